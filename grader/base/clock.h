@@ -1,0 +1,21 @@
+/* Clocks, in nanoseconds. */
+#ifndef BASE_CLOCK_H
+#define BASE_CLOCK_H
+
+#include <stdint.h>
+#include <time.h>
+
+#define MILLISECOND INT64_C(1000000)
+#define SECOND INT64_C(1000000000)
+
+/* Returns -1 if the clock cannot be read. */
+static inline int64_t clock_read(clockid_t clock) {
+    struct timespec time;
+    return clock_gettime(clock, &time) == 0 ? time.tv_sec * SECOND + time.tv_nsec : -1;
+}
+
+static inline int64_t clock_now(void) {
+    return clock_read(CLOCK_MONOTONIC);
+}
+
+#endif

@@ -1,0 +1,24 @@
+/* Whole files, and the parts of a path. */
+#ifndef BASE_FILES_H
+#define BASE_FILES_H
+
+#include "base/text.h"
+
+/* Reads a regular file of at most `limit` bytes. On failure `contents` stays empty. */
+bool file_read(const char *path, size_t limit, Text *contents, Error *error);
+
+/* Replaces the file in one step, so that a reader never sees half of it, and makes
+ * its folder if need be. A device, a pipe or a link is written through instead. */
+bool file_write(const char *path, const Text *contents, Error *error);
+
+bool path_exists(const char *path);
+bool path_is_folder(const char *path);
+bool paths_are_same_file(const char *a, const char *b);
+
+/* What follows the last slash. Points into `path`. */
+const char *path_name(const char *path);
+
+/* What comes before the last slash, or ".". The caller frees it. */
+char *path_folder(const char *path);
+
+#endif

@@ -1,0 +1,12 @@
+/* Shows on stderr that long work is getting on. Quick work shows nothing. */
+#ifndef BASE_PROGRESS_H
+#define BASE_PROGRESS_H
+
+#include <stddef.h>
+
+void progress_show(const char *what, size_t done, size_t total);
+
+/* Call before printing anything else. */
+void progress_clear(void);
+
+#endif

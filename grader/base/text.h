@@ -1,0 +1,32 @@
+/* A string that grows. A zeroed Text is empty and ready for use. */
+#ifndef BASE_TEXT_H
+#define BASE_TEXT_H
+
+#include "base/error.h"
+
+typedef struct {
+    char *bytes; /* NULL, or terminated by a NUL that `length` does not count */
+    size_t length, capacity;
+} Text;
+
+void text_append(Text *text, const void *bytes, size_t length);
+void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
+const char *text_string(const Text *text);
+void text_free(Text *text);
+
+/* Appends other people's bytes as valid UTF-8 with no control code but newline and tab. */
+void text_append_printable(Text *text, const char *bytes, size_t length);
+
+/* The length of the valid UTF-8 character that starts `bytes`, or 0. */
+size_t utf8_length(const char *bytes, size_t available);
+
+/* Returns a new string, which the caller frees. */
+char *format(const char *pattern, ...) PRINTF_LIKE(1);
+
+bool starts_with(const char *string, const char *prefix);
+bool ends_with(const char *string, const char *suffix);
+
+/* "" for 1 and "s" otherwise. */
+const char *plural(size_t count);
+
+#endif

@@ -1,0 +1,7 @@
+/* The kit's version, as --version and results give it. */
+#ifndef BASE_VERSION_H
+#define BASE_VERSION_H
+
+#define KIT_VERSION "1.0.0"
+
+#endif

@@ -1,0 +1,248 @@
+#include "input/config.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+#include "input/decode.h"
+#include "input/lines.h"
+
+typedef struct Key Key;
+
+typedef struct {
+    bool (*parse)(const Key *key, const char *value, void *field);
+    const char *expected;
+    double least, most;
+    const char *words[2]; /* for a choice, in the order of its enum */
+} ValueType;
+
+struct Key {
+    const char *name;
+    const ValueType *type;
+    size_t field;
+    const char *fallback; /* Stored configs rely on these: never change one. */
+};
+
+static bool parse_choice(const Key *key, const char *value, void *field) {
+    for (unsigned choice = 0; choice < COUNT_OF(key->type->words); choice++) {
+        if (strcasecmp(value, key->type->words[choice]) == 0) {
+            *(unsigned *)field = choice;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Reads plain decimals only: strtod alone would take "nan", "0x10" and "-0". */
+static bool read_number(const char *value, double *number, const char **unit) {
+    char *end = NULL;
+    *number = strtod(value, &end);
+    *unit = end + strspn(end, " \t");
+    return end != value && end == value + strspn(value, "0123456789.");
+}
+
+static bool in_range(const Key *key, double number) {
+    return number >= key->type->least && number <= key->type->most;
+}
+
+static bool parse_number(const Key *key, const char *value, void *field) {
+    const char *unit = NULL;
+    return read_number(value, field, &unit) && *unit == '\0' && in_range(key, *(double *)field);
+}
+
+static bool parse_share(const Key *key, const char *value, void *field) {
+    double *share = field;
+    const char *unit = NULL;
+    if (!read_number(value, share, &unit) || (*unit != '\0' && strcmp(unit, "%") != 0)) {
+        return false;
+    }
+    *share /= *unit == '%' ? 100 : 1;
+    return in_range(key, *share);
+}
+
+static bool parse_bytes(const Key *key, const char *value, void *field) {
+    static const char *const units[] = {"", "KiB", "MiB", "GiB"};
+    double number = 0;
+    const char *unit = NULL;
+    if (!read_number(value, &number, &unit) || strchr(value, '.') != NULL) {
+        return false;
+    }
+    for (size_t power = 0; power < COUNT_OF(units); power++) {
+        double bytes = number * (double)((size_t)1 << 10 * power);
+        if (strcasecmp(unit, units[power]) == 0 && in_range(key, bytes)) {
+            *(size_t *)field = (size_t)bytes;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool parse_alignment(const Key *key, const char *value, void *field) {
+    return parse_bytes(key, value, field) && *(size_t *)field % 8 == 0;
+}
+
+static bool parse_trace_list(const Key *key, const char *value, void *field) {
+    if (!in_range(key, (double)strlen(value))) {
+        return false;
+    }
+    memcpy(field, value, strlen(value) + 1);
+    return true;
+}
+
+static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"blockinfo", "any"}};
+static const ValueType coalescing = {parse_choice, "immediate or deferred",
+                                     .words = {"immediate", "deferred"}};
+static const ValueType alignment = {parse_alignment, "8 or 16", .least = 8, .most = 16};
+static const ValueType heap_size = {parse_bytes, "a whole size from 1 MiB to 4 GiB, like 128 MiB",
+                                    .least = MIB, .most = 4 * GIB};
+static const ValueType data_size = {parse_bytes, "a whole size up to 1 GiB, like 256 or 4 KiB",
+                                    .most = GIB};
+static const ValueType seconds = {parse_number, "a number of seconds from 0.1 to 3600",
+                                  .least = 0.1, .most = 3600};
+static const ValueType points = {parse_number, "a number from 0 to 10000, like 12.5", .most = 1e4};
+static const ValueType share = {parse_share, "a share from 0% to 100%, like 75% or 0.75",
+                                .most = 1};
+static const ValueType ratio = {parse_number, "a ratio from 0.0001 to 100, like 0.25",
+                                .least = 1e-4, .most = 100};
+static const ValueType trace_list = {parse_trace_list, "files and folders, in under 2048 bytes",
+                                     .most = TRACE_LIST_SIZE - 1};
+
+#define FIELD(name) offsetof(Config, name)
+
+static const Key keys[] = {
+    {"layout", &layout, FIELD(layout), "blockinfo"},
+    {"alignment", &alignment, FIELD(alignment), "8"},
+    {"coalescing", &coalescing, FIELD(coalescing), "immediate"},
+    {"heap_limit", &heap_size, FIELD(heap_limit), "128 MiB"},
+    {"static_limit", &data_size, FIELD(static_limit), "256"},
+    {"time_limit", &seconds, FIELD(time_limit), "20"},
+    {"checked_traces", &trace_list, FIELD(checked_traces), "short edge"},
+    {"scored_traces", &trace_list, FIELD(scored_traces), "workloads"},
+    {"correctness_points", &points, FIELD(correctness_points), "40"},
+    {"utilization_points", &points, FIELD(utilization_points), "20"},
+    {"utilization_zero", &share, FIELD(utilization.zero), "30%"},
+    {"utilization_full", &share, FIELD(utilization.full), "70%"},
+    {"speed_points", &points, FIELD(speed_points), "15"},
+    {"speed_zero", &ratio, FIELD(speed.zero), "0.01"},
+    {"speed_full", &ratio, FIELD(speed.full), "0.15"},
+    {"realloc_points", &points, FIELD(realloc_points), "15"},
+    {"realloc_utilization_zero", &share, FIELD(realloc_utilization.zero), "30%"},
+    {"realloc_utilization_full", &share, FIELD(realloc_utilization.full), "70%"},
+    {"realloc_speed_zero", &ratio, FIELD(realloc_speed.zero), "0.01"},
+    {"realloc_speed_full", &ratio, FIELD(realloc_speed.full), "0.15"},
+    {"checker_points", &points, FIELD(checker_points), "10"},
+};
+
+/* Headings only organise the file: every key is unique, and may stand under any of them. */
+static const char *const headings[] = {"[heap]", "[rules]", "[traces]", "[score]"};
+
+static const Key *find_key(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        if (strcasecmp(keys[i].name, name) == 0) {
+            return &keys[i];
+        }
+    }
+    return NULL;
+}
+
+bool config_set(Config *config, const char *name, const char *value, Error *error) {
+    const Key *key = find_key(name);
+    if (key == NULL) {
+        return error_set(error, "unknown key '%.80s'; grader/docs/config.md lists them all", name);
+    }
+    return key->type->parse(key, value, (char *)config + key->field) ||
+           error_set(error, "%s is '%.80s', but must be %s", key->name, value, key->type->expected);
+}
+
+Config config_defaults(void) {
+    Config config = {0};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        keys[i].type->parse(&keys[i], keys[i].fallback, (char *)&config + keys[i].field);
+    }
+    return config;
+}
+
+double config_total_points(const Config *config) {
+    return config->correctness_points + config->utilization_points + config->speed_points +
+           config->realloc_points + config->checker_points;
+}
+
+static bool parse_heading(const Lines *lines, const char *line) {
+    for (size_t i = 0; i < COUNT_OF(headings); i++) {
+        if (strcasecmp(line, headings[i]) == 0) {
+            return true;
+        }
+    }
+    return lines_fail(
+        lines, "unknown heading %.80s; there are [heap], [rules], [traces] and [score]", line);
+}
+
+static char *unquote(char *value) {
+    size_t length = strlen(value);
+    if (length >= 2 && (value[0] == '"' || value[0] == '\'') && value[length - 1] == value[0]) {
+        value[length - 1] = '\0';
+        return value + 1;
+    }
+    return value;
+}
+
+static bool parse_setting(Config *config, const Lines *lines, char *line, uint32_t set_on[]) {
+    char *equals = strchr(line, '=');
+    if (equals == NULL) {
+        return lines_fail(lines, "expected 'key = value', but found '%.80s'", line);
+    }
+    *equals = '\0';
+    const char *name = trim(line);
+    Error cause;
+    if (!config_set(config, name, unquote(trim(equals + 1)), &cause)) {
+        return lines_fail(lines, "%s", cause.text);
+    }
+    uint32_t *earlier = &set_on[find_key(name) - keys];
+    if (*earlier != 0) {
+        return lines_fail(lines, "%s is already set on line %u", name, *earlier);
+    }
+    *earlier = lines->number;
+    return true;
+}
+
+/* In `keys`, each scale's _full directly follows its _zero. */
+static bool check_scales(const Config *config, Lines *lines, const uint32_t set_on[]) {
+    for (size_t i = 0; i + 1 < COUNT_OF(keys); i++) {
+        if (!ends_with(keys[i].name, "_zero")) {
+            continue;
+        }
+        const Scale *scale = (const void *)((const char *)config + keys[i].field);
+        if (scale->zero >= scale->full) {
+            lines->number = (uint32_t)larger(set_on[i], set_on[i + 1]);
+            return lines_fail(lines, "%s (%g) must be below %s (%g)", keys[i].name, scale->zero,
+                              keys[i + 1].name, scale->full);
+        }
+    }
+    return true;
+}
+
+bool config_parse(Config *config, const char *path, Text *text, Error *error) {
+    *config = config_defaults();
+    uint32_t set_on[COUNT_OF(keys)] = {0};
+    Lines lines = lines_start(path, text, error);
+    for (char *line = lines_next(&lines); line != NULL; line = lines_next(&lines)) {
+        *strchrnul(line, ';') = '\0';
+        line = trim(line);
+        if (*line != '\0' && !(*line == '[' ? parse_heading(&lines, line)
+                                            : parse_setting(config, &lines, line, set_on))) {
+            return false;
+        }
+    }
+    if (config_total_points(config) == 0) {
+        return error_set(error, "%s: every part of the score is worth 0 points", path);
+    }
+    return check_scales(config, &lines, set_on);
+}
+
+bool config_load(Config *config, const char *path, Error *error) {
+    Text text;
+    bool ok = decode_file(path, MIB, &text, error) && config_parse(config, path, &text, error);
+    text_free(&text);
+    return ok;
+}

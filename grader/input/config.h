@@ -1,0 +1,54 @@
+/* course.ini: the heap's rules, which traces count, and the rubric. */
+#ifndef INPUT_CONFIG_H
+#define INPUT_CONFIG_H
+
+#include "base/text.h"
+
+typedef enum {
+    LAYOUT_BLOCKINFO,
+    LAYOUT_ANY
+} Layout;
+
+typedef enum {
+    COALESCING_IMMEDIATE,
+    COALESCING_DEFERRED
+} Coalescing;
+
+/* A measurement at or below `zero` earns nothing; at or above `full`, everything. */
+typedef struct {
+    double zero, full;
+} Scale;
+
+enum {
+    TRACE_LIST_SIZE = 2048
+};
+
+typedef struct {
+    Layout layout;
+    Coalescing coalescing;
+    size_t alignment;
+    size_t heap_limit;
+    size_t static_limit;
+    double time_limit; /* CPU seconds for one replay of one trace */
+
+    char checked_traces[TRACE_LIST_SIZE];
+    char scored_traces[TRACE_LIST_SIZE];
+
+    double correctness_points, utilization_points, speed_points, realloc_points, checker_points;
+    Scale utilization, speed, realloc_utilization, realloc_speed;
+} Config;
+
+/* What a key is worth when a file leaves it out. */
+Config config_defaults(void);
+
+/* Cuts up `text`. `path` is only for messages. */
+bool config_parse(Config *config, const char *path, Text *text, Error *error);
+
+bool config_load(Config *config, const char *path, Error *error);
+
+/* Overrides one key, as the command line does. */
+bool config_set(Config *config, const char *key, const char *value, Error *error);
+
+double config_total_points(const Config *config);
+
+#endif

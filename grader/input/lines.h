@@ -1,0 +1,33 @@
+/* Walks decoded text line by line, for the parsers of traces, recipes and course.ini.
+ * It cuts the text up in place, drops comments, and knows where it is for errors. */
+#ifndef INPUT_LINES_H
+#define INPUT_LINES_H
+
+#include <stdint.h>
+
+#include "base/text.h"
+
+typedef struct {
+    const char *path;
+    char *rest;      /* what has not been read */
+    uint32_t number; /* of the line last returned, from 1 */
+    Error *error;
+} Lines;
+
+Lines lines_start(const char *path, Text *text, Error *error);
+
+/* The next line that holds more than a comment, trimmed, or NULL at the end. */
+char *lines_next(Lines *lines);
+
+/* Sets the error to "path:line: ..." and returns false. */
+bool lines_fail(const Lines *lines, const char *format, ...) PRINTF_LIKE(2);
+
+/* Cuts the next word off `*line`. Returns NULL when there is none. */
+char *next_word(char **line);
+
+char *trim(char *string);
+
+/* Takes decimal digits only, and refuses what does not fit. */
+bool parse_count(const char *word, size_t *value);
+
+#endif

@@ -1,0 +1,186 @@
+#include "input/suite.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+#include "input/decode.h"
+#include "input/lines.h"
+#include "input/recipe.h"
+
+#define MAX_TRACE_BYTES (512 * MIB)
+#define MAX_FOLDER_DEPTH 8
+
+bool is_recipe(const char *path) {
+    return ends_with(path, ".recipe");
+}
+
+/* The file's name without its extension, and in a course without the "03-" that orders it. */
+static char *trace_name(const char *path, bool from_course) {
+    const char *name = path_name(path);
+    size_t digits = strspn(name, "0123456789");
+    if (from_course && digits > 0 && name[digits] == '-') {
+        name += digits + 1;
+    }
+    const char *dot = strrchr(name, '.');
+    return format("%.*s", (int)(dot != NULL && dot != name ? (size_t)(dot - name) : strlen(name)),
+                  name);
+}
+
+static SuiteEntry *find_entry(const Suite *suite, const char *name) {
+    for (size_t i = 0; i < suite->count; i++) {
+        if (strcmp(suite->entries[i].name, name) == 0) {
+            return &suite->entries[i];
+        }
+    }
+    return NULL;
+}
+
+static void add_file(Suite *suite, const char *path, SuiteEntry entry) {
+    entry.path = format("%s", path);
+    entry.name = trace_name(path, entry.from_course);
+    if (find_entry(suite, entry.name) != NULL) {
+        free(entry.name);
+        entry.name = format("%s", path);
+    }
+    suite->entries = reserve(suite->entries, &suite->capacity, suite->count + 1, sizeof entry);
+    suite->entries[suite->count++] = entry;
+}
+
+/* Traces may have any extension or none, so leave out only what is plainly something else. */
+static int may_be_trace(const struct dirent *file) {
+    const char *name = file->d_name;
+    return name[0] != '.' && !ends_with(name, "~") && !ends_with(name, ".md") &&
+           strncasecmp(name, "README", 6) != 0 && strcasecmp(name, "Makefile") != 0;
+}
+
+static bool add_path(Suite *suite, const char *path, SuiteEntry entry, int depth, Error *error) {
+    if (!path_is_folder(path)) {
+        add_file(suite, path, entry);
+        return true;
+    }
+    if (depth == MAX_FOLDER_DEPTH) {
+        return error_set(error, "%s: folders of traces may nest %d deep", path, MAX_FOLDER_DEPTH);
+    }
+    struct dirent **files = NULL;
+    int count = scandir(path, &files, may_be_trace, alphasort);
+    if (count < 0) {
+        return error_set(error, "cannot read the folder %s: %s", path, strerror(errno));
+    }
+    size_t count_before = suite->count;
+    bool ok = true;
+    for (int i = 0; i < count; i++) {
+        char *inside = format("%s%s%s", path, ends_with(path, "/") ? "" : "/", files[i]->d_name);
+        ok = ok && add_path(suite, inside, entry, depth + 1, error);
+        free(inside);
+        free(files[i]);
+    }
+    free(files);
+    return ok && (depth > 0 || suite->count > count_before ||
+                  error_set(error, "the folder %s holds no traces", path));
+}
+
+bool suite_add_path(Suite *suite, const char *path, Error *error) {
+    return add_path(suite, path, (SuiteEntry){.scored = true}, 0, error);
+}
+
+static bool add_listed(Suite *suite, const char *list, bool scored, const char *config_path,
+                       const char *kit_traces, Error *error) {
+    char *words = format("%s", list);
+    char *folder = path_folder(config_path);
+    bool ok = true;
+    char *rest = words;
+    for (char *word = next_word(&rest); ok && word != NULL; word = next_word(&rest)) {
+        char *path = word[0] == '/' ? format("%s", word) : format("%s/%s", folder, word);
+        if (word[0] != '/' && !path_exists(path)) {
+            free(path);
+            path = format("%s/%s", kit_traces, word);
+        }
+        SuiteEntry entry = {.scored = scored, .from_course = true};
+        ok = path_exists(path)
+                 ? add_path(suite, path, entry, 0, error)
+                 : error_set(error, "%s: %s_traces lists '%s', which is neither in %s nor in %s",
+                             config_path, scored ? "scored" : "checked", word, folder, kit_traces);
+        free(path);
+    }
+    free(folder);
+    free(words);
+    return ok;
+}
+
+bool suite_add_course(Suite *suite, const Config *config, const char *config_path,
+                      const char *kit_traces, Error *error) {
+    return add_listed(suite, config->checked_traces, false, config_path, kit_traces, error) &&
+           add_listed(suite, config->scored_traces, true, config_path, kit_traces, error);
+}
+
+static void free_entry(SuiteEntry *entry) {
+    free(entry->name);
+    free(entry->path);
+    trace_free(&entry->trace);
+}
+
+void suite_drop_scored(Suite *suite) {
+    while (suite->count > 0 && suite->entries[suite->count - 1].scored) {
+        free_entry(&suite->entries[--suite->count]);
+    }
+}
+
+bool suite_select(Suite *suite, const char *name, Error *error) {
+    if (find_entry(suite, name) == NULL && path_exists(name)) {
+        suite_free(suite);
+        return suite_add_path(suite, name, error);
+    }
+    SuiteEntry *chosen = find_entry(suite, name);
+    if (chosen == NULL) {
+        Text names = {0};
+        for (size_t i = 0; i < suite->count; i++) {
+            text_add(&names, "%s%s", i > 0 ? ", " : "", suite->entries[i].name);
+        }
+        error_set(error, "no trace or file is called '%s'. The traces are: %s", name,
+                  text_string(&names));
+        text_free(&names);
+        return false;
+    }
+    SuiteEntry kept = *chosen;
+    *chosen = suite->entries[0];
+    suite->entries[0] = kept;
+    while (suite->count > 1) {
+        free_entry(&suite->entries[--suite->count]);
+    }
+    return true;
+}
+
+static bool load_entry(SuiteEntry *entry, size_t heap_limit, const char *seed, Error *error) {
+    if (is_recipe(entry->path)) {
+        return recipe_generate(entry->path, seed, &entry->trace, error);
+    }
+    Text text;
+    bool ok = decode_file(entry->path, MAX_TRACE_BYTES, &text, error) &&
+              trace_parse(&entry->trace, entry->path, &text, heap_limit, error);
+    text_free(&text);
+    return ok;
+}
+
+bool suite_load(Suite *suite, const Config *config, const char *seed, Error *error) {
+    for (size_t i = 0; i < suite->count; i++) {
+        SuiteEntry *entry = &suite->entries[i];
+        if (!load_entry(entry, config->heap_limit, seed, error) ||
+            !trace_fits(&entry->trace, entry->path, config->heap_limit, error)) {
+            return false;
+        }
+    }
+    return suite->count > 0 || error_set(error, "the config lists no traces to run");
+}
+
+void suite_free(Suite *suite) {
+    for (size_t i = 0; i < suite->count; i++) {
+        free_entry(&suite->entries[i]);
+    }
+    free(suite->entries);
+    *suite = (Suite){0};
+}

@@ -1,0 +1,41 @@
+/* Finds and loads the traces of one grading. All are read before any runs, so that a
+ * bad one stops the grading and never costs a point. */
+#ifndef INPUT_SUITE_H
+#define INPUT_SUITE_H
+
+#include "input/config.h"
+#include "input/trace.h"
+
+typedef struct {
+    char *name;
+    char *path;
+    bool scored;      /* also measured for utilization and speed */
+    bool from_course; /* listed by course.ini, so its name is enough to ask for it */
+    Trace trace;
+} SuiteEntry;
+
+typedef struct {
+    SuiteEntry *entries;
+    size_t count, capacity;
+} Suite;
+
+/* Adds a file, or the files of a folder in order of name, as scored traces. */
+bool suite_add_path(Suite *suite, const char *path, Error *error);
+
+/* Adds what course.ini lists. A relative path is looked for beside that file, and then
+ * in the kit's own folder of traces. */
+bool suite_add_course(Suite *suite, const Config *config, const char *config_path,
+                      const char *kit_traces, Error *error);
+
+void suite_drop_scored(Suite *suite);
+
+/* Keeps only the trace with that name, or else the file at that path. */
+bool suite_select(Suite *suite, const char *name, Error *error);
+
+bool suite_load(Suite *suite, const Config *config, const char *seed, Error *error);
+
+bool is_recipe(const char *path);
+
+void suite_free(Suite *suite);
+
+#endif

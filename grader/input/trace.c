@@ -1,0 +1,97 @@
+#include "input/trace.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+Trace trace_start(void) {
+    Trace trace = {0};
+    trace_add_slot(&trace, 0);
+    trace_add(&trace, (Request){.kind = REQUEST_INIT}, 0);
+    return trace;
+}
+
+uint32_t trace_add_slot(Trace *trace, size_t id) {
+    trace->ids = reserve(trace->ids, &trace->id_capacity, trace->slot_count + 1, sizeof id);
+    trace->ids[trace->slot_count] = id;
+    return (uint32_t)trace->slot_count++;
+}
+
+void trace_add(Trace *trace, Request request, uint32_t line) {
+    size_t at = trace->length++;
+    trace->requests = reserve(trace->requests, &trace->request_capacity, at + 1, sizeof request);
+    trace->lines = reserve(trace->lines, &trace->line_capacity, at + 1, sizeof line);
+    trace->requests[at] = request;
+    trace->lines[at] = line;
+    trace->uses_realloc |= request.kind == REQUEST_REALLOC;
+}
+
+/* The most payload that can be live at once, and the request that gets there. */
+static size_t peak_payload(const Trace *trace, size_t heap_limit, size_t *peak_request) {
+    size_t *sizes = allocate(trace->slot_count, sizeof *sizes);
+    size_t *set_by = allocate(trace->slot_count, sizeof *set_by);
+    size_t live = 0;
+    size_t peak = 0;
+    size_t last_init = 0;
+    for (size_t i = 0; i < trace->length; i++) {
+        const Request *request = &trace->requests[i];
+        if (request->kind == REQUEST_INIT) {
+            live = 0;
+            last_init = i;
+        } else if (request->size <= heap_limit && !request->no_growth) {
+            live += request->size - (set_by[request->slot] > last_init ? sizes[request->slot] : 0);
+            sizes[request->slot] = request->size;
+            set_by[request->slot] = i;
+        }
+        if (live > peak) {
+            peak = live;
+            *peak_request = i;
+        }
+    }
+    free(sizes);
+    free(set_by);
+    return peak;
+}
+
+bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *error) {
+    size_t request = 0;
+    size_t peak = peak_payload(trace, heap_limit, &request);
+    return peak <= heap_limit / 2 ||
+           error_set(error,
+                     "%s:%u: %zu bytes are live here, more than half of the %zu MiB heap, so a "
+                     "sound allocator could run out; raise heap_limit in course.ini",
+                     path, trace->lines[request], peak, heap_limit / MIB);
+}
+
+static void write_request(const Request *request, Text *out) {
+    long id = (long)request->slot - 1;
+    if (request->kind == REQUEST_INIT) {
+        text_add(out, "i\n");
+    } else if (request->kind == REQUEST_FREE) {
+        text_add(out, "f %ld\n", id);
+    } else {
+        text_add(out, "%c %ld %zu%s\n", request->kind == REQUEST_MALLOC ? 'a' : 'r', id,
+                 request->size, request->no_growth ? " nogrow" : "");
+    }
+}
+
+void trace_write(const Trace *trace, Text *out) {
+    size_t request = 0;
+    text_add(out, "%zu\n%zu\n%zu\n1\n", peak_payload(trace, 4 * GIB, &request),
+             trace->slot_count - 1, trace->length - 1);
+    for (size_t i = 1; i < trace->length; i++) {
+        write_request(&trace->requests[i], out);
+    }
+}
+
+void trace_free(Trace *trace) {
+    free(trace->requests);
+    free(trace->lines);
+    free(trace->ids);
+    *trace = (Trace){0};
+}
+
+const char *request_function(const Request *request) {
+    static const char *const names[] = {"mm_malloc", "mm_free", "mm_realloc", "mm_init"};
+    return names[request->kind];
+}

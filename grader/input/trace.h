@@ -1,0 +1,46 @@
+/* A trace in memory. grader/docs/traces.md describes the file. */
+#ifndef INPUT_TRACE_H
+#define INPUT_TRACE_H
+
+#include "base/text.h"
+#include "input/request.h"
+
+enum {
+    MAX_REQUESTS = 10000000,
+    TRACE_HEADER_LINES = 4
+};
+
+typedef struct {
+    Request *requests; /* [0] is the first mm_init, so a request's index is its number */
+    uint32_t *lines;   /* of each request in the file */
+    size_t length;     /* of both arrays: one more than the file has requests */
+    size_t *ids;       /* of each slot, as the file names it */
+    size_t slot_count;
+    bool uses_realloc;
+    size_t request_capacity, line_capacity, id_capacity;
+} Trace;
+
+/* A trace that only calls mm_init. */
+Trace trace_start(void);
+
+/* Returns a new slot. */
+uint32_t trace_add_slot(Trace *trace, size_t id);
+
+void trace_add(Trace *trace, Request request, uint32_t line);
+
+/* Cuts up `text`. A request above `heap_limit` is a test that must get NULL. The caller
+ * frees the trace, whatever the result. */
+bool trace_parse(Trace *trace, const char *path, Text *text, size_t heap_limit, Error *error);
+
+/* Refuses a trace that keeps so much alive that a sound allocator might run out. */
+bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *error);
+
+/* Writes the classic form: a header of four numbers, then the requests. */
+void trace_write(const Trace *trace, Text *out);
+
+void trace_free(Trace *trace);
+
+/* "mm_malloc", and so on. */
+const char *request_function(const Request *request);
+
+#endif
