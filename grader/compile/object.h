@@ -1,0 +1,34 @@
+/* Reads an ELF object file. Inline assembly can put anything in one, so every offset is
+ * checked before it is used. */
+#ifndef COMPILE_OBJECT_H
+#define COMPILE_OBJECT_H
+
+#include <elf.h>
+
+#include "base/text.h"
+
+typedef struct {
+    const Text *file;
+    const Elf64_Shdr *sections;
+    size_t section_count;
+    const Elf64_Shdr *section_names, *symbol_names;
+    const Elf64_Sym *symbols;
+    size_t symbol_count;
+} Object;
+
+/* `file` must outlive the object. */
+bool object_open(Object *object, const Text *file);
+
+const char *object_section_name(const Object *object, const Elf64_Shdr *section);
+const char *object_symbol_name(const Object *object, const Elf64_Sym *symbol);
+
+/* The section that holds a symbol, or NULL. */
+const Elf64_Shdr *object_section_of(const Object *object, const Elf64_Sym *symbol);
+
+/* The symbol of that name that the object defines, static or not, or NULL. */
+const Elf64_Sym *object_find(const Object *object, const char *name);
+
+/* Reads the initial value of an integer variable. */
+bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *value);
+
+#endif

@@ -1,0 +1,33 @@
+/* Runs a program of the toolchain in the scratch folder, and collects what it prints. */
+#ifndef COMPILE_TOOL_H
+#define COMPILE_TOOL_H
+
+#include "base/text.h"
+
+enum {
+    TOOL_SECONDS = 10,
+    MAX_ARGUMENTS = 256
+};
+
+/* A command line. No shell reads it. */
+typedef struct {
+    char *arguments[MAX_ARGUMENTS];
+    size_t count;
+} Command;
+
+void command_add(Command *command, const char *argument);
+
+/* Adds each word of a list such as $CC. */
+void command_add_words(Command *command, const char *words);
+
+typedef enum {
+    TOOL_SUCCEEDED,
+    TOOL_FAILED,
+    TOOL_TOO_SLOW,
+    TOOL_MISSING
+} ToolResult;
+
+/* Runs and frees the command. */
+ToolResult tool_run(Command *command, Text *output);
+
+#endif

@@ -1,0 +1,31 @@
+#include "run/output.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+bool output_read(Output *output, int fd) {
+    char chunk[OUTPUT_KEPT];
+    ssize_t count = read(fd, chunk, sizeof chunk);
+    if (count <= 0) {
+        return false;
+    }
+    Text *tail = &output->tail;
+    if (tail->length > (size_t)2 * OUTPUT_KEPT) {
+        memmove(tail->bytes, tail->bytes + tail->length - OUTPUT_KEPT, OUTPUT_KEPT);
+        tail->length = OUTPUT_KEPT;
+    }
+    text_append(tail, chunk, (size_t)count);
+    output->total += (size_t)count;
+    return true;
+}
+
+void output_finish(Output *output) {
+    size_t kept = smaller(output->tail.length, OUTPUT_KEPT);
+    Text printable = {0};
+    text_append_printable(&printable, text_string(&output->tail) + output->tail.length - kept,
+                          kept);
+    text_free(&output->tail);
+    output->tail = printable;
+}

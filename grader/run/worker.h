@@ -1,0 +1,54 @@
+/* The judge's hold on one worker process. */
+#ifndef RUN_WORKER_H
+#define RUN_WORKER_H
+
+#include "input/trace.h"
+#include "run/arena.h"
+#include "run/output.h"
+#include "run/watchdog.h"
+
+typedef struct {
+    const char *program, *library;
+    const Trace *trace;
+    RunMode mode;
+    size_t alignment, heap_limit, prefault;
+    int64_t patience;   /* for one request */
+    int64_t time_limit; /* for all of them */
+} Job;
+
+typedef enum {
+    WORKER_READY,
+    WORKER_SIGNALLED,
+    WORKER_EXITED,
+    WORKER_HUNG,
+    WORKER_TOO_SLOW
+} WorkerState;
+
+typedef struct {
+    Job job;
+    Arena *arena;
+    pid_t pid;
+    int doorbell, printed;
+    Watchdog watchdog;
+    int64_t cpu_time_at_reveal; /* when it could first see the requests */
+    uintptr_t heap_base;
+    WorkerState state;
+    int code; /* the signal, or the exit status */
+    Output output;
+} Worker;
+
+/* Returns with the allocator loaded and no request made. */
+void worker_start(Worker *worker, Arena *arena, const Job *job);
+
+/* Gives a timed worker another job with the same allocator and heap limit. */
+void worker_reuse(Worker *worker, const Job *job);
+
+int64_t worker_cpu_time(const Worker *worker);
+
+/* Waits for the order to be carried out. Returns false if the worker has ended instead. */
+bool worker_order(Worker *worker, Order order, size_t until);
+
+/* Ends the worker if it still lives, and finishes `output`, which the caller frees. */
+void worker_stop(Worker *worker);
+
+#endif

@@ -1,0 +1,20 @@
+/* Makes the trace's calls to the allocator. */
+#ifndef WORKER_CALLS_H
+#define WORKER_CALLS_H
+
+#include "worker/protocol.h"
+
+typedef struct {
+    int (*init)(void);
+    void *(*malloc)(size_t size);
+    void (*free)(void *ptr);
+    void *(*realloc)(void *ptr, size_t size);
+    int (*check)(void);
+} Allocator;
+
+void calls_prepare(Mailbox *shared, size_t most_slots, const Allocator *loaded);
+
+/* Carries out the order in the mailbox. */
+void calls_obey(void);
+
+#endif
