@@ -1,0 +1,2 @@
+DEFAULT_MM := solution/mm.c
+include grader/commands.mk

@@ -1,0 +1,64 @@
+# Builds the kit's programs into $(BUILD). Run from the top folder, by commands.mk.
+
+BUILD ?= .build
+CFLAGS ?= -O2
+HEADERS := $(if $(wildcard handout/mm.h),handout,.)
+
+# One set of flags for every allocator, the yardstick included. mdriver gets them from here.
+ALLOCATOR_FLAGS := -std=gnu11 -O2 -fno-strict-aliasing -fPIC -fno-semantic-interposition \
+    -fno-common -fno-stack-protector -U_FORTIFY_SOURCE
+LIBRARY_FLAGS := -shared -nostartfiles -Wl,-Bsymbolic,-z,defs,-z,noexecstack,-z,norelro
+
+KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_COMPILER="$(CC)"' \
+    '-DALLOCATOR_FLAGS="$(ALLOCATOR_FLAGS)"' '-DLIBRARY_FLAGS="$(LIBRARY_FLAGS)"'
+
+objects = $(patsubst grader/%.c,$(BUILD)/objects/%.o,$(wildcard $(1:%=grader/%.c)))
+INPUT := $(call objects,base/* input/*)
+JUDGE := $(INPUT) $(call objects,compile/* run/* check/* explain/* score/* report/* worker/pattern)
+WORKER := $(call objects,base/error base/memory worker/*)
+
+.PHONY: programs
+.DELETE_ON_ERROR:
+programs: $(addprefix $(BUILD)/,mdriver mmtrace mmworker memlib.o yardstick.so include/mm.h \
+    include/memlib.h)
+	@:
+
+# Changing the compiler or its flags rebuilds everything.
+SETTINGS := $(CC) $(CFLAGS) $(LDFLAGS)
+ifneq ($(SETTINGS),$(shell cat $(BUILD)/settings 2>/dev/null))
+.PHONY: $(BUILD)/settings
+endif
+$(BUILD)/settings: grader/build.mk
+	@echo "Building the grader with $(CC), once ..." >&2
+	mkdir -p $(BUILD)
+	echo '$(SETTINGS)' > $@
+
+$(BUILD)/objects/%.o: grader/%.c $(BUILD)/settings
+	mkdir -p $(@D)
+	$(CC) $(KIT_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/mdriver: $(JUDGE) $(call objects,mdriver/*)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@ -lm
+
+$(BUILD)/mmtrace: $(INPUT) $(call objects,mmtrace/*)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+
+# Its loop is part of every timing, so it does not follow CFLAGS.
+$(WORKER:$(BUILD)/objects/%=$(BUILD)/worker/%): $(BUILD)/worker/%.o: grader/%.c $(BUILD)/settings
+	mkdir -p $(@D)
+	$(CC) $(KIT_FLAGS) -O2 -MMD -MP -c $< -o $@
+
+$(BUILD)/mmworker: $(WORKER:$(BUILD)/objects/%=$(BUILD)/worker/%)
+	$(CC) $^ -o $@ -Wl,-z,now -ldl
+
+$(BUILD)/%.o: grader/linked/%.c $(BUILD)/settings
+	$(CC) $(KIT_FLAGS) $(ALLOCATOR_FLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/yardstick.so: $(BUILD)/yardstick.o $(BUILD)/memlib.o
+	$(CC) $(LIBRARY_FLAGS) $^ -o $@
+
+$(BUILD)/include/%.h: $(HEADERS)/%.h
+	mkdir -p $(@D)
+	cp $< $@
+
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*/*.d)

@@ -1,0 +1,44 @@
+# The commands that the kit and the handout share. The including Makefile sets DEFAULT_MM.
+
+BUILD ?= .build
+MAKEFLAGS += --no-print-directory
+
+# Users' paths and seeds reach the shell only through the environment, and make never expands
+# them, so spaces, quotes and $ in them are just text.
+MAKEOVERRIDES :=
+define pass_on
+unexport $(1)
+export ARG_$(1) := $$(if $$(filter command,$$(origin $(1))),$$(value $(1)))
+endef
+$(foreach name,MM TRACE TRACES LAYOUT CONFIG JSON OUT,$(eval $(call pass_on,$(name))))
+unexport SEED
+ifneq ($(value SEED),)
+export MM_SEED := $(value SEED)
+endif
+
+# $(call mdriver,OPTIONS)
+define mdriver
+@set -- $(1); \
+for path in $$ARG_TRACES; do set -- "$$@" --traces "$$path"; done; \
+exec $(BUILD)/mdriver "$$@" $${ARG_TRACE:+--trace "$$ARG_TRACE"} \
+    $${ARG_LAYOUT:+--layout "$$ARG_LAYOUT"} $${ARG_CONFIG:+--config "$$ARG_CONFIG"} \
+    $${ARG_JSON:+--json "$$ARG_JSON"} -- "$${ARG_MM:-$(DEFAULT_MM)}"
+endef
+
+# Two makes at once must not build over each other.
+LOCK := $(if $(shell command -v flock),flock grader/build.mk)
+JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j4)
+BUILD_SETTINGS = BUILD='$(BUILD)' CC='$(CC)' $(if $(CFLAGS),CFLAGS='$(CFLAGS)')
+
+.PHONY: programs check grade clean
+programs:
+	@$(LOCK) $(MAKE) -s $(JOBS) -f grader/build.mk $(BUILD_SETTINGS)
+
+check: programs
+	$(call mdriver,--check)
+
+grade: programs
+	$(call mdriver,)
+
+clean:
+	rm -rf .build .build-* $(CLEAN)

@@ -1,0 +1,157 @@
+/* mdriver: takes one allocator through the stages, one folder of the grader to each.
+ *
+ *     input -> compile -> run (worker) -> check -> explain -> score -> report
+ */
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/progress.h"
+#include "mdriver/options.h"
+#include "report/result.h"
+#include "report/rubric.h"
+#include "report/style.h"
+#include "report/terminal.h"
+#include "score/timing.h"
+
+/* Static, so that a fatal error anywhere can still be reported. */
+static Options options;
+static Grading grading;
+
+static int report(void) {
+    static const int statuses[] = {0, EXIT_SUBMISSION_FAILED, EXIT_SUBMISSION_FAILED,
+                                   EXIT_GRADER_FAILED};
+    progress_clear();
+    Error error;
+    bool written = options.json == NULL || result_write(&grading, options.json, &error);
+    terminal_report(&grading);
+    if (!written) {
+        fflush(stdout);
+        fprintf(stderr, "error: %s\n", error.text);
+    }
+    return written ? statuses[grading.verdict] : EXIT_GRADER_FAILED;
+}
+
+static void report_error(const char *message) {
+    grading.verdict = VERDICT_ERROR;
+    grading.result_count = 0;
+    grading.score = (Score){.max_score = config_total_points(&grading.config)};
+    fail(&grading.failure, FAULT_GRADER, "%s", message);
+    report();
+}
+
+static void refuse_to_overwrite(const char *input) {
+    if (options.json != NULL && paths_are_same_file(options.json, input)) {
+        options.json = NULL;
+        fatal("the JSON result would overwrite %s", input);
+    }
+}
+
+static void add_variable(Text *text, const char *name, const char *value) {
+    if (value != NULL) {
+        text_add(text, " %s=", name);
+        add_shell_word(text, value);
+    }
+}
+
+/* Never the seed: students see these commands. */
+static char *make_variables(void) {
+    Text text = {0};
+    text_append(&text, "", 0);
+    add_variable(&text, "MM", paths_are_same_file(options.source, "mm.c") ? NULL : options.source);
+    add_variable(&text, "LAYOUT", options.layout);
+    add_variable(&text, "CONFIG", options.config);
+    return text.bytes;
+}
+
+static bool load_traces(const Kit *kit, Error *error) {
+    Suite *suite = &grading.suite;
+    bool ok = options.trace_count > 0 ||
+              suite_add_course(suite, &grading.config,
+                               options.config ? options.config : kit->config, kit->traces, error);
+    for (size_t i = 0; ok && i < options.trace_count; i++) {
+        ok = suite_add_path(suite, options.traces[i], error);
+    }
+    if (ok && options.only != NULL) {
+        ok = suite_select(suite, options.only, error);
+    } else if (options.task == TASK_CHECK && options.trace_count == 0) {
+        suite_drop_scored(suite);
+    }
+    for (size_t i = 0; i < suite->count; i++) {
+        refuse_to_overwrite(suite->entries[i].path);
+    }
+    return ok && suite_load(suite, &grading.config, options.seed, error);
+}
+
+static void run_traces(Judge *judge) {
+    size_t count = grading.suite.count;
+    grading.results = allocate(count, sizeof *grading.results);
+    grading.result_count = count;
+    for (size_t i = 0; i < count; i++) {
+        grading.results[i].entry = &grading.suite.entries[i];
+        progress_show(grading.results[i].entry->name, i, count);
+        judge_trace(judge, &grading.results[i]);
+    }
+    if (grading.config.checker_points > 0 && options.only == NULL) {
+        grading.exam = exam_hold(judge);
+    }
+    if (!grading.unscored) {
+        timing_run(judge, grading.results, count);
+        grading.score = score_compute(&grading.config, grading.results, count, &grading.exam);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (grading.results[i].verdict == TRACE_FAILED) {
+            grading.verdict = VERDICT_FAIL;
+        }
+    }
+}
+
+static void grade(const Kit *kit) {
+    if (!submission_build(&grading.submission, kit, &grading.config, &grading.failure)) {
+        grading.verdict = VERDICT_REJECTED;
+        grading.score.max_score = config_total_points(&grading.config);
+        return;
+    }
+    size_t longest = EXAM_TRACE_LENGTH;
+    for (size_t i = 0; i < grading.suite.count; i++) {
+        longest = larger(longest, grading.suite.entries[i].trace.length);
+    }
+    Judge judge = {.config = &grading.config,
+                   .kit = kit,
+                   .submission = &grading.submission,
+                   .arena = arena_create(grading.config.heap_limit, longest)};
+    run_traces(&judge);
+    arena_destroy(&judge.arena);
+}
+
+int main(int argc, char **argv) {
+    signal(SIGCHLD, SIG_DFL); /* If our parent ignored it, we could not learn how a worker ended. */
+    grading.config = config_defaults();
+    fatal_set_handler(report_error);
+    Error error;
+    bool usable = options_parse(&options, argc, argv, &error);
+    static Kit kit;
+    kit = kit_find();
+    const char *config_path = options.config != NULL ? options.config : kit.config;
+    refuse_to_overwrite(options.source);
+    refuse_to_overwrite(config_path);
+    if (!usable || !config_load(&grading.config, config_path, &error) ||
+        (options.layout != NULL &&
+         !config_set(&grading.config, "layout", options.layout, &error))) {
+        fatal("%s", error.text);
+    }
+    if (options.task == TASK_RUBRIC) {
+        rubric_print(&grading.config);
+        return 0;
+    }
+    if (!load_traces(&kit, &error) ||
+        !submission_read(&grading.submission, options.source, &error)) {
+        fatal("%s", error.text);
+    }
+    grading.unscored = options.task == TASK_CHECK;
+    grading.make_variables = make_variables();
+    grade(&kit);
+    return report();
+}

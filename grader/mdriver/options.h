@@ -1,0 +1,25 @@
+/* mdriver's command line. */
+#ifndef MDRIVER_OPTIONS_H
+#define MDRIVER_OPTIONS_H
+
+#include "base/error.h"
+
+typedef enum {
+    TASK_GRADE,
+    TASK_CHECK,
+    TASK_RUBRIC
+} Task;
+
+typedef struct {
+    Task task;
+    const char *source;
+    const char **traces;
+    size_t trace_count;
+    const char *only, *layout, *config, *seed, *json;
+} Options;
+
+/* Answers --help and --version itself, and exits. Reads on after a mistake, so that
+ * --json is known in any case. The caller frees `traces`. */
+bool options_parse(Options *options, int argc, char **argv, Error *error);
+
+#endif

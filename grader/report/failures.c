@@ -1,0 +1,105 @@
+#include "report/failures.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "explain/hints.h"
+#include "report/style.h"
+
+#define OUTPUT_LINES_SHOWN 4
+#define KINDS_SHOWN 4
+
+static void print_heading(const TraceResult *result) {
+    const Failure *failure = &result->failure;
+    print_label(COLOUR_RED, "FAIL");
+    if (failure->op == 0) {
+        printf("  %s, before the first request: %s", result->entry->name, failure->call);
+    } else {
+        printf("  %s, request %zu (line %u): %s", result->entry->name, failure->op,
+               failure->trace_line, failure->call);
+    }
+    printf("  [%s]\n\n", failure_kind(failure));
+}
+
+static void print_last_output(const Output *output) {
+    const char *start = text_string(&output->tail);
+    const char *from = start + output->tail.length;
+    for (int lines = 0; lines < OUTPUT_LINES_SHOWN && from > start; lines++) {
+        const char *newline = memrchr(start, '\n', (size_t)(from - 1 - start));
+        from = newline != NULL ? newline + 1 : start;
+    }
+    if (*from != '\0') {
+        printf("\n  The last that your code printed:\n");
+        print_lines("    | ", from, OUTPUT_LINES_SHOWN);
+    }
+}
+
+static void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
+                          const char *target, const char *extra) {
+    const SuiteEntry *entry = result->entry;
+    Text trace = {0};
+    add_shell_word(&trace, entry->from_course ? entry->name : entry->path);
+    printf("  %-16s make %s TRACE=%s%s%s\n", purpose, target, trace.bytes, extra,
+           grading->make_variables);
+    text_free(&trace);
+}
+
+static void print_in_full(const Grading *grading, const TraceResult *result) {
+    const Failure *failure = &result->failure;
+    print_heading(result);
+    print_paragraph(2, "%s", failure->message);
+    if (failure->approximate) {
+        print_paragraph(2, "It did not fail the same way twice, so an earlier request may be to "
+                           "blame. Is something read before it is set?");
+    }
+    printf("\n");
+    print_paragraph(2, "Likely cause: %s", hint_for(failure));
+    if (grading->result_count > 1) {
+        print_last_output(&result->output);
+        printf("\n");
+        print_command(grading, result, "Run it alone:", "check", "");
+    }
+}
+
+static bool failed_as(const TraceResult *result, const char *kind) {
+    return result->verdict == TRACE_FAILED && strcmp(failure_kind(&result->failure), kind) == 0;
+}
+
+static void print_others(const Grading *grading, const TraceResult *first) {
+    const TraceResult *end = grading->results + grading->result_count;
+    size_t kinds = 0;
+    size_t left_out = 0;
+    for (const TraceResult *result = first + 1; result < end; result++) {
+        const char *kind = failure_kind(&result->failure);
+        size_t earlier = 0;
+        size_t count = 0;
+        for (const TraceResult *other = first + 1; other < end; other++) {
+            earlier += other < result && failed_as(other, kind);
+            count += failed_as(other, kind);
+        }
+        if (count == 0 || earlier > 0) {
+            continue;
+        }
+        if (++kinds > KINDS_SHOWN) {
+            left_out += count;
+            continue;
+        }
+        printf("%s  %zu more trace%s with %s%s: %s, request %zu%s\n", kinds == 1 ? "\n" : "", count,
+               count == 1 ? " fails" : "s fail", kind, failed_as(first, kind) ? " too" : "",
+               result->entry->name, result->failure.op, count > 1 ? ", ..." : "");
+    }
+    if (left_out > 0) {
+        printf("  %zu more fail%s in other ways.\n", left_out, left_out == 1 ? "s" : "");
+    }
+}
+
+void print_failures(const Grading *grading) {
+    for (size_t i = 0; i < grading->result_count; i++) {
+        if (grading->results[i].verdict == TRACE_FAILED) {
+            print_in_full(grading, &grading->results[i]);
+            print_others(grading, &grading->results[i]);
+            printf("\n");
+            return;
+        }
+    }
+}

@@ -1,0 +1,11 @@
+/* The part of the terminal report that says what went wrong. */
+#ifndef REPORT_FAILURES_H
+#define REPORT_FAILURES_H
+
+#include "report/grading.h"
+
+/* Explains the first failure in full, since traces run from easy to hard, and gives each
+ * other kind a line. */
+void print_failures(const Grading *grading);
+
+#endif

@@ -1,0 +1,10 @@
+/* What a student needs to hear about their mm_check. */
+#ifndef REPORT_FEEDBACK_H
+#define REPORT_FEEDBACK_H
+
+#include "check/exam.h"
+
+/* Adds nothing if there is nothing to improve. In `detail`, each miss gets its own line. */
+void describe_exam(const Exam *exam, bool detail, Text *out);
+
+#endif

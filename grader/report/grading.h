@@ -1,0 +1,29 @@
+/* All that one run of mdriver was asked and found out. The reports read it. */
+#ifndef REPORT_GRADING_H
+#define REPORT_GRADING_H
+
+#include "score/score.h"
+
+typedef enum {
+    VERDICT_PASS,
+    VERDICT_FAIL,
+    VERDICT_REJECTED,
+    VERDICT_ERROR
+} Verdict;
+
+typedef struct {
+    Config config;
+    Submission submission;
+    Suite suite;
+    bool unscored;        /* make check: no timing, and no score */
+    char *make_variables; /* what a suggested make command needs, to mean the same grading */
+
+    Verdict verdict;
+    Failure failure; /* for VERDICT_REJECTED and VERDICT_ERROR */
+    TraceResult *results;
+    size_t result_count;
+    Exam exam;
+    Score score;
+} Grading;
+
+#endif

@@ -1,0 +1,90 @@
+#include "report/result.h"
+
+#include "base/files.h"
+#include "explain/hints.h"
+#include "report/json_writer.h"
+
+static void add_source(Json *json, const Grading *grading, const SourcePlace *source) {
+    if (source->line == 0) {
+        json_literal(json, "source", "null");
+        return;
+    }
+    json_open(json, "source", '{');
+    json_string(json, "file", path_name(grading->submission.path));
+    json_count(json, "line", source->line);
+    json_string(json, "function", source->function);
+    json_close(json, '}');
+}
+
+static void add_failure(Json *json, const Grading *grading, const Failure *failure) {
+    if (failure->fault == FAULT_NONE) {
+        json_literal(json, "failure", "null");
+        return;
+    }
+    json_open(json, "failure", '{');
+    json_string(json, "kind", failure_kind(failure));
+    if (failure->call[0] != '\0') {
+        json_count(json, "op", failure->op);
+        json_count(json, "trace_line", failure->trace_line);
+        json_string(json, "call", failure->call);
+    }
+    json_string(json, "message", failure->message);
+    json_string(json, "hint", hint_for(failure));
+    add_source(json, grading, &failure->source);
+    json_close(json, '}');
+}
+
+static void add_trace(Json *json, const Grading *grading, const TraceResult *result) {
+    static const char *const verdicts[] = {"skipped", "pass", "fail"};
+    size_t ops = result->entry->trace.length - 1;
+    json_open(json, NULL, '{');
+    json_string(json, "name", result->entry->name);
+    json_string(json, "verdict", verdicts[result->verdict]);
+    json_literal(json, "scored", result->entry->scored ? "true" : "false");
+    json_literal(json, "uses_realloc", result->entry->trace.uses_realloc ? "true" : "false");
+    json_count(json, "ops", ops);
+    json_count(json, "peak_payload", result->peak_payload);
+    json_count(json, "heap_size", result->heap_size);
+    json_number(json, "utilization", trace_utilization(result));
+    json_number(json, "ns_per_op", result->time / (double)ops);
+    json_number(json, "speed", trace_speed(result));
+    add_failure(json, grading, &result->failure);
+    json_close(json, '}');
+}
+
+static void add_parts(Json *json, const Score *score) {
+    json_open(json, "parts", '[');
+    for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
+        json_open(json, NULL, '{');
+        json_string(json, "name", part->name);
+        json_number(json, "score", part->score);
+        json_number(json, "max_score", part->max_score);
+        json_string(json, "basis", part->basis);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
+bool result_write(const Grading *grading, const char *path, Error *error) {
+    static const char *const verdicts[] = {"pass", "fail", "rejected", "error"};
+    Json json = {0};
+    json_open(&json, NULL, '{');
+    json_count(&json, "schema", 1);
+    json_string(&json, "verdict", verdicts[grading->verdict]);
+    json_number(&json, "score", grading->score.score);
+    json_number(&json, "max_score", grading->score.max_score);
+    json_number(&json, "utilization", grading->score.utilization);
+    json_number(&json, "speed", grading->score.speed);
+    add_failure(&json, grading, &grading->failure);
+    add_parts(&json, &grading->score);
+    json_open(&json, "traces", '[');
+    for (size_t i = 0; i < grading->result_count; i++) {
+        add_trace(&json, grading, &grading->results[i]);
+    }
+    json_close(&json, ']');
+    json_string(&json, "compiler_output", text_string(&grading->submission.diagnostics));
+    json_close(&json, '}');
+    bool ok = file_write(path, &json.text, error);
+    text_free(&json.text);
+    return ok;
+}

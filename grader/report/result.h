@@ -1,0 +1,10 @@
+/* The JSON result, as grader/docs/results.md describes it. Fields may be added, but one
+ * that has been released keeps its name and meaning. */
+#ifndef REPORT_RESULT_H
+#define REPORT_RESULT_H
+
+#include "report/grading.h"
+
+bool result_write(const Grading *grading, const char *path, Error *error);
+
+#endif

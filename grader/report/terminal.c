@@ -1,0 +1,160 @@
+#include "report/terminal.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "explain/hints.h"
+#include "report/failures.h"
+#include "report/feedback.h"
+#include "report/style.h"
+
+#define ERROR_LINES_SHOWN 20
+#define WARNING_LINES_SHOWN 8
+
+static size_t count_verdict(const Grading *grading, TraceVerdict verdict) {
+    size_t count = 0;
+    for (size_t i = 0; i < grading->result_count; i++) {
+        count += grading->results[i].verdict == verdict;
+    }
+    return count;
+}
+
+static void print_diagnostics(const char *diagnostics, size_t most) {
+    size_t left_over = print_lines("", diagnostics, most);
+    if (left_over > 0) {
+        printf("(and %zu more line%s from the compiler)\n", left_over, plural(left_over));
+    }
+    printf("%s", *diagnostics != '\0' ? "\n" : "");
+}
+
+static void print_rejection(const Grading *grading) {
+    const Failure *failure = &grading->failure;
+    const char *diagnostics = text_string(&grading->submission.diagnostics);
+    /* From the error on, or warnings before it could push it off the screen. */
+    const char *error = strstr(diagnostics, failure->message);
+    print_diagnostics(error != NULL ? error : diagnostics, ERROR_LINES_SHOWN);
+    print_label(COLOUR_RED, "REJECTED");
+    printf("  [%s]\n\n", failure_kind(failure));
+    if (error != NULL) {
+        print_paragraph(2, "%s does not compile.", grading->submission.path);
+    } else {
+        print_paragraph(2, "%s", failure->message);
+    }
+    print_paragraph(2, "%s", hint_for(failure));
+    if (!grading->unscored) {
+        printf("\nScore: 0/%g\n", grading->score.max_score);
+    }
+}
+
+static void print_output(const Grading *grading) {
+    const TraceResult *result = grading->results;
+    const TraceResult *end = result + grading->result_count;
+    while (result < end && result->output.total == 0) {
+        result++;
+    }
+    if (result == end) {
+        return;
+    }
+    if (grading->result_count == 1) {
+        printf("Your code printed%s:\n", result->output.total > OUTPUT_KEPT ? ", at the end" : "");
+        print_lines("  | ", text_string(&result->output.tail), SIZE_MAX);
+        printf("\n");
+    } else if (grading->verdict == VERDICT_PASS) {
+        print_paragraph(0,
+                        "Your code prints, which costs speed. To read it, run one trace: "
+                        "make check TRACE=%s",
+                        result->entry->name);
+        printf("\n");
+    }
+}
+
+static void print_measurements(const Grading *grading) {
+    int width = (int)strlen("workload");
+    for (size_t i = 0; i < grading->result_count; i++) {
+        width = (int)larger((size_t)width, strlen(grading->results[i].entry->name));
+    }
+    bool any = false;
+    for (size_t i = 0; i < grading->result_count; i++) {
+        const TraceResult *result = &grading->results[i];
+        if (!result->entry->scored || result->verdict != TRACE_PASSED) {
+            continue;
+        }
+        if (!any) {
+            printf("  %-*s  requests  utilization%s\n", width, "workload",
+                   grading->unscored ? "" : "   speed  ns/request");
+        }
+        any = true;
+        size_t requests = result->entry->trace.length - 1;
+        printf("  %-*s  %8zu  %10.1f%%", width, result->entry->name, requests,
+               100 * trace_utilization(result));
+        if (!grading->unscored) {
+            printf("  %6.3f  %10.1f", trace_speed(result), result->time / (double)requests);
+        }
+        printf("\n");
+    }
+    printf("%s", any ? "\n" : "");
+}
+
+static void print_parts(const Grading *grading) {
+    const Score *score = &grading->score;
+    for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
+        printf("  %-12s %5g / %-4g %s\n", part->name, part->score, part->max_score, part->basis);
+    }
+    printf("%s", score->part_count > 0 ? "\n" : "");
+}
+
+static void print_exam(const Grading *grading) {
+    const Exam *exam = &grading->exam;
+    Text feedback = {0};
+    describe_exam(exam, grading->unscored && exam->caught > 0, &feedback);
+    if (feedback.length > 0) {
+        print_paragraph(2, "%s", feedback.bytes);
+        printf("\n");
+    } else if (grading->unscored && exam->outcome == EXAM_HELD) {
+        printf("  mm_check catches all %zu damaged heaps.\n\n", exam->asked);
+    }
+    text_free(&feedback);
+}
+
+static void print_last_line(const Grading *grading) {
+    bool passed = grading->verdict == VERDICT_PASS;
+    size_t skipped = count_verdict(grading, TRACE_SKIPPED);
+    print_label(passed ? COLOUR_GREEN : COLOUR_RED, passed ? "PASS" : "FAIL");
+    printf("  %zu of %zu trace%s pass", count_verdict(grading, TRACE_PASSED), grading->result_count,
+           plural(grading->result_count));
+    if (skipped > 0) {
+        printf("; %zu skipped for want of mm_realloc", skipped);
+    }
+    if (grading->unscored) {
+        printf(".%s\n", passed && grading->result_count > 1 ? " Next: make grade" : "");
+    } else {
+        printf(".  Score: %g/%g\n", grading->score.score, grading->score.max_score);
+    }
+}
+
+void terminal_report(const Grading *grading) {
+    if (grading->verdict == VERDICT_ERROR) {
+        Text message = {0};
+        text_append_printable(&message, grading->failure.message, strlen(grading->failure.message));
+        fprintf(stderr, "error: %s\nNothing was graded.\n", text_string(&message));
+        text_free(&message);
+        return;
+    }
+    if (grading->verdict == VERDICT_REJECTED) {
+        print_rejection(grading);
+        return;
+    }
+    print_diagnostics(text_string(&grading->submission.diagnostics), WARNING_LINES_SHOWN);
+    print_output(grading);
+    if (grading->verdict == VERDICT_FAIL) {
+        print_failures(grading);
+    } else {
+        print_measurements(grading);
+    }
+    print_parts(grading);
+    if (grading->verdict == VERDICT_PASS) {
+        print_exam(grading);
+    }
+    print_last_line(grading);
+}

@@ -1,0 +1,219 @@
+#include "score/timing.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/progress.h"
+#include "run/cpu.h"
+
+#define ROUNDS 15
+
+/* A slow trace gets fewer runs: it is long enough to be steady, and far from full marks. */
+#define TRACE_BUDGET (200 * MILLISECOND)
+
+/* The yardstick never merges, so it may need this many times the course's heap. */
+#define YARDSTICK_HEAPS 8
+
+typedef struct {
+    int64_t cpu, wall;
+} Sample;
+
+static const Sample no_sample = {INT64_MAX, INT64_MAX};
+
+typedef struct {
+    TraceResult *result;
+    size_t yardstick_heap;
+    size_t turns; /* orders that one run takes */
+    Sample best, yardstick_best;
+    int64_t spent;
+} Timed;
+
+typedef struct {
+    Judge *judge;
+    Replay replay; /* the submission's, if `running` */
+    bool running;
+    size_t room; /* the part of the arena that it can reach */
+    Arena yardstick_arena;
+    Worker yardstick;
+    Sample turn; /* what an order costs when there is nothing to do */
+} Track;
+
+static void keep_best(Sample *best, Sample sample) {
+    best->cpu = sample.cpu < best->cpu ? sample.cpu : best->cpu;
+    best->wall = sample.wall < best->wall ? sample.wall : best->wall;
+}
+
+static Job timed_job(const Track *track, const Trace *trace, size_t heap_limit, size_t prefault) {
+    Job job = judge_job(track->judge, trace);
+    job.mode = MODE_TIMED;
+    job.heap_limit = heap_limit;
+    job.prefault = prefault;
+    return job;
+}
+
+static Job yardstick_job(const Track *track, const Timed *timed) {
+    Job job = timed_job(track, &timed->result->entry->trace, track->yardstick_arena.heap_capacity,
+                        timed->yardstick_heap);
+    job.library = track->judge->kit->yardstick;
+    job.patience = job.time_limit = 60 * SECOND;
+    return job;
+}
+
+static Sample run_yardstick(Track *track, size_t until) {
+    Worker *worker = &track->yardstick;
+    int64_t cpu = worker_cpu_time(worker);
+    int64_t wall = clock_now();
+    if (!worker_order(worker, ORDER_RUN, until)) {
+        fatal("the yardstick allocator failed (status %d)", worker->code);
+    }
+    wall = clock_now() - wall;
+    return (Sample){worker_cpu_time(worker) - cpu, wall};
+}
+
+static void time_yardstick(Track *track, Timed *timed) {
+    Job job = yardstick_job(track, timed);
+    Arena *arena = &track->yardstick_arena;
+    memset(arena->heap, JUNK_BYTE, job.prefault); /* Only so that its caches are as warm. */
+    worker_reuse(&track->yardstick, &job);
+    keep_best(&timed->yardstick_best, run_yardstick(track, job.trace->length));
+    keep_best(&track->turn, run_yardstick(track, job.trace->length));
+    timed->yardstick_heap =
+        smaller(arena->mailbox->heap.size, 16 * timed->result->peak_payload + MIB);
+}
+
+static void retire_worker(Track *track) {
+    if (track->running) {
+        replay_stop(&track->replay, NULL);
+    }
+    track->running = false;
+}
+
+/* A worker meets each trace once, and starts with all that it can reach wiped. So no run
+ * can profit from an earlier one. */
+static void prepare_worker(Track *track, const Job *job) {
+    Arena *arena = &track->judge->arena;
+    if (track->running) {
+        memset(arena->heap, JUNK_BYTE, job->prefault);
+        replay_reuse(&track->replay, job);
+    } else {
+        memset(arena->heap, JUNK_BYTE, track->room);
+        memset(arena->mailbox, 0, arena->channel_capacity);
+        replay_start(&track->replay, track->judge, job);
+    }
+    track->running = true;
+}
+
+/* Both clocks are read on our side, and the run is judged like any other. */
+static bool run_submission(Track *track, Timed *timed, Failure *failure) {
+    TraceResult *result = timed->result;
+    Replay *replay = &track->replay;
+    Job job = timed_job(track, &result->entry->trace, track->room, result->heap_size);
+    prepare_worker(track, &job);
+    Sample sample = {0};
+    for (timed->turns = 0; replay->done < job.trace->length; timed->turns++) {
+        if (replay->done > 0) {
+            memset(replay->heap.bytes, JUNK_BYTE, job.prefault); /* mm_init is next. */
+        }
+        size_t stop = replay_next_stop(replay, job.trace->length);
+        int64_t start = clock_now();
+        worker_order(&replay->worker, ORDER_RUN, stop);
+        sample.wall += clock_now() - start;
+        if (!replay_judge(replay, stop, DEPTH_ADDRESSES, failure)) {
+            retire_worker(track);
+            return false;
+        }
+    }
+    sample.cpu = worker_cpu_time(&replay->worker) - replay->worker.cpu_time_at_reveal;
+    keep_best(&timed->best, sample);
+    timed->spent += sample.wall;
+    result->heap_size = larger(result->heap_size, replay->largest_heap);
+    return true;
+}
+
+/* An allocator that varies from run to run may need more room than it did when checked. */
+static void time_submission(Track *track, Timed *timed) {
+    size_t limit = track->judge->config->heap_limit;
+    Failure failure;
+    while (!run_submission(track, timed, &failure)) {
+        if (track->room == limit || (failure.clues & CLUE_SBRK_REFUSED) == 0) {
+            timed->result->verdict = TRACE_FAILED;
+            timed->result->failure = failure;
+            timed->result->failure.clues |= CLUE_WHILE_TIMED;
+            return;
+        }
+        track->room = smaller(2 * track->room, limit);
+    }
+}
+
+/* Cycling through the traces keeps the CPU from learning any one by heart. Returns whether
+ * the CPU clocks were exact. */
+static bool run_round(Track *track, Timed all[], size_t count) {
+    bool settled = cpu_settle() && cpu_share_with(track->yardstick.pid);
+    for (Timed *timed = all; timed < all + count; timed++) {
+        time_yardstick(track, timed);
+        bool in_budget = timed->spent < TRACE_BUDGET;
+        if (timed->result->verdict == TRACE_PASSED && in_budget) {
+            time_submission(track, timed);
+        }
+    }
+    retire_worker(track);
+    return settled;
+}
+
+/* A tenth of the turns' cost stays in, so that a tiny trace does not divide noise by noise. */
+static double net_time(Sample sample, Sample turn, size_t turns, bool use_cpu) {
+    double gross = (double)(use_cpu ? sample.cpu : sample.wall);
+    double overhead = (double)turns * (double)(use_cpu ? turn.cpu : turn.wall);
+    return gross - 0.9 * (overhead < gross ? overhead : gross);
+}
+
+static void record(const Timed *timed, Sample turn, bool settled) {
+    /* Some sandboxes count CPU time in ticks of 10 ms, and an empty turn then reads 0. */
+    bool use_cpu = settled && turn.cpu > 0 && timed->best.cpu > 0;
+    timed->result->time = net_time(timed->best, turn, timed->turns, use_cpu);
+    timed->result->yardstick_time = net_time(timed->yardstick_best, turn, 1, use_cpu);
+}
+
+static void time_all(Judge *judge, Timed all[], size_t count) {
+    size_t limit = judge->config->heap_limit;
+    Track track = {.judge = judge, .turn = no_sample};
+    size_t longest = 0;
+    for (Timed *timed = all; timed < all + count; timed++) {
+        track.room = larger(track.room, round_up(timed->result->heap_size + 1, 64 * KIB));
+        longest = larger(longest, timed->result->entry->trace.length);
+    }
+    track.room = smaller(track.room, limit);
+    track.yardstick_arena = arena_create(YARDSTICK_HEAPS * limit, longest);
+    Job job = yardstick_job(&track, all);
+    worker_start(&track.yardstick, &track.yardstick_arena, &job);
+
+    bool settled = true;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        progress_show("timing", round, ROUNDS);
+        settled &= run_round(&track, all, count);
+    }
+    cpu_release();
+    worker_stop(&track.yardstick);
+    arena_destroy(&track.yardstick_arena);
+    for (Timed *timed = all; timed < all + count; timed++) {
+        if (timed->result->verdict == TRACE_PASSED) {
+            record(timed, track.turn, settled);
+        }
+    }
+}
+
+void timing_run(Judge *judge, TraceResult results[], size_t count) {
+    Timed *all = allocate(count, sizeof *all);
+    size_t timed_count = 0;
+    for (TraceResult *result = results; result < results + count; result++) {
+        if (result->entry->scored && result->verdict == TRACE_PASSED) {
+            all[timed_count++] =
+                (Timed){.result = result, .best = no_sample, .yardstick_best = no_sample};
+        }
+    }
+    if (timed_count > 0) {
+        time_all(judge, all, timed_count);
+    }
+    free(all);
+}
