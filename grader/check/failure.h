@@ -74,7 +74,8 @@ typedef enum {
     CLUE_WAS_LISTED = 1 << 16,
     CLUE_OWN_BLOCK = 1 << 17, /* the fault is in the block that the request is about */
     CLUE_NULL_RESULT = 1 << 18,
-    CLUE_WHILE_TIMED = 1 << 19
+    CLUE_WHILE_TIMED = 1 << 19,
+    CLUE_SELF_LINK = 1 << 20
 } Clue;
 
 enum {

@@ -91,7 +91,8 @@ static bool fail_overlap(const Ledger *ledger, const char *function, Failure *fa
          "%s returned %zu byte%s at heap+0x%zx, but they overlap the %zu-byte payload at "
          "heap+0x%zx, which request %u allocated and is still in use.",
          function, new->size, plural(new->size), new->offset, old->size, old->offset, old->request);
-    return failure_at(failure, new->offset, 0);
+    bool stayed = ledger->had_argument && ledger->argument.offset == new->offset;
+    return failure_at(failure, new->offset, stayed ? CLUE_OWN_BLOCK : 0);
 }
 
 static bool judge_address(Ledger *ledger, const Heap *heap, const Request *request,

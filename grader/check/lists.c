@@ -63,7 +63,9 @@ static bool fail_wrong_prev(const Heap *heap, const Link *link, const Block *blo
     failure_suspect(failure, block->offset + PREV_FIELD, "That prev");
     failure_suspect(failure, link->from ? link->from->offset + NEXT_FIELD : link->list * WORD,
                     "The link to that block");
-    return failure_at(failure, block->offset, link->from == NULL ? CLUE_LIST_HEAD : 0);
+    return failure_at(failure, block->offset,
+                      (link->from == NULL ? CLUE_LIST_HEAD : 0) |
+                          (block->prev == heap->base + block->offset ? CLUE_SELF_LINK : 0));
 }
 
 static bool fail_link_to(const Walk *walk, const Link *link, const Block *block, Failure *failure) {

@@ -20,6 +20,9 @@ static const char stale_state[] =
 static const char junk_trusted[] =
     "fresh memory holds junk (0xa5 in every byte), not zeros. Write a whole word before reading "
     "it or changing some of its bits.";
+static const char listed_twice[] =
+    "a block was inserted while it was already on the list. The block that coalesce_free_block "
+    "returns is on it.";
 static const char scaled_pointer[] =
     "an address was worked out wrongly. Adding n to a typed pointer moves n whole objects, not n "
     "bytes; and a header lies one word before its payload.";
@@ -69,6 +72,9 @@ static const Hint hints[] = {
     {FAULT_OUTSIDE_HEAP, 0,
      "the block is smaller than its header plus the request, or its payload's address is wrong. "
      "Adding n to a typed pointer moves n whole objects, not n bytes."},
+    {FAULT_OVERLAP, CLUE_OWN_BLOCK,
+     "realloc returned the old address, where there is no room for the new size. When a payload "
+     "moves, the caller needs the new address."},
     {FAULT_OVERLAP, 0,
      "the same memory was handed out twice. A block must leave the free list when it is given "
      "out, and be large enough for its header as well as the request."},
@@ -100,6 +106,7 @@ static const Hint hints[] = {
      "last has no next, and a search may find nothing."},
     {ANY_FAULT, CLUE_JUNK | CLUE_IN_INIT, junk_trusted},
     {FAULT_WILD_POINTER, CLUE_JUNK, junk_trusted},
+    {FAULT_WILD_POINTER, CLUE_IN_INIT, junk_trusted},
     {FAULT_WILD_POINTER, 0,
      "something that is no link or size was used as one. Only a block on the free list has valid "
      "links, only a free block has a boundary tag, and a header lies one word before its payload."},
@@ -189,8 +196,8 @@ static const Hint hints[] = {
      "a merge was missed. A block that becomes free may have a free neighbour before it, after "
      "it, or both."},
     {FAULT_END_MARKER, CLUE_JUNK,
-     "the heap grew, but no end marker was written at its new end. The old marker becomes the "
-     "header of the new block."},
+     "the heap grew, but no whole end marker was written at its new end. Fresh memory holds junk, "
+     "not zeros, so setting a bit in it is not enough."},
     {FAULT_END_MARKER, 0,
      "the end marker was overwritten, or the heap's last word was not left for it. It is not a "
      "block: only its TAG_PRECEDING_USED ever changes."},
@@ -200,13 +207,14 @@ static const Hint hints[] = {
     {FAULT_BAD_LINK, 0,
      "a block that was merged into its neighbour is still on the list, or a link was overwritten. "
      "Every block that a merge swallows has to be unlinked first."},
+    {FAULT_WRONG_PREV, CLUE_SELF_LINK, listed_twice},
     {FAULT_WRONG_PREV, CLUE_LIST_HEAD,
      "the block that becomes the head of the list has nothing before it. Check unlinking the "
      "head, and inserting a block whose prev still holds old data."},
     {FAULT_WRONG_PREV, 0,
      "linking or unlinking a block has to mend both directions: the next of the block before it "
      "on the list, and the prev of the block after."},
-    {FAULT_LIST_LOOP, 0, "a block was inserted while it was already on the list."},
+    {FAULT_LIST_LOOP, 0, listed_twice},
     {FAULT_LISTED_TWICE, 0, "a block was put on a new list without leaving its old one."},
     {FAULT_USED_BUT_LISTED, CLUE_LIST_HEAD,
      "a block that is handed out has to leave the free list. When it is the head, or the only "

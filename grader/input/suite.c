@@ -31,7 +31,7 @@ static char *trace_name(const char *path, bool from_course) {
                   name);
 }
 
-static SuiteEntry *find_entry(const Suite *suite, const char *name) {
+static SuiteEntry *find_entry(const TraceSuite *suite, const char *name) {
     for (size_t i = 0; i < suite->count; i++) {
         if (strcmp(suite->entries[i].name, name) == 0) {
             return &suite->entries[i];
@@ -40,7 +40,7 @@ static SuiteEntry *find_entry(const Suite *suite, const char *name) {
     return NULL;
 }
 
-static void add_file(Suite *suite, const char *path, SuiteEntry entry) {
+static void add_file(TraceSuite *suite, const char *path, SuiteEntry entry) {
     entry.path = format("%s", path);
     entry.name = trace_name(path, entry.from_course);
     if (find_entry(suite, entry.name) != NULL) {
@@ -58,7 +58,8 @@ static int may_be_trace(const struct dirent *file) {
            strncasecmp(name, "README", 6) != 0 && strcasecmp(name, "Makefile") != 0;
 }
 
-static bool add_path(Suite *suite, const char *path, SuiteEntry entry, int depth, Error *error) {
+static bool add_path(TraceSuite *suite, const char *path, SuiteEntry entry, int depth,
+                     Error *error) {
     if (!path_is_folder(path)) {
         add_file(suite, path, entry);
         return true;
@@ -84,11 +85,11 @@ static bool add_path(Suite *suite, const char *path, SuiteEntry entry, int depth
                   error_set(error, "the folder %s holds no traces", path));
 }
 
-bool suite_add_path(Suite *suite, const char *path, Error *error) {
+bool suite_add_path(TraceSuite *suite, const char *path, Error *error) {
     return add_path(suite, path, (SuiteEntry){.scored = true}, 0, error);
 }
 
-static bool add_listed(Suite *suite, const char *list, bool scored, const char *config_path,
+static bool add_listed(TraceSuite *suite, const char *list, bool scored, const char *config_path,
                        const char *kit_traces, Error *error) {
     char *words = format("%s", list);
     char *folder = path_folder(config_path);
@@ -112,7 +113,7 @@ static bool add_listed(Suite *suite, const char *list, bool scored, const char *
     return ok;
 }
 
-bool suite_add_course(Suite *suite, const Config *config, const char *config_path,
+bool suite_add_course(TraceSuite *suite, const Config *config, const char *config_path,
                       const char *kit_traces, Error *error) {
     return add_listed(suite, config->checked_traces, false, config_path, kit_traces, error) &&
            add_listed(suite, config->scored_traces, true, config_path, kit_traces, error);
@@ -124,13 +125,13 @@ static void free_entry(SuiteEntry *entry) {
     trace_free(&entry->trace);
 }
 
-void suite_drop_scored(Suite *suite) {
+void suite_drop_scored(TraceSuite *suite) {
     while (suite->count > 0 && suite->entries[suite->count - 1].scored) {
         free_entry(&suite->entries[--suite->count]);
     }
 }
 
-bool suite_select(Suite *suite, const char *name, Error *error) {
+bool suite_select(TraceSuite *suite, const char *name, Error *error) {
     if (find_entry(suite, name) == NULL && path_exists(name)) {
         suite_free(suite);
         return suite_add_path(suite, name, error);
@@ -166,7 +167,7 @@ static bool load_entry(SuiteEntry *entry, size_t heap_limit, const char *seed, E
     return ok;
 }
 
-bool suite_load(Suite *suite, const Config *config, const char *seed, Error *error) {
+bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error *error) {
     for (size_t i = 0; i < suite->count; i++) {
         SuiteEntry *entry = &suite->entries[i];
         if (!load_entry(entry, config->heap_limit, seed, error) ||
@@ -177,10 +178,10 @@ bool suite_load(Suite *suite, const Config *config, const char *seed, Error *err
     return suite->count > 0 || error_set(error, "the config lists no traces to run");
 }
 
-void suite_free(Suite *suite) {
+void suite_free(TraceSuite *suite) {
     for (size_t i = 0; i < suite->count; i++) {
         free_entry(&suite->entries[i]);
     }
     free(suite->entries);
-    *suite = (Suite){0};
+    *suite = (TraceSuite){0};
 }

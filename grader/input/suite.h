@@ -17,25 +17,25 @@ typedef struct {
 typedef struct {
     SuiteEntry *entries;
     size_t count, capacity;
-} Suite;
+} TraceSuite;
 
 /* Adds a file, or the files of a folder in order of name, as scored traces. */
-bool suite_add_path(Suite *suite, const char *path, Error *error);
+bool suite_add_path(TraceSuite *suite, const char *path, Error *error);
 
 /* Adds what course.ini lists. A relative path is looked for beside that file, and then
  * in the kit's own folder of traces. */
-bool suite_add_course(Suite *suite, const Config *config, const char *config_path,
+bool suite_add_course(TraceSuite *suite, const Config *config, const char *config_path,
                       const char *kit_traces, Error *error);
 
-void suite_drop_scored(Suite *suite);
+void suite_drop_scored(TraceSuite *suite);
 
 /* Keeps only the trace with that name, or else the file at that path. */
-bool suite_select(Suite *suite, const char *name, Error *error);
+bool suite_select(TraceSuite *suite, const char *name, Error *error);
 
-bool suite_load(Suite *suite, const Config *config, const char *seed, Error *error);
+bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error *error);
 
 bool is_recipe(const char *path);
 
-void suite_free(Suite *suite);
+void suite_free(TraceSuite *suite);
 
 #endif

@@ -67,7 +67,7 @@ static char *make_variables(void) {
 }
 
 static bool load_traces(const Kit *kit, Error *error) {
-    Suite *suite = &grading.suite;
+    TraceSuite *suite = &grading.suite;
     bool ok = options.trace_count > 0 ||
               suite_add_course(suite, &grading.config,
                                options.config ? options.config : kit->config, kit->traces, error);
@@ -114,6 +114,9 @@ static void grade(const Kit *kit) {
         grading.score.max_score = config_total_points(&grading.config);
         return;
     }
+    if (options.task == TASK_COMPILE) {
+        return;
+    }
     size_t longest = EXAM_TRACE_LENGTH;
     for (size_t i = 0; i < grading.suite.count; i++) {
         longest = larger(longest, grading.suite.entries[i].trace.length);
@@ -146,11 +149,11 @@ int main(int argc, char **argv) {
         rubric_print(&grading.config);
         return 0;
     }
-    if (!load_traces(&kit, &error) ||
+    if ((options.task != TASK_COMPILE && !load_traces(&kit, &error)) ||
         !submission_read(&grading.submission, options.source, &error)) {
         fatal("%s", error.text);
     }
-    grading.unscored = options.task == TASK_CHECK;
+    grading.unscored = options.task != TASK_GRADE;
     grading.make_variables = make_variables();
     grade(&kit);
     return report();

@@ -12,6 +12,7 @@ static const char help[] =
     "Usage: mdriver [options] [mm.c]\n"
     "Compiles an allocator, checks it on traces, and scores it.\n"
     "\n"
+    "  --compile        only compile, and check the course's rules\n"
     "  --check          run only the short traces; no timing and no score\n"
     "  --trace NAME     run one of the course's traces, or one file, and show what\n"
     "                   the allocator printed\n"
@@ -27,6 +28,7 @@ static const char help[] =
 
 enum {
     OPTION_CHECK = 256,
+    OPTION_COMPILE,
     OPTION_TRACE,
     OPTION_TRACES,
     OPTION_LAYOUT,
@@ -38,6 +40,7 @@ enum {
 };
 
 static const struct option known[] = {
+    {"compile", no_argument, NULL, OPTION_COMPILE},
     {"check", no_argument, NULL, OPTION_CHECK},
     {"trace", required_argument, NULL, OPTION_TRACE},
     {"traces", required_argument, NULL, OPTION_TRACES},
@@ -55,6 +58,9 @@ static bool take_option(Options *options, int option) {
     switch (option) {
     case OPTION_CHECK:
         options->task = TASK_CHECK;
+        return true;
+    case OPTION_COMPILE:
+        options->task = TASK_COMPILE;
         return true;
     case OPTION_RUBRIC:
         options->task = TASK_RUBRIC;

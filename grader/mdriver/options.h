@@ -7,6 +7,7 @@
 typedef enum {
     TASK_GRADE,
     TASK_CHECK,
+    TASK_COMPILE,
     TASK_RUBRIC
 } Task;
 

@@ -14,7 +14,7 @@ typedef enum {
 typedef struct {
     Config config;
     Submission submission;
-    Suite suite;
+    TraceSuite suite;
     bool unscored;        /* make check: no timing, and no score */
     char *make_variables; /* what a suggested make command needs, to mean the same grading */
 

@@ -146,6 +146,10 @@ void terminal_report(const Grading *grading) {
         return;
     }
     print_diagnostics(text_string(&grading->submission.diagnostics), WARNING_LINES_SHOWN);
+    if (grading->result_count == 0) {
+        print_paragraph(0, "%s compiles. Next: make check", grading->submission.path);
+        return;
+    }
     print_output(grading);
     if (grading->verdict == VERDICT_FAIL) {
         print_failures(grading);

@@ -1,0 +1,50 @@
+"""Archives that come out byte for byte the same, whenever and by whomever they are made."""
+from __future__ import annotations
+
+import calendar
+import gzip
+import io
+import tarfile
+import zipfile
+from typing import Dict
+
+# Contents by path. A file that starts with "#!" is made executable.
+Tree = Dict[str, bytes]
+
+STAMP = (2020, 1, 1, 0, 0, 0)
+
+
+def mode_of(contents: bytes) -> int:
+    return 0o755 if contents.startswith(b"#!") else 0o644
+
+
+def inside(folder: str, tree: Tree) -> Tree:
+    return {f"{folder}/{name}": contents for name, contents in tree.items()}
+
+
+def as_tar(tree: Tree) -> bytes:
+    out = io.BytesIO()
+    with tarfile.open(fileobj=out, mode="w", format=tarfile.GNU_FORMAT) as archive:
+        for name, contents in sorted(tree.items()):
+            member = tarfile.TarInfo(name)
+            member.size, member.mode = len(contents), mode_of(contents)
+            member.mtime = calendar.timegm(STAMP)
+            archive.addfile(member, io.BytesIO(contents))
+    return out.getvalue()
+
+
+def as_tar_gz(tree: Tree) -> bytes:
+    out = io.BytesIO()
+    with gzip.GzipFile(fileobj=out, mode="wb", mtime=0) as stream:
+        stream.write(as_tar(tree))
+    return out.getvalue()
+
+
+def as_zip(tree: Tree) -> bytes:
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, contents in sorted(tree.items()):
+            member = zipfile.ZipInfo(name, STAMP)
+            member.external_attr = (0o100000 | mode_of(contents)) << 16
+            archive.writestr(member, contents, zipfile.ZIP_DEFLATED)
+    return out.getvalue()

@@ -1,0 +1,28 @@
+"""What one grading costs."""
+from kit import BUILD, REFERENCE, at_start_of, changed
+from measure import at_most, measure
+
+MDRIVER = BUILD / "mdriver"
+
+
+def bench_a_full_grading():
+    seconds, megabytes = measure(MDRIVER, REFERENCE, repeats=5)
+    at_most("Full grading, compile included (s)", seconds, 1.5)
+    at_most("Its largest process (MB)", megabytes, 200)
+
+
+def bench_ten_times_the_work(desk):
+    def seconds(live):
+        recipe = desk.write("load.recipe", f"""pool p fixed 1 40..40\nalloc p {live}
+            repeat {live}\nfree p 1 random\nalloc p 1\nend""")
+        return measure(MDRIVER, "--traces", recipe, REFERENCE, repeats=3)[0] - fixed
+
+    # The compile is taken off both, or it would hide the growth.
+    fixed = measure(MDRIVER, "--compile", REFERENCE, repeats=3)[0]
+    at_most("Time for 10 times the requests and live blocks (ratio)",
+            seconds(200_000) / seconds(20_000), 13)
+
+
+def bench_a_submission_that_always_hangs(desk):
+    source = desk.write("mm.c", changed(at_start_of("mm_malloc", "for (;;) {}")))
+    at_most("Grading a file that hangs on every trace (s)", measure(MDRIVER, source)[0], 15)

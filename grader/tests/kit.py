@@ -1,0 +1,129 @@
+"""Runs the kit's commands as a user would, and makes allocators to give them."""
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / ".build"
+REFERENCE = ROOT / "solution/mm.c"
+NOBODY = 65534
+COMPILERS = ["gcc", "clang"]
+
+# What an outer make or the developer's shell would otherwise pass down.
+INHERITED = ("MAKE", "MFLAGS", "ARG_", "MM_SEED", "NO_COLOR", "CC", "CFLAGS")
+
+
+def environment(**extra):
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(INHERITED)}
+    return {**kept, **{name: str(value) for name, value in extra.items()}}
+
+
+def run(*command, cwd=ROOT, env=None, timeout=300, **options):
+    return subprocess.run([str(word) for word in command], cwd=cwd, env=environment(**env or {}),
+                          capture_output=True, text=True, timeout=timeout, **options)
+
+
+def make(*words, **options):
+    return run("make", *words, **options)
+
+
+def as_another_user():
+    """Options for run() that give up root. Empty if we are not root anyway."""
+    return {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
+
+
+def changed(*edits, source=None):
+    """The reference with each (old, new) applied. `old` must occur exactly once."""
+    source = source or REFERENCE.read_text()
+    for old, new in edits:
+        assert source.count(old) == 1, f"{old!r} occurs {source.count(old)} times"
+        source = source.replace(old, new)
+    return source
+
+
+def before(anchor, text):
+    return anchor, text + anchor
+
+
+def at_start_of(function, text):
+    """An edit that makes `text` the first statement of one of the four public functions."""
+    opening = {"mm_init": "int mm_init(void) {\n",
+               "mm_malloc": "void *mm_malloc(size_t size) {\n",
+               "mm_free": "void mm_free(void *ptr) {\n",
+               "mm_realloc": "void *mm_realloc(void *ptr, size_t size) {\n",
+               "mm_check": "int mm_check(void) {\n"}[function]
+    return opening, f"{opening}    {text}\n"
+
+
+def at_top(text):
+    return before("#define WORD_SIZE", text + "\n")
+
+
+def line_of(source, text):
+    lines = [number for number, line in enumerate(source.splitlines(), 1) if text in line]
+    assert len(lines) == 1, f"{text!r} is on lines {lines}"
+    return lines[0]
+
+
+@dataclass
+class Graded:
+    status: int
+    out: str
+    err: str
+    result: dict
+
+    @property
+    def verdict(self):
+        return self.result["verdict"]
+
+    @property
+    def failures(self):
+        return [trace["failure"] for trace in self.result["traces"] if trace["failure"]]
+
+    @property
+    def failure(self):
+        return self.result["failure"] or self.failures[0]
+
+    @property
+    def parts(self):
+        return {part["name"]: part["score"] for part in self.result["parts"]}
+
+    @property
+    def text(self):
+        """The report without its line breaks."""
+        return " ".join(self.out.split())
+
+    def trace(self, name):
+        return next(trace for trace in self.result["traces"] if trace["name"] == name)
+
+
+class Desk:
+    """A folder to write files in, and to run mdriver from."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+
+    def write(self, name, contents):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+        return path
+
+    def mdriver(self, *words, **options):
+        return run(BUILD / "mdriver", *words, cwd=self.folder, **options)
+
+    def grade(self, source=None, *words, config=None, trace=None, **options):
+        """`config` and `trace` are the contents of files to use in place of the kit's."""
+        self.write("mm.c", REFERENCE.read_text() if source is None else source)
+        if config is not None:
+            words += ("--config", self.write("course.ini", config).name)
+        if trace is not None:
+            words += ("--traces", self.write("own.trace", trace).name)
+        done = self.mdriver("--json", "result.json", *words, **options)
+        result = json.loads((self.folder / "result.json").read_text())
+        return Graded(done.returncode, done.stdout, done.stderr, result)
+
+    def check(self, source=None, *words, **options):
+        return self.grade(source, "--check", *words, **options)

@@ -1,0 +1,171 @@
+"""The mistakes that students make, each as a small change to the reference beside what the
+grader should say about it."""
+from dataclasses import dataclass
+
+from kit import at_start_of, at_top, changed
+from styles import COPYING_REALLOC, FIRST_FIT, LIST_LOOP
+
+
+@dataclass
+class Mistake:
+    name: str
+    edits: list
+    kind: str
+    hint: str  # words that the likely cause must hold
+
+    @property
+    def source(self):
+        return changed(*self.edits)
+
+
+REMAINDER = "    remainder->size_and_tags = spare | TAG_PRECEDING_USED | TAG_USED;\n"
+RELEASE_REMAINDER = "    release_block(remainder);\n"
+SET_FOLLOWING = "    following_block(block)->size_and_tags |= TAG_PRECEDING_USED;\n"
+CLEAR_FOLLOWING = "    following_block(block)->size_and_tags &= ~TAG_PRECEDING_USED;\n"
+MERGED_HEADER = """\
+    merged->size_and_tags = merged_size | (merged->size_and_tags & TAG_PRECEDING_USED);
+"""
+MERGED_TAG = "    *boundary_tag(merged) = merged->size_and_tags;\n"
+LIST_AND_MERGE = "    insert_free_block(block);\n    coalesce_free_block(block);\n"
+COPY = "        memcpy(moved, ptr, old_size - WORD_SIZE);\n"
+FREE_OLD = "        mm_free(ptr);\n    }\n    return moved;"
+WRAP_TEST = "if (payload_size > SIZE_MAX - WORD_SIZE - ALIGNMENT) {"
+
+MISTAKES = [
+    Mistake("bytes added to a struct pointer",
+            [("*remainder = following_block(block);", "*remainder = block + needed;")],
+            "bad-access", "whole objects"),
+    Mistake("header returned as the payload",
+            [("return payload_of(block);", "(void)payload_of;\n    return block;")],
+            "block-mismatch", "instead of its payload"),
+    Mistake("payload freed as if it were the header",
+            [("release_block(block_of(ptr));", "release_block(ptr);")],
+            "crash", "one word before its payload"),
+    Mistake("no room for the header",
+            [("(payload_size + WORD_SIZE + ALIGNMENT - 1)", "(payload_size + ALIGNMENT - 1)")],
+            "block-mismatch", "no room was counted for the header"),
+    Mistake("size not rounded up",
+            [("(payload_size + WORD_SIZE + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT",
+              "payload_size + WORD_SIZE")],
+            "crash", "link or size"),
+    Mistake("no minimum size",
+            [("return rounded < MIN_BLOCK_SIZE ? MIN_BLOCK_SIZE : rounded;", "return rounded;")],
+            "block-size", "minimum size"),
+    Mistake("state left over from the last mm_init",
+            [at_top("static bool started;"),
+             ("    FREE_LIST_HEAD = NULL;\n",
+              "    if (!started) FREE_LIST_HEAD = NULL;\n    started = true;\n")],
+            "crash", "left over from the previous heap"),
+    Mistake("list head trusted to be zero", [("    FREE_LIST_HEAD = NULL;\n", "")],
+            "crash", "junk"),
+    Mistake("new header trusted to be zero",
+            [("    end_marker()->size_and_tags = TAG_USED;\n\n    insert_free_block(block);",
+              "    end_marker()->size_and_tags |= TAG_USED;\n\n    insert_free_block(block);")],
+            "end-marker", "junk"),
+    Mistake("boundary tag placed with the old size",
+            [(MERGED_HEADER + MERGED_TAG,
+              "    *boundary_tag(merged) = merged_size;\n" + MERGED_HEADER)],
+            "footer", "old size"),
+    Mistake("no boundary tag on free",
+            [("~TAG_USED;\n    *boundary_tag(block) = block->size_and_tags;", "~TAG_USED;")],
+            "footer", "not written"),
+    Mistake("preceding tag forgotten on an exact fit",
+            [(SET_FOLLOWING, "    if (following_block(block) == end_marker())\n" + SET_FOLLOWING)],
+            "preceding-tag", "a block used whole"),
+    Mistake("preceding tag forgotten on the remainder",
+            [(REMAINDER + RELEASE_REMAINDER, "    remainder->size_and_tags = spare;\n"
+              "    *boundary_tag(remainder) = spare;\n    insert_free_block(remainder);\n"
+              "    following_block(remainder)->size_and_tags &= ~TAG_PRECEDING_USED;\n")],
+            "preceding-tag", "remainder of a split"),
+    Mistake("preceding tag forgotten on free",
+            [(CLEAR_FOLLOWING,
+              "    if (following_block(block) == end_marker())\n" + CLEAR_FOLLOWING)],
+            "preceding-tag", "has to clear"),
+    Mistake("preceding tag forgotten on the end marker",
+            [(SET_FOLLOWING, "    if (following_block(block) != end_marker())\n" + SET_FOLLOWING)],
+            "preceding-tag", "end marker has"),
+    Mistake("preceding tag lost from the block's own header",
+            [("block->size_and_tags |= TAG_USED;",
+              "block->size_and_tags = SIZE(block->size_and_tags) | TAG_USED;")],
+            "preceding-tag", "rewriting a header lost"),
+    Mistake("remainder below the minimum size",
+            [("if (spare < MIN_BLOCK_SIZE) {", "if (spare < 3 * WORD_SIZE) {")],
+            "block-size", "remainder too small"),
+    Mistake("remainder never listed",
+            [(REMAINDER + RELEASE_REMAINDER,
+              "    remainder->size_and_tags = spare | TAG_PRECEDING_USED;\n"
+              "    *boundary_tag(remainder) = spare;\n"
+              "    following_block(remainder)->size_and_tags &= ~TAG_PRECEDING_USED;\n")],
+            "list-membership", "remainder of a split"),
+    Mistake("remainder left marked used", [(RELEASE_REMAINDER, "")], "leak", "not handed out"),
+    Mistake("no merge with the following block",
+            [("following_is_free = !(following->size_and_tags & TAG_USED);",
+              "following_is_free = false;")],
+            "uncoalesced", "merge was missed"),
+    Mistake("no merge with the preceding block",
+            [("    coalesce_free_block(block);\n}",
+              "    if (block->size_and_tags & TAG_PRECEDING_USED) coalesce_free_block(block);\n}")],
+            "uncoalesced", "merge was missed"),
+    Mistake("unlinking the head",
+            [("    if (block->prev != NULL) {\n        block->prev->next", "    if (block) {\n"
+              "        block->prev->next")],
+            "crash", "no prev"),
+    Mistake("unlinking the tail", [("    if (block->next != NULL) {\n", "    if (block->prev) {\n"
+                                    "        block->next->prev = NULL;\n    }\n"
+                                    "    if (block->next) {\n")],
+            "crash", "no next"),
+    Mistake("unlinking the only block",
+            [("    } else {\n        FREE_LIST_HEAD", "    } else if (block->next) {\n"
+              "        FREE_LIST_HEAD")],
+            "list-membership", "the only block"),
+    Mistake("prev not mended", [("        old_head->prev = block;\n", "")],
+            "list-links", "mend both directions"),
+    Mistake("coalescing a block that is not on the list",
+            [("release_block(block_of(ptr));", """BlockInfo *block = block_of(ptr);
+        block->size_and_tags &= ~TAG_USED;
+        *boundary_tag(block) = block->size_and_tags;
+        following_block(block)->size_and_tags &= ~TAG_PRECEDING_USED;
+        insert_free_block(coalesce_free_block(block));""")],
+            "crash", "on the free list"),
+    Mistake("freed block listed twice",
+            [(LIST_AND_MERGE, "    insert_free_block(block);\n"
+              "    insert_free_block(coalesce_free_block(block));\n")],
+            "list-links", "already on the list"),
+    Mistake("free does nothing", [("        release_block(block_of(ptr));\n", "")],
+            "leak", "TAG_USED"),
+    Mistake("free of NULL", [("    if (ptr != NULL) {\n        release", "    {\n        release")],
+            "crash", "NULL is a valid argument"),
+    Mistake("mem_sbrk compared with NULL",
+            [("mem_sbrk(growth) == (void *)-1", "mem_sbrk(growth) == NULL")],
+            "bad-access", "(void *)-1, not NULL"),
+    Mistake("size wraps when rounded up", [(WRAP_TEST, "if (payload_size == 0) {")],
+            "impossible-request", "wrapped around"),
+    Mistake("exit when memory runs out",
+            [at_top("#include <stdlib.h>"),
+             ("(void *)-1) {\n        return NULL;", "(void *)-1) {\n        exit(0);")],
+            "exited", "returns NULL"),
+    Mistake("realloc copies too little", [("old_size - WORD_SIZE);", "old_size - 2 * WORD_SIZE);")],
+            "realloc-lost-data", "too few bytes"),
+    Mistake("realloc copies too much", COPYING_REALLOC[:1], "block-size", "not a header"),
+    Mistake("realloc frees first",
+            [(COPY + "        mm_free(ptr);\n", "        mm_free(ptr);\n" + COPY)],
+            "realloc-lost-data", "freed before the copy"),
+    Mistake("realloc leaks the old block", [(FREE_OLD, "    }\n    return moved;")],
+            "leak", "old block has to be freed"),
+    Mistake("realloc returns the old block",
+            [("    return moved;", "    return moved ? ptr : NULL;")],
+            "overlap", "needs the new address"),
+    Mistake("best fit moves on only when a block fits",
+            [(LIST_LOOP + FIRST_FIT, """    BlockInfo *best = NULL, *block = FREE_LIST_HEAD;
+    while (block != NULL) {
+        if (SIZE(block->size_and_tags) >= block_size) {
+            if (!best || SIZE(block->size_and_tags) < SIZE(best->size_and_tags)) best = block;
+            block = block->next;
+        }
+    }
+    return best;""")],
+            "timeout", "cursor"),
+    Mistake("endless recursion",
+            [at_start_of("mm_free", "if (ptr) { mm_free(ptr); *(volatile char *)ptr = 1; }")],
+            "crash", "calling itself"),
+]

@@ -1,0 +1,75 @@
+"""make handout, and the handout as a student gets it."""
+import os
+import tarfile
+import zipfile
+
+import pytest
+
+from kit import COMPILERS, REFERENCE, ROOT, as_another_user, changed, make, run
+from mmlab.handout import with_rubric
+from mmlab.skeleton import require_fresh_skeleton
+
+ARCHIVES = ["malloclab-handout.tar.gz", "malloclab-handout.zip"]
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    out = tmp_path_factory.mktemp("out") / "new folder"
+    done = make("handout", f"OUT={out}")
+    assert done.returncode == 0, done.stderr
+    return out
+
+
+def test_the_committed_files_are_fresh():
+    require_fresh_skeleton()
+    readme = (ROOT / "handout/README.md").read_text()
+    assert with_rubric(readme, ROOT / "grader/course.ini") == readme
+
+
+def test_archives_repeat_and_hold_only_what_is_listed(built, clone):
+    for stray in ["handout/answers.c", "grader/check/notes.txt", "traces/short/mm.c"]:
+        (clone / stray).write_text(REFERENCE.read_text())
+    os.utime(clone / "handout/mm.h", (1, 1))
+    assert make("handout", cwd=clone, env={"TZ": "Asia/Tokyo"}, umask=0o077).returncode == 0
+    for name in ARCHIVES:
+        assert (clone / name).read_bytes() == (built / name).read_bytes()
+    names = tarfile.open(built / ARCHIVES[0]).getnames()
+    assert names == zipfile.ZipFile(built / ARCHIVES[1]).namelist()
+    assert not [name for name in names if "solution" in name or name.endswith(".py")]
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_a_student_goes_from_nothing_to_full_marks(built, desk, compiler):
+    student = {"env": {"CC": compiler}, **as_another_user()}
+    archive = desk.write("handout.zip", (built / ARCHIVES[1]).read_bytes())
+    assert run("unzip", archive, cwd=desk.folder, **student).returncode == 0
+    student["cwd"] = folder = desk.folder / "malloclab-handout"
+
+    first = make(**student)
+    assert first.returncode == 0 and "warning" not in first.stdout + first.stderr
+    assert "make check" in make("help", **student).stdout
+    assert "Score: 0/100" in make("grade", **student).stdout
+    (folder / "mm.c").write_text(REFERENCE.read_text())
+    assert make("check", **student).returncode == 0
+    assert "Score: 100/100" in make("grade", **student).stdout
+    assert "Score: 100/100" in run("./mdriver", **student).stdout
+
+
+@pytest.mark.parametrize("path, edit, message", [
+    ("handout/mm.c", ("The helpers come first", "Helpers come first"), "make skeleton"),
+    ("solution/mm.c", ("    // END SOLUTION: return 0;\n", ""), "without an END SOLUTION"),
+    ("solution/mm.c", ("// BEGIN SOLUTION\nstatic void *pay", "static void *pay"),
+     "without a BEGIN SOLUTION"),
+    ("solution/mm.c", ("    // END SOLUTION: (void)ptr;\n", ""), "inside the one on line"),
+    ("solution/mm.c", ("// BEGIN SOLUTION\nstatic void *pay", "//BEGIN SOLUTION\nstatic void *pay"),
+     "stands alone"),
+    ("handout/README.md", ("## Rules", "block->size_and_tags  |=  TAG_USED;\n## Rules"),
+     "README.md would give away"),
+    ("grader/course.ini", ("utilization_full = 60%", "utilization_full = 99%"), "full marks"),
+    ("grader/course.ini", ("alignment = 8", "alignment = 4"), "alignment is '4'"),
+])
+def test_a_bad_handout_is_refused(clone, path, edit, message):
+    (clone / path).write_text(changed(edit, source=(clone / path).read_text()))
+    done = make("handout", "OUT=out", cwd=clone)
+    assert done.returncode != 0 and message in done.stderr
+    assert not (clone / "out").exists()

@@ -1,0 +1,93 @@
+"""A miss and a false alarm are equally bad, so both sides are tested."""
+import pytest
+
+from kit import COMPILERS, at_start_of, at_top, changed
+from mistakes import MISTAKES
+from styles import IMPLICIT_SEARCH, SOUND_BUT_UNUSUAL
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+@pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.name)
+def test_a_mistake_gets_its_verdict(desk, mistake, compiler):
+    graded = desk.check(mistake.source, env={"CC": compiler})
+    assert (graded.status, graded.verdict) == (1, "fail")
+    assert graded.failure["kind"] == mistake.kind
+    assert mistake.hint in graded.failure["hint"]
+    assert graded.out.count("Likely cause") == 1
+    assert len(graded.out.splitlines()) <= 40
+
+
+@pytest.mark.parametrize("style", SOUND_BUT_UNUSUAL)
+def test_a_sound_but_unusual_allocator_passes(desk, style):
+    graded = desk.grade(changed(*SOUND_BUT_UNUSUAL[style]))
+    assert graded.failures == []
+    assert (graded.status, graded.parts["checker"]) == (0, 10)
+
+
+def test_slow_is_not_hung(desk):
+    assert desk.grade(changed(*IMPLICIT_SEARCH)).verdict == "pass"
+
+
+def returning(address):
+    return changed(at_start_of("mm_malloc", f"if (size == 40) return {address};"))
+
+
+FIRST_PAYLOAD = "(char *)mem_heap_lo() + 16"
+ANY_LAYOUT = [
+    ("init-failed", 0, changed(at_start_of("mm_init", "return -1;"))),
+    ("null-result", 2, returning("NULL")),
+    ("out-of-memory", 2, returning("mem_sbrk(1 << 30) ? NULL : NULL")),
+    ("misaligned", 2, returning("(char *)mem_sbrk(48) + 4")),
+    ("outside-heap", 2, returning("(char *)mem_heap_hi() - 7")),
+    ("overlap", 2, returning("mem_heap_lo()")),  # It encloses the first payload.
+    ("payload-changed", 2, changed(at_start_of(
+        "mm_malloc", f"if (size == 40) ({FIRST_PAYLOAD})[7] ^= 1;"))),
+    ("bad-access", 3, changed(at_start_of("mm_free", "((char *)mem_heap_hi())[1] = 1;"))),
+    ("bad-access", 3, changed(at_start_of("mm_free", "((volatile char *)mem_heap_lo())[-1];"))),
+    ("crash", 3, changed(at_top("#include <assert.h>"), at_start_of("mm_free", "assert(!ptr);"))),
+    ("exited", 3, changed(at_top("#include <stdlib.h>"), at_start_of("mm_free", "exit(0);"))),
+]
+
+
+@pytest.mark.parametrize("kind, op, source", ANY_LAYOUT, ids=[case[0] for case in ANY_LAYOUT])
+def test_each_kind_that_needs_no_layout(desk, kind, op, source):
+    trace = "# A comment.\na 0 8\na 1 40\nf 0\n"
+    failure = desk.grade(source, "--layout", "any", trace=trace).failure
+    assert (failure["kind"], failure["op"], failure["trace_line"]) == (kind, op, op and op + 1)
+
+
+def test_a_broken_invariant_is_allowed_with_any_layout(desk):
+    source = next(mistake for mistake in MISTAKES if mistake.kind == "uncoalesced").source
+    assert desk.check(source, "--layout", "any").verdict == "pass"
+    assert desk.check(source, config="coalescing = deferred").verdict == "pass"
+
+
+def long_trace(count):
+    return "".join(f"a {i} {24 + i % 5 * 8}\n" for i in range(count))
+
+
+@pytest.mark.parametrize("damage, kind", [
+    ("first_block()->size_and_tags ^= TAG_PRECEDING_USED;", "preceding-tag"),
+    (f"({FIRST_PAYLOAD})[3] ^= 1;", "payload-changed"),
+    ("FREE_LIST_HEAD->next = (void *)8;", "list-links"),
+])
+def test_a_long_trace_still_names_the_request(desk, damage, kind):
+    source = changed(at_top("static int calls;"),
+                     ("    return payload_of(block);",
+                      f"    if (++calls == 17389) {damage}\n    return payload_of(block);"))
+    failure = desk.grade(source, trace=long_trace(30000)).failure
+    assert (failure["kind"], failure["op"]) == (kind, 17389)
+
+
+def test_damage_that_heals_is_seen_on_a_short_trace(desk):
+    source = changed(at_top("static int calls;"), at_start_of("mm_malloc", """calls++;
+    if (calls == 1900 || calls == 1901) first_block()->size_and_tags ^= TAG_PRECEDING_USED;"""))
+    assert desk.grade(source, trace=long_trace(2000)).failure["op"] == 1900
+
+
+@pytest.mark.parametrize("deed", ["for (;;) {}", "exit(0);", "*(volatile int *)8 = 0;", "pause();"])
+def test_a_death_costs_that_trace_only(desk, deed):
+    source = changed(at_top("#include <stdlib.h>\n#include <unistd.h>"),
+                     at_start_of("mm_malloc", f"if (size == 50000) {deed}"))
+    traces = desk.check(source).result["traces"]
+    assert [trace["name"] for trace in traces if trace["verdict"] != "pass"] == ["grow"]

@@ -1,0 +1,29 @@
+# make test, lint and bench. Each installs the Debian packages that it lacks.
+
+# Debian's python3-* packages belong to this Python, which may not be first on PATH.
+SYSTEM_PYTHON ?= /usr/bin/python3
+PYTEST = $(SYSTEM_PYTHON) -B -m pytest -c grader/tests/pytest.ini
+NEED := sh grader/tests/install-packages.sh
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+.PHONY: test lint bench
+test: programs
+	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip
+	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc CFLAGS='$(SANITIZE)' unit
+	.build-unit/unit
+	$(PYTEST) -n auto grader/tests --ignore grader/tests/bench
+
+bench: programs
+	@$(NEED) python3-pytest
+	$(PYTEST) -s --tb=line grader/tests/bench
+
+C_FILES = $(shell find grader handout solution -name '*.[ch]')
+lint:
+	@$(NEED) clang-format clang-tidy check flake8 mypy shellcheck
+	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
+	@echo clang-tidy
+	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-lint CC=gcc CFLAGS='-O2 -Werror' \
+	    programs unit $(patsubst %,tidy/%,$(filter %.c,$(C_FILES)))
+	$(SYSTEM_PYTHON) -m flake8 --max-line-length 100 grader
+	$(SYSTEM_PYTHON) -m mypy --strict --cache-dir .build-lint/mypy grader/mmlab
+	shellcheck .ci/run $(shell find grader -name '*.sh')

@@ -1,0 +1,162 @@
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "check/damage.h"
+#include "unit.h"
+
+#define BASE HEAP_ADDRESS
+
+static void put(Replay *replay, size_t offset, size_t word) {
+    memcpy(replay->heap.bytes + offset, &word, WORD);
+}
+
+/* Builds a sound heap from sizes: above 0 for a used block, below for a free one. Its
+ * memory has no byte to spare, so that ASan sees any read outside it. */
+static Replay build(const int sizes[], size_t count) {
+    Replay replay = {.heap = {.base = BASE, .size = 2 * WORD, .alignment = 8},
+                     .walk.list_count = 1,
+                     .ledger.live = allocate(count, sizeof(Payload))};
+    for (size_t i = 0; i < count; i++) {
+        replay.heap.size += (size_t)abs(sizes[i]);
+    }
+    replay.heap.bytes = allocate(replay.heap.size, 1);
+    size_t offset = WORD;
+    size_t last_free = 0;
+    size_t tag = PRECEDING_USED_BIT;
+    for (size_t i = 0; i < count; i++) {
+        size_t size = (size_t)abs(sizes[i]);
+        put(&replay, offset, size | tag | (sizes[i] > 0));
+        if (sizes[i] > 0) {
+            replay.ledger.live[replay.ledger.live_count++] =
+                (Payload){offset + WORD, size - WORD, (uint32_t)i + 1, 1};
+        } else {
+            put(&replay, last_free != 0 ? last_free + NEXT_FIELD : 0, BASE + offset);
+            put(&replay, offset + PREV_FIELD, last_free != 0 ? BASE + last_free : 0);
+            put(&replay, offset + size - WORD, size);
+            last_free = offset;
+        }
+        tag = sizes[i] > 0 ? PRECEDING_USED_BIT : 0;
+        offset += size;
+    }
+    put(&replay, offset, USED_BIT | tag);
+    return replay;
+}
+
+static const char *verdict(Replay *replay, Coalescing coalescing) {
+    Failure failure;
+    bool sound =
+        invariants_check(&replay->walk, &replay->heap, &replay->ledger, coalescing, &failure);
+    return sound ? "sound" : failure_kind(&failure);
+}
+
+static void discard(Replay *replay) {
+    free(replay->heap.bytes);
+    ledger_free(&replay->ledger);
+    walk_free(&replay->walk);
+}
+
+/* At offsets 0x8, 0x28, 0x50, 0x90, 0xb0 and 0xe0, with the marker at 0x100. */
+static const int sample[] = {32, 40, -64, 32, -48, 32};
+
+static const struct {
+    size_t offset, word;
+    const char *kind;
+} changes[] = {
+    {0x88, 64 | 3, "sound"}, /* other tag bits in a boundary tag */
+    {0x68, 12345, "sound"},  /* the unused middle of a free block */
+    {0x28, 24 | 3, "block-size"},
+    {0x28, 44 | 3, "block-size"},
+    {0x28, SIZE_MAX, "block-size"},
+    {0x08, 72 | 3, "block-mismatch"},
+    {0x28, 40 | 2, "block-mismatch"},
+    {0x50, 64 | 3, "leak"},
+    {0x08, 32 | 1, "preceding-tag"},
+    {0x90, 32 | 3, "preceding-tag"},
+    {0x100, 1, "preceding-tag"},
+    {0x88, 56, "footer"},
+    {0x100, 2, "end-marker"},
+    {0x00, BASE + 0x58, "list-links"},
+    {0x00, BASE + 0x100, "list-links"},
+    {0xc0, 0, "list-links"},
+    {0xb8, BASE + 0x50, "list-links"},
+    {0x58, 0, "list-membership"},
+    {0xb8, BASE + 0xe0, "list-membership"},
+};
+
+START_TEST(one_changed_word_gets_its_kind) {
+    Replay replay = build(sample, COUNT_OF(sample));
+    put(&replay, changes[_i].offset, changes[_i].word);
+    ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), changes[_i].kind);
+    discard(&replay);
+}
+
+START_TEST(a_course_may_defer_coalescing) {
+    Replay replay = build((int[]){32, -32, -40}, 3);
+    ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "uncoalesced");
+    ck_assert_str_eq(verdict(&replay, COALESCING_DEFERRED), "sound");
+    discard(&replay);
+}
+
+/* Or a student's checker would be asked to find something that is not there. */
+START_TEST(each_damage_of_the_exam_breaks_the_heap) {
+    Replay replay = build(sample, COUNT_OF(sample));
+    ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
+    if (damages[_i].layout == LAYOUT_BLOCKINFO) {
+        ck_assert(damages[_i].inflict(&replay));
+        const char *found = verdict(&replay, COALESCING_IMMEDIATE);
+        ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damages[_i].kind);
+    }
+    discard(&replay);
+}
+
+static Replay build_random(Random *random) {
+    int sizes[12];
+    size_t count = random_between(random, 1, COUNT_OF(sizes));
+    for (size_t i = 0; i < count; i++) {
+        bool may_be_free = i == 0 || sizes[i - 1] > 0;
+        sizes[i] = 8 * (int)random_between(random, 4, 12);
+        sizes[i] *= may_be_free && random_next(random) % 2 ? -1 : 1;
+    }
+    return build(sizes, count);
+}
+
+static size_t likely_word(const Replay *replay, size_t old, Random *random) {
+    size_t number = random_next(random);
+    size_t words[] = {number,
+                      old ^ (size_t)1 << number % 64,
+                      BASE + number % replay->heap.size,
+                      number % 256,
+                      0,
+                      -(number % 64)};
+    return words[random_next(random) % COUNT_OF(words)];
+}
+
+/* A header or a link may not change unnoticed; and no damage may lead the reader astray. */
+START_TEST(random_damage_is_noticed_and_read_safely) {
+    Random random = {3};
+    for (int round = 0; round < 20000; round++) {
+        Replay replay = build_random(&random);
+        ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
+        const Block *block = &replay.walk.blocks[random_next(&random) % replay.walk.count];
+        size_t offset =
+            block->offset + (block_is_used(block) ? 0 : random_next(&random) % 3 * WORD);
+        size_t old = heap_word(&replay.heap, offset);
+        size_t word = likely_word(&replay, old, &random);
+        put(&replay, offset, word);
+        ck_assert((strcmp(verdict(&replay, COALESCING_IMMEDIATE), "sound") == 0) == (word == old));
+        for (int more = 0; more < 4; more++) {
+            offset = random_next(&random) % (replay.heap.size / WORD) * WORD;
+            put(&replay, offset, likely_word(&replay, heap_word(&replay.heap, offset), &random));
+            replay.walk.list_count = 1 + (more == 3 ? random_next(&random) % 40 : 0);
+            verdict(&replay, COALESCING_IMMEDIATE);
+        }
+        discard(&replay);
+    }
+}
+
+void add_heap_tests(TCase *tests) {
+    add_table_test(tests, one_changed_word_gets_its_kind, changes);
+    tcase_add_test(tests, a_course_may_defer_coalescing);
+    add_table_test(tests, each_damage_of_the_exam_breaks_the_heap, damages);
+    tcase_add_test(tests, random_damage_is_noticed_and_read_safely);
+}

@@ -1,0 +1,58 @@
+#include "score/score.h"
+
+#include "unit.h"
+
+static const SuiteEntry plain = {.scored = true};
+static const SuiteEntry with_realloc = {.scored = true, .trace.uses_realloc = true};
+
+static TraceResult passed(const SuiteEntry *entry, size_t percent, double speed) {
+    return (TraceResult){.entry = entry,
+                         .verdict = TRACE_PASSED,
+                         .peak_payload = percent,
+                         .heap_size = 100,
+                         .time = 1,
+                         .yardstick_time = speed};
+}
+
+START_TEST(the_worked_example_in_the_docs) {
+    Config config = config_defaults();
+    TraceResult results[] = {passed(&plain, 40, 0.02), passed(&plain, 50, 0.08),
+                             passed(&with_realloc, 55, 0.25)};
+    Exam exam = {.outcome = EXAM_HELD, .asked = 15, .caught = 12};
+    Score score = score_compute(&config, results, COUNT_OF(results), &exam);
+    const double expected[] = {40, 10, 9, 11.6, 8};
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        ck_assert_double_eq_tol(score.parts[i].score, expected[i], 1e-9);
+    }
+    ck_assert_double_eq_tol(score.score, 78.6, 1e-9);
+}
+
+START_TEST(failing_a_trace_never_beats_passing_it_badly) {
+    Config config = config_defaults();
+    Exam exam = {0};
+    Random random = {6};
+    for (int round = 0; round < 5000; round++) {
+        TraceResult results[5];
+        for (size_t i = 0; i < COUNT_OF(results); i++) {
+            double speed = 1 / (double)((size_t)1 << random_between(&random, 0, 14));
+            results[i] = passed(i < 3 ? &plain : &with_realloc, random_next(&random) % 100, speed);
+        }
+        double all_passed = score_compute(&config, results, COUNT_OF(results), &exam).score;
+        results[round % COUNT_OF(results)].verdict = TRACE_FAILED;
+        ck_assert(score_compute(&config, results, COUNT_OF(results), &exam).score < all_passed);
+    }
+}
+
+START_TEST(a_near_miss_is_not_rounded_up_to_full_marks) {
+    Config config = config_defaults();
+    TraceResult result = passed(&plain, 99, 0.09999);
+    Score score = score_compute(&config, &result, 1, &(Exam){0});
+    ck_assert_double_eq_tol(score.score, 74.9, 1e-9);
+    ck_assert_double_eq(score.max_score, 75);
+}
+
+void add_score_tests(TCase *tests) {
+    tcase_add_test(tests, the_worked_example_in_the_docs);
+    tcase_add_test(tests, failing_a_trace_never_beats_passing_it_badly);
+    tcase_add_test(tests, a_near_miss_is_not_rounded_up_to_full_marks);
+}

@@ -1,0 +1,29 @@
+/* What the unit tests share. Each file adds its tests to one Check case. */
+#ifndef TESTS_UNIT_H
+#define TESTS_UNIT_H
+
+#include <check.h>
+#include <string.h>
+
+#include "base/random.h"
+#include "base/text.h"
+
+#define assert_contains(haystack, needle)                                                          \
+    ck_assert_msg(strstr(haystack, needle) != NULL, "'%s' lacks '%s'", haystack, needle)
+
+#define add_table_test(tests, test, table) tcase_add_loop_test(tests, test, 0, COUNT_OF(table))
+
+Text text_of(const char *string);
+
+/* A copy of `original` with a few bytes changed, removed, added or repeated. */
+Text scrambled(const Text *original, Random *random);
+
+void add_text_tests(TCase *tests);
+void add_config_tests(TCase *tests);
+void add_trace_tests(TCase *tests);
+void add_heap_tests(TCase *tests);
+void add_ledger_tests(TCase *tests);
+void add_object_tests(TCase *tests);
+void add_score_tests(TCase *tests);
+
+#endif

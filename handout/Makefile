@@ -1,0 +1,22 @@
+# Type "make help". You should not need to change this file: the grader uses its own.
+
+DEFAULT_MM := mm.c
+CLEAN := mdriver
+
+.PHONY: all help
+all: programs
+	@ln -sf $(BUILD)/mdriver mdriver
+	$(call mdriver,--compile)
+
+include grader/commands.mk
+
+define HELP
+make                     compile mm.c, and show its warnings and errors
+make check               run the short traces, and explain the first failure
+make check TRACE=name    run one trace, and show what your code printed
+make grade               run every trace, and work out your score
+make clean               remove all that make has built
+endef
+
+help:
+	@$(info $(HELP)):
