@@ -19,8 +19,8 @@ WORKER := $(call objects,base/error base/memory worker/*)
 
 .PHONY: programs
 .DELETE_ON_ERROR:
-programs: $(addprefix $(BUILD)/,mdriver mmtrace mmworker memlib.o yardstick.so include/mm.h \
-    include/memlib.h)
+programs: $(addprefix $(BUILD)/,mdriver mmtrace mmworker memlib.o tracer.o yardstick.so \
+    include/mm.h include/memlib.h)
 	@:
 
 # Changing the compiler or its flags rebuilds everything.
@@ -37,7 +37,7 @@ $(BUILD)/objects/%.o: grader/%.c $(BUILD)/settings
 	mkdir -p $(@D)
 	$(CC) $(KIT_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/mdriver: $(JUDGE) $(call objects,mdriver/*)
+$(BUILD)/mdriver: $(JUDGE) $(call objects,tools/* mdriver/*)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@ -lm
 
 $(BUILD)/mmtrace: $(INPUT) $(call objects,mmtrace/*)
@@ -53,6 +53,8 @@ $(BUILD)/mmworker: $(WORKER:$(BUILD)/objects/%=$(BUILD)/worker/%)
 
 $(BUILD)/%.o: grader/linked/%.c $(BUILD)/settings
 	$(CC) $(KIT_FLAGS) $(ALLOCATOR_FLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/tracer.o: ALLOCATOR_FLAGS += -fno-omit-frame-pointer -fno-optimize-sibling-calls
 
 $(BUILD)/yardstick.so: $(BUILD)/yardstick.o $(BUILD)/memlib.o
 	$(CC) $(LIBRARY_FLAGS) $^ -o $@

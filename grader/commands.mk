@@ -10,7 +10,7 @@ define pass_on
 unexport $(1)
 export ARG_$(1) := $$(if $$(filter command,$$(origin $(1))),$$(value $(1)))
 endef
-$(foreach name,MM TRACE TRACES LAYOUT CONFIG JSON OUT,$(eval $(call pass_on,$(name))))
+$(foreach name,MM TRACE TRACES LAYOUT CONFIG JSON OUT AT,$(eval $(call pass_on,$(name))))
 unexport SEED
 ifneq ($(value SEED),)
 export MM_SEED := $(value SEED)
@@ -30,7 +30,7 @@ LOCK := $(if $(shell command -v flock),flock grader/build.mk)
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j4)
 BUILD_SETTINGS = BUILD='$(BUILD)' CC='$(CC)' $(if $(CFLAGS),CFLAGS='$(CFLAGS)')
 
-.PHONY: programs check grade clean
+.PHONY: programs check grade shrink debug view clean
 programs:
 	@$(LOCK) $(MAKE) -s $(JOBS) -f grader/build.mk $(BUILD_SETTINGS)
 
@@ -39,6 +39,9 @@ check: programs
 
 grade: programs
 	$(call mdriver,)
+
+shrink debug view: programs
+	$(call mdriver,--$@ $${ARG_AT:+"--at=$$ARG_AT"} $${ARG_OUT:+"--out=$$ARG_OUT"})
 
 clean:
 	rm -rf .build .build-* $(CLEAN)

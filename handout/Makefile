@@ -15,6 +15,9 @@ make                     compile mm.c, and show its warnings and errors
 make check               run the short traces, and explain the first failure
 make check TRACE=name    run one trace, and show what your code printed
 make grade               run every trace, and work out your score
+make shrink TRACE=name   cut a failing trace down to a few requests
+make debug TRACE=name    open gdb at the failing request, or at request AT=n
+make view TRACE=name     write a page that shows your heap, request by request
 make clean               remove all that make has built
 endef
 

@@ -1,6 +1,7 @@
 #include "check/death.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -21,9 +22,14 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
         return failure_at(failure, 0, 0);
     }
     if (heap_is_near(heap, address) && offset >= heap->size) {
+        char distance[32] = "just";
+        if (offset > heap->size) {
+            snprintf(distance, sizeof distance, "%zu byte%s", offset - heap->size,
+                     plural(offset - heap->size));
+        }
         fail(failure, FAULT_PAST_BREAK,
-             "%s %s heap+0x%zx, %zu bytes past the break. The heap ends at heap+0x%zx.", function,
-             verb, offset, offset - heap->size, heap->size);
+             "%s %s heap+0x%zx, %s past the break. The heap ends at heap+0x%zx.", function, verb,
+             offset, distance, heap->size);
         return failure_at(failure, heap->size, 0);
     }
     if (is_close(address, 0, 64 * KIB)) {

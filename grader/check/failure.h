@@ -75,7 +75,13 @@ typedef enum {
     CLUE_OWN_BLOCK = 1 << 17, /* the fault is in the block that the request is about */
     CLUE_NULL_RESULT = 1 << 18,
     CLUE_WHILE_TIMED = 1 << 19,
-    CLUE_SELF_LINK = 1 << 20
+    CLUE_SELF_LINK = 1 << 20,
+    CLUE_BY_COPY = 1 << 21,     /* memcpy did the damage */
+    CLUE_BEFORE_COPY = 1 << 22, /* the old payload was damaged, and then copied */
+    CLUE_CYCLE = 1 << 23,
+    CLUE_DATA_AS_LINK = 1 << 24, /* a word of a payload was followed */
+    CLUE_DATA_AS_SIZE = 1 << 25,
+    CLUE_FIRST_ODD_SIZE = 1 << 26 /* no earlier size, in any trace, needed rounding up */
 } Clue;
 
 enum {

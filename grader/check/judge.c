@@ -13,8 +13,8 @@
 /* Going back cuts the suspect stretch into this many each time. */
 #define PIECES 32
 
-static bool run_short(Replay *replay, size_t length, Failure *failure) {
-    while (replay->done < length) {
+static bool run_short(Replay *replay, size_t until, Failure *failure) {
+    while (replay->done < until) {
         size_t earned = (replay->done + 1 - replay->sound) * BLOCK_READS_PER_SHORT_REQUEST;
         bool affordable = replay->ledger.live_bytes / BYTES_PER_BLOCK_READ <= earned;
         if (!replay_advance(replay, replay->done + 1, affordable ? DEPTH_CONTENTS : DEPTH_ADDRESSES,
@@ -25,13 +25,13 @@ static bool run_short(Replay *replay, size_t length, Failure *failure) {
     return true;
 }
 
-static bool run_long(Replay *replay, size_t length, Failure *failure) {
-    while (replay->done < length) {
+static bool run_long(Replay *replay, size_t until, Failure *failure) {
+    while (replay->done < until) {
         const Ledger *ledger = &replay->ledger;
         size_t cost = larger(replay->walk.count, ledger->live_count) +
                       ledger->live_bytes / BYTES_PER_BLOCK_READ;
         size_t stretch = larger(SHORTEST_STRETCH, cost / BLOCK_READS_PER_REQUEST);
-        if (!replay_advance(replay, smaller(replay->done + stretch, length), DEPTH_CONTENTS,
+        if (!replay_advance(replay, smaller(replay->done + stretch, until), DEPTH_CONTENTS,
                             failure)) {
             return false;
         }
@@ -86,9 +86,14 @@ void judge_trace(Judge *judge, TraceResult *result) {
     Job job = judge_job(judge, trace);
     Replay replay;
     replay_start(&replay, judge, &job);
-    bool passed = trace->length - 1 <= SHORT_TRACE
-                      ? run_short(&replay, trace->length, &result->failure)
-                      : run_long(&replay, trace->length, &result->failure);
+    bool (*run)(Replay *, size_t, Failure *) =
+        trace->length - 1 <= SHORT_TRACE ? run_short : run_long;
+    trace_peak(trace, job.heap_limit, &result->peak.request);
+    bool passed = run(&replay, result->peak.request + 1, &result->failure);
+    if (passed) {
+        usage_count(&result->peak, &replay);
+        passed = run(&replay, trace->length, &result->failure);
+    }
     result->verdict = passed ? TRACE_PASSED : TRACE_FAILED;
     result->peak_payload = replay.ledger.peak_bytes;
     result->heap_size = replay.largest_heap;

@@ -2,7 +2,7 @@
 #ifndef CHECK_JUDGE_H
 #define CHECK_JUDGE_H
 
-#include "check/replay.h"
+#include "check/usage.h"
 #include "input/suite.h"
 
 /* A trace of up to this many requests has its heap checked after every one. */
@@ -22,6 +22,7 @@ typedef struct {
     Failure failure;
     Output output;
     size_t peak_payload, heap_size;
+    Usage peak;
     double time, yardstick_time; /* in nanoseconds, for the whole trace; 0 if not timed */
 } TraceResult;
 

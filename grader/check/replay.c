@@ -18,7 +18,7 @@ Job judge_job(const Judge *judge, const Trace *trace) {
                  .mode = MODE_CHECKED,
                  .alignment = judge->config->alignment,
                  .heap_limit = judge->config->heap_limit,
-                 .patience = judge->has_hung ? PATIENCE_AFTER_A_HANG : PATIENCE,
+                 .patience = judge->patience > 0 ? judge->patience : PATIENCE,
                  .time_limit = (int64_t)(judge->config->time_limit * SECOND)};
 }
 
@@ -115,7 +115,9 @@ static bool judge_stretch(Replay *replay, size_t done, Depth depth, Failure *fai
     }
     const char *function = request_function(&trace->requests[replay->ledger.last]);
     if (worker->state != WORKER_READY) {
-        replay->judge->has_hung |= worker->state == WORKER_HUNG;
+        if (worker->state == WORKER_HUNG && replay->judge->patience == 0) {
+            replay->judge->patience = PATIENCE_AFTER_A_HANG;
+        }
         return fail_death(worker, &replay->heap, function, failure);
     }
     /* A worker stays put only if it sees a changed payload. */

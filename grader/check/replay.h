@@ -12,7 +12,7 @@ typedef struct {
     const Kit *kit;
     const Submission *submission;
     Arena arena;
-    bool has_hung; /* after which we are less patient */
+    int64_t patience; /* for one request; 0 for the usual */
 } Judge;
 
 typedef struct {

@@ -6,11 +6,19 @@
 #include "compile/kit.h"
 #include "compile/tool.h"
 
-/* Makes NAME.o. `flags` are added to those that every build has. */
-ToolResult compiler_compile(const Kit *kit, size_t alignment, const char *flags, const char *name,
-                            Text *output);
+typedef enum {
+    BUILD_GRADED, /* the one that is checked and timed */
+    BUILD_TRACED, /* reports every load and store to linked/tracer.c */
+    BUILD_DEBUGGED
+} Build;
 
-/* Makes NAME.so from NAME.o. `extra` is NULL, or one more object in the kit's build folder. */
-ToolResult compiler_link(const Kit *kit, const char *name, const char *extra, Text *output);
+ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output);
+ToolResult compiler_link(const Kit *kit, Build build, Text *output);
+
+/* Both steps, for a file that is known to compile. */
+bool compiler_rebuild(const Kit *kit, Build build, size_t alignment);
+
+/* The path of what a step makes: `suffix` is ".o" or ".so". The caller frees it. */
+char *build_product(Build build, const char *suffix);
 
 #endif

@@ -18,6 +18,7 @@ Kit kit_find(void) {
         .build = build,
         .config = format("%s/grader/course.ini", root),
         .traces = format("%s/traces", root),
+        .page = format("%s/grader/tools/page", root),
         .worker = format("%s/mmworker", build),
         .yardstick = format("%s/yardstick.so", build),
         .compiler =

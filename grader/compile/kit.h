@@ -5,7 +5,7 @@
 
 typedef struct {
     char *build; /* the folder that holds mdriver, and the rest of what make built */
-    char *config, *traces;
+    char *config, *traces, *page;
     char *worker, *yardstick;
     const char *compiler; /* $CC, or else the one that built the kit */
 } Kit;

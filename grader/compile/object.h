@@ -7,6 +7,8 @@
 
 #include "base/text.h"
 
+#define MAX_OBJECT_BYTES ((size_t)64 << 20)
+
 typedef struct {
     const Text *file;
     const Elf64_Shdr *sections;

@@ -11,7 +11,6 @@
 #include "input/decode.h"
 
 #define MAX_SOURCE_BYTES (4 * MIB)
-#define MAX_OBJECT_BYTES (64 * MIB)
 #define MAX_FREE_LISTS 65536
 
 bool submission_read(Submission *submission, const char *path, Error *error) {
@@ -98,7 +97,7 @@ static bool read_interface(Submission *submission, const Object *object, Failure
 }
 
 static bool inspect_object(Submission *submission, const Config *config, Failure *failure) {
-    char *path = format("%s/mm.o", scratch_folder());
+    char *path = build_product(BUILD_GRADED, ".o");
     Text file;
     Object object;
     Error error;
@@ -129,12 +128,11 @@ bool submission_build(Submission *submission, const Kit *kit, const Config *conf
                     submission->path);
     }
     copy_to_scratch(&submission->source);
-    submission->library = format("%s/mm.so", scratch_folder());
+    submission->library = build_product(BUILD_GRADED, ".so");
     Text output = {0};
-    /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
-    ToolResult compiled = compiler_compile(kit, config->alignment, "-gdwarf-4 -g1", "mm", &output);
+    ToolResult compiled = compiler_compile(kit, BUILD_GRADED, config->alignment, &output);
     return tool_succeeded(submission, kit, compiled, &output, failure) &&
            inspect_object(submission, config, failure) &&
-           tool_succeeded(submission, kit, compiler_link(kit, "mm", NULL, &output), &output,
+           tool_succeeded(submission, kit, compiler_link(kit, BUILD_GRADED, &output), &output,
                           failure);
 }

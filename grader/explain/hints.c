@@ -23,6 +23,9 @@ static const char junk_trusted[] =
 static const char listed_twice[] =
     "a block was inserted while it was already on the list. The block that coalesce_free_block "
     "returns is on it.";
+static const char not_rounded[] =
+    "the request was not rounded up to a multiple of the alignment, so the size runs into the "
+    "bits that hold the tags.";
 static const char scaled_pointer[] =
     "an address was worked out wrongly. Adding n to a typed pointer moves n whole objects, not n "
     "bytes; and a header lies one word before its payload.";
@@ -55,6 +58,17 @@ static const Hint hints[] = {
     {ANY_FAULT, CLUE_SBRK_REFUSED, sbrk_unchecked},
     {ANY_FAULT, CLUE_HUGE_REQUEST, size_wraps},
     {ANY_FAULT, CLUE_SECOND_HEAP, stale_state},
+    {FAULT_REALLOC_LOST_DATA, CLUE_BEFORE_COPY,
+     "the old block was freed before the copy. Freeing writes links and a boundary tag over the "
+     "payload."},
+    {FAULT_REALLOC_LOST_DATA, CLUE_BY_COPY,
+     "the copy starts at the wrong place. A payload begins one word after its block's header."},
+    {ANY_FAULT, CLUE_BY_COPY | CLUE_IN_REALLOC,
+     "realloc copied more than the new payload holds. Only the smaller of the old and new sizes "
+     "may be copied, and a block's size includes its header."},
+    {FAULT_WILD_POINTER, CLUE_FIRST_ODD_SIZE, not_rounded},
+    {FAULT_FOOTER, CLUE_FIRST_ODD_SIZE, not_rounded},
+    {FAULT_SIZE_TOO_LARGE, CLUE_FIRST_ODD_SIZE, not_rounded},
     {FAULT_INIT_FAILED, 0, "mm_init returns 0 when it succeeds, and -1 only if mem_sbrk fails."},
 
     {FAULT_NULL_RESULT, CLUE_IN_MALLOC | CLUE_NOTHING_SERVED,
@@ -105,6 +119,12 @@ static const Hint hints[] = {
      "a pointer was used without testing it for NULL. The first block on a list has no prev, the "
      "last has no next, and a search may find nothing."},
     {ANY_FAULT, CLUE_JUNK | CLUE_IN_INIT, junk_trusted},
+    {FAULT_WILD_POINTER, CLUE_DATA_AS_LINK,
+     "a block was unlinked that is not on the free list, so its next and prev are only the "
+     "program's data. A freed block has to be on the list before it is coalesced."},
+    {FAULT_WILD_POINTER, CLUE_DATA_AS_SIZE,
+     "the program's data was read as a size. A header lies one word before its payload, and only "
+     "a free block has a boundary tag."},
     {FAULT_WILD_POINTER, CLUE_JUNK, junk_trusted},
     {FAULT_WILD_POINTER, CLUE_IN_INIT, junk_trusted},
     {FAULT_WILD_POINTER, 0,
@@ -115,6 +135,7 @@ static const Hint hints[] = {
     {FAULT_SIGNAL, 0,
      "the code did something that C leaves undefined, such as dividing by zero or using a "
      "pointer that is always NULL. Read the compiler's warnings."},
+    {FAULT_HANG, CLUE_CYCLE, listed_twice},
     {FAULT_HANG, 0,
      "a loop never ends. Does its cursor move on in every case, also when a block does not fit? "
      "Could it meet a size of 0, or a list that leads back into itself?"},
@@ -129,9 +150,7 @@ static const Hint hints[] = {
     {FAULT_SIZE_TOO_SMALL, 0,
      "even the smallest request needs a block of the minimum size, because once it is freed it "
      "must hold two links and a boundary tag."},
-    {FAULT_SIZE_UNALIGNED, 0,
-     "the request was not rounded up to a multiple of the alignment, so the size runs into the "
-     "bits that hold the tags."},
+    {FAULT_SIZE_UNALIGNED, 0, not_rounded},
     {FAULT_SIZE_TOO_LARGE, CLUE_JUNK,
      "no header was written where the block before it ends. A split has to give the remainder a "
      "whole new header, and adding n to a typed pointer moves n objects, not n bytes."},

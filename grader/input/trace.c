@@ -26,8 +26,7 @@ void trace_add(Trace *trace, Request request, uint32_t line) {
     trace->uses_realloc |= request.kind == REQUEST_REALLOC;
 }
 
-/* The most payload that can be live at once, and the request that gets there. */
-static size_t peak_payload(const Trace *trace, size_t heap_limit, size_t *peak_request) {
+size_t trace_peak(const Trace *trace, size_t heap_limit, size_t *peak_request) {
     size_t *sizes = allocate(trace->slot_count, sizeof *sizes);
     size_t *set_by = allocate(trace->slot_count, sizeof *set_by);
     size_t live = 0;
@@ -55,7 +54,7 @@ static size_t peak_payload(const Trace *trace, size_t heap_limit, size_t *peak_r
 
 bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *error) {
     size_t request = 0;
-    size_t peak = peak_payload(trace, heap_limit, &request);
+    size_t peak = trace_peak(trace, heap_limit, &request);
     return peak <= heap_limit / 2 ||
            error_set(error,
                      "%s:%u: %zu bytes are live here, more than half of the %zu MiB heap, so a "
@@ -75,13 +74,17 @@ static void write_request(const Request *request, Text *out) {
     }
 }
 
-void trace_write(const Trace *trace, Text *out) {
-    size_t request = 0;
-    text_add(out, "%zu\n%zu\n%zu\n1\n", peak_payload(trace, 4 * GIB, &request),
-             trace->slot_count - 1, trace->length - 1);
+void trace_write_requests(const Trace *trace, Text *out) {
     for (size_t i = 1; i < trace->length; i++) {
         write_request(&trace->requests[i], out);
     }
+}
+
+void trace_write(const Trace *trace, Text *out) {
+    size_t request = 0;
+    text_add(out, "%zu\n%zu\n%zu\n1\n", trace_peak(trace, 4 * GIB, &request), trace->slot_count - 1,
+             trace->length - 1);
+    trace_write_requests(trace, out);
 }
 
 void trace_free(Trace *trace) {

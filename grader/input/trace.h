@@ -32,11 +32,15 @@ void trace_add(Trace *trace, Request request, uint32_t line);
  * frees the trace, whatever the result. */
 bool trace_parse(Trace *trace, const char *path, Text *text, size_t heap_limit, Error *error);
 
+/* The most payload that can be live at once, and the first request that gets there. */
+size_t trace_peak(const Trace *trace, size_t heap_limit, size_t *peak_request);
+
 /* Refuses a trace that keeps so much alive that a sound allocator might run out. */
 bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *error);
 
 /* Writes the classic form: a header of four numbers, then the requests. */
 void trace_write(const Trace *trace, Text *out);
+void trace_write_requests(const Trace *trace, Text *out);
 
 void trace_free(Trace *trace);
 

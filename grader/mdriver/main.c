@@ -9,12 +9,15 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "base/progress.h"
+#include "explain/explain.h"
+#include "input/lines.h"
 #include "mdriver/options.h"
 #include "report/result.h"
 #include "report/rubric.h"
 #include "report/style.h"
 #include "report/terminal.h"
 #include "score/timing.h"
+#include "tools/tools.h"
 
 /* Static, so that a fatal error anywhere can still be reported. */
 static Options options;
@@ -46,6 +49,9 @@ static void refuse_to_overwrite(const char *input) {
     if (options.json != NULL && paths_are_same_file(options.json, input)) {
         options.json = NULL;
         fatal("the JSON result would overwrite %s", input);
+    }
+    if (options.out != NULL && paths_are_same_file(options.out, input)) {
+        fatal("the output would overwrite %s", input);
     }
 }
 
@@ -85,14 +91,39 @@ static bool load_traces(const Kit *kit, Error *error) {
     return ok && suite_load(suite, &grading.config, options.seed, error);
 }
 
-static void run_traces(Judge *judge) {
+static const TraceResult *judge_next(Judge *judge) {
+    TraceResult *result = &grading.results[grading.result_count];
+    result->entry = &grading.suite.entries[grading.result_count];
+    progress_show(result->entry->name, grading.result_count++, grading.suite.count);
+    judge_trace(judge, result);
+    return result;
+}
+
+static int run_tool(Judge *judge) {
+    static int (*const tools[])(const ToolJob *) = {tool_shrink, tool_debug, tool_view};
+    ToolJob job = {judge, &grading, .has_at = options.at != NULL, .out = options.out};
+    do {
+        job.result = judge_next(judge);
+    } while (job.result->verdict != TRACE_FAILED && grading.result_count < grading.suite.count);
+    const SuiteEntry *entry = job.result->entry;
+    if (job.result->verdict != TRACE_FAILED && grading.result_count > 1) {
+        fatal("no trace fails, so say which one you mean, as in TRACE=%s",
+              grading.suite.entries[0].name);
+    }
+    if (job.result->verdict == TRACE_SKIPPED) {
+        fatal("%s needs mm_realloc, which %s does not define", entry->name, options.source);
+    }
+    if (job.has_at && (!parse_count(options.at, &job.at) || job.at >= entry->trace.length)) {
+        fatal("AT is '%s', but the requests of %s run from 1 to %zu, and 0 is mm_init", options.at,
+              entry->name, entry->trace.length - 1);
+    }
+    return tools[options.task - TASK_SHRINK](&job);
+}
+
+static int run_traces(Judge *judge) {
     size_t count = grading.suite.count;
-    grading.results = allocate(count, sizeof *grading.results);
-    grading.result_count = count;
-    for (size_t i = 0; i < count; i++) {
-        grading.results[i].entry = &grading.suite.entries[i];
-        progress_show(grading.results[i].entry->name, i, count);
-        judge_trace(judge, &grading.results[i]);
+    while (grading.result_count < count) {
+        judge_next(judge);
     }
     if (grading.config.checker_points > 0 && options.only == NULL) {
         grading.exam = exam_hold(judge);
@@ -101,21 +132,23 @@ static void run_traces(Judge *judge) {
         timing_run(judge, grading.results, count);
         grading.score = score_compute(&grading.config, grading.results, count, &grading.exam);
     }
+    grading.explanations = explain_failures(judge, grading.results, count);
     for (size_t i = 0; i < count; i++) {
         if (grading.results[i].verdict == TRACE_FAILED) {
             grading.verdict = VERDICT_FAIL;
         }
     }
+    return report();
 }
 
-static void grade(const Kit *kit) {
+static int grade(const Kit *kit) {
     if (!submission_build(&grading.submission, kit, &grading.config, &grading.failure)) {
         grading.verdict = VERDICT_REJECTED;
         grading.score.max_score = config_total_points(&grading.config);
-        return;
+        return report();
     }
     if (options.task == TASK_COMPILE) {
-        return;
+        return report();
     }
     size_t longest = EXAM_TRACE_LENGTH;
     for (size_t i = 0; i < grading.suite.count; i++) {
@@ -125,8 +158,8 @@ static void grade(const Kit *kit) {
                    .kit = kit,
                    .submission = &grading.submission,
                    .arena = arena_create(grading.config.heap_limit, longest)};
-    run_traces(&judge);
-    arena_destroy(&judge.arena);
+    grading.results = allocate(grading.suite.count, sizeof *grading.results);
+    return options.task >= TASK_SHRINK ? run_tool(&judge) : run_traces(&judge);
 }
 
 int main(int argc, char **argv) {
@@ -155,6 +188,5 @@ int main(int argc, char **argv) {
     }
     grading.unscored = options.task != TASK_GRADE;
     grading.make_variables = make_variables();
-    grade(&kit);
-    return report();
+    return grade(&kit);
 }

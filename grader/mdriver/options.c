@@ -12,84 +12,73 @@ static const char help[] =
     "Usage: mdriver [options] [mm.c]\n"
     "Compiles an allocator, checks it on traces, and scores it.\n"
     "\n"
-    "  --compile        only compile, and check the course's rules\n"
-    "  --check          run only the short traces; no timing and no score\n"
     "  --trace NAME     run one of the course's traces, or one file, and show what\n"
-    "                   the allocator printed\n"
+    "                   the allocator printed and where the heap's bytes went\n"
     "  --traces PATH    score this file or folder instead of the course's; may repeat\n"
     "  --layout LAYOUT  blockinfo or any, overriding the config\n"
     "  --config FILE    use this course.ini instead of the kit's\n"
     "  --seed TEXT      generate the workloads from this seed (or set MM_SEED)\n"
     "  --json FILE      also write the result as JSON\n"
+    "\n"
+    "Instead of grading:\n"
+    "  --compile        only compile, and check the course's rules\n"
+    "  --check          run only the short traces; no timing and no score\n"
+    "  --shrink         cut a failing trace down, and save it [--out FILE]\n"
+    "  --debug          open gdb at a request [--at N]\n"
+    "  --view           write a page that shows the heap [--at N] [--out FILE]\n"
+    "                   These three take --trace, or else the first trace that fails.\n"
     "  --rubric         print how the score is made\n"
     "  --help, --version\n"
     "\n"
     "Exit status: 0 pass, 1 the submission failed, 2 bad usage or the grader failed.\n";
 
+/* An option's code says what it sets: a Task, or the string at an offset in Options. */
 enum {
-    OPTION_CHECK = 256,
-    OPTION_COMPILE,
-    OPTION_TRACE,
-    OPTION_TRACES,
-    OPTION_LAYOUT,
-    OPTION_CONFIG,
-    OPTION_SEED,
-    OPTION_JSON,
-    OPTION_RUBRIC,
-    OPTION_VERSION
+    OPTION_TRACES = 256,
+    OPTION_VERSION,
+    FIRST_TASK = 512,
+    FIRST_STRING = 1024
 };
 
+#define TASK(name, task)                                                                           \
+    { name, no_argument, NULL, FIRST_TASK + (task) }
+#define STRING(name, field)                                                                        \
+    { name, required_argument, NULL, FIRST_STRING + offsetof(Options, field) }
+
 static const struct option known[] = {
-    {"compile", no_argument, NULL, OPTION_COMPILE},
-    {"check", no_argument, NULL, OPTION_CHECK},
-    {"trace", required_argument, NULL, OPTION_TRACE},
+    TASK("compile", TASK_COMPILE),
+    TASK("check", TASK_CHECK),
+    TASK("shrink", TASK_SHRINK),
+    TASK("debug", TASK_DEBUG),
+    TASK("view", TASK_VIEW),
+    TASK("rubric", TASK_RUBRIC),
+    STRING("trace", only),
+    STRING("layout", layout),
+    STRING("config", config),
+    STRING("seed", seed),
+    STRING("json", json),
+    STRING("at", at),
+    STRING("out", out),
     {"traces", required_argument, NULL, OPTION_TRACES},
-    {"layout", required_argument, NULL, OPTION_LAYOUT},
-    {"config", required_argument, NULL, OPTION_CONFIG},
-    {"seed", required_argument, NULL, OPTION_SEED},
-    {"json", required_argument, NULL, OPTION_JSON},
-    {"rubric", no_argument, NULL, OPTION_RUBRIC},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, OPTION_VERSION},
     {0},
 };
 
 static bool take_option(Options *options, int option) {
-    switch (option) {
-    case OPTION_CHECK:
-        options->task = TASK_CHECK;
-        return true;
-    case OPTION_COMPILE:
-        options->task = TASK_COMPILE;
-        return true;
-    case OPTION_RUBRIC:
-        options->task = TASK_RUBRIC;
-        return true;
-    case OPTION_TRACE:
-        options->only = optarg;
-        return true;
-    case OPTION_TRACES:
+    if (option >= FIRST_STRING) {
+        *(const char **)((char *)options + option - FIRST_STRING) = optarg;
+    } else if (option >= FIRST_TASK) {
+        options->task = (Task)(option - FIRST_TASK);
+    } else if (option == OPTION_TRACES) {
         options->traces[options->trace_count++] = optarg;
-        return true;
-    case OPTION_LAYOUT:
-        options->layout = optarg;
-        return true;
-    case OPTION_CONFIG:
-        options->config = optarg;
-        return true;
-    case OPTION_SEED:
-        options->seed = optarg;
-        return true;
-    case OPTION_JSON:
-        options->json = optarg;
-        return true;
-    case 'h':
-    case OPTION_VERSION:
+    } else if (option == 'h' || option == OPTION_VERSION) {
         fputs(option == 'h' ? help : "mdriver " KIT_VERSION "\n", stdout);
         exit(0);
-    default:
+    } else {
         return false;
     }
+    return true;
 }
 
 bool options_parse(Options *options, int argc, char **argv, Error *error) {
@@ -99,7 +88,7 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
         if (!take_option(options, option) && ok) {
             char letter[] = {'-', (char)optopt, '\0'};
             ok = error_set(error, "%s %s; see mdriver --help",
-                           optopt > 0 && optopt < OPTION_CHECK ? letter : argv[optind - 1],
+                           optopt > 0 && optopt < OPTION_TRACES ? letter : argv[optind - 1],
                            option == ':' ? "needs a value" : "is not an option");
         }
     }

@@ -8,7 +8,10 @@ typedef enum {
     TASK_GRADE,
     TASK_CHECK,
     TASK_COMPILE,
-    TASK_RUBRIC
+    TASK_RUBRIC,
+    TASK_SHRINK, /* from here on, the tools */
+    TASK_DEBUG,
+    TASK_VIEW
 } Task;
 
 typedef struct {
@@ -16,7 +19,7 @@ typedef struct {
     const char *source;
     const char **traces;
     size_t trace_count;
-    const char *only, *layout, *config, *seed, *json;
+    const char *only, *layout, *config, *seed, *json, *at, *out;
 } Options;
 
 /* Answers --help and --version itself, and exits. Reads on after a mistake, so that

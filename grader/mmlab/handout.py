@@ -18,11 +18,11 @@ NAME = "malloclab-handout"
 # Only what these name can reach a student.
 STUDENT_FILES = ["mm.c", "mm.h", "memlib.h", "Makefile", "README.md"]
 SOURCE_FOLDERS = ["base", "input", "compile", "run", "worker", "linked", "check", "explain",
-                  "score", "report", "mdriver", "mmtrace"]
-GRADER_FILES = ["grader/build.mk", "grader/commands.mk",
+                  "score", "report", "tools", "mdriver", "mmtrace"]
+GRADER_FILES = ["grader/build.mk", "grader/commands.mk", "grader/tools/page/*.*",
                 *(f"grader/{folder}/*.[ch]" for folder in SOURCE_FOLDERS),
                 "traces/**/*.trace", "traces/**/*.recipe"]
-STUDENT_PAGES = ["config", "failures", "recipes", "results", "scoring", "traces"]
+STUDENT_PAGES = ["config", "failures", "recipes", "results", "scoring", "tools", "traces"]
 
 # A shorter line, such as "return NULL;", is in any C program.
 SHORTEST_TELLING_LINE = 20

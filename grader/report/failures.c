@@ -8,6 +8,7 @@
 
 #define OUTPUT_LINES_SHOWN 4
 #define KINDS_SHOWN 4
+#define FEW_REQUESTS 20
 
 static void print_heading(const TraceResult *result) {
     const Failure *failure = &result->failure;
@@ -34,14 +35,29 @@ static void print_last_output(const Output *output) {
     }
 }
 
-static void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
-                          const char *target, const char *extra) {
+void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
+                   const char *target, const char *extra) {
     const SuiteEntry *entry = result->entry;
     Text trace = {0};
     add_shell_word(&trace, entry->from_course ? entry->name : entry->path);
     printf("  %-16s make %s TRACE=%s%s%s\n", purpose, target, trace.bytes, extra,
            grading->make_variables);
     text_free(&trace);
+}
+
+static void print_explanation(const Explanation *explanation) {
+    if (explanation->drawing.length > 0) {
+        print_lines("    ", explanation->drawing.bytes, SIZE_MAX);
+        printf("\n");
+    }
+    if (explanation->story.length > 0) {
+        print_paragraph(2, "%s", explanation->story.bytes);
+        print_lines("      ", explanation->quote.bytes, SIZE_MAX);
+        printf("\n");
+    }
+    if (explanation->gap.length > 0) {
+        print_paragraph(2, "The line is not known: %s.", explanation->gap.bytes);
+    }
 }
 
 static void print_in_full(const Grading *grading, const TraceResult *result) {
@@ -53,12 +69,19 @@ static void print_in_full(const Grading *grading, const TraceResult *result) {
                            "blame. Is something read before it is set?");
     }
     printf("\n");
+    print_explanation(&grading->explanations[result - grading->results]);
     print_paragraph(2, "Likely cause: %s", hint_for(failure));
     if (grading->result_count > 1) {
         print_last_output(&result->output);
-        printf("\n");
-        print_command(grading, result, "Run it alone:", "check", "");
     }
+    printf("\n");
+    if (failure->op > FEW_REQUESTS) {
+        print_command(grading, result, "Cut it down:", "shrink", "");
+    }
+    char at[32];
+    snprintf(at, sizeof at, " AT=%zu", failure->op);
+    print_command(grading, result, "Step through it:", "debug", at);
+    print_command(grading, result, "See the heap:", "view", "");
 }
 
 static bool failed_as(const TraceResult *result, const char *kind) {

@@ -8,4 +8,8 @@
  * other kind a line. */
 void print_failures(const Grading *grading);
 
+/* Suggests "make TARGET" for one trace of this grading. `extra` is more variables. */
+void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
+                   const char *target, const char *extra);
+
 #endif

@@ -2,6 +2,7 @@
 #ifndef REPORT_GRADING_H
 #define REPORT_GRADING_H
 
+#include "explain/explanation.h"
 #include "score/score.h"
 
 typedef enum {
@@ -21,6 +22,7 @@ typedef struct {
     Verdict verdict;
     Failure failure; /* for VERDICT_REJECTED and VERDICT_ERROR */
     TraceResult *results;
+    Explanation *explanations; /* one for each result */
     size_t result_count;
     Exam exam;
     Score score;

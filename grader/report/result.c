@@ -3,6 +3,13 @@
 #include "base/files.h"
 #include "explain/hints.h"
 #include "report/json_writer.h"
+#include "report/waste.h"
+
+static void add_place(Json *json, const Grading *grading, const SourcePlace *place) {
+    json_string(json, "file", path_name(grading->submission.path));
+    json_count(json, "line", place->line);
+    json_string(json, "function", place->function);
+}
 
 static void add_source(Json *json, const Grading *grading, const SourcePlace *source) {
     if (source->line == 0) {
@@ -10,13 +17,41 @@ static void add_source(Json *json, const Grading *grading, const SourcePlace *so
         return;
     }
     json_open(json, "source", '{');
-    json_string(json, "file", path_name(grading->submission.path));
-    json_count(json, "line", source->line);
-    json_string(json, "function", source->function);
+    add_place(json, grading, source);
     json_close(json, '}');
 }
 
-static void add_failure(Json *json, const Grading *grading, const Failure *failure) {
+static void add_explanation(Json *json, const Grading *grading, const Explanation *explanation) {
+    json_open(json, "calls", '[');
+    for (size_t i = 0; i < explanation->calls.count; i++) {
+        json_open(json, NULL, '{');
+        add_place(json, grading, &explanation->calls.places[i]);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    json_literal(json, "store_missing", explanation->store_missing ? "true" : "false");
+    if (explanation->has_last_write) {
+        json_open(json, "last_write", '{');
+        add_place(json, grading, &explanation->last_write);
+        json_count(json, "op", explanation->last_write_op);
+        json_close(json, '}');
+    } else {
+        json_literal(json, "last_write", "null");
+    }
+    Text words = {0};
+    if (explanation->story.length > 0) {
+        text_add(&words, "%s\n%s\n", explanation->story.bytes, explanation->quote.bytes);
+    }
+    if (explanation->gap.length > 0) {
+        text_add(&words, "The line is not known: %s.\n", explanation->gap.bytes);
+    }
+    json_string(json, "explanation", text_string(&words));
+    json_string(json, "drawing", text_string(&explanation->drawing));
+    text_free(&words);
+}
+
+static void add_failure(Json *json, const Grading *grading, const Failure *failure,
+                        const Explanation *explanation) {
     if (failure->fault == FAULT_NONE) {
         json_literal(json, "failure", "null");
         return;
@@ -31,6 +66,22 @@ static void add_failure(Json *json, const Grading *grading, const Failure *failu
     json_string(json, "message", failure->message);
     json_string(json, "hint", hint_for(failure));
     add_source(json, grading, &failure->source);
+    if (explanation != NULL) {
+        add_explanation(json, grading, explanation);
+    }
+    json_close(json, '}');
+}
+
+static void add_usage(Json *json, const TraceResult *result) {
+    if (result->verdict != TRACE_PASSED) {
+        json_literal(json, "at_peak", "null");
+        return;
+    }
+    json_open(json, "at_peak", '{');
+    json_count(json, "op", result->peak.request);
+    for (Use use = 0; use < USE_COUNT; use++) {
+        json_count(json, use_names[use].field, bytes_used(result, use));
+    }
     json_close(json, '}');
 }
 
@@ -48,7 +99,8 @@ static void add_trace(Json *json, const Grading *grading, const TraceResult *res
     json_number(json, "utilization", trace_utilization(result));
     json_number(json, "ns_per_op", result->time / (double)ops);
     json_number(json, "speed", trace_speed(result));
-    add_failure(json, grading, &result->failure);
+    add_usage(json, result);
+    add_failure(json, grading, &result->failure, &grading->explanations[result - grading->results]);
     json_close(json, '}');
 }
 
@@ -75,7 +127,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     json_number(&json, "max_score", grading->score.max_score);
     json_number(&json, "utilization", grading->score.utilization);
     json_number(&json, "speed", grading->score.speed);
-    add_failure(&json, grading, &grading->failure);
+    add_failure(&json, grading, &grading->failure, NULL);
     add_parts(&json, &grading->score);
     json_open(&json, "traces", '[');
     for (size_t i = 0; i < grading->result_count; i++) {

@@ -8,6 +8,7 @@
 #include "report/failures.h"
 #include "report/feedback.h"
 #include "report/style.h"
+#include "report/waste.h"
 
 #define ERROR_LINES_SHOWN 20
 #define WARNING_LINES_SHOWN 8
@@ -81,7 +82,7 @@ static void print_measurements(const Grading *grading) {
             continue;
         }
         if (!any) {
-            printf("  %-*s  requests  utilization%s\n", width, "workload",
+            printf("  %-*s  requests  utilization%s  most waste\n", width, "workload",
                    grading->unscored ? "" : "   speed  ns/request");
         }
         any = true;
@@ -91,9 +92,21 @@ static void print_measurements(const Grading *grading) {
         if (!grading->unscored) {
             printf("  %6.3f  %10.1f", trace_speed(result), result->time / (double)requests);
         }
-        printf("\n");
+        print_largest_waste(result);
     }
     printf("%s", any ? "\n" : "");
+}
+
+static const TraceResult *least_utilized(const Grading *grading) {
+    const TraceResult *worst = NULL;
+    for (size_t i = 0; i < grading->result_count; i++) {
+        const TraceResult *result = &grading->results[i];
+        if (result->entry->scored && result->verdict == TRACE_PASSED &&
+            (worst == NULL || trace_utilization(result) < trace_utilization(worst))) {
+            worst = result;
+        }
+    }
+    return worst;
 }
 
 static void print_parts(const Grading *grading) {
@@ -102,6 +115,11 @@ static void print_parts(const Grading *grading) {
         printf("  %-12s %5g / %-4g %s\n", part->name, part->score, part->max_score, part->basis);
     }
     printf("%s", score->part_count > 0 ? "\n" : "");
+    const TraceResult *worst = grading->verdict == VERDICT_PASS ? least_utilized(grading) : NULL;
+    if (worst != NULL && grading->result_count > 1 && score->lacks_utilization) {
+        print_command(grading, worst, "See the waste:", "check", "");
+        printf("\n");
+    }
 }
 
 static void print_exam(const Grading *grading) {
@@ -155,6 +173,9 @@ void terminal_report(const Grading *grading) {
         print_failures(grading);
     } else {
         print_measurements(grading);
+    }
+    if (grading->result_count == 1 && grading->results->verdict == TRACE_PASSED) {
+        print_usage(grading->results);
     }
     print_parts(grading);
     if (grading->verdict == VERDICT_PASS) {

@@ -84,6 +84,7 @@ static void add_main_parts(Score *score, const Config *config, Tally sum) {
                  sum.count);
     }
     if (sum.scored > 0) {
+        score->lacks_utilization |= sum.utilization < config->utilization.full;
         add_part(score, "utilization", config->utilization_points,
                  utilization_credit(sum.utilization, config->utilization),
                  "mean %.1f%%; full marks at %g%%", 100 * sum.utilization,
@@ -107,6 +108,7 @@ static void add_realloc_part(Score *score, const Config *config, Tally sum) {
         add_part(score, "realloc", points, passing, "%zu of %zu traces pass", sum.passed,
                  sum.count);
     } else {
+        score->lacks_utilization |= sum.utilization < config->realloc_utilization.full;
         double share = (passing + utilization_credit(sum.utilization, config->realloc_utilization) +
                         speed_credit(sum.speed, config->realloc_speed)) /
                        3;

@@ -20,6 +20,7 @@ typedef struct {
     size_t part_count;
     double score, max_score;
     double utilization, speed; /* over the scored traces that passed */
+    bool lacks_utilization;    /* so that better utilization would earn more */
 } Score;
 
 /* A part that no trace measures is left out, of max_score too. */

@@ -8,6 +8,7 @@
 #define WORKER_PROTOCOL_H
 
 #include "input/request.h"
+#include "worker/trail.h"
 
 /* Free on x86-64 and arm64, even with 39 address bits, and offsets are easy to read off. */
 #define HEAP_ADDRESS ((uintptr_t)0x3000000000)
@@ -63,6 +64,8 @@ typedef struct {
     size_t done; /* requests finished, which is also the number of the one that is running */
     int check_result;
     LastWords last_words;
+
+    Trail trail;
 } Mailbox;
 
 static inline Request *channel_requests(Mailbox *mailbox) {

@@ -1,0 +1,12 @@
+/* Finds the cause of each failure. It costs nothing unless a trace has failed, and changes no
+ * verdict. */
+#ifndef EXPLAIN_EXPLAIN_H
+#define EXPLAIN_EXPLAIN_H
+
+#include "check/judge.h"
+#include "explain/explanation.h"
+
+/* Returns one explanation for each result, and fills in the failures' sources. */
+Explanation *explain_failures(Judge *judge, TraceResult results[], size_t count);
+
+#endif

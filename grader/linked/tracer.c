@@ -1,0 +1,196 @@
+/* Linked into the traced build of an allocator, which calls in here before every load, store,
+ * branch and return. The hooks are those of ThreadSanitizer, without its runtime: gcc's
+ * AddressSanitizer leaves out a store to an address that it has just checked. */
+#include "worker/protocol.h"
+
+#define WORD sizeof(size_t)
+#define NEAR ((uintptr_t)1 << 30)
+
+/* The compiler and the linker fix these names. */
+#define HOOK(symbol, name, ...)                                                                    \
+    void name(__VA_ARGS__) __asm__(symbol);                                                        \
+    void name(__VA_ARGS__)
+extern const char library_start[] __asm__("__ehdr_start") __attribute__((visibility("hidden")));
+extern const char library_end[] __asm__("_end") __attribute__((visibility("hidden")));
+void *real_memmove(void *to, const void *from, size_t size) __asm__("__real_memmove");
+void *real_memset(void *to, int byte, size_t size) __asm__("__real_memset");
+
+/* How a call looks on the stack, on x86-64 and on arm64. */
+typedef struct Frame {
+    const struct Frame *outer;
+    const char *return_address;
+} Frame;
+
+#define HERE ((const Frame *)__builtin_frame_address(0))
+
+extern HeapState *mem_state;
+
+static Mailbox *mailbox(void) {
+    return (Mailbox *)((char *)mem_state - offsetof(Mailbox, heap));
+}
+
+static Trail *trail_if_failing(void) {
+    return mailbox()->done == mailbox()->trail.request ? &mailbox()->trail : NULL;
+}
+
+static Chain chain_from(const Frame *frame) {
+    Chain chain = {0};
+    for (size_t i = 0; i < MAX_CHAIN; i++, frame = frame->outer) {
+        if (frame->return_address < library_start || frame->return_address >= library_end) {
+            break;
+        }
+        chain.returns[i] = (uint32_t)(frame->return_address - library_start);
+        if ((uintptr_t)frame->outer - (uintptr_t)frame > NEAR) {
+            break; /* The allocator has overwritten its own stack. */
+        }
+    }
+    return chain;
+}
+
+static void note_store(Watch *watch, Access access, const Frame *frame) {
+    static size_t order;
+    uintptr_t word = (uintptr_t)mem_state->base + watch->offset;
+    bool touches = word - access.address < access.size || access.address - word < WORD;
+    if (touches && watch->offset < mem_state->open_size) {
+        access.chain = chain_from(frame);
+        watch->stores[watch->store_count++ % STORES_KEPT] =
+            (Store){access, mailbox()->done, ++order, *(const size_t *)word};
+    }
+}
+
+static void note_access(Access access, const Frame *frame) {
+    Trail *trail = &mailbox()->trail;
+    for (size_t i = 0; access.is_store && i < trail->watch_count; i++) {
+        note_store(&trail->watches[i], access, frame);
+    }
+    if (trail_if_failing() == NULL) {
+        return;
+    }
+    access.chain = trail->last_step = chain_from(frame);
+    trail->last_access = access;
+    if (access.is_copy && access.is_store) {
+        trail->last_copy = access;
+    }
+    size_t offset = access.address - (uintptr_t)mem_state->base;
+    bool inside = offset < mem_state->size && access.size <= mem_state->size - offset;
+    if (inside && !access.is_store && access.size == WORD) {
+        trail->loads[trail->load_count++ % LOADS_KEPT] = offset;
+    }
+    if (!inside && trail->stop_at_stray && offset + NEAR < mem_state->size + 9 * NEAR) {
+        __builtin_trap();
+    }
+}
+
+#define ACCESS_HOOK(name, bytes, stores)                                                           \
+    HOOK("__tsan_" #name, on_##name, const void *at) {                                             \
+        note_access((Access){.address = (uintptr_t)at, .size = (bytes), .is_store = (stores)},     \
+                    HERE);                                                                         \
+    }
+#define ACCESS_HOOKS(bytes)                                                                        \
+    ACCESS_HOOK(read##bytes, bytes, false)                                                         \
+    ACCESS_HOOK(write##bytes, bytes, true)                                                         \
+    ACCESS_HOOK(unaligned_read##bytes, bytes, false)                                               \
+    ACCESS_HOOK(unaligned_write##bytes, bytes, true)
+
+ACCESS_HOOKS(1)
+ACCESS_HOOKS(2)
+ACCESS_HOOKS(4)
+ACCESS_HOOKS(8)
+ACCESS_HOOKS(16)
+
+static void note_range(const void *at, size_t size, bool is_store, bool is_copy,
+                       const Frame *frame) {
+    if (size > 0) {
+        note_access((Access){{{0}}, (uintptr_t)at, size, is_store, is_copy}, frame);
+    }
+}
+
+HOOK("__tsan_read_range", on_read_range, const void *at, size_t size) {
+    note_range(at, size, false, false, HERE);
+}
+
+HOOK("__tsan_write_range", on_write_range, const void *at, size_t size) {
+    note_range(at, size, true, false, HERE);
+}
+
+void *on_copy(void *to, const void *from, size_t size) __asm__("__tsan_memcpy");
+void *on_copy(void *to, const void *from, size_t size) {
+    note_range(from, size, false, true, HERE);
+    if (size > 0) {
+        *(const volatile char *)from; /* A bad source must fault while it is the last access. */
+    }
+    note_range(to, size, true, true, HERE);
+    return real_memmove(to, from, size);
+}
+
+void *on_fill(void *to, int byte, size_t size) __asm__("__tsan_memset");
+void *on_fill(void *to, int byte, size_t size) {
+    note_range(to, size, true, false, HERE);
+    return real_memset(to, byte, size);
+}
+
+/* Steps are counted in windows that double in length, and the last whole window is kept. So
+ * however long the work before an endless loop takes, it ends up outside the window. */
+static void note_loop_step(Trail *trail, const Frame *frame) {
+    static const Frame *outermost;
+    static Loop loop;
+    size_t count = ++trail->step_count;
+    if ((count & (count - 1)) == 0) {
+        trail->loop = loop;
+        outermost = NULL;
+    }
+    if (frame->outer > outermost) {
+        outermost = frame->outer;
+        loop = (Loop){.chain = trail->last_step};
+    }
+    uint32_t step = trail->last_step.returns[0];
+    for (size_t i = 0; frame->outer == outermost && i < MAX_LOOP_STEPS; i++) {
+        if (loop.steps[i] == 0 || loop.steps[i] == step) {
+            loop.steps[i] = step;
+            break;
+        }
+    }
+}
+
+HOOK("__sanitizer_cov_trace_pc", on_step, void) {
+    Trail *trail = mem_state != NULL ? trail_if_failing() : NULL;
+    if (trail != NULL) {
+        trail->library = (uintptr_t)library_start;
+        trail->last_step = chain_from(HERE);
+        note_loop_step(trail, HERE);
+    }
+}
+
+/* The traced build makes a macro of `return`, which calls this. */
+HOOK("__mm_returning", on_return, void) {
+    Trail *trail = trail_if_failing();
+    Chain chain = trail != NULL ? chain_from(HERE) : (Chain){0};
+    if (trail != NULL && chain.returns[1] == 0) {
+        trail->last_return = chain;
+    }
+}
+
+#define LAST_CALL_HOOK(name, symbol, parameters, arguments)                                        \
+    _Noreturn void real_##name parameters __asm__("__real_" symbol);                               \
+    void on_##name parameters __asm__("__wrap_" symbol);                                           \
+    void on_##name parameters {                                                                    \
+        mailbox()->trail.last_step = chain_from(HERE);                                             \
+        real_##name arguments;                                                                     \
+    }
+
+LAST_CALL_HOOK(exit, "exit", (int status), (status))
+LAST_CALL_HOOK(abort, "abort", (void), ())
+LAST_CALL_HOOK(assert, "__assert_fail",
+               (const char *test, const char *file, unsigned line, const char *in),
+               (test, file, line, in))
+
+HOOK("__tsan_init", on_nothing, void) {
+}
+
+#define ALIAS(symbol, target) __asm__(".globl " symbol "\n.set " symbol ", " target)
+ALIAS("__tsan_func_entry", "__tsan_init");
+ALIAS("__tsan_func_exit", "__tsan_init");
+ALIAS("__wrap_memcpy", "__tsan_memcpy");
+ALIAS("__wrap_memmove", "__tsan_memcpy");
+ALIAS("__tsan_memmove", "__tsan_memcpy");
+ALIAS("__wrap_memset", "__tsan_memset");

@@ -1,0 +1,112 @@
+/* make debug: has gdb run a worker on its own, up to one request. */
+#include <errno.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+#include "base/progress.h"
+#include "compile/compiler.h"
+#include "compile/scratch.h"
+#include "report/style.h"
+#include "tools/tools.h"
+
+static const char tips[] =
+    "  next, step, finish      run one line, go into a call, come out of one\n"
+    "  print *block            show a variable\n"
+    "  call examine_heap()     show every block\n"
+    "  watch -l block->next    stop whenever that word changes\n"
+    "  continue, quit\n";
+
+/* gdb starts its program through a shell, so the paths go in files that it finds by itself. */
+static void write_to_scratch(const char *name, Text *contents) {
+    char *path = format("%s/%s", scratch_folder(), name);
+    Error error;
+    if (!file_write(path, contents, &error)) {
+        fatal("%s", error.text);
+    }
+    free(path);
+    text_free(contents);
+}
+
+static void write_channel(const ToolJob *job, size_t at, size_t last) {
+    const Trace *trace = &job->result->entry->trace;
+    const Config *config = job->judge->config;
+    size_t size = channel_size(trace->length);
+    Mailbox *mailbox = allocate(size, 1);
+    *mailbox = (Mailbox){.length = last + 1,
+                         .slot_count = trace->slot_count,
+                         .alignment = config->alignment,
+                         .until = at,
+                         .heap.limit = config->heap_limit};
+    memcpy(channel_requests(mailbox), trace->requests, (last + 1) * sizeof(Request));
+    write_to_scratch("channel", &(Text){.bytes = (char *)mailbox, .length = size});
+}
+
+static void write_script(const ToolJob *job, size_t at) {
+    const Trace *trace = &job->result->entry->trace;
+    const char *function = request_function(&trace->requests[at]);
+    Text script = {0};
+    text_add(&script, "set confirm off\nset pagination off\nset print inferior-events off\n");
+    text_add(&script, "define run_to_request\n"
+                      "  tbreak before_the_request\n  commands\n  silent\n  end\n"
+                      "  run --alone\nend\n");
+    text_add(&script, "break after_the_last_request\ncommands\nsilent\n"
+                      "echo The last request has returned. The heap is still there to examine.\\n\n"
+                      "end\n");
+    text_add(&script, "run_to_request\ntbreak %s\ncontinue\n", function);
+    write_to_scratch("script", &script);
+}
+
+static int run_gdb(const Kit *kit) {
+    char *arguments[] = {"gdb", "-q", "-x", "script", kit->worker, NULL};
+    posix_spawnattr_t attributes;
+    sigset_t interrupt;
+    sigemptyset(&interrupt);
+    sigaddset(&interrupt, SIGINT);
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigdefault(&attributes, &interrupt);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
+    signal(SIGINT, SIG_IGN); /* Ctrl-C is for gdb. */
+    unsetenv("MM_SEED");
+    pid_t gdb = 0;
+    int error = chdir(scratch_folder()) == 0
+                    ? posix_spawnp(&gdb, "gdb", NULL, &attributes, arguments, environ)
+                    : errno;
+    if (error != 0) {
+        fatal("cannot start gdb: %s. Is it installed?", strerror(error));
+    }
+    int status = 0;
+    waitpid(gdb, &status, 0);
+    return WIFEXITED(status) ? 0 : EXIT_GRADER_FAILED;
+}
+
+int tool_debug(const ToolJob *job) {
+    const TraceResult *result = job->result;
+    const Trace *trace = &result->entry->trace;
+    bool failed = result->verdict == TRACE_FAILED;
+    size_t last = failed ? result->failure.op : trace->length - 1;
+    size_t at = job->has_at ? job->at : failed ? last : 1;
+    if (at > last) {
+        fatal("%s already fails at request %zu, so it never gets to request %zu",
+              result->entry->name, last, at);
+    }
+    if (!compiler_rebuild(job->judge->kit, BUILD_DEBUGGED, job->judge->config->alignment)) {
+        fatal("the file builds with optimisation, but not without it");
+    }
+    write_channel(job, at, last);
+    write_script(job, at);
+    progress_clear();
+    print_paragraph(0,
+                    "gdb will stop at the start of request %zu of %s. heap+0x48 is the address "
+                    "0x%zx.",
+                    at, result->entry->name, HEAP_ADDRESS + 0x48);
+    printf("\n%s\n", tips);
+    fflush(stdout);
+    return run_gdb(job->judge->kit);
+}

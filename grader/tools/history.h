@@ -1,0 +1,12 @@
+/* Records how a heap changes from request to request, as JSON for the page in tools/page. */
+#ifndef TOOLS_HISTORY_H
+#define TOOLS_HISTORY_H
+
+#include "check/judge.h"
+#include "report/json_writer.h"
+
+/* Adds "first", "payloads" and "steps". Of a very long trace it takes a stretch around request
+ * `focus`, so that the page stays small and quick. */
+void history_record(Judge *judge, const TraceResult *result, size_t focus, Json *json);
+
+#endif
