@@ -76,6 +76,21 @@ static void go_back(Judge *judge, TraceResult *result, size_t sound) {
     }
 }
 
+/* Damage can come and go between two checks of a long trace. Now that it has failed anyway, its
+ * start is worth a closer look: the earliest failure is the easiest to understand. */
+static void look_earlier(Judge *judge, TraceResult *result, size_t *sound) {
+    Job job = judge_job(judge, &result->entry->trace);
+    Replay replay;
+    Failure found;
+    replay_start(&replay, judge, &job);
+    bool failed = !run_short(&replay, smaller(result->failure.op, SHORT_TRACE), &found);
+    if (failed) {
+        result->failure = found;
+        *sound = replay.sound;
+    }
+    replay_stop(&replay, failed ? &result->output : NULL);
+}
+
 void judge_trace(Judge *judge, TraceResult *result) {
     const Trace *trace = &result->entry->trace;
     if (trace->uses_realloc && !judge->submission->has_realloc) {
@@ -99,6 +114,9 @@ void judge_trace(Judge *judge, TraceResult *result) {
     result->heap_size = replay.largest_heap;
     size_t sound = replay.sound;
     replay_stop(&replay, &result->output);
+    if (!passed && run == run_long && result->failure.fault != FAULT_TOO_SLOW) {
+        look_earlier(judge, result, &sound);
+    }
     if (!passed) {
         go_back(judge, result, sound);
     }

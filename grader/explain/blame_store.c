@@ -53,13 +53,14 @@ static size_t bits_at_issue(Fault fault, size_t suspect) {
 static const Store *telling_store(const Inquiry *inquiry, size_t suspect) {
     size_t bits = bits_at_issue(inquiry->failure->fault, suspect);
     size_t new_word = inquiry->evidence->watched_words[suspect];
+    bool still_junk = (new_word ^ JUNK_WORD) < WORD;
     const Store *fallback = NULL;
     for (size_t age = 0; is_recent(inquiry, store_to(inquiry, suspect, age)); age++) {
         const Store *store = store_to(inquiry, suspect, age);
-        if (((store->old_word ^ new_word) & bits) != 0) {
+        if (!still_junk && ((store->old_word ^ new_word) & bits) != 0) {
             return store;
         }
-        fallback = age == 0 || new_word == JUNK_WORD ? store : fallback;
+        fallback = age == 0 || still_junk ? store : fallback;
     }
     return fallback;
 }

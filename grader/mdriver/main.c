@@ -91,7 +91,7 @@ static bool load_traces(const Kit *kit, Error *error) {
     return ok && suite_load(suite, &grading.config, options.seed, error);
 }
 
-static const TraceResult *judge_next(Judge *judge) {
+static TraceResult *judge_next(Judge *judge) {
     TraceResult *result = &grading.results[grading.result_count];
     result->entry = &grading.suite.entries[grading.result_count];
     progress_show(result->entry->name, grading.result_count++, grading.suite.count);

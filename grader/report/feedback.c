@@ -8,25 +8,41 @@ static const char *const deeds[] = {
     [ANSWER_HUNG] = "did not return",
 };
 
-static void describe_misses(const Exam *exam, bool detail, Text *out) {
-    const char *last_kind = NULL;
-    text_add(out, "mm_check missed%s", detail ? " this damage:" : " damage of these kinds:");
+static bool is_miss(Answer answer) {
+    return answer != ANSWER_NOT_ASKED && answer != ANSWER_BROKEN;
+}
+
+size_t missed_kinds(const Exam *exam, const char *kinds[DAMAGE_COUNT]) {
+    size_t count = 0;
+    for (size_t i = 0; i < DAMAGE_COUNT; i++) {
+        if (is_miss(exam->answers[i]) &&
+            (count == 0 || strcmp(kinds[count - 1], damages[i].kind) != 0)) {
+            kinds[count++] = damages[i].kind;
+        }
+    }
+    return count;
+}
+
+static void list_kinds(const Exam *exam, Text *out) {
+    const char *kinds[DAMAGE_COUNT];
+    size_t count = missed_kinds(exam, kinds);
+    text_add(out, "mm_check missed damage of these kinds:");
+    for (size_t i = 0; i < count; i++) {
+        text_add(out, " %s%c", kinds[i], i + 1 < count ? ',' : '.');
+    }
+}
+
+static void list_misses(const Exam *exam, Text *out) {
+    text_add(out, "mm_check missed this damage:");
     for (size_t i = 0; i < DAMAGE_COUNT; i++) {
         Answer answer = exam->answers[i];
-        if (answer == ANSWER_NOT_ASKED || answer == ANSWER_BROKEN) {
-            continue;
-        }
-        if (detail) {
+        if (is_miss(answer)) {
             text_add(out, "\n  %s: %s (%s)", damages[i].kind, damages[i].description,
                      answer == ANSWER_SOUND  ? "passed"
                      : answer == ANSWER_HUNG ? "hung"
                                              : "crashed");
-        } else if (last_kind == NULL || strcmp(last_kind, damages[i].kind) != 0) {
-            text_add(out, "%s %s", last_kind != NULL ? "," : "", damages[i].kind);
         }
-        last_kind = damages[i].kind;
     }
-    text_add(out, "%s", detail ? "" : ".");
 }
 
 void describe_exam(const Exam *exam, bool detail, Text *out) {
@@ -39,6 +55,6 @@ void describe_exam(const Exam *exam, bool detail, Text *out) {
     } else if (exam->outcome == EXAM_CHANGED_HEAP) {
         text_add(out, "The allocator fails once mm_check has run. A checker may only read.");
     } else if (exam->outcome == EXAM_HELD && exam->caught < exam->asked) {
-        describe_misses(exam, detail, out);
+        (detail ? list_misses : list_kinds)(exam, out);
     }
 }

@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "explain/hints.h"
+#include "report/feedback.h"
 #include "report/json_writer.h"
 #include "report/waste.h"
 
@@ -117,6 +118,16 @@ static void add_parts(Json *json, const Score *score) {
     json_close(json, ']');
 }
 
+static void add_checker_misses(Json *json, const Exam *exam) {
+    const char *kinds[DAMAGE_COUNT];
+    size_t count = missed_kinds(exam, kinds);
+    json_open(json, "checker_missed", '[');
+    for (size_t i = 0; i < count; i++) {
+        json_string(json, NULL, kinds[i]);
+    }
+    json_close(json, ']');
+}
+
 bool result_write(const Grading *grading, const char *path, Error *error) {
     static const char *const verdicts[] = {"pass", "fail", "rejected", "error"};
     Json json = {0};
@@ -129,6 +140,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     json_number(&json, "speed", grading->score.speed);
     add_failure(&json, grading, &grading->failure, NULL);
     add_parts(&json, &grading->score);
+    add_checker_misses(&json, &grading->exam);
     json_open(&json, "traces", '[');
     for (size_t i = 0; i < grading->result_count; i++) {
         add_trace(&json, grading, &grading->results[i]);

@@ -178,7 +178,7 @@ void terminal_report(const Grading *grading) {
         print_usage(grading->results);
     }
     print_parts(grading);
-    if (grading->verdict == VERDICT_PASS) {
+    if (grading->verdict == VERDICT_PASS || !grading->unscored) {
         print_exam(grading);
     }
     print_last_line(grading);

@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from browser import browser
 from kit import ROOT, Desk
+
+__all__ = ["browser", "clone", "desk"]
 
 
 @pytest.fixture

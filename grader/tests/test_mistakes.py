@@ -2,7 +2,7 @@
 import pytest
 
 from kit import COMPILERS, at_start_of, at_top, changed
-from mistakes import MISTAKES
+from mistakes import MISTAKES, named
 from styles import IMPLICIT_SEARCH, SOUND_BUT_UNUSUAL
 
 
@@ -13,6 +13,9 @@ def test_a_mistake_gets_its_verdict(desk, mistake, compiler):
     assert (graded.status, graded.verdict) == (1, "fail")
     assert graded.failure["kind"] == mistake.kind
     assert mistake.hint in graded.failure["hint"]
+    line = graded.failure["source"]["line"]
+    assert mistake.blamed in mistake.source.splitlines()[line - 1]
+    assert f"mm.c:{line}:" in graded.out
     assert graded.out.count("Likely cause") == 1
     assert len(graded.out.splitlines()) <= 40
 
@@ -57,7 +60,7 @@ def test_each_kind_that_needs_no_layout(desk, kind, op, source):
 
 
 def test_a_broken_invariant_is_allowed_with_any_layout(desk):
-    source = next(mistake for mistake in MISTAKES if mistake.kind == "uncoalesced").source
+    source = named("no merge").source
     assert desk.check(source, "--layout", "any").verdict == "pass"
     assert desk.check(source, config="coalescing = deferred").verdict == "pass"
 
@@ -79,10 +82,13 @@ def test_a_long_trace_still_names_the_request(desk, damage, kind):
     assert (failure["kind"], failure["op"]) == (kind, 17389)
 
 
-def test_damage_that_heals_is_seen_on_a_short_trace(desk):
+@pytest.mark.parametrize("trace", [long_trace(2000), long_trace(9000) + "a 9000 5000\n"],
+                         ids=["short", "long, and failing later"])
+def test_damage_that_heals_is_seen(desk, trace):
     source = changed(at_top("static int calls;"), at_start_of("mm_malloc", """calls++;
+    if (size == 5000) return NULL;
     if (calls == 1900 || calls == 1901) first_block()->size_and_tags ^= TAG_PRECEDING_USED;"""))
-    assert desk.grade(source, trace=long_trace(2000)).failure["op"] == 1900
+    assert desk.grade(source, trace=trace).failure["op"] == 1900
 
 
 @pytest.mark.parametrize("deed", ["for (;;) {}", "exit(0);", "*(volatile int *)8 = 0;", "pause();"])

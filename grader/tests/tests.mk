@@ -8,7 +8,8 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: test lint bench
 test: programs
-	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip
+	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb \
+	    chromium chromium-driver python3-selenium
 	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc CFLAGS='$(SANITIZE)' unit
 	.build-unit/unit
 	$(PYTEST) -n auto grader/tests --ignore grader/tests/bench
@@ -19,7 +20,7 @@ bench: programs
 
 C_FILES = $(shell find grader handout solution -name '*.[ch]')
 lint:
-	@$(NEED) clang-format clang-tidy check flake8 mypy shellcheck
+	@$(NEED) clang-format clang-tidy check flake8 mypy shellcheck eslint
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
 	@echo clang-tidy
 	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-lint CC=gcc CFLAGS='-O2 -Werror' \
@@ -27,3 +28,4 @@ lint:
 	$(SYSTEM_PYTHON) -m flake8 --max-line-length 100 grader
 	$(SYSTEM_PYTHON) -m mypy --strict --cache-dir .build-lint/mypy grader/mmlab
 	shellcheck .ci/run $(shell find grader -name '*.sh')
+	NODE_PATH=/usr/share/nodejs /usr/bin/eslint grader

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <signal.h>
 #include <spawn.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -13,15 +12,15 @@
 #include "base/progress.h"
 #include "compile/compiler.h"
 #include "compile/scratch.h"
-#include "report/style.h"
 #include "tools/tools.h"
 
-static const char tips[] =
-    "  next, step, finish      run one line, go into a call, come out of one\n"
-    "  print *block            show a variable\n"
-    "  call examine_heap()     show every block\n"
-    "  watch -l block->next    stop whenever that word changes\n"
-    "  continue, quit\n";
+static const char *const tips[] = {
+    "  next, step, finish      run one line, go into a call, come out of one",
+    "  print *block            show a variable",
+    "  call examine_heap()     show every block",
+    "  watch -l block->next    stop whenever that word changes",
+    "  continue, quit",
+};
 
 /* gdb starts its program through a shell, so the paths go in files that it finds by itself. */
 static void write_to_scratch(const char *name, Text *contents) {
@@ -50,16 +49,20 @@ static void write_channel(const ToolJob *job, size_t at, size_t last) {
 
 static void write_script(const ToolJob *job, size_t at) {
     const Trace *trace = &job->result->entry->trace;
-    const char *function = request_function(&trace->requests[at]);
     Text script = {0};
-    text_add(&script, "set confirm off\nset pagination off\nset print inferior-events off\n");
-    text_add(&script, "define run_to_request\n"
-                      "  tbreak before_the_request\n  commands\n  silent\n  end\n"
-                      "  run --alone\nend\n");
+    text_add(&script, "set confirm off\nset pagination off\nmacro define MM_ALIGNMENT %zu\n",
+             job->judge->config->alignment);
     text_add(&script, "break after_the_last_request\ncommands\nsilent\n"
                       "echo The last request has returned. The heap is still there to examine.\\n\n"
                       "end\n");
-    text_add(&script, "run_to_request\ntbreak %s\ncontinue\n", function);
+    text_add(&script, "tbreak before_the_request\ncommands\nsilent\nend\nrun --alone\ntbreak %s\n",
+             request_function(&trace->requests[at]));
+    text_add(&script, "echo \\nThis is the start of request %zu. heap+0x48 means 0x%zx.\\n\\n\n",
+             at, HEAP_ADDRESS + 0x48);
+    for (size_t i = 0; i < COUNT_OF(tips); i++) {
+        text_add(&script, "echo \\ %s\\n\n", tips[i] + 1);
+    }
+    text_add(&script, "continue\n");
     write_to_scratch("script", &script);
 }
 
@@ -102,11 +105,5 @@ int tool_debug(const ToolJob *job) {
     write_channel(job, at, last);
     write_script(job, at);
     progress_clear();
-    print_paragraph(0,
-                    "gdb will stop at the start of request %zu of %s. heap+0x48 is the address "
-                    "0x%zx.",
-                    at, result->entry->name, HEAP_ADDRESS + 0x48);
-    printf("\n%s\n", tips);
-    fflush(stdout);
     return run_gdb(job->judge->kit);
 }

@@ -144,7 +144,7 @@ static void add_payloads(const Ledger *ledger, Json *json) {
     text_add(&json->text, "]");
 }
 
-void history_record(Judge *judge, const TraceResult *result, size_t focus, Json *json) {
+void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json) {
     const Trace *trace = &result->entry->trace;
     size_t end = result->verdict == TRACE_FAILED ? result->failure.op + 1 : trace->length;
     size_t most_blocks = smaller(trace->slot_count, result->heap_size / SMALLEST_BLOCK) + 1;
@@ -170,6 +170,10 @@ void history_record(Judge *judge, const TraceResult *result, size_t focus, Json 
         progress_show("drawing the heap", replay->done - first, steps);
         sound = replay_advance(replay, replay->done + 1, DEPTH_ADDRESSES, &failure);
         add_step(&recorder, sound);
+        if (!sound && (result->verdict != TRACE_FAILED || failure.op < result->failure.op)) {
+            result->verdict = TRACE_FAILED;
+            result->failure = failure;
+        }
     }
     text_add(&json->text, "]");
     replay_stop(replay, NULL);

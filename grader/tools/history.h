@@ -6,7 +6,8 @@
 #include "report/json_writer.h"
 
 /* Adds "first", "payloads" and "steps". Of a very long trace it takes a stretch around request
- * `focus`, so that the page stays small and quick. */
-void history_record(Judge *judge, const TraceResult *result, size_t focus, Json *json);
+ * `focus`, so that the page stays small and quick. It checks after every request, so it may
+ * find an earlier failure than `result` has, and then puts that there. */
+void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json);
 
 #endif

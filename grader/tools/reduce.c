@@ -14,7 +14,8 @@
 #define BUDGET (20 * SECOND)
 #define PATIENCE (20 * MILLISECOND)
 #define SHORT_ENOUGH 8
-#define GUESSES 600
+#define GUESSES 1500
+#define PAGE 4096
 
 typedef struct {
     Judge *judge;
@@ -120,17 +121,18 @@ static size_t random_size_in_use(Search *search) {
 }
 
 /* Keeps a few of the objects, the last one among them, and gives them sizes that lie close
- * together, as fits and near fits need. */
+ * together, as fits and near fits need, or that nearly fill a page. */
 static bool guess(Search *search) {
     Random *random = &search->random;
     Request *requests = copy_of_best(search);
     size_t total = request_count(search);
     bool *chosen = allocate(search->best.slot_count, sizeof *chosen);
-    for (size_t picks = random_between(random, 1, 6); picks > 0; picks--) {
+    for (size_t picks = random_between(random, 0, 5); picks > 0; picks--) {
         chosen[requests[random_between(random, 0, total - 1)].slot] = true;
     }
     chosen[requests[total - 1].slot] = true;
-    size_t base = random_next(random) % 2 ? random_size_in_use(search) % 4096 : 0;
+    size_t bases[] = {0, 0, random_size_in_use(search) % PAGE, PAGE - 5 * WORD};
+    size_t base = bases[random_next(random) % COUNT_OF(bases)];
     size_t count = 0;
     for (size_t i = 0; i < total; i++) {
         if (chosen[requests[i].slot]) {

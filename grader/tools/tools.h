@@ -8,7 +8,7 @@
 typedef struct {
     Judge *judge;
     Grading *grading;
-    const TraceResult *result;
+    TraceResult *result;
     bool has_at;
     size_t at;       /* a request of the trace */
     const char *out; /* NULL for the usual name */

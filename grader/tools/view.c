@@ -13,10 +13,9 @@
 #include "tools/history.h"
 #include "tools/tools.h"
 
-static void add_failure(const ToolJob *job, Json *json) {
-    TraceResult result = *job->result;
-    const Explanation *explanation = explain_failures(job->judge, &result, 1);
-    const Failure *failure = &result.failure;
+static void add_failure(Judge *judge, TraceResult *result, Json *json) {
+    const Explanation *explanation = explain_failures(judge, result, 1);
+    const Failure *failure = &result->failure;
     json_open(json, "failure", '{');
     json_string(json, "kind", failure_kind(failure));
     json_count(json, "op", failure->op);
@@ -43,7 +42,7 @@ static void add_usage(const TraceResult *result, Json *json) {
 }
 
 static Text page_data(const ToolJob *job) {
-    const TraceResult *result = job->result;
+    TraceResult *result = job->result;
     bool failed = result->verdict == TRACE_FAILED;
     size_t focus = job->has_at ? job->at : failed ? result->failure.op : result->peak.request;
     Json json = {0};
@@ -53,13 +52,13 @@ static Text page_data(const ToolJob *job) {
     json_literal(&json, "hasBlocks", job->judge->config->layout == LAYOUT_ANY ? "false" : "true");
     json_count(&json, "requests", result->entry->trace.length - 1);
     json_count(&json, "focus", focus);
-    if (failed) {
-        add_failure(job, &json);
+    history_record(job->judge, result, focus, &json);
+    if (result->verdict == TRACE_FAILED) {
+        add_failure(job->judge, result, &json);
     } else {
         json_count(&json, "peak", result->peak.request);
         add_usage(result, &json);
     }
-    history_record(job->judge, result, focus, &json);
     json_close(&json, '}');
     return json.text;
 }

@@ -3,7 +3,7 @@
 /* exported boxesOf, drawMap, mapColumns, MAP_ROWS */
 "use strict";
 
-const BOX = {width: 112, height: 54, across: 116, down: 88, top: 30};
+const BOX = {width: 115, height: 54, across: 120, down: 88, top: 30};
 const MAP_ROWS = 4;
 
 function blockBox(block, heap) {

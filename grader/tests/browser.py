@@ -1,0 +1,31 @@
+"""A real Chromium, for the pages that the kit writes."""
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+
+class Browser(webdriver.Chrome):
+    def visit(self, path):
+        self.get(path.as_uri())
+
+    def one(self, selector):
+        return self.find_element("css selector", selector)
+
+    def all(self, selector):
+        return self.find_elements("css selector", selector)
+
+    def texts(self, selector):
+        return [" ".join(found.text.split()) for found in self.all(selector)]
+
+
+@pytest.fixture
+def browser():
+    """Fails the test if a page logs an error or fetches anything."""
+    options = webdriver.ChromeOptions()
+    for flag in ["--headless", "--no-sandbox", "--disable-gpu", "--window-size=1280,1000",
+                 "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]:
+        options.add_argument(flag)
+    with Browser(service=Service("/usr/bin/chromedriver"), options=options) as chromium:
+        yield chromium
+        assert chromium.get_log("browser") == []
+        assert chromium.execute_script("return performance.getEntriesByType('resource')") == []

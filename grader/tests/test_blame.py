@@ -1,0 +1,103 @@
+"""What a report says about the cause, beyond the line that test_mistakes.py asserts."""
+import shutil
+
+import pytest
+
+from kit import COMPILERS, at_start_of, at_top, changed, line_of
+from mistakes import named
+
+
+@pytest.fixture(params=COMPILERS)
+def check(desk, request):
+    return lambda source, *words, **options: desk.check(
+        source, *words, env={"CC": request.param}, **options)
+
+
+def test_a_crash_has_its_address_and_its_chain_of_calls(check):
+    source = named("unlinking the tail").source
+    graded = check(source, "--trace", "mixed")
+    assert "wrote to NULL plus 16" in graded.failure["message"]
+    calls = graded.failure["calls"]
+    assert [call["function"] for call in calls] == [
+        "remove_free_block", "coalesce_free_block", "release_block", "mm_free"]
+    assert calls[-1]["line"] == line_of(source, "release_block(block_of(ptr));")
+
+
+@pytest.mark.parametrize("mistake, words", [
+    ("list head trusted", "junk of fresh memory"),
+    ("list head trusted", "heap+0x0. That word has never been written"),
+    ("not on the list", "holds the program's own data"),
+    ("bytes added", "856 bytes past the break"),
+    ("endless recursion", "again and again"),
+])
+def test_an_address_is_put_in_words(check, mistake, words):
+    assert words in check(named(mistake).source).text
+
+
+def test_a_missing_store_is_called_one(check):
+    source = named("on an exact fit").source
+    graded = check(source, "--trace", "exact-fit")
+    assert graded.failure["store_missing"]
+    assert "A store is missing: mm_malloc returned" in graded.text
+    assert graded.failure["last_write"] == {
+        "file": "mm.c", "line": line_of(source, "&= ~TAG_PRECEDING_USED"),
+        "function": "release_block", "op": 4}
+    assert "0x48 64 free used 64 used used returned 0x88 64 used free 64 used free <- wrong" \
+        in graded.text
+
+
+@pytest.mark.parametrize("store", ["first[5] = 0;", "memset(first + 3, 0, 9);"])
+@pytest.mark.parametrize("layout", ["blockinfo", "any"])
+def test_a_changed_payload_names_the_store_and_not_the_free(check, store, layout):
+    source = changed(at_start_of("mm_malloc", f"""char *first = (char *)mem_heap_lo() + 16;
+    if (size == 77) {store}"""))
+    requests = [f"a {i} {77 if i == 4000 else 24}" for i in range(9000)] + ["f 0"]
+    failure = check(source, "--layout", layout, trace="\n".join(requests)).failure
+    assert (failure["kind"], failure["op"]) == ("payload-changed", 4001)
+    assert failure["source"] == {"file": "mm.c", "line": line_of(source, store),
+                                 "function": "mm_malloc"}
+
+
+def test_a_hang_shows_the_cycle_in_the_list(check):
+    source = changed(at_start_of("mm_malloc", "if (size == 40) FREE_LIST_HEAD->next = "
+                                              "FREE_LIST_HEAD, size = 9000;"))
+    graded = check(source, "--trace", "split")
+    assert "cycle: heap+0xd8 > heap+0xd8" in graded.text
+    assert graded.failure["source"]["line"] == line_of(source, "block = block->next) {")
+
+
+@pytest.mark.parametrize("statement", ["assert(ptr == NULL);", "ptr = (void *)(8 / zero);"])
+def test_other_deaths_have_their_line(check, statement):
+    source = changed(at_top("#include <assert.h>\nstatic volatile size_t zero;"),
+                     at_start_of("mm_free", f"if (!ptr) return;\n    zero = 0;\n    {statement}"))
+    assert check(source).failure["source"]["line"] == line_of(source, statement)
+
+
+def test_every_failed_trace_gets_a_source(check):
+    failures = check(named("free does nothing").source).failures
+    assert len(failures) > 10 and all(failure["source"] for failure in failures)
+
+
+def test_a_file_that_differs_without_optimisation_still_gets_its_drawing(check):
+    source = changed(("    release_block(remainder);\n",
+                      "#ifndef __OPTIMIZE__\n    release_block(remainder);\n#endif\n"))
+    graded = check(source)
+    assert graded.failure["source"] is None
+    assert "does not fail in the same way" in graded.text and "<- wrong" in graded.text
+
+
+def test_the_report_says_what_it_lacks(desk):
+    """With a compiler that has no sanitizer, and then with no addr2line."""
+    source = named("no minimum size").source
+    plain = desk.write("bin/plain-cc", '#!/bin/sh\ncase "$*" in *sanitize*) exit 1;; esac\n'
+                                       'exec gcc "$@"\n')
+    plain.chmod(0o755)
+    for program in ["gcc", "as", "ld"]:
+        (plain.parent / program).symlink_to(shutil.which(program))
+    graded = desk.check(source, env={"CC": "plain-cc", "PATH": plain.parent})
+    assert graded.failure["kind"] == "block-size" and "<- wrong" in graded.text
+    assert "could not build the file with -fsanitize=thread" in graded.text
+
+    graded = desk.check(source, env={"CC": "gcc", "PATH": plain.parent})
+    assert "in trim_block called from mm_malloc" in graded.text
+    assert "addr2line, which is part of binutils, is not installed" in graded.text

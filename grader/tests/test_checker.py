@@ -1,0 +1,42 @@
+"""The examination of a student's mm_check."""
+import pytest
+
+from kit import at_start_of, at_top, changed
+
+ONE_TRACE = "a 0 24\nf 0\n"
+
+
+@pytest.mark.parametrize("body, words", [
+    ("return 0;", "missed damage of these kinds: block-size"),
+    ("return -1;", "reported damage on a sound heap"),
+    ("return *(volatile int *)8;", "crashed or exited on a sound heap"),
+    ("for (;;) {}", "did not return on a sound heap"),
+    ("static int calls; return calls++ % 2;", "on a sound heap"),
+    ("static int calls; return calls++ == 0;", "on a sound heap"),
+    ("FREE_LIST_HEAD = NULL; return 0;", "may only read"),
+    ("size_t n = 0; if (!blocks_are_sound(&n) || !links_are_sound(n)) abort(); return 0;",
+     "missed damage"),
+    ("size_t n = 0; while (!blocks_are_sound(&n) || !links_are_sound(n)) {} return 0;",
+     "missed damage"),
+])
+def test_no_answer_earns_nothing_and_fails_no_trace(desk, body, words):
+    graded = desk.grade(changed(at_top("#include <stdlib.h>"), at_start_of("mm_check", body)),
+                        trace=ONE_TRACE)
+    assert (graded.verdict, graded.parts["checker"]) == ("pass", 0)
+    assert words in graded.text
+
+
+def test_a_partial_checker_earns_its_share_and_hears_what_it_missed(desk):
+    source = changed(("if (SIZE(*boundary_tag(block)) != size) {", "if (false) {"),
+                     ("            if (!preceding_used) {", "            if (false) {"))
+    graded = desk.grade(source, trace=ONE_TRACE)
+    assert graded.parts["checker"] == 8.6
+    assert "kinds: footer, uncoalesced." in graded.text
+    assert graded.result["checker_missed"] == ["footer", "uncoalesced"]
+    assert "footer: a boundary tag with another size (passed)" in desk.check(source).text
+
+
+def test_the_checker_is_examined_with_any_layout(desk):
+    assert desk.grade(None, "--layout", "any", trace=ONE_TRACE).parts["checker"] == 10
+    constant = changed(at_start_of("mm_check", "return 0;"))
+    assert desk.grade(constant, "--layout", "any", trace=ONE_TRACE).parts["checker"] == 0
