@@ -13,9 +13,10 @@ include grader/tests/tests.mk
 
 define HELP
 make grade               grade the reference, as a demonstration
-make grade MM=file.c     grade one file; also TRACES= LAYOUT= CONFIG= SEED= JSON=
+make grade MM=file.c     grade one file; also TRACES= LAYOUT= CONFIG= SEED= SEED_FILE= JSON=
 make check MM=file.c     only the short traces, with no score; TRACE=name runs one
 make shrink | debug | view MM=file.c TRACE=name    the students' tools
+make doctor              say which guards work on this machine
 make handout [OUT=dir]   build the archives that students get
 make skeleton            derive handout/mm.c again, after changing solution/mm.c
 make test | lint | bench | clean

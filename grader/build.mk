@@ -6,16 +6,16 @@ HEADERS := $(if $(wildcard handout/mm.h),handout,.)
 
 # One set of flags for every allocator, the yardstick included. mdriver gets them from here.
 ALLOCATOR_FLAGS := -std=gnu11 -O2 -fno-strict-aliasing -fPIC -fno-semantic-interposition \
-    -fno-common -fno-stack-protector -U_FORTIFY_SOURCE
-LIBRARY_FLAGS := -shared -nostartfiles -Wl,-Bsymbolic,-z,defs,-z,noexecstack,-z,norelro
+    -fno-common -fdata-sections -fno-stack-protector -U_FORTIFY_SOURCE
+LIBRARY_FLAGS := -shared -nostartfiles -Wl,-Bsymbolic,-z,defs,-z,noexecstack,-z,relro,-z,now
 
 KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_COMPILER="$(CC)"' \
     '-DALLOCATOR_FLAGS="$(ALLOCATOR_FLAGS)"' '-DLIBRARY_FLAGS="$(LIBRARY_FLAGS)"'
 
 objects = $(patsubst grader/%.c,$(BUILD)/objects/%.o,$(wildcard $(1:%=grader/%.c)))
 INPUT := $(call objects,base/* input/*)
-JUDGE := $(INPUT) $(call objects,compile/* run/* check/* explain/* score/* report/* worker/pattern)
-WORKER := $(call objects,base/error base/memory worker/*)
+JUDGE := $(INPUT) $(call objects,guard/* compile/* run/* check/* explain/* score/* report/* worker/pattern)
+WORKER := $(call objects,base/error base/files base/memory base/text guard/* worker/*)
 
 .PHONY: programs
 .DELETE_ON_ERROR:
@@ -48,8 +48,9 @@ $(WORKER:$(BUILD)/objects/%=$(BUILD)/worker/%): $(BUILD)/worker/%.o: grader/%.c 
 	mkdir -p $(@D)
 	$(CC) $(KIT_FLAGS) -O2 -MMD -MP -c $< -o $@
 
+# libm is there for the allocator, which could not open it once it is confined.
 $(BUILD)/mmworker: $(WORKER:$(BUILD)/objects/%=$(BUILD)/worker/%)
-	$(CC) $^ -o $@ -Wl,-z,now -ldl
+	$(CC) $^ -o $@ -Wl,-z,now,--no-as-needed -ldl -lm
 
 $(BUILD)/%.o: grader/linked/%.c $(BUILD)/settings
 	$(CC) $(KIT_FLAGS) $(ALLOCATOR_FLAGS) -MMD -MP -c $< -o $@

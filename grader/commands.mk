@@ -10,7 +10,7 @@ define pass_on
 unexport $(1)
 export ARG_$(1) := $$(if $$(filter command,$$(origin $(1))),$$(value $(1)))
 endef
-$(foreach name,MM TRACE TRACES LAYOUT CONFIG JSON OUT AT,$(eval $(call pass_on,$(name))))
+$(foreach name,MM TRACE TRACES LAYOUT CONFIG JSON OUT AT SEED_FILE,$(eval $(call pass_on,$(name))))
 unexport SEED
 ifneq ($(value SEED),)
 export MM_SEED := $(value SEED)
@@ -22,6 +22,7 @@ define mdriver
 for path in $$ARG_TRACES; do set -- "$$@" --traces "$$path"; done; \
 exec $(BUILD)/mdriver "$$@" $${ARG_TRACE:+--trace "$$ARG_TRACE"} \
     $${ARG_LAYOUT:+--layout "$$ARG_LAYOUT"} $${ARG_CONFIG:+--config "$$ARG_CONFIG"} \
+    $${ARG_SEED_FILE:+--seed-file "$$ARG_SEED_FILE"} \
     $${ARG_JSON:+--json "$$ARG_JSON"} -- "$${ARG_MM:-$(DEFAULT_MM)}"
 endef
 
@@ -30,9 +31,9 @@ LOCK := $(if $(shell command -v flock),flock grader/build.mk)
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j4)
 BUILD_SETTINGS = BUILD='$(BUILD)' CC='$(CC)' $(if $(CFLAGS),CFLAGS='$(CFLAGS)')
 
-.PHONY: programs check grade shrink debug view clean
+.PHONY: programs check grade shrink debug view doctor clean
 programs:
-	@$(LOCK) $(MAKE) -s $(JOBS) -f grader/build.mk $(BUILD_SETTINGS)
+	@unset MM_SEED; $(LOCK) $(MAKE) -s $(JOBS) -f grader/build.mk $(BUILD_SETTINGS)
 
 check: programs
 	$(call mdriver,--check)
@@ -42,6 +43,9 @@ grade: programs
 
 shrink debug view: programs
 	$(call mdriver,--$@ $${ARG_AT:+"--at=$$ARG_AT"} $${ARG_OUT:+"--out=$$ARG_OUT"})
+
+doctor: programs
+	$(call mdriver,--doctor)
 
 clean:
 	rm -rf .build .build-* $(CLEAN)

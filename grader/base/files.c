@@ -107,3 +107,20 @@ char *path_folder(const char *path) {
     }
     return format("%.*s", slash == path ? 1 : (int)(slash - path), path);
 }
+
+char *path_search(const char *program) {
+    if (strchr(program, '/') != NULL) {
+        return access(program, X_OK) == 0 ? format("%s", program) : NULL;
+    }
+    const char *folders = getenv("PATH");
+    for (folders = folders != NULL ? folders : "/usr/bin:/bin"; *folders != '\0';) {
+        size_t length = strcspn(folders, ":");
+        char *path = format("%.*s/%s", (int)length, folders, program);
+        if (access(path, X_OK) == 0 && !path_is_folder(path)) {
+            return path;
+        }
+        free(path);
+        folders += length + (folders[length] != '\0');
+    }
+    return NULL;
+}

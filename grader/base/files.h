@@ -21,4 +21,7 @@ const char *path_name(const char *path);
 /* What comes before the last slash, or ".". The caller frees it. */
 char *path_folder(const char *path);
 
+/* Finds a program as a shell would, or returns NULL. The caller frees it. */
+char *path_search(const char *program);
+
 #endif

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "check/forbidden.h"
 
 /* How far a field or a block's size can carry an address from the pointer that it came from. */
 #define REACH (16 * MIB)
@@ -50,6 +51,9 @@ static bool fail_signal(const Worker *worker, const Heap *heap, const char *func
                         Failure *failure) {
     LastWords last = worker->arena->mailbox->last_words;
     int signal = worker->code;
+    if (signal == SIGSYS || (signal == SIGKILL && last.signal == SIGSYS)) {
+        return fail_forbidden_call(function, last.signal == SIGSYS ? last.call : -1, failure);
+    }
     if (signal == SIGABRT) {
         return fail(failure, FAULT_ABORT, "%s aborted, as a failed assert does.", function);
     }

@@ -41,6 +41,10 @@ const char *failure_kind(const Failure *failure) {
         return "compile";
     case FAULT_LIST_COUNT:
     case FAULT_OUTSIDE_MEMORY:
+    case FAULT_STATIC_DATA:
+    case FAULT_CONSTRUCTOR:
+    case FAULT_HARNESS_SYMBOL:
+    case FAULT_FORBIDDEN_CALL:
         return "rule";
     case FAULT_INIT_FAILED:
         return "init-failed";

@@ -23,7 +23,7 @@ typedef struct {
     Output output;
     size_t peak_payload, heap_size;
     Usage peak;
-    double time, yardstick_time; /* in nanoseconds, for the whole trace; 0 if not timed */
+    double cost, yardstick_cost; /* nanoseconds or instructions; 0 if not measured */
 } TraceResult;
 
 void judge_trace(Judge *judge, TraceResult *result);

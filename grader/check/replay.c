@@ -120,6 +120,10 @@ static bool judge_stretch(Replay *replay, size_t done, Depth depth, Failure *fai
         }
         return fail_death(worker, &replay->heap, function, failure);
     }
+    if (mailbox->lost_data) {
+        return fail(failure, FAULT_REALLOC_LOST_DATA,
+                    "mm_realloc did not keep the payload's contents.");
+    }
     /* A worker stays put only if it sees a changed payload. */
     return check_heap(replay, function, depth, failure) && (moved || fail_records(failure));
 }

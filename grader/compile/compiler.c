@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "compile/scratch.h"
+#include "guard/guards.h"
 
 /* Newer compilers make errors of these. The verdict at home should be the one staff get. */
 #define STILL_WARNINGS                                                                             \
@@ -22,7 +23,7 @@ static const struct {
     [BUILD_GRADED] = {"mm", "-g1", ""},
     [BUILD_TRACED] = {"traced",
                       UNOPTIMISED "-g -fno-builtin -fsanitize=thread -fsanitize-coverage=trace-pc",
-                      "-Wl,--wrap=memcpy,--wrap=memmove,--wrap=memset "
+                      "tracer.o -Wl,--wrap=memcpy,--wrap=memmove,--wrap=memset "
                       "-Wl,--wrap=exit,--wrap=abort,--wrap=__assert_fail"},
     [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3", ""},
 };
@@ -36,15 +37,27 @@ char *build_product(Build build, const char *suffix) {
     return format("%s/%s%s", scratch_folder(), builds[build].name, suffix);
 }
 
-static bool is_clang(const Kit *kit) {
-    Command command = {0};
-    Text output = {0};
-    command_add_words(&command, kit->compiler);
-    command_add(&command, "--version");
-    tool_run(&command, &output);
-    bool found = strstr(text_string(&output), "clang") != NULL;
-    text_free(&output);
-    return found;
+const char *compiler_version(const Kit *kit) {
+    static Text output;
+    if (output.bytes == NULL) {
+        Command command = {0};
+        command_add_words(&command, kit->compiler);
+        command_add(&command, "--version");
+        tool_run(&command, &output);
+        text_append(&output, "", 0);
+        output.bytes[strcspn(output.bytes, "\n")] = '\0';
+    }
+    return output.bytes;
+}
+
+void compiler_supply(const Kit *kit, const Text *source) {
+    static const char *const names[] = {"include/mm.h", "include/memlib.h", "memlib.o", "tracer.o"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        char *path = format("%s/%s", kit->build, names[i]);
+        scratch_copy(path, 0644);
+        free(path);
+    }
+    scratch_write("mm.c", source, 0644);
 }
 
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
@@ -55,15 +68,14 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
     if (build == BUILD_TRACED) {
         command_add(&command, TRACED_RETURN);
     }
-    if (build != BUILD_GRADED && is_clang(kit)) {
+    if (build != BUILD_GRADED && strstr(compiler_version(kit), "clang") != NULL) {
         command_add_words(&command, build == BUILD_DEBUGGED
                                         ? "-fdebug-macro"
                                         : "-mllvm -tsan-instrument-read-before-write "
                                           "-fsanitize-coverage=no-prune");
     }
     add_owned(&command, format("-DMM_ALIGNMENT=%zu", alignment));
-    add_owned(&command, format("-I%s/include", kit->build));
-    command_add_words(&command, "-c mm.c -o");
+    command_add_words(&command, "-I. -c mm.c -o");
     add_owned(&command, format("%s.o", builds[build].name));
     return tool_run(&command, output);
 }
@@ -75,11 +87,7 @@ ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
     command_add_words(&command, LIBRARY_FLAGS " -o");
     add_owned(&command, format("%s.so", builds[build].name));
     add_owned(&command, format("%s.o", builds[build].name));
-    add_owned(&command, format("%s/memlib.o", kit->build));
-    if (build == BUILD_TRACED) {
-        add_owned(&command, format("%s/tracer.o", kit->build));
-    }
-    command_add_words(&command, "-Wl,--as-needed -lm");
+    command_add_words(&command, "memlib.o -Wl,--as-needed -lm");
     return tool_run(&command, output);
 }
 
@@ -89,4 +97,28 @@ bool compiler_rebuild(const Kit *kit, Build build, size_t alignment) {
               compiler_link(kit, build, &output) == TOOL_SUCCEEDED;
     text_free(&output);
     return ok;
+}
+
+bool compiler_prove(const Kit *kit) {
+    Text source = {0};
+    text_add(&source,
+             "#include <stdio.h>\n#include \"mm.h\"\nint mm_init(void) { return puts(\"\"); }\n");
+    compiler_supply(kit, &source);
+    text_free(&source);
+    static const Guard in_the_way[] = {GUARD_FILES, GUARD_USER};
+    for (size_t given_up = 0;; given_up++) {
+        Text output = {0};
+        ToolResult result = compiler_compile(kit, BUILD_GRADED, 8, &output);
+        result = result == TOOL_SUCCEEDED ? compiler_link(kit, BUILD_GRADED, &output) : result;
+        if (result != TOOL_SUCCEEDED && given_up == COUNT_OF(in_the_way)) {
+            fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,
+                  result == TOOL_MISSING ? "cannot be run" : "cannot build even a tiny allocator",
+                  text_string(&output));
+        }
+        text_free(&output);
+        if (result == TOOL_SUCCEEDED) {
+            return given_up == 0;
+        }
+        guard_give_up(in_the_way[given_up]);
+    }
 }

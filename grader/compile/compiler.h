@@ -12,11 +12,21 @@ typedef enum {
     BUILD_DEBUGGED
 } Build;
 
+/* Puts the source, and all that goes with it, in the scratch folder. */
+void compiler_supply(const Kit *kit, const Text *source);
+
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output);
 ToolResult compiler_link(const Kit *kit, Build build, Text *output);
 
 /* Both steps, for a file that is known to compile. */
 bool compiler_rebuild(const Kit *kit, Build build, size_t alignment);
+
+/* Tries a file of our own, so that a broken toolchain is never taken for a student's fault: that
+ * is fatal. One that works only without a guard has it given up, and then this returns false. */
+bool compiler_prove(const Kit *kit);
+
+/* The first line of its --version. */
+const char *compiler_version(const Kit *kit);
 
 /* The path of what a step makes: `suffix` is ".o" or ".so". The caller frees it. */
 char *build_product(Build build, const char *suffix);

@@ -71,3 +71,27 @@ bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *
     *value = 0;
     return bytes != NULL && memcpy(value, bytes, symbol->st_size) != NULL;
 }
+
+static const char *function_in(const Object *object, size_t section, size_t offset) {
+    for (size_t i = 0; i < object->symbol_count; i++) {
+        const Elf64_Sym *symbol = &object->symbols[i];
+        if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC && symbol->st_shndx == section &&
+            symbol->st_value == offset) {
+            return object_symbol_name(object, symbol);
+        }
+    }
+    return "a function";
+}
+
+const char *object_first_target(const Object *object, size_t section) {
+    for (size_t i = 0; i < object->section_count; i++) {
+        const Elf64_Shdr *table = &object->sections[i];
+        const Elf64_Rela *first = range(object->file, table->sh_offset, sizeof *first, 8);
+        if (table->sh_type == SHT_RELA && table->sh_info == section && first != NULL &&
+            ELF64_R_SYM(first->r_info) < object->symbol_count) {
+            const Elf64_Sym *base = &object->symbols[ELF64_R_SYM(first->r_info)];
+            return function_in(object, base->st_shndx, base->st_value + (size_t)first->r_addend);
+        }
+    }
+    return "a function";
+}

@@ -33,4 +33,7 @@ const Elf64_Sym *object_find(const Object *object, const char *name);
 /* Reads the initial value of an integer variable. */
 bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *value);
 
+/* The name of the function that a section of pointers starts with. */
+const char *object_first_target(const Object *object, size_t section);
+
 #endif

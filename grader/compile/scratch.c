@@ -8,11 +8,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/error.h"
+#include "base/files.h"
+#include "base/memory.h"
+#include "guard/guards.h"
 
 static char folder[PATH_MAX];
 static volatile sig_atomic_t writer;
@@ -67,6 +70,9 @@ const char *scratch_folder(void) {
         fatal("cannot make the folder %s: %s; set TMPDIR to one that you can write to", folder,
               strerror(errno));
     }
+    if (geteuid() == 0 && guard_works(GUARD_USER) && chown(folder, NOBODY, NOBODY) != 0) {
+        guard_give_up(GUARD_USER);
+    }
     atexit(remove_folder);
     remove_on_signals();
     return folder;
@@ -74,4 +80,25 @@ const char *scratch_folder(void) {
 
 void scratch_set_writer(pid_t group) {
     writer = group;
+}
+
+void scratch_write(const char *name, const Text *contents, mode_t mode) {
+    char *path = format("%s/%s", scratch_folder(), name);
+    unlink(path);
+    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (fd < 0 || write(fd, text_string(contents), contents->length) != (ssize_t)contents->length ||
+        fchmod(fd, mode) != 0 || close(fd) != 0) {
+        fatal("cannot write %s: %s", path, strerror(errno));
+    }
+    free(path);
+}
+
+void scratch_copy(const char *path, mode_t mode) {
+    Text contents;
+    Error error;
+    if (!file_read(path, 64 * MIB, &contents, &error)) {
+        fatal("%s", error.text);
+    }
+    scratch_write(path_name(path), &contents, mode);
+    text_free(&contents);
 }

@@ -57,12 +57,10 @@ static bool fail_with_first_error(const Submission *submission, Failure *failure
     return fail(failure, FAULT_COMPILE, "%s does not build: %.300s", submission->path, all);
 }
 
-static bool tool_succeeded(Submission *submission, const Kit *kit, ToolResult result, Text *output,
+static bool tool_succeeded(Submission *submission, ToolResult result, Text *output,
                            Failure *failure) {
     add_diagnostics(submission, output);
-    if (result == TOOL_MISSING) {
-        fatal("cannot run the compiler '%s'; set CC to one that is installed", kit->compiler);
-    }
+
     if (result == TOOL_TOO_SLOW) {
         return fail(failure, FAULT_COMPILE, "The compiler did not finish within %d seconds.",
                     TOOL_SECONDS);
@@ -112,13 +110,14 @@ static bool inspect_object(Submission *submission, const Config *config, Failure
     return ok;
 }
 
-static void copy_to_scratch(const Text *source) {
-    char *path = format("%s/mm.c", scratch_folder());
-    Error error;
-    if (!file_write(path, source, &error)) {
-        fatal("%s", error.text);
-    }
-    free(path);
+static bool build(Submission *submission, const Kit *kit, const Config *config, Failure *failure) {
+    compiler_supply(kit, &submission->source);
+    text_free(&submission->diagnostics);
+    Text output = {0};
+    ToolResult compiled = compiler_compile(kit, BUILD_GRADED, config->alignment, &output);
+    return tool_succeeded(submission, compiled, &output, failure) &&
+           inspect_object(submission, config, failure) &&
+           tool_succeeded(submission, compiler_link(kit, BUILD_GRADED, &output), &output, failure);
 }
 
 bool submission_build(Submission *submission, const Kit *kit, const Config *config,
@@ -127,12 +126,13 @@ bool submission_build(Submission *submission, const Kit *kit, const Config *conf
         return fail(failure, FAULT_COMPILE, "%s is not a text file: it holds NUL bytes.",
                     submission->path);
     }
-    copy_to_scratch(&submission->source);
     submission->library = build_product(BUILD_GRADED, ".so");
-    Text output = {0};
-    ToolResult compiled = compiler_compile(kit, BUILD_GRADED, config->alignment, &output);
-    return tool_succeeded(submission, kit, compiled, &output, failure) &&
-           inspect_object(submission, config, failure) &&
-           tool_succeeded(submission, kit, compiler_link(kit, BUILD_GRADED, &output), &output,
-                          failure);
+    if (build(submission, kit, config, failure)) {
+        return true;
+    }
+    if (failure->fault != FAULT_COMPILE || compiler_prove(kit)) {
+        return false;
+    }
+    *failure = (Failure){0};
+    return build(submission, kit, config, failure);
 }

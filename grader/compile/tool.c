@@ -14,9 +14,13 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "compile/scratch.h"
+#include "guard/guards.h"
+#include "guard/landlock.h"
 #include "input/lines.h"
 
 #define OUTPUT_LIMIT (64 * KIB)
+#define FILE_LIMIT (64 * MIB)
+#define TOOL_MEMORY GIB
 #define EXIT_NOT_STARTED 127
 
 /* TOOL_SECONDS is CPU time, so that a busy machine rejects nobody. This ends a tool that waits. */
@@ -38,18 +42,26 @@ void command_add_words(Command *command, const char *words) {
     free(copy);
 }
 
+static bool confine(const Command *command) {
+    const char *programs[] = {command->arguments[0], "as", "ld", NULL};
+    return (!guard_works(GUARD_FILES) || landlock_enter(".", programs)) &&
+           (!guard_works(GUARD_USER) || give_up_root());
+}
+
 static _Noreturn void become_tool(const Command *command, const char *folder, int output) {
     /* Nothing else is passed on: the environment may hold the seed, or change the build. */
     const char *path = getenv("PATH");
-    char *environment[] = {format("PATH=%s", path != NULL ? path : "/usr/bin:/bin"),
-                           format("TMPDIR=%s", folder), "LC_ALL=C", NULL};
+    char *environment[] = {format("PATH=%s", path != NULL ? path : "/usr/bin:/bin"), "TMPDIR=.",
+                           "LC_ALL=C", "CCACHE_DISABLE=1", NULL};
     setpgid(0, 0);
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
     setrlimit(RLIMIT_CPU, &(struct rlimit){TOOL_SECONDS, TOOL_SECONDS + 1});
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    setrlimit(RLIMIT_AS, &(struct rlimit){TOOL_MEMORY, TOOL_MEMORY});
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){FILE_LIMIT, FILE_LIMIT});
     if (dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) >= 0 &&
         dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 &&
-        chdir(folder) == 0) {
+        chdir(folder) == 0 && confine(command)) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL); /* Only now: a change of user undoes it. */
         execvpe(command->arguments[0], command->arguments, environment);
     }
     _exit(EXIT_NOT_STARTED);

@@ -1,4 +1,4 @@
-/* Runs a program of the toolchain in the scratch folder, and collects what it prints. */
+/* Runs a program of the toolchain in the scratch folder, confined, and collects what it prints. */
 #ifndef COMPILE_TOOL_H
 #define COMPILE_TOOL_H
 

@@ -40,6 +40,14 @@ static const Hint hints[] = {
     {FAULT_OUTSIDE_MEMORY, 0,
      "Keep your own records inside the heap too. If you meant one of your own functions, its name "
      "starts with mm_."},
+    {FAULT_STATIC_DATA, 0,
+     "Keep large records in the heap, where they count towards utilization. A table that never "
+     "changes can be const, and is then free."},
+    {FAULT_CONSTRUCTOR, 0, "Do all the setting up in mm_init."},
+    {FAULT_HARNESS_SYMBOL, 0, "Use the grader only through what memlib.h declares."},
+    {FAULT_FORBIDDEN_CALL, 0,
+     "an allocator may only use its heap and print. For a log, use printf and make check "
+     "TRACE=name."},
 
     {ANY_FAULT, CLUE_WHILE_TIMED,
      "the allocator passed this trace when checked, but not when timed. It must act the same in "

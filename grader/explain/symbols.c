@@ -46,7 +46,7 @@ static bool ask(Symbols *symbols, const char *program, size_t first) {
     Command command = {0};
     command_add_words(&command, program);
     command_add_words(&command, "-s -e");
-    command_add(&command, symbols->library);
+    command_add(&command, path_name(symbols->library));
     for (size_t i = first; i < symbols->known_count; i++) {
         char address[16];
         snprintf(address, sizeof address, "0x%x", symbols->known[i].address);

@@ -93,6 +93,7 @@ static bool parse_trace_list(const Key *key, const char *value, void *field) {
 static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"blockinfo", "any"}};
 static const ValueType coalescing = {parse_choice, "immediate or deferred",
                                      .words = {"immediate", "deferred"}};
+static const ValueType method = {parse_choice, "timed or counted", .words = {"timed", "counted"}};
 static const ValueType alignment = {parse_alignment, "8 or 16", .least = 8, .most = 16};
 static const ValueType heap_size = {parse_bytes, "a whole size from 1 MiB to 4 GiB, like 128 MiB",
                                     .least = MIB, .most = 4 * GIB};
@@ -123,6 +124,7 @@ static const Key keys[] = {
     {"utilization_points", &points, FIELD(utilization_points), "20"},
     {"utilization_zero", &share, FIELD(utilization.zero), "30%"},
     {"utilization_full", &share, FIELD(utilization.full), "60%"},
+    {"speed", &method, FIELD(speed_method), "timed"},
     {"speed_points", &points, FIELD(speed_points), "15"},
     {"speed_zero", &ratio, FIELD(speed.zero), "0.01"},
     {"speed_full", &ratio, FIELD(speed.full), "0.1"},

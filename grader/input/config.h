@@ -14,6 +14,11 @@ typedef enum {
     COALESCING_DEFERRED
 } Coalescing;
 
+typedef enum {
+    SPEED_TIMED,
+    SPEED_COUNTED
+} SpeedMethod;
+
 /* A measurement at or below `zero` earns nothing; at or above `full`, everything. */
 typedef struct {
     double zero, full;
@@ -26,6 +31,7 @@ enum {
 typedef struct {
     Layout layout;
     Coalescing coalescing;
+    SpeedMethod speed_method;
     size_t alignment;
     size_t heap_limit;
     size_t static_limit;

@@ -61,6 +61,7 @@ typedef struct {
     const char *path;
     Pool pools[MAX_POOLS];
     size_t pool_count;
+    Range scale; /* in percent; all zeros if there is none */
     Step *steps;
     size_t step_count, step_capacity;
 } Recipe;

@@ -83,6 +83,16 @@ static bool parse_pool(Parser *parser, char **line) {
     return true;
 }
 
+static bool parse_scale(Parser *parser, char **line) {
+    Range *scale = &parser->recipe->scale;
+    if (scale->percent) {
+        return lines_fail(&parser->lines, "a recipe has only one scale");
+    }
+    return parse_range(parser, next_word(line), scale) &&
+           ((scale->percent && scale->low > 0 && scale->high <= 1000) ||
+            lines_fail(&parser->lines, "a scale is from 1%% to 1000%%, like 50..200%%"));
+}
+
 static bool parse_action(const Parser *parser, Step *step, char **line) {
     static const char *const picks[] = {"oldest", "newest", "random", NULL};
     const Lines *lines = &parser->lines;
@@ -141,6 +151,9 @@ static bool parse_statement(Parser *parser, char **line) {
     if (strcasecmp(word, "pool") == 0) {
         return parse_pool(parser, line);
     }
+    if (strcasecmp(word, "scale") == 0) {
+        return parse_scale(parser, line);
+    }
     if (strcasecmp(word, "end") == 0) {
         if (parser->depth == 0) {
             return lines_fail(&parser->lines, "this 'end' closes no 'repeat' or 'chance'");
@@ -151,7 +164,7 @@ static bool parse_statement(Parser *parser, char **line) {
     int kind = find_word(word, steps);
     if (kind < 0) {
         return lines_fail(&parser->lines,
-                          "'%.40s' is not pool, alloc, free, grow, shrink, repeat, "
+                          "'%.40s' is not scale, pool, alloc, free, grow, shrink, repeat, "
                           "chance or end",
                           word);
     }

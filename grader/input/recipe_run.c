@@ -28,6 +28,7 @@ typedef struct {
     Random random;
     Trace *trace;
     size_t steps_run;
+    size_t scale; /* in percent */
     Error *error;
 } Generator;
 
@@ -72,7 +73,7 @@ static void emit(Generator *generator, RequestKind kind, uint32_t slot, size_t s
 
 static void allocate_one(Generator *generator, size_t pool) {
     Population *live = &generator->populations[pool];
-    Object object = {.size = draw_size(generator, pool)};
+    Object object = {.size = larger(1, draw_size(generator, pool) * generator->scale / 100)};
     object.slot = trace_add_slot(generator->trace, generator->trace->slot_count - 1);
     live->objects = reserve(live->objects, &live->capacity, live->end + 1, sizeof object);
     live->objects[live->end++] = object;
@@ -173,6 +174,7 @@ bool recipe_run(const Recipe *recipe, const char *seed, Trace *trace, Error *err
         random_absorb(&generator.random, recipe->pools[i].name);
         draw_fixed_sizes(&generator, &recipe->pools[i], generator.populations[i].fixed_sizes);
     }
+    generator.scale = recipe->scale.percent ? draw(&generator, recipe->scale) : 100;
     bool ok = run_steps(&generator, 0, recipe->step_count);
     for (size_t i = 0; i < recipe->pool_count; i++) {
         free(generator.populations[i].objects);

@@ -9,13 +9,17 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "base/progress.h"
+#include "compile/compiler.h"
 #include "explain/explain.h"
 #include "input/lines.h"
+#include "mdriver/doctor.h"
 #include "mdriver/options.h"
+#include "mdriver/seed.h"
 #include "report/result.h"
 #include "report/rubric.h"
 #include "report/style.h"
 #include "report/terminal.h"
+#include "score/counting.h"
 #include "score/timing.h"
 #include "tools/tools.h"
 
@@ -72,7 +76,7 @@ static char *make_variables(void) {
     return text.bytes;
 }
 
-static bool load_traces(const Kit *kit, Error *error) {
+static bool load_traces(const Kit *kit, const char *seed, Error *error) {
     TraceSuite *suite = &grading.suite;
     bool ok = options.trace_count > 0 ||
               suite_add_course(suite, &grading.config,
@@ -88,7 +92,21 @@ static bool load_traces(const Kit *kit, Error *error) {
     for (size_t i = 0; i < suite->count; i++) {
         refuse_to_overwrite(suite->entries[i].path);
     }
-    return ok && suite_load(suite, &grading.config, options.seed, error);
+    return ok && suite_load(suite, &grading.config, seed, error);
+}
+
+/* Of the files as they are on disk, so that sha256sum can confirm them. */
+static void note_provenance(const char *config_path, const char *seed) {
+    const Text *source = &grading.submission.source;
+    Text config;
+    Error error;
+    if (!file_read(config_path, MIB, &config, &error)) {
+        fatal("%s", error.text);
+    }
+    grading.provenance.submission = sha256(source->bytes, source->length);
+    grading.provenance.config = sha256(config.bytes, config.length);
+    grading.provenance.seed = sha256_labelled("fingerprint", seed);
+    text_free(&config);
 }
 
 static TraceResult *judge_next(Judge *judge) {
@@ -129,7 +147,11 @@ static int run_traces(Judge *judge) {
         grading.exam = exam_hold(judge);
     }
     if (!grading.unscored) {
-        timing_run(judge, grading.results, count);
+        if (grading.config.speed_method == SPEED_COUNTED) {
+            counting_run(judge, grading.results, count);
+        } else {
+            grading.steadiness = timing_run(judge, grading.results, count);
+        }
         grading.score = score_compute(&grading.config, grading.results, count, &grading.exam);
     }
     grading.explanations = explain_failures(judge, grading.results, count);
@@ -142,7 +164,9 @@ static int run_traces(Judge *judge) {
 }
 
 static int grade(const Kit *kit) {
-    if (!submission_build(&grading.submission, kit, &grading.config, &grading.failure)) {
+    bool built = submission_build(&grading.submission, kit, &grading.config, &grading.failure);
+    grading.provenance.compiler = options.json != NULL ? compiler_version(kit) : NULL;
+    if (!built) {
         grading.verdict = VERDICT_REJECTED;
         grading.score.max_score = config_total_points(&grading.config);
         return report();
@@ -168,24 +192,30 @@ int main(int argc, char **argv) {
     fatal_set_handler(report_error);
     Error error;
     bool usable = options_parse(&options, argc, argv, &error);
+    char *seed = seed_take(options.seed, options.seed_file);
     static Kit kit;
     kit = kit_find();
     const char *config_path = options.config != NULL ? options.config : kit.config;
     refuse_to_overwrite(options.source);
     refuse_to_overwrite(config_path);
+    refuse_to_overwrite(options.seed_file != NULL ? options.seed_file : "");
     if (!usable || !config_load(&grading.config, config_path, &error) ||
         (options.layout != NULL &&
          !config_set(&grading.config, "layout", options.layout, &error))) {
         fatal("%s", error.text);
     }
+    if (options.task == TASK_DOCTOR) {
+        return doctor_report(&kit);
+    }
     if (options.task == TASK_RUBRIC) {
         rubric_print(&grading.config);
         return 0;
     }
-    if ((options.task != TASK_COMPILE && !load_traces(&kit, &error)) ||
+    if ((options.task != TASK_COMPILE && !load_traces(&kit, seed, &error)) ||
         !submission_read(&grading.submission, options.source, &error)) {
         fatal("%s", error.text);
     }
+    note_provenance(config_path, seed);
     grading.unscored = options.task != TASK_GRADE;
     grading.make_variables = make_variables();
     return grade(&kit);

@@ -6,7 +6,6 @@
 
 #include "base/memory.h"
 #include "base/version.h"
-#include "input/recipe.h"
 
 static const char help[] =
     "Usage: mdriver [options] [mm.c]\n"
@@ -18,6 +17,7 @@ static const char help[] =
     "  --layout LAYOUT  blockinfo or any, overriding the config\n"
     "  --config FILE    use this course.ini instead of the kit's\n"
     "  --seed TEXT      generate the workloads from this seed (or set MM_SEED)\n"
+    "  --seed-file FILE the same, with the seed in a file\n"
     "  --json FILE      also write the result as JSON\n"
     "\n"
     "Instead of grading:\n"
@@ -27,6 +27,7 @@ static const char help[] =
     "  --debug          open gdb at a request [--at N]\n"
     "  --view           write a page that shows the heap [--at N] [--out FILE]\n"
     "                   These three take --trace, or else the first trace that fails.\n"
+    "  --doctor         say which guards and tools work on this machine\n"
     "  --rubric         print how the score is made\n"
     "  --help, --version\n"
     "\n"
@@ -51,11 +52,13 @@ static const struct option known[] = {
     TASK("shrink", TASK_SHRINK),
     TASK("debug", TASK_DEBUG),
     TASK("view", TASK_VIEW),
+    TASK("doctor", TASK_DOCTOR),
     TASK("rubric", TASK_RUBRIC),
     STRING("trace", only),
     STRING("layout", layout),
     STRING("config", config),
     STRING("seed", seed),
+    STRING("seed-file", seed_file),
     STRING("json", json),
     STRING("at", at),
     STRING("out", out),
@@ -92,7 +95,6 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
                            option == ':' ? "needs a value" : "is not an option");
         }
     }
-    options->seed = recipe_seed(options->seed);
     if (optind < argc) {
         options->source = argv[optind];
     }

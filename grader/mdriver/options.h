@@ -9,6 +9,7 @@ typedef enum {
     TASK_CHECK,
     TASK_COMPILE,
     TASK_RUBRIC,
+    TASK_DOCTOR,
     TASK_SHRINK, /* from here on, the tools */
     TASK_DEBUG,
     TASK_VIEW
@@ -19,7 +20,8 @@ typedef struct {
     const char *source;
     const char **traces;
     size_t trace_count;
-    const char *only, *layout, *config, *seed, *json, *at, *out;
+    const char *only, *layout, *config, *seed_file, *json, *at, *out;
+    char *seed;
 } Options;
 
 /* Answers --help and --version itself, and exits. Reads on after a mistake, so that

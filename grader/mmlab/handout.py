@@ -17,7 +17,7 @@ NAME = "malloclab-handout"
 
 # Only what these name can reach a student.
 STUDENT_FILES = ["mm.c", "mm.h", "memlib.h", "Makefile", "README.md"]
-SOURCE_FOLDERS = ["base", "input", "compile", "run", "worker", "linked", "check", "explain",
+SOURCE_FOLDERS = ["base", "input", "guard", "compile", "run", "worker", "linked", "check", "explain",
                   "score", "report", "tools", "mdriver", "mmtrace"]
 GRADER_FILES = ["grader/build.mk", "grader/commands.mk", "grader/tools/page/*.*",
                 *(f"grader/{folder}/*.[ch]" for folder in SOURCE_FOLDERS),

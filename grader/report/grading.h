@@ -3,7 +3,9 @@
 #define REPORT_GRADING_H
 
 #include "explain/explanation.h"
+#include "report/provenance.h"
 #include "score/score.h"
+#include "score/timing.h"
 
 typedef enum {
     VERDICT_PASS,
@@ -26,6 +28,8 @@ typedef struct {
     size_t result_count;
     Exam exam;
     Score score;
+    Steadiness steadiness;
+    Provenance provenance;
 } Grading;
 
 #endif

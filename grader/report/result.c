@@ -98,7 +98,9 @@ static void add_trace(Json *json, const Grading *grading, const TraceResult *res
     json_count(json, "peak_payload", result->peak_payload);
     json_count(json, "heap_size", result->heap_size);
     json_number(json, "utilization", trace_utilization(result));
-    json_number(json, "ns_per_op", result->time / (double)ops);
+    bool counted = grading->config.speed_method == SPEED_COUNTED;
+    json_number(json, "ns_per_op", counted ? 0 : result->cost / (double)ops);
+    json_number(json, "instructions_per_op", counted ? result->cost / (double)ops : 0);
     json_number(json, "speed", trace_speed(result));
     add_usage(json, result);
     add_failure(json, grading, &result->failure, &grading->explanations[result - grading->results]);
@@ -128,6 +130,15 @@ static void add_checker_misses(Json *json, const Exam *exam) {
     json_close(json, ']');
 }
 
+static void add_timing(Json *json, const Grading *grading) {
+    json_open(json, "timing", '{');
+    json_string(json, "method", grading->config.speed_method == SPEED_TIMED ? "timed" : "counted");
+    json_count(json, "rounds", grading->steadiness.rounds);
+    json_number(json, "noise", grading->steadiness.noise);
+    json_literal(json, "settled", grading->steadiness.unsettled ? "false" : "true");
+    json_close(json, '}');
+}
+
 bool result_write(const Grading *grading, const char *path, Error *error) {
     static const char *const verdicts[] = {"pass", "fail", "rejected", "error"};
     Json json = {0};
@@ -146,6 +157,8 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
         add_trace(&json, grading, &grading->results[i]);
     }
     json_close(&json, ']');
+    add_timing(&json, grading);
+    provenance_write(&grading->provenance, &grading->suite, &json);
     json_string(&json, "compiler_output", text_string(&grading->submission.diagnostics));
     json_close(&json, '}');
     bool ok = file_write(path, &json.text, error);

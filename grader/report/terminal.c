@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "explain/hints.h"
+#include "guard/guards.h"
 #include "report/failures.h"
 #include "report/feedback.h"
 #include "report/style.h"
@@ -83,14 +84,16 @@ static void print_measurements(const Grading *grading) {
         }
         if (!any) {
             printf("  %-*s  requests  utilization%s  most waste\n", width, "workload",
-                   grading->unscored ? "" : "   speed  ns/request");
+                   grading->unscored                             ? ""
+                   : grading->config.speed_method == SPEED_TIMED ? "   speed  ns/request"
+                                                                 : "   speed  instr/req.");
         }
         any = true;
         size_t requests = result->entry->trace.length - 1;
         printf("  %-*s  %8zu  %10.1f%%", width, result->entry->name, requests,
                100 * trace_utilization(result));
         if (!grading->unscored) {
-            printf("  %6.3f  %10.1f", trace_speed(result), result->time / (double)requests);
+            printf("  %6.3f  %10.1f", trace_speed(result), result->cost / (double)requests);
         }
         print_largest_waste(result);
     }
@@ -133,6 +136,23 @@ static void print_exam(const Grading *grading) {
         printf("  mm_check catches all %zu damaged heaps.\n\n", exam->asked);
     }
     text_free(&feedback);
+}
+
+static void print_notices(const Grading *grading) {
+    for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
+        if (!guard_works(guard)) {
+            print_paragraph(
+                0,
+                "Notice: the %s guard does not work here, so %s. Grade only files that you trust.",
+                guard_name(guard), guard_risk(guard));
+        }
+    }
+    if (grading->steadiness.unsettled) {
+        print_paragraph(0,
+                        "Notice: after %zu rounds, the timing still differs from itself by %.0f%%. "
+                        "The machine is busy, or the traces are too short to time well.",
+                        grading->steadiness.rounds, 100 * grading->steadiness.noise);
+    }
 }
 
 static void print_last_line(const Grading *grading) {
@@ -181,5 +201,6 @@ void terminal_report(const Grading *grading) {
     if (grading->verdict == VERDICT_PASS || !grading->unscored) {
         print_exam(grading);
     }
+    print_notices(grading);
     print_last_line(grading);
 }

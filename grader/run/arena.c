@@ -25,7 +25,8 @@ static void *create_shared(const char *name, size_t size, int *fd) {
 
 Arena arena_create(size_t heap_capacity, size_t longest_trace) {
     /* Whole pages, whatever their size. */
-    Arena arena = {.heap_capacity = round_up(heap_capacity, MIB),
+    Arena arena = {.longest_trace = longest_trace,
+                   .heap_capacity = round_up(heap_capacity, MIB),
                    .channel_capacity = round_up(channel_size(longest_trace), 64 * KIB)};
     arena.heap = create_shared("heap", arena.heap_capacity, &arena.heap_fd);
     arena.mailbox = create_shared("channel", arena.channel_capacity, &arena.channel_fd);

@@ -9,7 +9,7 @@ typedef struct {
     int heap_fd, channel_fd;
     unsigned char *heap;
     Mailbox *mailbox;
-    size_t heap_capacity, channel_capacity;
+    size_t heap_capacity, channel_capacity, longest_trace;
 } Arena;
 
 Arena arena_create(size_t heap_capacity, size_t longest_trace);

@@ -21,7 +21,14 @@ bool output_read(Output *output, int fd) {
     return true;
 }
 
-void output_finish(Output *output) {
+void output_finish(Output *output, const Printed *printed) {
+    size_t split = printed->total % OUTPUT_KEPT;
+    if (printed->total >= OUTPUT_KEPT) {
+        text_append(&output->tail, printed->ring + split, OUTPUT_KEPT - split);
+    }
+    text_append(&output->tail, printed->ring, split);
+    output->total += printed->total;
+
     size_t kept = smaller(output->tail.length, OUTPUT_KEPT);
     Text printable = {0};
     text_append_printable(&printable, text_string(&output->tail) + output->tail.length - kept,

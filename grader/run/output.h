@@ -3,10 +3,7 @@
 #define RUN_OUTPUT_H
 
 #include "base/text.h"
-
-enum {
-    OUTPUT_KEPT = 32 * 1024
-};
+#include "worker/protocol.h"
 
 typedef struct {
     Text tail;
@@ -16,7 +13,8 @@ typedef struct {
 /* Takes some of what waits in the pipe. Returns false if there was nothing. */
 bool output_read(Output *output, int fd);
 
-/* Cuts to OUTPUT_KEPT and makes it safe to show. Call it once, at the end. */
-void output_finish(Output *output);
+/* Adds what went through stdio, cuts to OUTPUT_KEPT, and makes it safe to show. Call it once,
+ * when the worker has ended. */
+void output_finish(Output *output, const Printed *printed);
 
 #endif

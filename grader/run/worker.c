@@ -6,14 +6,17 @@
 #include <signal.h>
 #include <spawn.h>
 #include <string.h>
+#include <sys/random.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "compile/scratch.h"
 
 #define LOOK_INTERVAL_MS 10
 #define START_PATIENCE (20 * SECOND)
+#define LOAD_PATIENCE (200 * MILLISECOND)
 
 /* A request may take this much longer for each of its bytes, which realloc has to copy. */
 #define PATIENCE_PER_BYTE 20
@@ -37,7 +40,10 @@ static void spawn(Worker *worker, int doorbell, int printed) {
     }
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
 
-    const char *arguments[] = {worker->job.program, worker->job.library, NULL};
+    const Job *job = &worker->job;
+    const char *plain[] = {job->program, job->library, NULL};
+    const char *counted[] = {job->program, job->valgrind, scratch_folder(), job->library, NULL};
+    const char **arguments = job->valgrind != NULL ? counted : plain;
     char *environment[] = {NULL};
     int error =
         posix_spawn(&worker->pid, arguments[0], &actions, NULL, (char **)arguments, environment);
@@ -70,6 +76,11 @@ static WorkerState look(Worker *worker, int64_t patience) {
     return spent > job->time_limit ? WORKER_TOO_SLOW : WORKER_READY;
 }
 
+/* If it has died, await_ring will say so. */
+static void ring(const Worker *worker) {
+    send(worker->doorbell, "", 1, MSG_NOSIGNAL | MSG_DONTWAIT);
+}
+
 static bool await_ring(Worker *worker, int64_t patience) {
     struct pollfd watched[] = {{.fd = worker->doorbell, .events = POLLIN},
                                {.fd = worker->printed, .events = POLLIN}};
@@ -80,9 +91,9 @@ static bool await_ring(Worker *worker, int64_t patience) {
             watched[1].fd = -1;
         }
         WorkerState state = WORKER_READY;
-        char ring = 0;
+        char byte = 0;
         if (watched[0].revents != 0) {
-            if (read(worker->doorbell, &ring, 1) == 1) {
+            if (read(worker->doorbell, &byte, 1) == 1) {
                 return true;
             }
             state = WORKER_SIGNALLED;
@@ -119,7 +130,11 @@ static void reveal_requests(Worker *worker) {
 
 void worker_start(Worker *worker, Arena *arena, const Job *job) {
     *worker = (Worker){.job = *job, .arena = arena};
-    *arena->mailbox = (Mailbox){.mode = job->mode, .heap.limit = job->heap_limit};
+    *arena->mailbox = (Mailbox){
+        .mode = job->mode, .is_counted = job->valgrind != NULL, .heap.limit = job->heap_limit};
+    for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
+        arena->mailbox->guards[guard] = guard_works(guard);
+    }
     describe_job(worker);
     int doorbell[2];
     int printed[2];
@@ -142,6 +157,8 @@ void worker_start(Worker *worker, Arena *arena, const Job *job) {
               text_string(&worker->output.tail));
     }
     worker->heap_base = (uintptr_t)arena->mailbox->heap.base;
+    ring(worker); /* It loads the allocator. If that kills it, the first order will say so. */
+    await_ring(worker, job->patience > LOAD_PATIENCE ? job->patience : LOAD_PATIENCE);
     reveal_requests(worker);
 }
 
@@ -158,7 +175,11 @@ bool worker_order(Worker *worker, Order order, size_t until) {
     }
     worker->arena->mailbox->order = order;
     worker->arena->mailbox->until = until;
-    send(worker->doorbell, "", 1, MSG_NOSIGNAL | MSG_DONTWAIT); /* A death shows below. */
+    if (worker->job.mode == MODE_TIMED &&
+        getrandom(&worker->arena->mailbox->probe_seed, sizeof(uint64_t), GRND_NONBLOCK) < 0) {
+        worker->arena->mailbox->probe_seed = (uint64_t)clock_now();
+    }
+    ring(worker);
     return await_ring(worker, worker->job.patience);
 }
 
@@ -169,7 +190,7 @@ void worker_stop(Worker *worker) {
     /* Bounded by what a pipe holds, in case something still writes to it. */
     for (int i = 0; i < 64 && output_read(&worker->output, worker->printed); i++) {
     }
-    output_finish(&worker->output);
+    output_finish(&worker->output, &worker->arena->mailbox->printed);
     close(worker->doorbell);
     close(worker->printed);
 }

@@ -9,6 +9,7 @@
 
 typedef struct {
     const char *program, *library;
+    const char *valgrind; /* NULL, unless instructions are counted */
     const Trace *trace;
     RunMode mode;
     size_t alignment, heap_limit, prefault;

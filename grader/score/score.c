@@ -16,8 +16,8 @@ double trace_utilization(const TraceResult *result) {
 }
 
 double trace_speed(const TraceResult *result) {
-    bool measured = result->verdict == TRACE_PASSED && result->time > 0;
-    return measured ? result->yardstick_time / result->time : 0;
+    bool measured = result->verdict == TRACE_PASSED && result->cost > 0;
+    return measured ? result->yardstick_cost / result->cost : 0;
 }
 
 /* A trace that did not pass counts as the worst that a passing one can, so failing on

@@ -1,5 +1,6 @@
 #include "score/timing.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,13 +8,13 @@
 #include "base/progress.h"
 #include "run/cpu.h"
 
-#define ROUNDS 15
+/* Batches of rounds are run until the odd and the even rounds agree on the speed. */
+#define ROUNDS_IN_BATCH 14
+#define MOST_BATCHES 4
+#define MOST_NOISE 0.03
 
 /* A slow trace gets fewer runs: it is long enough to be steady, and far from full marks. */
 #define TRACE_BUDGET (200 * MILLISECOND)
-
-/* The yardstick never merges, so it may need this many times the course's heap. */
-#define YARDSTICK_HEAPS 8
 
 typedef struct {
     int64_t cpu, wall;
@@ -24,9 +25,9 @@ static const Sample no_sample = {INT64_MAX, INT64_MAX};
 typedef struct {
     TraceResult *result;
     size_t yardstick_heap;
-    size_t turns; /* orders that one run takes */
-    Sample best, yardstick_best;
-    int64_t spent;
+    size_t turns;                      /* orders that one run takes */
+    Sample best[2], yardstick_best[2]; /* of the even rounds, and of the odd ones */
+    int64_t spent;                     /* in this batch */
 } Timed;
 
 typedef struct {
@@ -36,6 +37,8 @@ typedef struct {
     size_t room; /* the part of the arena that it can reach */
     Arena yardstick_arena;
     Worker yardstick;
+    size_t round;
+    bool exact_cpu_clock;
     Sample turn; /* what an order costs when there is nothing to do */
 } Track;
 
@@ -76,7 +79,7 @@ static void time_yardstick(Track *track, Timed *timed) {
     Arena *arena = &track->yardstick_arena;
     memset(arena->heap, JUNK_BYTE, job.prefault); /* Only so that its caches are as warm. */
     worker_reuse(&track->yardstick, &job);
-    keep_best(&timed->yardstick_best, run_yardstick(track, job.trace->length));
+    keep_best(&timed->yardstick_best[track->round % 2], run_yardstick(track, job.trace->length));
     keep_best(&track->turn, run_yardstick(track, job.trace->length));
     timed->yardstick_heap =
         smaller(arena->mailbox->heap.size, 16 * timed->result->peak_payload + MIB);
@@ -125,10 +128,17 @@ static bool run_submission(Track *track, Timed *timed, Failure *failure) {
         }
     }
     sample.cpu = worker_cpu_time(&replay->worker) - replay->worker.cpu_time_at_reveal;
-    keep_best(&timed->best, sample);
-    timed->spent += sample.wall;
+    keep_best(&timed->best[track->round % 2], sample);
+    timed->spent += sample.cpu;
     result->heap_size = larger(result->heap_size, replay->largest_heap);
     return true;
+}
+
+void fail_when_measured(TraceResult *result, const Failure *failure) {
+    result->verdict = TRACE_FAILED;
+    result->failure = *failure;
+    result->failure.clues |= CLUE_WHILE_TIMED;
+    result->cost = 0;
 }
 
 /* An allocator that varies from run to run may need more room than it did when checked. */
@@ -137,83 +147,96 @@ static void time_submission(Track *track, Timed *timed) {
     Failure failure;
     while (!run_submission(track, timed, &failure)) {
         if (track->room == limit || (failure.clues & CLUE_SBRK_REFUSED) == 0) {
-            timed->result->verdict = TRACE_FAILED;
-            timed->result->failure = failure;
-            timed->result->failure.clues |= CLUE_WHILE_TIMED;
+            fail_when_measured(timed->result, &failure);
             return;
         }
         track->room = smaller(2 * track->room, limit);
     }
 }
 
-/* Cycling through the traces keeps the CPU from learning any one by heart. Returns whether
- * the CPU clocks were exact. */
-static bool run_round(Track *track, Timed all[], size_t count) {
-    bool settled = cpu_settle() && cpu_share_with(track->yardstick.pid);
+/* Cycling through the traces keeps the CPU from learning any one by heart. */
+static void run_round(Track *track, Timed all[], size_t count) {
+    track->exact_cpu_clock &= cpu_settle() && cpu_share_with(track->yardstick.pid);
+    size_t in_batch = track->round % ROUNDS_IN_BATCH;
     for (Timed *timed = all; timed < all + count; timed++) {
         time_yardstick(track, timed);
-        bool in_budget = timed->spent < TRACE_BUDGET;
-        if (timed->result->verdict == TRACE_PASSED && in_budget) {
+        timed->spent = in_batch == 0 ? 0 : timed->spent;
+        if (timed->result->verdict == TRACE_PASSED &&
+            (in_batch < 2 || timed->spent < TRACE_BUDGET)) {
             time_submission(track, timed);
         }
     }
     retire_worker(track);
-    return settled;
 }
 
 /* A tenth of the turns' cost stays in, so that a tiny trace does not divide noise by noise. */
-static double net_time(Sample sample, Sample turn, size_t turns, bool use_cpu) {
-    double gross = (double)(use_cpu ? sample.cpu : sample.wall);
-    double overhead = (double)turns * (double)(use_cpu ? turn.cpu : turn.wall);
-    return gross - 0.9 * (overhead < gross ? overhead : gross);
-}
-
-static void record(const Timed *timed, Sample turn, bool settled) {
+static double net_time(const Track *track, Sample sample, size_t turns) {
     /* Some sandboxes count CPU time in ticks of 10 ms, and an empty turn then reads 0. */
-    bool use_cpu = settled && turn.cpu > 0 && timed->best.cpu > 0;
-    timed->result->time = net_time(timed->best, turn, timed->turns, use_cpu);
-    timed->result->yardstick_time = net_time(timed->yardstick_best, turn, 1, use_cpu);
+    bool use_cpu = track->exact_cpu_clock && track->turn.cpu > 0 && sample.cpu > 0;
+    double gross = (double)(use_cpu ? sample.cpu : sample.wall);
+    double overhead = (double)turns * (double)(use_cpu ? track->turn.cpu : track->turn.wall);
+    return gross - 0.9 * fmin(overhead, gross);
 }
 
-static void time_all(Judge *judge, Timed all[], size_t count) {
+/* Fills in the results, and returns the noise. */
+static double record(const Track *track, const Timed all[], size_t count) {
+    double log_gap = 0;
+    double measured = 0;
+    for (const Timed *timed = all; timed < all + count; timed++) {
+        if (timed->result->verdict != TRACE_PASSED) {
+            continue;
+        }
+        double own[2];
+        double yardstick[2];
+        for (int half = 0; half < 2; half++) {
+            own[half] = net_time(track, timed->best[half], timed->turns);
+            yardstick[half] = net_time(track, timed->yardstick_best[half], 1);
+        }
+        timed->result->cost = fmin(own[0], own[1]);
+        timed->result->yardstick_cost = fmin(yardstick[0], yardstick[1]);
+        log_gap += log(yardstick[0] / own[0] * own[1] / yardstick[1]);
+        measured++;
+    }
+    return measured > 0 ? exp(fabs(log_gap) / measured) - 1 : 0;
+}
+
+static Steadiness time_all(Judge *judge, Timed all[], size_t count) {
     size_t limit = judge->config->heap_limit;
-    Track track = {.judge = judge, .turn = no_sample};
-    size_t longest = 0;
+    Track track = {.judge = judge, .turn = no_sample, .exact_cpu_clock = true};
     for (Timed *timed = all; timed < all + count; timed++) {
         track.room = larger(track.room, round_up(timed->result->heap_size + 1, 64 * KIB));
-        longest = larger(longest, timed->result->entry->trace.length);
     }
     track.room = smaller(track.room, limit);
-    track.yardstick_arena = arena_create(YARDSTICK_HEAPS * limit, longest);
+    track.yardstick_arena = arena_create(YARDSTICK_HEAPS * limit, judge->arena.longest_trace);
     Job job = yardstick_job(&track, all);
     worker_start(&track.yardstick, &track.yardstick_arena, &job);
 
-    bool settled = true;
-    for (size_t round = 0; round < ROUNDS; round++) {
-        progress_show("timing", round, ROUNDS);
-        settled &= run_round(&track, all, count);
+    Steadiness steadiness = {.unsettled = true};
+    for (size_t batch = 0; steadiness.unsettled && batch < MOST_BATCHES; batch++) {
+        for (steadiness.rounds += ROUNDS_IN_BATCH; track.round < steadiness.rounds; track.round++) {
+            progress_show(batch == 0 ? "timing" : "timing again", track.round, steadiness.rounds);
+            run_round(&track, all, count);
+        }
+        steadiness.noise = record(&track, all, count);
+        steadiness.unsettled = steadiness.noise > MOST_NOISE;
     }
     cpu_release();
     worker_stop(&track.yardstick);
     arena_destroy(&track.yardstick_arena);
-    for (Timed *timed = all; timed < all + count; timed++) {
-        if (timed->result->verdict == TRACE_PASSED) {
-            record(timed, track.turn, settled);
-        }
-    }
+    return steadiness;
 }
 
-void timing_run(Judge *judge, TraceResult results[], size_t count) {
+Steadiness timing_run(Judge *judge, TraceResult results[], size_t count) {
     Timed *all = allocate(count, sizeof *all);
     size_t timed_count = 0;
     for (TraceResult *result = results; result < results + count; result++) {
         if (result->entry->scored && result->verdict == TRACE_PASSED) {
-            all[timed_count++] =
-                (Timed){.result = result, .best = no_sample, .yardstick_best = no_sample};
+            all[timed_count++] = (Timed){.result = result,
+                                         .best = {no_sample, no_sample},
+                                         .yardstick_best = {no_sample, no_sample}};
         }
     }
-    if (timed_count > 0) {
-        time_all(judge, all, timed_count);
-    }
+    Steadiness steadiness = timed_count > 0 ? time_all(judge, all, timed_count) : (Steadiness){0};
     free(all);
+    return steadiness;
 }

@@ -1,3 +1,4 @@
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -5,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from browser import browser
-from kit import ROOT, Desk
+from kit import BUILD, ROOT, Desk, as_another_user, run
 
-__all__ = ["browser", "clone", "desk"]
+__all__ = ["browser"]
 
 
 @pytest.fixture
@@ -25,3 +26,26 @@ def clone(desk):
     shutil.copytree(ROOT, copy, symlinks=True,
                     ignore=shutil.ignore_patterns(".git", ".build-*", "__pycache__", "*_cache"))
     return copy
+
+
+@pytest.fixture(scope="session")
+def open_kit():
+    """A built kit that any user can run, wherever the checkout is."""
+    with tempfile.TemporaryDirectory() as folder:
+        kit = Path(folder)
+        for part in [BUILD, ROOT / "traces", ROOT / "grader"]:
+            shutil.copytree(part, kit / part.name, ignore=shutil.ignore_patterns("objects"))
+        built = run("gcc", ROOT / "grader/tests/without_guard.c", "-o", kit / "without")
+        assert built.returncode == 0, built.stderr
+        run("chmod", "-R", "a+rX", kit)
+        yield kit
+
+
+@pytest.fixture(params=["root", "another user"])
+def staff(request, desk, open_kit):
+    """A desk whose mdriver runs as each kind of user in turn."""
+    if request.param == "root" and os.geteuid() != 0:
+        pytest.skip("the tests are not run as root")
+    desk.command = [open_kit / ".build/mdriver"]
+    desk.user = {} if request.param == "root" else as_another_user()
+    return desk

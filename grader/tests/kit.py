@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / ".build"
 REFERENCE = ROOT / "solution/mm.c"
-NOBODY = 65534
+ANOTHER_USER = 54321
 COMPILERS = ["gcc", "clang"]
 
 # What an outer make or the developer's shell would otherwise pass down.
@@ -31,7 +31,8 @@ def make(*words, **options):
 
 def as_another_user():
     """Options for run() that give up root. Empty if we are not root anyway."""
-    return {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
+    other = {"user": ANOTHER_USER, "group": ANOTHER_USER, "extra_groups": []}
+    return other if os.geteuid() == 0 else {}
 
 
 def changed(*edits, source=None):
@@ -104,6 +105,8 @@ class Desk:
 
     def __init__(self, folder):
         self.folder = Path(folder)
+        self.command = [BUILD / "mdriver"]
+        self.user = {}
 
     def write(self, name, contents):
         path = self.folder / name
@@ -112,7 +115,7 @@ class Desk:
         return path
 
     def mdriver(self, *words, **options):
-        return run(BUILD / "mdriver", *words, cwd=self.folder, **options)
+        return run(*self.command, *words, cwd=self.folder, **self.user, **options)
 
     def grade(self, source=None, *words, config=None, trace=None, **options):
         """`config` and `trace` are the contents of files to use in place of the kit's."""

@@ -8,14 +8,14 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: test lint bench
 test: programs
-	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb \
+	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
 	    chromium chromium-driver python3-selenium
 	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc CFLAGS='$(SANITIZE)' unit
 	.build-unit/unit
 	$(PYTEST) -n auto grader/tests --ignore grader/tests/bench
 
 bench: programs
-	@$(NEED) python3-pytest
+	@$(NEED) python3-pytest python3-selenium valgrind
 	$(PYTEST) -s --tb=line grader/tests/bench
 
 C_FILES = $(shell find grader handout solution -name '*.[ch]')

@@ -7,7 +7,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/files.h"
 #include "base/memory.h"
 #include "base/progress.h"
 #include "compile/compiler.h"
@@ -22,17 +21,6 @@ static const char *const tips[] = {
     "  continue, quit",
 };
 
-/* gdb starts its program through a shell, so the paths go in files that it finds by itself. */
-static void write_to_scratch(const char *name, Text *contents) {
-    char *path = format("%s/%s", scratch_folder(), name);
-    Error error;
-    if (!file_write(path, contents, &error)) {
-        fatal("%s", error.text);
-    }
-    free(path);
-    text_free(contents);
-}
-
 static void write_channel(const ToolJob *job, size_t at, size_t last) {
     const Trace *trace = &job->result->entry->trace;
     const Config *config = job->judge->config;
@@ -43,8 +31,10 @@ static void write_channel(const ToolJob *job, size_t at, size_t last) {
                          .alignment = config->alignment,
                          .until = at,
                          .heap.limit = config->heap_limit};
+    mailbox->guards[GUARD_CALLS] = guard_works(GUARD_CALLS);
     memcpy(channel_requests(mailbox), trace->requests, (last + 1) * sizeof(Request));
-    write_to_scratch("channel", &(Text){.bytes = (char *)mailbox, .length = size});
+    scratch_write("channel", &(Text){.bytes = (char *)mailbox, .length = size}, 0600);
+    free(mailbox);
 }
 
 static void write_script(const ToolJob *job, size_t at) {
@@ -52,6 +42,7 @@ static void write_script(const ToolJob *job, size_t at) {
     Text script = {0};
     text_add(&script, "set confirm off\nset pagination off\nmacro define MM_ALIGNMENT %zu\n",
              job->judge->config->alignment);
+    text_add(&script, "handle SIGSYS nostop noprint\n");
     text_add(&script, "break after_the_last_request\ncommands\nsilent\n"
                       "echo The last request has returned. The heap is still there to examine.\\n\n"
                       "end\n");
@@ -63,7 +54,8 @@ static void write_script(const ToolJob *job, size_t at) {
         text_add(&script, "echo \\ %s\\n\n", tips[i] + 1);
     }
     text_add(&script, "continue\n");
-    write_to_scratch("script", &script);
+    scratch_write("script", &script, 0600);
+    text_free(&script);
 }
 
 static int run_gdb(const Kit *kit) {
@@ -76,7 +68,7 @@ static int run_gdb(const Kit *kit) {
     posix_spawnattr_setsigdefault(&attributes, &interrupt);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
     signal(SIGINT, SIG_IGN); /* Ctrl-C is for gdb. */
-    unsetenv("MM_SEED");
+
     pid_t gdb = 0;
     int error = chdir(scratch_folder()) == 0
                     ? posix_spawnp(&gdb, "gdb", NULL, &attributes, arguments, environ)

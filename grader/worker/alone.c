@@ -29,6 +29,7 @@ void alone_prepare(void) {
     int heap = memfd_create("heap", 0);
     move_to(heap >= 0 && ftruncate(heap, 4 * GIB) == 0 ? heap : -1, HEAP_FD);
     move_to(open("channel", O_RDWR), CHANNEL_FD);
+    close(DOORBELL_FD);
 }
 
 /* A worker stops wherever a judge should look. It gets no further only at a changed payload. */

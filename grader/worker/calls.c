@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "worker/heap_map.h"
 #include "worker/pattern.h"
 #include "worker/statics.h"
@@ -40,16 +41,20 @@ static void reset(void) {
     if (mailbox->mode == MODE_TIMED) {
         statics_restore();
         memset(pointers, 0, mailbox->slot_count * sizeof *pointers);
-        touch_pages((volatile char *)mailbox, channel_size(mailbox->length));
+        memset(contents, 0, mailbox->slot_count * sizeof *contents);
+        touch_pages((volatile char *)requests, channel_size(mailbox->length) - sizeof *mailbox);
         touch_pages(mailbox->heap.base, mailbox->prefault);
     }
 }
 
-void calls_prepare(Mailbox *shared, size_t most_slots, const Allocator *loaded) {
+void calls_prepare(Mailbox *shared, size_t most_slots) {
     mailbox = shared;
-    allocator = *loaded;
     pointers = allocate(most_slots, sizeof *pointers);
     contents = allocate(most_slots, sizeof *contents);
+}
+
+void calls_begin(Allocator loaded) {
+    allocator = loaded;
     reset();
 }
 
@@ -84,9 +89,39 @@ static inline __attribute__((always_inline)) uintptr_t call(const Request *reque
     return (uintptr_t)result;
 }
 
-static void run_timed(size_t until) {
+/* Filling payloads would swamp the timing. One byte, at a place that the allocator cannot
+ * foresee, is enough to catch a realloc that stops copying. */
+static inline __attribute__((always_inline)) bool call_probed(const Request *request, size_t number,
+                                                              Random *random) {
+    unsigned char *old = pointers[request->slot];
+    size_t kept = old != NULL ? smaller(contents[request->slot].size, request->size) : 0;
+    uint64_t bits = random_next(random);
+    size_t at = (bits >> 32) * kept >> 32;
+    if (kept > 0) {
+        old[at] = (unsigned char)bits;
+    }
+    uintptr_t result = results[number] = call(request);
+    bool in_heap = result - (uintptr_t)mailbox->heap.base < mailbox->heap.size;
+    if (result != 0) {
+        contents[request->slot].size = request->size;
+    }
+    return kept == 0 || !in_heap || ((unsigned char *)result)[at] == (unsigned char)bits;
+}
+
+/* Callgrind finds it by this name, so the compiler must not make a copy under another. */
+void run_timed(size_t until) __asm__(COUNTED_FUNCTION) __attribute__((noinline));
+void run_timed(size_t until) {
+    Random random = {mailbox->probe_seed};
+    mailbox->probe_seed = 0;
     for (size_t i = mailbox->done; i < until; i++) {
-        results[i] = call(&requests[i]);
+        const Request *request = &requests[i];
+        if (request->kind != REQUEST_REALLOC) {
+            contents[request->slot].size = request->size;
+            results[i] = call(request);
+        } else if (!call_probed(request, i, &random)) {
+            mailbox->lost_data = true;
+            until = 0;
+        }
         mailbox->done = i + 1;
     }
 }

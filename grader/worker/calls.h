@@ -12,7 +12,9 @@ typedef struct {
     int (*check)(void);
 } Allocator;
 
-void calls_prepare(Mailbox *shared, size_t most_slots, const Allocator *loaded);
+/* Takes the memory that the replay needs, while the worker still may. */
+void calls_prepare(Mailbox *shared, size_t most_slots);
+void calls_begin(Allocator loaded);
 
 /* Carries out the order in the mailbox. */
 void calls_obey(void);

@@ -1,21 +1,24 @@
-/* mmworker: the process in which an allocator runs. Only mdriver starts it. */
+/* mmworker: the process in which an allocator runs. Only mdriver starts it, in one of three ways:
+ *
+ *     mmworker LIBRARY
+ *     mmworker VALGRIND FOLDER LIBRARY     the same, with its instructions counted
+ *     mmworker --alone                     under gdb
+ */
 #include <dlfcn.h>
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/error.h"
-#include "base/memory.h"
 #include "worker/alone.h"
 #include "worker/calls.h"
+#include "worker/confine.h"
 #include "worker/heap_map.h"
 #include "worker/last_words.h"
+#include "worker/printing.h"
 #include "worker/statics.h"
 
 static Mailbox *map_channel(int sharing, size_t *size) {
@@ -28,18 +31,15 @@ static Mailbox *map_channel(int sharing, size_t *size) {
     if (memory == MAP_FAILED) {
         fatal("cannot map the channel: %s", strerror(errno));
     }
-    close(CHANNEL_FD);
     return memory;
 }
 
 static Allocator load_allocator(const char *path, HeapState *heap) {
-    void *library = dlopen(path, RTLD_NOW);
-    if (library == NULL) {
-        fatal("cannot load the allocator: %s", dlerror());
-    }
+    void *library = confine_load(path);
     HeapState **state = dlsym(library, "mem_state");
     *state = heap;
     statics_save(state);
+    confine_further();
     return (Allocator){
         .init = dlsym(library, "mm_init"),
         .malloc = dlsym(library, "mm_malloc"),
@@ -49,35 +49,42 @@ static Allocator load_allocator(const char *path, HeapState *heap) {
     };
 }
 
-static void lower_limit(int resource, rlim_t most) {
-    struct rlimit limit;
-    if (getrlimit(resource, &limit) == 0 && limit.rlim_cur > most) {
-        setrlimit(resource, &(struct rlimit){most, most});
-    }
+static bool take_turns(void) {
+    char ring = 0;
+    return write(DOORBELL_FD, &ring, 1) == 1 && read(DOORBELL_FD, &ring, 1) == 1;
 }
 
 int main(int argc, char **argv) {
     bool alone = strcmp(argv[argc - 1], "--alone") == 0;
+    const char *library = alone ? ALONE_LIBRARY : argv[argc - 1];
     if (alone) {
         alone_prepare();
     }
     size_t channel_bytes = 0;
     Mailbox *mailbox = map_channel(alone ? MAP_PRIVATE : MAP_SHARED, &channel_bytes);
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    lower_limit(RLIMIT_CORE, 0);
-    lower_limit(RLIMIT_STACK, 8 * MIB);
-    setvbuf(stdout, NULL, _IONBF, 0); /* A crash must not swallow the last printf. */
+    if (argc == 4) {
+        confine_and_count(mailbox, argv[1], argv[2], library);
+    }
+    close(CHANNEL_FD);
+    setvbuf(stdout, NULL, _IONBF, 0);
+    if (!alone) {
+        printing_capture(&mailbox->printed);
+    }
     last_words_listen(&mailbox->last_words);
     heap_map(mailbox);
-    Allocator allocator = load_allocator(alone ? ALONE_LIBRARY : argv[argc - 1], &mailbox->heap);
-    calls_prepare(mailbox, channel_bytes / sizeof(Request), &allocator);
+    calls_prepare(mailbox, channel_bytes / sizeof(Request));
+    confine(mailbox, library);
 
+    /* Whatever goes wrong after this first turn is the allocator's doing. */
+    if (!alone && !take_turns()) {
+        return 0;
+    }
+    calls_begin(load_allocator(library, &mailbox->heap));
     if (alone) {
         alone_run(mailbox);
         return 0;
     }
-    char ring = 0;
-    while (write(DOORBELL_FD, &ring, 1) == 1 && read(DOORBELL_FD, &ring, 1) == 1) {
+    while (take_turns()) {
         calls_obey();
     }
     return 0;

@@ -7,6 +7,7 @@
 #ifndef WORKER_PROTOCOL_H
 #define WORKER_PROTOCOL_H
 
+#include "guard/guards.h"
 #include "input/request.h"
 #include "worker/trail.h"
 
@@ -15,6 +16,10 @@
 
 #define JUNK_BYTE 0xa5
 #define JUNK_WORD ((size_t)0xa5a5a5a5a5a5a5a5U)
+
+/* Callgrind writes a numbered file before and after each call of this function. */
+#define COUNTED_FUNCTION "mmworker_timed_loop"
+#define COUNT_FILE "count"
 
 /* The descriptors that a worker starts with. */
 enum {
@@ -47,13 +52,26 @@ typedef struct {
 /* Left by the worker's signal handler, to help explain a death. */
 typedef struct {
     int signal;
+    int call; /* for SIGSYS, the system call that was tried */
     bool has_address;
     uintptr_t address, stack_pointer, program_counter;
 } LastWords;
 
+enum {
+    OUTPUT_KEPT = 32 * 1024
+};
+
+typedef struct {
+    size_t total;
+    char ring[OUTPUT_KEPT];
+} Printed;
+
 typedef struct {
     /* From the judge. */
     RunMode mode;
+    bool is_counted;
+    bool guards[GUARD_COUNT];
+    uint64_t probe_seed; /* picks the byte that a timed realloc is tested on */
     size_t length, slot_count, alignment;
     size_t prefault; /* bytes of heap to touch first, so that a timed run takes no page faults */
     Order order;
@@ -63,9 +81,11 @@ typedef struct {
     HeapState heap;
     size_t done; /* requests finished, which is also the number of the one that is running */
     int check_result;
+    bool lost_data; /* in the last request of a timed run */
     LastWords last_words;
 
     Trail trail;
+    Printed printed;
 } Mailbox;
 
 static inline Request *channel_requests(Mailbox *mailbox) {

@@ -10,15 +10,24 @@ static size_t segment_size;
 
 static int find_segment(struct dl_phdr_info *library, size_t size, void *variable) {
     (void)size;
+    uintptr_t start = 0;
+    uintptr_t end = 0;
+    uintptr_t sealed_end = 0;
     for (size_t i = 0; i < library->dlpi_phnum; i++) {
         const Elf64_Phdr *header = &library->dlpi_phdr[i];
-        uintptr_t start = library->dlpi_addr + header->p_vaddr;
-        if (header->p_type == PT_LOAD && (uintptr_t)variable - start < header->p_memsz) {
-            segment = (void *)start;
-            segment_size = header->p_memsz;
+        uintptr_t address = library->dlpi_addr + header->p_vaddr;
+        if (header->p_type == PT_LOAD && (uintptr_t)variable - address < header->p_memsz) {
+            start = address;
+            end = address + header->p_memsz;
+        } else if (header->p_type == PT_GNU_RELRO) {
+            sealed_end = address + header->p_memsz;
         }
     }
-    return 0;
+    if (end != 0) {
+        segment = (void *)larger(start, sealed_end);
+        segment_size = end - (uintptr_t)segment;
+    }
+    return end != 0;
 }
 
 void statics_save(const void *variable) {

@@ -10,8 +10,8 @@ static TraceResult passed(const SuiteEntry *entry, size_t percent, double speed)
                          .verdict = TRACE_PASSED,
                          .peak_payload = percent,
                          .heap_size = 100,
-                         .time = 1,
-                         .yardstick_time = speed};
+                         .cost = 1,
+                         .yardstick_cost = speed};
 }
 
 START_TEST(the_worked_example_in_the_docs) {

@@ -1,0 +1,41 @@
+#include "mdriver/seed.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "input/decode.h"
+#include "input/lines.h"
+#include "input/recipe.h"
+
+static char *read_seed(const char *file) {
+    Text text;
+    Error error;
+    if (!decode_file(file, MIB, &text, &error)) {
+        fatal("%s", error.text);
+    }
+    text_append(&text, "", 0);
+    char *seed = trim(text.bytes);
+    if (*seed == '\0' || strchr(seed, '\n') != NULL) {
+        fatal("%s must hold the seed on one line, but has %s", file, *seed ? "several" : "none");
+    }
+    return seed;
+}
+
+static void wipe(char *string) {
+    if (string != NULL) {
+        memset(string, 0, strlen(string));
+    }
+}
+
+char *seed_take(char *given, const char *file) {
+    const char *inherited = getenv("MM_SEED");
+    if (file != NULL && (given != NULL || (inherited != NULL && *inherited != '\0'))) {
+        fatal("give the seed directly or in a file, not both");
+    }
+    char *seed = file != NULL ? read_seed(file) : format("%s", recipe_seed(given));
+    wipe(given);
+    wipe(getenv("MM_SEED"));
+    unsetenv("MM_SEED");
+    return seed;
+}
