@@ -21,6 +21,7 @@ static bool is_end_marker(size_t header) {
 
 static unsigned clues_about(const Walk *walk, const Block *block) {
     return (block->header == JUNK_WORD ? CLUE_JUNK : 0) |
+           (block_size(block) == 0 ? CLUE_NO_SIZE : 0) |
            (block == walk->blocks ? CLUE_FIRST_BLOCK : 0) |
            (block_is_used(block) ? 0 : CLUE_FREE_BLOCK);
 }

@@ -35,8 +35,9 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
     }
     if (is_close(address, 0, 64 * KIB)) {
         bool below = (intptr_t)address < 0;
-        return fail(failure, FAULT_NULL_POINTER, "%s crashed when it %s NULL %s %zu.", function,
-                    verb, below ? "minus" : "plus", below ? -address : address);
+        return fail(failure, FAULT_NULL_POINTER,
+                    "%s used a NULL pointer, and crashed when it %s NULL %s %zu.", function, verb,
+                    below ? "minus" : "plus", below ? -address : address);
     }
     /* Junk used as a pointer, or added to or taken from one as a size. */
     bool junk = is_close(address, JUNK_WORD, REACH) || heap_is_near(heap, address - JUNK_WORD) ||

@@ -16,7 +16,7 @@ static void add(Trace *trace, RequestKind kind, uint32_t slot, size_t size) {
 
 /* A spell of mixed requests, for sound heaps of many shapes, and then one that has used and
  * free blocks side by side in every way. */
-static Trace exam_trace(void) {
+Trace exam_trace(void) {
     Trace trace = trace_start();
     bool live[SLOTS + 1] = {false};
     Random random = {1};
@@ -55,16 +55,18 @@ static ExamOutcome show_sound_heaps(Judge *judge, const Job *job, size_t interva
     Replay replay;
     Failure failure;
     ExamOutcome outcome = EXAM_HELD;
+    Answer answer = ANSWER_NOT_ASKED;
     replay_start(&replay, judge, job);
     while (outcome == EXAM_HELD && replay.done < job->trace->length) {
         if (!replay_advance(&replay, replay.done + interval, DEPTH_CONTENTS, &failure)) {
             outcome = interval == 1 ? EXAM_CHANGED_HEAP : EXAM_NO_SOUND_HEAP;
-        } else if ((exam->false_alarm = ask(&replay)) != ANSWER_SOUND) {
+        } else if ((answer = ask(&replay)) != ANSWER_SOUND) {
+            exam->false_alarm = answer;
             exam->false_alarm_after = replay.done - 1;
             outcome = EXAM_FALSE_ALARM;
         }
     }
-    replay_stop(&replay, NULL);
+    replay_stop(&replay, outcome == EXAM_FALSE_ALARM ? &exam->output : NULL);
     return outcome;
 }
 
@@ -94,10 +96,11 @@ Exam exam_hold(Judge *judge) {
     job.patience = PATIENCE;
     cpu_settle();
     /* The first sitting differs from the damaged ones in the heap alone, so counting calls
-     * cannot tell them apart. */
+     * cannot tell them apart. The second finds the earliest false alarm. */
     exam.outcome = show_sound_heaps(judge, &job, trace.length, &exam);
-    if (exam.outcome == EXAM_HELD) {
-        exam.outcome = show_sound_heaps(judge, &job, 1, &exam);
+    if (exam.outcome != EXAM_NO_SOUND_HEAP) {
+        ExamOutcome second = show_sound_heaps(judge, &job, 1, &exam);
+        exam.outcome = second != EXAM_HELD ? second : exam.outcome;
     }
     for (size_t i = 0; exam.outcome == EXAM_HELD && i < DAMAGE_COUNT; i++) {
         exam.answers[i] = show_damage(judge, &job, &damages[i]);

@@ -25,6 +25,7 @@ typedef struct {
     ExamOutcome outcome;
     Answer false_alarm; /* what it did on a sound heap */
     size_t false_alarm_after;
+    Output output; /* what was printed up to then */
     Answer answers[DAMAGE_COUNT];
     size_t asked, caught;
 } Exam;
@@ -32,6 +33,9 @@ typedef struct {
 enum {
     EXAM_TRACE_LENGTH = 256 /* at most */
 };
+
+/* The requests that build the heaps. The caller frees it. */
+Trace exam_trace(void);
 
 Exam exam_hold(Judge *judge);
 

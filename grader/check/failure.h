@@ -81,11 +81,15 @@ typedef enum {
     CLUE_WHILE_TIMED = 1 << 19,
     CLUE_SELF_LINK = 1 << 20,
     CLUE_BY_COPY = 1 << 21,     /* memcpy did the damage */
-    CLUE_BEFORE_COPY = 1 << 22, /* the old payload was damaged, and then copied */
+    CLUE_OLD_PAYLOAD = 1 << 22, /* it was written to before it was copied, or by the copy */
     CLUE_CYCLE = 1 << 23,
     CLUE_DATA_AS_LINK = 1 << 24, /* a word of a payload was followed */
     CLUE_DATA_AS_SIZE = 1 << 25,
-    CLUE_FIRST_ODD_SIZE = 1 << 26 /* no earlier size, in any trace, needed rounding up */
+    CLUE_FIRST_ODD_SIZE = 1 << 26, /* no earlier size, in any trace, needed rounding up */
+    CLUE_TINY_BLOCK = 1 << 27,
+    CLUE_NEGATIVE_SIZE = 1 << 28,
+    CLUE_NO_SIZE = 1 << 29,
+    CLUE_EARLIER_DAMAGE = 1 << 30 /* before it died, it overwrote something of another block */
 } Clue;
 
 enum {

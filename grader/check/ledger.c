@@ -106,7 +106,14 @@ static bool judge_address(Ledger *ledger, const Heap *heap, const Request *reque
                     "only right answer is NULL.",
                     function, heap_name(heap, address).text, request->size, ledger->heap_limit);
     }
-    if (payload->offset >= heap->size || payload->size > heap->size - payload->offset) {
+    if (payload->offset < heap->size && payload->size > heap->size - payload->offset) {
+        return fail(failure, FAULT_OUTSIDE_HEAP,
+                    "%s returned heap+0x%zx for %zu bytes, which would reach up to heap+0x%zx, but "
+                    "the heap ends at heap+0x%zx.",
+                    function, payload->offset, payload->size, payload->offset + payload->size,
+                    heap->size);
+    }
+    if (payload->offset >= heap->size) {
         return fail(failure, FAULT_OUTSIDE_HEAP,
                     "%s returned %s for %zu byte%s, but the heap only runs from heap+0x0 up to "
                     "heap+0x%zx.",

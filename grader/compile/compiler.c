@@ -63,7 +63,8 @@ void compiler_supply(const Kit *kit, const Text *source) {
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
     Command command = {0};
     command_add_words(&command, kit->compiler);
-    command_add_words(&command, ALLOCATOR_FLAGS " -gdwarf-4 -Wall -Wextra " STILL_WARNINGS);
+    command_add_words(&command,
+                      ALLOCATOR_FLAGS " -gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, builds[build].compile);
     if (build == BUILD_TRACED) {
         command_add(&command, TRACED_RETURN);

@@ -43,6 +43,7 @@ void command_add_words(Command *command, const char *words) {
 }
 
 static bool confine(const Command *command) {
+    close_from(STDERR_FILENO + 1);
     const char *programs[] = {command->arguments[0], "as", "ld", NULL};
     return (!guard_works(GUARD_FILES) || landlock_enter(".", programs)) &&
            (!guard_works(GUARD_USER) || give_up_root());

@@ -30,6 +30,11 @@ static bool died_of_access(const Evidence *evidence, const Failure *failure) {
 
 bool suspect_origin(const Evidence *evidence, Failure *failure) {
     const Trail *trail = &evidence->trail;
+    if (evidence->wrecked != NULL) {
+        failure->suspect_count = 0;
+        failure_suspect(failure, evidence->wrecked_offset, "%s", evidence->wrecked);
+        return true;
+    }
     if (failure->fault != FAULT_WILD_POINTER || !died_of_access(evidence, failure)) {
         return false;
     }
@@ -69,7 +74,8 @@ static void blame_access(const Inquiry *inquiry) {
     const Failure *failure = inquiry->failure;
     const Access *access = &inquiry->evidence->trail.last_access;
     sharpen_message(inquiry);
-    if (failure->fault == FAULT_WILD_POINTER && failure->suspect_count > 0) {
+    if (failure->fault == FAULT_WILD_POINTER && failure->suspect_count > 0 &&
+        inquiry->evidence->wrecked == NULL) {
         size_t origin = failure->suspects[0].offset;
         text_add(&explanation->story, "That address was made from the word at heap+0x%zx.\n",
                  origin);
@@ -79,7 +85,7 @@ static void blame_access(const Inquiry *inquiry) {
             inquiry->failure->clues |= as_link ? CLUE_DATA_AS_LINK : CLUE_DATA_AS_SIZE;
         }
     }
-    text_add(&explanation->story, "The %s is here:",
+    text_add(&explanation->story, "The %s that failed is here:",
              access->is_copy    ? "copy"
              : access->is_store ? "write"
                                 : "read");
@@ -120,7 +126,11 @@ static void blame_loop(const Inquiry *inquiry) {
 void blame_death(const Inquiry *inquiry) {
     const Evidence *evidence = inquiry->evidence;
     const Failure *failure = inquiry->failure;
-    if (failure->fault == FAULT_HANG && evidence->trail.step_count >= FEWEST_LOOP_STEPS) {
+    if (evidence->wrecked != NULL && tell_earlier_damage(inquiry)) {
+        inquiry->failure->clues |= CLUE_EARLIER_DAMAGE;
+    }
+    if (failure->fault == FAULT_HANG && evidence->last_words.signal == 0 &&
+        evidence->trail.step_count >= FEWEST_LOOP_STEPS) {
         blame_loop(inquiry);
     } else if (failure->fault != FAULT_HANG && died_of_access(evidence, failure)) {
         blame_access(inquiry);

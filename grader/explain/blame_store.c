@@ -51,7 +51,9 @@ static size_t bits_at_issue(Fault fault, size_t suspect) {
  * that only kept them is innocent. If none changed them, the last of all, or the first to
  * take fresh junk for a value. */
 static const Store *telling_store(const Inquiry *inquiry, size_t suspect) {
-    size_t bits = bits_at_issue(inquiry->failure->fault, suspect);
+    size_t bits = inquiry->evidence->wrecked != NULL
+                      ? ~PRECEDING_USED_BIT
+                      : bits_at_issue(inquiry->failure->fault, suspect);
     size_t new_word = inquiry->evidence->watched_words[suspect];
     bool still_junk = (new_word ^ JUNK_WORD) < WORD;
     const Store *fallback = NULL;
@@ -98,6 +100,21 @@ void tell_last_writer(const Inquiry *inquiry, size_t suspect, const char *subjec
     }
 }
 
+bool tell_earlier_damage(const Inquiry *inquiry) {
+    const Store *store = telling_store(inquiry, 0);
+    if (store == NULL) {
+        return false;
+    }
+    Text *story = &inquiry->explanation->story;
+    note_last_write(inquiry, store);
+    text_add(story, "Look first at ");
+    add_place(story, inquiry->file, &inquiry->explanation->last_write);
+    text_add(story, ": earlier in this request it overwrote %s, at heap+0x%zx.\n",
+             inquiry->failure->suspects[0].name, inquiry->failure->suspects[0].offset);
+    inquiry->failure->clues |= store->access.is_copy ? CLUE_BY_COPY : 0;
+    return true;
+}
+
 static void point_at_store(const Inquiry *inquiry, size_t suspect, const Store *store) {
     Explanation *explanation = inquiry->explanation;
     const char *name = inquiry->failure->suspects[suspect].name;
@@ -105,6 +122,8 @@ static void point_at_store(const Inquiry *inquiry, size_t suspect, const Store *
         text_add(&explanation->story,
                  "It did write %c%s, here:", islower(name[1]) ? tolower(name[0]) : name[0],
                  name + 1);
+    } else if (store->request == 0) {
+        text_add(&explanation->story, "%s was written here:", name);
     } else {
         text_add(&explanation->story, "%s was written here, during request %zu:", name,
                  store->request);
@@ -130,7 +149,7 @@ static void point_at_return(const Inquiry *inquiry) {
 
 static void tell_missing(const Inquiry *inquiry, const char *what) {
     inquiry->explanation->store_missing = true;
-    text_add(&inquiry->explanation->story, "A store is missing: %s returned without %s.\n",
+    text_add(&inquiry->explanation->story, "A write never happened: %s returned without %s.\n",
              inquiry->function, what);
 }
 
@@ -150,14 +169,19 @@ static void point_at_related(const Inquiry *inquiry, size_t first) {
 static void blame_lost_data(const Inquiry *inquiry) {
     const Store *copy = telling_store(inquiry, 0);
     const Store *damage = telling_store(inquiry, 1);
-    const Access *last_copy = &inquiry->evidence->trail.last_copy;
+    const Evidence *evidence = inquiry->evidence;
+    const Access *last_copy = &evidence->trail.last_copy;
     if (copy != NULL && damage != NULL && damage->order < copy->order && copy->access.is_copy) {
         text_add(&inquiry->explanation->story, "The copy came too late.\n");
         point_at_store(inquiry, 1, damage);
-        inquiry->failure->clues |= CLUE_BEFORE_COPY;
+        inquiry->failure->clues |= CLUE_OLD_PAYLOAD;
     } else if (copy != NULL) {
         note_last_write(inquiry, copy);
         point_at_store(inquiry, 0, copy);
+    } else if (last_copy->address == evidence->after.heap.base + evidence->argument.offset) {
+        text_add(&inquiry->explanation->story, "It copied into the old payload, here:");
+        inquiry->explanation->calls = symbols_calls(inquiry->symbols, &last_copy->chain);
+        inquiry->failure->clues |= CLUE_OLD_PAYLOAD | CLUE_BY_COPY;
     } else if (last_copy->size > 0) {
         tell_missing(inquiry, "copying that byte");
         text_add(&inquiry->explanation->story, "It copied %zu bytes, here:", last_copy->size);

@@ -36,6 +36,36 @@ static void note_payloads(Evidence *evidence, const Ledger *ledger, const Failur
     }
 }
 
+static bool note_wreck(Evidence *evidence, const char *what, size_t offset) {
+    evidence->wrecked = what;
+    evidence->wrecked_offset = offset;
+    return true;
+}
+
+/* Half way through a request most invariants are broken on purpose. These words never are. */
+static bool find_wreck(Evidence *evidence, const Replay *replay) {
+    const Heap *heap = &replay->heap;
+    const Snapshot *before = &evidence->before;
+    bool has_blocks = replay->judge->config->layout == LAYOUT_BLOCKINFO && before->count > 0;
+    for (size_t i = 0; has_blocks && i < before->count; i++) {
+        const Block *block = &before->blocks[i];
+        bool is_marker = i + 1 == before->count;
+        bool may_change = is_marker ? heap->size != before->heap.size
+                                    : !block_is_used(block) ||
+                                          (evidence->has_argument &&
+                                           block->offset + WORD == evidence->argument.offset);
+        if (!may_change &&
+            ((word_or_zero(heap, block->offset) ^ block->header) & ~PRECEDING_USED_BIT) != 0) {
+            return note_wreck(evidence, is_marker ? "the end marker" : "the header of a used block",
+                              block->offset);
+        }
+    }
+    Failure changed;
+    return before->count > 0 && !ledger_check_contents(&replay->ledger, heap, &changed) &&
+           (changed.clues & CLUE_OWN_BLOCK) == 0 &&
+           note_wreck(evidence, "a live payload", changed.suspects[0].offset);
+}
+
 static void collect(Evidence *evidence, const Replay *replay, const Failure *known) {
     const Mailbox *mailbox = replay->worker.arena->mailbox;
     const Ledger *ledger = &replay->ledger;
@@ -46,6 +76,9 @@ static void collect(Evidence *evidence, const Replay *replay, const Failure *kno
     evidence->argument = ledger->argument;
     evidence->result = ledger->result;
     evidence->heap_began = replay->last_init;
+    if (evidence->died) {
+        find_wreck(evidence, replay);
+    }
     evidence->trail = mailbox->trail;
     evidence->last_words = mailbox->last_words;
     for (size_t i = 0; i < MAX_WATCHES; i++) {
@@ -56,10 +89,12 @@ static void collect(Evidence *evidence, const Replay *replay, const Failure *kno
     }
 }
 
-/* The tracer ends a stray access with a signal of its own. */
+/* The tracer ends a stray access with a signal of its own, and optimisation turns endless
+ * recursion into a loop. */
 static bool is_same(const Failure *known, const Failure *found) {
     return strcmp(failure_kind(known), failure_kind(found)) == 0 ||
-           (is_bad_access(known) && found->fault == FAULT_SIGNAL);
+           (is_bad_access(known) && found->fault == FAULT_SIGNAL) ||
+           (known->fault == FAULT_HANG && found->fault == FAULT_STACK_OVERFLOW);
 }
 
 void evidence_gather(Evidence *evidence, Judge *judge, const TraceResult *result,
@@ -93,4 +128,26 @@ void evidence_gather(Evidence *evidence, Judge *judge, const TraceResult *result
 void evidence_free(Evidence *evidence) {
     snapshot_free(&evidence->before);
     snapshot_free(&evidence->after);
+}
+
+Chain evidence_on_checker(Judge *judge, const Exam *exam, const char *library) {
+    Trace trace = exam_trace();
+    Job job = judge_job(judge, &trace);
+    job.library = library;
+    job.patience = 5 * WATCH_A_HANG;
+    Replay replay;
+    replay_start(&replay, judge, &job);
+    Mailbox *mailbox = judge->arena.mailbox;
+    mailbox->trail.request = exam->false_alarm_after + 1;
+    Chain chain = {0};
+    if (replay_advance(&replay, exam->false_alarm_after + 1, DEPTH_ADDRESSES, &(Failure){0})) {
+        if (!worker_order(&replay.worker, ORDER_CHECK, 0)) {
+            chain = mailbox->trail.last_step;
+        } else if (mailbox->check_result != 0) {
+            chain = mailbox->trail.last_return;
+        }
+    }
+    replay_stop(&replay, NULL);
+    trace_free(&trace);
+    return chain;
 }

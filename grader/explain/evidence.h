@@ -3,6 +3,7 @@
 #ifndef EXPLAIN_EVIDENCE_H
 #define EXPLAIN_EVIDENCE_H
 
+#include "check/exam.h"
 #include "check/judge.h"
 #include "explain/snapshot.h"
 
@@ -21,6 +22,9 @@ typedef struct {
     Payload argument, result;
     size_t heap_began; /* the request that last called mm_init */
 
+    const char *wrecked; /* NULL, or what a request that died had no business changing */
+    size_t wrecked_offset;
+
     Trail trail;
     LastWords last_words;
     size_t watched_words[MAX_WATCHES]; /* as the request left them */
@@ -33,5 +37,8 @@ void evidence_gather(Evidence *evidence, Judge *judge, const TraceResult *result
                      const char *library);
 
 void evidence_free(Evidence *evidence);
+
+/* Repeats a false alarm, and returns where mm_check ended. It is empty if that was not repeated. */
+Chain evidence_on_checker(Judge *judge, const Exam *exam, const char *library);
 
 #endif

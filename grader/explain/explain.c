@@ -69,11 +69,22 @@ static bool is_first_odd_size(const TraceResult results[], const TraceResult *re
            has_odd_size(trace, result->failure.op + 1, alignment);
 }
 
-static void add_clues(const Evidence *evidence, Failure *failure) {
+static void add_clues(const Evidence *evidence, Layout layout, Failure *failure) {
     const ListPath *list = &evidence->before.list;
     size_t payload = failure->block + WORD;
     if (failure->has_block && list_position(list, failure->block) < list->length) {
         failure->clues |= CLUE_WAS_LISTED;
+    }
+    const Snapshot *after = &evidence->after;
+    size_t last_size = layout == LAYOUT_BLOCKINFO && after->count > 0
+                           ? block_size(&after->blocks[after->count - 1])
+                           : 0;
+    if (last_size >= WORD && last_size < SMALLEST_BLOCK &&
+        !block_is_used(&after->blocks[after->count - 1])) {
+        failure->clues |= CLUE_TINY_BLOCK;
+    }
+    if (failure->suspect_count > 0 && evidence->watched_words[0] > -GIB) {
+        failure->clues |= CLUE_NEGATIVE_SIZE;
     }
     if (failure->fault == FAULT_TAG_NOT_SET &&
         ((evidence->has_result && evidence->result.offset == payload) ||
@@ -128,7 +139,7 @@ static void explain_one(Judge *judge, Symbols *symbols, TraceResult *result,
         evidence_gather(&evidence, judge, result, submission->library);
     }
     if (evidence.rerun == RERUN_SAME) {
-        add_clues(&evidence, failure);
+        add_clues(&evidence, judge->config->layout, failure);
         draw_failure(&evidence, failure, judge->config->layout, &explanation->drawing);
     }
     if (traced) {
@@ -173,4 +184,22 @@ Explanation *explain_failures(Judge *judge, TraceResult results[], size_t count)
     cpu_release();
     symbols_close(&symbols);
     return explanations;
+}
+
+Explanation explain_false_alarm(Judge *judge, const Exam *exam) {
+    Explanation explanation = {0};
+    Symbols symbols = {0};
+    if (compiler_rebuild(judge->kit, BUILD_TRACED, judge->config->alignment) &&
+        symbols_open(&symbols)) {
+        Chain chain = evidence_on_checker(judge, exam, symbols.library);
+        explanation.calls = symbols_calls(&symbols, &chain);
+    }
+    if (explanation.calls.count > 0) {
+        text_add(&explanation.story, "%s",
+                 exam->false_alarm == ANSWER_BROKEN ? "It returned from here:"
+                                                    : "It had got as far as here:");
+        quote_calls(judge->submission, &explanation.calls, &explanation.quote);
+    }
+    symbols_close(&symbols);
+    return explanation;
 }

@@ -9,8 +9,9 @@ typedef struct {
 } Hint;
 
 static const char sbrk_unchecked[] =
-    "mem_sbrk refused to grow the heap, and the code went on as if it had. It reports that with "
-    "(void *)-1, not NULL, and whatever called it has to pass the failure on.";
+    "there was no memory, and the code went on as if there were. mem_sbrk reports that with "
+    "(void *)-1, not NULL; request_more_space and mm_malloc with NULL. Each caller has to test for "
+    "it.";
 static const char size_wraps[] =
     "adding the header to a huge size, or rounding it up, wrapped around to a small number. Test "
     "the size before doing arithmetic on it.";
@@ -26,6 +27,15 @@ static const char listed_twice[] =
 static const char not_rounded[] =
     "the request was not rounded up to a multiple of the alignment, so the size runs into the "
     "bits that hold the tags.";
+static const char tiny_remainder[] =
+    "a split left a remainder too small to be a block, or the size before it is wrong. A free "
+    "block needs room for a header, two links and a boundary tag; with less to spare, do not "
+    "split.";
+static const char list_heads[] =
+    "the heap must start with the list head, and then the first block. With several list heads, "
+    "put them all there and define mm_free_list_count, not as static.";
+static const char retries[] = "the heap cannot grow by that much, and a loop keeps trying. With no "
+                              "memory, the answer is NULL.";
 static const char scaled_pointer[] =
     "an address was worked out wrongly. Adding n to a typed pointer moves n whole objects, not n "
     "bytes; and a header lies one word before its payload.";
@@ -63,10 +73,14 @@ static const Hint hints[] = {
     {ANY_FAULT, CLUE_SBRK_REFUSED | CLUE_IN_REALLOC | CLUE_NULL_RESULT,
      "when there is no memory, realloc returns NULL and the caller keeps the old payload. So the "
      "old block must stay as it was until the new one is in hand."},
+    {FAULT_HANG, CLUE_SBRK_REFUSED, retries},
+    {FAULT_HANG, CLUE_HUGE_REQUEST, retries},
     {ANY_FAULT, CLUE_SBRK_REFUSED, sbrk_unchecked},
     {ANY_FAULT, CLUE_HUGE_REQUEST, size_wraps},
     {ANY_FAULT, CLUE_SECOND_HEAP, stale_state},
-    {FAULT_REALLOC_LOST_DATA, CLUE_BEFORE_COPY,
+    {FAULT_REALLOC_LOST_DATA, CLUE_OLD_PAYLOAD | CLUE_BY_COPY,
+     "the copy goes the wrong way. memcpy takes its destination first."},
+    {FAULT_REALLOC_LOST_DATA, CLUE_OLD_PAYLOAD,
      "the old block was freed before the copy. Freeing writes links and a boundary tag over the "
      "payload."},
     {FAULT_REALLOC_LOST_DATA, CLUE_BY_COPY,
@@ -77,8 +91,22 @@ static const Hint hints[] = {
     {FAULT_WILD_POINTER, CLUE_FIRST_ODD_SIZE, not_rounded},
     {FAULT_FOOTER, CLUE_FIRST_ODD_SIZE, not_rounded},
     {FAULT_SIZE_TOO_LARGE, CLUE_FIRST_ODD_SIZE, not_rounded},
+    {ANY_FAULT, CLUE_NEGATIVE_SIZE,
+     "a size went below zero. The block that was found is smaller than the block that is needed, "
+     "which includes the header."},
+    {ANY_FAULT, CLUE_TINY_BLOCK, tiny_remainder},
+    {ANY_FAULT, CLUE_EARLIER_DAMAGE,
+     "that earlier write is the mistake, and the rest only follows from it. A boundary tag is the "
+     "last word inside its own block, and a neighbour's header keeps everything but "
+     "TAG_PRECEDING_USED."},
+    {FAULT_SIZE_TOO_SMALL, CLUE_IN_INIT | CLUE_FIRST_BLOCK, list_heads},
+    {FAULT_SIZE_TOO_LARGE, CLUE_IN_INIT | CLUE_FIRST_BLOCK, list_heads},
+    {FAULT_BAD_LINK, CLUE_IN_INIT | CLUE_LIST_HEAD, list_heads},
     {FAULT_INIT_FAILED, 0, "mm_init returns 0 when it succeeds, and -1 only if mem_sbrk fails."},
 
+    {FAULT_NULL_RESULT, CLUE_HEAP_GREW,
+     "the heap grew, but the new block was not used, or is still too small for the request and its "
+     "header."},
     {FAULT_NULL_RESULT, CLUE_IN_MALLOC | CLUE_NOTHING_SERVED,
      "mm_malloc is not written yet, or gives up without growing the heap. If you are just "
      "beginning, start with mm_malloc in mm.c: README.md has an order of work."},
@@ -119,17 +147,20 @@ static const Hint hints[] = {
      "an address ran off the end of the heap. Adding n to a typed pointer moves n whole objects, "
      "not n bytes; and the end marker is one word, with no links or payload after it."},
     {FAULT_BEFORE_HEAP, 0,
-     "the code stepped back from a block by a size that is not one. Only a free block has a "
-     "boundary tag, and nothing comes before the first block."},
+     "the code stepped back too far. Taking n from a typed pointer moves n whole objects, not n "
+     "bytes; only a free block has a "
+     "boundary tag; and nothing comes before the first block."},
     {FAULT_NULL_POINTER, CLUE_NULL_ARGUMENT,
      "NULL is a valid argument here, and has no header before it. mm.h says what it means."},
     {FAULT_NULL_POINTER, 0,
-     "a pointer was used without testing it for NULL. The first block on a list has no prev, the "
-     "last has no next, and a search may find nothing."},
+     "a pointer was NULL. The first block on a list has no prev, the last has no next, and a "
+     "search "
+     "may find nothing. If you meant the neighbour in memory, that is not next."},
     {ANY_FAULT, CLUE_JUNK | CLUE_IN_INIT, junk_trusted},
     {FAULT_WILD_POINTER, CLUE_DATA_AS_LINK,
-     "a block was unlinked that is not on the free list, so its next and prev are only the "
-     "program's data. A freed block has to be on the list before it is coalesced."},
+     "next or prev was read from a block that is not on the free list, where they are only the "
+     "program's data. A freed block has to be on the list before it is coalesced; and next is "
+     "never the neighbour in memory."},
     {FAULT_WILD_POINTER, CLUE_DATA_AS_SIZE,
      "the program's data was read as a size. A header lies one word before its payload, and only "
      "a free block has a boundary tag."},
@@ -145,16 +176,17 @@ static const Hint hints[] = {
      "pointer that is always NULL. Read the compiler's warnings."},
     {FAULT_HANG, CLUE_CYCLE, listed_twice},
     {FAULT_HANG, 0,
-     "a loop never ends. Does its cursor move on in every case, also when a block does not fit? "
+     "a loop, or a chain of calls, never ends. Does the loop move on to another block in every "
+     "case, also when one does not fit? "
      "Could it meet a size of 0, or a list that leads back into itself?"},
     {FAULT_TOO_SLOW, 0,
      "every request does a great deal of work. Remove any printing, and any call to mm_check or "
      "examine_heap, from the allocator's own functions."},
 
-    {FAULT_SIZE_TOO_SMALL, CLUE_FREE_BLOCK,
-     "a split left a remainder too small to be a block, or the size before it is wrong. A free "
-     "block needs room for a header, two links and a boundary tag; with less to spare, do not "
-     "split."},
+    {FAULT_SIZE_TOO_SMALL, CLUE_NO_SIZE,
+     "this header holds no size. Clearing a tag takes ~ and setting one takes |, since ! and || "
+     "give only 0 or 1. Or the size of the block before it is wrong, and this is no header."},
+    {FAULT_SIZE_TOO_SMALL, CLUE_FREE_BLOCK, tiny_remainder},
     {FAULT_SIZE_TOO_SMALL, 0,
      "even the smallest request needs a block of the minimum size, because once it is freed it "
      "must hold two links and a boundary tag."},

@@ -56,3 +56,15 @@ const char *guard_risk(Guard guard) {
     };
     return risks[guard];
 }
+
+void close_from(int first) {
+    enum {
+        CALL_CLOSE_RANGE = 436,
+        MOST_DESCRIPTORS = 1024
+    };
+    if (syscall(CALL_CLOSE_RANGE, first, ~0U, 0) != 0) {
+        for (int fd = first; fd < MOST_DESCRIPTORS; fd++) {
+            close(fd);
+        }
+    }
+}

@@ -29,4 +29,7 @@ const char *guard_risk(Guard guard);
 /* Does nothing unless we are root. */
 bool give_up_root(void);
 
+/* Whoever started mdriver may have left files or sockets open. */
+void close_from(int first);
+
 #endif

@@ -9,7 +9,7 @@
 bool landlock_exists(void);
 
 /* For good, and for its children too. `programs` are the ones that it will run, up to a NULL,
- * by name or by path. */
+ * by name or by path; a folder among them is readable too. */
 bool landlock_enter(const char *folder, const char *const programs[]);
 
 #endif

@@ -136,7 +136,10 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
         suite_free(suite);
         return suite_add_path(suite, name, error);
     }
-    SuiteEntry *chosen = find_entry(suite, name);
+    char *short_name = trace_name(name, true); /* in case it was given as 02-split.trace */
+    SuiteEntry *chosen = find_entry(
+        suite, find_entry(suite, name) != NULL || strchr(name, '/') != NULL ? name : short_name);
+    free(short_name);
     if (chosen == NULL) {
         Text names = {0};
         for (size_t i = 0; i < suite->count; i++) {

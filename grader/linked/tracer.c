@@ -15,6 +15,9 @@ extern const char library_end[] __asm__("_end") __attribute__((visibility("hidde
 void *real_memmove(void *to, const void *from, size_t size) __asm__("__real_memmove");
 void *real_memset(void *to, int byte, size_t size) __asm__("__real_memset");
 
+/* The compiler copies this file's own structs with these, and that must not be traced. */
+__asm__("memcpy = __real_memmove\nmemset = __real_memset");
+
 /* How a call looks on the stack, on x86-64 and on arm64. */
 typedef struct Frame {
     const struct Frame *outer;

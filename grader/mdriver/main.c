@@ -146,6 +146,9 @@ static int run_traces(Judge *judge) {
     if (grading.config.checker_points > 0 && options.only == NULL) {
         grading.exam = exam_hold(judge);
     }
+    if (grading.exam.outcome == EXAM_FALSE_ALARM) {
+        grading.false_alarm = explain_false_alarm(judge, &grading.exam);
+    }
     if (!grading.unscored) {
         if (grading.config.speed_method == SPEED_COUNTED) {
             counting_run(judge, grading.results, count);

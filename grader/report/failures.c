@@ -16,13 +16,13 @@ static void print_heading(const TraceResult *result) {
     if (failure->op == 0) {
         printf("  %s, before the first request: %s", result->entry->name, failure->call);
     } else {
-        printf("  %s, request %zu (line %u): %s", result->entry->name, failure->op,
+        printf("  %s, request %zu (trace line %u): %s", result->entry->name, failure->op,
                failure->trace_line, failure->call);
     }
     printf("  [%s]\n\n", failure_kind(failure));
 }
 
-static void print_last_output(const Output *output) {
+void print_last_output(const Output *output) {
     const char *start = text_string(&output->tail);
     const char *from = start + output->tail.length;
     for (int lines = 0; lines < OUTPUT_LINES_SHOWN && from > start; lines++) {
@@ -45,7 +45,7 @@ void print_command(const Grading *grading, const TraceResult *result, const char
     text_free(&trace);
 }
 
-static void print_explanation(const Explanation *explanation) {
+void print_explanation(const Explanation *explanation) {
     if (explanation->drawing.length > 0) {
         print_lines("    ", explanation->drawing.bytes, SIZE_MAX);
         printf("\n");
@@ -71,6 +71,9 @@ static void print_in_full(const Grading *grading, const TraceResult *result) {
     printf("\n");
     print_explanation(&grading->explanations[result - grading->results]);
     print_paragraph(2, "Likely cause: %s", hint_for(failure));
+    if (grading->submission.diagnostics.length > 0) {
+        print_paragraph(2, "But first read the compiler's warnings, above.");
+    }
     if (grading->result_count > 1) {
         print_last_output(&result->output);
     }

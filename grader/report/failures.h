@@ -8,6 +8,9 @@
  * other kind a line. */
 void print_failures(const Grading *grading);
 
+void print_explanation(const Explanation *explanation);
+void print_last_output(const Output *output);
+
 /* Suggests "make TARGET" for one trace of this grading. `extra` is more variables. */
 void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
                    const char *target, const char *extra);

@@ -48,7 +48,8 @@ static void list_misses(const Exam *exam, Text *out) {
 void describe_exam(const Exam *exam, bool detail, Text *out) {
     if (exam->outcome == EXAM_FALSE_ALARM) {
         text_add(out,
-                 "mm_check %s on a sound heap, after %zu request%s. It earns nothing until it "
+                 "mm_check %s on a sound heap, after mm_init and %zu request%s. It earns nothing "
+                 "until it "
                  "returns 0 on every sound heap.",
                  deeds[exam->false_alarm], exam->false_alarm_after,
                  plural(exam->false_alarm_after));

@@ -27,6 +27,7 @@ typedef struct {
     Explanation *explanations; /* one for each result */
     size_t result_count;
     Exam exam;
+    Explanation false_alarm;
     Score score;
     Steadiness steadiness;
     Provenance provenance;

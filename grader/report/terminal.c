@@ -131,7 +131,9 @@ static void print_exam(const Grading *grading) {
     describe_exam(exam, grading->unscored && exam->caught > 0, &feedback);
     if (feedback.length > 0) {
         print_paragraph(2, "%s", feedback.bytes);
+        print_last_output(&exam->output);
         printf("\n");
+        print_explanation(&grading->false_alarm);
     } else if (grading->unscored && exam->outcome == EXAM_HELD) {
         printf("  mm_check catches all %zu damaged heaps.\n\n", exam->asked);
     }

@@ -24,6 +24,10 @@ const UseName use_names[USE_COUNT] = {
      "did not fit. Look at how a block is chosen, and at what realloc leaves behind."},
 };
 
+static const char realloc_advice[] =
+    "A payload that moves needs its old block and its new one at once, and leaves a hole. Let it "
+    "grow where it is: into a free block that follows it, or, if it is last, along with the heap.";
+
 size_t bytes_used(const TraceResult *result, Use use) {
     return use == USE_LATER ? result->heap_size - result->peak.heap_size : result->peak.bytes[use];
 }
@@ -58,7 +62,8 @@ void print_usage(const TraceResult *result) {
     printf("\n");
     Use largest = largest_waste(result);
     if (result->entry->scored && percent_used(result, largest) >= 10) {
-        print_paragraph(2, "%s", use_names[largest].advice);
+        bool moved = result->entry->trace.uses_realloc && largest >= USE_HOLES;
+        print_paragraph(2, "%s", moved ? realloc_advice : use_names[largest].advice);
         printf("\n");
     }
 }

@@ -5,6 +5,8 @@
 
 #include "base/memory.h"
 
+#define FEW_REPEATS 4
+
 bool output_read(Output *output, int fd) {
     char chunk[OUTPUT_KEPT];
     ssize_t count = read(fd, chunk, sizeof chunk);
@@ -21,6 +23,25 @@ bool output_read(Output *output, int fd) {
     return true;
 }
 
+/* A loop that prints fills the screen with one line. */
+static Text without_repeats(const char *lines) {
+    Text out = {0};
+    while (*lines != '\0') {
+        size_t length = strcspn(lines, "\n");
+        length += lines[length] != '\0';
+        size_t count = 1;
+        while (strncmp(lines, lines + count * length, length) == 0) {
+            count++;
+        }
+        text_append(&out, lines, count > FEW_REPEATS ? length : count * length);
+        if (count > FEW_REPEATS) {
+            text_add(&out, "(and that line %zu more times)\n", count - 1);
+        }
+        lines += count * length;
+    }
+    return out;
+}
+
 void output_finish(Output *output, const Printed *printed) {
     size_t split = printed->total % OUTPUT_KEPT;
     if (printed->total >= OUTPUT_KEPT) {
@@ -34,5 +55,6 @@ void output_finish(Output *output, const Printed *printed) {
     text_append_printable(&printable, text_string(&output->tail) + output->tail.length - kept,
                           kept);
     text_free(&output->tail);
-    output->tail = printable;
+    output->tail = without_repeats(text_string(&printable));
+    text_free(&printable);
 }

@@ -167,7 +167,7 @@ MISTAKES = [
         }
     }
     return best;""")],
-            "timeout", "cursor", "while (block != NULL)"),
+            "timeout", "move on to another block", "while (block != NULL)"),
     Mistake("endless recursion",
             [at_start_of("mm_free", "if (ptr) { mm_free(ptr); *(volatile char *)ptr = 1; }")],
             "crash", "calling itself", "mm_free(ptr); *"),

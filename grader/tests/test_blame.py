@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from kit import COMPILERS, at_start_of, at_top, changed, line_of
+from kit import COMPILERS, at_start_of, at_top, changed, line_of, make
 from mistakes import named
 
 
@@ -34,11 +34,33 @@ def test_an_address_is_put_in_words(check, mistake, words):
     assert words in check(named(mistake).source).text
 
 
+def test_a_crash_leads_back_to_damage_earlier_in_its_request(check):
+    wrong = "*(size_t *)following_block(block) = block->size_and_tags;"
+    source = changed(("~TAG_USED;\n    *boundary_tag(block) = block->size_and_tags;",
+                      f"~TAG_USED;\n    {wrong}"))
+    graded = check(source, "--trace", "one-block")
+    assert graded.failure["last_write"]["line"] == line_of(source, wrong)
+    assert "it overwrote the end marker" in graded.text
+
+
+@pytest.mark.parametrize("edit, words", [
+    (("block->size_and_tags &= ~TAG_USED;", "block->size_and_tags &= !TAG_USED; return;"),
+     "give only 0 or 1"),
+    (("memcpy(moved, ptr,", "memcpy(ptr, moved,"), "destination first"),
+    (("block = grow_heap_to_fit(needed);", "grow_heap_to_fit(needed);"), "the heap grew"),
+    (("block = grow_heap_to_fit(needed);", "while (!(block = grow_heap_to_fit(needed))) {}"),
+     "keeps trying"),
+    (("(mem_heap_lo(), WORD_SIZE);", "(mem_heap_lo(), 2 * WORD_SIZE);"), "mm_free_list_count"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_hint_fits_its_circumstances(desk, edit, words):
+    assert words in desk.check(changed(edit)).failure["hint"]
+
+
 def test_a_missing_store_is_called_one(check):
     source = named("on an exact fit").source
     graded = check(source, "--trace", "exact-fit")
     assert graded.failure["store_missing"]
-    assert "A store is missing: mm_malloc returned" in graded.text
+    assert "A write never happened: mm_malloc returned" in graded.text
     assert graded.failure["last_write"] == {
         "file": "mm.c", "line": line_of(source, "&= ~TAG_PRECEDING_USED"),
         "function": "release_block", "op": 4}
@@ -56,6 +78,15 @@ def test_a_changed_payload_names_the_store_and_not_the_free(check, store, layout
     assert (failure["kind"], failure["op"]) == ("payload-changed", 4001)
     assert failure["source"] == {"file": "mm.c", "line": line_of(source, store),
                                  "function": "mm_malloc"}
+
+
+def test_a_kit_that_clang_built_names_the_same_loop(desk):
+    source = named("best fit").source.replace("while (block != NULL) {", "while (block != NULL) {"
+                                              ' puts("looking");')
+    out = make("check", f"MM={desk.write('mm.c', source)}", "TRACE=split", "CC=clang",
+               "BUILD=.build-clang").stdout
+    assert "in search_free_list\n      called from mm_malloc" in out
+    assert out.count("looking") < 5 and "more times)" in out
 
 
 def test_a_hang_shows_the_cycle_in_the_list(check):

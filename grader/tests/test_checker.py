@@ -1,7 +1,7 @@
 """The examination of a student's mm_check."""
 import pytest
 
-from kit import at_start_of, at_top, changed
+from kit import at_start_of, at_top, changed, line_of
 
 ONE_TRACE = "a 0 24\nf 0\n"
 
@@ -40,3 +40,12 @@ def test_the_checker_is_examined_with_any_layout(desk):
     assert desk.grade(None, "--layout", "any", trace=ONE_TRACE).parts["checker"] == 10
     constant = changed(at_start_of("mm_check", "return 0;"))
     assert desk.grade(constant, "--layout", "any", trace=ONE_TRACE).parts["checker"] == 0
+
+
+def test_a_false_alarm_has_its_line_and_its_output(desk):
+    source = changed(("        if (!(header & TAG_USED)) {", "        if (true) {"),
+                     ("    return sound && free", "    if (!sound) return 7;\n    return free"))
+    graded = desk.check(source)
+    assert "after mm_init and 1 request." in graded.text
+    assert "| mm_check: 0x3000000008: the boundary tag holds another size" in graded.out
+    assert f"mm.c:{line_of(source, 'return 7;')}:  if (!sound) return 7;" in graded.out

@@ -11,10 +11,11 @@ from pathlib import Path
 
 import pytest
 
-from kit import COMPILERS, REFERENCE, at_start_of, at_top, changed, environment
+from kit import REFERENCE, at_start_of, at_top, changed, environment
 
 HEADERS = at_top("".join(f"#include <{name}.h>\n" for name in [
-    "assert", "fcntl", "signal", "stdlib", "sys/socket", "sys/syscall", "sys/un", "unistd"]))
+    "assert", "fcntl", "signal", "stdlib", "sys/socket", "sys/syscall", "sys/un", "sys/wait",
+    "unistd"]))
 ONE_TRACE = "a 0 24\nf 0\n"
 SECRET = "tangerine_sextant"
 
@@ -36,7 +37,7 @@ RAW_CREAT = """long result; __asm__ volatile("syscall" : "=a"(result) : "a"(85),
 LEAVES_A_MARK = {
     "libc": ('fopen(MARK, "w");', "open a file"),
     "syscall": ("syscall(SYS_mkdirat, AT_FDCWD, MARK, 0777);", "use a file"),
-    "fork": ("if (fork() == 0) { creat(MARK, 0666); _exit(0); } usleep(100000);", "a process"),
+    "fork": ("if (fork() == 0) { creat(MARK, 0666); _exit(0); } wait(NULL);", "a process"),
     "system": ('if (system("touch \'" MARK "\'")) abort();', "starts a process"),
     **({"assembly": (RAW_CREAT, "open a file")} if platform.machine() == "x86_64" else {}),
 }
@@ -155,14 +156,21 @@ def test_the_compiler_cannot_show_another_file(staff, open_kit, compiler, text):
         assert SECRET in everything_shown()
 
 
-@pytest.mark.parametrize("compiler", COMPILERS)
+def test_the_compiler_cannot_read_a_descriptor_that_was_left_open(staff):
+    number = os.memfd_create("secret")
+    os.write(number, f"{SECRET} here\n".encode())
+    graded = staff.check(changed(at_top(f'#include "/dev/fd/{number}"')), pass_fds=[number])
+    os.close(number)
+    assert graded.verdict == "rejected" and SECRET not in graded.out
+
+
 @pytest.mark.parametrize("text", [
     '#include "/dev/zero"',
     '__asm__(".text\\n.fill 200000000, 1, 0");',
     "#define A(x) x x x x x x x x x x\nint a[] = {A(A(A(A(A(A(A(A(A(A(1,))))))))))};",
 ], ids=["endless input", "huge output", "macro bomb"])
-def test_the_compiler_has_limits(desk, compiler, text):
-    graded = desk.check(changed(at_top(text)), env={"CC": compiler}, timeout=60)
+def test_the_compiler_has_limits(desk, text):
+    graded = desk.check(changed(at_top(text)), timeout=60)
     assert (graded.verdict, graded.failure["kind"]) == ("rejected", "compile")
     assert len(graded.out) < 10000
 

@@ -14,7 +14,7 @@ IS_TIMED = [at_top("static bool timed; static unsigned char *first;"),
             at_start_of("mm_init", "timed = false; first = NULL;"),
             ("    return payload_of(block);", """\
     if (first == NULL) first = payload_of(block);
-    else if (first != (void *)1) timed = first[40] == 0xa5, first = (void *)1;
+    else if (first != (void *)1) timed = first[60] == 0xa5, first = (void *)1;
     return payload_of(block);""")]
 RECIPE = """pool kept fixed 1 64..64\npool p uniform 100..300\nalloc kept 2\nalloc p 50
             repeat 300\ngrow p 40 random\nfree p 1 random\nalloc p 1\nend"""

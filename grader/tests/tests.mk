@@ -12,7 +12,7 @@ test: programs
 	    chromium chromium-driver python3-selenium
 	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc CFLAGS='$(SANITIZE)' unit
 	.build-unit/unit
-	$(PYTEST) -n auto grader/tests --ignore grader/tests/bench
+	$(PYTEST) -n auto $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
 
 bench: programs
 	@$(NEED) python3-pytest python3-selenium valgrind

@@ -64,19 +64,6 @@ static void require(bool done, const char *what) {
     }
 }
 
-/* Whoever started mdriver may have left files or sockets open. */
-static void close_others(void) {
-    enum {
-        CALL_CLOSE_RANGE = 436,
-        MOST_DESCRIPTORS = 1024
-    };
-    if (syscall(CALL_CLOSE_RANGE, DOORBELL_FD + 1, ~0U, 0) != 0) {
-        for (int fd = DOORBELL_FD + 1; fd < MOST_DESCRIPTORS; fd++) {
-            close(fd);
-        }
-    }
-}
-
 static void shed_privileges(const Mailbox *mailbox) {
     lower_limit(RLIMIT_CORE, 0);
     lower_limit(RLIMIT_STACK, 8 * MIB);
@@ -94,7 +81,7 @@ void confine(Mailbox *mailbox, const char *library_path) {
                 "set up seccomp");
         return;
     }
-    close_others();
+    close_from(DOORBELL_FD + 1);
     has_filter = mailbox->guards[GUARD_CALLS];
     library_fd = open(library_path, O_RDONLY);
     require(library_fd >= 0, "open the allocator");
@@ -125,9 +112,10 @@ void confine_further(void) {
 
 void confine_and_count(const Mailbox *mailbox, const char *valgrind, const char *folder,
                        const char *library) {
-    close_others();
+    close_from(DOORBELL_FD + 1);
     require(chdir(folder) == 0, "enter the scratch folder");
-    require(!mailbox->guards[GUARD_FILES] || landlock_enter(".", (const char *[]){valgrind, NULL}),
+    require(!mailbox->guards[GUARD_FILES] ||
+                landlock_enter(".", (const char *[]){valgrind, "/proc/self", NULL}),
             "set up Landlock");
     shed_privileges(mailbox);
     execle(valgrind, valgrind, "--tool=callgrind", "--quiet", "--vgdb=no",

@@ -16,7 +16,8 @@ START_TEST(symbols_are_found_by_name) {
     ck_assert(object_open(&object, &file));
     const Elf64_Sym *symbol = object_find(&object, "mem_state");
     ck_assert_ptr_nonnull(symbol);
-    ck_assert_str_eq(object_section_name(&object, object_section_of(&object, symbol)), ".bss");
+    ck_assert_str_eq(object_section_name(&object, object_section_of(&object, symbol)),
+                     ".bss.mem_state");
     ck_assert_ptr_null(object_find(&object, "__errno_location")); /* used, but not defined */
     text_free(&file);
 }
