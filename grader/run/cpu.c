@@ -27,9 +27,3 @@ bool cpu_settle(void) {
     settled = sched_setaffinity(0, sizeof only, &only) == 0;
     return settled;
 }
-
-bool cpu_share_with(pid_t pid) {
-    cpu_set_t ours;
-    return sched_getaffinity(0, sizeof ours, &ours) == 0 &&
-           sched_setaffinity(pid, sizeof ours, &ours) == 0;
-}

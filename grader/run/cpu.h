@@ -5,13 +5,9 @@
 #define RUN_CPU_H
 
 #include <stdbool.h>
-#include <sys/types.h>
 
 /* Lets the system choose a CPU, and stays there. Returns false if it may not. */
 bool cpu_settle(void);
-
-/* Brings a process that is already running to that CPU. */
-bool cpu_share_with(pid_t pid);
 
 /* Gives back the CPUs that we started with. */
 void cpu_release(void);

@@ -156,7 +156,10 @@ static void time_submission(Track *track, Timed *timed) {
 
 /* Cycling through the traces keeps the CPU from learning any one by heart. */
 static void run_round(Track *track, Timed all[], size_t count) {
-    track->exact_cpu_clock &= cpu_settle() && cpu_share_with(track->yardstick.pid);
+    track->exact_cpu_clock &= cpu_settle();
+    /* Where a process happens to lie in memory can halve its speed, so none serves two rounds. */
+    Job job = yardstick_job(track, all);
+    worker_start(&track->yardstick, &track->yardstick_arena, &job);
     size_t in_batch = track->round % ROUNDS_IN_BATCH;
     for (Timed *timed = all; timed < all + count; timed++) {
         time_yardstick(track, timed);
@@ -167,6 +170,8 @@ static void run_round(Track *track, Timed all[], size_t count) {
         }
     }
     retire_worker(track);
+    worker_stop(&track->yardstick);
+    text_free(&track->yardstick.output.tail);
 }
 
 /* A tenth of the turns' cost stays in, so that a tiny trace does not divide noise by noise. */
@@ -208,8 +213,6 @@ static Steadiness time_all(Judge *judge, Timed all[], size_t count) {
     }
     track.room = smaller(track.room, limit);
     track.yardstick_arena = arena_create(YARDSTICK_HEAPS * limit, judge->arena.longest_trace);
-    Job job = yardstick_job(&track, all);
-    worker_start(&track.yardstick, &track.yardstick_arena, &job);
 
     Steadiness steadiness = {.unsettled = true};
     for (size_t batch = 0; steadiness.unsettled && batch < MOST_BATCHES; batch++) {
@@ -221,7 +224,7 @@ static Steadiness time_all(Judge *judge, Timed all[], size_t count) {
         steadiness.unsettled = steadiness.noise > MOST_NOISE;
     }
     cpu_release();
-    worker_stop(&track.yardstick);
+
     arena_destroy(&track.yardstick_arena);
     return steadiness;
 }
