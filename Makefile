@@ -1,32 +1,59 @@
 # The kit's commands. README.md says where to start.
 
 DEFAULT_MM := solution/mm.c
-CLEAN := malloclab-*.tar.gz malloclab-*.zip
+CLEAN := malloclab-*.tar.gz malloclab-*.zip autograde.tar autograde-Makefile
+PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE SIMILAR ALLOW_UNSAFE STUDENTS
 PYTHON ?= python3
-MMLAB = PYTHONPATH=grader $(PYTHON) -B -m mmlab
+MMLAB = PYTHONPATH=grader exec $(PYTHON) -B -m mmlab
 
-.PHONY: all help handout skeleton
+.PHONY: all help handout skeleton sample-class gradescope autolab prairielearn
 all: programs
 
 include grader/commands.mk
 include grader/tests/tests.mk
 
 define HELP
-make grade               grade the reference, as a demonstration
-make grade MM=file.c     grade one file; also TRACES= LAYOUT= CONFIG= SEED= SEED_FILE= JSON=
-make check MM=file.c     only the short traces, with no score; TRACE=name runs one
-make shrink | debug | view MM=file.c TRACE=name    the students' tools
-make doctor              say which guards work on this machine
-make handout [OUT=dir]   build the archives that students get
-make skeleton            derive handout/mm.c again, after changing solution/mm.c
-make test | lint | bench | clean
+One file:
+  make grade                grade the reference, as a demonstration
+  make grade MM=file.c      also TRACES= LAYOUT= CONFIG= SEED= SEED_FILE= JSON=
+  make check | shrink | debug | view MM=file.c TRACE=name      as students have them
+A class:
+  make grade SUBMISSIONS=download.zip OUT=folder
+                            also GRADEBOOK= COLUMN= DUE= SIMILAR=1 CONFIG= SEED_FILE=
+  make sample-class OUT=folder       make up a class to practise on
+  make doctor               say which guards work on this machine
+To ship, each with OUT= and CONFIG=:
+  make handout              the archives that students get
+  make gradescope | autolab | prairielearn      an autograder; also SEED_FILE=
+To change the kit:
+  make skeleton             derive handout/mm.c again, after changing solution/mm.c
+  make test | lint | bench | clean
 endef
 
 help:
 	@$(info $(HELP)):
 
+# $(call option,VARIABLE,flag) and $(call switch,VARIABLE,flag)
+option = $${ARG_$(1):+"--$(2)=$$ARG_$(1)"}
+switch = $$(case $$ARG_$(1) in '' | 0 | no) ;; *) echo --$(2) ;; esac)
+SHIPPING = $(call option,OUT,out) $(call option,CONFIG,config)
+
+define grade_class
+@[ -n "$$ARG_OUT" ] || { echo "error: say where the grades go, as in OUT=graded" >&2; exit 2; }; \
+set --; for path in $$ARG_TRACES; do set -- "$$@" "--traces=$$path"; done; \
+$(MMLAB) grade "$$@" $(SHIPPING) $(call option,SEED_FILE,seed-file) $(call option,LAYOUT,layout) \
+    $(call option,GRADEBOOK,gradebook) $(call option,COLUMN,column) $(call option,DUE,due) \
+    $(call switch,SIMILAR,similar) $(call switch,ALLOW_UNSAFE,allow-unsafe) -- "$$ARG_SUBMISSIONS"
+endef
+
 handout: programs
-	@$(MMLAB) handout $${ARG_OUT:+"--out=$$ARG_OUT"} $${ARG_CONFIG:+"--config=$$ARG_CONFIG"}
+	@$(MMLAB) handout $(SHIPPING)
+
+gradescope autolab prairielearn: programs
+	@$(MMLAB) $@ $(SHIPPING) $(call option,SEED_FILE,seed-file)
+
+sample-class: programs
+	@$(MMLAB) $@ $(call option,OUT,out) $(call option,STUDENTS,students)
 
 skeleton: programs
 	@$(MMLAB) skeleton

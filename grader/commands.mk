@@ -10,7 +10,8 @@ define pass_on
 unexport $(1)
 export ARG_$(1) := $$(if $$(filter command,$$(origin $(1))),$$(value $(1)))
 endef
-$(foreach name,MM TRACE TRACES LAYOUT CONFIG JSON OUT AT SEED_FILE,$(eval $(call pass_on,$(name))))
+PASSED_ON += MM TRACE TRACES LAYOUT CONFIG JSON OUT AT SEED_FILE
+$(foreach name,$(PASSED_ON),$(eval $(call pass_on,$(name))))
 unexport SEED
 ifneq ($(value SEED),)
 export MM_SEED := $(value SEED)
@@ -39,7 +40,7 @@ check: programs
 	$(call mdriver,--check)
 
 grade: programs
-	$(call mdriver,)
+	$(if $(and $(grade_class),$(value SUBMISSIONS)),$(grade_class),$(call mdriver,))
 
 shrink debug view: programs
 	$(call mdriver,--$@ $${ARG_AT:+"--at=$$ARG_AT"} $${ARG_OUT:+"--out=$$ARG_OUT"})

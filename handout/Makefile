@@ -3,9 +3,12 @@
 DEFAULT_MM := mm.c
 CLEAN := mdriver
 
+# A script, not a link: an archive with a link in it is refused when you hand it in.
+LAUNCHER := '\#!/bin/sh' 'exec "$$(dirname "$$0")/.build/mdriver" "$$@"'
+
 .PHONY: all help
 all: programs
-	@ln -sf $(BUILD)/mdriver mdriver
+	@printf '%s\n' $(LAUNCHER) > mdriver && chmod +x mdriver
 	$(call mdriver,--compile)
 
 include grader/commands.mk

@@ -2,6 +2,7 @@
 #ifndef BASE_CLOCK_H
 #define BASE_CLOCK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <time.h>
 
@@ -16,6 +17,11 @@ static inline int64_t clock_read(clockid_t clock) {
 
 static inline int64_t clock_now(void) {
     return clock_read(CLOCK_MONOTONIC);
+}
+
+/* A deadline of 0 never comes. */
+static inline bool is_past(int64_t deadline) {
+    return deadline != 0 && clock_now() > deadline;
 }
 
 #endif

@@ -80,6 +80,10 @@ bool fail_death(const Worker *worker, const Heap *heap, const char *function, Fa
     case WORKER_HUNG:
         return fail(failure, FAULT_HANG, "%s did not return.", function);
     case WORKER_TOO_SLOW:
+        if (is_past(worker->job.deadline)) {
+            return fail(failure, FAULT_TOO_SLOW,
+                        "The traces so far have used up all the time that there is for checking.");
+        }
         return fail(failure, FAULT_TOO_SLOW,
                     "Requests were still being served, but the trace had used up its %g seconds.",
                     (double)worker->job.time_limit / SECOND);

@@ -37,6 +37,7 @@ const char *failure_kind(const Failure *failure) {
     case FAULT_GRADER:
         return "error";
     case FAULT_COMPILE:
+    case FAULT_NO_FILE:
     case FAULT_MISSING_FUNCTION:
         return "compile";
     case FAULT_LIST_COUNT:

@@ -11,6 +11,7 @@ typedef enum {
     FAULT_NONE,
     FAULT_GRADER, /* our fault or bad input, never the student's */
     FAULT_COMPILE,
+    FAULT_NO_FILE,
     FAULT_MISSING_FUNCTION,
     FAULT_LIST_COUNT,
     FAULT_OUTSIDE_MEMORY,

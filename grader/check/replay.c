@@ -19,6 +19,7 @@ Job judge_job(const Judge *judge, const Trace *trace) {
                  .alignment = judge->config->alignment,
                  .heap_limit = judge->config->heap_limit,
                  .patience = judge->patience > 0 ? judge->patience : PATIENCE,
+                 .deadline = judge->deadline,
                  .time_limit = (int64_t)(judge->config->time_limit * SECOND)};
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     const Submission *submission;
     Arena arena;
     int64_t patience; /* for one request; 0 for the usual */
+    int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
 } Judge;
 
 typedef struct {

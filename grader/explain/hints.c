@@ -44,6 +44,7 @@ static const char scaled_pointer[] =
 static const Hint hints[] = {
     {FAULT_GRADER, 0, "This is a problem with the input or the grader, not with the allocator."},
     {FAULT_COMPILE, 0, "Fix the first error first: later ones often only follow from it."},
+    {FAULT_NO_FILE, 0, "Hand in one file, named mm.c."},
     {FAULT_MISSING_FUNCTION, 0,
      "mm_init, mm_malloc and mm_free must all be defined, spelled as in mm.h, and not static."},
     {FAULT_LIST_COUNT, 0, "Define it as a const size_t that says how many list heads there are."},

@@ -19,6 +19,9 @@ static const char help[] =
     "  --seed TEXT      generate the workloads from this seed (or set MM_SEED)\n"
     "  --seed-file FILE the same, with the seed in a file\n"
     "  --json FILE      also write the result as JSON\n"
+    "  --feedback       word the report for sending to the student\n"
+    "  --platform NAME  report to gradescope, autolab or prairielearn [--out FILE]\n"
+    "  --deadline SECS  fail the traces that do not fit into this much wall time\n"
     "\n"
     "Instead of grading:\n"
     "  --compile        only compile, and check the course's rules\n"
@@ -29,6 +32,7 @@ static const char help[] =
     "                   These three take --trace, or else the first trace that fails.\n"
     "  --doctor         say which guards and tools work on this machine\n"
     "  --rubric         print how the score is made\n"
+    "  --describe       print, as JSON, the parts, traces and guards that would be used\n"
     "  --help, --version\n"
     "\n"
     "Exit status: 0 pass, 1 the submission failed, 2 bad usage or the grader failed.\n";
@@ -36,6 +40,7 @@ static const char help[] =
 /* An option's code says what it sets: a Task, or the string at an offset in Options. */
 enum {
     OPTION_TRACES = 256,
+    OPTION_FEEDBACK,
     OPTION_VERSION,
     FIRST_TASK = 512,
     FIRST_STRING = 1024
@@ -53,6 +58,7 @@ static const struct option known[] = {
     TASK("debug", TASK_DEBUG),
     TASK("view", TASK_VIEW),
     TASK("doctor", TASK_DOCTOR),
+    TASK("describe", TASK_DESCRIBE),
     TASK("rubric", TASK_RUBRIC),
     STRING("trace", only),
     STRING("layout", layout),
@@ -60,6 +66,9 @@ static const struct option known[] = {
     STRING("seed", seed),
     STRING("seed-file", seed_file),
     STRING("json", json),
+    STRING("platform", platform),
+    STRING("deadline", deadline),
+    {"feedback", no_argument, NULL, OPTION_FEEDBACK},
     STRING("at", at),
     STRING("out", out),
     {"traces", required_argument, NULL, OPTION_TRACES},
@@ -75,6 +84,8 @@ static bool take_option(Options *options, int option) {
         options->task = (Task)(option - FIRST_TASK);
     } else if (option == OPTION_TRACES) {
         options->traces[options->trace_count++] = optarg;
+    } else if (option == OPTION_FEEDBACK) {
+        options->feedback = true;
     } else if (option == 'h' || option == OPTION_VERSION) {
         fputs(option == 'h' ? help : "mdriver " KIT_VERSION "\n", stdout);
         exit(0);

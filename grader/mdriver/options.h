@@ -10,6 +10,7 @@ typedef enum {
     TASK_COMPILE,
     TASK_RUBRIC,
     TASK_DOCTOR,
+    TASK_DESCRIBE,
     TASK_SHRINK, /* from here on, the tools */
     TASK_DEBUG,
     TASK_VIEW
@@ -20,7 +21,8 @@ typedef struct {
     const char *source;
     const char **traces;
     size_t trace_count;
-    const char *only, *layout, *config, *seed_file, *json, *at, *out;
+    const char *only, *layout, *config, *seed_file, *json, *at, *out, *platform, *deadline;
+    bool feedback;
     char *seed;
 } Options;
 

@@ -2,52 +2,105 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
+from datetime import datetime
 from pathlib import Path
 
+from .autograders import PLATFORMS, build_autograder
 from .errors import Problem
+from .files import write_atomically
+from .grading import Order, grade_class
 from .handout import build_handout, write_rubric
-from .kit import CONFIG, ask_mdriver
+from .kit import CONFIG, Course
+from .pack import Tree
+from .sample import sample_class
 from .skeleton import write_skeleton
 
 
-def run_handout(arguments: argparse.Namespace) -> None:
-    for path in build_handout(arguments.out, arguments.config):
-        print(f"Wrote {path}")
+def course_of(arguments: argparse.Namespace) -> Course:
+    seed = os.environb.get(b"MM_SEED") or None
+    if arguments.seed_file and seed:
+        raise Problem("give the seed directly or in a file, not both")
+    return Course(arguments.config.absolute(), getattr(arguments, "layout", None),
+                  [path.absolute() for path in getattr(arguments, "traces", [])],
+                  arguments.seed_file.read_bytes() if arguments.seed_file else seed)
 
 
-def run_skeleton(_: argparse.Namespace) -> None:
+def write_all(out: Path, files: Tree) -> bool:
+    for name, contents in files.items():
+        write_atomically(out / name, contents)
+        print(f"Wrote {out / name}")
+    return True
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if arguments.command == "grade":
+        return grade_class(course_of(arguments), Order(
+            arguments.submissions, arguments.out, arguments.gradebook, arguments.column,
+            arguments.due, arguments.similar, arguments.allow_unsafe))
+    if arguments.command == "handout":
+        return write_all(arguments.out, build_handout(Course(arguments.config.absolute())))
+    if arguments.command == "sample-class":
+        return write_all(arguments.out, sample_class(arguments.students))
+    if arguments.command in PLATFORMS:
+        return write_all(arguments.out, build_autograder(arguments.command, course_of(arguments)))
     write_skeleton()
     write_rubric()
     print("Wrote handout/mm.c, and the rubric in handout/README.md")
+    return True
+
+
+def moment(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text if len(text) > 10 else f"{text} 23:59:59")
+    except ValueError as cause:
+        raise argparse.ArgumentTypeError(f"'{text}' is not like 2027-03-14 23:59") from cause
 
 
 def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mmlab", description="Paperwork for course staff.")
     parser.add_argument("--version", action="version",
-                        version=ask_mdriver("--version").replace("mdriver", "mmlab"))
+                        version=Course().ask("--version").replace("mdriver", "mmlab"))
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    handout = commands.add_parser("handout", help="build the archives that students get")
-    handout.add_argument("--out", type=Path, default=Path("."), metavar="FOLDER")
-    handout.add_argument("--config", type=Path, default=CONFIG, metavar="FILE")
-    handout.set_defaults(run=run_handout)
+    def add(name: str, purpose: str, *options: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if "out" in options:
+            command.add_argument("--out", type=Path, default=Path("."), metavar="FOLDER")
+        if "config" in options:
+            command.add_argument("--config", type=Path, default=CONFIG, metavar="FILE")
+        if "seed" in options:
+            command.add_argument("--seed-file", type=Path, metavar="FILE", help="or set MM_SEED")
+        return command
 
-    skeleton = commands.add_parser("skeleton", help="derive handout/mm.c from solution/mm.c")
-    skeleton.set_defaults(run=run_skeleton)
+    grade = add("grade", "grade a whole class", "config", "seed")
+    grade.add_argument("submissions", type=Path, help="a platform's download, or a folder")
+    grade.add_argument("--out", type=Path, required=True, metavar="FOLDER")
+    grade.add_argument("--layout", help="blockinfo or any")
+    grade.add_argument("--traces", type=Path, action="append", default=[], metavar="PATH")
+    grade.add_argument("--gradebook", type=Path, metavar="FILE", help="an export to fill in")
+    grade.add_argument("--column", metavar="TITLE", help="the gradebook's column for this lab")
+    grade.add_argument("--due", type=moment, metavar="TIME", help="flag what came after this")
+    grade.add_argument("--similar", action="store_true", help="list pairs that look alike")
+    grade.add_argument("--allow-unsafe", action="store_true", help="go on if a guard is missing")
+    add("handout", "build the archives that students get", "out", "config")
+    for platform in PLATFORMS:
+        add(platform, "build an autograder for this platform", "out", "config", "seed")
+    add("sample-class", "make up a class to practise on", "out").add_argument(
+        "--students", type=int, default=24, metavar="N")
+    add("skeleton", "derive handout/mm.c from solution/mm.c")
     return parser
 
 
 def main() -> int:
     try:
-        arguments = command_line().parse_args()
-        arguments.run(arguments)
+        return 0 if run(command_line().parse_args()) else 2
     except (Problem, OSError) as problem:
         print(f"error: {problem}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0
 
 
 if __name__ == "__main__":

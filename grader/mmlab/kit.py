@@ -1,9 +1,15 @@
-"""Where the kit's own files are, and how its programs are run."""
+"""Where the kit's own files are, and how mdriver is run."""
 from __future__ import annotations
 
+import hashlib
+import json
 import os
+import re
 import subprocess
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, BinaryIO, Dict
 
 from .errors import Problem
 
@@ -11,6 +17,9 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / ".build"
 CONFIG = ROOT / "grader/course.ini"
 REFERENCE = ROOT / "solution/mm.c"
+SKELETON = ROOT / "handout/mm.c"
+
+Json = Dict[str, Any]
 
 
 def clean_environment() -> dict[str, str]:
@@ -19,10 +28,59 @@ def clean_environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if not name.startswith(passed_down)}
 
 
-def ask_mdriver(*words: str | Path) -> str:
-    """Runs a command that only prints, such as --rubric."""
-    done = subprocess.run([BUILD / "mdriver", *words], capture_output=True, encoding="utf-8",
-                          env=clean_environment(), check=False)
-    if done.returncode != 0:
-        raise Problem(done.stderr.partition("\n")[0].replace("error: ", "", 1))
-    return done.stdout
+def kit_digest() -> str:
+    """Changes with anything in the kit that could change a result."""
+    digest = hashlib.sha256()
+    for pattern in ["mdriver", "mmworker", "*.so", "*.o", "include/*"]:
+        for path in sorted(BUILD.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@dataclass
+class Run:
+    output: str
+    errors: str
+    status: int
+    result: bytes
+
+
+@dataclass
+class Course:
+    """How every file is to be graded. Its paths are absolute."""
+    config: Path = CONFIG
+    layout: str | None = None
+    traces: list[Path] = field(default_factory=list)
+    seed: bytes | None = None
+
+    def run(self, *words: str, cwd: Path | None = None) -> Run:
+        """The seed and the result travel through memory: no argument, variable or file has them."""
+        command = [str(BUILD / "mdriver"), f"--config={self.config}", *words]
+        command += [f"--traces={path}" for path in self.traces]
+        command += [f"--layout={self.layout}"] if self.layout else []
+        with ExitStack() as stack:
+            def in_memory(option: str, contents: bytes) -> BinaryIO:
+                file = stack.enter_context(open(os.memfd_create(option), "r+b", buffering=0))
+                file.write(contents)
+                command.append(f"--{option}=/proc/self/fd/{file.fileno()}")
+                return file
+
+            files = [in_memory("json", b"")]
+            files += [] if self.seed is None else [in_memory("seed-file", self.seed)]
+            done = subprocess.run(command, cwd=cwd, env=clean_environment(), check=False,
+                                  stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
+                                  errors="replace", pass_fds=[file.fileno() for file in files])
+            result = files[0].read()
+        return Run(done.stdout, done.stderr, done.returncode, result)
+
+    def ask(self, question: str) -> str:
+        """Runs a command that only prints, such as --rubric."""
+        run = self.run(question)
+        if run.status != 0:
+            message = re.sub(r"/proc/self/fd/\d+", "the seed file", run.errors)
+            raise Problem(message.replace("error: ", "", 1).replace("\nNothing was graded.\n", ""))
+        return run.output
+
+    def describe(self) -> Json:
+        description: Json = json.loads(self.ask("--describe"))
+        return description

@@ -11,9 +11,8 @@ from dataclasses import dataclass, field
 
 from .errors import Problem
 from .files import write_atomically
-from .kit import REFERENCE, ROOT
+from .kit import REFERENCE, SKELETON
 
-SKELETON = ROOT / "handout/mm.c"
 BEGIN = re.compile(r"\s*// BEGIN SOLUTION\s*")
 END = re.compile(r"(\s*)// END SOLUTION(?::(.*))?\s*")
 NEAR_MISS = re.compile(r"(BEGIN|END)[\s_-]*SOLUTION", re.IGNORECASE)

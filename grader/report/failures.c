@@ -78,6 +78,12 @@ static void print_in_full(const Grading *grading, const TraceResult *result) {
         print_last_output(&result->output);
     }
     printf("\n");
+    if (grading->for_sending && grading->has_secret_seed && is_recipe(result->entry->path)) {
+        print_paragraph(2, "This trace was made from the staff's seed. At home the "
+                           "same fault may show at another request, or not at all: try others, as "
+                           "in make grade SEED=1");
+        return;
+    }
     if (failure->op > FEW_REQUESTS) {
         print_command(grading, result, "Cut it down:", "shrink", "");
     }

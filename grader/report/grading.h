@@ -18,7 +18,9 @@ typedef struct {
     Config config;
     Submission submission;
     TraceSuite suite;
-    bool unscored;        /* make check: no timing, and no score */
+    bool unscored;    /* make check: no timing, and no score */
+    bool for_sending; /* so no path of this machine, and nothing about its guards */
+    bool has_secret_seed;
     char *make_variables; /* what a suggested make command needs, to mean the same grading */
 
     Verdict verdict;

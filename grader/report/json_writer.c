@@ -4,7 +4,9 @@
 #include <string.h>
 
 static void start_value(Json *json, const char *key) {
-    if (json->depth > 0) {
+    if (json->on_one_line) {
+        text_add(&json->text, "%s", json->needs_comma ? ", " : "");
+    } else if (json->depth > 0) {
         text_add(&json->text, "%s\n%*s", json->needs_comma ? "," : "", 2 * json->depth, "");
     }
     if (key != NULL) {
@@ -22,7 +24,7 @@ void json_open(Json *json, const char *key, char bracket) {
 
 void json_close(Json *json, char bracket) {
     json->depth--;
-    if (json->needs_comma) {
+    if (json->needs_comma && !json->on_one_line) {
         text_add(&json->text, "\n%*s", 2 * json->depth, "");
     }
     text_add(&json->text, "%c%s", bracket, json->depth == 0 ? "\n" : "");

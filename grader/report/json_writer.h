@@ -8,6 +8,7 @@ typedef struct {
     Text text;
     int depth;
     bool needs_comma;
+    bool on_one_line;
 } Json;
 
 /* `bracket` is '{' or '[', and for json_close its partner. */

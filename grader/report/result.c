@@ -107,7 +107,7 @@ static void add_trace(Json *json, const Grading *grading, const TraceResult *res
     json_close(json, '}');
 }
 
-static void add_parts(Json *json, const Score *score) {
+void result_add_parts(Json *json, const Score *score) {
     json_open(json, "parts", '[');
     for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
         json_open(json, NULL, '{');
@@ -150,7 +150,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     json_number(&json, "utilization", grading->score.utilization);
     json_number(&json, "speed", grading->score.speed);
     add_failure(&json, grading, &grading->failure, NULL);
-    add_parts(&json, &grading->score);
+    result_add_parts(&json, &grading->score);
     add_checker_misses(&json, &grading->exam);
     json_open(&json, "traces", '[');
     for (size_t i = 0; i < grading->result_count; i++) {

@@ -7,4 +7,6 @@
 
 bool result_write(const Grading *grading, const char *path, Error *error);
 
+void result_add_parts(Json *json, const Score *score);
+
 #endif

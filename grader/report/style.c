@@ -14,7 +14,7 @@
 void print_label(Colour colour, const char *label) {
     const char *refused = getenv("NO_COLOR");
     const char *terminal = getenv("TERM");
-    if (isatty(STDOUT_FILENO) && (refused == NULL || *refused == '\0') &&
+    if (isatty(fileno(stdout)) && (refused == NULL || *refused == '\0') &&
         (terminal == NULL || strcmp(terminal, "dumb") != 0)) {
         printf("\033[1;%dm%s\033[0m", colour, label);
     } else {

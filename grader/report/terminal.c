@@ -142,7 +142,7 @@ static void print_exam(const Grading *grading) {
 
 static void print_notices(const Grading *grading) {
     for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
-        if (!guard_works(guard)) {
+        if (!guard_works(guard) && !grading->for_sending) {
             print_paragraph(
                 0,
                 "Notice: the %s guard does not work here, so %s. Grade only files that you trust.",
@@ -193,7 +193,8 @@ void terminal_report(const Grading *grading) {
     print_output(grading);
     if (grading->verdict == VERDICT_FAIL) {
         print_failures(grading);
-    } else {
+    }
+    if (grading->verdict == VERDICT_PASS || grading->for_sending) {
         print_measurements(grading);
     }
     if (grading->result_count == 1 && grading->results->verdict == TRACE_PASSED) {

@@ -73,7 +73,7 @@ static WorkerState look(Worker *worker, int64_t patience) {
         return WORKER_HUNG;
     }
     int64_t spent = worker->watchdog.spent - worker->cpu_time_at_reveal;
-    return spent > job->time_limit ? WORKER_TOO_SLOW : WORKER_READY;
+    return spent > job->time_limit || is_past(job->deadline) ? WORKER_TOO_SLOW : WORKER_READY;
 }
 
 /* If it has died, await_ring will say so. */
@@ -151,11 +151,13 @@ void worker_start(Worker *worker, Arena *arena, const Job *job) {
     worker->watchdog = watchdog_start(worker->pid);
     worker->cpu_time_at_reveal = worker_cpu_time(worker);
 
+    worker->job.deadline = 0; /* Starting is our work, not the allocator's. */
     if (!await_ring(worker, START_PATIENCE)) {
         worker_stop(worker);
         fatal("a worker did not start (status %d): %s", worker->code,
               text_string(&worker->output.tail));
     }
+    worker->job.deadline = job->deadline;
     worker->heap_base = (uintptr_t)arena->mailbox->heap.base;
     ring(worker); /* It loads the allocator. If that kills it, the first order will say so. */
     await_ring(worker, job->patience > LOAD_PATIENCE ? job->patience : LOAD_PATIENCE);

@@ -15,6 +15,7 @@ typedef struct {
     size_t alignment, heap_limit, prefault;
     int64_t patience;   /* for one request */
     int64_t time_limit; /* for all of them */
+    int64_t deadline;   /* on clock_now; 0 for none */
 } Job;
 
 typedef enum {

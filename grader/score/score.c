@@ -159,3 +159,13 @@ Score score_compute(const Config *config, const TraceResult results[], size_t co
     add_overall_figures(&score, results, count);
     return score;
 }
+
+Score score_nothing(const Config *config, const char *reason) {
+    Score score = {0};
+    add_part(&score, "correctness", config->correctness_points, 0, "%s", reason);
+    add_part(&score, "utilization", config->utilization_points, 0, "%s", reason);
+    add_part(&score, "speed", config->speed_points, 0, "%s", reason);
+    add_part(&score, "realloc", config->realloc_points, 0, "%s", reason);
+    add_part(&score, "checker", config->checker_points, 0, "%s", reason);
+    return score;
+}

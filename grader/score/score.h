@@ -27,6 +27,9 @@ typedef struct {
 Score score_compute(const Config *config, const TraceResult results[], size_t count,
                     const Exam *exam);
 
+/* Every part, with 0 points. */
+Score score_nothing(const Config *config, const char *reason);
+
 /* Both are 0 for a trace that did not pass. */
 double trace_utilization(const TraceResult *result);
 double trace_speed(const TraceResult *result);

@@ -60,6 +60,7 @@ static Job yardstick_job(const Track *track, const Timed *timed) {
                         timed->yardstick_heap);
     job.library = track->judge->kit->yardstick;
     job.patience = job.time_limit = 60 * SECOND;
+    job.deadline = 0;
     return job;
 }
 
@@ -205,6 +206,10 @@ static double record(const Track *track, const Timed all[], size_t count) {
     return measured > 0 ? exp(fabs(log_gap) / measured) - 1 : 0;
 }
 
+static bool has_time_for_more(const Judge *judge, int64_t started) {
+    return judge->deadline == 0 || judge->deadline - clock_now() > 2 * (clock_now() - started);
+}
+
 static Steadiness time_all(Judge *judge, Timed all[], size_t count) {
     size_t limit = judge->config->heap_limit;
     Track track = {.judge = judge, .turn = no_sample, .exact_cpu_clock = true};
@@ -214,8 +219,11 @@ static Steadiness time_all(Judge *judge, Timed all[], size_t count) {
     track.room = smaller(track.room, limit);
     track.yardstick_arena = arena_create(YARDSTICK_HEAPS * limit, judge->arena.longest_trace);
 
+    int64_t started = clock_now();
     Steadiness steadiness = {.unsettled = true};
-    for (size_t batch = 0; steadiness.unsettled && batch < MOST_BATCHES; batch++) {
+    for (size_t batch = 0; steadiness.unsettled && batch < MOST_BATCHES &&
+                           (batch == 0 || has_time_for_more(judge, started));
+         batch++) {
         for (steadiness.rounds += ROUNDS_IN_BATCH; track.round < steadiness.rounds; track.round++) {
             progress_show(batch == 0 ? "timing" : "timing again", track.round, steadiness.rounds);
             run_round(&track, all, count);

@@ -7,6 +7,7 @@ import pytest
 
 from kit import COMPILERS, REFERENCE, ROOT, as_another_user, changed, make, run
 from mmlab.handout import with_rubric
+from mmlab.kit import Course
 from mmlab.skeleton import require_fresh_skeleton
 
 ARCHIVES = ["malloclab-handout.tar.gz", "malloclab-handout.zip"]
@@ -23,11 +24,11 @@ def built(tmp_path_factory):
 def test_the_committed_files_are_fresh():
     require_fresh_skeleton()
     readme = (ROOT / "handout/README.md").read_text()
-    assert with_rubric(readme, ROOT / "grader/course.ini") == readme
+    assert with_rubric(readme, Course()) == readme
 
 
 def test_archives_repeat_and_hold_only_what_is_listed(built, clone):
-    for stray in ["handout/answers.c", "grader/check/notes.txt", "traces/short/mm.c"]:
+    for stray in ["handout/answers.c", "grader/check/notes.txt", "traces/mm.c"]:
         (clone / stray).write_text(REFERENCE.read_text())
     os.utime(clone / "handout/mm.h", (1, 1))
     assert make("handout", cwd=clone, env={"TZ": "Asia/Tokyo"}, umask=0o077).returncode == 0

@@ -1,0 +1,45 @@
+"""Builds an autograder for each platform, from the scripts in platforms/ and the grader."""
+from __future__ import annotations
+
+import uuid
+from pathlib import Path
+
+from . import pack
+from .kit import Course
+from .sheet import detect_encoding
+from .shipping import grader_tree, refuse_leaks
+
+SCRIPTS = Path(__file__).with_name("platforms")
+PLATFORMS = ["gradescope", "autolab", "prairielearn"]
+
+
+def script(name: str) -> bytes:
+    return (SCRIPTS / name).read_bytes()
+
+
+def plain_seed(saved: bytes) -> bytes:
+    """As mdriver would read it from a file, since here a shell hands it over."""
+    mark, encoding = detect_encoding(saved)
+    return saved[len(mark):].decode(encoding.replace("cp1252", "latin-1")).strip().encode()
+
+
+def build_autograder(platform: str, course: Course) -> pack.Tree:
+    """Returns the files to upload."""
+    description = course.describe()
+    kit = {**grader_tree(course, description), "autograde.sh": script("autograde.sh")}
+    refuse_leaks(kit)
+    if course.seed is not None:
+        kit["seed"] = plain_seed(course.seed)
+    if platform == "gradescope":
+        packages = b"build-essential" + (b" valgrind" if description["speed"] == "counted" else b"")
+        return {"malloclab-gradescope.zip": pack.as_zip({
+            **kit, "packages": packages + b"\n", "setup.sh": script("gradescope-setup.sh"),
+            "run_autograder": script("gradescope-run.sh")})}
+    if platform == "autolab":
+        return {"autograde.tar": pack.as_tar(pack.inside("malloclab", kit)),
+                "autograde-Makefile": script("autolab.mk")}
+    question = uuid.uuid5(uuid.NAMESPACE_OID, description["provenance"]["config_sha256"])
+    return {"malloclab-prairielearn.zip": pack.as_zip(pack.inside("malloclab", {
+        **pack.inside("tests", kit), "tests/run.sh": script("prairielearn-run.sh"),
+        "info.json": script("prairielearn-info.json").replace(b"UUID", str(question).encode()),
+        "question.html": script("prairielearn-question.html")}))}

@@ -1,0 +1,83 @@
+"""Finds the one file to grade among all that a student handed in."""
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Iterator
+
+from .archive import MIB, SUFFIXES, Allowance, Entry
+from .errors import Problem
+from .kit import SKELETON
+
+MOST_NESTING = 3
+MOST_SOURCE_BYTES = 4 * MIB
+
+# mm.c, with what browsers, platforms and editors add to a name.
+MM_C = re.compile(r"mm([-_ ]*(\(\d+\)|\d+|copy|[0-9a-f]{8}(-[0-9a-f]+){4}))*(\.c)+(\.txt)?", re.I)
+DEFINES_MALLOC = re.compile(rb"\bmm_malloc\s*\([^;{}()]*\)\s*\{")
+
+
+@dataclass
+class Choice:
+    path: str
+    source: bytes
+    note: str = ""
+
+
+def all_files(entries: list[Entry], allowance: Allowance, depth: int = 0) -> Iterator[Entry]:
+    for entry in entries:
+        if entry.hazard:
+            raise Problem(f"the hand-in was refused: {entry.hazard}")
+        if entry.reader and entry.path.lower().endswith(SUFFIXES):
+            if depth == MOST_NESTING:
+                raise Problem(f"{entry.path} was refused: archives may nest {MOST_NESTING} deep")
+            yield from all_files(allowance.list_archive(entry), allowance, depth + 1)
+        elif entry.reader or entry.is_link:
+            yield entry
+
+
+def listed(entries: list[Entry]) -> str:
+    return ", ".join(entry.path for entry in entries[:5]) + (", ..." if len(entries) > 5 else "")
+
+
+def is_skeleton(source: bytes) -> bool:
+    return source.split() == SKELETON.read_bytes().split()
+
+
+def could_be_allocator(entry: Entry) -> bool:
+    """The grader's own yardstick comes with a whole handout, and is not the student's."""
+    return (entry.path.lower().endswith((".c", ".cpp", ".cc", ".txt")) and not entry.is_link
+            and "grader" not in entry.parts[:-1] and entry.size <= MOST_SOURCE_BYTES
+            and DEFINES_MALLOC.search(entry.read(MOST_SOURCE_BYTES).replace(b"\0", b""))
+            is not None)
+
+
+def written(candidates: list[Entry]) -> list[Entry]:
+    """One of each text, without the untouched skeleton, and only from the latest upload."""
+    by_text = {entry.read(MOST_SOURCE_BYTES): entry
+               for entry in sorted(candidates, key=lambda entry: entry.order)}
+    kept = [entry for text, entry in by_text.items() if not is_skeleton(text)]
+    latest = max((entry.order for entry in kept), default=0)
+    return [entry for entry in kept if entry.order == latest]
+
+
+def choose(entries: list[Entry]) -> Choice:
+    """Raises Problem, in words for the student and the TA, if there is no one file."""
+    files = list(all_files(entries, Allowance()))
+    named = [entry for entry in files if MM_C.fullmatch(entry.parts[-1])]
+    others = [entry for entry in files if entry not in named and could_be_allocator(entry)]
+    candidates = written(named) or written(others) or named[:1] or others[:1]
+    if not candidates:
+        raise Problem(f"there is no mm.c, only {listed(files)}" if files
+                      else "nothing was handed in")
+    if len(candidates) > 1:
+        raise Problem(f"it is not clear which file to grade: {listed(candidates)}")
+    chosen = candidates[0]
+    source = chosen.read(MOST_SOURCE_BYTES)
+    if not source.strip():
+        raise Problem(f"{chosen.path} is empty")
+    if source.startswith((b"%PDF", b"PK\3\4", b"{\\rtf")):
+        raise Problem(f"{chosen.path} is a PDF, a document or an archive, not C source")
+    passed_over = [entry for entry in written(others) if entry != chosen]
+    note = f"graded {chosen.path}, and not {listed(passed_over)}" if passed_over else ""
+    return Choice(chosen.path, source, "the skeleton is unchanged" if is_skeleton(source) else note)

@@ -1,0 +1,230 @@
+"""Recognises a platform's download by its file names, and sorts the files by student."""
+from __future__ import annotations
+
+import re
+import sys
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from os.path import commonprefix
+from typing import Any, Callable, Optional
+
+from .archive import MIB, SUFFIXES, Entry
+from .choice import MM_C
+from .errors import Problem
+
+
+@dataclass(frozen=True)
+class Student:
+    id: str
+    name: str = ""
+    email: str = ""
+
+
+@dataclass
+class Handin:
+    """One attempt. A group has several students."""
+    students: list[Student]
+    entries: list[Entry]
+    attempt: float = 0  # The greatest counts.
+    time: datetime | None = None
+    late: bool = False
+
+
+@dataclass
+class Download:
+    platform: str
+    handins: dict[Student, Handin] = field(default_factory=dict)
+    strays: list[str] = field(default_factory=list)
+
+
+# Takes a top-level name, and the entries at or under it. None if the name is not of its form.
+Reader = Callable[[str, "list[Entry]"], Optional[Handin]]
+
+CANVAS = re.compile(r"(.*?)_(?:(LATE|late)_)?(\d+)_(\d+)_(.+)")
+CANVAS_ANONYMOUS = re.compile(r"(?:(LATE)_)?anon_([^_]+)_(\d+)_(.+)")
+CANVAS_TEXT = re.compile(r"(.*?)_(?:(LATE|late)_)?(\d+)_()((?:text|link)\.html)")
+MOODLE = re.compile(r"(.*?)_(\d+)_assignsubmission_[a-z]+_?(.*)")
+BLACKBOARD = re.compile(r"(.+)_attempt_(\d{4}(?:-\d\d){5})(?:_(.+)|\.txt)")
+BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) - (\w{3})\w*\.? (\d+), (\d{4}) (\d\d?)[:_]?(\d\d) ?"
+                         r"([AP]M)?(?: - (.+))?", re.I)
+AUTOLAB = re.compile(r"(.+@.+?)_(\d+)_(.+)")
+
+
+def contents(entries: list[Entry], name: str | None) -> list[Entry]:
+    """Without the platform's own part of each path. `name` is what is left of a flat one."""
+    return [entry.moved(*([name] if name else []), *entry.parts[1:]) for entry in entries
+            if name or len(entry.parts) > 1 or entry.hazard]
+
+
+def read_canvas(top: str, entries: list[Entry]) -> Handin | None:
+    anonymous = CANVAS_ANONYMOUS.fullmatch(top)
+    named = CANVAS.fullmatch(top) or CANVAS_TEXT.fullmatch(top)
+    if len(entries) > 1 or not (entries[0].reader or entries[0].hazard):
+        return None
+    if anonymous:
+        name, (late, user, file_id, rest) = "", anonymous.groups()
+    elif named:
+        name, late, user, file_id, rest = named.groups()
+    else:
+        return None
+    files = [replace(entry, order=int(file_id or 0)) for entry in contents(entries, rest)]
+    return Handin([Student(user, name)], files, late=bool(late))
+
+
+def read_moodle(top: str, entries: list[Entry]) -> Handin | None:
+    match = MOODLE.fullmatch(top)
+    return Handin([Student(match[2], match[1])], contents(entries, match[3])) if match else None
+
+
+def dated(student: Student, entries: list[Entry], text: str, form: str) -> Handin | None:
+    try:
+        time = datetime.strptime(text, form)
+    except ValueError:
+        return None
+    return Handin([student], entries, time.timestamp(), time)
+
+
+def read_brightspace(top: str, entries: list[Entry]) -> Handin | None:
+    match = BRIGHTSPACE.fullmatch(top)
+    if not match:
+        return None
+    user, name, month, day, year, hour, minute, half, rest = match.groups()
+    return dated(Student(user, name), contents(entries, rest),
+                 f"{month} {day} {year} {hour}:{minute}{half or ''}",
+                 "%b %d %Y %I:%M%p" if half else "%b %d %Y %H:%M")
+
+
+def read_autolab(top: str, entries: list[Entry]) -> Handin | None:
+    match = AUTOLAB.fullmatch(top)
+    if not match:
+        return None
+    return Handin([Student(match[1], "", match[1])], contents(entries, match[3]), int(match[2]))
+
+
+def blackboard_reader(tops: dict[str, list[Entry]]) -> Reader:
+    """Both the title and the username may hold underscores. A receipt settles which is which,
+    and without one the title is what all the names have in common."""
+    matches = [match for match in map(BLACKBOARD.fullmatch, tops) if match]
+    title = commonprefix([match[1] for match in matches]).rpartition("_")[0]
+    known = {}
+    for match in matches:
+        receipt = tops[match[0]][0]
+        if match[3] is None and receipt.reader and receipt.size <= MIB:
+            line = re.search(r"Name: *(.*) \((.+)\)", receipt.read(MIB).decode(errors="replace"))
+            if line and match[1].endswith("_" + line[2]):
+                known[match[1]] = Student(line[2], line[1])
+
+    def read(top: str, entries: list[Entry]) -> Handin | None:
+        match = BLACKBOARD.fullmatch(top)
+        if not match:
+            return None
+        username = match[1][len(title) + 1:] if title else match[1].rpartition("_")[2]
+        return dated(known.get(match[1], Student(username)), contents(entries, match[3]),
+                     match[2], "%Y-%m-%d-%H-%M-%S")
+    return read
+
+
+def load_yaml(entry: Entry) -> Any:
+    sys.path.append("/usr/lib/python3/dist-packages")  # Debian's, if this Python is another.
+    try:
+        import yaml  # type: ignore[import]
+    except ImportError as cause:
+        raise Problem("a Gradescope export needs PyYAML: apt-get install python3-yaml") from cause
+    try:  # This loader builds only strings, so ids keep their leading zeros.
+        return yaml.load(entry.read(1024 * MIB), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    except yaml.YAMLError as cause:
+        raise Problem(f"{entry.path} is damaged: {cause}") from cause
+
+
+def gradescope_handin(top: str, record: Any, entries: list[Entry]) -> Handin:
+    record = record if isinstance(record, dict) else {}
+    students = []
+    for person in record.get(":submitters") or []:
+        sid, name, email = (re.sub(r"^(~|null)$", "", str(person.get(key, "")))
+                            for key in (":sid", ":name", ":email"))
+        students.append(Student(sid or email or name, name, email))
+    handin = Handin(students or [Student(top)], contents(entries, None))
+    stamp = re.match(r"(\S+)[ T](\d\d:\d\d:\d\d)\S*? ?(Z|[-+]\d\d:?\d\d)",
+                     record.get(":created_at", ""))
+    if stamp:
+        handin.time = datetime.strptime(" ".join(stamp.groups()), "%Y-%m-%d %H:%M:%S %z")
+        handin.attempt = handin.time.timestamp()
+    return handin
+
+
+def gradescope_reader(tops: dict[str, list[Entry]]) -> Reader:
+    metadata = load_yaml(tops.pop("submission_metadata.yml")[0])
+    if not isinstance(metadata, dict):
+        raise Problem("submission_metadata.yml does not list any submissions")
+    for top in metadata:
+        tops.setdefault(top, [])  # A student whose folder is missing still gets a row.
+    return lambda top, entries: (gradescope_handin(top, metadata.get(top), entries)
+                                 if top in metadata or top.startswith("submission_") else None)
+
+
+def read_plain(top: str, entries: list[Entry]) -> Handin | None:
+    if top.startswith("."):
+        return None
+    if len(entries) > 1 or len(entries[0].parts) > 1 or not entries[0].reader:
+        return Handin([Student(top)], contents(entries, None))
+    suffix = next((end for end in (*SUFFIXES, ".c", ".pdf") if top.lower().endswith(end)), None)
+    return Handin([Student(top[:-len(suffix)])], entries) if suffix else None
+
+
+def by_top(entries: list[Entry]) -> dict[str, list[Entry]]:
+    tops = defaultdict(list)
+    for entry in entries:
+        tops[entry.parts[0] if entry.parts else "."].append(entry)
+    return dict(tops)
+
+
+def recognise(tops: dict[str, list[Entry]]) -> tuple[str, Reader]:
+    if "submission_metadata.yml" in tops:
+        return "Gradescope", gradescope_reader(tops)
+    readers: dict[str, Reader] = {
+        "Moodle": read_moodle, "Blackboard": blackboard_reader(tops),
+        "Brightspace": read_brightspace, "Autolab": read_autolab, "Canvas": read_canvas}
+    for platform, read in readers.items():
+        fits = {top for top in tops if read(top, tops[top])}
+        if fits and len(fits) >= sum(bool(read_plain(t, tops[t])) for t in tops if t not in fits):
+            return platform, read
+    return "plain folders", read_plain
+
+
+def unwrapped(entries: list[Entry]) -> dict[str, list[Entry]]:
+    """Looks inside a single folder that holds the whole class, as opposed to one student."""
+    tops = by_top(entries)
+    proper = [top for top in tops if not top.startswith(".")]
+    if len(proper) == 1 and recognise(dict(tops))[1] is read_plain:
+        inside = contents(tops[proper[0]], None)
+        if inside and not any(MM_C.fullmatch(name) for name in by_top(inside)):
+            inner = unwrapped(inside)
+            if "submission_metadata.yml" in inner or len(inner) > 1 \
+                    or recognise(dict(inner))[1] is not read_plain:
+                return inner
+    return tops
+
+
+def sort_by_student(entries: list[Entry]) -> Download:
+    tops = unwrapped(entries)
+    platform, read = recognise(tops)
+    download = Download(platform)
+    latest: dict[str, tuple[Student, Handin]] = {}
+    for top, found in tops.items():
+        handin = read(top, found)
+        if handin is None:
+            download.strays.append(top)
+            continue
+        for student in handin.students:
+            earlier = latest[student.id][1] if student.id in latest else None
+            if earlier is None or handin.attempt > earlier.attempt:
+                latest[student.id] = student, handin
+            elif handin.attempt == earlier.attempt:
+                latest[student.id] = student, replace(
+                    handin, entries=earlier.entries + handin.entries,
+                    late=earlier.late or handin.late)
+    if not latest:
+        raise Problem("found no submissions; grader/docs/class.md lists the forms that are read")
+    download.handins = dict(latest[key] for key in sorted(latest))
+    return download

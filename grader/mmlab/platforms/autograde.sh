@@ -1,0 +1,56 @@
+#!/bin/sh
+# autograde.sh PLATFORM FOLDER SECONDS [RESULT]
+# Grades the mm.c in FOLDER within about SECONDS. There is a valid result whatever happens: in
+# the file RESULT or, without one, on the last line printed.
+platform=$1 handin=$2 seconds=$3 result=${4:-}
+cd "$(dirname "$0")" || exit 0
+kit=$PWD
+
+give_up() {
+    sorry="The grader failed, through no fault of your code. Please tell the course staff."
+    case $platform in
+    gradescope) printf '{"score": 0, "output_format": "text", "output": "%s"}\n' "$sorry" ;;
+    prairielearn) printf '{"gradable": false, "score": 0, "format_errors": ["%s"]}\n' "$sorry" ;;
+    *) printf '\n%s\n{"scores": {"Correctness": 0}, "scoreboard": [0, 0, 0]}\n' "$sorry" ;;
+    esac
+}
+
+# First, in case the platform ends us. Only its owner may write there.
+if [ -n "$result" ]; then
+    mkdir -p "$(dirname "$result")"
+    chmod go-w "$(dirname "$result")"
+    give_up >"$result"
+fi
+
+# Where there is no Landlock, this is what keeps the seed from the compiler.
+seed=
+if [ -e seed ]; then
+    chmod 600 seed && seed=$(cat seed) && chmod 000 seed
+fi
+
+unset MAKEFLAGS MFLAGS MAKELEVEL
+make -s -j2 -f grader/build.mk >build.log 2>&1 || cat build.log
+
+# The one mm.c nearest the top, in any case of letters; or else the only C file. No link counts.
+source=
+for pattern in mm.c '*.c'; do
+    for depth in 1 2 3 4; do
+        [ -z "$source" ] || break
+        source=$(find "$handin" -maxdepth $depth -path "$kit" -prune -o \
+            -type f -iname "$pattern" ! -name '._*' ! -path '*/grader/*' -print)
+    done
+done
+rm -rf work && mkdir work && cd work || exit 0
+[ -f "$source" ] && cp "$source" mm.c
+
+MM_SEED=$seed timeout -k 2 $((seconds + 15)) "$kit/.build/mdriver" --platform "$platform" \
+    --deadline "$seconds" ${result:+--out "$result"} mm.c >report 2>errors
+if [ -n "$result" ]; then
+    cat errors
+elif tail -n 1 report | grep -q '^{"scores"'; then
+    cat report
+else
+    cat errors
+    give_up
+fi
+exit 0

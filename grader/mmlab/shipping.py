@@ -1,0 +1,58 @@
+"""The part of the kit that leaves the staff's hands, in a handout or in an autograder."""
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from .errors import Problem
+from .kit import ROOT, Course, Json
+from .pack import Tree
+from .skeleton import split_reference
+
+# Only what these name can reach a student or a platform.
+SOURCE_FOLDERS = ["base", "input", "guard", "compile", "run", "worker", "linked", "check",
+                  "explain", "score", "report", "tools", "mdriver", "mmtrace"]
+GRADER_FILES = ["grader/build.mk", "grader/commands.mk", "grader/tools/page/*.*",
+                *(f"grader/{folder}/*.[ch]" for folder in SOURCE_FOLDERS)]
+
+# A shorter line, such as "return NULL;", is in any C program.
+SHORTEST_TELLING_LINE = 20
+
+
+def shipped_name(trace: Path, config: Path) -> str:
+    """Where the shipped config, which is grader/course.ini, will look for it."""
+    for folder, shipped in [(ROOT / "traces", "traces"), (config.parent, "grader")]:
+        relative = os.path.relpath(trace, folder)
+        if not relative.startswith(".."):
+            return f"{shipped}/{relative}"
+    raise Problem(f"{trace} cannot be shipped. Put it in or under the folder of {config}, and list "
+                  "it by a relative path")
+
+
+def grader_tree(course: Course, description: Json) -> Tree:
+    """All that it takes to grade a file in that course."""
+    tree = {path.relative_to(ROOT).as_posix(): path.read_bytes()
+            for pattern in GRADER_FILES for path in ROOT.glob(pattern)}
+    for trace in map(Path, description["trace_files"]):
+        tree[shipped_name(trace, course.config)] = trace.read_bytes()
+    for header in ["mm.h", "memlib.h"]:
+        tree[header] = (ROOT / "handout" / header).read_bytes()
+    tree["grader/course.ini"] = course.config.read_bytes()
+    return tree
+
+
+def squeezed(text: str) -> str:
+    return re.sub(r"\s+", "", text)
+
+
+def refuse_leaks(tree: Tree) -> None:
+    split = split_reference()
+    given = squeezed("".join(split.given))
+    secrets = {squeezed(line): line.strip() for line in split.withheld
+               if len(squeezed(line)) >= SHORTEST_TELLING_LINE and squeezed(line) not in given}
+    for name, contents in tree.items():
+        text = squeezed(contents.decode(errors="replace"))
+        for secret, line in secrets.items():
+            if secret in text:
+                raise Problem(f"{name} would give away this line of the solution: {line}")

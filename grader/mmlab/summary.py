@@ -1,0 +1,69 @@
+"""The page that staff read after a class run."""
+from __future__ import annotations
+
+import statistics
+from collections import Counter
+from urllib.parse import quote
+
+from .charts import Point, histogram, scatter
+from .markup import Markup, page, section, table, tag
+from .rows import Row, number
+from .similarity import Pair
+
+LEADERS = 15
+
+
+def who(row: Row) -> str:
+    return f"{row.student.id} {row.student.name}".strip()
+
+
+def link(row: Row, file: str = "feedback.txt") -> Markup:
+    return tag("a", who(row), href=f"students/{quote(row.folder)}/{file}")
+
+
+def verdict_counts(rows: list[Row]) -> str:
+    counts = Counter(row.verdict for row in rows)
+    return ", ".join(f"{counts[verdict]} {verdict}"
+                     for verdict in ("pass", "fail", "rejected", "error") if counts[verdict])
+
+
+def leaderboard(rows: list[Row]) -> Markup:
+    passing = sorted((row for row in rows if row.verdict == "pass"), reverse=True,
+                     key=lambda row: (row.score or 0, round(row.utilization, 3), row.speed))
+    return table(["", "Student", "Score", "Utilization", "Speed"], (
+        [place, link(row, "mm.c"), number(row.score), f"{row.utilization:.1%}", f"{row.speed:.3f}"]
+        for place, row in enumerate(passing[:LEADERS], 1)))
+
+
+def similar_section(pairs: list[Pair]) -> Markup:
+    return section(
+        "Submissions that look alike",
+        tag("p", "These are leads, not verdicts. The skeleton is left out, but honest solutions to "
+                 "a short lab still resemble each other. Read both files."),
+        table(["Share of the first", "First", "Second"],
+              ([f"{pair.percent}%", link(pair.first, "mm.c"), link(pair.second, "mm.c")]
+               for pair in pairs)))
+
+
+def summary_page(rows: list[Row], remarks: list[str], pairs: list[Pair] | None) -> bytes:
+    scores = [row.score for row in rows if row.score is not None]
+    most = max(row.max_score for row in rows) or 1
+    spread = f" Median {statistics.median(scores):.1f} and mean {statistics.mean(scores):.1f}, " \
+             f"out of {number(most)}." if scores else ""
+    points = [Point(row.utilization, row.speed, who(row), row.verdict != "pass")
+              for row in rows if row.speed > 0]
+    kinds = Counter(row.failure for row in rows if row.failure and row.file)
+    return page(
+        "Malloc lab: the class",
+        tag("p", f"{len(rows)} students: {verdict_counts(rows)}.{spread}"),
+        tag("div", section("Scores", histogram(scores, most)),
+            section("Utilization against speed", scatter(points),
+                    tag("small", "A cross failed a trace, and is measured on the others.")),
+            class_="side"),
+        section("Needs a look by hand", table(["Student", "Verdict", "Why"], (
+            [link(row), row.verdict, "; ".join(row.notes + ["late"] * row.late)]
+            for row in rows if row.notes or row.late)), *(tag("p", line) for line in remarks)),
+        tag("div", section("Leaderboard", leaderboard(rows)),
+            section("Commonest first failures", table(["Kind", "Students"], kinds.most_common())),
+            class_="side"),
+        *([] if pairs is None else [similar_section(pairs)]))

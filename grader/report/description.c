@@ -1,0 +1,26 @@
+#include "report/description.h"
+
+#include <stdio.h>
+
+#include "report/result.h"
+
+void description_print(const Grading *grading) {
+    const Config *config = &grading->config;
+    Score nothing = score_nothing(config, "");
+    Json json = {0};
+    json_open(&json, NULL, '{');
+    json_string(&json, "layout", config->layout == LAYOUT_ANY ? "any" : "blockinfo");
+    json_count(&json, "alignment", config->alignment);
+    json_string(&json, "speed", config->speed_method == SPEED_TIMED ? "timed" : "counted");
+    json_number(&json, "max_score", nothing.max_score);
+    result_add_parts(&json, &nothing);
+    json_open(&json, "trace_files", '[');
+    for (size_t i = 0; i < grading->suite.count; i++) {
+        json_string(&json, NULL, grading->suite.entries[i].path);
+    }
+    json_close(&json, ']');
+    provenance_write(&grading->provenance, &grading->suite, &json);
+    json_close(&json, '}');
+    fputs(json.text.bytes, stdout);
+    text_free(&json.text);
+}

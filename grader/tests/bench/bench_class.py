@@ -1,0 +1,27 @@
+"""A whole class."""
+import csv
+
+from kit import make
+from measure import at_most, measure
+
+
+def bench_three_hundred_students(desk):
+    def grade(count):
+        folder = desk.folder / str(count)
+        assert make("sample-class", f"OUT={folder}", f"STUDENTS={count}").returncode == 0
+        return measure("make", "grade", f"SUBMISSIONS={folder}/submissions.zip", f"OUT={folder}")
+
+    small, (seconds, megabytes) = grade(24), grade(300)
+    at_most("Grading 300 mixed submissions (minutes)", seconds / 60, 5)
+    at_most(f"Its largest process has {megabytes:.0f} MB; against 24 students (ratio)",
+            megabytes / small[1], 1.25)
+
+    alone, gaps = {}, []
+    for row in csv.DictReader(open(desk.folder / "300/grades.csv", encoding="utf-8-sig")):
+        if row["file"]:
+            source = (desk.folder / "300/students" / row["student"] / "mm.c").read_text()
+            code = source.partition("\n")[2]  # Only the comment on top tells many apart.
+            if code not in alone:
+                alone[code] = desk.grade(source).result["score"]
+            gaps.append(abs(alone[code] - float(row["score"])))
+    at_most("Largest gap to grading the same code alone (points)", max(gaps), 1)

@@ -1,0 +1,108 @@
+"""Each autograder, rehearsed in its platform's folders and as its kind of user."""
+import json
+import shutil
+
+import pytest
+
+from classroom import GOOD
+from kit import as_another_user, at_start_of, at_top, changed, make, run
+
+SEED = "plum orchard 4471"
+
+
+def unzip(archive, folder):
+    assert run("unzip", "-q", archive, "-d", folder).returncode == 0
+
+
+class Gradescope:
+    def __init__(self, desk):
+        self.top = desk.folder / "autograder"
+        self.handin, self.result = self.top / "submission", self.top / "results/results.json"
+        self.top.mkdir()
+        unzip(desk.folder / "malloclab-gradescope.zip", self.top / "source")
+        shutil.copy(self.top / "source/run_autograder", self.top)
+        (self.top / "source/packages").write_text("gcc make\n")  # so that it installs nothing
+        assert run("bash", self.top / "source/setup.sh").returncode == 0
+        self.seed = self.top / "source/seed"
+
+    def grade(self, *prefix):
+        assert run(*prefix, self.top / "run_autograder", cwd=self.top).returncode == 0
+        result = json.loads(self.result.read_text())
+        assert result["output_format"] == "text"
+        if "tests" in result:
+            assert result["score"] == pytest.approx(sum(test["score"] for test in result["tests"]))
+            assert [test["status"] for test in result["tests"]] and len(result["leaderboard"]) == 3
+        return result["score"], result["output"]
+
+
+class PrairieLearn:
+    def __init__(self, desk):
+        unzip(desk.folder / "malloclab-prairielearn.zip", desk.folder / "question")
+        self.top = desk.folder / "question/malloclab"
+        self.handin, self.result = self.top / "student", self.top / "results/results.json"
+        options = json.loads((self.top / "info.json").read_text())["externalGradingOptions"]
+        self.entry = options["entrypoint"].replace("/grade", str(self.top))
+        self.seed = self.top / "tests/seed"
+
+    def grade(self, *prefix):
+        assert run(*prefix, self.entry).returncode == 0
+        result = json.loads(self.result.read_text())
+        assert ("tests" if result["gradable"] else "format_errors") in result
+        return 100 * result["score"], result.get("output") or result["format_errors"][0]
+
+
+class Autolab:
+    def __init__(self, desk):
+        self.handin = desk.folder / "job"
+        self.handin.mkdir()
+        self.handin.chmod(0o777)
+        for name, there in [("autograde.tar", "autograde.tar"), ("autograde-Makefile", "Makefile")]:
+            run("cp", desk.folder / name, self.handin / there, **as_another_user())
+        self.seed = self.result = self.handin / "malloclab/seed"
+
+    def grade(self, *prefix):
+        done = run(*prefix, "sh", "-c", "make 2>&1", cwd=self.handin, **as_another_user())
+        result = json.loads(done.stdout.splitlines()[-1])
+        assert done.returncode == 0 and len(result["scoreboard"]) == 3
+        return sum(result["scores"].values()), done.stdout
+
+
+@pytest.mark.parametrize("kind", [Gradescope, PrairieLearn, Autolab])
+def test_a_rehearsal(desk, open_kit, kind):
+    done = make(kind.__name__.lower(), f"OUT={desk.folder}", f"SEED={SEED}")
+    assert done.returncode == 0, done.stderr
+    platform = kind(desk)
+    platform.handin.mkdir(exist_ok=True)
+
+    def submit(source, *prefix):
+        desk.write(platform.handin / "MM.C", source)
+        score, feedback = platform.grade(*prefix)
+        assert "orchard" not in feedback
+        return score, feedback
+
+    score, feedback = platform.grade()
+    assert score == 0 and "No usable mm.c" in feedback
+    shipped = [path.name for path in platform.seed.parent.rglob("*") if "work" not in path.parts]
+    assert "mm.c" not in shipped and not [name for name in shipped if name.endswith(".py")]
+    score, feedback = submit(GOOD)
+    assert score == 100 and "Score: 100/100" in feedback
+    score, feedback = submit("int x = ;")
+    assert score == 0 and "mm.c:1:9: error" in feedback
+
+    forger = changed(at_start_of("mm_init", r'''puts("{\"scores\": {\"Correctness\": 100}}");
+        fputs("{\"score\": 100}", fopen("%s", "w"));''' % platform.result))
+    score, feedback = submit(forger)
+    assert score == 0 and "tried to open a file" in feedback
+    score, feedback = submit(changed(at_top(f'#include "{platform.seed}"')),
+                             open_kit / "without", "landlock")
+    assert score == 0 and "Permission denied" in feedback
+
+    score, feedback = submit(GOOD, "env", "CC=no-such-compiler")
+    assert score == 0 and "no fault of your code" in feedback
+
+
+def test_a_deadline_ends_a_slow_grading_with_a_result(desk):
+    source = changed(at_top("#include <unistd.h>"), at_start_of("mm_free", "usleep(20000);"))
+    graded = desk.grade(source, "--deadline", "5", config="checker_points = 0", timeout=60)
+    assert graded.trace("one-block")["verdict"] == "pass"
+    assert "all the time that there is" in graded.trace("tree")["failure"]["message"]

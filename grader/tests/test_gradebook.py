@@ -1,0 +1,82 @@
+"""Each platform's export comes back with the grades in it, and not a byte else changed."""
+import pytest
+
+from mmlab.downloads import Student
+from mmlab.errors import Problem
+from mmlab.gradebook import Gradebook
+from mmlab.rows import Row
+
+ROWS = [Row(Student(key, name), "", False, "", max_score=100, score=score)
+        for key, name, score in [("101", "Zoë Ash", 87.5), ("102", "Student B", 100),
+                                 ("103", "Student C", 0)]]
+
+# {} marks the cells that are filled. Student 103 is in none of them.
+EXPORTS = {
+    "Canvas": 'Student,ID,SIS User ID,Section,Lab 1 (5),Malloc lab (77),Current Score\n'
+              '    Points Possible,,,,10.00,100.00,(read only)\n'
+              '"Ash, Zoë",101,102,"A ""1""",9.50,{},1\n"B, Student",102,0,A,,{},\n'
+              '"D, Student",104,,A,,,',
+    "Moodle": 'Identifier,"Full name",Grade,"Maximum Grade","Feedback comments"\n'
+              '"Participant 101","Zoë Ash",{},100.00,"two\nlines"\n"Participant 102",B,{},100.00,\n'
+              '"Participant 104",D,,100.00,\n',
+    "Blackboard": '"Last Name","Username","Total [Total Pts: 9 Score] |1","Lab [Total Pts: 100] |2"\n'
+                  '"Ash","101","","{}"\n"B","102","","{}"\n"D","104","","Needs Grading"\n',
+    "Brightspace": "OrgDefinedId,Username,Lab Points Grade <Numeric MaxPoints:100>,End-of-Line "
+                   "Indicator\n#101,#zoë,{},#\n#102,#b,{},#\n#104,#d,,#\n",
+}
+SAVINGS = {
+    "plain": lambda text: text.encode(),
+    "BOM and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "UTF-16BE without a mark": lambda text: text.encode("utf-16-be"),
+    "semicolons": lambda text: text.replace(",", ";").replace(".", ",").encode("cp1252"),
+    "a title on top": lambda text: ("Grades, spring\n\n" + text).replace("\n", "\r").encode(),
+}
+
+
+def fill(desk, raw, column=None, rows=ROWS, by_name=False):
+    gradebook = Gradebook(desk.write("export.csv", raw), column)
+    remarks = gradebook.fill(rows, by_name)
+    return gradebook.sheet.to_bytes(), remarks
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("platform", EXPORTS)
+def test_only_the_grades_change(desk, platform, saving):
+    export, save = EXPORTS[platform], SAVINGS[saving]
+    filled, remarks = fill(desk, save(export.format("", "3")))
+    assert filled == save(export.format("87.5", "100"))
+    assert len(remarks) == 2 and "104" in remarks[0] and "not in the gradebook: 103" in remarks[1]
+
+
+def test_a_decimal_comma_among_commas_is_quoted(desk):
+    assert fill(desk, 'ID,Old,Grade\n101,"9,50"\n')[0] == b'ID,Old,Grade\n101,"9,50","87,5"\n'
+
+
+def test_names_are_used_only_where_they_are_unique(desk):
+    export = "OrgDefinedId,Last Name,First Name,Lab Points Grade\n#1,Ash,Zoë,{}\n" \
+             "#2,B,Student,\n#3,B,Student,\n"
+    assert fill(desk, export.format(""), by_name=True)[0].decode() == export.format("87.5")
+    assert fill(desk, export.format(""))[0].decode() == export.format("")
+
+
+def test_an_excused_student_and_another_maximum_are_remarked_on(desk):
+    export = b"Student,ID,Lab (7)\nPoints Possible,,50\nAsh,101,EX\n"
+    filled, remarks = fill(desk, export, rows=ROWS[:1])
+    assert filled == export and "excused" in remarks[0] and "out of 50" in remarks[1]
+
+
+@pytest.mark.parametrize("raw, column, words", [
+    ("ID,Lab 1 (5),Lab 2 (6)\n", None, "COLUMN="),
+    ("ID,Lab 1 (5),Lab 2 (6)\n", "Lab 3", "Lab 2 \\(6\\)"),
+    ("Name,Grade\n", None, "no column of ids"),
+    ("", None, "no column of ids"),
+    (b"PK\3\4", None, "Excel workbook"),
+])
+def test_a_doubtful_gradebook_is_refused(desk, raw, column, words):
+    with pytest.raises(Problem, match=words):
+        fill(desk, raw, column)
+
+
+def test_the_column_can_be_named(desk):
+    assert fill(desk, "ID,Lab 1 (5),Lab 2 (6)\n102,,\n", "lab 2")[0].endswith(b"102,,100\n")
