@@ -30,6 +30,10 @@ DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAErro
           zipfile.BadZipFile, tarfile.TarError)
 
 
+class Damaged(Problem):
+    """An archive that cannot be opened, as opposed to one that is refused."""
+
+
 @dataclass(frozen=True)
 class Entry:
     parts: tuple[str, ...]
@@ -77,6 +81,8 @@ def member(name: str, size: int, reader: Callable[[], bytes] | None, is_link: bo
 
 
 def read_from_zip(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
+    if info.flag_bits & 1:
+        raise ValueError("it needs a password")
     if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError("it is packed by an unusual method")  # whose output has no bound
     with archive.open(info) as file:
@@ -127,8 +133,10 @@ def folder_members(top: Path, skipped: Path, parts: tuple[str, ...] = ()) -> Ite
 
 
 def is_litter(entry: Entry) -> bool:
-    return not entry.hazard and (not entry.parts or entry.parts[-1].startswith("._")
-                                 or not LITTER.isdisjoint(entry.parts))
+    """Emacs's lock, .#mm.c, is a link, but a harmless one."""
+    return (entry.is_link or not entry.hazard) and (
+        not entry.parts or entry.parts[-1].startswith(("._", ".#"))
+        or not LITTER.isdisjoint(entry.parts))
 
 
 def list_download(path: Path, skipped: Path) -> list[Entry]:
@@ -177,5 +185,5 @@ class Allowance:
                 if not is_litter(inner):
                     found.append(inner.moved(*entry.parts, *inner.parts))
         except DAMAGE as cause:
-            raise Problem(f"{entry.path} is damaged, or is no zip or tar archive") from cause
+            raise Damaged(f"{entry.path} is damaged, or is no zip or tar archive") from cause
         return found

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Iterator
 
-from .archive import MIB, SUFFIXES, Allowance, Entry
+from .archive import MIB, SUFFIXES, Allowance, Damaged, Entry
 from .errors import Problem
 from .kit import SKELETON
 
@@ -24,14 +24,18 @@ class Choice:
     note: str = ""
 
 
-def all_files(entries: list[Entry], allowance: Allowance, depth: int = 0) -> Iterator[Entry]:
+def all_files(entries: list[Entry], allowance: Allowance, damage: list[str],
+              depth: int = 0) -> Iterator[Entry]:
     for entry in entries:
         if entry.hazard:
             raise Problem(f"the hand-in was refused: {entry.hazard}")
         if entry.reader and entry.path.lower().endswith(SUFFIXES):
             if depth == MOST_NESTING:
                 raise Problem(f"{entry.path} was refused: archives may nest {MOST_NESTING} deep")
-            yield from all_files(allowance.list_archive(entry), allowance, depth + 1)
+            try:
+                yield from all_files(allowance.list_archive(entry), allowance, damage, depth + 1)
+            except Damaged as problem:  # It need not cost a good mm.c beside it.
+                damage.append(str(problem))
         elif entry.reader or entry.is_link:
             yield entry
 
@@ -63,12 +67,13 @@ def written(candidates: list[Entry]) -> list[Entry]:
 
 def choose(entries: list[Entry]) -> Choice:
     """Raises Problem, in words for the student and the TA, if there is no one file."""
-    files = list(all_files(entries, Allowance()))
+    damage: list[str] = []
+    files = list(all_files(entries, Allowance(), damage))
     named = [entry for entry in files if MM_C.fullmatch(entry.parts[-1])]
     others = [entry for entry in files if entry not in named and could_be_allocator(entry)]
     candidates = written(named) or written(others) or named[:1] or others[:1]
     if not candidates:
-        raise Problem(f"there is no mm.c, only {listed(files)}" if files
+        raise Problem(damage[0] if damage else f"there is no mm.c, only {listed(files)}" if files
                       else "nothing was handed in")
     if len(candidates) > 1:
         raise Problem(f"it is not clear which file to grade: {listed(candidates)}")
@@ -78,6 +83,8 @@ def choose(entries: list[Entry]) -> Choice:
         raise Problem(f"{chosen.path} is empty")
     if source.startswith((b"%PDF", b"PK\3\4", b"{\\rtf")):
         raise Problem(f"{chosen.path} is a PDF, a document or an archive, not C source")
-    passed_over = [entry for entry in written(others) if entry != chosen]
-    note = f"graded {chosen.path}, and not {listed(passed_over)}" if passed_over else ""
-    return Choice(chosen.path, source, "the skeleton is unchanged" if is_skeleton(source) else note)
+    passed_over = [entry for entry in named + others
+                   if entry.read(MOST_SOURCE_BYTES) != source and entry.order == chosen.order]
+    notes = [f"graded {chosen.path}, and not {listed(passed_over)}"] if passed_over else []
+    return Choice(chosen.path, source, "; ".join(
+        ["the skeleton is unchanged"] if is_skeleton(source) else notes + damage))

@@ -53,6 +53,7 @@ class ClassRun:
         self.course, self.description, self.out = course, description, out
         provenance = {**description["provenance"], "guards_missing": None}
         self.setup = json.dumps([provenance, description["layout"], kit_digest()]).encode()
+        self.by_hand = {path.stem: path for path in out.glob("by-hand/*.[cC]")}
         self.graded = self.reused = 0
 
     def folder(self, row: Row) -> Path:
@@ -82,15 +83,16 @@ class ClassRun:
 
     def prepare(self, row: Row, handin: Handin) -> str | None:
         """Puts the file in the student's folder, and returns the key of its grading."""
-        by_hand = self.out / "by-hand" / f"{row.folder}.c"
+        by_hand = self.by_hand.get(row.folder)
         for leftover in self.folder(row).glob(".*.part"):
             leftover.unlink()
         try:
-            choice = choose(handin.entries) if not by_hand.exists() else Choice(
+            choice = choose(handin.entries) if by_hand is None else Choice(
                 f"by-hand/{by_hand.name}", by_hand.read_bytes(), "staff chose the file")
         except Problem as problem:
             (self.folder(row) / "mm.c").unlink(missing_ok=True)
             words = "".join(c if c.isprintable() else "?" for c in str(problem))
+            words += "; there is an earlier attempt" if handin.has_earlier else ""
             self.record(row, self.ungraded("rejected", "compile", words),
                         f"Nothing could be graded: {words}.\n\n"
                         f"Score: 0/{number(self.description['max_score'])}\n")
@@ -131,7 +133,10 @@ class ClassRun:
     def run(self, download: Download, due: datetime | None) -> list[Row]:
         rows = []
         by_key = defaultdict(list)
-        for student, handin in download.handins.items():
+        unknown = set(self.by_hand) - set(map(folder_name, download.handins))
+        added = {Student(name): Handin([], []) for name in sorted(unknown)}
+        self.by_hand.update({folder_name(one): self.by_hand[one.id] for one in added})
+        for student, handin in {**download.handins, **added}.items():
             group = " ".join(member.id for member in handin.students)
             rows.append(Row(student, folder_name(student), is_late(handin, due),
                             group if len(handin.students) > 1 else ""))

@@ -1,9 +1,10 @@
 """Recognises a platform's download by its file names, and sorts the files by student."""
 from __future__ import annotations
 
+import contextlib
 import re
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from os.path import commonprefix
@@ -29,25 +30,27 @@ class Handin:
     attempt: float = 0  # The greatest counts.
     time: datetime | None = None
     late: bool = False
+    has_earlier: bool = False
 
 
 @dataclass
 class Download:
     platform: str
     handins: dict[Student, Handin] = field(default_factory=dict)
-    strays: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 # Takes a top-level name, and the entries at or under it. None if the name is not of its form.
 Reader = Callable[[str, "list[Entry]"], Optional[Handin]]
 
-CANVAS = re.compile(r"(.*?)_(?:(LATE|late)_)?(\d+)_(\d+)_(.+)")
+CANVAS_IDS = re.compile(r"(?=_(?:(LATE|late)_)?([1-9]\d*)_([1-9]\d*)_(.+))")
 CANVAS_ANONYMOUS = re.compile(r"(?:(LATE)_)?anon_([^_]+)_(\d+)_(.+)")
 CANVAS_TEXT = re.compile(r"(.*?)_(?:(LATE|late)_)?(\d+)_()((?:text|link)\.html)")
 MOODLE = re.compile(r"(.*?)_(\d+)_assignsubmission_[a-z]+_?(.*)")
 BLACKBOARD = re.compile(r"(.+)_attempt_(\d{4}(?:-\d\d){5})(?:_(.+)|\.txt)")
-BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) - (\w{3})\w*\.? (\d+), (\d{4}) (\d\d?)[:_]?(\d\d) ?"
-                         r"([AP]M)?(?: - (.+))?", re.I)
+BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) - ([^-]*\d{4}[^-]*?)(?: - (.+))?")
+BRIGHTSPACE_TIMES = [f"{date} {time}" for date in ("%b %d %Y", "%B %d %Y", "%d %b %Y", "%d %B %Y")
+                     for time in ("%I:%M %p", "%H:%M")]
 AUTOLAB = re.compile(r"(.+@.+?)_(\d+)_(.+)")
 
 
@@ -57,19 +60,31 @@ def contents(entries: list[Entry], name: str | None) -> list[Entry]:
             if name or len(entry.parts) > 1 or entry.hazard]
 
 
-def read_canvas(top: str, entries: list[Entry]) -> Handin | None:
-    anonymous = CANVAS_ANONYMOUS.fullmatch(top)
-    named = CANVAS.fullmatch(top) or CANVAS_TEXT.fullmatch(top)
-    if len(entries) > 1 or not (entries[0].reader or entries[0].hazard):
-        return None
+def canvas_fields(top: str) -> tuple[str, ...] | None:
+    """The name, LATE, the user's id, the file's id, and the file's own name."""
+    anonymous, text = CANVAS_ANONYMOUS.fullmatch(top), CANVAS_TEXT.fullmatch(top)
     if anonymous:
-        name, (late, user, file_id, rest) = "", anonymous.groups()
-    elif named:
-        name, late, user, file_id, rest = named.groups()
-    else:
-        return None
-    files = [replace(entry, order=int(file_id or 0)) for entry in contents(entries, rest)]
-    return Handin([Student(user, name)], files, late=bool(late))
+        return ("", *anonymous.groups())
+    # Both names may hold numbers too. The ids are the pair whose shorter one is longest.
+    ids = max(CANVAS_IDS.finditer(top), key=lambda pair: min(len(pair[2]), len(pair[3])),
+              default=None)
+    return (top[:ids.start()], *ids.groups()) if ids else text.groups() if text else None
+
+
+def canvas_reader(tops: dict[str, list[Entry]]) -> Reader:
+    """Where two names share an id, as with dates in plain files' names, it is not Canvas."""
+    people = {(fields[0], fields[2]) for fields in map(canvas_fields, tops) if fields}
+    plausible = len(people) == len({user for _, user in people})
+
+    def read(top: str, entries: list[Entry]) -> Handin | None:
+        fields = canvas_fields(top)
+        if not (plausible and fields and len(entries) == 1 and len(entries[0].parts) == 1
+                and (entries[0].reader or entries[0].hazard)):
+            return None
+        name, late, user, file_id, rest = fields
+        files = [replace(entry, order=int(file_id or 0)) for entry in contents(entries, rest)]
+        return Handin([Student(user, name)], files, late=bool(late))
+    return read
 
 
 def read_moodle(top: str, entries: list[Entry]) -> Handin | None:
@@ -77,22 +92,22 @@ def read_moodle(top: str, entries: list[Entry]) -> Handin | None:
     return Handin([Student(match[2], match[1])], contents(entries, match[3])) if match else None
 
 
-def dated(student: Student, entries: list[Entry], text: str, form: str) -> Handin | None:
-    try:
-        time = datetime.strptime(text, form)
-    except ValueError:
-        return None
-    return Handin([student], entries, time.timestamp(), time)
+def dated(student: Student, entries: list[Entry], text: str, forms: list[str]) -> Handin:
+    """Attempts whose times cannot be read count as one, so that two files get a look by hand."""
+    for form in forms:
+        with contextlib.suppress(ValueError):
+            time = datetime.strptime(text, form)
+            return Handin([student], entries, time.timestamp(), time)
+    return Handin([student], entries)
 
 
 def read_brightspace(top: str, entries: list[Entry]) -> Handin | None:
     match = BRIGHTSPACE.fullmatch(top)
     if not match:
         return None
-    user, name, month, day, year, hour, minute, half, rest = match.groups()
-    return dated(Student(user, name), contents(entries, rest),
-                 f"{month} {day} {year} {hour}:{minute}{half or ''}",
-                 "%b %d %Y %I:%M%p" if half else "%b %d %Y %H:%M")
+    when = re.sub(r"(\d\d?)[:_]?(\d\d)( [AP]M)?$", r"\1:\2\3", re.sub(r"[.,]", "", match[3]))
+    return dated(Student(match[1], match[2]), contents(entries, match[4]),
+                 when.replace("Sept ", "Sep "), BRIGHTSPACE_TIMES)
 
 
 def read_autolab(top: str, entries: list[Entry]) -> Handin | None:
@@ -114,6 +129,7 @@ def blackboard_reader(tops: dict[str, list[Entry]]) -> Reader:
             line = re.search(r"Name: *(.*) \((.+)\)", receipt.read(MIB).decode(errors="replace"))
             if line and match[1].endswith("_" + line[2]):
                 known[match[1]] = Student(line[2], line[1])
+                title = match[1][:-len(line[2]) - 1]
 
     def read(top: str, entries: list[Entry]) -> Handin | None:
         match = BLACKBOARD.fullmatch(top)
@@ -121,7 +137,7 @@ def blackboard_reader(tops: dict[str, list[Entry]]) -> Reader:
             return None
         username = match[1][len(title) + 1:] if title else match[1].rpartition("_")[2]
         return dated(known.get(match[1], Student(username)), contents(entries, match[3]),
-                     match[2], "%Y-%m-%d-%H-%M-%S")
+                     match[2], ["%Y-%m-%d-%H-%M-%S"])
     return read
 
 
@@ -137,13 +153,17 @@ def load_yaml(entry: Entry) -> Any:
         raise Problem(f"{entry.path} is damaged: {cause}") from cause
 
 
-def gradescope_handin(top: str, record: Any, entries: list[Entry]) -> Handin:
+def submitters(record: Any) -> list[Student]:
+    people = record.get(":submitters") if isinstance(record, dict) else None
+    return [Student(*(re.sub(r"^(~|null)$", "", str(person.get(key, "")))
+                      for key in (":sid", ":name", ":email"))) for person in people or []]
+
+
+def gradescope_handin(top: str, record: Any, entries: list[Entry], sids: Counter[str]) -> Handin:
+    """Students type their own SIDs, so several may have the same one, such as N/A."""
+    students = [one if one.id and sids[one.id] == 1 else replace(one, id=one.email or one.name)
+                for one in submitters(record)]
     record = record if isinstance(record, dict) else {}
-    students = []
-    for person in record.get(":submitters") or []:
-        sid, name, email = (re.sub(r"^(~|null)$", "", str(person.get(key, "")))
-                            for key in (":sid", ":name", ":email"))
-        students.append(Student(sid or email or name, name, email))
     handin = Handin(students or [Student(top)], contents(entries, None))
     stamp = re.match(r"(\S+)[ T](\d\d:\d\d:\d\d)\S*? ?(Z|[-+]\d\d:?\d\d)",
                      record.get(":created_at", ""))
@@ -159,7 +179,9 @@ def gradescope_reader(tops: dict[str, list[Entry]]) -> Reader:
         raise Problem("submission_metadata.yml does not list any submissions")
     for top in metadata:
         tops.setdefault(top, [])  # A student whose folder is missing still gets a row.
-    return lambda top, entries: (gradescope_handin(top, metadata.get(top), entries)
+    people = {(one.id, one.email) for record in metadata.values() for one in submitters(record)}
+    sids = Counter(sid for sid, _ in people)
+    return lambda top, entries: (gradescope_handin(top, metadata.get(top), entries, sids)
                                  if top in metadata or top.startswith("submission_") else None)
 
 
@@ -184,7 +206,7 @@ def recognise(tops: dict[str, list[Entry]]) -> tuple[str, Reader]:
         return "Gradescope", gradescope_reader(tops)
     readers: dict[str, Reader] = {
         "Moodle": read_moodle, "Blackboard": blackboard_reader(tops),
-        "Brightspace": read_brightspace, "Autolab": read_autolab, "Canvas": read_canvas}
+        "Brightspace": read_brightspace, "Autolab": read_autolab, "Canvas": canvas_reader(tops)}
     for platform, read in readers.items():
         fits = {top for top in tops if read(top, tops[top])}
         if fits and len(fits) >= sum(bool(read_plain(t, tops[t])) for t in tops if t not in fits):
@@ -195,7 +217,7 @@ def recognise(tops: dict[str, list[Entry]]) -> tuple[str, Reader]:
 def unwrapped(entries: list[Entry]) -> dict[str, list[Entry]]:
     """Looks inside a single folder that holds the whole class, as opposed to one student."""
     tops = by_top(entries)
-    proper = [top for top in tops if not top.startswith(".")]
+    proper = [top for top in tops if read_plain(top, tops[top])]
     if len(proper) == 1 and recognise(dict(tops))[1] is read_plain:
         inside = contents(tops[proper[0]], None)
         if inside and not any(MM_C.fullmatch(name) for name in by_top(inside)):
@@ -214,16 +236,20 @@ def sort_by_student(entries: list[Entry]) -> Download:
     for top, found in tops.items():
         handin = read(top, found)
         if handin is None:
-            download.strays.append(top)
+            download.remarks.append(f"Belongs to no student, and was left out: {top}")
             continue
         for student in handin.students:
             earlier = latest[student.id][1] if student.id in latest else None
             if earlier is None or handin.attempt > earlier.attempt:
-                latest[student.id] = student, handin
-            elif handin.attempt == earlier.attempt:
+                latest[student.id] = student, replace(handin, has_earlier=earlier is not None)
+            elif handin.attempt < earlier.attempt:
+                earlier.has_earlier = True
+            else:
                 latest[student.id] = student, replace(
-                    handin, entries=earlier.entries + handin.entries,
+                    earlier, entries=earlier.entries + handin.entries,
                     late=earlier.late or handin.late)
+    if platform == "Blackboard" and not any(student.name for student, _ in latest.values()):
+        download.remarks.append("There are no receipts, so check that the usernames are whole.")
     if not latest:
         raise Problem("found no submissions; grader/docs/class.md lists the forms that are read")
     download.handins = dict(latest[key] for key in sorted(latest))

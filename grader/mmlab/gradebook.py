@@ -13,6 +13,10 @@ from .sheet import Line, Sheet
 # In the order in which they are trusted.
 ID_COLUMNS = ["id", "identifier", "username", "orgdefinedid", "sis user id", "sis login id", "sid",
               "student id", "id number", "email", "email address"]
+# These two number their users themselves, so a match in any other column would be by chance.
+OWN_ID_COLUMNS = {"Canvas": ["id"], "Moodle": ["identifier", "id"]}
+# These two name their files by ids that an export may lack.
+MATCHED_BY_NAME_TOO = ["Brightspace", "Moodle"]
 NAME_COLUMNS = ["student", "name", "full name", "first name", "last name", "surname"]
 
 # A grade's column in Canvas, Blackboard, Brightspace, and Moodle or a sheet of one's own.
@@ -22,12 +26,18 @@ NO_STUDENT = re.compile(r"|points possible|student, test", re.I)
 EXCUSED = re.compile(r"ex|excused|exempt", re.I)
 
 
-def plain_id(cell: str) -> str:
-    return re.sub(r"^(#|'|participant )", "", cell.casefold()).strip()
+def plain_id(cell: str, platform: str) -> str:
+    """Without what platforms put before an id, or what Excel does to a number."""
+    cell = re.sub(r"^\D+(?=\d+$)" if platform == "Moodle" else r"^[#']", "", cell.casefold())
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", cell)
 
 
 def name_key(name: str) -> str:
     return " ".join(sorted(re.findall(r"\w+", unicodedata.normalize("NFC", name).casefold())))
+
+
+def count_of(matches: list[Row | None]) -> int:
+    return sum(row is not None for row in matches)
 
 
 class Gradebook:
@@ -55,9 +65,11 @@ class Gradebook:
         every = list(range(len(self.titles)))
         grades = [at for at in every if GRADE_COLUMN.fullmatch(self.titles[at])]
         if wanted:
-            found = self.columns([wanted.casefold()]) or containing(wanted, grades or every)
+            whole = re.compile(re.escape(wanted) + r"($| \(\d+\)$| \[| points grade)", re.I)
+            found = [at for at in every if whole.match(self.titles[at])] \
+                or containing(wanted, grades or every)
         else:
-            found = containing("malloc", grades) if len(grades) > 1 else grades
+            found = grades if len(grades) == 1 else containing("malloc", grades or every)
         if len(found) != 1:
             choices = "".join(f"\n  {self.titles[at]}" for at in found or grades or every)
             raise Problem(f"it is not clear which column of {self.name} takes the grades. Give "
@@ -67,13 +79,15 @@ class Gradebook:
     def name_on(self, line: Line) -> str:
         return " ".join(line.value(at) for at in self.columns(NAME_COLUMNS)).strip()
 
-    def match_by_id(self, rows: list[Row]) -> list[Row | None]:
+    def match_by_id(self, rows: list[Row], platform: str) -> list[Row | None]:
         """By the one column that fits best: an id in one system may be another's in the next."""
-        by_id = {plain_id(key): row for row in rows
-                 for key in (row.student.email, row.student.id) if key}
-        tries = [[by_id.get(plain_id(line.value(at))) for line in self.body]
-                 for at in self.columns(ID_COLUMNS)]
-        return max(tries, key=lambda found: sum(row is not None for row in found))
+        keys = [(plain_id(key, platform), row) for row in rows
+                for key in {row.student.email, row.student.id} if key]
+        counts = Counter(key for key, _ in keys)
+        by_id = {key: row for key, row in keys if counts[key] == 1}
+        tries = [[by_id.get(plain_id(line.value(at), platform)) for line in self.body]
+                 for at in self.columns(OWN_ID_COLUMNS.get(platform, ID_COLUMNS))]
+        return max(tries, key=count_of, default=[None] * len(self.body))
 
     def match_by_name(self, rows: list[Row]) -> list[Row | None]:
         keys = [name_key(self.name_on(line)) for line in self.body]
@@ -95,14 +109,14 @@ class Gradebook:
         numbers = [text for text in stated if re.fullmatch(r"\d+([.,]\d+)?", text)]
         return float(numbers[0].replace(",", ".")) if numbers else None
 
-    def fill(self, rows: list[Row], may_use_names: bool) -> list[str]:
-        """Returns remarks for the TA. Brightspace names its files by an id that its gradebook
-        lacks, so there a name that only one student has will do."""
-        matches = self.match_by_id(rows)
+    def fill(self, rows: list[Row], platform: str) -> list[str]:
+        """Returns remarks for the TA, of which the first says what was done."""
+        matches = self.match_by_id(rows, platform)
+        by_name = self.match_by_name(rows) if platform in MATCHED_BY_NAME_TOO else []
+        how = "name" if count_of(by_name) > count_of(matches) else "id"
+        matches = by_name if how == "name" else matches
         remarks = []
-        if may_use_names and not any(matches):
-            matches = self.match_by_name(rows)
-            remarks.append("Matched by name, as the download has none of the gradebook's ids.")
+        filled = replaced = 0
         comma = self.uses_decimal_comma()
         for line, row in zip(self.body, matches):
             ids = " ".join(line.value(at) for at in self.columns(ID_COLUMNS)[:2]).strip()
@@ -114,12 +128,15 @@ class Gradebook:
                 reason = "after an error" if row.score is None else "as excused"
                 remarks.append(f"Left as it was, {reason}: {who}")
             else:
+                filled += 1
+                replaced += re.fullmatch(r"[\d.,]+", line.value(self.column)) is not None
                 self.sheet.put(line, self.column, number(row.score).replace(".", ".,"[comma]))
         matched = {row.student.id for row in matches if row}
         remarks += [f"Graded, but not in the gradebook: {row.student.id} {row.student.name}".strip()
                     for row in rows if row.student.id not in matched]
         stated, ours = self.stated_maximum(), max(row.max_score for row in rows)
         if stated not in (None, ours):
-            remarks.append(f"The column is out of {number(stated)}, but the scores are out of "
-                           f"{number(ours)}. They were not scaled.")
-        return remarks
+            remarks.insert(0, f"The column is out of {number(stated)}, but the scores are out of "
+                              f"{number(ours)}. They were not scaled.")
+        return [f"Filled {filled} cells of '{self.titles[self.column]}', matching by {how}; "
+                f"{replaced} of them had a grade before.", *remarks]

@@ -69,11 +69,11 @@ def grade_class(course: Course, order: Order) -> bool:
         run = ClassRun(course, description, out)
         rows = run.run(download, order.due)
         written = {out / "grades.csv": grades_csv(rows, description)}
-        remarks = [f"Belongs to no student, and was left out: {name}" for name in download.strays]
+        remarks = download.remarks
         if order.due and not any(handin.time for handin in download.handins.values()):
             remarks.append("DUE was not used, because this download does not say when.")
         if gradebook and order.gradebook:
-            remarks += gradebook.fill(rows, may_use_names=download.platform == "Brightspace")
+            remarks += gradebook.fill(rows, download.platform)
             name = f"{order.gradebook.stem}-filled{order.gradebook.suffix}"
             written[out / name] = gradebook.sheet.to_bytes()
         pairs = similar_pairs(rows, out / "students") if order.similar else None
@@ -88,7 +88,8 @@ def grade_class(course: Course, order: Order) -> bool:
         say(f"  ... and {len(remarks) - REMARKS_SHOWN} more, in summary.html")
     for path in [*written, out / "students"]:
         say(f"Wrote {path}")
-    say(f"{sum(bool(row.notes or row.late) for row in rows)} need a look by hand: see summary.html")
+    say("Students who need a look by hand, as summary.html lists them: "
+        f"{sum(bool(row.notes or row.late) for row in rows)}")
     errors = [row for row in rows if row.verdict == "error"]
     if errors:
         say(f"The grader failed on {len(errors)}, who have no score yet ({errors[0].notes[-1]}). "

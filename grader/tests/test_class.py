@@ -52,7 +52,9 @@ def test_a_second_run_grades_only_what_changed(desk):
     assert graded("SEED=other", f"CONFIG={other}") == 3
     desk.write("out/by-hand/s01.c", GOOD)
     assert graded("SEED=other", f"CONFIG={other}") == 1
-    assert read_grades(desk)["s01"]["score"] == "7"
+    desk.write("out/by-hand/by email.c", GOOD)
+    assert graded("SEED=other", f"CONFIG={other}") == 0
+    assert read_grades(desk)["s01"]["score"] == read_grades(desk)["by email"]["score"] == "7"
 
 
 def test_a_fault_of_the_grader_is_retried_and_is_no_zero(desk, clone):

@@ -22,6 +22,8 @@ submission_11:
 submission_12:
   :submitters:
   - {":name": Student C, ":sid": 0099, ":email": c@example.edu}
+  - {":name": Student D, ":sid": N/A, ":email": d@example.edu}
+  - {":name": Student E, ":sid": N/A, ":email": e@example.edu}
   :created_at: !ruby/object:Time 2027-03-10 08:00:00.000000000 -07:00
 """
 
@@ -32,9 +34,10 @@ DOWNLOADS = {
         "de_la_b2_LATE_102_9002_mm-3f2b1c4e-aaaa-bbbb-cccc-0123456789ab.c": LEAKY,
         "学生_103_9003_mm.c": GOOD, "学生_103_9004_notes_1_2_.txt": b"hello",
         "LATE_anon_x7Kp2_9005_mm.c": GOOD, "studentd_104_text.html": b"<p>sorry</p>",
+        "team_2_105_9008_mm.c": GOOD,
     }, {"101": ("studenta", "pass", ""), "102": ("de_la_b2", "fail", "late"),
         "103": ("学生", "pass", ""), "x7Kp2": ("", "pass", "late"),
-        "104": ("studentd", "rejected", "")}),
+        "104": ("studentd", "rejected", ""), "105": ("team_2", "pass", "")}),
     "Moodle": ({
         "Student Ä_201_assignsubmission_file_/mm.c": GOOD,
         "Student B_202_assignsubmission_file/lab/MM.C": LEAKY,
@@ -54,21 +57,26 @@ DOWNLOADS = {
         "301-55 - Student A - Mar 9, 2027 1122 AM/mm.c": LEAKY,
         "301-55 - Student A - Mar 9, 2027 105 PM/mm.c": GOOD,
         "302-55 - Student B-C - Apr 1, 2027 1205 AM/mm.c": LEAKY, "index.html": b"",
-    }, {"301": ("Student A", "pass", ""), "302": ("Student B-C", "fail", "late")}),
+        "303-55 - Student D - 14 March 2027 2359 - mm.c": GOOD,
+    }, {"301": ("Student A", "pass", ""), "302": ("Student B-C", "fail", "late"),
+        "303": ("Student D", "pass", "")}),
     "Gradescope": ({
         "assignment_5_export/submission_metadata.yml": METADATA,
         "assignment_5_export/submission_11/mm.c": GOOD,
         "assignment_5_export/submission_12/mm.c": LEAKY,
     }, {"007": ("Student A", "pass", "late"), "b@example.edu": ("Student B", "pass", "late"),
-        "0099": ("Student C", "fail", "")}),
+        "0099": ("Student C", "fail", ""), "d@example.edu": ("Student D", "fail", ""),
+        "e@example.edu": ("Student E", "fail", "")}),
     "Autolab": ({
         "s_a@example.edu_9_mm.c": LEAKY, "s_a@example.edu_10_mm.c": GOOD,
         "b@example.edu_1_handin.tar.gz": as_tar_gz({"mm.c": LEAKY}),
     }, {"s_a@example.edu": ("", "pass", ""), "b@example.edu": ("", "fail", "")}),
     "plain folders": ({
         "class/a/mm.c": GOOD, "class/a/.git/mm.c": LEAKY, "class/a/mm-naive.c": LEAKY,
-        "class/b_1_2_x/lab5/mm.c": LEAKY, "class/c.c": GOOD, "class/README.txt": b"",
-    }, {"a": ("", "pass", ""), "b_1_2_x": ("", "fail", ""), "c": ("", "pass", "")}),
+        "class/b_1_2_x/lab5/mm.c": LEAKY, "class/c.c": GOOD, "README.txt": b"",
+        "class/d_2027_11_14.c": GOOD, "class/e_2027_11_14.c": GOOD,
+    }, {"a": ("", "pass", ""), "b_1_2_x": ("", "fail", ""), "c": ("", "pass", ""),
+        "d_2027_11_14": ("", "pass", ""), "e_2027_11_14": ("", "pass", "")}),
 }
 
 
@@ -112,6 +120,8 @@ def test_no_student_disappears(desk):
         "whole": ({"h.tgz": as_tar_gz({"h/mm.c": GOOD, "h/grader/linked/y.c": yardstick})}, ""),
         "beside skeleton": ({"mm.c": skeleton, "work/mm.c": GOOD, "copy/mm.c": GOOD}, ""),
         "three deep": ({"a.zip": nested(3)}, ""),
+        "beside junk": ({"mm.c": GOOD, "a.zip": b"PK", "b.tar": special_tar(
+            tarfile.SYMTYPE, ".#mm.c")}, ""),
         "pdf": ({"mm.pdf": b"%PDF"}, "no mm.c, only mm.pdf"),
         "disguised": ({"mm.c": b"%PDF-1.7"}, "is a PDF"),
         "empty": ({"mm.c": b"\n"}, "is empty"),

@@ -34,9 +34,9 @@ SAVINGS = {
 }
 
 
-def fill(desk, raw, column=None, rows=ROWS, by_name=False):
+def fill(desk, raw, column=None, rows=ROWS, platform="plain folders"):
     gradebook = Gradebook(desk.write("export.csv", raw), column)
-    remarks = gradebook.fill(rows, by_name)
+    remarks = gradebook.fill(rows, platform)
     return gradebook.sheet.to_bytes(), remarks
 
 
@@ -44,9 +44,10 @@ def fill(desk, raw, column=None, rows=ROWS, by_name=False):
 @pytest.mark.parametrize("platform", EXPORTS)
 def test_only_the_grades_change(desk, platform, saving):
     export, save = EXPORTS[platform], SAVINGS[saving]
-    filled, remarks = fill(desk, save(export.format("", "3")))
+    filled, remarks = fill(desk, save(export.format("", "3")), platform=platform)
     assert filled == save(export.format("87.5", "100"))
-    assert len(remarks) == 2 and "104" in remarks[0] and "not in the gradebook: 103" in remarks[1]
+    assert len(remarks) == 3 and "Filled 2 cells" in remarks[0] and "1 of them had" in remarks[0]
+    assert "104" in remarks[1] and "not in the gradebook: 103" in remarks[2]
 
 
 def test_a_decimal_comma_among_commas_is_quoted(desk):
@@ -55,15 +56,25 @@ def test_a_decimal_comma_among_commas_is_quoted(desk):
 
 def test_names_are_used_only_where_they_are_unique(desk):
     export = "OrgDefinedId,Last Name,First Name,Lab Points Grade\n#1,Ash,Zoë,{}\n" \
-             "#2,B,Student,\n#3,B,Student,\n"
-    assert fill(desk, export.format(""), by_name=True)[0].decode() == export.format("87.5")
-    assert fill(desk, export.format(""))[0].decode() == export.format("")
+             "#2,B,Student,\n#102,B,Student,\n#4,C,Student,{}\n"
+    filled, _ = fill(desk, export.format("", ""), platform="Brightspace")
+    assert filled.decode() == export.format("87.5", "0")
+
+
+def test_an_id_of_another_system_is_no_match(desk):
+    export = b"Email address,ID number,Grade\nx@example.edu,101,\n"
+    assert fill(desk, export, platform="Moodle")[0] == export
+
+
+@pytest.mark.parametrize("cell, platform", [("Teilnehmer/in102", "Moodle"), ("0102.0", "Autolab")])
+def test_an_id_is_known_in_another_dress(desk, cell, platform):
+    assert fill(desk, f"ID,Grade\n{cell},", platform=platform)[0].endswith(b",100")
 
 
 def test_an_excused_student_and_another_maximum_are_remarked_on(desk):
     export = b"Student,ID,Lab (7)\nPoints Possible,,50\nAsh,101,EX\n"
     filled, remarks = fill(desk, export, rows=ROWS[:1])
-    assert filled == export and "excused" in remarks[0] and "out of 50" in remarks[1]
+    assert filled == export and "out of 50" in remarks[1] and "excused" in remarks[2]
 
 
 @pytest.mark.parametrize("raw, column, words", [
@@ -79,4 +90,4 @@ def test_a_doubtful_gradebook_is_refused(desk, raw, column, words):
 
 
 def test_the_column_can_be_named(desk):
-    assert fill(desk, "ID,Lab 1 (5),Lab 2 (6)\n102,,\n", "lab 2")[0].endswith(b"102,,100\n")
+    assert fill(desk, "ID,Lab 10 (5),Lab 1 (6)\n102,,\n", "lab 1")[0].endswith(b"102,,100\n")

@@ -31,9 +31,10 @@ fi
 unset MAKEFLAGS MFLAGS MAKELEVEL
 make -s -j2 -f grader/build.mk >build.log 2>&1 || cat build.log
 
-# The one mm.c nearest the top, in any case of letters; or else the only C file. No link counts.
+# The one mm.c nearest the top, in any case of letters; or else the nearest thing to it.
+# No link counts.
 source=
-for pattern in mm.c '*.c'; do
+for pattern in mm.c 'mm*.c' 'mm*.c.txt' '*.c'; do
     for depth in 1 2 3 4; do
         [ -z "$source" ] || break
         source=$(find "$handin" -maxdepth $depth -path "$kit" -prune -o \
