@@ -6,7 +6,7 @@ PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE SIMILAR ALLOW_UNSAFE STUDENTS
 PYTHON ?= python3
 MMLAB = PYTHONPATH=grader exec $(PYTHON) -B -m mmlab
 
-.PHONY: all help handout skeleton sample-class gradescope autolab prairielearn
+.PHONY: all help handout skeleton compare sample-class gradescope autolab prairielearn
 all: programs
 
 include grader/commands.mk
@@ -25,6 +25,9 @@ A class:
 To ship, each with OUT= and CONFIG=:
   make handout              the archives that students get
   make gradescope | autolab | prairielearn      an autograder; also SEED_FILE=
+To teach:
+  make compare              every design and policy, as a table and a page
+  .build/mmsim --help       free-list exercises on paper-sized heaps
 To change the kit:
   make skeleton             derive handout/mm.c again, after changing solution/mm.c
   make test | lint | bench | clean
@@ -49,7 +52,7 @@ endef
 handout: programs
 	@$(MMLAB) handout $(SHIPPING)
 
-gradescope autolab prairielearn: programs
+gradescope autolab prairielearn compare: programs
 	@$(MMLAB) $@ $(SHIPPING) $(call option,SEED_FILE,seed-file)
 
 sample-class: programs

@@ -19,7 +19,7 @@ WORKER := $(call objects,base/error base/files base/memory base/text guard/* wor
 
 .PHONY: programs
 .DELETE_ON_ERROR:
-programs: $(addprefix $(BUILD)/,mdriver mmtrace mmworker memlib.o tracer.o yardstick.so \
+programs: $(addprefix $(BUILD)/,mdriver mmtrace mmsim mmworker memlib.o tracer.o yardstick.so \
     include/mm.h include/memlib.h)
 	@:
 
@@ -41,6 +41,9 @@ $(BUILD)/mdriver: $(JUDGE) $(call objects,tools/* mdriver/*)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@ -lm
 
 $(BUILD)/mmtrace: $(INPUT) $(call objects,mmtrace/*)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+
+$(BUILD)/mmsim: $(INPUT) $(call objects,mmsim/*)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
 # Its loop is part of every timing, so it does not follow CFLAGS.

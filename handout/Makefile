@@ -1,14 +1,15 @@
 # Type "make help". You should not need to change this file: the grader uses its own.
 
 DEFAULT_MM := mm.c
-CLEAN := mdriver
+PROGRAMS := mdriver mmsim mmtrace
+CLEAN := $(PROGRAMS)
 
-# A script, not a link: an archive with a link in it is refused when you hand it in.
-LAUNCHER := '\#!/bin/sh' 'exec "$$(dirname "$$0")/.build/mdriver" "$$@"'
+# Scripts, not links: an archive with a link in it is refused when you hand it in.
+LAUNCHER := '\#!/bin/sh' 'exec "$$(dirname "$$0")/.build/$${0\#\#*/}" "$$@"'
 
 .PHONY: all help
 all: programs
-	@printf '%s\n' $(LAUNCHER) > mdriver && chmod +x mdriver
+	@for name in $(PROGRAMS); do printf '%s\n' $(LAUNCHER) > $$name && chmod +x $$name; done
 	$(call mdriver,--compile)
 
 include grader/commands.mk
@@ -21,6 +22,7 @@ make grade               run every trace, and work out your score
 make shrink TRACE=name   cut a failing trace down to a few requests
 make debug TRACE=name    open gdb at the failing request, or at request AT=n
 make view TRACE=name     write a page that shows your heap, request by request
+./mmsim --help           after make: a simulator for the worksheet
 make clean               remove all that make has built
 endef
 

@@ -82,7 +82,7 @@ static bool parse_alignment(const Key *key, const char *value, void *field) {
     return parse_bytes(key, value, field) && *(size_t *)field % 8 == 0;
 }
 
-static bool parse_trace_list(const Key *key, const char *value, void *field) {
+static bool parse_paths(const Key *key, const char *value, void *field) {
     if (!in_range(key, (double)strlen(value))) {
         return false;
     }
@@ -94,6 +94,9 @@ static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"bl
 static const ValueType coalescing = {parse_choice, "immediate or deferred",
                                      .words = {"immediate", "deferred"}};
 static const ValueType method = {parse_choice, "timed or counted", .words = {"timed", "counted"}};
+static const ValueType on_or_off = {parse_choice, "on or off", .words = {"off", "on"}};
+static const ValueType file_name = {parse_paths, "the name of a file", .least = 1,
+                                    .most = TRACE_LIST_SIZE - 1};
 static const ValueType alignment = {parse_alignment, "8 or 16", .least = 8, .most = 16};
 static const ValueType heap_size = {parse_bytes, "a whole size from 1 MiB to 4 GiB, like 128 MiB",
                                     .least = MIB, .most = 4 * GIB};
@@ -106,7 +109,7 @@ static const ValueType share = {parse_share, "a share from 0% to 100%, like 75% 
                                 .most = 1};
 static const ValueType ratio = {parse_number, "a ratio from 0.0001 to 100, like 0.25",
                                 .least = 1e-4, .most = 100};
-static const ValueType trace_list = {parse_trace_list, "files and folders, in under 2048 bytes",
+static const ValueType trace_list = {parse_paths, "files and folders, in under 2048 bytes",
                                      .most = TRACE_LIST_SIZE - 1};
 
 #define FIELD(name) offsetof(Config, name)
@@ -120,6 +123,10 @@ static const Key keys[] = {
     {"time_limit", &seconds, FIELD(time_limit), "20"},
     {"checked_traces", &trace_list, FIELD(checked_traces), "short edge"},
     {"scored_traces", &trace_list, FIELD(scored_traces), "workloads"},
+    {"realloc", &on_or_off, FIELD(realloc), "on"},
+    {"checker", &on_or_off, FIELD(checker), "on"},
+    {"checkpoint", &on_or_off, FIELD(checkpoint), "off"},
+    {"reference", &file_name, FIELD(reference), "mm.c"},
     {"correctness_points", &points, FIELD(correctness_points), "40"},
     {"utilization_points", &points, FIELD(utilization_points), "20"},
     {"utilization_zero", &share, FIELD(utilization.zero), "30%"},
@@ -224,6 +231,18 @@ static bool check_scales(const Config *config, Lines *lines, const uint32_t set_
     return true;
 }
 
+static void apply_switches(Config *config) {
+    if (config->checkpoint == SWITCH_ON) {
+        config->utilization_points = config->speed_points = 0;
+    }
+    if (config->checkpoint == SWITCH_ON || config->realloc == SWITCH_OFF) {
+        config->realloc_points = 0;
+    }
+    if (config->checkpoint == SWITCH_ON || config->checker == SWITCH_OFF) {
+        config->checker_points = 0;
+    }
+}
+
 bool config_parse(Config *config, const char *path, Text *text, Error *error) {
     *config = config_defaults();
     uint32_t set_on[COUNT_OF(keys)] = {0};
@@ -236,6 +255,7 @@ bool config_parse(Config *config, const char *path, Text *text, Error *error) {
             return false;
         }
     }
+    apply_switches(config);
     if (config_total_points(config) == 0) {
         return error_set(error, "%s: every part of the score is worth 0 points", path);
     }

@@ -19,6 +19,11 @@ typedef enum {
     SPEED_COUNTED
 } SpeedMethod;
 
+typedef enum {
+    SWITCH_OFF,
+    SWITCH_ON
+} Switch;
+
 /* A measurement at or below `zero` earns nothing; at or above `full`, everything. */
 typedef struct {
     double zero, full;
@@ -32,6 +37,7 @@ typedef struct {
     Layout layout;
     Coalescing coalescing;
     SpeedMethod speed_method;
+    Switch realloc, checker, checkpoint;
     size_t alignment;
     size_t heap_limit;
     size_t static_limit;
@@ -39,6 +45,7 @@ typedef struct {
 
     char checked_traces[TRACE_LIST_SIZE];
     char scored_traces[TRACE_LIST_SIZE];
+    char reference[TRACE_LIST_SIZE];
 
     double correctness_points, utilization_points, speed_points, realloc_points, checker_points;
     Scale utilization, speed, realloc_utilization, realloc_speed;

@@ -41,6 +41,7 @@ static SuiteEntry *find_entry(const TraceSuite *suite, const char *name) {
 }
 
 static void add_file(TraceSuite *suite, const char *path, SuiteEntry entry) {
+    text_append(&suite->files, path, strlen(path) + 1);
     entry.path = format("%s", path);
     entry.name = trace_name(path, entry.from_course);
     if (find_entry(suite, entry.name) != NULL) {
@@ -178,7 +179,20 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
             return false;
         }
     }
-    return suite->count > 0 || error_set(error, "the config lists no traces to run");
+    size_t kept = 0;
+    for (SuiteEntry *entry = suite->entries; entry < suite->entries + suite->count; entry++) {
+        if (config->realloc == SWITCH_OFF && entry->trace.uses_realloc) {
+            free_entry(entry);
+        } else {
+            suite->entries[kept++] = *entry;
+        }
+    }
+    bool had_some = suite->count > 0;
+    suite->count = kept;
+    return kept > 0 ||
+           error_set(error,
+                     had_some ? "every trace asked for uses realloc, which the config switches off"
+                              : "the config lists no traces to run");
 }
 
 void suite_free(TraceSuite *suite) {
@@ -186,5 +200,6 @@ void suite_free(TraceSuite *suite) {
         free_entry(&suite->entries[i]);
     }
     free(suite->entries);
+    text_free(&suite->files);
     *suite = (TraceSuite){0};
 }

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     SuiteEntry *entries;
     size_t count, capacity;
+    Text files; /* every path that was added, dropped since or not, each with its NUL */
 } TraceSuite;
 
 /* Adds a file, or the files of a folder in order of name, as scored traces. */

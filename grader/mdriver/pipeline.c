@@ -40,9 +40,10 @@ static TraceResult *judge_next(Judge *judge, Grading *grading) {
 }
 
 static void measure_and_score(Judge *judge, Grading *grading) {
-    if (grading->config.speed_method == SPEED_COUNTED) {
+    bool measures = grading->config.checkpoint == SWITCH_OFF;
+    if (measures && grading->config.speed_method == SPEED_COUNTED) {
         counting_run(judge, grading->results, grading->result_count);
-    } else {
+    } else if (measures) {
         grading->steadiness = timing_run(judge, grading->results, grading->result_count);
     }
     grading->score =

@@ -7,6 +7,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
+from . import compare
 from .autograders import PLATFORMS, build_autograder
 from .errors import Problem
 from .files import write_atomically
@@ -41,6 +42,10 @@ def run(arguments: argparse.Namespace) -> bool:
             arguments.due, arguments.similar, arguments.allow_unsafe))
     if arguments.command == "handout":
         return write_all(arguments.out, build_handout(Course(arguments.config.absolute())))
+    if arguments.command == "compare":
+        entrants = compare.run_all(course_of(arguments))
+        print(compare.as_text(entrants))
+        return write_all(arguments.out, {"compare.html": compare.as_page(entrants)})
     if arguments.command == "sample-class":
         return write_all(arguments.out, sample_class(arguments.students))
     if arguments.command in PLATFORMS:
@@ -53,7 +58,8 @@ def run(arguments: argparse.Namespace) -> bool:
 
 def moment(text: str) -> datetime:
     try:
-        return datetime.fromisoformat(text if len(text) > 10 else f"{text} 23:59:59")
+        time = datetime.fromisoformat(text if ":" in text else f"{text} 23:59")
+        return time.replace(second=time.second or 59, microsecond=999999)
     except ValueError as cause:
         raise argparse.ArgumentTypeError(f"'{text}' is not like 2027-03-14 23:59") from cause
 
@@ -87,6 +93,7 @@ def command_line() -> argparse.ArgumentParser:
     add("handout", "build the archives that students get", "out", "config")
     for platform in PLATFORMS:
         add(platform, "build an autograder for this platform", "out", "config", "seed")
+    add("compare", "run every design and policy", "out", "config", "seed")
     add("sample-class", "make up a class to practise on", "out").add_argument(
         "--students", type=int, default=24, metavar="N")
     add("skeleton", "derive handout/mm.c from solution/mm.c")

@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / ".build"
 CONFIG = ROOT / "grader/course.ini"
 REFERENCE = ROOT / "solution/mm.c"
+DESIGNS = ROOT / "solution/designs"
 SKELETON = ROOT / "handout/mm.c"
 
 Json = Dict[str, Any]

@@ -1,6 +1,7 @@
 #include "report/description.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "report/result.h"
 
@@ -10,13 +11,19 @@ void description_print(const Grading *grading) {
     Json json = {0};
     json_open(&json, NULL, '{');
     json_string(&json, "layout", config->layout == LAYOUT_ANY ? "any" : "blockinfo");
+    json_string(&json, "coalescing",
+                config->coalescing == COALESCING_DEFERRED ? "deferred" : "immediate");
+    json_literal(&json, "realloc", config->realloc == SWITCH_ON ? "true" : "false");
+    json_string(&json, "reference", config->reference);
     json_count(&json, "alignment", config->alignment);
     json_string(&json, "speed", config->speed_method == SPEED_TIMED ? "timed" : "counted");
     json_number(&json, "max_score", nothing.max_score);
     result_add_parts(&json, &nothing);
     json_open(&json, "trace_files", '[');
-    for (size_t i = 0; i < grading->suite.count; i++) {
-        json_string(&json, NULL, grading->suite.entries[i].path);
+    for (const char *path = grading->suite.files.bytes;
+         path < grading->suite.files.bytes + grading->suite.files.length;
+         path += strlen(path) + 1) {
+        json_string(&json, NULL, path);
     }
     json_close(&json, ']');
     provenance_write(&grading->provenance, &grading->suite, &json);

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/json_writer.h"
 #include "base/memory.h"
-#include "report/json_writer.h"
 #include "report/terminal.h"
 
 /* Far below PrairieLearn's 1 MB, even if every byte needs an escape. */

@@ -2,9 +2,9 @@
 #ifndef REPORT_PROVENANCE_H
 #define REPORT_PROVENANCE_H
 
+#include "base/json_writer.h"
 #include "base/sha256.h"
 #include "input/suite.h"
-#include "report/json_writer.h"
 
 /* What is not known yet, as after an error, is empty. */
 typedef struct {

@@ -1,9 +1,9 @@
 #include "report/result.h"
 
 #include "base/files.h"
+#include "base/json_writer.h"
 #include "explain/hints.h"
 #include "report/feedback.h"
-#include "report/json_writer.h"
 #include "report/waste.h"
 
 static void add_place(Json *json, const Grading *grading, const SourcePlace *place) {

@@ -76,6 +76,7 @@ static void print_measurements(const Grading *grading) {
     for (size_t i = 0; i < grading->result_count; i++) {
         width = (int)larger((size_t)width, strlen(grading->results[i].entry->name));
     }
+    bool has_speed = !grading->unscored && grading->config.checkpoint == SWITCH_OFF;
     bool any = false;
     for (size_t i = 0; i < grading->result_count; i++) {
         const TraceResult *result = &grading->results[i];
@@ -84,7 +85,7 @@ static void print_measurements(const Grading *grading) {
         }
         if (!any) {
             printf("  %-*s  requests  utilization%s  most waste\n", width, "workload",
-                   grading->unscored                             ? ""
+                   !has_speed                                    ? ""
                    : grading->config.speed_method == SPEED_TIMED ? "   speed  ns/request"
                                                                  : "   speed  instr/req.");
         }
@@ -92,7 +93,7 @@ static void print_measurements(const Grading *grading) {
         size_t requests = result->entry->trace.length - 1;
         printf("  %-*s  %8zu  %10.1f%%", width, result->entry->name, requests,
                100 * trace_utilization(result));
-        if (!grading->unscored) {
+        if (has_speed) {
             printf("  %6.3f  %10.1f", trace_speed(result), result->cost / (double)requests);
         }
         print_largest_waste(result);

@@ -22,10 +22,12 @@ double trace_speed(const TraceResult *result) {
 
 /* A trace that did not pass counts as the worst that a passing one can, so failing on
  * purpose never lifts a mean. */
-static Tally tally(const TraceResult results[], size_t count, bool uses_realloc, Scale speed) {
+static Tally tally(const Config *config, const TraceResult results[], size_t count,
+                   bool for_realloc) {
+    Scale speed = for_realloc ? config->realloc_speed : config->speed;
     Tally sum = {0};
     for (const TraceResult *result = results; result < results + count; result++) {
-        if (result->entry->trace.uses_realloc != uses_realloc) {
+        if ((result->entry->trace.uses_realloc && config->realloc_points > 0) != for_realloc) {
             continue;
         }
         sum.count++;
@@ -84,7 +86,8 @@ static void add_main_parts(Score *score, const Config *config, Tally sum) {
                  sum.count);
     }
     if (sum.scored > 0) {
-        score->lacks_utilization |= sum.utilization < config->utilization.full;
+        score->lacks_utilization |=
+            config->utilization_points > 0 && sum.utilization < config->utilization.full;
         add_part(score, "utilization", config->utilization_points,
                  utilization_credit(sum.utilization, config->utilization),
                  "mean %.1f%%; full marks at %g%%", 100 * sum.utilization,
@@ -153,8 +156,8 @@ static void add_overall_figures(Score *score, const TraceResult results[], size_
 Score score_compute(const Config *config, const TraceResult results[], size_t count,
                     const Exam *exam) {
     Score score = {0};
-    add_main_parts(&score, config, tally(results, count, false, config->speed));
-    add_realloc_part(&score, config, tally(results, count, true, config->realloc_speed));
+    add_main_parts(&score, config, tally(config, results, count, false));
+    add_realloc_part(&score, config, tally(config, results, count, true));
     add_checker_part(&score, config, exam);
     add_overall_figures(&score, results, count);
     return score;

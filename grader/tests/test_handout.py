@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from kit import COMPILERS, REFERENCE, ROOT, as_another_user, changed, make, run
-from mmlab.handout import with_rubric
+from mmlab.edition import with_rubric
 from mmlab.kit import Course
 from mmlab.skeleton import require_fresh_skeleton
 
@@ -24,7 +24,7 @@ def built(tmp_path_factory):
 def test_the_committed_files_are_fresh():
     require_fresh_skeleton()
     readme = (ROOT / "handout/README.md").read_text()
-    assert with_rubric(readme, Course()) == readme
+    assert with_rubric(readme, Course().ask("--rubric")) == readme
 
 
 def test_archives_repeat_and_hold_only_what_is_listed(built, clone):

@@ -2,8 +2,8 @@
 #ifndef TOOLS_HISTORY_H
 #define TOOLS_HISTORY_H
 
+#include "base/json_writer.h"
 #include "check/judge.h"
-#include "report/json_writer.h"
 
 /* Adds "first", "payloads" and "steps". Of a very long trace it takes a stretch around request
  * `focus`, so that the page stays small and quick. It checks after every request, so it may

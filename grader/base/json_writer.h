@@ -1,6 +1,6 @@
 /* Writes JSON, and sees to the commas and the escapes. Inside a list, `key` is NULL. */
-#ifndef REPORT_JSON_WRITER_H
-#define REPORT_JSON_WRITER_H
+#ifndef BASE_JSON_WRITER_H
+#define BASE_JSON_WRITER_H
 
 #include "base/text.h"
 

@@ -1,0 +1,100 @@
+"""make compare: every design and policy on the scored traces, as a table and as a page."""
+from __future__ import annotations
+
+import itertools
+import json
+import os
+import string
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from .charts import Point, scatter
+from .classrun import Progress
+from .errors import Problem
+from .kit import DESIGNS, REFERENCE, Course, Json
+from .markup import Markup, page, section, table, tag
+
+POLICIES = {
+    "FIT": {"FIRST_FIT": "first fit", "NEXT_FIT": "next fit", "BEST_FIT": "best fit",
+            "WORST_FIT": "worst fit"},
+    "ORDER": {"LIFO": "LIFO", "ADDRESS_ORDER": "address order"},
+    "SPLIT": {"LOW_END": "low end", "HIGH_END": "high end"},
+}
+
+
+@dataclass
+class Entrant:
+    letter: str
+    name: str
+    result: Json
+
+
+def allocators() -> dict[str, str]:
+    """The source of each, by name."""
+    sources = {"the reference": REFERENCE.read_text(encoding="utf-8")}
+    for path in sorted(DESIGNS.glob("*.c")):
+        sources[path.stem.replace("_", " ")] = path.read_text(encoding="utf-8")
+    explicit = sources.pop("explicit list")
+    for choice in itertools.product(*(options.items() for options in POLICIES.values())):
+        defines = "".join(f"#define {macro} {value}\n" for macro, (value, _) in zip(POLICIES, choice))
+        sources["explicit: " + ", ".join(words for _, words in choice)] = defines + explicit
+    return sources
+
+
+def measure(course: Course, name: str, source: str) -> Json:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "mm.c").write_text(source, encoding="utf-8")
+        run = course.run("mm.c", cwd=Path(folder))
+    if run.status != 0:
+        raise Problem(f"{name} does not pass:\n{run.output}{run.errors}")
+    result: Json = json.loads(run.result)
+    return result
+
+
+def run_all(course: Course) -> list[Entrant]:
+    course = replace(course, layout="any")
+    course.describe()  # A bad config is refused once, and not by each of them.
+    sources = allocators()
+    progress = Progress(len(sources))
+    entrants = []
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        results = pool.map(lambda name: measure(course, name, sources[name]), sources)
+        for letter, name, result in zip(string.ascii_letters.swapcase(), sources, results):
+            entrants.append(Entrant(letter, name, result))
+            progress.advance()
+    if not entrants[0].result["speed"]:
+        raise Problem("this config measures no trace, so there is nothing to compare")
+    return entrants
+
+
+def figures(entrant: Entrant) -> list[str]:
+    return [entrant.letter, entrant.name, f"{entrant.result['utilization']:.1%}",
+            f"{entrant.result['speed']:.3f}"]
+
+
+def as_text(entrants: list[Entrant]) -> str:
+    rows = [["", "allocator", "utilization", "speed"], *map(figures, entrants)]
+    return "".join(f"{a:2} {b:46} {c:>11} {d:>7}\n" for a, b, c, d in rows)
+
+
+def plot(title: str, measured: list[tuple[Entrant, Json]]) -> Markup:
+    tightest = max(measured, key=lambda pair: pair[1]["utilization"])[0]
+    fastest = max(measured, key=lambda pair: pair[1]["speed"])[0]
+    points = [Point(own["utilization"], own["speed"],
+                    f"{entrant.name}: {own['utilization']:.1%}, {own['speed']:.3f}",
+                    label=entrant.letter) for entrant, own in measured]
+    return section(title, scatter(points),
+                   tag("small", f"Tightest: {tightest.name}. Fastest: {fastest.name}."))
+
+
+def as_page(entrants: list[Entrant]) -> bytes:
+    each_trace = [plot(trace["name"], [(entrant, entrant.result["traces"][at])
+                                       for entrant in entrants])
+                  for at, trace in enumerate(entrants[0].result["traces"]) if trace["speed"]]
+    return page("Designs and policies, side by side",
+                tag("p", "Up and to the right is better. Point at a dot for its name."),
+                tag("div", plot("All scored traces", [(one, one.result) for one in entrants]),
+                    section("Key", table(["", "Allocator", "Utilization", "Speed"],
+                                         map(figures, entrants))), *each_trace, class_="side"))

@@ -1,0 +1,62 @@
+"""Makes the README, the skeleton and mm.h agree with a course's config.
+
+In handout/README.md, a line can depend on a condition such as `realloc` or `not checker`:
+
+    shown by default <!-- if realloc -->
+    <!-- if not blockinfo: hidden by default -->
+"""
+from __future__ import annotations
+
+import re
+
+from .errors import Problem
+from .kit import Json
+
+CONDITION = re.compile(r"(.*?) ?<!-- if (not )?(\w+)(?:: (.*))? -->\n")
+RUBRIC = re.compile(r"(?<=<!-- rubric -->\n).*(?=<!-- end of rubric -->\n)", re.S)
+END_OF_OVERVIEW = " * The helpers come first."
+
+
+def conditions(description: Json) -> dict[str, bool]:
+    parts = [part["name"] for part in description["parts"]]
+    return {"blockinfo": description["layout"] == "blockinfo", "realloc": description["realloc"],
+            "checker": "checker" in parts, "measured": "utilization" in parts or "speed" in parts}
+
+
+def with_rubric(readme: str, rubric: str) -> str:
+    if not RUBRIC.search(readme):
+        raise Problem("handout/README.md needs the lines <!-- rubric --> and "
+                      "<!-- end of rubric -->, between which the rubric is written")
+    return RUBRIC.sub(lambda _: rubric, readme)
+
+
+def readme_for(readme: str, description: Json) -> str:
+    holds = conditions(description)
+
+    def settle(line: re.Match[str]) -> str:
+        if line[3] not in holds:
+            raise Problem(f"handout/README.md: '{line[3]}' is not one of {', '.join(holds)}")
+        return f"{line[4] or line[1]}\n" if holds[line[3]] != bool(line[2]) else ""
+
+    text = re.sub(r"<!-- (end of )?rubric -->\n", "", CONDITION.sub(settle, readme))
+    return re.sub(r"\n{3,}", "\n\n", text)
+
+
+def without_function(source: str, name: str) -> str:
+    """Takes out its definition or declaration, with the comment above it."""
+    return re.sub(rf"\n/\*(?:(?!\*/).)*\*/\n\w[^\n]*\b{name}\([^\n]*(?:;|\{{.*?\n\}})\n", "", source,
+                  count=1, flags=re.S)
+
+
+def source_for(source: str, description: Json) -> str:
+    """For mm.c and for mm.h."""
+    holds = conditions(description)
+    for condition, function in [("realloc", "mm_realloc"), ("checker", "mm_check")]:
+        source = source if holds[condition] else without_function(source, function)
+    note = ("In this course that format is only a place to start, and you may replace it."
+            if not holds["blockinfo"] else
+            "In this course rule 4 is waived: you may put off coalescing."
+            if description["coalescing"] == "deferred" else "")
+    if note:
+        source = source.replace(END_OF_OVERVIEW, f" * {note}\n *\n{END_OF_OVERVIEW}")
+    return re.sub(r"(#define MM_ALIGNMENT) \d+", rf"\1 {description['alignment']}", source)

@@ -1,0 +1,16 @@
+/* Puts a paper heap and its steps into text, or into JSON. */
+#ifndef MMSIM_SHOW_H
+#define MMSIM_SHOW_H
+
+#include "base/json_writer.h"
+#include "mmsim/problem.h"
+
+void show_policy(const Policy *policy);
+void show_heap(const Paper *paper);
+
+/* `number` is that of the request, if the step makes one. With no outcome, it only asks. */
+void show_step(Step step, size_t number, const Outcome *outcome);
+
+void add_step_as_json(Json *json, Step step, const Outcome *outcome, const Paper *paper);
+
+#endif

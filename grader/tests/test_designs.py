@@ -1,0 +1,71 @@
+"""The designs, and the editions of the lab."""
+import re
+import tarfile
+
+import pytest
+
+from kit import ROOT, at_start_of, changed, make
+from mmlab.compare import allocators
+
+SOURCES = allocators()
+EDITIONS = ROOT / "grader/editions"
+EVERY_TRACE = [word for folder in sorted((ROOT / "traces").iterdir())
+               for word in ["--traces", folder]]
+
+
+@pytest.mark.parametrize("alignment", [8, 16])
+@pytest.mark.parametrize("name", SOURCES)
+def test_a_design_passes_every_trace(desk, name, alignment):
+    layout = "blockinfo" if re.match("explicit|segregated fits|the ref", name) else "any"
+    graded = desk.check(SOURCES[name], *EVERY_TRACE, env={"CC": "gcc" if alignment == 8 else "clang"},
+                        config=f"alignment = {alignment}\nlayout = {layout}\nchecker = off")
+    assert {trace["verdict"] for trace in graded.result["traces"]} == {"pass"}
+    assert graded.result["compiler_output"] == ""
+
+
+def test_compare_tells_the_policies_apart(desk, browser):
+    desk.write("mix.recipe", "pool p skewed 8..900\nalloc p 80\nrepeat 400\nfree p 1 random\n"
+                             "alloc p 1\nend")
+    config = desk.write("c.ini", "checked_traces =\nscored_traces = mix.recipe\nchecker = off")
+    done = make("compare", f"CONFIG={config}", f"OUT={desk.folder}")
+    utilization = {name.strip(): float(figure)
+                   for name, figure in re.findall(r"^\w  (.*?) ([\d.]+)%", done.stdout, re.M)}
+    assert set(utilization) == set(SOURCES)
+    assert utilization["explicit: best fit, LIFO, low end"] > \
+        utilization["explicit: worst fit, LIFO, low end"]
+    browser.visit(desk.folder / "compare.html")
+    assert browser.texts("h2") == ["All scored traces", "Key", "mix"]
+    assert len(browser.all("circle")) == 2 * len(SOURCES)
+
+
+def unpacked_handout(desk, config):
+    done = make("handout", f"CONFIG={config}", f"OUT={desk.folder}")
+    assert done.returncode == 0, done.stderr
+    tarfile.open(desk.folder / "malloclab-handout.tar.gz").extractall(desk.folder)
+    folder = desk.folder / "malloclab-handout"
+    assert "<!--" not in (folder / "README.md").read_text()
+    return folder, *((folder / name).read_text() for name in ["README.md", "mm.c", "mm.h"])
+
+
+def test_the_advanced_handout_agrees_with_its_config(desk):
+    folder, readme, skeleton, header = unpacked_handout(desk, EDITIONS / "advanced.ini")
+    assert "aligned to 16" in readme and "You may replace it" in readme
+    assert "mm_free_list_count" not in readme and "you may replace it" in skeleton
+    assert "#define MM_ALIGNMENT 16" in header and not list(folder.rglob("segregated*"))
+
+
+def test_a_handout_without_realloc_or_a_checker_has_its_own_traces(desk):
+    desk.write("mine/first.trace", "a 0 100\nf 0\n")
+    config = desk.write("c.ini", "realloc = off\nchecker = off\nchecked_traces = short mine")
+    folder, *texts = unpacked_handout(desk, config)
+    assert not any("mm_check" in text or "*mm_realloc" in text for text in texts)
+    assert "realloc" not in texts[0] and "| total | 75 |" in texts[0]
+    graded = make("grade", cwd=folder).stdout
+    assert "0 of 24 traces pass.  Score: 0/75" in graded and "warning" not in graded
+
+
+def test_a_checkpoint_counts_only_correctness(desk):
+    source = changed(at_start_of("mm_realloc", "return NULL;"), at_start_of("mm_check", "return 1;"),
+                     ("size_t page = mem_pagesize();", "size_t page = 1 << 22;"))
+    graded = desk.grade(source, "--config", EDITIONS / "checkpoint.ini")
+    assert (graded.verdict, graded.parts, graded.result["speed"]) == ("pass", {"correctness": 100}, 0)
