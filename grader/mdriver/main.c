@@ -132,7 +132,9 @@ static bool read_submission(void) {
     require(platform != NULL, &error);
     grading.verdict = VERDICT_REJECTED;
     grading.score = score_nothing(&grading.config, "there is no file to grade");
-    return fail(&grading.failure, FAULT_NO_FILE, "No usable mm.c was handed in: there is none, or more than one, or it is too large.");
+    return fail(
+        &grading.failure, FAULT_NO_FILE,
+        "No usable mm.c was handed in: there is none, or more than one, or it is too large.");
 }
 
 static int work_on_submission(void) {

@@ -47,6 +47,15 @@ def histogram(scores: list[float], most: float) -> Markup:
     return chart("score", "students", [line(LEFT, FLOOR, RIGHT, FLOOR, "grid"), *shapes])
 
 
+def label_place(x: float, y: float, taken: list[tuple[float, float]]) -> tuple[float, float]:
+    """The nearest spot around a dot that is clear of other dots and labels. It is then taken."""
+    spots = [(x + reach * math.cos(turn * math.pi / 4), y + reach * math.sin(turn * math.pi / 4))
+             for reach in (11, 20, 29) for turn in (0, 4, 6, 2, 7, 1, 5, 3)]
+    taken.append(next((spot for spot in spots
+                       if all(math.dist(spot, other) > 10.5 for other in taken)), spots[0]))
+    return taken[-1]
+
+
 def scatter(points: list[Point]) -> Markup:
     """Utilization against speed, on the log scale that speed is scored on."""
     powers = [math.log10(point.speed) for point in points] or [-1.0]
@@ -67,11 +76,15 @@ def scatter(points: list[Point]) -> Markup:
     for tenth in range(round(bottom * 10), 11):
         y = place(1, tenth / 10)[1]
         shapes += [line(LEFT, y, RIGHT, y, "grid"), text(LEFT - 5, y + 4, f"{tenth * 10}%", "end")]
+    taken = [place(point.speed, point.utilization) for point in points]
     for point in points:
         x, y = place(point.speed, point.utilization)
         mark = [line(x - 4, y - 4, x + 4, y + 4, "cross"), line(x - 4, y + 4, x + 4, y - 4, "cross")
                 ] if point.crossed else [tag("circle", cx=f"{x:.1f}", cy=f"{y:.1f}", r=4.5,
                                              class_="dot")]
-        shapes.append(tag("g", tag("title", point.title), *mark,
-                          text(x + 6, y + 4, point.label, "start")))
+        if point.label:
+            at_x, at_y = label_place(x, y, taken)
+            mark += [line(x, y, (x + 3 * at_x) / 4, (y + 3 * at_y) / 4, "leader"),
+                     text(at_x, at_y + 4, point.label)]
+        shapes.append(tag("g", tag("title", point.title), *mark))
     return chart("speed, against the yardstick's", "utilization", shapes)

@@ -38,7 +38,8 @@ def allocators() -> dict[str, str]:
         sources[path.stem.replace("_", " ")] = path.read_text(encoding="utf-8")
     explicit = sources.pop("explicit list")
     for choice in itertools.product(*(options.items() for options in POLICIES.values())):
-        defines = "".join(f"#define {macro} {value}\n" for macro, (value, _) in zip(POLICIES, choice))
+        defines = "".join(f"#define {macro} {value}\n"
+                          for macro, (value, _) in zip(POLICIES, choice))
         sources["explicit: " + ", ".join(words for _, words in choice)] = defines + explicit
     return sources
 
@@ -80,8 +81,8 @@ def as_text(entrants: list[Entrant]) -> str:
 
 
 def plot(title: str, measured: list[tuple[Entrant, Json]]) -> Markup:
-    tightest = max(measured, key=lambda pair: pair[1]["utilization"])[0]
-    fastest = max(measured, key=lambda pair: pair[1]["speed"])[0]
+    tightest = max(measured, key=lambda pair: float(pair[1]["utilization"]))[0]
+    fastest = max(measured, key=lambda pair: float(pair[1]["speed"]))[0]
     points = [Point(own["utilization"], own["speed"],
                     f"{entrant.name}: {own['utilization']:.1%}, {own['speed']:.3f}",
                     label=entrant.letter) for entrant, own in measured]
@@ -93,8 +94,8 @@ def as_page(entrants: list[Entrant]) -> bytes:
     each_trace = [plot(trace["name"], [(entrant, entrant.result["traces"][at])
                                        for entrant in entrants])
                   for at, trace in enumerate(entrants[0].result["traces"]) if trace["speed"]]
+    key = table(["", "Allocator", "Utilization", "Speed"], map(figures, entrants))
     return page("Designs and policies, side by side",
                 tag("p", "Up and to the right is better. Point at a dot for its name."),
                 tag("div", plot("All scored traces", [(one, one.result) for one in entrants]),
-                    section("Key", table(["", "Allocator", "Utilization", "Speed"],
-                                         map(figures, entrants))), *each_trace, class_="side"))
+                    tag("div", section("Key", key), class_="key"), *each_trace, class_="plots"))

@@ -1,6 +1,7 @@
 """Recognises a platform's download by its file names, and sorts the files by student."""
 from __future__ import annotations
 
+import importlib
 import contextlib
 import re
 import sys
@@ -144,7 +145,7 @@ def blackboard_reader(tops: dict[str, list[Entry]]) -> Reader:
 def load_yaml(entry: Entry) -> Any:
     sys.path.append("/usr/lib/python3/dist-packages")  # Debian's, if this Python is another.
     try:
-        import yaml  # type: ignore[import]
+        yaml = importlib.import_module("yaml")
     except ImportError as cause:
         raise Problem("a Gradescope export needs PyYAML: apt-get install python3-yaml") from cause
     try:  # This loader builds only strings, so ids keep their leading zeros.

@@ -44,8 +44,8 @@ def readme_for(readme: str, description: Json) -> str:
 
 def without_function(source: str, name: str) -> str:
     """Takes out its definition or declaration, with the comment above it."""
-    return re.sub(rf"\n/\*(?:(?!\*/).)*\*/\n\w[^\n]*\b{name}\([^\n]*(?:;|\{{.*?\n\}})\n", "", source,
-                  count=1, flags=re.S)
+    return re.sub(rf"\n/\*(?:(?!\*/).)*\*/\n\w[^\n]*\b{name}\([^\n]*(?:;|\{{.*?\n\}})\n",
+                  "", source, count=1, flags=re.S)
 
 
 def source_for(source: str, description: Json) -> str:

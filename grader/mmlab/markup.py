@@ -9,12 +9,14 @@ body { max-width: 1080px; margin: 0 auto; padding: 10px 20px 40px; color: #1c212
        font: 15px/1.4 system-ui, sans-serif; }
 h1 { font-size: 22px; } h2 { font-size: 16px; margin: 22px 0 6px; }
 .side { display: flex; flex-wrap: wrap; gap: 0 36px; } .side > * { flex: 0 1 500px; }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(440px, 1fr)); gap: 0 36px; }
+.key { grid-row: span 2; font-size: 14px; }
 table { border-collapse: collapse; } p { margin: 6px 0; } small { color: #505a64; }
 th, td { padding: 2px 14px 2px 0; text-align: left; vertical-align: top;
          border-bottom: 1px solid #e3e6e9; overflow-wrap: break-word; max-width: 620px; }
 svg { width: 100%; font-size: 12px; } .grid { stroke: #e3e6e9; }
 .bar, .dot { fill: #2b5797; } .dot { fill-opacity: .65; }
-.cross { stroke: #b3261e; stroke-width: 1.6; }
+.leader { stroke: #8a949e; } .cross { stroke: #b3261e; stroke-width: 1.6; }
 """
 
 

@@ -17,7 +17,8 @@ EVERY_TRACE = [word for folder in sorted((ROOT / "traces").iterdir())
 @pytest.mark.parametrize("name", SOURCES)
 def test_a_design_passes_every_trace(desk, name, alignment):
     layout = "blockinfo" if re.match("explicit|segregated fits|the ref", name) else "any"
-    graded = desk.check(SOURCES[name], *EVERY_TRACE, env={"CC": "gcc" if alignment == 8 else "clang"},
+    compiler = "gcc" if alignment == 8 else "clang"
+    graded = desk.check(SOURCES[name], *EVERY_TRACE, env={"CC": compiler},
                         config=f"alignment = {alignment}\nlayout = {layout}\nchecker = off")
     assert {trace["verdict"] for trace in graded.result["traces"]} == {"pass"}
     assert graded.result["compiler_output"] == ""
@@ -65,7 +66,9 @@ def test_a_handout_without_realloc_or_a_checker_has_its_own_traces(desk):
 
 
 def test_a_checkpoint_counts_only_correctness(desk):
-    source = changed(at_start_of("mm_realloc", "return NULL;"), at_start_of("mm_check", "return 1;"),
+    source = changed(at_start_of("mm_realloc", "return NULL;"),
+                     at_start_of("mm_check", "return 1;"),
                      ("size_t page = mem_pagesize();", "size_t page = 1 << 22;"))
     graded = desk.grade(source, "--config", EDITIONS / "checkpoint.ini")
-    assert (graded.verdict, graded.parts, graded.result["speed"]) == ("pass", {"correctness": 100}, 0)
+    assert (graded.verdict, graded.parts) == ("pass", {"correctness": 100})
+    assert graded.result["speed"] == 0

@@ -86,7 +86,8 @@ def test_a_download_is_recognised(desk, platform, packed_as):
     tree, expected = DOWNLOADS[platform]
     rows, printed = grade_class(desk, tree, "DUE=2027-03-14", packed_as=packed_as)
     assert f"({platform})" in printed
-    assert {key: (row["name"], row["verdict"], row["late"]) for key, row in rows.items()} == expected
+    found = {key: (row["name"], row["verdict"], row["late"]) for key, row in rows.items()}
+    assert found == expected
 
 
 def special_tar(kind, name="lab/other"):

@@ -19,7 +19,8 @@ EXPORTS = {
     "Moodle": 'Identifier,"Full name",Grade,"Maximum Grade","Feedback comments"\n'
               '"Participant 101","Zoë Ash",{},100.00,"two\nlines"\n"Participant 102",B,{},100.00,\n'
               '"Participant 104",D,,100.00,\n',
-    "Blackboard": '"Last Name","Username","Total [Total Pts: 9 Score] |1","Lab [Total Pts: 100] |2"\n'
+    "Blackboard": '"Last Name","Username","Total [Total Pts: 9 Score] |1",'
+                  '"Lab [Total Pts: 100] |2"\n'
                   '"Ash","101","","{}"\n"B","102","","{}"\n"D","104","","Needs Grading"\n',
     "Brightspace": "OrgDefinedId,Username,Lab Points Grade <Numeric MaxPoints:100>,End-of-Line "
                    "Indicator\n#101,#zoë,{},#\n#102,#b,{},#\n#104,#d,,#\n",

@@ -101,7 +101,7 @@ static inline __attribute__((always_inline)) bool call_probed(const Request *req
         old[at] = (unsigned char)bits;
     }
     uintptr_t result = results[number] = call(request);
-    bool in_heap = result - (uintptr_t)mailbox->heap.base < mailbox->heap.size;
+    bool in_heap = result != 0 && result - (uintptr_t)mailbox->heap.base < mailbox->heap.size;
     if (result != 0) {
         contents[request->slot].size = request->size;
     }

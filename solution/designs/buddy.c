@@ -71,7 +71,7 @@ static void release(size_t offset, uint32_t order) {
 /* Adds the largest block, up to `order`, that may start where the heap now ends. */
 static bool grow(uint32_t order) {
     size_t offset = end_offset();
-    while (offset % (SMALLEST << order) != 0) {
+    while (order > 0 && offset % (SMALLEST << order) != 0) {
         order--;
     }
     if (mem_sbrk(SMALLEST << order) == (void *)-1) {

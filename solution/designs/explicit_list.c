@@ -103,9 +103,10 @@ static BlockInfo *release(BlockInfo *block) {
     }
     mark_free(block, size);
     BlockInfo *prev = NULL;
-    for (BlockInfo *next = FREE_LIST_HEAD; ORDER == ADDRESS_ORDER && next != NULL && next < block;
-         next = next->next) {
-        prev = next;
+    if (ORDER == ADDRESS_ORDER) {
+        for (BlockInfo *next = FREE_LIST_HEAD; next != NULL && next < block; next = next->next) {
+            prev = next;
+        }
     }
     link_after(prev, block);
     return block;
@@ -117,7 +118,8 @@ static BlockInfo *search(BlockInfo *from, const BlockInfo *until, size_t size) {
         if (size_of(block) < size) {
             continue;
         }
-        if (FIT == FIRST_FIT || FIT == NEXT_FIT || (FIT == BEST_FIT && size_of(block) == size)) {
+        bool is_good_enough = FIT == BEST_FIT ? size_of(block) == size : FIT != WORST_FIT;
+        if (is_good_enough) {
             return block;
         }
         if (chosen == NULL || (FIT == BEST_FIT ? size_of(block) < size_of(chosen)

@@ -33,7 +33,7 @@ static Chunk *following(Chunk *chunk) {
 }
 
 static void merge_with_next(Chunk *chunk) {
-    if (following(chunk) == chunk->next) {
+    if (chunk->next != NULL && following(chunk) == chunk->next) {
         chunk->size += sizeof(Chunk) + chunk->next->size;
         chunk->next = chunk->next->next;
     }

@@ -31,7 +31,8 @@ function describeLists() {
         const path = heap.follow(head);
         const end = path[path.length - 1];
         const links = path.length > LINKS_SHOWN
-            ? [...path.slice(0, LINKS_SHOWN - 1).map(hex), `… (${path.length - 1} blocks)`, hex(end)]
+            ? [...path.slice(0, LINKS_SHOWN - 1).map(hex),
+                `… (${path.length - 1} blocks)`, hex(end)]
             : path.map(hex);
         const name = heads.length > 1 ? `list ${list}` : "free list";
         return heads.length > 1 && head === null ? ""
@@ -70,7 +71,8 @@ function goTo(request) {
         : `Request ${heap.request} of ${data.requests} (line ${step.line}): ${step.call}`;
     part("failure").hidden = !isFailing();
     part("lists").textContent = describeLists();
-    const concerned = wrongBox() ? wrongBox().offset : step.result >= 0 ? step.result : step.argument;
+    const handled = step.result >= 0 ? step.result : step.argument;
+    const concerned = wrongBox() ? wrongBox().offset : handled;
     bringIntoView(Math.max(0, concerned));
     drawChart(heap);
 }
