@@ -17,6 +17,7 @@ One file:
   make grade                grade the reference, as a demonstration
   make grade MM=file.c      also TRACES= LAYOUT= CONFIG= SEED= SEED_FILE= JSON=
   make check | shrink | debug | view MM=file.c TRACE=name      as students have them
+  make run MM=file.c CMD="ls -l"     a real program on that allocator
 A class:
   make grade SUBMISSIONS=download.zip OUT=folder
                             also GRADEBOOK= COLUMN= DUE= SIMILAR=1 CONFIG= SEED_FILE=

@@ -20,7 +20,7 @@ WORKER := $(call objects,base/error base/files base/memory base/text guard/* wor
 .PHONY: programs
 .DELETE_ON_ERROR:
 programs: $(addprefix $(BUILD)/,mdriver mmtrace mmsim mmworker memlib.o tracer.o yardstick.so \
-    include/mm.h include/memlib.h)
+    recorder.so preload/shim.o include/mm.h include/memlib.h)
 	@:
 
 # Changing the compiler or its flags rebuilds everything.
@@ -40,7 +40,7 @@ $(BUILD)/objects/%.o: grader/%.c $(BUILD)/settings
 $(BUILD)/mdriver: $(JUDGE) $(call objects,tools/* mdriver/*)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@ -lm
 
-$(BUILD)/mmtrace: $(INPUT) $(call objects,mmtrace/*)
+$(BUILD)/mmtrace: $(INPUT) $(call objects,mmtrace/* guard/* compile/kit compile/scratch run/preloaded)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
 $(BUILD)/mmsim: $(INPUT) $(call objects,mmsim/*)
@@ -63,8 +63,16 @@ $(BUILD)/tracer.o: ALLOCATOR_FLAGS += -fno-omit-frame-pointer -fno-optimize-sibl
 $(BUILD)/yardstick.so: $(BUILD)/yardstick.o $(BUILD)/memlib.o
 	$(CC) $(LIBRARY_FLAGS) $^ -o $@
 
+# These run inside other programs, so they do not follow CFLAGS either.
+$(BUILD)/preload/%.o: grader/preload/%.c $(BUILD)/settings
+	mkdir -p $(@D)
+	$(CC) $(KIT_FLAGS) -O2 -fPIC -fno-builtin -MMD -MP -c $< -o $@
+
+$(BUILD)/recorder.so: $(BUILD)/preload/recorder.o $(BUILD)/preload/aligned.o
+	$(CC) -shared -pthread $^ -o $@ -Wl,-z,now -ldl
+
 $(BUILD)/include/%.h: $(HEADERS)/%.h
 	mkdir -p $(@D)
 	cp $< $@
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

@@ -10,7 +10,7 @@ define pass_on
 unexport $(1)
 export ARG_$(1) := $$(if $$(filter command,$$(origin $(1))),$$(value $(1)))
 endef
-PASSED_ON += MM TRACE TRACES LAYOUT CONFIG JSON OUT AT SEED_FILE
+PASSED_ON += MM TRACE TRACES LAYOUT CONFIG JSON OUT AT CMD SEED_FILE
 $(foreach name,$(PASSED_ON),$(eval $(call pass_on,$(name))))
 unexport SEED
 ifneq ($(value SEED),)
@@ -32,7 +32,7 @@ LOCK := $(if $(shell command -v flock),flock grader/build.mk)
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j4)
 BUILD_SETTINGS = BUILD='$(BUILD)' CC='$(CC)' $(if $(CFLAGS),CFLAGS='$(CFLAGS)')
 
-.PHONY: programs check grade shrink debug view doctor clean
+.PHONY: programs check grade shrink debug view run doctor clean
 programs:
 	@unset MM_SEED; $(LOCK) $(MAKE) -s $(JOBS) -f grader/build.mk $(BUILD_SETTINGS)
 
@@ -44,6 +44,9 @@ grade: programs
 
 shrink debug view: programs
 	$(call mdriver,--$@ $${ARG_AT:+"--at=$$ARG_AT"} $${ARG_OUT:+"--out=$$ARG_OUT"})
+
+run: programs
+	$(call mdriver,"--run=$$ARG_CMD")
 
 doctor: programs
 	$(call mdriver,--doctor)

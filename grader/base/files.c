@@ -79,6 +79,15 @@ bool file_write(const char *path, const Text *contents, Error *error) {
     return ok;
 }
 
+bool file_is_writable(const char *path, Error *error) {
+    make_folders_above(path);
+    char *folder = path_folder(path);
+    bool ok = access(path, W_OK) == 0 || (errno == ENOENT && access(folder, W_OK) == 0);
+    const char *cause = ok ? "it is a folder" : strerror(errno);
+    free(folder);
+    return (ok && !path_is_folder(path)) || error_set(error, "cannot write %s: %s", path, cause);
+}
+
 bool path_exists(const char *path) {
     return access(path, F_OK) == 0;
 }

@@ -11,6 +11,9 @@ bool file_read(const char *path, size_t limit, Text *contents, Error *error);
  * its folder if need be. A device, a pipe or a link is written through instead. */
 bool file_write(const char *path, const Text *contents, Error *error);
 
+/* Whether file_write is likely to work. It makes the folder, but not the file. */
+bool file_is_writable(const char *path, Error *error);
+
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);
 bool paths_are_same_file(const char *a, const char *b);

@@ -113,3 +113,21 @@ bool ends_with(const char *string, const char *suffix) {
 const char *plural(size_t count) {
     return count == 1 ? "" : "s";
 }
+
+void add_shell_word(Text *text, const char *word) {
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./,:@";
+    if (word[strspn(word, plain)] == '\0') {
+        text_add(text, "%s", word);
+        return;
+    }
+    text_add(text, "'");
+    for (; *word != '\0'; word++) {
+        if (*word == '\'') {
+            text_add(text, "'\\''");
+        } else {
+            text_append(text, word, 1);
+        }
+    }
+    text_add(text, "'");
+}

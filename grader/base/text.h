@@ -17,6 +17,9 @@ void text_free(Text *text);
 /* Appends other people's bytes as valid UTF-8 with no control code but newline and tab. */
 void text_append_printable(Text *text, const char *bytes, size_t length);
 
+/* Appends `word` so that a shell reads it back unchanged. */
+void add_shell_word(Text *text, const char *word);
+
 /* The length of the valid UTF-8 character that starts `bytes`, or 0. */
 size_t utf8_length(const char *bytes, size_t available);
 

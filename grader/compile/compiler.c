@@ -5,6 +5,7 @@
 
 #include "compile/scratch.h"
 #include "guard/guards.h"
+#include "preload/shim.h"
 
 /* Newer compilers make errors of these. The verdict at home should be the one staff get. */
 #define STILL_WARNINGS                                                                             \
@@ -50,12 +51,16 @@ const char *compiler_version(const Kit *kit) {
     return output.bytes;
 }
 
+static void supply_built(const Kit *kit, const char *name) {
+    char *path = format("%s/%s", kit->build, name);
+    scratch_copy(path, 0644);
+    free(path);
+}
+
 void compiler_supply(const Kit *kit, const Text *source) {
     static const char *const names[] = {"include/mm.h", "include/memlib.h", "memlib.o", "tracer.o"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        char *path = format("%s/%s", kit->build, names[i]);
-        scratch_copy(path, 0644);
-        free(path);
+        supply_built(kit, names[i]);
     }
     scratch_write("mm.c", source, 0644);
 }
@@ -90,6 +95,22 @@ ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
     add_owned(&command, format("%s.o", builds[build].name));
     command_add_words(&command, "memlib.o -Wl,--as-needed -lm");
     return tool_run(&command, output);
+}
+
+char *compiler_link_shim(const Kit *kit) {
+    supply_built(kit, "preload/shim.o");
+    supply_built(kit, "preload/aligned.o");
+    scratch_write("exports", &(Text){.bytes = SHIM_EXPORTS, .length = strlen(SHIM_EXPORTS)}, 0644);
+    Command command = {0};
+    command_add_words(&command, kit->compiler);
+    command_add_words(&command, "-shared -pthread -Wl,-z,now,--version-script=exports -o shim.so "
+                                "mm.o shim.o aligned.o memlib.o -Wl,--as-needed -lm");
+    Text output = {0};
+    if (tool_run(&command, &output) != TOOL_SUCCEEDED) {
+        fatal("cannot link the file with the shim:\n%.1000s", text_string(&output));
+    }
+    text_free(&output);
+    return format("%s/shim.so", scratch_folder());
 }
 
 bool compiler_rebuild(const Kit *kit, Build build, size_t alignment) {

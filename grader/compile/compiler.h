@@ -18,6 +18,9 @@ void compiler_supply(const Kit *kit, const Text *source);
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output);
 ToolResult compiler_link(const Kit *kit, Build build, Text *output);
 
+/* Links the graded object with preload/shim.c. Returns the path, which the caller frees. */
+char *compiler_link_shim(const Kit *kit);
+
 /* Both steps, for a file that is known to compile. */
 bool compiler_rebuild(const Kit *kit, Build build, size_t alignment);
 

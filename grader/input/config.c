@@ -99,7 +99,7 @@ static const ValueType file_name = {parse_paths, "the name of a file", .least = 
                                     .most = TRACE_LIST_SIZE - 1};
 static const ValueType alignment = {parse_alignment, "8 or 16", .least = 8, .most = 16};
 static const ValueType heap_size = {parse_bytes, "a whole size from 1 MiB to 4 GiB, like 128 MiB",
-                                    .least = MIB, .most = 4 * GIB};
+                                    .least = MIB, .most = LARGEST_HEAP_LIMIT};
 static const ValueType data_size = {parse_bytes, "a whole size up to 1 GiB, like 256 or 4 KiB",
                                     .most = GIB};
 static const ValueType seconds = {parse_number, "a number of seconds from 0.1 to 3600",

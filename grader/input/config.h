@@ -29,6 +29,8 @@ typedef struct {
     double zero, full;
 } Scale;
 
+#define LARGEST_HEAP_LIMIT ((size_t)4 << 30)
+
 enum {
     TRACE_LIST_SIZE = 2048
 };

@@ -8,11 +8,9 @@
 
 #include "base/files.h"
 #include "base/memory.h"
-#include "input/decode.h"
 #include "input/lines.h"
 #include "input/recipe.h"
 
-#define MAX_TRACE_BYTES (512 * MIB)
 #define MAX_FOLDER_DEPTH 8
 
 bool is_recipe(const char *path) {
@@ -160,21 +158,15 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
     return true;
 }
 
-static bool load_entry(SuiteEntry *entry, size_t heap_limit, const char *seed, Error *error) {
-    if (is_recipe(entry->path)) {
-        return recipe_generate(entry->path, seed, &entry->trace, error);
-    }
-    Text text;
-    bool ok = decode_file(entry->path, MAX_TRACE_BYTES, &text, error) &&
-              trace_parse(&entry->trace, entry->path, &text, heap_limit, error);
-    text_free(&text);
-    return ok;
+bool suite_load_entry(SuiteEntry *entry, size_t heap_limit, const char *seed, Error *error) {
+    return is_recipe(entry->path) ? recipe_generate(entry->path, seed, &entry->trace, error)
+                                  : trace_read(&entry->trace, entry->path, heap_limit, error);
 }
 
 bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error *error) {
     for (size_t i = 0; i < suite->count; i++) {
         SuiteEntry *entry = &suite->entries[i];
-        if (!load_entry(entry, config->heap_limit, seed, error) ||
+        if (!suite_load_entry(entry, config->heap_limit, seed, error) ||
             !trace_fits(&entry->trace, entry->path, config->heap_limit, error)) {
             return false;
         }

@@ -33,6 +33,9 @@ void suite_drop_scored(TraceSuite *suite);
 /* Keeps only the trace with that name, or else the file at that path. */
 bool suite_select(TraceSuite *suite, const char *name, Error *error);
 
+bool suite_load_entry(SuiteEntry *entry, size_t heap_limit, const char *seed, Error *error);
+
+/* Loads them all, and keeps those that the config can run. */
 bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error *error);
 
 bool is_recipe(const char *path);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "input/config.h"
 
 Trace trace_start(void) {
     Trace trace = {0};
@@ -82,8 +83,8 @@ void trace_write_requests(const Trace *trace, Text *out) {
 
 void trace_write(const Trace *trace, Text *out) {
     size_t request = 0;
-    text_add(out, "%zu\n%zu\n%zu\n1\n", trace_peak(trace, 4 * GIB, &request), trace->slot_count - 1,
-             trace->length - 1);
+    text_add(out, "%zu\n%zu\n%zu\n1\n", trace_peak(trace, LARGEST_HEAP_LIMIT, &request),
+             trace->slot_count - 1, trace->length - 1);
     trace_write_requests(trace, out);
 }
 

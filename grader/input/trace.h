@@ -32,6 +32,8 @@ void trace_add(Trace *trace, Request request, uint32_t line);
  * frees the trace, whatever the result. */
 bool trace_parse(Trace *trace, const char *path, Text *text, size_t heap_limit, Error *error);
 
+bool trace_read(Trace *trace, const char *path, size_t heap_limit, Error *error);
+
 /* The most payload that can be live at once, and the first request that gets there. */
 size_t trace_peak(const Trace *trace, size_t heap_limit, size_t *peak_request);
 

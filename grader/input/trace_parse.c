@@ -5,8 +5,12 @@
 #include <strings.h>
 
 #include "base/memory.h"
+#include "base/numbering.h"
+#include "input/decode.h"
 #include "input/lines.h"
 #include "input/trace.h"
+
+#define MAX_TRACE_BYTES (512 * MIB)
 
 typedef enum {
     ID_UNUSED,
@@ -27,36 +31,17 @@ typedef struct {
     uint32_t init_line; /* of the last 'i', which forgets every id */
     IdUse *uses;        /* by slot */
     size_t use_capacity;
-    uint32_t *table; /* slots, hashed by id, since ids may be any numbers; 0 is empty */
-    size_t table_size;
+    Numbering slots; /* of the ids, which may be any numbers */
 } Parser;
 
-static uint32_t *table_entry(const Parser *parser, size_t id) {
-    size_t mask = parser->table_size - 1;
-    size_t at = (id * 0x9e3779b97f4a7c15U) >> 32 & mask;
-    while (parser->table[at] != 0 && parser->trace->ids[parser->table[at]] != id) {
-        at = (at + 1) & mask;
-    }
-    return &parser->table[at];
-}
-
 static uint32_t slot_for(Parser *parser, size_t id) {
-    Trace *trace = parser->trace;
-    if (2 * trace->slot_count >= parser->table_size) {
-        free(parser->table);
-        parser->table_size = larger(64, 2 * parser->table_size);
-        parser->table = allocate(parser->table_size, sizeof *parser->table);
-        for (uint32_t slot = 1; slot < trace->slot_count; slot++) {
-            *table_entry(parser, trace->ids[slot]) = slot;
-        }
+    uint32_t slot = numbering_of(&parser->slots, id);
+    if (slot == parser->trace->slot_count) {
+        trace_add_slot(parser->trace, id);
+        parser->uses = reserve(parser->uses, &parser->use_capacity, slot + 1, sizeof(IdUse));
+        parser->uses[slot] = (IdUse){ID_UNUSED, 0};
     }
-    uint32_t *entry = table_entry(parser, id);
-    if (*entry == 0) {
-        *entry = trace_add_slot(trace, id);
-        parser->uses = reserve(parser->uses, &parser->use_capacity, *entry + 1, sizeof(IdUse));
-        parser->uses[*entry] = (IdUse){ID_UNUSED, 0};
-    }
-    return *entry;
+    return slot;
 }
 
 static bool follow_id(Parser *parser, const Request *request, size_t id) {
@@ -179,6 +164,14 @@ bool trace_parse(Trace *trace, const char *path, Text *text, size_t heap_limit, 
         .trace = trace, .lines = lines_start(path, text, error), .heap_limit = heap_limit};
     bool ok = parse_lines(&parser);
     free(parser.uses);
-    free(parser.table);
+    numbering_free(&parser.slots);
+    return ok;
+}
+
+bool trace_read(Trace *trace, const char *path, size_t heap_limit, Error *error) {
+    Text text;
+    bool ok = decode_file(path, MAX_TRACE_BYTES, &text, error) &&
+              trace_parse(trace, path, &text, heap_limit, error);
+    text_free(&text);
     return ok;
 }

@@ -19,6 +19,7 @@
 #include "report/rubric.h"
 #include "report/style.h"
 #include "report/terminal.h"
+#include "tools/tools.h"
 
 #define LONGEST_DEADLINE 1000000
 
@@ -147,6 +148,9 @@ static int work_on_submission(void) {
     grading.make_variables = make_variables();
     bool built = read_submission() && pipeline_compile(&grading, &kit);
     grading.provenance.compiler = options.json != NULL ? compiler_version(&kit) : NULL;
+    if (built && options.task == TASK_RUN) {
+        return tool_run_program(&kit, &grading, options.command);
+    }
     if (built && options.task >= TASK_SHRINK) {
         return pipeline_use_tool(&grading, &kit, &options);
     }
@@ -182,7 +186,7 @@ int main(int argc, char **argv) {
         rubric_print(&grading.config);
         return 0;
     }
-    if (options.task != TASK_COMPILE) {
+    if (options.task != TASK_COMPILE && options.task != TASK_RUN) {
         load_traces(config_path, seed);
     }
     if (options.task == TASK_DESCRIBE) {

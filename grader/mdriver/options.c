@@ -30,6 +30,7 @@ static const char help[] =
     "  --debug          open gdb at a request [--at N]\n"
     "  --view           write a page that shows the heap [--at N] [--out FILE]\n"
     "                   These three take --trace, or else the first trace that fails.\n"
+    "  --run COMMAND    run a real program on the allocator, unconfined\n"
     "  --doctor         say which guards and tools work on this machine\n"
     "  --rubric         print how the score is made\n"
     "  --describe       print, as JSON, the parts, traces and guards that would be used\n"
@@ -70,6 +71,7 @@ static const struct option known[] = {
     STRING("deadline", deadline),
     {"feedback", no_argument, NULL, OPTION_FEEDBACK},
     STRING("at", at),
+    STRING("run", command),
     STRING("out", out),
     {"traces", required_argument, NULL, OPTION_TRACES},
     {"help", no_argument, NULL, 'h'},
@@ -106,6 +108,7 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
                            option == ':' ? "needs a value" : "is not an option");
         }
     }
+    options->task = options->command != NULL ? TASK_RUN : options->task;
     if (optind < argc) {
         options->source = argv[optind];
     }

@@ -11,6 +11,7 @@ typedef enum {
     TASK_RUBRIC,
     TASK_DOCTOR,
     TASK_DESCRIBE,
+    TASK_RUN,
     TASK_SHRINK, /* from here on, the tools */
     TASK_DEBUG,
     TASK_VIEW
@@ -21,7 +22,8 @@ typedef struct {
     const char *source;
     const char **traces;
     size_t trace_count;
-    const char *only, *layout, *config, *seed_file, *json, *at, *out, *platform, *deadline;
+    const char *only, *layout, *config, *seed_file, *json, *at, *out, *platform, *deadline,
+        *command;
     bool feedback;
     char *seed;
 } Options;

@@ -12,7 +12,7 @@ from .skeleton import split_reference
 
 # Only what these name can reach a student or a platform.
 SOURCE_FOLDERS = ["base", "input", "guard", "compile", "run", "worker", "linked", "check",
-                  "explain", "score", "report", "tools", "mdriver", "mmtrace", "mmsim"]
+                  "explain", "score", "report", "tools", "preload", "mdriver", "mmtrace", "mmsim"]
 GRADER_FILES = ["grader/build.mk", "grader/commands.mk", "grader/tools/page/*.*",
                 *(f"grader/{folder}/*.[ch]" for folder in SOURCE_FOLDERS)]
 

@@ -1,68 +1,204 @@
-/* mmtrace: makes traces. */
+/* mmtrace: makes, converts and describes traces. */
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "base/version.h"
+#include "input/lines.h"
 #include "input/recipe.h"
+#include "input/suite.h"
+#include "mmtrace/record.h"
+#include "mmtrace/stat.h"
+
+#define LONGEST_ORIGIN 2000
 
 static const char help[] =
-    "Usage: mmtrace generate [--seed TEXT] [--output FILE] RECIPE\n"
-    "Writes the trace that a recipe and a seed stand for, to standard output unless\n"
-    "a file is named. The same two always give the same bytes.\n"
+    "Usage: mmtrace generate [--seed TEXT] [-o FILE] RECIPE\n"
+    "       mmtrace record [--only NAME] [--limit N] [-o FILE] -- COMMAND...\n"
+    "       mmtrace convert [-o FILE] TRACE\n"
+    "       mmtrace stat [--seed TEXT] FILE-OR-FOLDER...\n"
     "\n"
+    "  generate   writes the trace that a recipe and a seed stand for\n"
+    "  record     runs a program, and writes its allocations as a trace\n"
+    "  convert    writes another kit's trace in this kit's form\n"
+    "  stat       describes sizes, lifetimes, the peak and the best utilization possible\n"
+    "\n"
+    "  -o, --output FILE  the default is standard output; for record, COMMAND.trace\n"
     "  --seed TEXT        the default is MM_SEED, or else '" PUBLIC_SEED "'\n"
-    "  -o, --output FILE\n"
+    "  --only NAME        of the programs that COMMAND starts, keep only this one\n"
+    "  --limit N          keep only the first N requests\n"
     "  --help, --version\n";
 
-static void write_trace(const Trace *trace, const char *path) {
-    Text text = {0};
-    Error error;
-    trace_write(trace, &text);
-    if (path != NULL && !file_write(path, &text, &error)) {
-        fatal("%s", error.text);
+typedef struct {
+    const char *output, *seed, *only, *limit;
+    char **operands;
+    int operand_count;
+} Arguments;
+
+static void require(bool ok, const Error *error) {
+    if (!ok) {
+        fatal("%s", error->text);
     }
-    if (path == NULL && (fputs(text.bytes, stdout) == EOF || fflush(stdout) != 0)) {
-        fatal("cannot write to standard output");
-    }
-    text_free(&text);
 }
 
-int main(int argc, char **argv) {
-    static const struct option known[] = {{"seed", required_argument, NULL, 's'},
-                                          {"output", required_argument, NULL, 'o'},
+static void write_text(const Text *text, const char *path) {
+    Error error;
+    if (path != NULL) {
+        require(file_write(path, text, &error), &error);
+    } else if (fputs(text_string(text), stdout) == EOF || fflush(stdout) != 0) {
+        fatal("cannot write to standard output");
+    }
+}
+
+static int rewrite(const Arguments *arguments, bool from_recipe) {
+    const char *path = arguments->operands[0];
+    if (arguments->operand_count > 1) {
+        fatal("expected one file, but was given %d", arguments->operand_count);
+    }
+    if (arguments->output != NULL && paths_are_same_file(arguments->output, path)) {
+        fatal("the trace would overwrite its %s, %s", from_recipe ? "recipe" : "original", path);
+    }
+    Trace trace = {0};
+    Error error;
+    require(from_recipe ? recipe_generate(path, recipe_seed(arguments->seed), &trace, &error)
+                        : trace_read(&trace, path, LARGEST_HEAP_LIMIT, &error),
+            &error);
+    Text text = {0};
+    trace_write(&trace, &text);
+    write_text(&text, arguments->output);
+    text_free(&text);
+    trace_free(&trace);
+    return 0;
+}
+
+static int generate(const Arguments *arguments) {
+    return rewrite(arguments, true);
+}
+
+static int convert(const Arguments *arguments) {
+    return rewrite(arguments, is_recipe(arguments->operands[0]));
+}
+
+static int describe(const Arguments *arguments) {
+    TraceSuite suite = {0};
+    Error error;
+    for (int i = 0; i < arguments->operand_count; i++) {
+        require(suite_add_path(&suite, arguments->operands[i], &error), &error);
+    }
+    for (SuiteEntry *entry = suite.entries; entry < suite.entries + suite.count; entry++) {
+        require(suite_load_entry(entry, LARGEST_HEAP_LIMIT, recipe_seed(arguments->seed), &error),
+                &error);
+        printf("%s", entry > suite.entries ? "\n" : "");
+        stat_print(entry->path, &entry->trace);
+    }
+    suite_free(&suite);
+    return 0;
+}
+
+/* On one line, whatever the arguments hold. */
+static void add_origin(Text *text, const Recording *recording) {
+    text_add(text, "# mmtrace record");
+    if (recording->only != NULL) {
+        text_add(text, " --only ");
+        add_shell_word(text, recording->only);
+    }
+    if (recording->limit < MAX_REQUESTS) {
+        text_add(text, " --limit %zu", recording->limit);
+    }
+    text_add(text, " --");
+    for (char **word = recording->command; *word != NULL; word++) {
+        text_add(text, " ");
+        add_shell_word(text, *word);
+    }
+    for (char *end = text->bytes; (end = strpbrk(end, "\r\n")) != NULL;) {
+        *end = ' ';
+    }
+    if (text->length > LONGEST_ORIGIN) {
+        text->length = LONGEST_ORIGIN;
+        text_add(text, " ...");
+    }
+    text_add(text, "\n");
+}
+
+static int record_command(const Arguments *arguments) {
+    Recording recording = {arguments->operands, arguments->only, MAX_REQUESTS};
+    if (arguments->limit != NULL && (!parse_count(arguments->limit, &recording.limit) ||
+                                     recording.limit < 1 || recording.limit > MAX_REQUESTS)) {
+        fatal("--limit is '%s', but must be from 1 to %d", arguments->limit, MAX_REQUESTS);
+    }
+    char *path = arguments->output != NULL ? format("%s", arguments->output)
+                                           : format("%s.trace", path_name(recording.command[0]));
+    if (arguments->output == NULL && path_exists(path)) {
+        fatal("%s exists already; name the new trace with -o FILE", path);
+    }
+    Error error;
+    require(file_is_writable(path, &error), &error); /* The run may be hard to repeat. */
+    Trace trace;
+    int status = record(&recording, &trace);
+    Text text = {0};
+    add_origin(&text, &recording);
+    trace_write(&trace, &text);
+    write_text(&text, path);
+    fprintf(stderr, "Wrote %s, with %zu request%s\n", path, trace.length - 1,
+            plural(trace.length - 1));
+    text_free(&text);
+    trace_free(&trace);
+    free(path);
+    return status;
+}
+
+static const struct {
+    const char *name, *operand;
+    const char *options; /* their codes */
+    int (*run)(const Arguments *);
+} commands[] = {{"generate", "a recipe", "so", generate},
+                {"record", "a command", "onl", record_command},
+                {"convert", "a trace", "o", convert},
+                {"stat", "a trace", "s", describe}};
+
+static Arguments parse(int argc, char **argv, const char *allowed) {
+    static const struct option known[] = {{"output", required_argument, NULL, 'o'},
+                                          {"seed", required_argument, NULL, 's'},
+                                          {"only", required_argument, NULL, 'n'},
+                                          {"limit", required_argument, NULL, 'l'},
                                           {"help", no_argument, NULL, 'h'},
                                           {"version", no_argument, NULL, 'v'},
                                           {0}};
-    const char *seed = NULL;
-    const char *output = NULL;
-    for (int option = 0; (option = getopt_long(argc, argv, "ho:", known, NULL)) != -1;) {
-        if (option == 's') {
-            seed = optarg;
-        } else if (option == 'o') {
-            output = optarg;
-        } else if (option == '?') {
+    Arguments arguments = {0};
+    const char **values[] = {&arguments.output, &arguments.seed, &arguments.only, &arguments.limit};
+    bool is_record = strcmp(argv[0], "record") == 0; /* What follows its command is not ours. */
+    for (int code = 0, at = 0;
+         (code = getopt_long(argc, argv, is_record ? "+ho:" : "ho:", known, &at)) != -1; at = 0) {
+        if (code == 'h' || code == 'v') {
+            fputs(code == 'h' ? help : "mmtrace " KIT_VERSION "\n", stdout);
+            exit(0);
+        }
+        if (code == '?') {
             fatal("see mmtrace --help");
-        } else {
-            fputs(option == 'h' ? help : "mmtrace " KIT_VERSION "\n", stdout);
-            return 0;
+        }
+        if (strchr(allowed, code) == NULL) {
+            fatal("--%s does not go here; see mmtrace --help", known[at].name);
+        }
+        *values[at] = optarg;
+    }
+    arguments.operands = argv + optind;
+    arguments.operand_count = argc - optind;
+    return arguments;
+}
+
+int main(int argc, char **argv) {
+    for (size_t i = 0; argc > 1 && i < COUNT_OF(commands); i++) {
+        if (strcmp(argv[1], commands[i].name) == 0) {
+            Arguments arguments = parse(argc - 1, argv + 1, commands[i].options);
+            if (arguments.operand_count == 0) {
+                fatal("mmtrace %s needs %s; see mmtrace --help", argv[1], commands[i].operand);
+            }
+            return commands[i].run(&arguments);
         }
     }
-    if (argc - optind != 2 || strcmp(argv[optind], "generate") != 0) {
-        fatal("expected 'mmtrace generate RECIPE'; see mmtrace --help");
-    }
-    const char *recipe = argv[optind + 1];
-    if (output != NULL && paths_are_same_file(output, recipe)) {
-        fatal("the trace would overwrite its recipe, %s", recipe);
-    }
-    Trace trace;
-    Error error;
-    if (!recipe_generate(recipe, recipe_seed(seed), &trace, &error)) {
-        fatal("%s", error.text);
-    }
-    write_trace(&trace, output);
-    trace_free(&trace);
-    return 0;
+    parse(argc, argv, "");
+    fatal("expected generate, record, convert or stat; see mmtrace --help");
 }

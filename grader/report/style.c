@@ -60,21 +60,3 @@ size_t print_lines(const char *prefix, const char *lines, size_t most) {
     }
     return count - smaller(count, most);
 }
-
-void add_shell_word(Text *text, const char *word) {
-    static const char plain[] =
-        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./,:@";
-    if (word[strspn(word, plain)] == '\0') {
-        text_add(text, "%s", word);
-        return;
-    }
-    text_add(text, "'");
-    for (; *word != '\0'; word++) {
-        if (*word == '\'') {
-            text_add(text, "'\\''");
-        } else {
-            text_append(text, word, 1);
-        }
-    }
-    text_add(text, "'");
-}

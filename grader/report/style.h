@@ -19,7 +19,4 @@ void print_paragraph(int indent, const char *format, ...) PRINTF_LIKE(2);
 /* Prints up to `most` lines as they are, after `prefix`. Returns how many were left over. */
 size_t print_lines(const char *prefix, const char *lines, size_t most);
 
-/* Appends `word` so that a shell reads it back unchanged. */
-void add_shell_word(Text *text, const char *word);
-
 #endif

@@ -16,7 +16,8 @@ test: programs
 
 bench: programs
 	@$(NEED) python3-pytest python3-selenium valgrind
-	$(PYTEST) -s --tb=line grader/tests/bench
+	@$(NEED) libmimalloc2.0 libjemalloc2 libtcmalloc-minimal4 || echo "Going on without them."
+	$(PYTEST) -s --tb=line $(PYTEST_FLAGS) grader/tests/bench
 
 C_FILES = $(shell find grader handout solution -name '*.[ch]')
 lint:

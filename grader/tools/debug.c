@@ -42,6 +42,8 @@ static void write_script(const ToolJob *job, size_t at) {
     Text script = {0};
     text_add(&script, "set confirm off\nset pagination off\nmacro define MM_ALIGNMENT %zu\n",
              job->judge->config->alignment);
+    /* Some virtual machines accept a hardware watchpoint, and then never stop at it. */
+    text_add(&script, "set can-use-hw-watchpoints 0\n");
     text_add(&script, "handle SIGSYS nostop noprint\n");
     text_add(&script, "break after_the_last_request\ncommands\nsilent\n"
                       "echo The last request has returned. The heap is still there to examine.\\n\n"

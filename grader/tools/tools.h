@@ -18,4 +18,7 @@ int tool_shrink(const ToolJob *job);
 int tool_debug(const ToolJob *job);
 int tool_view(const ToolJob *job);
 
+/* The exception: it takes a shell command, and returns that command's status. */
+int tool_run_program(const Kit *kit, const Grading *grading, const char *command);
+
 #endif

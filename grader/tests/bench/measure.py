@@ -22,3 +22,8 @@ def measure(*command, repeats=1, cwd=ROOT):
 def at_most(what, figure, target):
     print(f"\n{what:<66}{figure:9.2f}   target: at most {target:g} ", end="")
     assert figure <= target, f"{what}: {figure:.2f} is over {target:g}"
+
+
+def at_least(what, figure, target):
+    print(f"\n{what:<66}{figure:9.2f}   target: at least {target:g} ", end="")
+    assert figure >= target, f"{what}: {figure:.2f} is under {target:g}"

@@ -1,0 +1,230 @@
+/* C's malloc on top of an mm.c, for make run. It adds what the lab leaves out.
+ *
+ *     | from mm_malloc: padding | Prefix | what the program gets ... |
+ */
+#include "preload/shim.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "mm.h"
+#include "worker/protocol.h"
+
+#pragma weak mm_realloc
+
+#define LARGEST_HEAP (64 * GIB)
+#define LAB_ALIGNMENT 8
+#define C_ALIGNMENT 16
+
+typedef struct {
+    char *start; /* as mm_malloc returned it */
+    size_t size;
+} Prefix;
+
+extern HeapState *mem_state;
+static HeapState heap;
+static Tally unshared_tally;
+static Tally *tally = &unshared_tally;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* Above 1, mm.c has called something that allocates, such as printf. That gets spare memory. */
+static _Thread_local unsigned depth __attribute__((tls_model("initial-exec")));
+static _Alignas(C_ALIGNMENT) char spare[256 * KIB];
+static size_t spare_used;
+
+static _Noreturn void give_up(const char *cause) {
+    dprintf(STDERR_FILENO, "make run, in %s: %s\n", program_invocation_short_name, cause);
+    abort();
+}
+
+static void take_lock(void) {
+    if (depth++ == 0) {
+        pthread_mutex_lock(&lock);
+    }
+}
+
+static void drop_lock(void) {
+    if (--depth == 0) {
+        pthread_mutex_unlock(&lock);
+    }
+}
+
+static void share_tally(void) {
+    const char *path = getenv(TALLY_VARIABLE);
+    int fd = path != NULL ? open(path, O_RDWR | O_CLOEXEC) : -1;
+    if (fd >= 0) {
+        Tally *shared = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+        tally = shared != MAP_FAILED ? shared : tally;
+        close(fd);
+    }
+}
+
+static void start(void) {
+    int saved = errno;
+    share_tally();
+    heap.limit = LARGEST_HEAP;
+    while ((heap.base = mmap(NULL, heap.limit, PROT_READ | PROT_WRITE,
+                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)) == MAP_FAILED) {
+        heap.limit /= 2;
+        if (heap.limit < MIB) {
+            give_up("there is no room for a heap");
+        }
+    }
+    heap.open_size = heap.limit;
+    mem_state = &heap;
+    pthread_atfork(take_lock, drop_lock, drop_lock);
+    if (mm_init() < 0) {
+        give_up("mm_init failed");
+    }
+    errno = saved;
+}
+
+static void enter(void) {
+    take_lock();
+    if (mem_state == NULL) {
+        start();
+    }
+    heap.refused = false;
+}
+
+static void leave(void) {
+    tally->requests++;
+    size_t seen = tally->largest_heap;
+    while (heap.size > seen &&
+           !atomic_compare_exchange_weak(&tally->largest_heap, &seen, heap.size)) {
+    }
+    drop_lock();
+}
+
+static bool is_in_heap(const void *address) {
+    return (uintptr_t)address - (uintptr_t)heap.base < heap.size;
+}
+
+static Prefix *prefix_of(void *payload) {
+    return (Prefix *)payload - 1;
+}
+
+/* SIZE_MAX if no heap could hold it. */
+static size_t padded(size_t size, size_t alignment) {
+    return size < heap.limit && alignment < heap.limit
+               ? size + sizeof(Prefix) + alignment - LAB_ALIGNMENT
+               : SIZE_MAX;
+}
+
+static char *checked(char *start, size_t size) {
+    if (start == NULL) {
+        tally->wrong_nulls += !heap.refused && size < GIB;
+    } else if ((uintptr_t)start % LAB_ALIGNMENT != 0 || !is_in_heap(start) ||
+               !is_in_heap(start + size - 1)) {
+        give_up("mm.c returned a payload that is misaligned, or is not inside the heap");
+    }
+    return start;
+}
+
+static char *payload_in(const char *start, size_t alignment) {
+    return (char *)round_up((uintptr_t)start + sizeof(Prefix), alignment);
+}
+
+static void *hand_out(char *start, size_t size, size_t alignment) {
+    if (start == NULL) {
+        errno = ENOMEM;
+        return NULL;
+    }
+    char *payload = payload_in(start, alignment);
+    *prefix_of(payload) = (Prefix){start, size};
+    return payload;
+}
+
+static void *serve(size_t size, size_t alignment) {
+    enter();
+    size_t whole = padded(size, alignment);
+    char *start = NULL;
+    if (depth == 1 && whole != SIZE_MAX) {
+        start = checked(mm_malloc(whole), whole);
+    } else if (whole <= sizeof spare - spare_used) {
+        start = spare + spare_used;
+        spare_used += round_up(whole, LAB_ALIGNMENT);
+    }
+    void *payload = hand_out(start, size, alignment);
+    leave();
+    return payload;
+}
+
+void *malloc(size_t size) {
+    return serve(size, C_ALIGNMENT);
+}
+
+void *memalign(size_t alignment, size_t size) {
+    size_t power = C_ALIGNMENT;
+    while (power < alignment && power < LARGEST_HEAP) {
+        power *= 2;
+    }
+    return serve(size, power);
+}
+
+void *calloc(size_t nmemb, size_t size) {
+    size_t total = size == 0 || nmemb <= SIZE_MAX / size ? nmemb * size : SIZE_MAX;
+    void *payload = serve(total, C_ALIGNMENT);
+    return payload != NULL ? memset(payload, 0, total) : NULL;
+}
+
+static void release(void *payload) {
+    if (payload != NULL) {
+        int saved = errno;
+        enter();
+        if (depth == 1 && is_in_heap(payload)) {
+            mm_free(prefix_of(payload)->start);
+        }
+        leave();
+        errno = saved;
+    }
+}
+
+void free(void *ptr) {
+    release(ptr);
+}
+
+size_t malloc_usable_size(void *ptr) {
+    return ptr != NULL ? prefix_of(ptr)->size : 0;
+}
+
+/* The new block may need other padding than the old, and then the contents have to shift. */
+static void *resize(char *payload, size_t size) {
+    enter();
+    Prefix old = *prefix_of(payload);
+    size_t whole = padded(size, C_ALIGNMENT);
+    char *start = checked(mm_realloc(old.start, whole), whole);
+    if (start != NULL && payload_in(start, C_ALIGNMENT) - start != payload - old.start) {
+        memmove(payload_in(start, C_ALIGNMENT), start + (payload - old.start),
+                smaller(old.size, size));
+    }
+    void *resized = hand_out(start, size, C_ALIGNMENT);
+    leave();
+    return resized;
+}
+
+void *realloc(void *ptr, size_t size) {
+    if (ptr != NULL && size == 0) {
+        release(ptr);
+        return NULL;
+    }
+    if (ptr != NULL && mm_realloc != NULL && depth == 0 && is_in_heap(ptr) && size < heap.limit &&
+        ptr == payload_in(prefix_of(ptr)->start, C_ALIGNMENT)) {
+        return resize(ptr, size);
+    }
+    void *fresh = serve(size, C_ALIGNMENT);
+    if (fresh != NULL && ptr != NULL) {
+        memcpy(fresh, ptr, smaller(prefix_of(ptr)->size, size));
+        release(ptr);
+    }
+    return fresh;
+}

@@ -1,0 +1,53 @@
+"""The champion against the reference and the allocators that real programs use."""
+import os
+from collections import defaultdict
+from statistics import fmean, geometric_mean
+
+import pytest
+
+from kit import BUILD, ROOT, make, run
+from measure import at_least
+
+BENCH = BUILD / "bench"
+RUNNERS = {"empty loop": f"{BENCH}/empty.so:empty_", "champion": f"{BENCH}/champion.so:mm_",
+           "reference": f"{BENCH}/reference.so:mm_", "glibc": "libc.so.6:",
+           "mimalloc": "libmimalloc.so.2:mi_", "jemalloc": "libjemalloc.so.2:",
+           "tcmalloc": "libtcmalloc_minimal.so.4:tc_"}
+SEEDS = [f"held out {number}" for number in range(5)]  # Do not tune on these.
+
+# Each with the least mean utilization that the champion should have there.
+SUITES = {"grader/tests/bench/any-size": 96, "grader/tests/bench/small-objects": 82,
+          "traces/recorded": None, **dict.fromkeys(os.environ.get("ARG_TRACES", "").split())}
+
+# jemalloc needs more thread-local storage than glibc keeps for a library that is loaded late.
+ROOM_FOR_JEMALLOC = {"GLIBC_TUNABLES": "glibc.rtld.optional_static_tls=65536"}
+
+
+def race(suite):
+    """By runner: nanoseconds for a request, and utilization."""
+    rows = defaultdict(list)
+    for seed in SEEDS:
+        done = run(BENCH / "race", seed, ROOT / suite, *map("=".join, RUNNERS.items()),
+                   env=ROOM_FOR_JEMALLOC)
+        assert done.returncode == 0, done.stderr
+        for _, name, *figures in (line.split("\t") for line in done.stdout.splitlines()):
+            rows[name].append([float(figure) for figure in figures])
+    print(f"\n{done.stderr}", end="")  # It names those that are skipped.
+    return {name: (geometric_mean(time for time, _ in own), 100 * fmean(used for _, used in own))
+            for name, own in rows.items()}
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def bench_the_champion(suite):
+    assert make("-s", "-f", "grader/tests/bench/bench.mk", "race").returncode == 0
+    found = race(suite)
+    print(f"\n{suite:<36}utilization  ns/request  speed, in glibc's")
+    for name, (time, used) in found.items():
+        print(f"  {name:<34}{f'{used:.1f}%' if used else '':>11}{time:12.1f}"
+              f"{found['glibc'][0] / time:19.2f}")
+    time, used = found["champion"]
+    if "mimalloc" in found:
+        print(f"The champion has {found['mimalloc'][0] / time:.2f} of mimalloc's speed; goal: 1")
+    if SUITES[suite]:
+        at_least("Its utilization (%)", used, SUITES[suite])
+    at_least("Its speed, in glibc's", found["glibc"][0] / time, 1.5)

@@ -1,0 +1,580 @@
+/*
+ * The champion: best fit with boundary tags, under a layer of stacks and slabs.
+ *
+ *     +--------+--------+-------+----------------------+------+-------+-----+-----+
+ *     | prefix | Tables | block | slab: slot slot slot | free | block | map | top |
+ *     +--------+--------+-------+----------------------+------+-------+-----+-----+
+ *
+ *     used block:  header | payload ...
+ *     free block:  header | next | link | ... | size        (4 bytes each)
+ *
+ * Blocks. Free ones are merged and filed in bins by size. The free space at the end, the top, is
+ * used only when no bin can serve.
+ *
+ * Stacks. A small payload that is freed goes onto the stack for its capacity, still marked used,
+ * and most requests only pop one. The stacks are emptied when the heap would otherwise grow.
+ *
+ * Slabs. A size that is asked for often gets blocks that are cut into slots without headers. That
+ * also keeps objects of one kind together, so that they leave large holes when they go. A map,
+ * with four bytes for each KiB of heap, tells a slot from a block.
+ *
+ * A heap of only a few blocks has no Tables: it has one bin, and neither stacks nor slabs.
+ */
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "memlib.h"
+#include "mm.h"
+
+#define SLOW __attribute__((noinline)) /* keeps the quick paths free of its register spills */
+#define QUICK inline __attribute__((always_inline))
+
+/* A payload's distance from the start of the heap. 0 is none. */
+typedef uint32_t Place;
+
+#define HEADER 4U
+#define USED 1U
+#define AFTER_FREE 2U
+#define TAGS 3U
+#define MIN_BLOCK 16U
+#define PREFIX 16U /* the only bin, a word that absorbs stores to no block, the first header */
+#define HEAP_MOST 0xffff0000U
+
+#define BINS 64
+#define LOOKS 4       /* blocks compared in one bin */
+#define FEW_BLOCKS 16 /* that a heap can have without Tables */
+#define STACKED_MOST 636U
+#define STACKS (STACKED_MOST / 4 + 3) /* by capacity / 4: odd for blocks, even for slots */
+#define GRANULE 1024U
+#define SLAB_STEP 32U /* Each slab is this much longer than the last, from one granule to four. */
+#define POPULAR 28    /* misses for one size, within WINDOW misses, that earn it slabs */
+#define WINDOW 256
+#define TINY 64U /* Up to here a header costs so much that misses are never forgotten. */
+
+typedef struct {
+    Place bins[BINS];
+    Place stacks[STACKS];
+    uint8_t stack_for[STACKS];  /* by (size + 3) / 4 */
+    uint8_t demand[STACKS / 2]; /* by slot size / 8: recent misses, or else slabs */
+} Tables;
+
+/* A slab is at least a granule long, so a granule meets at most two. Offsets are in 8 bytes. */
+typedef struct {
+    uint8_t low_stack, low_end;     /* of the slab that reaches into it from below */
+    uint8_t high_stack, high_start; /* of the slab that starts in it */
+} Granule;
+
+static struct {
+    char *base;
+    Tables *tables;
+    Granule *map;
+    uint64_t occupied;         /* a bit for each bin that is not empty */
+    size_t stacked_most;       /* 0 without Tables */
+    size_t stacked;            /* bytes ever put on a stack, in fours */
+    size_t flush_at, sweep_at; /* when it pays to empty the stacks of blocks, and of slots */
+    Place bins, top, end, mapped;
+    uint32_t bin_mask, blocks, misses;
+} heap;
+
+static QUICK uint32_t *word(Place place) {
+    return (uint32_t *)(heap.base + place);
+}
+
+static QUICK uint32_t *header(Place block) {
+    return word(block) - 1;
+}
+
+static QUICK uint32_t size_of(Place block) {
+    return *header(block) & ~TAGS;
+}
+
+static QUICK Place place_of(const void *payload) {
+    return (Place)((const char *)payload - heap.base);
+}
+
+static QUICK uint32_t aligned(size_t size) {
+    return (uint32_t)(size + MM_ALIGNMENT - 1) & ~(MM_ALIGNMENT - 1U);
+}
+
+static QUICK uint32_t block_size_for(size_t size) {
+    return size + HEADER <= MIN_BLOCK ? MIN_BLOCK : aligned(size + HEADER);
+}
+
+/* ---- Blocks ---- */
+
+/* Four bins to each doubling. */
+static QUICK unsigned bin_of(uint32_t size) {
+    unsigned shift = 29 - (unsigned)__builtin_clz(size | 32);
+    unsigned bin = 4 * (shift - 3) + (size >> shift) - 2;
+    return (bin < BINS ? bin : BINS - 1) & heap.bin_mask;
+}
+
+/* A block's `link` is the place of the word that leads to it: a bin, or another block's `next`. */
+static QUICK void file_block(Place block, uint32_t size) {
+    unsigned bin = bin_of(size);
+    Place link = heap.bins + 4 * bin;
+    Place next = *word(link);
+    *header(block) = word(block + size)[-2] = size;
+    word(block)[0] = next;
+    word(block)[1] = link;
+    word(next)[1] = *word(link) = block;
+    heap.occupied |= (uint64_t)1 << bin;
+}
+
+static QUICK void unfile(Place block) {
+    Place next = word(block)[0];
+    Place link = word(block)[1];
+    *word(link) = next;
+    word(next)[1] = link;
+    uint32_t bin = (link - heap.bins) / 4;
+    heap.occupied &= ~((uint64_t)((bin <= heap.bin_mask) & (next == 0)) << bin % BINS);
+}
+
+static QUICK Place tightest(unsigned bin, uint32_t size) {
+    Place best = 0;
+    uint32_t least_spare = HEAP_MOST - size; /* Too small a block wraps round to more. */
+    unsigned looks = bin < heap.bin_mask ? LOOKS : 2 * FEW_BLOCKS; /* The last has all sizes. */
+    for (Place block = *word(heap.bins + 4 * bin); block != 0 && looks-- > 0;
+         block = *word(block)) {
+        uint32_t spare = *header(block) - size;
+        best = spare < least_spare ? block : best;
+        least_spare = spare < least_spare ? spare : least_spare;
+    }
+    return best;
+}
+
+static QUICK Place find_in_bins(uint32_t size) {
+    unsigned bin = bin_of(size);
+    Place block = 0;
+    for (uint64_t left = heap.occupied >> bin << bin; block == 0 && left != 0; left &= left - 1) {
+        block = tightest((unsigned)__builtin_ctzll(left), size);
+    }
+    return block;
+}
+
+static QUICK Place take_from_free(Place block, uint32_t size) {
+    unfile(block);
+    uint32_t whole = *header(block);
+    if (whole - size >= MIN_BLOCK) {
+        file_block(block + size, whole - size);
+        *header(block) = size | USED;
+    } else {
+        *header(block) = whole | USED;
+        *header(block + whole) &= ~AFTER_FREE;
+    }
+    return block;
+}
+
+static QUICK void release(Place block) {
+    uint32_t tagged = *header(block);
+    Place end = block + (tagged & ~TAGS);
+    if (tagged & AFTER_FREE) {
+        block -= word(block)[-2];
+        unfile(block);
+    }
+    if (end == heap.top) {
+        heap.top = block;
+        return;
+    }
+    uint32_t following = *header(end);
+    if (following & USED) {
+        *header(end) = following | AFTER_FREE;
+    } else {
+        unfile(end);
+        end += following;
+    }
+    file_block(block, end - block);
+}
+
+/* Moves the break to `end`, and a little further, so that most requests need not. */
+static SLOW bool grow_to(uint64_t end) {
+    uint32_t step = aligned(end - heap.end);
+    uint32_t extra = aligned(heap.end / 1024);
+    if (end + extra > HEAP_MOST) {
+        return false;
+    }
+    if (mem_sbrk(step + extra) != (void *)-1) {
+        step += extra;
+    } else if (mem_sbrk(step) == (void *)-1) {
+        return false;
+    }
+    heap.end += step;
+    return true;
+}
+
+static QUICK bool top_has(uint32_t size) {
+    return heap.end - heap.top >= size;
+}
+
+/* ---- The map of slabs ---- */
+
+static QUICK unsigned slab_stack(Place place) {
+    if (place >= heap.mapped) {
+        return 0;
+    }
+    Granule granule = heap.map[place / GRANULE];
+    unsigned offset = place % GRANULE / 8;
+    return (granule.low_stack & -(unsigned)(offset < granule.low_end)) |
+           (granule.high_stack & -(unsigned)(offset >= granule.high_start));
+}
+
+static QUICK Place slab_of(Place slot) {
+    uint32_t at = slot / GRANULE;
+    at -= slot % GRANULE / 8 < heap.map[at].low_end;
+    while (heap.map[at].high_stack == 0) {
+        at--;
+    }
+    return at * GRANULE + heap.map[at].high_start * 8U;
+}
+
+/* Stack 0 takes the slab off the map. */
+static void map_slab(Place slab, unsigned stack) {
+    Place end = slab + size_of(slab);
+    Granule *granule = &heap.map[slab / GRANULE];
+    granule->high_stack = (uint8_t)stack;
+    granule->high_start = slab % GRANULE / 8;
+    for (Place at = slab - slab % GRANULE + GRANULE; at < end; at += GRANULE) {
+        (++granule)->low_stack = (uint8_t)stack;
+        granule->low_end = stack == 0 ? 0 : (end - at < GRANULE ? end - at : GRANULE) / 8;
+    }
+}
+
+/* ---- Emptying the stacks ---- */
+
+/* A slab's last word: how many slots it has, and in the high half how many a sweep has met. */
+static QUICK uint32_t *slab_count(Place slab) {
+    return word(slab + size_of(slab)) - 2;
+}
+
+/* Releases the slabs whose slots are all on this stack. Returns how many slots stay on it. */
+static size_t sweep(unsigned stack) {
+    Place *link = &heap.tables->stacks[stack];
+    size_t kept = 0;
+    for (Place slot = *link; slot != 0; slot = *word(slot)) {
+        *slab_count(slab_of(slot)) += 1 << 16;
+    }
+    for (Place slot = *link, next = 0; slot != 0; slot = next) {
+        next = *word(slot);
+        Place slab = slab_of(slot);
+        uint32_t *count = slab_count(slab);
+        if (*count >> 16 != (*count & 0xffff)) {
+            *count &= 0xffff;
+            *link = slot;
+            link = word(slot);
+            kept++;
+        } else if ((*count -= 0x10001) == 0) {
+            map_slab(slab, 0);
+            release(slab);
+            heap.tables->demand[stack / 2] -= heap.tables->demand[stack / 2] > 0;
+        }
+    }
+    *link = 0;
+    return kept;
+}
+
+static SLOW void empty_stacks(void) {
+    Place *stacks = heap.tables->stacks;
+    for (unsigned stack = 3; stack < STACKS; stack += 2) {
+        for (Place block = stacks[stack]; block != 0; block = stacks[stack]) {
+            stacks[stack] = *word(block);
+            release(block);
+        }
+    }
+    heap.flush_at = heap.stacked + (heap.end / 16 + 2 * GRANULE) / 4;
+    if (heap.stacked >= heap.sweep_at) {
+        heap.sweep_at = heap.flush_at;
+        for (unsigned stack = 2; stack < STACKS; stack += 2) {
+            heap.sweep_at += stacks[stack] != 0 ? sweep(stack) * stack / 2 : 0;
+        }
+    }
+}
+
+/* The free block to use, or 0 for the top. */
+static QUICK Place find_room(uint32_t size) {
+    Place block = find_in_bins(size);
+    if (block == 0 && heap.stacked >= heap.flush_at && !top_has(size)) {
+        empty_stacks();
+        block = find_in_bins(size);
+    }
+    return block;
+}
+
+static QUICK Place take_at(Place room, uint32_t size) {
+    if (room != 0) {
+        return take_from_free(room, size);
+    }
+    if (!top_has(size) && !grow_to((uint64_t)heap.top + size)) {
+        return 0;
+    }
+    *header(heap.top) = size | USED;
+    heap.top += size;
+    return heap.top - size;
+}
+
+/* With no memory left, it is worth emptying the stacks however little they hold. */
+static SLOW Place take_last_resort(uint32_t size) {
+    if (heap.tables != NULL) {
+        heap.sweep_at = 0;
+        empty_stacks();
+    }
+    return take_at(find_in_bins(size), size);
+}
+
+static QUICK Place take_block(uint32_t size) {
+    Place block = take_at(find_room(size), size);
+    return block != 0 ? block : take_last_resort(size);
+}
+
+static SLOW Place take_own(uint32_t size) {
+    return take_block(block_size_for(size));
+}
+
+/* ---- Filling them ---- */
+
+static bool map_up_to(Place end) {
+    uint32_t count = (end / GRANULE + 16) / 4 * 5;
+    count = count < HEAP_MOST / GRANULE ? count : HEAP_MOST / GRANULE;
+    Place fresh = take_own(count * sizeof(Granule));
+    if (fresh == 0) {
+        return false;
+    }
+    memset(word(fresh), 0, count * sizeof(Granule));
+    if (heap.map != NULL) {
+        memcpy(word(fresh), heap.map, heap.mapped / GRANULE * sizeof(Granule));
+        release(place_of(heap.map));
+    }
+    heap.map = (Granule *)word(fresh);
+    heap.mapped = count * GRANULE;
+    return true;
+}
+
+/* Returns the first slot of a new slab, and stacks the others. It fills a hole if it can. */
+static SLOW Place take_slab(unsigned stack) {
+    uint8_t *slabs = &heap.tables->demand[stack / 2];
+    uint32_t slot_size = 4 * stack;
+    uint32_t least = (GRANULE + slot_size - 1) / slot_size;
+    uint32_t count = least + *slabs * SLAB_STEP / slot_size;
+    Place room = find_room(least * slot_size + MM_ALIGNMENT);
+    if (room != 0 && size_of(room) < 2 * count * slot_size) {
+        count = (size_of(room) - MM_ALIGNMENT) / slot_size;
+    }
+    Place slab = take_at(room, count * slot_size + MM_ALIGNMENT);
+    if (slab != 0 && slab + size_of(slab) > heap.mapped && !map_up_to(slab + size_of(slab))) {
+        release(slab);
+        slab = 0;
+    }
+    if (slab == 0) {
+        return take_own(slot_size);
+    }
+    *slabs += *slabs < 3 * GRANULE / SLAB_STEP;
+    *slab_count(slab) = count;
+    map_slab(slab, stack);
+    Place last = slab + (count - 1) * slot_size;
+    for (Place slot = slab + slot_size; slot < last; slot += slot_size) {
+        *word(slot) = slot + slot_size;
+    }
+    *word(last) = 0;
+    heap.tables->stacks[stack] = slab + slot_size;
+    return slab;
+}
+
+static QUICK bool has_slabs(uint32_t slot_size) {
+    return heap.tables->stack_for[slot_size / 4] % 2 == 0;
+}
+
+/* A size gets slabs once it has had a fair share of recent misses. */
+static QUICK void note_miss(uint32_t slot_size) {
+    Tables *tables = heap.tables;
+    if (++tables->demand[slot_size / 8] == POPULAR) {
+        memset(&tables->stack_for[(slot_size - MM_ALIGNMENT) / 4 + 1], (int)slot_size / 4,
+               MM_ALIGNMENT / 4);
+        tables->demand[slot_size / 8] = 0;
+    }
+    if (++heap.misses % WINDOW == 0) {
+        for (uint32_t size = TINY + MM_ALIGNMENT; size / 4 < STACKS; size += MM_ALIGNMENT) {
+            tables->demand[size / 8] *= has_slabs(size);
+        }
+    }
+}
+
+static SLOW void *refill(size_t size, unsigned stack) {
+    if (stack % 2 == 1) {
+        note_miss(aligned(size));
+    }
+    Place place = stack % 2 == 1 ? take_block(4 * stack + HEADER) : take_slab(stack);
+    return place != 0 ? word(place) : NULL;
+}
+
+static SLOW void make_tables(void) {
+    Place place = take_own(sizeof(Tables));
+    if (place == 0) {
+        return;
+    }
+    Tables *tables = memset(word(place), 0, sizeof *tables);
+    for (unsigned fours = 1; fours < STACKS; fours++) {
+        tables->stack_for[fours] = (uint8_t)((block_size_for(4 * fours) - HEADER) / 4);
+    }
+    Place waiting = *word(heap.bins);
+    heap.tables = tables;
+    heap.bins = place_of(tables->bins);
+    heap.bin_mask = BINS - 1;
+    heap.occupied = 0;
+    heap.stacked_most = STACKED_MOST;
+    heap.flush_at = GRANULE;
+    for (Place block = waiting; block != 0; block = waiting) {
+        waiting = *word(block);
+        file_block(block, size_of(block));
+    }
+}
+
+/* ---- The interface ---- */
+
+int mm_init(void) {
+    memset(&heap, 0, sizeof heap);
+    heap.base = mem_sbrk(PREFIX);
+    if (heap.base == (void *)-1) {
+        return -1;
+    }
+    *word(heap.bins) = 0;
+    heap.top = heap.end = PREFIX;
+    heap.flush_at = SIZE_MAX;
+    return 0;
+}
+
+static SLOW void *malloc_block(size_t size) {
+    if (size - 1 >= HEAP_MOST - GRANULE) {
+        return NULL;
+    }
+    if (heap.tables == NULL && ++heap.blocks > FEW_BLOCKS) {
+        make_tables();
+    }
+    Place block = take_block(block_size_for(size));
+    return block != 0 ? word(block) : NULL;
+}
+
+void *mm_malloc(size_t size) {
+    if (size - 1 >= heap.stacked_most) {
+        return malloc_block(size);
+    }
+    Tables *tables = heap.tables;
+    unsigned stack = tables->stack_for[(size + 3) / 4];
+    Place place = tables->stacks[stack];
+    if (place == 0) {
+        return refill(size, stack);
+    }
+    uint32_t *payload = word(place);
+    tables->stacks[stack] = *payload;
+    return payload;
+}
+
+static SLOW void free_block(Place block) {
+    heap.blocks--;
+    release(block);
+}
+
+void mm_free(void *ptr) {
+    if (ptr == NULL) {
+        return;
+    }
+    Place place = place_of(ptr);
+    size_t stack = slab_stack(place);
+    if (stack == 0) {
+        stack = (((uint32_t *)ptr)[-1] - HEADER) / 4;
+        if (4 * stack > heap.stacked_most) {
+            free_block(place);
+            return;
+        }
+    }
+    Place *first = &heap.tables->stacks[stack];
+    heap.stacked += stack;
+    *(Place *)ptr = *first;
+    *first = place;
+}
+
+static QUICK void set_size(Place block, uint32_t size) {
+    *header(block) = size | (*header(block) & TAGS);
+}
+
+static QUICK void trim(Place block, uint32_t size) {
+    uint32_t spare = size_of(block) - size;
+    if (spare >= MIN_BLOCK) {
+        set_size(block, size);
+        *header(block + size) = spare | USED;
+        release(block + size);
+    }
+}
+
+/* Moves the last block down into the hole before it. A gap stays there, or the next small request
+ * would land behind the block, and stop it from growing. */
+static SLOW Place slide_down(Place block, uint32_t gap) {
+    uint32_t size = size_of(block);
+    Place hole = block - word(block)[-2];
+    unfile(hole);
+    memmove(word(hole + gap), word(block), size - HEADER);
+    file_block(hole, gap);
+    *header(hole + gap) = size | USED | AFTER_FREE;
+    heap.top = hole + gap + size;
+    return hole + gap;
+}
+
+static QUICK Place grow_last(Place block, uint32_t size) {
+    uint32_t more = size - size_of(block);
+    if (!top_has(more)) {
+        uint32_t gap = aligned(GRANULE / 2 + size / 128);
+        if ((*header(block) & AFTER_FREE) && word(block)[-2] > gap + size / 32 &&
+            word(block)[-2] - gap >= more) {
+            block = slide_down(block, gap);
+        } else if (!grow_to((uint64_t)block + size)) {
+            return 0;
+        }
+    }
+    set_size(block, size);
+    heap.top += more;
+    return block;
+}
+
+/* Returns where the block now is, or 0 if it has to be copied. */
+static QUICK Place resize(Place block, uint32_t size) {
+    uint32_t now = size_of(block);
+    Place end = block + now;
+    if (size > now && end == heap.top) {
+        return grow_last(block, size);
+    }
+    if (size > now) {
+        if ((*header(end) & USED) || now + *header(end) < size) {
+            return 0;
+        }
+        unfile(end);
+        set_size(block, now + *header(end));
+        *header(block + size_of(block)) &= ~AFTER_FREE;
+    }
+    trim(block, size);
+    return block;
+}
+
+void *mm_realloc(void *ptr, size_t size) {
+    if (ptr == NULL || size - 1 >= HEAP_MOST - GRANULE) {
+        if (size == 0) {
+            mm_free(ptr);
+        }
+        return mm_malloc(size);
+    }
+    Place place = place_of(ptr);
+    size_t capacity = 4 * (size_t)slab_stack(place);
+    if (capacity == 0) {
+        capacity = size_of(place) - HEADER;
+        if ((place = resize(place, block_size_for(size))) != 0) {
+            return word(place);
+        }
+    } else if (size <= capacity && 2 * size + MIN_BLOCK > capacity) {
+        return ptr;
+    }
+    void *fresh = mm_malloc(size);
+    if (fresh == NULL) {
+        return size <= capacity ? ptr : NULL;
+    }
+    memcpy(fresh, ptr, size < capacity ? size : capacity);
+    mm_free(ptr);
+    return fresh;
+}
