@@ -1,7 +1,7 @@
 # The commands that the kit and the handout share. The including Makefile sets DEFAULT_MM.
 
 BUILD ?= .build
-MAKEFLAGS += --no-print-directory
+MAKEFLAGS += --no-print-directory --no-builtin-rules
 
 # Users' paths and seeds reach the shell only through the environment, and make never expands
 # them, so spaces, quotes and $ in them are just text.

@@ -4,6 +4,7 @@
 #include "run/cpu.h"
 
 #define PATIENCE (150 * MILLISECOND)
+#define SITTING_LIMIT (500 * MILLISECOND) /* A sound one takes well under a millisecond. */
 
 enum {
     SLOTS = 16,
@@ -94,6 +95,7 @@ Exam exam_hold(Judge *judge) {
     Trace trace = exam_trace();
     Job job = judge_job(judge, &trace);
     job.patience = PATIENCE;
+    job.time_limit = SITTING_LIMIT;
     cpu_settle();
     /* The first sitting differs from the damaged ones in the heap alone, so counting calls
      * cannot tell them apart. The second finds the earliest false alarm. */

@@ -578,3 +578,19 @@ void *mm_realloc(void *ptr, size_t size) {
     mm_free(ptr);
     return fresh;
 }
+
+/* Checks the blocks, but not the bins or the stacks. */
+int mm_check(void) {
+    uint32_t after_free = 0;
+    for (Place block = PREFIX; block != heap.top; block += size_of(block)) {
+        uint32_t size = size_of(block);
+        bool is_free = !(*header(block) & USED);
+        if (size < MIN_BLOCK || size > heap.top - block || size % MM_ALIGNMENT != 0 ||
+            (*header(block) & AFTER_FREE) != after_free ||
+            (is_free && (after_free || word(block + size)[-2] != size))) {
+            return 1;
+        }
+        after_free = is_free ? AFTER_FREE : 0;
+    }
+    return after_free != 0;
+}

@@ -74,3 +74,15 @@ def bench_tuning_to_the_public_sizes(desk):
     assert public > 20
     at_most(f"Its edge in utilization is {public:.0f} points; mean on 20 seeds",
             sum(map(edge, SEEDS)) / len(SEEDS), 1)
+
+
+def bench_the_advanced_edition(desk):
+    def grade(name, seed):
+        return desk.grade((ROOT / "solution" / name).read_text(), "--seed", seed,
+                          "--config", ROOT / "grader/editions/advanced.ini")
+
+    lists = [grade("designs/segregated_fits.c", seed) for seed in SEEDS[:10]]
+    at_most("Most that segregated fits loses over 10 seeds (points)",
+            max(100 - graded.result["score"] for graded in lists), 0)
+    at_most("Most that a single list earns of 30 for speed (points)",
+            max(grade("mm.c", seed).parts["speed"] for seed in SEEDS[:10]), 22)

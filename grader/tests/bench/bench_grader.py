@@ -26,3 +26,10 @@ def bench_ten_times_the_work(desk):
 def bench_a_submission_that_always_hangs(desk):
     source = desk.write("mm.c", changed(at_start_of("mm_malloc", "for (;;) {}")))
     at_most("Grading a file that hangs on every trace (s)", measure(MDRIVER, source)[0], 15)
+
+
+def bench_the_checks_beside_the_compile():
+    build, check, grade = (measure(MDRIVER, *words, REFERENCE, repeats=5)[0]
+                           for words in [["--compile"], ["--check"], []])
+    at_most(f"make check, against compiling in {build:.2f} s (ratio)", check / build, 2.5)
+    at_most("A full grading, against the same (ratio)", grade / build, 7)

@@ -51,3 +51,12 @@ def bench_the_champion(suite):
     if SUITES[suite]:
         at_least("Its utilization (%)", used, SUITES[suite])
     at_least("Its speed, in glibc's", found["glibc"][0] / time, 1.5)
+
+
+def bench_the_champion_under_twenty_seeds(desk):
+    source = (ROOT / "solution/designs/champion.c").read_text()
+    traces = [f"--traces={ROOT / folder}" for folder in ["traces", *list(SUITES)[:2]]]
+    passes = [desk.check(source, *traces, "--seed", f"seed {number}",
+                         config=f"layout = any\nalignment = {alignment}").verdict == "pass"
+              for number in range(20) for alignment in [8, 16]]
+    at_least("Seeds on which it passes every trace, at both alignments", sum(passes) / 2, 20)
