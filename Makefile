@@ -4,9 +4,9 @@ DEFAULT_MM := solution/mm.c
 CLEAN := malloclab-*.tar.gz malloclab-*.zip autograde.tar autograde-Makefile
 PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE SIMILAR ALLOW_UNSAFE STUDENTS
 PYTHON ?= python3
-MMLAB = PYTHONPATH=grader exec $(PYTHON) -B -m mmlab
+MMLAB = exec $(PYTHON) grader/mmlab/launcher.py
 
-.PHONY: all help handout skeleton compare sample-class gradescope autolab prairielearn
+.PHONY: all help handout skeleton compare sample-class gradescope autolab prairielearn install dist
 all: programs
 
 include grader/commands.mk
@@ -29,6 +29,9 @@ To ship, each with OUT= and CONFIG=:
 To teach:
   make compare              every design and policy, as a table and a page
   .build/mmsim --help       free-list exercises on paper-sized heaps
+To take it elsewhere:
+  make install PREFIX=folder         mdriver, mmtrace, mmsim and mmlab; also DESTDIR=
+  make dist                 a source tarball, for staff
 To change the kit:
   make skeleton             derive handout/mm.c again, after changing solution/mm.c
   make test | lint | bench | clean
@@ -61,3 +64,13 @@ sample-class: programs
 
 skeleton: programs
 	@$(MMLAB) skeleton
+
+# Packagers also give these two through the environment.
+unexport PREFIX DESTDIR
+install: export ARG_PREFIX := $(value PREFIX)
+install: export ARG_DESTDIR := $(value DESTDIR)
+install: programs
+	@BUILD='$(BUILD)' sh grader/package.sh install
+
+dist:
+	@sh grader/package.sh dist

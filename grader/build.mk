@@ -14,7 +14,7 @@ KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_C
 
 objects = $(patsubst grader/%.c,$(BUILD)/objects/%.o,$(wildcard $(1:%=grader/%.c)))
 INPUT := $(call objects,base/* input/*)
-JUDGE := $(INPUT) $(call objects,guard/* compile/* run/* check/* explain/* score/* report/* worker/pattern)
+JUDGE := $(INPUT) $(call objects,guard/* compile/* compat/* run/* check/* explain/* score/* report/* worker/pattern)
 WORKER := $(call objects,base/error base/files base/memory base/text guard/* worker/*)
 
 .PHONY: programs

@@ -38,7 +38,7 @@ typedef enum {
     FAULT_HANG,
     FAULT_TOO_SLOW,
     FAULT_EXITED,
-    FAULT_SIZE_TOO_SMALL,
+    FAULT_SIZE_TOO_SMALL, /* from here on, only with the BlockInfo layout */
     FAULT_SIZE_UNALIGNED,
     FAULT_SIZE_TOO_LARGE,
     FAULT_NOT_A_PAYLOAD,
@@ -112,6 +112,7 @@ typedef struct {
     Fault fault;
     unsigned clues;
     char message[2048];
+    const char *advice; /* in place of the usual hint, or NULL */
 
     size_t op;
     uint32_t trace_line;
@@ -134,5 +135,9 @@ bool failure_suspect(Failure *failure, size_t offset, const char *format, ...) P
 
 /* The kind's name in results, such as "preceding-tag". */
 const char *failure_kind(const Failure *failure);
+
+static inline bool failure_is_of_blockinfo(const Failure *failure) {
+    return failure->fault >= FAULT_SIZE_TOO_SMALL;
+}
 
 #endif

@@ -5,7 +5,8 @@
 #include "base/memory.h"
 
 bool heap_is_near(const Heap *heap, uintptr_t address) {
-    return address - (heap->base - GIB) < heap->size + 8 * GIB;
+    size_t below = smaller(GIB, heap->base / 2); /* NULL is never near. */
+    return address - (heap->base - below) < heap->size + 8 * GIB;
 }
 
 AddressName heap_name(const Heap *heap, uintptr_t address) {

@@ -16,6 +16,7 @@ Job judge_job(const Judge *judge, const Trace *trace) {
                  .library = judge->submission->library,
                  .trace = trace,
                  .mode = MODE_CHECKED,
+                 .low_heap = judge->config->heap_address == HEAP_LOW,
                  .alignment = judge->config->alignment,
                  .heap_limit = judge->config->heap_limit,
                  .patience = judge->patience > 0 ? judge->patience : PATIENCE,

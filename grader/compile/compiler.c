@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/files.h"
+#include "base/memory.h"
 #include "compile/scratch.h"
 #include "guard/guards.h"
 #include "preload/shim.h"
@@ -28,6 +30,8 @@ static const struct {
                       "-Wl,--wrap=exit,--wrap=abort,--wrap=__assert_fail"},
     [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3", ""},
 };
+
+static const char *source_flags = ""; /* for the file that was supplied last */
 
 static void add_owned(Command *command, char *argument) {
     command_add(command, argument);
@@ -57,12 +61,26 @@ static void supply_built(const Kit *kit, const char *name) {
     free(path);
 }
 
-void compiler_supply(const Kit *kit, const Text *source) {
-    static const char *const names[] = {"include/mm.h", "include/memlib.h", "memlib.o", "tracer.o"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        supply_built(kit, names[i]);
+static void supply_header(const Kit *kit, const char *name, const Dialect *dialect) {
+    char *path = format("%s/include/%s", kit->build, name);
+    Text header;
+    Error error;
+    if (!file_read(path, MIB, &header, &error)) {
+        fatal("%s", error.text);
     }
+    dialect_fit_header(dialect, &header);
+    scratch_write(name, &header, 0644);
+    text_free(&header);
+    free(path);
+}
+
+void compiler_supply(const Kit *kit, const Text *source, const Dialect *dialect) {
+    supply_header(kit, "mm.h", dialect);
+    supply_header(kit, "memlib.h", dialect);
+    supply_built(kit, "memlib.o");
+    supply_built(kit, "tracer.o");
     scratch_write("mm.c", source, 0644);
+    source_flags = dialect_flags(dialect);
 }
 
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
@@ -71,6 +89,7 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
     command_add_words(&command,
                       ALLOCATOR_FLAGS " -gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, builds[build].compile);
+    command_add_words(&command, source_flags);
     if (build == BUILD_TRACED) {
         command_add(&command, TRACED_RETURN);
     }
@@ -125,7 +144,7 @@ bool compiler_prove(const Kit *kit) {
     Text source = {0};
     text_add(&source,
              "#include <stdio.h>\n#include \"mm.h\"\nint mm_init(void) { return puts(\"\"); }\n");
-    compiler_supply(kit, &source);
+    compiler_supply(kit, &source, &(Dialect){0});
     text_free(&source);
     static const Guard in_the_way[] = {GUARD_FILES, GUARD_USER};
     for (size_t given_up = 0;; given_up++) {

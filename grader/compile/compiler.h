@@ -3,6 +3,7 @@
 #ifndef COMPILE_COMPILER_H
 #define COMPILE_COMPILER_H
 
+#include "compat/dialect.h"
 #include "compile/kit.h"
 #include "compile/tool.h"
 
@@ -13,7 +14,7 @@ typedef enum {
 } Build;
 
 /* Puts the source, and all that goes with it, in the scratch folder. */
-void compiler_supply(const Kit *kit, const Text *source);
+void compiler_supply(const Kit *kit, const Text *source, const Dialect *dialect);
 
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output);
 ToolResult compiler_link(const Kit *kit, Build build, Text *output);

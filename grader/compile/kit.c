@@ -19,11 +19,15 @@ Kit kit_find(void) {
         .config = format("%s/grader/course.ini", root),
         .traces = format("%s/traces", root),
         .page = format("%s/grader/tools/page", root),
+        .skeleton = format("%s/mm.c", root),
         .worker = format("%s/mmworker", build),
         .yardstick = format("%s/yardstick.so", build),
         .compiler =
             compiler != NULL && compiler[strspn(compiler, " \t")] != '\0' ? compiler : KIT_COMPILER,
     };
+    char *makefile = format("%s/Makefile", root);
+    kit.is_installed = !path_exists(makefile);
+    free(makefile);
     free(root);
     free(self);
     return kit;

@@ -3,11 +3,15 @@
 #ifndef COMPILE_KIT_H
 #define COMPILE_KIT_H
 
+#include <stdbool.h>
+
 typedef struct {
     char *build; /* the folder that holds mdriver, and the rest of what make built */
     char *config, *traces, *page;
+    char *skeleton; /* where a handout has its mm.c */
     char *worker, *yardstick;
     const char *compiler; /* $CC, or else the one that built the kit */
+    bool is_installed;    /* so there is no Makefile to run its commands */
 } Kit;
 
 Kit kit_find(void);

@@ -84,7 +84,8 @@ static bool read_interface(Submission *submission, const Object *object, Failure
         }
     }
     submission->has_realloc = exports(object, "mm_realloc");
-    submission->has_check = exports(object, "mm_check");
+    submission->has_check =
+        exports(object, "mm_check") && dialect_has_our_check(&submission->dialect);
     const Elf64_Sym *count = object_find(object, "mm_free_list_count");
     if (count != NULL && (!object_read_integer(object, count, &submission->list_count) ||
                           submission->list_count < 1 || submission->list_count > MAX_FREE_LISTS)) {
@@ -111,10 +112,14 @@ static bool inspect_object(Submission *submission, const Config *config, Failure
 }
 
 static bool build(Submission *submission, const Kit *kit, const Config *config, Failure *failure) {
-    compiler_supply(kit, &submission->source);
+    compiler_supply(kit, &submission->source, &submission->dialect);
     text_free(&submission->diagnostics);
     Text output = {0};
     ToolResult compiled = compiler_compile(kit, BUILD_GRADED, config->alignment, &output);
+    if (compiled == TOOL_FAILED && dialect_back_off(&submission->dialect, text_string(&output))) {
+        text_free(&output);
+        return build(submission, kit, config, failure);
+    }
     return tool_succeeded(submission, compiled, &output, failure) &&
            inspect_object(submission, config, failure) &&
            tool_succeeded(submission, compiler_link(kit, BUILD_GRADED, &output), &output, failure);
@@ -126,6 +131,7 @@ bool submission_build(Submission *submission, const Kit *kit, const Config *conf
         return fail(failure, FAULT_COMPILE, "%s is not a text file: it holds NUL bytes.",
                     submission->path);
     }
+    submission->dialect = dialect_of(submission->source.bytes);
     submission->library = build_product(BUILD_GRADED, ".so");
     if (build(submission, kit, config, failure)) {
         return true;

@@ -3,6 +3,7 @@
 #define COMPILE_SUBMISSION_H
 
 #include "check/failure.h"
+#include "compat/dialect.h"
 #include "compile/kit.h"
 #include "input/config.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     const char *path; /* as the user gave it */
     Text source;
     Text diagnostics; /* the compiler's warnings and errors */
+    Dialect dialect;
     char *library;
     bool has_realloc, has_check;
     size_t list_count;

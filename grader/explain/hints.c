@@ -291,6 +291,9 @@ static const Hint hints[] = {
 };
 
 const char *hint_for(const Failure *failure) {
+    if (failure->advice != NULL) {
+        return failure->advice;
+    }
     for (const Hint *hint = hints; hint < hints + COUNT_OF(hints); hint++) {
         if ((hint->fault == ANY_FAULT || hint->fault == failure->fault) &&
             (failure->clues & hint->clues) == hint->clues) {

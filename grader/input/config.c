@@ -94,6 +94,7 @@ static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"bl
 static const ValueType coalescing = {parse_choice, "immediate or deferred",
                                      .words = {"immediate", "deferred"}};
 static const ValueType method = {parse_choice, "timed or counted", .words = {"timed", "counted"}};
+static const ValueType address = {parse_choice, "high or low", .words = {"high", "low"}};
 static const ValueType on_or_off = {parse_choice, "on or off", .words = {"off", "on"}};
 static const ValueType file_name = {parse_paths, "the name of a file", .least = 1,
                                     .most = TRACE_LIST_SIZE - 1};
@@ -119,6 +120,7 @@ static const Key keys[] = {
     {"alignment", &alignment, FIELD(alignment), "8"},
     {"coalescing", &coalescing, FIELD(coalescing), "immediate"},
     {"heap_limit", &heap_size, FIELD(heap_limit), "128 MiB"},
+    {"heap_address", &address, FIELD(heap_address), "high"},
     {"static_limit", &data_size, FIELD(static_limit), "256"},
     {"time_limit", &seconds, FIELD(time_limit), "20"},
     {"checked_traces", &trace_list, FIELD(checked_traces), "short edge"},
@@ -258,6 +260,10 @@ bool config_parse(Config *config, const char *path, Text *text, Error *error) {
     apply_switches(config);
     if (config_total_points(config) == 0) {
         return error_set(error, "%s: every part of the score is worth 0 points", path);
+    }
+    if (config->heap_address == HEAP_LOW && config->heap_limit > LOW_HEAP_LIMIT) {
+        return error_set(error, "%s: with heap_address = low, heap_limit can be 1 GiB at most",
+                         path);
     }
     return check_scales(config, &lines, set_on);
 }

@@ -24,12 +24,18 @@ typedef enum {
     SWITCH_ON
 } Switch;
 
+typedef enum {
+    HEAP_HIGH,
+    HEAP_LOW
+} HeapAddress;
+
 /* A measurement at or below `zero` earns nothing; at or above `full`, everything. */
 typedef struct {
     double zero, full;
 } Scale;
 
 #define LARGEST_HEAP_LIMIT ((size_t)4 << 30)
+#define LOW_HEAP_LIMIT ((size_t)1 << 30)
 
 enum {
     TRACE_LIST_SIZE = 2048
@@ -38,6 +44,7 @@ enum {
 typedef struct {
     Layout layout;
     Coalescing coalescing;
+    HeapAddress heap_address;
     SpeedMethod speed_method;
     Switch realloc, checker, checkpoint;
     size_t alignment;

@@ -3,6 +3,9 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/memory.h"
+
+#define MAX_LINE_BYTES MIB
 
 static void append_character(Text *text, unsigned long code) {
     static const unsigned char lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
@@ -106,13 +109,27 @@ bool decode_text(Text *text) {
     return true;
 }
 
+static bool has_short_lines(const char *path, const char *text, Error *error) {
+    for (size_t number = 1; *text != '\0'; number++) {
+        size_t length = (size_t)(strchrnul(text, '\n') - text);
+        if (length > MAX_LINE_BYTES) {
+            return error_set(error, "%s:%zu: the line has %zu bytes, and the limit is %zu", path,
+                             number, length, MAX_LINE_BYTES);
+        }
+        text += length + (text[length] != '\0');
+    }
+    return true;
+}
+
 bool decode_file(const char *path, size_t limit, Text *text, Error *error) {
     if (!file_read(path, limit, text, error)) {
         return false;
     }
-    if (!decode_text(text)) {
+    bool ok = decode_text(text)
+                  ? has_short_lines(path, text->bytes, error)
+                  : error_set(error, "%s is not a text file: it holds NUL bytes", path);
+    if (!ok) {
         text_free(text);
-        return error_set(error, "%s is not a text file: it holds NUL bytes", path);
     }
-    return true;
+    return ok;
 }

@@ -52,9 +52,15 @@ static void add_file(TraceSuite *suite, const char *path, SuiteEntry entry) {
 
 /* Traces may have any extension or none, so leave out only what is plainly something else. */
 static int may_be_trace(const struct dirent *file) {
+    static const char *const endings[] = {"~",  ".md", ".pl",  ".py",  ".sh",
+                                          ".c", ".h",  ".ini", ".json"};
     const char *name = file->d_name;
-    return name[0] != '.' && !ends_with(name, "~") && !ends_with(name, ".md") &&
-           strncasecmp(name, "README", 6) != 0 && strcasecmp(name, "Makefile") != 0;
+    bool other =
+        name[0] == '.' || strncasecmp(name, "README", 6) == 0 || strcasecmp(name, "Makefile") == 0;
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        other |= ends_with(name, endings[i]);
+    }
+    return !other;
 }
 
 static bool add_path(TraceSuite *suite, const char *path, SuiteEntry entry, int depth,

@@ -1,5 +1,6 @@
 #include "input/trace.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -88,7 +89,15 @@ void trace_write(const Trace *trace, Text *out) {
     trace_write_requests(trace, out);
 }
 
+void trace_print_warnings(const Trace *trace) {
+    Text printable = {0};
+    text_append_printable(&printable, trace->warnings.bytes, trace->warnings.length);
+    fputs(text_string(&printable), stderr);
+    text_free(&printable);
+}
+
 void trace_free(Trace *trace) {
+    text_free(&trace->warnings);
     free(trace->requests);
     free(trace->lines);
     free(trace->ids);

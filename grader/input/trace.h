@@ -17,6 +17,7 @@ typedef struct {
     size_t *ids;       /* of each slot, as the file names it */
     size_t slot_count;
     bool uses_realloc;
+    Text warnings; /* a line for each kind of doubt about the file */
     size_t request_capacity, line_capacity, id_capacity;
 } Trace;
 
@@ -43,6 +44,8 @@ bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *
 /* Writes the classic form: a header of four numbers, then the requests. */
 void trace_write(const Trace *trace, Text *out);
 void trace_write_requests(const Trace *trace, Text *out);
+
+void trace_print_warnings(const Trace *trace);
 
 void trace_free(Trace *trace);
 

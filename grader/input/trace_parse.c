@@ -1,4 +1,5 @@
-/* Reads a trace file, and refuses one that no allocator could be blamed for failing. */
+/* Reads a trace file of any kit, and refuses one that no allocator could be blamed for failing.
+ * Where a file is doubtful, this does what that kit's own driver does, and warns. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,11 +7,12 @@
 
 #include "base/memory.h"
 #include "base/numbering.h"
+#include "input/config.h"
 #include "input/decode.h"
 #include "input/lines.h"
 #include "input/trace.h"
 
-#define MAX_TRACE_BYTES (512 * MIB)
+#define MAX_TRACE_BYTES (256 * MIB)
 
 typedef enum {
     ID_UNUSED,
@@ -24,15 +26,39 @@ typedef struct {
     uint32_t since_line;
 } IdUse;
 
+/* Every kit's header has the count third. The last is a weight, a flag or the peak in bytes. */
+enum {
+    HEADER_COUNT = 2,
+    HEADER_PEAK = 3
+};
+
+typedef enum {
+    DOUBT_COUNT = 1,
+    DOUBT_NO_SIZE = 2,
+    DOUBT_NEVER_ALLOCATED = 4
+} Doubt;
+
 typedef struct {
     Trace *trace;
     Lines lines;
     size_t heap_limit;
+    size_t header[TRACE_HEADER_LINES];
+    uint32_t count_line; /* 0 without a header */
+    size_t last_size;
+    unsigned doubts;
     uint32_t init_line; /* of the last 'i', which forgets every id */
     IdUse *uses;        /* by slot */
     size_t use_capacity;
     Numbering slots; /* of the ids, which may be any numbers */
 } Parser;
+
+static void warn(Parser *parser, Doubt doubt, const char *words) {
+    if ((parser->doubts & doubt) == 0) {
+        text_add(&parser->trace->warnings, "warning: %s:%u: %s\n", parser->lines.path,
+                 parser->lines.number, words);
+    }
+    parser->doubts |= doubt;
+}
 
 static uint32_t slot_for(Parser *parser, size_t id) {
     uint32_t slot = numbering_of(&parser->slots, id);
@@ -44,7 +70,7 @@ static uint32_t slot_for(Parser *parser, size_t id) {
     return slot;
 }
 
-static bool follow_id(Parser *parser, const Request *request, size_t id) {
+static bool follow_id(Parser *parser, Request *request, size_t id) {
     const Lines *lines = &parser->lines;
     IdUse *use = &parser->uses[request->slot];
     IdState state = use->since_line > parser->init_line ? use->state : ID_UNUSED;
@@ -55,6 +81,15 @@ static bool follow_id(Parser *parser, const Request *request, size_t id) {
     if (request->kind == REQUEST_FREE && state == ID_FREED) {
         return lines_fail(lines, "double free: id %zu was already freed on line %u", id,
                           use->since_line);
+    }
+    bool may_be_script = parser->count_line == 0 && parser->init_line == 0;
+    if (request->kind == REQUEST_FREE && state == ID_UNUSED && may_be_script) {
+        if (!ends_with(lines->path, ".script")) {
+            warn(parser, DOUBT_NEVER_ALLOCATED,
+                 "this id was never allocated; every such free is read as free(NULL)");
+        }
+        request->slot = NULL_SLOT;
+        return true;
     }
     if (request->kind == REQUEST_FREE && state == ID_UNUSED) {
         return lines_fail(lines, "id %zu is freed, but was never allocated%s", id,
@@ -80,6 +115,27 @@ static bool parse_number(const Lines *lines, const char *word, const char *what,
                       what, word);
 }
 
+/* Our own traces ask for the impossible as a test. These mean it, as their header's peak shows. */
+static bool refuse_giant(const Parser *parser, size_t bytes) {
+    return lines_fail(&parser->lines, "this trace needs a heap of %zu bytes or more, %s", bytes,
+                      bytes > LARGEST_HEAP_LIMIT
+                          ? "which takes emulated memory; giant traces are not supported"
+                          : "so raise heap_limit in course.ini");
+}
+
+static bool parse_size(Parser *parser, char **line, size_t *size) {
+    const char *word = next_word(line);
+    if (word == NULL && parser->count_line != 0 && parser->trace->slot_count > 1) {
+        warn(parser, DOUBT_NO_SIZE,
+             "the size is missing; every such request repeats the last size");
+    } else if (!parse_number(&parser->lines, word, "size", &parser->last_size)) {
+        return false;
+    }
+    *size = parser->last_size;
+    return *size <= parser->heap_limit || *size > parser->header[HEADER_PEAK] ||
+           refuse_giant(parser, *size);
+}
+
 static bool parse_arguments(Parser *parser, Request *request, char **line) {
     const char *id_word = next_word(line);
     if (request->kind == REQUEST_FREE && id_word != NULL && strcmp(id_word, "-1") == 0) {
@@ -87,8 +143,7 @@ static bool parse_arguments(Parser *parser, Request *request, char **line) {
     }
     size_t id = 0;
     if (!parse_number(&parser->lines, id_word, "id", &id) ||
-        (request->kind != REQUEST_FREE &&
-         !parse_number(&parser->lines, next_word(line), "size", &request->size))) {
+        (request->kind != REQUEST_FREE && !parse_size(parser, line, &request->size))) {
         return false;
     }
     if (request->kind != REQUEST_FREE && strcasecmp(trim(*line), "nogrow") == 0) {
@@ -103,6 +158,10 @@ static bool parse_request(Parser *parser, char *line) {
     static const char letters[] = "afri"; /* in the order of RequestKind */
     const Lines *lines = &parser->lines;
     const char *word = next_word(&line);
+    if (strcasecmp(word, "w") == 0) { /* It uses a payload, and the judge does that anyway. */
+        return parse_number(lines, next_word(&line), "id", &(size_t){0}) &&
+               parse_number(lines, next_word(&line), "size", &(size_t){0});
+    }
     const char *letter = strchr(letters, tolower((unsigned char)word[0]));
     if (letter == NULL || word[1] != '\0') {
         return lines_fail(lines,
@@ -110,9 +169,7 @@ static bool parse_request(Parser *parser, char *line) {
                           "'f ID' or 'i'",
                           word);
     }
-    if (parser->trace->length > MAX_REQUESTS) {
-        return lines_fail(lines, "a trace may have at most %d requests", MAX_REQUESTS);
-    }
+
     Request request = {.kind = (uint8_t)(letter - letters)};
     if (request.kind == REQUEST_INIT) {
         parser->init_line = lines->number;
@@ -127,42 +184,72 @@ static bool parse_request(Parser *parser, char *line) {
     return true;
 }
 
+/* Leaves `line` at the first request. */
+static bool parse_header(Parser *parser, char **line) {
+    Lines *lines = &parser->lines;
+    size_t length = 0;
+    for (*line = lines_next(lines);
+         length < TRACE_HEADER_LINES && parse_count(*line, &parser->header[length]);
+         *line = lines_next(lines)) {
+        parser->count_line = length == HEADER_COUNT ? lines->number : parser->count_line;
+        if (length++ == HEADER_PEAK && parser->header[HEADER_PEAK] > LARGEST_HEAP_LIMIT) {
+            return refuse_giant(parser, parser->header[HEADER_PEAK]);
+        }
+    }
+    return length == 0 || length == TRACE_HEADER_LINES ||
+           lines_fail(
+               lines,
+               "the header has %zu number%s, but needs 4: heap hint, ids, requests and weight",
+               length, plural(length));
+}
+
+static void compare_counts(Parser *parser, size_t found) {
+    size_t promised = parser->header[HEADER_COUNT];
+    if (parser->count_line != 0 && promised != found) {
+        char *words = format("the header promises %zu request%s, but the file has %zu; %s",
+                             promised, plural(promised), found,
+                             promised > 0 && promised < found ? "those past that count are ignored"
+                                                              : "they are all run");
+        parser->lines.number = parser->count_line;
+        warn(parser, DOUBT_COUNT, words);
+        free(words);
+    }
+}
+
 static bool parse_lines(Parser *parser) {
     Lines *lines = &parser->lines;
-    size_t header[TRACE_HEADER_LINES] = {0};
-    size_t header_length = 0;
-    uint32_t count_line = 0;
-    char *line = lines_next(lines);
-    while (header_length < TRACE_HEADER_LINES && parse_count(line, &header[header_length])) {
-        count_line = ++header_length == 3 ? lines->number : count_line;
-        line = lines_next(lines);
+    char *line = NULL;
+    if (!parse_header(parser, &line)) {
+        return false;
     }
-    if (header_length != 0 && header_length != TRACE_HEADER_LINES) {
-        return lines_fail(lines,
-                          "the header has %zu number%s, but needs 4: heap hint, ids, "
-                          "requests and weight",
-                          header_length, plural(header_length));
-    }
-    for (; line != NULL; line = lines_next(lines)) {
-        if (!parse_request(parser, line)) {
+    size_t promised = parser->header[HEADER_COUNT];
+    size_t found = 0;
+    for (; line != NULL; line = lines_next(lines), found++) {
+        if ((found < promised || promised == 0) && !parse_request(parser, line)) {
             return false;
         }
     }
-    size_t count = parser->trace->length - 1;
-    if (header_length != 0 && header[2] != count) {
-        lines->number = count_line;
-        return lines_fail(lines, "the header promises %zu request%s, but the file has %zu",
-                          header[2], plural(header[2]), count);
-    }
+    compare_counts(parser, found);
     lines->number = (uint32_t)larger(lines->number, 1);
-    return count > 0 || lines_fail(lines, "the trace has no requests");
+    return parser->trace->length > 1 || lines_fail(lines, "the trace has no requests");
+}
+
+/* Counted before anything is built, so that a refusal costs little time and no more memory. */
+static bool is_within_limit(const char *path, const char *text, Error *error) {
+    size_t count = 0;
+    for (bool at_start = true; *text != '\0'; text++) {
+        count += at_start && isalpha((unsigned char)*text);
+        at_start = *text == '\n' || (at_start && isspace((unsigned char)*text));
+    }
+    return count <= MAX_REQUESTS ||
+           error_set(error, "%s has %zu requests, and the limit is %d", path, count, MAX_REQUESTS);
 }
 
 bool trace_parse(Trace *trace, const char *path, Text *text, size_t heap_limit, Error *error) {
     *trace = trace_start();
     Parser parser = {
         .trace = trace, .lines = lines_start(path, text, error), .heap_limit = heap_limit};
-    bool ok = parse_lines(&parser);
+    bool ok = is_within_limit(path, text->bytes, error) && parse_lines(&parser);
     free(parser.uses);
     numbering_free(&parser.slots);
     return ok;

@@ -35,10 +35,13 @@ static int report(void) {
     progress_clear();
     Error error;
     bool written = options.json == NULL || result_write(&grading, options.json, &error);
+    classic_print_tables(&options.classic, &grading);
+    if (platform == NULL) {
+        terminal_report(&grading);
+    }
+    classic_print_index(&options.classic, &grading);
     if (platform != NULL) {
         written &= platform_report(platform, &grading, options.out, &error);
-    } else {
-        terminal_report(&grading);
     }
     if (!written) {
         fflush(stdout);
@@ -71,21 +74,13 @@ static void refuse_to_overwrite(const char *input) {
     }
 }
 
-static void add_variable(Text *text, const char *name, const char *value) {
-    if (value != NULL && !grading.for_sending) {
-        text_add(text, " %s=", name);
-        add_shell_word(text, value);
+static Setting setting_to_repeat(void) {
+    if (grading.for_sending) {
+        return (Setting){0};
     }
-}
-
-/* Never the seed: students see these commands. */
-static char *make_variables(void) {
-    Text text = {0};
-    text_append(&text, "", 0);
-    add_variable(&text, "MM", paths_are_same_file(options.source, "mm.c") ? NULL : options.source);
-    add_variable(&text, "LAYOUT", options.layout);
-    add_variable(&text, "CONFIG", options.config);
-    return text.bytes;
+    return (Setting){kit.is_installed,
+                     paths_are_same_file(options.source, "mm.c") ? NULL : options.source,
+                     options.layout, options.config};
 }
 
 /* Hashes are of the files as they are on disk, so that sha256sum can confirm them. */
@@ -97,6 +92,9 @@ static void load_config(const char *path) {
     grading.provenance.config = sha256(bytes.bytes, bytes.length);
     text_free(&bytes);
     require(options.layout == NULL || config_set(&grading.config, "layout", options.layout, &error),
+            &error);
+    require(options.time_limit == NULL ||
+                config_set(&grading.config, "time_limit", options.time_limit, &error),
             &error);
 }
 
@@ -118,6 +116,9 @@ static void load_traces(const char *config_path, const char *seed) {
         refuse_to_overwrite(suite->entries[i].path);
     }
     require(suite_load(suite, &grading.config, seed, &error), &error);
+    for (size_t i = 0; i < suite->count; i++) {
+        trace_print_warnings(&suite->entries[i].trace);
+    }
     grading.provenance.seed = sha256_labelled("fingerprint", seed);
     grading.has_secret_seed = strcmp(seed, PUBLIC_SEED) != 0;
 }
@@ -145,7 +146,7 @@ static int work_on_submission(void) {
         fatal("--deadline takes a whole number of seconds, not '%s'", options.deadline);
     }
     grading.unscored = options.task != TASK_GRADE;
-    grading.make_variables = make_variables();
+    grading.setting = setting_to_repeat();
     bool built = read_submission() && pipeline_compile(&grading, &kit);
     grading.provenance.compiler = options.json != NULL ? compiler_version(&kit) : NULL;
     if (built && options.task == TASK_RUN) {
@@ -167,6 +168,9 @@ int main(int argc, char **argv) {
     Error error;
     bool usable = options_parse(&options, argc, argv, &error);
     kit = kit_find();
+    if (options.source == NULL) {
+        options.source = !path_exists("mm.c") && path_exists(kit.skeleton) ? kit.skeleton : "mm.c";
+    }
     const char *config_path = options.config != NULL ? options.config : kit.config;
     refuse_to_overwrite(options.source);
     refuse_to_overwrite(config_path);

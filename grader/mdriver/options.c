@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/version.h"
@@ -35,6 +36,16 @@ static const char help[] =
     "  --rubric         print how the score is made\n"
     "  --describe       print, as JSON, the parts, traces and guards that would be used\n"
     "  --help, --version\n"
+    "\n"
+    "As in the classic mdriver:\n"
+    "  -f FILE, -t DIR  as --traces; -f may repeat, and overrides -t\n"
+    "  -c FILE          as --check --traces\n"
+    "  -v, -V           add a table of every trace; -V with its peak and its heap size\n"
+    "  -l               add that table, and one for libc's malloc\n"
+    "  -g               add the lines correct:N and perfidx:N\n"
+    "  -s SECONDS       overrides the config's time_limit\n"
+    "  -A               as --platform autolab\n"
+    "  -a               does nothing: no team is checked\n"
     "\n"
     "Exit status: 0 pass, 1 the submission failed, 2 bad usage or the grader failed.\n";
 
@@ -79,6 +90,37 @@ static const struct option known[] = {
     {0},
 };
 
+static bool take_classic_flag(Options *options, int flag) {
+    switch (flag) {
+    case 'c':
+    case 'f':
+        options->task = flag == 'c' ? TASK_CHECK : options->task;
+        options->traces[options->trace_count++] = optarg;
+        return true;
+    case 't':
+        options->folder = optarg;
+        return true;
+    case 's':
+        options->time_limit = strcmp(optarg, "0") == 0 ? NULL : optarg;
+        return true;
+    case 'v':
+    case 'V':
+        options->classic.verbosity = flag == 'V' ? 2 : 1;
+        return true;
+    case 'l':
+        options->classic.with_libc = true;
+        return true;
+    case 'g':
+        options->classic.with_index = true;
+        return true;
+    case 'A':
+        options->platform = "autolab";
+        return true;
+    default:
+        return flag == 'a';
+    }
+}
+
 static bool take_option(Options *options, int option) {
     if (option >= FIRST_STRING) {
         *(const char **)((char *)options + option - FIRST_STRING) = optarg;
@@ -92,21 +134,25 @@ static bool take_option(Options *options, int option) {
         fputs(option == 'h' ? help : "mdriver " KIT_VERSION "\n", stdout);
         exit(0);
     } else {
-        return false;
+        return take_classic_flag(options, option);
     }
     return true;
 }
 
 bool options_parse(Options *options, int argc, char **argv, Error *error) {
-    *options = (Options){.source = "mm.c", .traces = allocate((size_t)argc, sizeof(char *))};
+    *options = (Options){.traces = allocate((size_t)argc, sizeof(char *))};
     bool ok = true;
-    for (int option = 0; (option = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
+    for (int option = 0;
+         (option = getopt_long(argc, argv, ":hf:t:c:s:vVlgAa", known, NULL)) != -1;) {
         if (!take_option(options, option) && ok) {
             char letter[] = {'-', (char)optopt, '\0'};
             ok = error_set(error, "%s %s; see mdriver --help",
                            optopt > 0 && optopt < OPTION_TRACES ? letter : argv[optind - 1],
                            option == ':' ? "needs a value" : "is not an option");
         }
+    }
+    if (options->folder != NULL && options->trace_count == 0) {
+        options->traces[options->trace_count++] = options->folder;
     }
     options->task = options->command != NULL ? TASK_RUN : options->task;
     if (optind < argc) {

@@ -2,7 +2,7 @@
 #ifndef MDRIVER_OPTIONS_H
 #define MDRIVER_OPTIONS_H
 
-#include "base/error.h"
+#include "compat/classic.h"
 
 typedef enum {
     TASK_GRADE,
@@ -24,6 +24,8 @@ typedef struct {
     size_t trace_count;
     const char *only, *layout, *config, *seed_file, *json, *at, *out, *platform, *deadline,
         *command;
+    const char *folder, *time_limit; /* -t and -s */
+    Classic classic;
     bool feedback;
     char *seed;
 } Options;

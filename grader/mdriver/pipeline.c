@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/progress.h"
+#include "compat/advice.h"
 #include "explain/explain.h"
 #include "input/lines.h"
 #include "score/counting.h"
@@ -66,6 +67,7 @@ void pipeline_grade(Grading *grading, const Kit *kit, bool with_exam, size_t sec
         measure_and_score(&judge, grading);
     }
     grading->explanations = explain_failures(&judge, grading->results, grading->result_count);
+    advice_give(&judge, grading->results, grading->result_count);
     if (grading->exam.outcome == EXAM_FALSE_ALARM) {
         grading->false_alarm = explain_false_alarm(&judge, &grading->exam);
     }

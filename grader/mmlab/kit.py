@@ -6,6 +6,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,6 +81,7 @@ class Course:
         if run.status != 0:
             message = re.sub(r"/proc/self/fd/\d+", "the seed file", run.errors)
             raise Problem(message.replace("error: ", "", 1).replace("\nNothing was graded.\n", ""))
+        print(run.errors, end="", file=sys.stderr)  # warnings about the traces
         return run.output
 
     def describe(self) -> Json:

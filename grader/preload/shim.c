@@ -15,10 +15,13 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "compat/init.h"
+#include "input/config.h"
 #include "mm.h"
 #include "worker/protocol.h"
 
 #pragma weak mm_realloc
+extern const char bool_init_mark __asm__(BOOL_INIT_MARK) __attribute__((weak));
 
 #define LARGEST_HEAP (64 * GIB)
 #define LAB_ALIGNMENT 8
@@ -71,18 +74,22 @@ static void share_tally(void) {
 static void start(void) {
     int saved = errno;
     share_tally();
-    heap.limit = LARGEST_HEAP;
-    while ((heap.base = mmap(NULL, heap.limit, PROT_READ | PROT_WRITE,
-                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)) == MAP_FAILED) {
+    heap.limit = tally->low_heap ? LOW_HEAP_LIMIT : LARGEST_HEAP;
+    while ((heap.base = mmap(tally->low_heap ? (void *)LOW_HEAP_ADDRESS : NULL, heap.limit,
+                             PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+                             -1, 0)) == MAP_FAILED) {
         heap.limit /= 2;
         if (heap.limit < MIB) {
             give_up("there is no room for a heap");
         }
     }
+    if (tally->low_heap && (uintptr_t)heap.base != LOW_HEAP_ADDRESS) {
+        give_up("this program leaves no room for a heap below 4 GiB");
+    }
     heap.open_size = heap.limit;
     mem_state = &heap;
     pthread_atfork(take_lock, drop_lock, drop_lock);
-    if (mm_init() < 0) {
+    if (call_init(mm_init, &bool_init_mark != NULL) < 0) {
         give_up("mm_init failed");
     }
     errno = saved;

@@ -3,6 +3,7 @@
 #define PRELOAD_SHIM_H
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Names a file that holds one Tally. */
@@ -14,6 +15,7 @@
     "pvalloc; malloc_usable_size; local: *; };\n"
 
 typedef struct {
+    bool low_heap; /* the one order that goes the other way */
     atomic_size_t requests, largest_heap;
     atomic_size_t wrong_nulls; /* for requests that mem_sbrk had not refused */
 } Tally;

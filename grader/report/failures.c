@@ -1,6 +1,7 @@
 #include "report/failures.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "explain/hints.h"
@@ -36,13 +37,12 @@ void print_last_output(const Output *output) {
 }
 
 void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
-                   const char *target, const char *extra) {
+                   const char *task, const char *at) {
     const SuiteEntry *entry = result->entry;
-    Text trace = {0};
-    add_shell_word(&trace, entry->from_course ? entry->name : entry->path);
-    printf("  %-16s make %s TRACE=%s%s%s\n", purpose, target, trace.bytes, extra,
-           grading->make_variables);
-    text_free(&trace);
+    char *command =
+        suggest(&grading->setting, task, entry->from_course ? entry->name : entry->path, at);
+    printf("  %-16s %s\n", purpose, command);
+    free(command);
 }
 
 void print_explanation(const Explanation *explanation) {
@@ -85,12 +85,12 @@ static void print_in_full(const Grading *grading, const TraceResult *result) {
         return;
     }
     if (failure->op > FEW_REQUESTS) {
-        print_command(grading, result, "Cut it down:", "shrink", "");
+        print_command(grading, result, "Cut it down:", "shrink", NULL);
     }
     char at[32];
-    snprintf(at, sizeof at, " AT=%zu", failure->op);
+    snprintf(at, sizeof at, "%zu", failure->op);
     print_command(grading, result, "Step through it:", "debug", at);
-    print_command(grading, result, "See the heap:", "view", "");
+    print_command(grading, result, "See the heap:", "view", NULL);
 }
 
 static bool failed_as(const TraceResult *result, const char *kind) {

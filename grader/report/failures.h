@@ -13,6 +13,6 @@ void print_last_output(const Output *output);
 
 /* Suggests "make TARGET" for one trace of this grading. `extra` is more variables. */
 void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
-                   const char *target, const char *extra);
+                   const char *task, const char *at);
 
 #endif

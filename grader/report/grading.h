@@ -4,6 +4,7 @@
 
 #include "explain/explanation.h"
 #include "report/provenance.h"
+#include "report/suggestion.h"
 #include "score/score.h"
 #include "score/timing.h"
 
@@ -21,7 +22,7 @@ typedef struct {
     bool unscored;    /* make check: no timing, and no score */
     bool for_sending; /* so no path of this machine, and nothing about its guards */
     bool has_secret_seed;
-    char *make_variables; /* what a suggested make command needs, to mean the same grading */
+    Setting setting;
 
     Verdict verdict;
     Failure failure; /* for VERDICT_REJECTED and VERDICT_ERROR */

@@ -102,6 +102,7 @@ static void add_trace(Json *json, const Grading *grading, const TraceResult *res
     json_number(json, "ns_per_op", counted ? 0 : result->cost / (double)ops);
     json_number(json, "instructions_per_op", counted ? result->cost / (double)ops : 0);
     json_number(json, "speed", trace_speed(result));
+    json_string(json, "warnings", text_string(&result->entry->trace.warnings));
     add_usage(json, result);
     add_failure(json, grading, &result->failure, &grading->explanations[result - grading->results]);
     json_close(json, '}');

@@ -1,6 +1,7 @@
 #include "report/terminal.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -49,6 +50,13 @@ static void print_rejection(const Grading *grading) {
     }
 }
 
+static void print_next(const Grading *grading, const char *words, const char *task,
+                       const char *trace) {
+    char *command = suggest(&grading->setting, task, trace, NULL);
+    printf("%s %s\n", words, command);
+    free(command);
+}
+
 static void print_output(const Grading *grading) {
     const TraceResult *result = grading->results;
     const TraceResult *end = result + grading->result_count;
@@ -63,10 +71,8 @@ static void print_output(const Grading *grading) {
         print_lines("  | ", text_string(&result->output.tail), SIZE_MAX);
         printf("\n");
     } else if (grading->verdict == VERDICT_PASS) {
-        print_paragraph(0,
-                        "Your code prints, which costs speed. To read it, run one trace: "
-                        "make check TRACE=%s",
-                        result->entry->name);
+        print_next(grading, "Your code prints, which costs speed. To read it:", "check",
+                   result->entry->from_course ? result->entry->name : result->entry->path);
         printf("\n");
     }
 }
@@ -121,7 +127,7 @@ static void print_parts(const Grading *grading) {
     printf("%s", score->part_count > 0 ? "\n" : "");
     const TraceResult *worst = grading->verdict == VERDICT_PASS ? least_utilized(grading) : NULL;
     if (worst != NULL && grading->result_count > 1 && score->lacks_utilization) {
-        print_command(grading, worst, "See the waste:", "check", "");
+        print_command(grading, worst, "See the waste:", "check", NULL);
         printf("\n");
     }
 }
@@ -167,8 +173,10 @@ static void print_last_line(const Grading *grading) {
     if (skipped > 0) {
         printf("; %zu skipped for want of mm_realloc", skipped);
     }
-    if (grading->unscored) {
-        printf(".%s\n", passed && grading->result_count > 1 ? " Next: make grade" : "");
+    if (grading->unscored && passed && grading->result_count > 1) {
+        print_next(grading, ". Next:", "grade", NULL);
+    } else if (grading->unscored) {
+        printf(".\n");
     } else {
         printf(".  Score: %g/%g\n", grading->score.score, grading->score.max_score);
     }
@@ -188,7 +196,8 @@ void terminal_report(const Grading *grading) {
     }
     print_diagnostics(text_string(&grading->submission.diagnostics), WARNING_LINES_SHOWN);
     if (grading->result_count == 0) {
-        print_paragraph(0, "%s compiles. Next: make check", grading->submission.path);
+        printf("%s compiles.", grading->submission.path);
+        print_next(grading, " Next:", "check", NULL);
         return;
     }
     print_output(grading);

@@ -130,8 +130,10 @@ static void reveal_requests(Worker *worker) {
 
 void worker_start(Worker *worker, Arena *arena, const Job *job) {
     *worker = (Worker){.job = *job, .arena = arena};
-    *arena->mailbox = (Mailbox){
-        .mode = job->mode, .is_counted = job->valgrind != NULL, .heap.limit = job->heap_limit};
+    *arena->mailbox = (Mailbox){.mode = job->mode,
+                                .is_counted = job->valgrind != NULL,
+                                .low_heap = job->low_heap,
+                                .heap.limit = job->heap_limit};
     for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
         arena->mailbox->guards[guard] = guard_works(guard);
     }

@@ -12,6 +12,7 @@ typedef struct {
     const char *valgrind; /* NULL, unless instructions are counted */
     const Trace *trace;
     RunMode mode;
+    bool low_heap;
     size_t alignment, heap_limit, prefault;
     int64_t patience;   /* for one request */
     int64_t time_limit; /* for all of them */

@@ -72,6 +72,7 @@ static double count_turn(Counter *counter) {
 static void count_yardstick(Counter *counter, TraceResult *result) {
     Job job = counted_job(counter, &result->entry->trace);
     job.deadline = 0;
+    job.low_heap = false;
     job.heap_limit = counter->judge->arena.heap_capacity;
     prepare(counter, &job, 0);
     bool ran = worker_order(&counter->replay.worker, ORDER_RUN, job.trace->length);

@@ -124,7 +124,7 @@ static void add_realloc_part(Score *score, const Config *config, Tally sum) {
 
 static void add_checker_part(Score *score, const Config *config, const Exam *exam) {
     static const char *const reasons[] = {
-        [EXAM_NO_CHECKER] = "there is no mm_check",
+        [EXAM_NO_CHECKER] = "there is no mm_check of the form int mm_check(void)",
         [EXAM_NO_SOUND_HEAP] = "mm_malloc and mm_free must work first",
         [EXAM_FALSE_ALARM] = "mm_check fails on a sound heap",
         [EXAM_CHANGED_HEAP] = "mm_check changes the heap",

@@ -61,6 +61,7 @@ static Job yardstick_job(const Track *track, const Timed *timed) {
     job.library = track->judge->kit->yardstick;
     job.patience = job.time_limit = 60 * SECOND;
     job.deadline = 0;
+    job.low_heap = false;
     return job;
 }
 

@@ -32,6 +32,10 @@ SAVINGS = {
     "UTF-16BE without a mark": lambda text: text.encode("utf-16-be"),
     "semicolons": lambda text: text.replace(",", ";").replace(".", ",").encode("cp1252"),
     "a title on top": lambda text: ("Grades, spring\n\n" + text).replace("\n", "\r").encode(),
+    "a comment on top": lambda text: ("# Exported today, by hand\n" + text).encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "trailing spaces": lambda text: text.replace(",\n", ", \n").replace("#\n", "# \n").encode(),
+    "no last newline": lambda text: text.rstrip("\n").encode(),
 }
 
 

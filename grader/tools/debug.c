@@ -29,6 +29,7 @@ static void write_channel(const ToolJob *job, size_t at, size_t last) {
     *mailbox = (Mailbox){.length = last + 1,
                          .slot_count = trace->slot_count,
                          .alignment = config->alignment,
+                         .low_heap = config->heap_address == HEAP_LOW,
                          .until = at,
                          .heap.limit = config->heap_limit};
     mailbox->guards[GUARD_CALLS] = guard_works(GUARD_CALLS);

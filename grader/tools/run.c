@@ -14,18 +14,18 @@
 #include "tools/tools.h"
 
 static void advise(const char *command, const Kit *kit, const Grading *grading) {
-    char *mmtrace = paths_are_same_file(kit->build, ".build") ? format(".build/mmtrace")
-                                                              : format("%s/mmtrace", kit->build);
     Text record = {0};
-    add_shell_word(&record, mmtrace);
-    text_add(&record, " record -o real.trace -- sh -c ");
+    text_add(&record, "%smmtrace record -o real.trace -- sh -c ",
+             kit->is_installed ? "" : ".build/");
     add_shell_word(&record, command);
+    char *check = suggest(&grading->setting, "check", "real.trace", NULL);
     fprintf(stderr,
-            "To find the line, pass make check first. Then have the grader replay this program:\n\n"
-            "    %s\n    make check TRACE=real.trace%s\n\n",
-            record.bytes, grading->make_variables);
+            "To find the line, pass the short traces first. Then have the grader replay this "
+            "program:\n\n"
+            "    %s\n    %s\n\n",
+            record.bytes, check);
     text_free(&record);
-    free(mmtrace);
+    free(check);
 }
 
 /* Adds nothing to what the program prints, unless a person is watching or something went wrong.
@@ -55,7 +55,8 @@ int tool_run_program(const Kit *kit, const Grading *grading, const char *command
     }
     char *library = compiler_link_shim(kit);
     char *tally_path = format("%s/tally", scratch_folder());
-    scratch_write("tally", &(Text){.bytes = (char *)&(Tally){0}, .length = sizeof(Tally)}, 0600);
+    Tally empty = {.low_heap = grading->config.heap_address == HEAP_LOW};
+    scratch_write("tally", &(Text){.bytes = (char *)&empty, .length = sizeof(Tally)}, 0600);
     setenv(TALLY_VARIABLE, tally_path, 1);
     int status = preloaded_run(library, (char *[]){"/bin/sh", "-c", (char *)command, NULL});
     Text tally;

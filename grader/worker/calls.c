@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "compat/init.h"
 #include "worker/heap_map.h"
 #include "worker/pattern.h"
 #include "worker/statics.h"
@@ -75,7 +76,7 @@ static inline __attribute__((always_inline)) uintptr_t call(const Request *reque
         if (mailbox->done > 0) {
             memset(pointers, 0, mailbox->slot_count * sizeof *pointers);
         }
-        return (uintptr_t)allocator.init();
+        return (uintptr_t)call_init(allocator.init, allocator.init_returns_bool);
     }
     void *result = allocator.realloc(*pointer, request->size);
     if (request->size == 0) {

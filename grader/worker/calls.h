@@ -10,6 +10,7 @@ typedef struct {
     void (*free)(void *ptr);
     void *(*realloc)(void *ptr, size_t size);
     int (*check)(void);
+    bool init_returns_bool;
 } Allocator;
 
 /* Takes the memory that the replay needs, while the worker still may. */

@@ -30,11 +30,15 @@ void heap_map(Mailbox *mailbox) {
     size_t span = round_up(heap->limit, page);
 
     /* The address is a hint. Wherever the heap lands, a closed page lies at each end. */
-    char *area = mmap((void *)(HEAP_ADDRESS - page), span + 2 * page, PROT_NONE,
+    uintptr_t wanted = mailbox->low_heap ? LOW_HEAP_ADDRESS : HEAP_ADDRESS;
+    char *area = mmap((void *)(wanted - page), span + 2 * page, PROT_NONE,
                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (area == MAP_FAILED || mmap(area + page, span, guarded ? PROT_NONE : PROT_READ | PROT_WRITE,
                                    MAP_SHARED | MAP_FIXED, HEAP_FD, 0) == MAP_FAILED) {
         fatal("cannot map the heap: %s", strerror(errno));
+    }
+    if (mailbox->low_heap && (uintptr_t)area + page + span > UINT32_MAX) {
+        fatal("this system has no room for the heap below 4 GiB");
     }
     close(HEAP_FD);
     heap->base = area + page;

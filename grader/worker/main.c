@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "compat/init.h"
 #include "worker/alone.h"
 #include "worker/calls.h"
 #include "worker/confine.h"
@@ -42,6 +43,7 @@ static Allocator load_allocator(const char *path, HeapState *heap) {
     confine_further();
     return (Allocator){
         .init = dlsym(library, "mm_init"),
+        .init_returns_bool = dlsym(library, BOOL_INIT_MARK) != NULL,
         .malloc = dlsym(library, "mm_malloc"),
         .free = dlsym(library, "mm_free"),
         .realloc = dlsym(library, "mm_realloc"),

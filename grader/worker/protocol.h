@@ -14,6 +14,9 @@
 /* Free on x86-64 and arm64, even with 39 address bits, and offsets are easy to read off. */
 #define HEAP_ADDRESS ((uintptr_t)0x3000000000)
 
+/* For heap_address = low. With 1 GiB it still ends below 2^31, and below valgrind's own code. */
+#define LOW_HEAP_ADDRESS ((uintptr_t)0x10000000)
+
 #define JUNK_BYTE 0xa5
 #define JUNK_WORD ((size_t)0xa5a5a5a5a5a5a5a5U)
 
@@ -69,7 +72,7 @@ typedef struct {
 typedef struct {
     /* From the judge. */
     RunMode mode;
-    bool is_counted;
+    bool is_counted, low_heap;
     bool guards[GUARD_COUNT];
     uint64_t probe_seed; /* picks the byte that a timed realloc is tested on */
     size_t length, slot_count, alignment;

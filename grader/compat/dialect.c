@@ -1,0 +1,109 @@
+#include "compat/dialect.h"
+
+#include <string.h>
+
+#include "compat/init.h"
+
+static bool returns_bool(Declaration function) {
+    return token_is(function.type, "bool") || token_is(function.type, "_Bool");
+}
+
+Dialect dialect_of(const char *source) {
+    return (Dialect){
+        .init = tokens_declaration(source, "mm_init"),
+        .check = tokens_declaration(source, "mm_check"),
+        .checkheap = tokens_declaration(source, "mm_checkheap"),
+        .sbrk = tokens_declaration(source, "mem_sbrk"),
+        .has_team = tokens_have(source, NULL, "team_t") && !tokens_have(source, "team_t", ";"),
+        .has_driver =
+            tokens_have(source, "ifdef", "DRIVER") || tokens_have(source, "ifndef", "DRIVER") ||
+            tokens_have(source, "defined", "DRIVER") || tokens_have(source, "(", "DRIVER"),
+        .has_copies =
+            tokens_have(source, NULL, "mem_memcpy") || tokens_have(source, NULL, "mem_memset"),
+        .wants_libc = true,
+    };
+}
+
+bool dialect_has_our_check(const Dialect *dialect) {
+    Declaration check = dialect->check;
+    return check.type.length == 0 ||
+           (token_is(check.type, "int") && !token_is(check.before, "static") &&
+            !token_is(check.before, "inline") &&
+            (token_is(check.parameter, "void") || token_is(check.parameter, ")")));
+}
+
+bool dialect_has_own_layout(const Dialect *dialect) {
+    return dialect->has_team || dialect->has_driver;
+}
+
+static void blank_out(Text *header, const char *declaration) {
+    char *found = strstr(header->bytes, declaration);
+    if (found != NULL) {
+        memset(found, ' ', strlen(declaration));
+    }
+}
+
+static void add_functions(const Dialect *dialect, Text *header) {
+    if (returns_bool(dialect->init) || returns_bool(dialect->checkheap)) {
+        text_add(header, "#include <stdbool.h>\n");
+    }
+    if (returns_bool(dialect->init)) {
+        blank_out(header, "int mm_init(void);");
+        text_add(header, "bool mm_init(void);\nconst char " BOOL_INIT_MARK " = 1;\n");
+    }
+    if (!dialect_has_our_check(dialect)) {
+        blank_out(header, "int mm_check(void);");
+    }
+    Declaration checkheap = dialect->checkheap;
+    if (token_is(checkheap.parameter, "int") && !token_is(checkheap.before, "static")) {
+        text_add(header, "%.*s mm_checkheap(int);\n", (int)checkheap.type.length,
+                 checkheap.type.start);
+    }
+    if (dialect->has_driver) {
+        text_add(header, "void *mm_calloc(size_t, size_t);\n");
+    }
+    if (dialect->has_copies) {
+        text_add(header, "void *mem_memcpy(void *, const void *, size_t) __asm__(\"memcpy\");\n"
+                         "void *mem_memset(void *, int, size_t) __asm__(\"memset\");\n");
+    }
+}
+
+/* Callers convert any integer by themselves. This is for a file that repeats its kit's
+ * declaration. A negative increment becomes a huge one, and is refused as those kits refuse it. */
+static void add_sbrk(Token type, Text *header) {
+    text_add(header,
+             "#include <stdint.h>\nvoid *mem_sbrk(size_t);\n"
+             "static inline void *declared_sbrk(%.*s n) { return mem_sbrk((size_t)n); }\n"
+             "#define mem_sbrk declared_sbrk\n",
+             (int)type.length, type.start);
+    blank_out(header, "void *mem_sbrk(size_t increment);");
+}
+
+void dialect_fit_header(const Dialect *dialect, Text *header) {
+    text_add(header, "\n#ifndef MM_OTHER_KITS\n#define MM_OTHER_KITS\n");
+    if (dialect->wants_libc) {
+        text_add(header, "#include <stdio.h>\n#include <unistd.h>\n");
+    }
+    if (dialect->has_team) {
+        text_add(header,
+                 "typedef struct { char *teamname, *name1, *id1, *name2, *id2; } team_t;\n");
+    }
+    add_functions(dialect, header);
+    if (token_is(dialect->sbrk.parameter, "int") || token_is(dialect->sbrk.parameter, "intptr_t")) {
+        add_sbrk(dialect->sbrk.parameter, header);
+    }
+    text_add(header, "#endif\n");
+}
+
+/* Classic files date from when a plain `inline` function also had a body to call. */
+const char *dialect_flags(const Dialect *dialect) {
+    return dialect->has_team ? "-DDRIVER -fgnu89-inline" : dialect->has_driver ? "-DDRIVER" : "";
+}
+
+/* A file that never asked for those headers is free to call a function `unlink` or `remove`. */
+bool dialect_back_off(Dialect *dialect, const char *output) {
+    bool clashes = dialect->wants_libc && strstr(output, "previous de") != NULL &&
+                   (strstr(output, "/unistd.h:") != NULL || strstr(output, "/stdio.h:") != NULL);
+    dialect->wants_libc &= !clashes;
+    return clashes;
+}

@@ -1,0 +1,98 @@
+"""make install and make dist, and the other systems that the kit is built for."""
+import json
+import shutil
+
+import pytest
+
+from kit import REFERENCE, ROOT, at_start_of, changed, make, run
+
+PROGRAMS = ["mdriver", "mmtrace", "mmsim", "mmlab"]
+QEMU = "qemu-aarch64 -L /usr/aarch64-linux-gnu"
+QUICK_BUILD = "CFLAGS=-O0"
+
+
+def unpacked_tarball(desk):
+    assert make("dist", f"OUT={desk.folder}").returncode == 0
+    assert run("tar", "xf", *desk.folder.glob("malloclab-*.tar.gz"), cwd=desk.folder).stderr == ""
+    return next(path for path in desk.folder.glob("malloclab-*") if path.is_dir())
+
+
+def git_clone(desk):
+    """Of the files as they are now, committed or not."""
+    origin = unpacked_tarball(desk)
+    for words in [["init"], ["add", "."], ["commit", "-m", "All"],
+                  ["clone", origin.as_uri(), desk.folder / "clone"]]:
+        done = run("git", "-c", "user.name=Test", "-c", "user.email=test@example.com", *words,
+                   cwd=origin)
+        assert done.returncode == 0, done.stderr
+    shutil.rmtree(origin)
+    return desk.folder / "clone"
+
+
+@pytest.mark.parametrize("checkout", [unpacked_tarball, git_clone])
+def test_the_installed_kit_works_without_its_checkout(desk, checkout):
+    source = checkout(desk)
+    for _ in range(2):
+        done = make("install", "PREFIX=/it's $here", f"DESTDIR={desk.folder}/staged", QUICK_BUILD,
+                    cwd=source)
+        assert done.returncode == 0, done.stderr
+    shutil.rmtree(source)
+    prefix = (desk.folder / "staged/it's $here").rename(desk.folder / "moved")
+    assert (prefix / "share/malloclab.old/grader/course.ini").exists()
+    desk.command = [prefix / "bin/mdriver"]
+    desk.write("json.py", "raise SystemExit('imported from the current folder')")
+
+    def use(program, *words):
+        done = run(prefix / "bin" / program, *words, cwd=desk.folder, env={"CFLAGS": "-O0"})
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    for program in PROGRAMS:
+        assert use(program, "--version").startswith(f"{program} 1.")
+        assert program in use(program, "--help")
+    assert desk.grade().result["score"] == 100
+    use("mmtrace", "record", "ls")
+    assert use("mdriver", "--run", "ls ls.trace") == "ls.trace\n"
+    desk.write("class/ann/mm.c", REFERENCE.read_text())
+    use("mmlab", *(["handout"] if checkout is git_clone else ["grade", "class", "--out", "out"]))
+
+    broken = desk.check(changed(at_start_of("mm_free", "return;")))
+    assert broken.failure["source"]["function"] == "mm_free"
+    assert "mdriver --view --trace one-block" in broken.out and "make " not in broken.out
+    assert "one-block.html" in desk.mdriver("--view", "--trace", "one-block").stdout
+
+
+def test_a_prefix_that_cannot_be_written_is_named(desk):
+    done = make("install", f"PREFIX={desk.write('file', '')}")
+    assert done.returncode != 0 and "cannot write to" in done.stderr
+
+
+def build_for_arm64(clone):
+    """Without binfmt_misc the worker cannot be started as it is, so a script stands in for it."""
+    built = make("programs", "CC=aarch64-linux-gnu-gcc", "CFLAGS=-O1 -Werror", cwd=clone)
+    assert built.returncode == 0, built.stderr
+    worker = clone / ".build/mmworker"
+    worker.rename(clone / ".build/arm64-worker")
+    worker.write_text(f'#!/bin/sh\nexec /usr/bin/{QEMU} "${{0%/*}}/arm64-worker" "$@"\n')
+    worker.chmod(0o755)
+    return QEMU.split()
+
+
+def build_with_clang(clone):
+    assert make("programs", "CC=clang", "CFLAGS=-O1 -Werror", cwd=clone).returncode == 0
+    return []
+
+
+@pytest.mark.parametrize("build", [build_with_clang, build_for_arm64])
+def test_another_system_gives_the_same_utilization(desk, clone, build):
+    def figures(graded):
+        assert graded.verdict == "pass", graded.out + graded.err
+        return json.dumps([[trace[field] for field in ["name", "peak_payload", "heap_size"]]
+                           for trace in graded.result["traces"]]), graded.result["utilization"]
+
+    at_home = figures(desk.grade(None, "--seed", "any", env={"CC": "gcc"}))
+    desk.command = [*build(clone), clone / ".build/mdriver"]
+    assert figures(desk.grade(None, "--seed", "any")) == at_home
+    hangs = changed(at_start_of("mm_free", "for (volatile int i = 0; ptr; i++) {} /* here */"))
+    failure = desk.check(hangs, "--trace", "one-block").failure
+    assert "/* here */" in hangs.splitlines()[failure["source"]["line"] - 1]

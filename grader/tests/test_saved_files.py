@@ -1,0 +1,76 @@
+"""Files as people save them, and files that are too large."""
+import resource
+
+import pytest
+
+from kit import at_start_of, at_top, changed, line_of
+from mmlab.sheet import Sheet
+
+COMMENT = "COMMENT café “quoted” – €\n"
+SAVINGS = {
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "BOM": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16, big-endian": lambda text: b"\xfe\xff" + text.encode("utf-16-be"),
+    "UTF-16, no mark": lambda text: text.encode("utf-16-le"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
+    "trailing spaces": lambda text: text.replace("\n", " \t \n").encode(),
+    "no last newline": lambda text: text.rstrip("\n").encode(),
+}
+TRACE = COMMENT.replace("COMMENT", "#") + "0\n2\n4\n1\na 0 24\na 1 100\nr 0 300\nf 1\n"
+CONFIG = COMMENT.replace("COMMENT", ";") + "[heap]\nalignment = 16\nheap_limit = 2 MiB\n" \
+                                           "[score]\nchecker = off\n"
+SOURCE = COMMENT.replace("COMMENT", "//") + changed(
+    at_top("#define TWO \\\n    2"),
+    at_start_of("mm_free", "*(volatile int *)(size_t)TWO = 0; /* here */"))
+
+
+def as_text(saved):
+    sheet = Sheet("any", saved)
+    return saved[len(sheet.mark):].decode(sheet.encoding)
+
+
+@pytest.mark.parametrize("saving", [*SAVINGS, "upper case"])
+def test_a_trace_and_a_config(desk, saving):
+    save = SAVINGS.get(saving, str.upper)
+    clean = desk.check(trace=TRACE, config=CONFIG)
+    saved = desk.check(trace=save(TRACE), config=save(CONFIG))
+    assert (saved.status, saved.out, saved.err) == (0, clean.out, "")
+    assert saved.result["traces"] == clean.result["traces"] and "mm_check" not in saved.out
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+def test_an_allocator_fails_on_the_same_line(desk, saving):
+    saved = SAVINGS[saving](SOURCE).replace(b"\\\n \n", b"\\\n")  # That would end the macro.
+    failure = desk.check(saved, trace=TRACE).failure
+    assert (failure["kind"], failure["op"]) == ("crash", 3)
+    assert failure["source"]["line"] == line_of(as_text(saved), "here\t*/" if saving == "tabs"
+                                                else "/* here */")
+
+
+def under_a_cap():
+    resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
+    resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
+
+
+@pytest.mark.parametrize("name, piece, times, cause", [
+    ("t.trace", "f -1\n", 10_000_001, "has 10000001 requests, and the limit is 10000000"),
+    ("t.trace", None, 257 << 20, "the limit for such a file is 256 MiB"),
+    ("t.trace", "a", (1 << 20) + 1, "t.trace:1: the line has 1048577 bytes"),
+    ("t.trace", "a 0 100000000\n", 1, "raise heap_limit"),
+    ("t.recipe", "pool p uniform 1..9\nrepeat 9000000\nalloc p 1\nfree p 1 oldest\nend\n", 1,
+     "10000000"),
+    ("course.ini", "heap_limit = 5 GiB\n", 1, "to 4 GiB"),
+    ("course.ini", "#\n", 1 << 20, "the limit for such a file is 1 MiB"),
+    ("mm.c", "/**/\n", 1 << 20, "the limit for such a file is 4 MiB")])
+def test_a_file_past_a_limit_is_refused_under_a_cap(desk, name, piece, times, cause):
+    path = desk.write(name, (piece or "") * times)
+    if piece is None:
+        with open(path, "wb") as sparse:
+            sparse.truncate(times)
+    option = {"mm.c": [], "course.ini": ["--config"]}.get(name, ["--traces"])
+    done = desk.mdriver(*option, name, preexec_fn=under_a_cap)
+    assert done.returncode == 2 and cause in done.stderr
