@@ -29,7 +29,7 @@ endef
 
 # Two makes at once must not build over each other.
 LOCK := $(if $(shell command -v flock),flock grader/build.mk)
-JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j4)
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j4)
 BUILD_SETTINGS = BUILD='$(BUILD)' CC='$(CC)' $(if $(CFLAGS),CFLAGS='$(CFLAGS)')
 
 .PHONY: programs check grade shrink debug view run doctor clean

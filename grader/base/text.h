@@ -29,6 +29,9 @@ char *format(const char *pattern, ...) PRINTF_LIKE(1);
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);
 
+/* As ends_with, in either case: some systems save names in capitals. */
+bool has_extension(const char *path, const char *extension);
+
 /* "" for 1 and "s" otherwise. */
 const char *plural(size_t count);
 

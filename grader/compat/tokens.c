@@ -47,7 +47,8 @@ static Token next(Token token) {
 }
 
 bool token_is(Token token, const char *word) {
-    return token.length == strlen(word) && memcmp(token.start, word, token.length) == 0;
+    return token.start != NULL && token.length == strlen(word) &&
+           memcmp(token.start, word, token.length) == 0;
 }
 
 bool tokens_have(const char *source, const char *after, const char *word) {

@@ -14,7 +14,7 @@
 #define MAX_FOLDER_DEPTH 8
 
 bool is_recipe(const char *path) {
-    return ends_with(path, ".recipe");
+    return has_extension(path, ".recipe");
 }
 
 /* The file's name without its extension, and in a course without the "03-" that orders it. */
@@ -58,7 +58,7 @@ static int may_be_trace(const struct dirent *file) {
     bool other =
         name[0] == '.' || strncasecmp(name, "README", 6) == 0 || strcasecmp(name, "Makefile") == 0;
     for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        other |= ends_with(name, endings[i]);
+        other |= has_extension(name, endings[i]);
     }
     return !other;
 }

@@ -84,7 +84,7 @@ static bool follow_id(Parser *parser, Request *request, size_t id) {
     }
     bool may_be_script = parser->count_line == 0 && parser->init_line == 0;
     if (request->kind == REQUEST_FREE && state == ID_UNUSED && may_be_script) {
-        if (!ends_with(lines->path, ".script")) {
+        if (!has_extension(lines->path, ".script")) {
             warn(parser, DOUBT_NEVER_ALLOCATED,
                  "this id was never allocated; every such free is read as free(NULL)");
         }

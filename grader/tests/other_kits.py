@@ -18,7 +18,8 @@ def uw(checker="int mm_check() { return 0; }"):
                      ("void *mm_realloc(", "void *unused_realloc("),
                      ("int mm_check(void)", "int unused_check(void)"),
                      ("#define WORD_SIZE", "#include <stdlib.h>\n#define mem_sbrk(n) ({ "
-                      'void *p = mem_sbrk(n); if ((ssize_t)p == -1) { puts("full"); exit(0); } p; })'
+                      "void *p = mem_sbrk(n); "
+                      'if ((ssize_t)p == -1) { puts("full"); exit(0); } p; })'
                       "\n#define WORD_SIZE"), source=REFERENCE.read_text())
     return source + checker
 

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from kit import REFERENCE, ROOT, at_start_of, changed, make, run
+from kit import REFERENCE, at_start_of, changed, make, run
 
 PROGRAMS = ["mdriver", "mmtrace", "mmsim", "mmlab"]
 QEMU = "qemu-aarch64 -L /usr/aarch64-linux-gnu"

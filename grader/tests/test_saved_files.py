@@ -51,6 +51,16 @@ def test_an_allocator_fails_on_the_same_line(desk, saving):
                                                 else "/* here */")
 
 
+def test_extensions_may_be_in_capitals(desk):
+    desk.write("all/LOAD.RECIPE", "pool p uniform 1..9\nalloc p 3\n")
+    desk.write("all/NULL.SCRIPT", "a 0 8\nf 7\n")
+    desk.write("all/NOTES.MD", "Not a trace.")
+    graded = desk.check(None, "--traces", "all")
+    assert [(trace["name"], trace["ops"]) for trace in graded.result["traces"]] == [
+        ("LOAD", 3), ("NULL", 2)]
+    assert graded.err == ""
+
+
 def under_a_cap():
     resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
     resource.setrlimit(resource.RLIMIT_CPU, (5, 5))

@@ -34,7 +34,8 @@ static void assert_round_trip(const Trace *trace) {
     for (size_t i = 0; i < trace->length; i++) {
         const Request *a = &trace->requests[i];
         const Request *b = &again.requests[i];
-        same &= a->kind == b->kind && a->size == b->size && a->slot == b->slot;
+        size_t written_slot = b->slot == NULL_SLOT ? NULL_SLOT : again.ids[b->slot] + 1;
+        same &= a->kind == b->kind && a->size == b->size && a->slot == written_slot;
     }
     ck_assert(same);
     trace_free(&again);
