@@ -20,7 +20,8 @@
 #include "mm.h"
 #include "worker/protocol.h"
 
-#pragma weak mm_realloc
+/* A file may lack it, and so does the mm.h of a course that leaves realloc out. */
+extern void *optional_realloc(void *ptr, size_t size) __asm__("mm_realloc") __attribute__((weak));
 extern const char bool_init_mark __asm__(BOOL_INIT_MARK) __attribute__((weak));
 
 #define LARGEST_HEAP (64 * GIB)
@@ -209,7 +210,7 @@ static void *resize(char *payload, size_t size) {
     enter();
     Prefix old = *prefix_of(payload);
     size_t whole = padded(size, C_ALIGNMENT);
-    char *start = checked(mm_realloc(old.start, whole), whole);
+    char *start = checked(optional_realloc(old.start, whole), whole);
     if (start != NULL && payload_in(start, C_ALIGNMENT) - start != payload - old.start) {
         memmove(payload_in(start, C_ALIGNMENT), start + (payload - old.start),
                 smaller(old.size, size));
@@ -224,8 +225,8 @@ void *realloc(void *ptr, size_t size) {
         release(ptr);
         return NULL;
     }
-    if (ptr != NULL && mm_realloc != NULL && depth == 0 && is_in_heap(ptr) && size < heap.limit &&
-        ptr == payload_in(prefix_of(ptr)->start, C_ALIGNMENT)) {
+    if (ptr != NULL && optional_realloc != NULL && depth == 0 && is_in_heap(ptr) &&
+        size < heap.limit && ptr == payload_in(prefix_of(ptr)->start, C_ALIGNMENT)) {
         return resize(ptr, size);
     }
     void *fresh = serve(size, C_ALIGNMENT);

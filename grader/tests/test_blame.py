@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from kit import COMPILERS, at_start_of, at_top, changed, line_of, make
+from kit import COMPILERS, at_start_of, at_top, changed, line_of
 from mistakes import named
 
 
@@ -78,15 +78,6 @@ def test_a_changed_payload_names_the_store_and_not_the_free(check, store, layout
     assert (failure["kind"], failure["op"]) == ("payload-changed", 4001)
     assert failure["source"] == {"file": "mm.c", "line": line_of(source, store),
                                  "function": "mm_malloc"}
-
-
-def test_a_kit_that_clang_built_names_the_same_loop(desk):
-    source = named("best fit").source.replace("while (block != NULL) {", "while (block != NULL) {"
-                                              ' puts("looking");')
-    out = make("check", f"MM={desk.write('mm.c', source)}", "TRACE=split", "CC=clang",
-               "BUILD=.build-clang").stdout
-    assert "in search_free_list\n      called from mm_malloc" in out
-    assert out.count("looking") < 5 and "more times)" in out
 
 
 def test_a_hang_shows_the_cycle_in_the_list(check):

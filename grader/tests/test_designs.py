@@ -1,10 +1,11 @@
 """The designs, and the editions of the lab."""
 import re
+import shutil
 import tarfile
 
 import pytest
 
-from kit import ROOT, at_start_of, changed, make
+from kit import REFERENCE, ROOT, at_start_of, changed, make
 from mmlab.compare import allocators
 
 SOURCES = allocators()
@@ -63,6 +64,8 @@ def test_a_handout_without_realloc_or_a_checker_has_its_own_traces(desk):
     assert "realloc" not in texts[0] and "| total | 75 |" in texts[0]
     graded = make("grade", cwd=folder).stdout
     assert "0 of 24 traces pass.  Score: 0/75" in graded and "warning" not in graded
+    shutil.copy(REFERENCE, folder)
+    assert make("run", "CMD=ls mm.c", cwd=folder).stdout == "mm.c\n"
 
 
 def test_a_checkpoint_counts_only_correctness(desk):

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from kit import REFERENCE, at_start_of, changed, make, run
+from mistakes import named
 
 PROGRAMS = ["mdriver", "mmtrace", "mmsim", "mmlab"]
 QEMU = "qemu-aarch64 -L /usr/aarch64-linux-gnu"
@@ -93,6 +94,8 @@ def test_another_system_gives_the_same_utilization(desk, clone, build):
     at_home = figures(desk.grade(None, "--seed", "any", env={"CC": "gcc"}))
     desk.command = [*build(clone), clone / ".build/mdriver"]
     assert figures(desk.grade(None, "--seed", "any")) == at_home
-    hangs = changed(at_start_of("mm_free", "for (volatile int i = 0; ptr; i++) {} /* here */"))
-    failure = desk.check(hangs, "--trace", "one-block").failure
-    assert "/* here */" in hangs.splitlines()[failure["source"]["line"] - 1]
+    hangs = named("best fit").source.replace("while (block != NULL) {",
+                                             'while (block != NULL) { puts("looking");')
+    out = desk.check(hangs, "--trace", "split").out
+    assert "in search_free_list\n      called from mm_malloc" in out
+    assert out.count("looking") < 5 and "more times)" in out
