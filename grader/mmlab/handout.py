@@ -16,7 +16,8 @@ from .skeleton import require_fresh_skeleton
 
 NAME = "malloclab-handout"
 STUDENT_FILES = ["mm.c", "Makefile", "README.md", "WORKSHEET.md"]
-STUDENT_PAGES = ["config", "failures", "mmsim", "recipes", "results", "scoring", "tools", "traces"]
+STUDENT_PAGES = ["config", "failures", "mmsim", "other-kits", "programs", "recipes", "results",
+                 "scoring", "tools", "traces"]
 
 
 def write_rubric() -> None:

@@ -1,5 +1,6 @@
 """make handout, and the handout as a student gets it."""
 import os
+import re
 import tarfile
 import zipfile
 
@@ -74,3 +75,25 @@ def test_a_bad_handout_is_refused(clone, path, edit, message):
     done = make("handout", "OUT=out", cwd=clone)
     assert done.returncode != 0 and message in done.stderr
     assert not (clone / "out").exists()
+
+
+def broken_links(pages):
+    def anchors(page):
+        return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
+                for title in re.findall(r"^#+ (.*)", pages.get(page, ""), re.M)}
+
+    for page, text in pages.items():
+        for name, anchor in re.findall(r"\]\(([^)#]*\.md)#?([^)]*)\)", text):
+            target = os.path.normpath(os.path.join(os.path.dirname(page), name))
+            if target not in pages or (anchor and anchor not in anchors(target)):
+                yield page, name, anchor
+
+
+def test_the_docs_link_only_to_what_their_reader_has(built):
+    with zipfile.ZipFile(built / ARCHIVES[1]) as archive:
+        shipped = {name.partition("/")[2]: archive.read(name).decode()
+                   for name in archive.namelist() if name.endswith(".md")}
+    assert "README.md" in shipped and list(broken_links(shipped)) == []
+    ours = [*ROOT.glob("*.md"), *ROOT.glob("grader/docs/*.md"), ROOT / "handout/WORKSHEET.md"]
+    in_kit = {str(path.relative_to(ROOT)): path.read_text() for path in ours}
+    assert list(broken_links({**in_kit, "handout/README.md": ""})) == []
