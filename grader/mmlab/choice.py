@@ -14,7 +14,7 @@ MOST_SOURCE_BYTES = 4 * MIB
 
 # mm.c, with what browsers, platforms and editors add to a name.
 MM_C = re.compile(r"mm([-_ ]*(\(\d+\)|\d+|copy|[0-9a-f]{8}(-[0-9a-f]+){4}))*(\.c)+(\.txt)?", re.I)
-DEFINES_MALLOC = re.compile(rb"\bmm_malloc\s*\([^;{}()]*\)\s*\{")
+DEFINES_MALLOC = re.compile(rb"\bmm_malloc\s*\([^;{}()]*\)\s*\{|#\s*define\s+malloc\s+mm_malloc")
 
 
 @dataclass
@@ -84,7 +84,7 @@ def choose(entries: list[Entry]) -> Choice:
     if source.startswith((b"%PDF", b"PK\3\4", b"{\\rtf")):
         raise Problem(f"{chosen.path} is a PDF, a document or an archive, not C source")
     passed_over = [entry for entry in named + others
-                   if entry.read(MOST_SOURCE_BYTES) != source and entry.order == chosen.order]
+                   if entry.read(MOST_SOURCE_BYTES) != source and entry.order >= chosen.order]
     notes = [f"graded {chosen.path}, and not {listed(passed_over)}"] if passed_over else []
     return Choice(chosen.path, source, "; ".join(
         ["the skeleton is unchanged"] if is_skeleton(source) else notes + damage))

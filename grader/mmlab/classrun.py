@@ -31,6 +31,10 @@ def is_late(handin: Handin, due: datetime | None) -> bool:
     return handin.late or bool(due and handin.time and handin.time.timestamp() > due.timestamp())
 
 
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
 class Progress:
     """One line that changes on a terminal, and a plain line now and then in a log."""
 
@@ -65,11 +69,16 @@ class ClassRun:
                 "failure": {"kind": kind, "message": message, "hint": "", "source": None},
                 "traces": []}
 
-    def record(self, row: Row, result: Json, feedback: str) -> None:
+    def write_feedback(self, row: Row, report: str) -> None:
+        heading = f"File graded: {printable(row.file) or 'none'}\n\n"
+        write_atomically(self.folder(row) / "feedback.txt",
+                         (heading + report).encode(errors="replace"))
+
+    def record(self, row: Row, result: Json, report: str) -> None:
         """The result goes last: it is what marks a student as done."""
-        folder = self.folder(row)
-        write_atomically(folder / "feedback.txt", feedback.encode(errors="replace"))
-        write_atomically(folder / "result.json", json.dumps(result, indent=2).encode() + b"\n")
+        self.write_feedback(row, report)
+        write_atomically(self.folder(row) / "result.json",
+                         json.dumps(result, indent=2).encode() + b"\n")
         row.take(result)
 
     def stored(self, row: Row, key: str) -> tuple[Json, str] | None:
@@ -79,7 +88,7 @@ class ClassRun:
             fits = result["class_run_key"] == key and result["verdict"] != "error"
         except (OSError, ValueError, KeyError, TypeError):
             return None
-        return (result, feedback) if fits else None
+        return (result, feedback.partition("\n\n")[2]) if fits else None
 
     def prepare(self, row: Row, handin: Handin) -> str | None:
         """Puts the file in the student's folder, and returns the key of its grading."""
@@ -88,10 +97,10 @@ class ClassRun:
             leftover.unlink()
         try:
             choice = choose(handin.entries) if by_hand is None else Choice(
-                f"by-hand/{by_hand.name}", by_hand.read_bytes(), "staff chose the file")
+                f"by-hand/{by_hand.name}", by_hand.read_bytes())
         except Problem as problem:
             (self.folder(row) / "mm.c").unlink(missing_ok=True)
-            words = "".join(c if c.isprintable() else "?" for c in str(problem))
+            words = printable(str(problem))
             words += "; there is an earlier attempt" if handin.has_earlier else ""
             self.record(row, self.ungraded("rejected", "compile", words),
                         f"Nothing could be graded: {words}.\n\n"
@@ -125,6 +134,7 @@ class ClassRun:
             return False
         for row in rows:
             if self.stored(row, key) == found:
+                self.write_feedback(row, found[1])  # The same text may have a new name.
                 row.take(found[0])
             else:
                 self.record(row, *found)
@@ -140,6 +150,7 @@ class ClassRun:
             group = " ".join(member.id for member in handin.students)
             rows.append(Row(student, folder_name(student), is_late(handin, due),
                             group if len(handin.students) > 1 else ""))
+            rows[-1].notes += ["is only in by-hand/, not in the download"] * (student in added)
             key = self.prepare(rows[-1], handin)
             if key:
                 by_key[key].append(rows[-1])

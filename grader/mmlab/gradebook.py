@@ -73,7 +73,8 @@ class Gradebook:
         if len(found) != 1:
             choices = "".join(f"\n  {self.titles[at]}" for at in found or grades or every)
             raise Problem(f"it is not clear which column of {self.name} takes the grades. Give "
-                          f"part of its title, as in COLUMN='Lab 5'. There are:{choices}")
+                          "part of its title, as in COLUMN='Lab 5' (for mmlab, --column). "
+                          f"There are:{choices}")
         return found[0]
 
     def name_on(self, line: Line) -> str:

@@ -1,19 +1,21 @@
 """make grade SUBMISSIONS=...: from a download to the files that staff need."""
 from __future__ import annotations
 
+import contextlib
 import fcntl
+import json
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import IO
 
 from .archive import list_download
-from .classrun import ClassRun
+from .classrun import ClassRun, printable
 from .downloads import sort_by_student
 from .errors import Problem
 from .files import write_atomically
 from .gradebook import Gradebook
-from .kit import Course
+from .kit import Course, Json
 from .rows import grades_csv
 from .similarity import require_sim, similar_pairs
 from .summary import summary_page, verdict_counts
@@ -33,7 +35,7 @@ class Order:
 
 
 def say(line: str) -> None:
-    print("".join(character if character.isprintable() else "?" for character in line))
+    print(printable(line))
 
 
 def lock(out: Path) -> IO[bytes]:
@@ -46,6 +48,16 @@ def lock(out: Path) -> IO[bytes]:
     return file
 
 
+def refuse_forgotten_seed(out: Path, public: Json) -> None:
+    """Grades on the public workloads would replace the real ones."""
+    for path in out.glob("students/*/result.json"):
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            if json.loads(path.read_bytes())["provenance"]["seed_fingerprint"] != \
+                    public["provenance"]["seed_fingerprint"]:
+                raise Problem(f"{out} was graded with a secret seed, and none was given now. Give "
+                              "it again, or give the seed 'public' to grade it all without one")
+
+
 def grade_class(course: Course, order: Order) -> bool:
     """Returns whether every student has a grade. All bad input is refused before any grading."""
     out = order.out
@@ -53,13 +65,16 @@ def grade_class(course: Course, order: Order) -> bool:
     missing = description["provenance"]["guards_missing"]
     if missing and not order.allow_unsafe:
         raise Problem(f"these guards do not work here: {', '.join(missing)}. See make doctor. To "
-                      "run other people's code without them, add ALLOW_UNSAFE=1")
+                      "run other people's code without them, add ALLOW_UNSAFE=1 (for mmlab, "
+                      "--allow-unsafe)")
     if order.similar:
         require_sim()
     if out.resolve() == order.submissions.resolve():
         raise Problem("OUT must be another folder than SUBMISSIONS")
     if order.gradebook and order.gradebook.resolve() == (out / "grades.csv").resolve():
         raise Problem(f"{order.gradebook} would be overwritten; give it another name")
+    if course.seed is None:
+        refuse_forgotten_seed(out, description)
     gradebook = Gradebook(order.gradebook, order.column) if order.gradebook else None
     download = sort_by_student(list_download(order.submissions, out.resolve()))
     say(f"Found {len(download.handins)} students ({download.platform})."
@@ -69,7 +84,10 @@ def grade_class(course: Course, order: Order) -> bool:
         run = ClassRun(course, description, out)
         rows = run.run(download, order.due)
         written = {out / "grades.csv": grades_csv(rows, description)}
-        remarks = download.remarks
+        (out / "by-hand").mkdir(exist_ok=True)
+        remarks = download.remarks + [
+            f"Not named like ID.c, and so not used: by-hand/{path.name}"
+            for path in sorted(out.glob("by-hand/[!.]*")) if path not in run.by_hand.values()]
         if order.due and not any(handin.time for handin in download.handins.values()):
             remarks.append("DUE was not used, because this download does not say when.")
         if gradebook and order.gradebook:
@@ -81,7 +99,10 @@ def grade_class(course: Course, order: Order) -> bool:
         for path, contents in written.items():
             write_atomically(path, contents)
 
-    say(f"Graded {run.graded} files, and kept {run.reused} unchanged: {verdict_counts(rows)}.")
+    say(f"Graded {run.graded} file{'s' * (run.graded != 1)}, and kept {run.reused} unchanged: "
+        f"{verdict_counts(rows)}.")
+    if pairs is not None:
+        say(f"Pairs that look alike, as summary.html lists them: {len(pairs)}")
     for remark in remarks[:REMARKS_SHOWN]:
         say(f"  {remark}")
     if len(remarks) > REMARKS_SHOWN:

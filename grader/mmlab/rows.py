@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 from .downloads import Student
 from .kit import Json
 
+# A hint that names one of these is for staff to act on, and not for the student.
+STAFF_SETTINGS = ["LAYOUT=any", "heap_address"]
+
 
 @dataclass
 class Row:
@@ -35,6 +38,8 @@ class Row:
             self.notes.append(result["failure"]["message"].partition("\n")[0])
         elif "rule" in kinds:
             self.notes.append(next(f["message"] for f in failures if f and f["kind"] == "rule"))
+        self.notes += [failure["hint"] for failure in failures if failure
+                       and any(setting in failure["hint"] for setting in STAFF_SETTINGS)][:1]
         if not result.get("timing", {}).get("settled", True) and any(
                 part["name"] == "speed" and part["score"] < part["max_score"]
                 for part in result["parts"]):

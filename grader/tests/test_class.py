@@ -48,6 +48,8 @@ def test_a_second_run_grades_only_what_changed(desk):
     tree["s01/mm.c"] = LEAKY
     assert graded() == 1 and read_grades(desk)["s01"]["verdict"] == "fail"
     assert [graded("SEED=other"), graded("SEED=other")] == [3, 0]
+    forgotten = make(*class_command(desk, desk.folder / "download"))
+    assert forgotten.returncode != 0 and "was graded with a secret seed" in forgotten.stderr
     other = desk.write("other.ini", QUICK + "correctness_points = 7")
     assert graded("SEED=other", f"CONFIG={other}") == 3
     desk.write("out/by-hand/s01.c", GOOD)
@@ -55,6 +57,10 @@ def test_a_second_run_grades_only_what_changed(desk):
     desk.write("out/by-hand/by email.c", GOOD)
     assert graded("SEED=other", f"CONFIG={other}") == 0
     assert read_grades(desk)["s01"]["score"] == read_grades(desk)["by email"]["score"] == "7"
+    assert read_grades(desk)["s01"]["note"] == ""
+    assert "only in by-hand/" in read_grades(desk)["by email"]["note"]
+    desk.write("out/by-hand/s02/mm.c", GOOD)
+    assert "not used: by-hand/s02" in grade_class(desk, tree, "SEED=public")[1]
 
 
 def test_a_fault_of_the_grader_is_retried_and_is_no_zero(desk, clone):

@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 
+import other_kits
 from classroom import GOOD, LEAKY, class_command, grade_class, read_grades
 from kit import ROOT, make
 from mmlab.pack import as_tar_gz, as_zip
@@ -166,3 +167,17 @@ def test_a_link_in_a_folder_is_not_followed(desk):
 def test_a_useless_download_is_an_error(desk, contents, words):
     done = make(*class_command(desk, desk.write("download.zip", contents)))
     assert done.returncode != 0 and words in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_later_allocator_under_another_name_gets_a_look(desk):
+    rows, _ = grade_class(desk, {"a_101_9001_mm.c": LEAKY, "a_101_9002_mm_fixed.c": GOOD,
+                                 "b_102_9003_mm.c": LEAKY, "b_102_9004_mm-1.c": GOOD})
+    assert (rows["101"]["note"], rows["102"]["note"]) == ("graded mm.c, and not mm_fixed.c", "")
+    assert (desk.folder / "out/students/102/feedback.txt").read_text().startswith(
+        "File graded: mm-1.c\n")
+
+
+def test_files_of_another_kit_are_found_and_staff_hear_of_their_layout(desk):
+    rows, _ = grade_class(desk, {"a/malloc.c": other_kits.cmu_current().encode(),
+                                 "b/mm.c": other_kits.CLASSIC.encode()})
+    assert rows["a"]["file"] == "malloc.c" and "LAYOUT=any" in rows["b"]["note"]
