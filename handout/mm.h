@@ -19,7 +19,7 @@ int mm_init(void);
 /* Returns room for `size` bytes, or NULL if `size` is 0 or there is no memory. */
 void *mm_malloc(size_t size);
 
-/* Gives back a payload that mm_malloc or mm_realloc returned. NULL does nothing. */
+/* Gives back a payload that the allocator returned. NULL does nothing. */
 void mm_free(void *ptr);
 
 /* Resizes a payload, keeping as much of its contents as fits, and returns its

@@ -31,7 +31,9 @@ Trace exam_trace(void) {
         live[slot] = !live[slot];
     }
     for (uint32_t slot = 1; slot <= SLOTS; slot++) {
-        add(&trace, REQUEST_FREE, slot, 0);
+        if (live[slot]) {
+            add(&trace, REQUEST_FREE, slot, 0);
+        }
     }
     for (uint32_t slot = 1; slot <= SLOTS; slot++) {
         add(&trace, REQUEST_MALLOC, slot, 104);

@@ -13,8 +13,8 @@ static const char sbrk_unchecked[] =
     "(void *)-1, not NULL; request_more_space and mm_malloc with NULL. Each caller has to test for "
     "it.";
 static const char size_wraps[] =
-    "adding the header to a huge size, or rounding it up, wrapped around to a small number. Test "
-    "the size before doing arithmetic on it.";
+    "a huge size wrapped around to a small number: in adding the header, in rounding up, or in "
+    "being kept in an int. Keep it in a size_t, and test it before doing arithmetic on it.";
 static const char stale_state[] =
     "something is left over from the previous heap. mm_init must give every static variable and "
     "list head its starting value again.";
@@ -87,7 +87,8 @@ static const Hint hints[] = {
     {FAULT_REALLOC_LOST_DATA, CLUE_BY_COPY,
      "the copy starts at the wrong place. A payload begins one word after its block's header."},
     {ANY_FAULT, CLUE_BY_COPY | CLUE_IN_REALLOC,
-     "realloc copied more than the new payload holds. Only the smaller of the old and new sizes "
+     "realloc copied more than one of the payloads holds. Only the smaller of the old and new "
+     "sizes "
      "may be copied, and a block's size includes its header."},
     {FAULT_WILD_POINTER, CLUE_FIRST_ODD_SIZE, not_rounded},
     {FAULT_FOOTER, CLUE_FIRST_ODD_SIZE, not_rounded},
@@ -121,8 +122,8 @@ static const Hint hints[] = {
      "a block's size was not rounded up to a multiple of the alignment, or the payload does not "
      "start right after the header."},
     {FAULT_OUTSIDE_HEAP, 0,
-     "the block is smaller than its header plus the request, or its payload's address is wrong. "
-     "Adding n to a typed pointer moves n whole objects, not n bytes."},
+     "the payload's address is wrong, since adding n to a typed pointer moves n whole objects, not "
+     "n bytes; or the block is smaller than its header plus the request."},
     {FAULT_OVERLAP, CLUE_OWN_BLOCK,
      "realloc returned the old address, where there is no room for the new size. When a payload "
      "moves, the caller needs the new address."},

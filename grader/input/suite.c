@@ -66,6 +66,7 @@ static int may_be_trace(const struct dirent *file) {
 static bool add_path(TraceSuite *suite, const char *path, SuiteEntry entry, int depth,
                      Error *error) {
     if (!path_is_folder(path)) {
+        entry.by_name = depth == 0;
         add_file(suite, path, entry);
         return true;
     }
@@ -137,10 +138,15 @@ void suite_drop_scored(TraceSuite *suite) {
 }
 
 bool suite_select(TraceSuite *suite, const char *name, Error *error) {
-    if (find_entry(suite, name) == NULL && path_exists(name)) {
+    char *path = format("%s%s", name, path_exists(name) ? "" : ".trace");
+    bool is_file = find_entry(suite, name) == NULL && path_exists(path);
+    if (is_file) {
         suite_free(suite);
-        return suite_add_path(suite, name, error);
+        bool added = suite_add_path(suite, path, error);
+        free(path);
+        return added;
     }
+    free(path);
     char *short_name = trace_name(name, true); /* in case it was given as 02-split.trace */
     SuiteEntry *chosen = find_entry(
         suite, find_entry(suite, name) != NULL || strchr(name, '/') != NULL ? name : short_name);
@@ -180,6 +186,12 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
     size_t kept = 0;
     for (SuiteEntry *entry = suite->entries; entry < suite->entries + suite->count; entry++) {
         if (config->realloc == SWITCH_OFF && entry->trace.uses_realloc) {
+            if (entry->by_name) {
+                text_add(
+                    &suite->warnings,
+                    "warning: %s is left out: it uses realloc, which the config switches off\n",
+                    entry->path);
+            }
             free_entry(entry);
         } else {
             suite->entries[kept++] = *entry;
@@ -193,11 +205,33 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
                               : "the config lists no traces to run");
 }
 
+void suite_doubt_rubric(TraceSuite *suite, const Config *config) {
+    bool measures = false;
+    bool reallocs = false;
+    for (const SuiteEntry *entry = suite->entries; entry < suite->entries + suite->count; entry++) {
+        bool counts_apart = entry->trace.uses_realloc && config->realloc_points > 0;
+        measures |= entry->scored && !counts_apart;
+        reallocs |= counts_apart;
+    }
+    if (!measures && config->utilization_points + config->speed_points > 0) {
+        text_add(&suite->warnings,
+                 "warning: utilization and speed are left out of the score: the config lists no "
+                 "scored trace that counts for them. One that calls realloc counts only if realloc "
+                 "is on and realloc_points is 0\n");
+    }
+    if (!reallocs && config->realloc_points > 0) {
+        text_add(
+            &suite->warnings,
+            "warning: realloc is left out of the score: the config lists no trace that calls it\n");
+    }
+}
+
 void suite_free(TraceSuite *suite) {
     for (size_t i = 0; i < suite->count; i++) {
         free_entry(&suite->entries[i]);
     }
     free(suite->entries);
+    text_free(&suite->warnings);
     text_free(&suite->files);
     *suite = (TraceSuite){0};
 }

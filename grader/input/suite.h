@@ -11,12 +11,14 @@ typedef struct {
     char *path;
     bool scored;      /* also measured for utilization and speed */
     bool from_course; /* listed by course.ini, so its name is enough to ask for it */
+    bool by_name;     /* asked for by itself, and not with its folder */
     Trace trace;
 } SuiteEntry;
 
 typedef struct {
     SuiteEntry *entries;
     size_t count, capacity;
+    Text warnings;
     Text files; /* every path that was added, dropped since or not, each with its NUL */
 } TraceSuite;
 
@@ -37,6 +39,9 @@ bool suite_load_entry(SuiteEntry *entry, size_t heap_limit, const char *seed, Er
 
 /* Loads them all, and keeps those that the config can run. */
 bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error *error);
+
+/* Adds a warning for each part that has points, but no trace to earn them on. */
+void suite_doubt_rubric(TraceSuite *suite, const Config *config);
 
 bool is_recipe(const char *path);
 

@@ -89,9 +89,9 @@ void trace_write(const Trace *trace, Text *out) {
     trace_write_requests(trace, out);
 }
 
-void trace_print_warnings(const Trace *trace) {
+void print_warnings(const Text *warnings) {
     Text printable = {0};
-    text_append_printable(&printable, trace->warnings.bytes, trace->warnings.length);
+    text_append_printable(&printable, warnings->bytes, warnings->length);
     fputs(text_string(&printable), stderr);
     text_free(&printable);
 }

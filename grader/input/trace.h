@@ -45,7 +45,7 @@ bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *
 void trace_write(const Trace *trace, Text *out);
 void trace_write_requests(const Trace *trace, Text *out);
 
-void trace_print_warnings(const Trace *trace);
+void print_warnings(const Text *warnings);
 
 void trace_free(Trace *trace);
 

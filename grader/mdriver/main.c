@@ -117,8 +117,13 @@ static void load_traces(const char *config_path, const char *seed) {
     }
     require(suite_load(suite, &grading.config, seed, &error), &error);
     for (size_t i = 0; i < suite->count; i++) {
-        trace_print_warnings(&suite->entries[i].trace);
+        print_warnings(&suite->entries[i].trace.warnings);
     }
+    bool scores = options.task == TASK_GRADE || options.task == TASK_DESCRIBE;
+    if (scores && options.trace_count == 0 && options.only == NULL) {
+        suite_doubt_rubric(suite, &grading.config);
+    }
+    print_warnings(&suite->warnings);
     grading.provenance.seed = sha256_labelled("fingerprint", seed);
     grading.has_secret_seed = strcmp(seed, PUBLIC_SEED) != 0;
 }
@@ -145,7 +150,6 @@ static int work_on_submission(void) {
         (!parse_count(options.deadline, &seconds) || seconds > LONGEST_DEADLINE)) {
         fatal("--deadline takes a whole number of seconds, not '%s'", options.deadline);
     }
-    grading.unscored = options.task != TASK_GRADE;
     grading.setting = setting_to_repeat();
     bool built = read_submission() && pipeline_compile(&grading, &kit);
     grading.provenance.compiler = options.json != NULL ? compiler_version(&kit) : NULL;
@@ -167,6 +171,7 @@ int main(int argc, char **argv) {
     fatal_set_handler(report_error);
     Error error;
     bool usable = options_parse(&options, argc, argv, &error);
+    grading.unscored = options.task != TASK_GRADE;
     kit = kit_find();
     if (options.source == NULL) {
         options.source = !path_exists("mm.c") && path_exists(kit.skeleton) ? kit.skeleton : "mm.c";

@@ -7,7 +7,7 @@ from pathlib import Path
 from . import pack
 from .kit import Course
 from .sheet import detect_encoding
-from .shipping import grader_tree, refuse_leaks
+from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
 
 SCRIPTS = Path(__file__).with_name("platforms")
 PLATFORMS = ["gradescope", "autolab", "prairielearn"]
@@ -28,7 +28,13 @@ def build_autograder(platform: str, course: Course) -> pack.Tree:
     description = course.describe()
     kit = {**grader_tree(course, description), "autograde.sh": script("autograde.sh")}
     refuse_leaks(kit)
-    if course.seed is not None:
+    reference = reference_of(course, description)
+    proof = course.run(str(reference))
+    require_full_marks(proof.result, proof.output + proof.errors, reference, description)
+    if course.seed is None:
+        print("There is no secret seed, so this grades the public workloads.")
+    else:
+        print("This holds the secret seed: keep it from students.")
         kit["seed"] = plain_seed(course.seed)
     if platform == "gradescope":
         packages = b"build-essential" + (b" valgrind" if description["speed"] == "counted" else b"")

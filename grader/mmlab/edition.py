@@ -38,7 +38,7 @@ def readme_for(readme: str, description: Json) -> str:
             raise Problem(f"handout/README.md: '{line[3]}' is not one of {', '.join(holds)}")
         return f"{line[4] or line[1]}\n" if holds[line[3]] != bool(line[2]) else ""
 
-    text = re.sub(r"<!-- (end of )?rubric -->\n", "", CONDITION.sub(settle, readme))
+    text = re.sub(r"(?ms)^<!--(?:(?!-->).)*-->\n| ?<!--.*?-->", "", CONDITION.sub(settle, readme))
     return re.sub(r"\n{3,}", "\n\n", text)
 
 

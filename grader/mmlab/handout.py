@@ -1,7 +1,7 @@
 """Builds what students get, and proves it as shipped before anything is written."""
 from __future__ import annotations
 
-import json
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -10,8 +10,8 @@ from . import pack
 from .edition import readme_for, source_for, with_rubric
 from .errors import Problem
 from .files import write_atomically
-from .kit import REFERENCE, ROOT, Course, Json, clean_environment
-from .shipping import grader_tree, refuse_leaks
+from .kit import ROOT, Course, Json, clean_environment
+from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
 from .skeleton import require_fresh_skeleton
 
 NAME = "malloclab-handout"
@@ -33,20 +33,16 @@ def handout_tree(course: Course, description: Json) -> pack.Tree:
     tree.update(grader_tree(course, description))
     readme = with_rubric(tree["README.md"].decode(), course.ask("--rubric"))
     tree["README.md"] = readme_for(readme, description).encode()
+    for name in re.findall(r"\]\(([\w-][\w .-]*)(?:#[^)]*)?\)", tree["README.md"].decode()):
+        if not (name in tree or (ROOT / "handout" / name).is_file()):
+            raise Problem(f"handout/README.md links to {name}, which is not in handout/")
+        tree[name] = tree.get(name) or (ROOT / "handout" / name).read_bytes()
     for name in ["mm.c", "mm.h"]:
         tree[name] = source_for(tree[name].decode(), description).encode()
     return tree
 
 
-def reference_of(course: Course, description: Json) -> Path:
-    name: str = description["reference"]
-    for folder in [REFERENCE.parent, course.config.parent]:
-        if (folder / name).is_file():
-            return folder / name
-    raise Problem(f"{course.config}: the reference {name} is neither in solution/ nor beside it")
-
-
-def require_full_marks(archive: bytes, reference: Path) -> None:
+def prove(archive: bytes, reference: Path, description: Json) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run(["tar", "xzf", "-"], input=archive, cwd=scratch, check=True)
         folder = Path(scratch, NAME)
@@ -55,11 +51,8 @@ def require_full_marks(archive: bytes, reference: Path) -> None:
                               env=clean_environment(), stdout=subprocess.PIPE,
                               stderr=subprocess.STDOUT, encoding="utf-8", errors="replace")
         written = folder / "result.json"
-        result = json.loads(written.read_bytes()) if written.exists() else {}
-    if result.get("verdict") != "pass" or result["score"] != result["max_score"]:
-        raise Problem("the reference does not earn full marks inside the handout, so nothing "
-                      f"was written. It is {reference}; the config's key `reference` can name "
-                      f"another. Its report:\n\n{done.stdout}")
+        result = written.read_bytes() if written.exists() else b""
+    require_full_marks(result, done.stdout, reference, description)
 
 
 def build_handout(course: Course) -> pack.Tree:
@@ -69,5 +62,5 @@ def build_handout(course: Course) -> pack.Tree:
     tree = pack.inside(NAME, handout_tree(course, description))
     refuse_leaks(tree)
     tarball = pack.as_tar_gz(tree)
-    require_full_marks(tarball, reference_of(course, description))
+    prove(tarball, reference_of(course, description), description)
     return {f"{NAME}.tar.gz": tarball, f"{NAME}.zip": pack.as_zip(tree)}

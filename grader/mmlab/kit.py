@@ -80,7 +80,7 @@ class Course:
         run = self.run(question)
         if run.status != 0:
             message = re.sub(r"/proc/self/fd/\d+", "the seed file", run.errors)
-            raise Problem(message.replace("error: ", "", 1).replace("\nNothing was graded.\n", ""))
+            raise Problem(message.replace("error: ", "", 1).rstrip())
         print(run.errors, end="", file=sys.stderr)  # warnings about the traces
         return run.output
 

@@ -1,12 +1,13 @@
 """The part of the kit that leaves the staff's hands, in a handout or in an autograder."""
 from __future__ import annotations
 
+import json
 import os
 import re
 from pathlib import Path
 
 from .errors import Problem
-from .kit import ROOT, Course, Json
+from .kit import REFERENCE, ROOT, Course, Json
 from .pack import Tree
 from .skeleton import split_reference
 
@@ -56,3 +57,20 @@ def refuse_leaks(tree: Tree) -> None:
         for secret, line in secrets.items():
             if secret in text:
                 raise Problem(f"{name} would give away this line of the solution: {line}")
+
+
+def reference_of(course: Course, description: Json) -> Path:
+    name: str = description["reference"]
+    for folder in [REFERENCE.parent, course.config.parent]:
+        if (folder / name).is_file():
+            return folder / name
+    raise Problem(f"{course.config}: the reference {name} is neither in solution/ nor beside it")
+
+
+def require_full_marks(result: bytes, report: str, reference: Path, description: Json) -> None:
+    """Full by the rubric, whose total is more than a grading's if a part has no trace."""
+    graded = json.loads(result or "{}")
+    if graded.get("verdict") != "pass" or graded["score"] != description["max_score"]:
+        raise Problem(f"the reference does not earn full marks ({description['max_score']:g}), so "
+                      f"nothing was written. It is {reference}; the config's key `reference` can "
+                      f"name another. Its report:\n\n{report}")

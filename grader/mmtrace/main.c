@@ -66,7 +66,7 @@ static int rewrite(const Arguments *arguments, bool from_recipe) {
     require(from_recipe ? recipe_generate(path, recipe_seed(arguments->seed), &trace, &error)
                         : trace_read(&trace, path, LARGEST_HEAP_LIMIT, &error),
             &error);
-    trace_print_warnings(&trace);
+    print_warnings(&trace.warnings);
     Text text = {0};
     trace_write(&trace, &text);
     write_text(&text, arguments->output);
@@ -93,7 +93,7 @@ static int describe(const Arguments *arguments) {
         require(suite_load_entry(entry, LARGEST_HEAP_LIMIT, recipe_seed(arguments->seed), &error),
                 &error);
         printf("%s", entry > suite.entries ? "\n" : "");
-        trace_print_warnings(&entry->trace);
+        print_warnings(&entry->trace.warnings);
         stat_print(entry->path, &entry->trace);
     }
     suite_free(&suite);

@@ -16,6 +16,8 @@ static void print_heading(const TraceResult *result) {
     print_label(COLOUR_RED, "FAIL");
     if (failure->op == 0) {
         printf("  %s, before the first request: %s", result->entry->name, failure->call);
+    } else if (is_recipe(result->entry->path)) { /* Its lines are not in any file. */
+        printf("  %s, request %zu: %s", result->entry->name, failure->op, failure->call);
     } else {
         printf("  %s, request %zu (trace line %u): %s", result->entry->name, failure->op,
                failure->trace_line, failure->call);

@@ -38,7 +38,7 @@ static void list_misses(const Exam *exam, Text *out) {
         Answer answer = exam->answers[i];
         if (is_miss(answer)) {
             text_add(out, "\n  %s: %s (%s)", damages[i].kind, damages[i].description,
-                     answer == ANSWER_SOUND  ? "passed"
+                     answer == ANSWER_SOUND  ? "it returned 0"
                      : answer == ANSWER_HUNG ? "hung"
                                              : "crashed");
         }

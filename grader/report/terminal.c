@@ -31,11 +31,29 @@ static void print_diagnostics(const char *diagnostics, size_t most) {
     printf("%s", *diagnostics != '\0' ? "\n" : "");
 }
 
+/* What the linker cannot find, the compiler has already warned of, often naming the header. */
+static void print_undeclared(const char *from, const char *until) {
+    size_t shown = 0;
+    for (const char *at = from; at < until && shown < WARNING_LINES_SHOWN;
+         at += strcspn(at, "\n") + 1) {
+        char *line = format("%.*s", (int)strcspn(at, "\n"), at);
+        if (strstr(line, "implicit-function-declaration") != NULL ||
+            strstr(line, "#include <") != NULL) {
+            printf("%s\n", line);
+            shown++;
+        }
+        free(line);
+    }
+}
+
 static void print_rejection(const Grading *grading) {
     const Failure *failure = &grading->failure;
     const char *diagnostics = text_string(&grading->submission.diagnostics);
     /* From the error on, or warnings before it could push it off the screen. */
     const char *error = strstr(diagnostics, failure->message);
+    if (error != NULL && strstr(failure->message, "undefined reference") != NULL) {
+        print_undeclared(diagnostics, error);
+    }
     print_diagnostics(error != NULL ? error : diagnostics, ERROR_LINES_SHOWN);
     print_label(COLOUR_RED, "REJECTED");
     printf("  [%s]\n\n", failure_kind(failure));
@@ -168,8 +186,8 @@ static void print_last_line(const Grading *grading) {
     bool passed = grading->verdict == VERDICT_PASS;
     size_t skipped = count_verdict(grading, TRACE_SKIPPED);
     print_label(passed ? COLOUR_GREEN : COLOUR_RED, passed ? "PASS" : "FAIL");
-    printf("  %zu of %zu trace%s pass", count_verdict(grading, TRACE_PASSED), grading->result_count,
-           plural(grading->result_count));
+    printf("  %zu of %zu %s", count_verdict(grading, TRACE_PASSED), grading->result_count,
+           grading->result_count == 1 ? "trace passes" : "traces pass");
     if (skipped > 0) {
         printf("; %zu skipped for want of mm_realloc", skipped);
     }
@@ -186,7 +204,8 @@ void terminal_report(const Grading *grading) {
     if (grading->verdict == VERDICT_ERROR) {
         Text message = {0};
         text_append_printable(&message, grading->failure.message, strlen(grading->failure.message));
-        fprintf(stderr, "error: %s\nNothing was graded.\n", text_string(&message));
+        fprintf(stderr, "error: %s\n%s", text_string(&message),
+                grading->unscored ? "" : "Nothing was graded.\n");
         text_free(&message);
         return;
     }

@@ -61,7 +61,7 @@ void print_usage(const TraceResult *result) {
     }
     printf("\n");
     Use largest = largest_waste(result);
-    if (result->entry->scored && percent_used(result, largest) >= 10) {
+    if ((result->entry->scored || largest == USE_PADDING) && percent_used(result, largest) >= 10) {
         bool moved = result->entry->trace.uses_realloc && largest >= USE_HOLES;
         print_paragraph(2, "%s", moved ? realloc_advice : use_names[largest].advice);
         printf("\n");

@@ -70,7 +70,7 @@ class Autolab:
 @pytest.mark.parametrize("kind", [Gradescope, PrairieLearn, Autolab])
 def test_a_rehearsal(desk, open_kit, kind):
     done = make(kind.__name__.lower(), f"OUT={desk.folder}", f"SEED={SEED}")
-    assert done.returncode == 0, done.stderr
+    assert "holds the secret seed" in done.stdout and done.returncode == 0, done.stderr
     platform = kind(desk)
     platform.handin.mkdir(exist_ok=True)
 
@@ -106,3 +106,12 @@ def test_a_deadline_ends_a_slow_grading_with_a_result(desk):
     graded = desk.grade(source, "--deadline", "5", config="checker_points = 0", timeout=60)
     assert graded.trace("one-block")["verdict"] == "pass"
     assert "all the time that there is" in graded.trace("tree")["failure"]["message"]
+
+
+def test_points_that_no_trace_can_earn_are_not_shipped(desk):
+    desk.write("own.trace", "a 0 8\nr 0 16\n")
+    config = desk.write("c.ini", "realloc = off\nscored_traces = own.trace")
+    done = make("gradescope", f"CONFIG={config}", f"OUT={desk.folder}/out")
+    assert done.returncode != 0 and not (desk.folder / "out").exists()
+    for words in ["own.trace is left out", "utilization and speed are left out", "full marks (85)"]:
+        assert words in done.stderr

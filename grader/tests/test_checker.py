@@ -33,7 +33,7 @@ def test_a_partial_checker_earns_its_share_and_hears_what_it_missed(desk):
     assert graded.parts["checker"] == 8.6
     assert "kinds: footer, uncoalesced." in graded.text
     assert graded.result["checker_missed"] == ["footer", "uncoalesced"]
-    assert "footer: a boundary tag with another size (passed)" in desk.check(source).text
+    assert "footer: a boundary tag with another size (it returned 0)" in desk.check(source).text
 
 
 def test_the_checker_is_examined_with_any_layout(desk):
@@ -49,3 +49,8 @@ def test_a_false_alarm_has_its_line_and_its_output(desk):
     assert "after mm_init and 1 request." in graded.text
     assert "| mm_check: 0x3000000008: the boundary tag holds another size" in graded.out
     assert f"mm.c:{line_of(source, 'return 7;')}:  if (!sound) return 7;" in graded.out
+
+
+def test_a_fault_with_null_alone_does_not_cost_the_checker_too(desk):
+    source = changed(at_start_of("mm_free", "assert(ptr != NULL);"))
+    assert desk.grade(source, trace=ONE_TRACE).parts["checker"] == 10

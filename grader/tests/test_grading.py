@@ -8,7 +8,7 @@ import pytest
 
 from kit import (BUILD, COMPILERS, REFERENCE, ROOT, at_start_of, changed, environment, line_of,
                  make, run)
-from styles import COPYING_REALLOC
+from styles import COPYING_REALLOC, PLAIN_FIRST_FIT
 
 SHORT = ROOT / "traces/short"
 
@@ -70,7 +70,8 @@ def test_make_takes_any_path_as_text(desk):
     done = make("grade", f"MM={source}", f"JSON={result}", "LAYOUT=any", "SEED=a $b 'c",
                 "TRACES=traces/short/01-one-block.trace traces/edge")
     assert done.returncode == 0, done.stderr
-    assert len(json.loads(result.read_text())["traces"]) == 7
+    traces = json.loads(result.read_text())["traces"]
+    assert len(traces) == 1 + len(os.listdir(ROOT / "traces/edge"))
 
 
 @pytest.mark.parametrize("compiler", COMPILERS)
@@ -131,3 +132,8 @@ def test_colour_is_for_terminals_that_want_it(variables, coloured):
     subprocess.run(command, stdout=terminal, env=environment(TERM="xterm", **variables), check=True)
     assert (b"\033[" in os.read(screen, 4096)) == coloured
     assert "\033" not in run(*command).stdout
+
+
+def test_plain_first_fit_earns_all_the_utilization_points_but_not_those_for_realloc(desk):
+    parts = desk.grade(changed(*PLAIN_FIRST_FIT)).parts
+    assert parts["utilization"] == 20 and 5 <= parts["realloc"] < 15

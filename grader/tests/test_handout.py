@@ -1,6 +1,7 @@
 """make handout, and the handout as a student gets it."""
 import os
 import re
+import sys
 import tarfile
 import zipfile
 
@@ -67,6 +68,7 @@ def test_a_student_goes_from_nothing_to_full_marks(built, desk, compiler):
      "stands alone"),
     ("handout/README.md", ("## Rules", "block->size_and_tags  |=  TAG_USED;\n## Rules"),
      "README.md would give away"),
+    ("handout/README.md", ("## Rules", "[Policy](POLICY.md)"), "links to POLICY.md"),
     ("grader/course.ini", ("utilization_full = 60%", "utilization_full = 99%"), "full marks"),
     ("grader/course.ini", ("alignment = 8", "alignment = 4"), "alignment is '4'"),
 ])
@@ -97,3 +99,13 @@ def test_the_docs_link_only_to_what_their_reader_has(built):
     ours = [*ROOT.glob("*.md"), *ROOT.glob("grader/docs/*.md"), ROOT / "handout/WORKSHEET.md"]
     in_kit = {str(path.relative_to(ROOT)): path.read_text() for path in ours}
     assert list(broken_links({**in_kit, "handout/README.md": ""})) == []
+
+
+def test_a_linked_page_ships_and_a_comment_does_not(clone):
+    readme = clone / "handout/README.md"
+    readme.write_text(readme.read_text() + "<!-- For\nstaff -->\n[Policy](POLICY.md) <!-- no -->\n")
+    (clone / "handout/POLICY.md").write_text("Work alone.\n")
+    show = ("from mmlab.handout import *; tree = handout_tree(Course(), Course().describe()); "
+            "print((tree['README.md'] + tree['POLICY.md']).decode())")
+    shipped = run(sys.executable, "-Bc", show, cwd=clone / "grader").stdout
+    assert shipped.endswith("failure.\n[Policy](POLICY.md)\nWork alone.\n\n")

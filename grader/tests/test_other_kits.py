@@ -143,7 +143,7 @@ def test_the_other_classic_flags(classic):
     out = classic.mdriver("-Vl", "-t", "nowhere", "-f", "old/one.rep", "-f", "old/two.rep").stdout
     assert re.search(r"libc malloc:\n.*\none +yes +- +4000 +0\.\d+ +\d+\ntwo ", out)
     assert re.search(r"\ntwo +yes .* 3000 +4\d\d\d\n", out)
-    assert classic.mdriver("-c", "old/two.rep").stdout.endswith("1 of 1 trace pass.\n")
+    assert classic.mdriver("-c", "old/two.rep").stdout.endswith("1 of 1 trace passes.\n")
     last = classic.mdriver("-gA", "-f", "old/two.rep").stdout.splitlines()[-1]
     assert json.loads(last)["scores"]["Correctness"] == 40
     assert "time_limit is 'soon'" in classic.mdriver("-s", "soon").stderr

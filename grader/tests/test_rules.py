@@ -70,3 +70,10 @@ def test_the_instruction_counter_cannot_be_switched_off(desk):
     source = changed(at_top("#include <valgrind/callgrind.h>"),
                      at_start_of("mm_init", "CALLGRIND_TOGGLE_COLLECT;"))
     assert "valgrind" in desk.grade(source, config="speed = counted").failure["message"]
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_a_function_that_was_never_declared_is_shown_with_its_warning(desk, compiler):
+    graded = desk.check(changed(at_start_of("mm_free", "coalesce(ptr);")), env={"CC": compiler})
+    assert graded.verdict == "rejected"
+    assert graded.out.index("implicit declaration") < graded.out.index("undefined reference")

@@ -7,8 +7,8 @@ from kit import COMPILERS, REFERENCE, changed, make
 from mistakes import MISTAKES, named
 from styles import OVER_ALLOCATING
 
-# No workload frees NULL, runs out of memory or calls mm_init twice.
-EDGE_ONLY = ["left over", "of NULL", "with NULL", "wraps", "exit when"]
+# No workload is sure to free NULL, fill the heap, read past its end or call mm_init twice.
+EDGE_ONLY = ["left over", "of NULL", "with NULL", "wraps", "exit when", "reads past"]
 IN_WORKLOADS = [mistake for mistake in MISTAKES
                 if not any(words in mistake.name for words in EDGE_ONLY)]
 
@@ -18,7 +18,7 @@ def test_a_scored_trace_shrinks_to_ten_requests(desk, mistake):
     name = "string-builder" if "realloc" in mistake.name else "graph"
     original = desk.check(mistake.source, "--trace", name).failure
     assert desk.mdriver("--shrink", "--trace", name).returncode == 0
-    shrunk = desk.check(mistake.source, "--trace", f"{name}-shrunk.trace")
+    shrunk = desk.check(mistake.source, "--trace", f"{name}-shrunk")
     assert shrunk.failure["kind"] == original["kind"]
     assert shrunk.result["traces"][0]["ops"] <= 10
 
@@ -83,3 +83,9 @@ def test_low_utilization_leads_to_advice(desk):
     assert "make check TRACE=tree" in desk.grade(source).text
     graded = desk.check(source, "--trace", "tree")
     assert "Blocks are larger than their requests need" in graded.text
+
+
+def test_the_first_trace_about_splitting_says_when_nothing_is_split(desk):
+    never = changed(("spare < MIN_BLOCK_SIZE", "true"))
+    assert "Split whenever" in desk.check(never, "--trace", "split").text
+    assert "Split whenever" not in desk.check(None, "--trace", "split").text

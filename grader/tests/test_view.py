@@ -1,7 +1,7 @@
 """make view, in a real browser."""
 from selenium.webdriver import ActionChains, Keys
 
-from kit import REFERENCE, make
+from kit import REFERENCE, line_of, make
 from mistakes import named
 
 
@@ -36,11 +36,12 @@ def test_stepping_shows_the_real_heap(desk, browser):
 
 
 def test_it_jumps_to_the_failure(desk, browser):
-    view(desk, browser, named("on an exact fit").source, "TRACE=exact-fit", "AT=1")
+    mistake = named("on an exact fit")
+    view(desk, browser, mistake.source, "TRACE=exact-fit", "AT=1")
     assert not browser.one("#failure").is_displayed()
     browser.one("#jump").click()
     assert browser.texts(".box.wrong") == ["0x88 ✗ used 64 preceding free"]
-    assert "mm.c:278:" in browser.one("#failure").text
+    assert f"mm.c:{line_of(mistake.source, mistake.blamed)}:" in browser.one("#failure").text
 
 
 def test_a_wrecked_heap_and_hostile_names_stay_text(desk, browser):

@@ -51,8 +51,9 @@ static void write_script(const ToolJob *job, size_t at) {
                       "end\n");
     text_add(&script, "tbreak before_the_request\ncommands\nsilent\nend\nrun --alone\ntbreak %s\n",
              request_function(&trace->requests[at]));
-    text_add(&script, "echo \\nThis is the start of request %zu. heap+0x48 means 0x%zx.\\n\\n\n",
-             at, HEAP_ADDRESS + 0x48);
+    text_add(
+        &script, "echo \\nThis is the start of request %zu. heap+0x48 means 0x%zx.\\n\\n\n", at,
+        (job->judge->config->heap_address == HEAP_LOW ? LOW_HEAP_ADDRESS : HEAP_ADDRESS) + 0x48);
     for (size_t i = 0; i < COUNT_OF(tips); i++) {
         text_add(&script, "echo \\ %s\\n\n", tips[i] + 1);
     }
