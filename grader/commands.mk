@@ -45,8 +45,9 @@ grade: programs
 shrink debug view: programs
 	$(call mdriver,--$@ $${ARG_AT:+"--at=$$ARG_AT"} $${ARG_OUT:+"--out=$$ARG_OUT"})
 
+# The program may be a make of its own, which our flags must not steer.
 run: programs
-	$(call mdriver,"--run=$$ARG_CMD")
+	$(call mdriver,"--run=$$ARG_CMD"; unset MAKEFLAGS MFLAGS MAKELEVEL)
 
 doctor: programs
 	$(call mdriver,--doctor)

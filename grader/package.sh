@@ -44,6 +44,7 @@ install() {
     pack --directory "$BUILD" --exclude=objects --exclude=worker --exclude=bench --exclude='*.d' . |
         tar --extract --directory "$kit.new/.build"
     if [ -e "$kit" ]; then
+        [ ! -d "$kit/solution" ] || chmod --reference="$kit/solution" -- "$kit.new/solution"
         rm -rf -- "$kit.old"
         mv -- "$kit" "$kit.old"
         echo "The last installation, with any changes of yours, is now $kit.old"

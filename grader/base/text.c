@@ -117,6 +117,13 @@ bool has_extension(const char *path, const char *extension) {
            strcasecmp(path + length - strlen(extension), extension) == 0;
 }
 
+void print_warnings(const Text *warnings) {
+    Text printable = {0};
+    text_append_printable(&printable, warnings->bytes, warnings->length);
+    fputs(text_string(&printable), stderr);
+    text_free(&printable);
+}
+
 const char *plural(size_t count) {
     return count == 1 ? "" : "s";
 }

@@ -32,6 +32,9 @@ bool ends_with(const char *string, const char *suffix);
 /* As ends_with, in either case: some systems save names in capitals. */
 bool has_extension(const char *path, const char *extension);
 
+/* To standard error, without control codes. */
+void print_warnings(const Text *warnings);
+
 /* "" for 1 and "s" otherwise. */
 const char *plural(size_t count);
 

@@ -1,8 +1,16 @@
 #include "compat/dialect.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "compat/init.h"
+
+enum {
+    DECLINED_STDIO = 1,
+    DECLINED_UNISTD = 2,
+    DECLINED_CHECK = 4,
+    DECLINED_CHECKHEAP = 8
+};
 
 static bool returns_bool(Declaration function) {
     return token_is(function.type, "bool") || token_is(function.type, "_Bool");
@@ -20,11 +28,13 @@ Dialect dialect_of(const char *source) {
             tokens_have(source, "defined", "DRIVER") || tokens_have(source, "(", "DRIVER"),
         .has_copies =
             tokens_have(source, NULL, "mem_memcpy") || tokens_have(source, NULL, "mem_memset"),
-        .wants_libc = true,
     };
 }
 
 bool dialect_has_our_check(const Dialect *dialect) {
+    if ((dialect->declined & DECLINED_CHECK) != 0) {
+        return false;
+    }
     Declaration check = dialect->check;
     return check.type.length == 0 ||
            (token_is(check.type, "int") && !token_is(check.before, "static") &&
@@ -55,7 +65,7 @@ static void add_functions(const Dialect *dialect, Text *header) {
         blank_out(header, "int mm_check(void);");
     }
     Declaration checkheap = dialect->checkheap;
-    if (token_is(checkheap.parameter, "int") && !token_is(checkheap.before, "static")) {
+    if (token_is(checkheap.parameter, "int") && (dialect->declined & DECLINED_CHECKHEAP) == 0) {
         text_add(header, "%.*s mm_checkheap(int);\n", (int)checkheap.type.length,
                  checkheap.type.start);
     }
@@ -81,9 +91,9 @@ static void add_sbrk(Token type, Text *header) {
 
 void dialect_fit_header(const Dialect *dialect, Text *header) {
     text_add(header, "\n#ifndef MM_OTHER_KITS\n#define MM_OTHER_KITS\n");
-    if (dialect->wants_libc) {
-        text_add(header, "#include <stdio.h>\n#include <unistd.h>\n");
-    }
+    /* Other kits' headers bring these two in. */
+    text_add(header, "%s%s", dialect->declined & DECLINED_STDIO ? "" : "#include <stdio.h>\n",
+             dialect->declined & DECLINED_UNISTD ? "" : "#include <unistd.h>\n");
     if (dialect->has_team) {
         text_add(header,
                  "typedef struct { char *teamname, *name1, *id1, *name2, *id2; } team_t;\n");
@@ -100,10 +110,28 @@ const char *dialect_flags(const Dialect *dialect) {
     return dialect->has_team ? "-DDRIVER -fgnu89-inline" : dialect->has_driver ? "-DDRIVER" : "";
 }
 
-/* A file that never asked for those headers is free to call a function `unlink` or `remove`. */
+static unsigned clash_on(const char *line) {
+    if (strstr(line, "previous de") != NULL) {
+        return (strstr(line, "/stdio.h:") != NULL ? DECLINED_STDIO : 0) |
+               (strstr(line, "/unistd.h:") != NULL ? DECLINED_UNISTD : 0);
+    }
+    if (strstr(line, "error: conflicting types") == NULL &&
+        strstr(line, "error: static declaration") == NULL) {
+        return 0;
+    }
+    return (strstr(line, "mm_checkheap'") != NULL ? DECLINED_CHECKHEAP : 0) |
+           (strstr(line, "'mm_check'") != NULL ? DECLINED_CHECK : 0);
+}
+
+/* A file that never asked for libc's headers is free to call a function `unlink` or `remove`, and
+ * a checker that is never called may have any type. */
 bool dialect_back_off(Dialect *dialect, const char *output) {
-    bool clashes = dialect->wants_libc && strstr(output, "previous de") != NULL &&
-                   (strstr(output, "/unistd.h:") != NULL || strstr(output, "/stdio.h:") != NULL);
-    dialect->wants_libc &= !clashes;
-    return clashes;
+    unsigned before = dialect->declined;
+    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+        char *line = format("%.*s", (int)strcspn(at, "\n"), at);
+        dialect->declined |= clash_on(line);
+        at += strlen(line);
+        free(line);
+    }
+    return dialect->declined != before;
 }

@@ -9,7 +9,7 @@
 typedef struct {
     Declaration init, check, checkheap, sbrk;
     bool has_team, has_driver, has_copies;
-    bool wants_libc; /* Other kits' headers bring in <stdio.h> and <unistd.h>. */
+    unsigned declined; /* what the headers leave out, because the file clashed with it */
 } Dialect;
 
 /* `source` must outlive the dialect. */

@@ -87,8 +87,7 @@ static const Hint hints[] = {
     {FAULT_REALLOC_LOST_DATA, CLUE_BY_COPY,
      "the copy starts at the wrong place. A payload begins one word after its block's header."},
     {ANY_FAULT, CLUE_BY_COPY | CLUE_IN_REALLOC,
-     "realloc copied more than one of the payloads holds. Only the smaller of the old and new "
-     "sizes "
+     "realloc copied more than the old or the new payload holds. Only the smaller of their sizes "
      "may be copied, and a block's size includes its header."},
     {FAULT_WILD_POINTER, CLUE_FIRST_ODD_SIZE, not_rounded},
     {FAULT_FOOTER, CLUE_FIRST_ODD_SIZE, not_rounded},

@@ -13,10 +13,6 @@
 
 #define MAX_FOLDER_DEPTH 8
 
-bool is_recipe(const char *path) {
-    return has_extension(path, ".recipe");
-}
-
 /* The file's name without its extension, and in a course without the "03-" that orders it. */
 static char *trace_name(const char *path, bool from_course) {
     const char *name = path_name(path);

@@ -43,8 +43,6 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
 /* Adds a warning for each part that has points, but no trace to earn them on. */
 void suite_doubt_rubric(TraceSuite *suite, const Config *config);
 
-bool is_recipe(const char *path);
-
 void suite_free(TraceSuite *suite);
 
 #endif

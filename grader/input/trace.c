@@ -1,6 +1,5 @@
 #include "input/trace.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -59,9 +58,10 @@ bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *
     size_t peak = trace_peak(trace, heap_limit, &request);
     return peak <= heap_limit / 2 ||
            error_set(error,
-                     "%s:%u: %zu bytes are live here, more than half of the %zu MiB heap, so a "
+                     "%s%s%zu: %zu bytes are live here, more than half of the %zu MiB heap, so a "
                      "sound allocator could run out; raise heap_limit in course.ini",
-                     path, trace->lines[request], peak, heap_limit / MIB);
+                     path, is_recipe(path) ? ", request " : ":",
+                     is_recipe(path) ? request : trace->lines[request], peak, heap_limit / MIB);
 }
 
 static void write_request(const Request *request, Text *out) {
@@ -89,11 +89,8 @@ void trace_write(const Trace *trace, Text *out) {
     trace_write_requests(trace, out);
 }
 
-void print_warnings(const Text *warnings) {
-    Text printable = {0};
-    text_append_printable(&printable, warnings->bytes, warnings->length);
-    fputs(text_string(&printable), stderr);
-    text_free(&printable);
+bool is_recipe(const char *path) {
+    return has_extension(path, ".recipe");
 }
 
 void trace_free(Trace *trace) {

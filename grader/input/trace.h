@@ -45,7 +45,7 @@ bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *
 void trace_write(const Trace *trace, Text *out);
 void trace_write_requests(const Trace *trace, Text *out);
 
-void print_warnings(const Text *warnings);
+bool is_recipe(const char *path);
 
 void trace_free(Trace *trace);
 

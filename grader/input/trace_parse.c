@@ -26,8 +26,9 @@ typedef struct {
     uint32_t since_line;
 } IdUse;
 
-/* Every kit's header has the count third. The last is a weight, a flag or the peak in bytes. */
+/* Every kit's header has the count third. The first or the last may be the peak in bytes. */
 enum {
+    HEADER_HINT = 0,
     HEADER_COUNT = 2,
     HEADER_PEAK = 3
 };
@@ -132,7 +133,8 @@ static bool parse_size(Parser *parser, char **line, size_t *size) {
         return false;
     }
     *size = parser->last_size;
-    return *size <= parser->heap_limit || *size > parser->header[HEADER_PEAK] ||
+    return *size <= parser->heap_limit ||
+           *size > larger(parser->header[HEADER_HINT], parser->header[HEADER_PEAK]) ||
            refuse_giant(parser, *size);
 }
 

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -112,9 +113,11 @@ static void add_logs(Translator *translator, const char *only, Text *seen) {
     for (int i = 0; i < count; i++) {
         const Log *log = map_log(files[i]->d_name);
         if (log != NULL) {
-            if (seen->length < 200) {
-                text_add(seen, "%s%.63s", seen->length > 0 ? ", " : "", log->program);
+            char *name = format(" %.63s,", log->program);
+            if (strstr(text_string(seen), name) == NULL) {
+                text_add(seen, "%s", name);
             }
+            free(name);
             if (only == NULL || strncmp(only, log->program, sizeof log->program - 1) == 0) {
                 add_process(translator, log);
             }
@@ -126,6 +129,11 @@ static void add_logs(Translator *translator, const char *only, Text *seen) {
 }
 
 int record(const Recording *recording, Trace *trace) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < sizeof(Log)) {
+        fatal("recording needs sparse files of %zu MiB, which ulimit -f forbids",
+              sizeof(Log) / MIB + 1);
+    }
     char *recorder = format("%s/recorder.so", kit_find().build);
     setenv(LOG_FOLDER_VARIABLE, scratch_folder(), 1);
     int status = preloaded_run(recorder, recording->command);
@@ -134,8 +142,8 @@ int record(const Recording *recording, Trace *trace) {
     Text seen = {0};
     add_logs(&translator, recording->only, &seen);
     if (trace->length == 1 && seen.length > 0 && recording->only != NULL) {
-        fatal("no program called '%s' allocated anything. These did: %s", recording->only,
-              seen.bytes);
+        fatal("no program called '%s' allocated anything. These did:%.*s", recording->only,
+              (int)seen.length - 1, seen.bytes);
     }
     if (trace->length == 1) {
         fatal("nothing was recorded: %s never called malloc, or is static or set-uid, or has an "

@@ -33,10 +33,13 @@ def git_clone(desk):
 @pytest.mark.parametrize("checkout", [unpacked_tarball, git_clone])
 def test_the_installed_kit_works_without_its_checkout(desk, checkout):
     source = checkout(desk)
-    for _ in range(2):
+    solution = desk.folder / "staged/it's $here/share/malloclab/solution"
+    for mode in [0o755, 0o750]:
         done = make("install", "PREFIX=/it's $here", f"DESTDIR={desk.folder}/staged", QUICK_BUILD,
                     cwd=source)
         assert done.returncode == 0, done.stderr
+        assert solution.stat().st_mode & 0o777 == mode
+        solution.chmod(0o750)
     shutil.rmtree(source)
     prefix = (desk.folder / "staged/it's $here").rename(desk.folder / "moved")
     assert (prefix / "share/malloclab.old/grader/course.ini").exists()

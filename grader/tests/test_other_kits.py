@@ -16,6 +16,10 @@ ALLOCATORS = {
     "a static mm_check": ("blockinfo", other_kits.uw(
         "static int mm_check(int v) { return v; } int f(void) { return mm_check(1); }")),
     "names of libc's": ("blockinfo", changed(at_top("int unlink, *pipe; void link(void) {}"))),
+    "one header's name, and the other's": ("blockinfo", other_kits.uw(
+        "void link(void) { fflush(stdout); }")),
+    "checkers of odd types": ("blockinfo", other_kits.uw(
+        "size_t mm_check(void) { return 0; } void mm_checkheap(int v, int w) { (void)(v + w); }")),
     "classic": ("any", other_kits.CLASSIC),
     "mem_sbrk takes int": ("any", other_kits.CLASSIC.replace(
         '#include "mm.h"', '#include "mm.h"\nextern void *mem_sbrk(int incr);')),
@@ -113,6 +117,7 @@ def test_a_trace_is_read_and_converted(desk, family):
 @pytest.mark.parametrize("text, cause", [
     (f"1\n1\n1\n{2 ** 50}\na 0 {2 ** 50}\n", "own.trace:4: this trace needs a heap of"),
     ("1\n1\n1\n200000000\na 0 200000000\n", "raise heap_limit"),
+    ("200000000\n1\n1\n1\na 0 200000000\n", "raise heap_limit"),
     ("1\n1\n3\n1\na 0 8\nf 0\nf 0\n", "own.trace:7: double free"),
     ("1\n1\n2\n1\na 0 8\na 0 8\n", "own.trace:6: id 0 is allocated again"),
     ("1\n1\n1\n1\nf 0\n", "never allocated"), ("1\n1\n1\n1\na 0\n", "the size is missing")])

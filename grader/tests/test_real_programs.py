@@ -136,3 +136,18 @@ def test_the_champion_on_the_workloads_that_it_is_measured_on(desk, alignment):
         used = [trace["utilization"] for trace in graded.result["traces"]]
         assert "catches all 2" in graded.text
         assert graded.verdict == "pass" and sum(used) / len(used) > least
+
+
+def test_a_make_under_run_keeps_its_own_rules(desk):
+    desk.write("hello.c", "int main(void) { return 0; }")
+    assert make("run", f"CMD=make -C '{desk.folder}' hello").returncode == 0
+    assert (desk.folder / "hello").exists()
+
+
+@pytest.mark.parametrize("before, options, words", [
+    ("ulimit -f 1000", "", "which ulimit -f forbids"),
+    (":", "--only nobody", "These did: sh, ls, sort\n")])
+def test_record_says_why_it_has_nothing(desk, before, options, words):
+    script = f'{before}; "$0" record {options} -- sh -c "ls; ls; sort /dev/null"'
+    done = run("sh", "-c", script, BUILD / "mmtrace", cwd=desk.folder)
+    assert done.returncode == 2 and words in done.stderr

@@ -73,6 +73,7 @@ def under_a_cap():
     ("t.trace", "a 0 100000000\n", 1, "raise heap_limit"),
     ("t.recipe", "pool p uniform 1..9\nrepeat 9000000\nalloc p 1\nfree p 1 oldest\nend\n", 1,
      "10000000"),
+    ("t.recipe", "pool p fixed 1 40000000..40000000\nalloc p 2\n", 1, "t.recipe, request 2: "),
     ("course.ini", "heap_limit = 5 GiB\n", 1, "to 4 GiB"),
     ("course.ini", "#\n", 1 << 20, "the limit for such a file is 1 MiB"),
     ("mm.c", "/**/\n", 1 << 20, "the limit for such a file is 4 MiB")])
