@@ -21,6 +21,7 @@ bench: programs
 	$(PYTEST) -s --tb=line $(PYTEST_FLAGS) grader/tests/bench
 
 C_FILES = $(shell find grader handout solution -name '*.[ch]')
+# eslint's default format needs packages that Debian only recommends.
 lint:
 	@$(NEED) clang-format clang-tidy check flake8 mypy shellcheck eslint
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
@@ -30,4 +31,4 @@ lint:
 	$(SYSTEM_PYTHON) -m flake8 --max-line-length 100 grader
 	$(SYSTEM_PYTHON) -m mypy --strict --cache-dir .build-lint/mypy grader/mmlab
 	shellcheck .ci/run $(shell find grader -name '*.sh')
-	NODE_PATH=/usr/share/nodejs /usr/bin/eslint grader
+	NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix grader
