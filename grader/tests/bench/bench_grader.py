@@ -1,4 +1,7 @@
 """What one grading costs."""
+import json
+from statistics import median
+
 from kit import BUILD, REFERENCE, at_start_of, changed
 from measure import at_most, measure
 
@@ -12,14 +15,22 @@ def bench_a_full_grading():
 
 
 def bench_ten_times_the_work(desk):
+    result = desk.folder / "result.json"
+
+    def timing(recipe, checking):
+        """Noise adds rounds to one run and not to the next, so each is scaled to the first 14."""
+        whole = measure(MDRIVER, "--json", result, "--traces", recipe, REFERENCE)[0]
+        return (whole - checking) * 14 / json.loads(result.read_text())["timing"]["rounds"]
+
     def seconds(live):
         recipe = desk.write("load.recipe", f"""pool p fixed 1 40..40\nalloc p {live}
             repeat {live}\nfree p 1 random\nalloc p 1\nend""")
-        return measure(MDRIVER, "--traces", recipe, REFERENCE, repeats=3)[0] - fixed
+        checking = measure(MDRIVER, "--check", "--traces", recipe, REFERENCE, repeats=3)[0]
+        return checking + median(timing(recipe, checking) for _ in range(5)) - fixed
 
     # The compile is taken off both, or it would hide the growth.
     fixed = measure(MDRIVER, "--compile", REFERENCE, repeats=3)[0]
-    at_most("Time for 10 times the requests and live blocks (ratio)",
+    at_most("Time for 10 times the work, at equal rounds of timing (ratio)",
             seconds(200_000) / seconds(20_000), 13)
 
 
