@@ -102,6 +102,10 @@ void text_append_printable(Text *text, const char *bytes, size_t length) {
     }
 }
 
+char *copy_line(const char *from) {
+    return format("%.*s", (int)strcspn(from, "\n"), from);
+}
+
 bool starts_with(const char *string, const char *prefix) {
     return strncmp(string, prefix, strlen(prefix)) == 0;
 }

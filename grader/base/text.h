@@ -26,6 +26,9 @@ size_t utf8_length(const char *bytes, size_t available);
 /* Returns a new string, which the caller frees. */
 char *format(const char *pattern, ...) PRINTF_LIKE(1);
 
+/* The rest of the line at `from`, without its newline, as a new string. */
+char *copy_line(const char *from);
+
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);
 

@@ -128,7 +128,7 @@ static unsigned clash_on(const char *line) {
 bool dialect_back_off(Dialect *dialect, const char *output) {
     unsigned before = dialect->declined;
     for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
-        char *line = format("%.*s", (int)strcspn(at, "\n"), at);
+        char *line = copy_line(at);
         dialect->declined |= clash_on(line);
         at += strlen(line);
         free(line);

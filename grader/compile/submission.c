@@ -42,7 +42,7 @@ static bool fail_with_first_error(const Submission *submission, Failure *failure
     size_t path_length = strlen(submission->path);
     const char *all = text_string(&submission->diagnostics);
     for (const char *at = all; (at = strstr(at, submission->path)) != NULL; at += path_length) {
-        char *line = format("%.*s", (int)strcspn(at, "\n"), at);
+        char *line = copy_line(at);
         long number = line[path_length] == ':' ? strtol(line + path_length + 1, NULL, 10) : 0;
         bool found = number > 0 && (strstr(line, "error: ") || strstr(line, "undefined reference"));
         if (found) {

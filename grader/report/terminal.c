@@ -36,7 +36,7 @@ static void print_undeclared(const char *from, const char *until) {
     size_t shown = 0;
     for (const char *at = from; at < until && shown < WARNING_LINES_SHOWN;
          at += strcspn(at, "\n") + 1) {
-        char *line = format("%.*s", (int)strcspn(at, "\n"), at);
+        char *line = copy_line(at);
         if (strstr(line, "implicit-function-declaration") != NULL ||
             strstr(line, "#include <") != NULL) {
             printf("%s\n", line);
