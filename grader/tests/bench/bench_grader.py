@@ -14,24 +14,37 @@ def bench_a_full_grading():
     at_most("Its largest process (MB)", megabytes, 200)
 
 
-def bench_ten_times_the_work(desk):
-    result = desk.folder / "result.json"
-
-    def timing(recipe, checking):
-        """Noise adds rounds to one run and not to the next, so each is scaled to the first 14."""
-        whole = measure(MDRIVER, "--json", result, "--traces", recipe, REFERENCE)[0]
-        return (whole - checking) * 14 / json.loads(result.read_text())["timing"]["rounds"]
-
-    def seconds(live):
-        recipe = desk.write("load.recipe", f"""pool p fixed 1 40..40\nalloc p {live}
+def growth(desk, seconds):
+    """How many times as long `seconds(recipe)` is for ten times the requests and live blocks."""
+    def load(live):
+        return desk.write("load.recipe", f"""pool p fixed 1 40..40\nalloc p {live}
             repeat {live}\nfree p 1 random\nalloc p 1\nend""")
-        checking = measure(MDRIVER, "--check", "--traces", recipe, REFERENCE, repeats=3)[0]
-        return checking + median(timing(recipe, checking) for _ in range(5)) - fixed
 
     # The compile is taken off both, or it would hide the growth.
     fixed = measure(MDRIVER, "--compile", REFERENCE, repeats=3)[0]
-    at_most("Time for 10 times the work, at equal rounds of timing (ratio)",
-            seconds(200_000) / seconds(20_000), 13)
+    return (seconds(load(200_000)) - fixed) / (seconds(load(20_000)) - fixed)
+
+
+def bench_ten_times_the_work(desk):
+    def seconds(recipe):
+        return measure(MDRIVER, "--traces", recipe, REFERENCE, repeats=3)[0]
+
+    at_most("Time for 10 times the requests and live blocks (ratio)", growth(desk, seconds), 13)
+
+
+def bench_ten_times_the_work_at_equal_rounds(desk):
+    """Noise adds rounds to one run and not to the next, so each is scaled to the first 14."""
+    result = desk.folder / "result.json"
+
+    def timing(recipe, checking):
+        whole = measure(MDRIVER, "--json", result, "--traces", recipe, REFERENCE)[0]
+        return (whole - checking) * 14 / json.loads(result.read_text())["timing"]["rounds"]
+
+    def seconds(recipe):
+        checking = measure(MDRIVER, "--check", "--traces", recipe, REFERENCE, repeats=3)[0]
+        return checking + median(timing(recipe, checking) for _ in range(5))
+
+    at_most("The same, at equal rounds of timing (ratio)", growth(desk, seconds), 13)
 
 
 def bench_a_submission_that_always_hangs(desk):
