@@ -13,7 +13,6 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / ".build"
 REFERENCE = ROOT / "solution/mm.c"
-RELEASED = ROOT / "grader/tests/released/1.0.0"
 ANOTHER_USER = 54321
 COMPILERS = ["gcc", "clang"]
 

@@ -10,22 +10,36 @@ import shutil
 
 import pytest
 
-from kit import BUILD, RELEASED, ROOT, changed, make, run
+from kit import BUILD, ROOT, changed, make, run
 from styles import COPYING_REALLOC, OVER_ALLOCATING
 
-SOURCE = (RELEASED / "mm.c").read_text()
-ALLOCATORS = {
-    "reference": SOURCE,
-    "wasteful": changed(*OVER_ALLOCATING, *COPYING_REALLOC, source=SOURCE),
-    "unfinished": changed(("void *mm_realloc(", "void *other("),
-                          ("if (SIZE(*boundary_tag(block)) != size) {", "if (false) {"),
-                          source=SOURCE),
+RELEASES = sorted((ROOT / "grader/tests/released").iterdir())
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+EDITS = {
+    "reference": [],
+    "wasteful": OVER_ALLOCATING + COPYING_REALLOC,
+    "unfinished": [("void *mm_realloc(", "void *other("),
+                   ("if (SIZE(*boundary_tag(block)) != size) {", "if (false) {")],
 }
-POINTS = json.loads((RELEASED / "points.json").read_text())
+
+# What each class was graded with, besides its files.
+CLASS_SETTINGS = {"1.0.0": [], "1.1.0": ["DUE=2026-03-15 23:59 +00:00", "LATE=10%/day"]}
 
 
-def stored_json(name):
-    return json.loads((RELEASED / name).read_text())
+def stored_json(release, name):
+    return json.loads((release / name).read_text())
+
+
+def every_entry_of(name):
+    """Parameters for each key of that file, in each release."""
+    return pytest.mark.parametrize("release, key, stored", [
+        pytest.param(release, key, stored, id=f"{release.name} {key}")
+        for release in RELEASES for key, stored in stored_json(release, name).items()])
+
+
+def reference_of(release, *edits):
+    return changed(*edits, source=(release / "mm.c").read_text())
 
 
 def without_timing(graded):
@@ -39,23 +53,23 @@ def numbers_in(points):
     return re.findall(r"[\d.]+%|\[[\d.]+, [\d.]+\]", json.dumps(points))
 
 
-@pytest.mark.parametrize("case", POINTS)
-def test_a_sound_allocator_keeps_its_points_under_a_stored_config(desk, case):
-    config, allocator = case.split()
-    graded = desk.grade(ALLOCATORS[allocator], "--config", RELEASED / config)
+@every_entry_of("points.json")
+def test_a_sound_allocator_keeps_its_points_under_a_stored_config(desk, release, key, stored):
+    config, allocator = key.split()
+    graded = desk.grade(reference_of(release, *EDITS[allocator]), "--config", release / config)
     found = without_timing(graded)
     assert graded.verdict == "pass"
-    assert (list(found), numbers_in(found)) == (list(POINTS[case]), numbers_in(POINTS[case]))
+    assert (list(found), numbers_in(found)) == (list(stored), numbers_in(stored))
 
 
-@pytest.mark.parametrize("config", stored_json("rubrics.json"))
-def test_a_stored_config_keeps_its_scales(desk, config):
-    rubric = desk.mdriver("--rubric", "--config", RELEASED / config).stdout
-    assert re.findall(r"\d[\d.]*\d|\d", rubric) == stored_json("rubrics.json")[config]
+@every_entry_of("rubrics.json")
+def test_a_stored_config_keeps_its_scales(desk, release, key, stored):
+    rubric = desk.mdriver("--rubric", "--config", release / key).stdout
+    assert re.findall(r"\d[\d.]*\d|\d", rubric) == stored
 
 
 def test_a_key_that_is_left_out_keeps_its_default(desk):
-    stored = desk.mdriver("--rubric", "--config", RELEASED / "course.ini")
+    stored = desk.mdriver("--rubric", "--config", RELEASES[0] / "course.ini")
     assert "| total | 100 |" in stored.stdout
     assert desk.mdriver("--rubric", "--config", desk.write("empty.ini", "")).stdout == stored.stdout
 
@@ -70,10 +84,11 @@ def fields(value, path=""):
     return {(path, "number" if is_number else type(value).__name__)}
 
 
-def test_a_result_keeps_its_fields_and_their_values(desk):
-    stored = stored_json("result.json")
-    source = changed(("old_size - WORD_SIZE);", "old_size - 2 * WORD_SIZE);"), source=SOURCE)
-    now = desk.grade(source, "--config", RELEASED / "course.ini", "--traces",
+@every_release
+def test_a_result_keeps_its_fields_and_their_values(desk, release):
+    stored = stored_json(release, "result.json")
+    source = reference_of(release, ("old_size - WORD_SIZE);", "old_size - 2 * WORD_SIZE);"))
+    now = desk.grade(source, "--config", release / "course.ini", "--traces",
                      ROOT / "traces/short/02-split.trace", "--traces",
                      ROOT / "traces/short/14-realloc-move.trace").result
     assert fields(stored) - fields(now) == set()
@@ -88,8 +103,9 @@ def test_a_result_keeps_its_fields_and_their_values(desk):
         assert now["traces"][1]["failure"][name] == stored["traces"][1]["failure"][name]
 
 
-def test_the_recipes_and_traces_give_the_same_requests():
-    for line in (RELEASED / "traces.sha256").read_text().splitlines():
+@every_release
+def test_the_recipes_and_traces_give_the_same_requests(release):
+    for line in (release / "traces.sha256").read_text().splitlines():
         digest, name = line.split()
         words = ["generate", "--seed", "for ever"] if name.endswith(".recipe") else ["convert"]
         written = run(BUILD / "mmtrace", *words, ROOT / "traces" / name).stdout
@@ -101,11 +117,13 @@ def read_rows(path):
         return list(csv.DictReader(file))
 
 
-def test_a_class_folder_resumes_whole(desk):
-    stored = RELEASED / "class"
+@every_release
+def test_a_class_folder_resumes_whole(desk, release):
+    stored = release / "class"
     out = shutil.copytree(stored / "graded", desk.folder / "graded")
     done = make("grade", f"SUBMISSIONS={stored}/download", f"GRADEBOOK={stored}/gradebook.csv",
-                f"CONFIG={stored}/course.ini", "SEED=for ever", f"OUT={out}")
+                f"CONFIG={stored}/course.ini", "SEED=for ever", f"OUT={out}",
+                *CLASS_SETTINGS[release.name])
     assert done.returncode == 0, done.stdout + done.stderr
     old_rows, new_rows = read_rows(stored / "graded/grades.csv"), read_rows(out / "grades.csv")
     assert [row["file"] for row in new_rows] == ["mm.c", "by-hand/1002.c", "mm.c"]
@@ -117,8 +135,9 @@ def test_a_class_folder_resumes_whole(desk):
         assert (out / name).read_bytes() == (stored / "graded" / name).read_bytes()
 
 
-def test_every_flag_and_make_target_is_still_there():
-    names = stored_json("names.json")
+@every_release
+def test_every_flag_and_make_target_is_still_there(release):
+    names = stored_json(release, "names.json")
     for program in ["mdriver", "mmtrace", "mmsim"]:
         offered = re.findall(r"(?<![\w-])--?[a-zA-Z][\w-]*", run(BUILD / program, "--help").stdout)
         assert set(names[program]) - set(offered) == set()
