@@ -18,10 +18,12 @@ KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_C
 BUSY_input := $(addprefix grader/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
 BUSY_check := grader/protocol/pattern.c \
     $(addprefix grader/mdriver/check/,blocks.c invariants.c ledger.c lists.c replay.c)
+BUSY_mark := $(addprefix grader/mdriver/mark/,lessons.c outline.c situations.c)
+BUSY := $(BUSY_input) $(BUSY_check) $(BUSY_mark)
 folders = $(1:%=$(BUILD)/folders/%.o)
 INPUT := $(call folders,base input busy/input)
-JUDGE := $(INPUT) $(call folders,host busy/check \
-    $(addprefix mdriver/,failure compile run check score explain report tools))
+JUDGE := $(INPUT) $(call folders,host busy/check busy/mark \
+    $(addprefix mdriver/,failure compile run check mark score explain report tools))
 
 REST_OF_WORKER := $(filter-out %/calls.c,$(sort $(wildcard grader/mmworker/*.c))) \
     $(addprefix grader/,base/error.c base/files.c base/memory.c base/text.c host/guards.c \
@@ -54,9 +56,9 @@ $(BUILD)/settings: grader/build.mk
 .SECONDEXPANSION:
 $(BUILD)/folders/%.o: $$(wildcard grader/$$*/*.c) $(BUILD)/settings
 	mkdir -p $(@D)
-	$(call as_one_file,$(filter-out $(BUSY_input) $(BUSY_check),$(sort $(wildcard grader/$*/*.c))),$(CFLAGS))
+	$(call as_one_file,$(filter-out $(BUSY),$(sort $(wildcard grader/$*/*.c))),$(CFLAGS))
 
-$(call folders,busy/input busy/check): $(call folders,busy/%): $$(BUSY_$$*) $(BUILD)/settings
+$(call folders,busy/input busy/check busy/mark): $(call folders,busy/%): $$(BUSY_$$*) $(BUILD)/settings
 	mkdir -p $(@D)
 	$(call as_one_file,$(BUSY_$*),-O2 $(CFLAGS))
 

@@ -55,14 +55,14 @@ typedef struct {
     Pick pick;
     size_t next; /* the step after this one and its body */
     uint32_t line;
-} Step;
+} RecipeStep;
 
 typedef struct {
     const char *path;
     Pool pools[MAX_POOLS];
     size_t pool_count;
     Range scale; /* in percent; all zeros if there is none */
-    Step *steps;
+    RecipeStep *steps;
     size_t step_count, step_capacity;
 } Recipe;
 

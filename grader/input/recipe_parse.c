@@ -99,7 +99,7 @@ static bool parse_scale(Parser *parser, char **line) {
     return true;
 }
 
-static bool parse_action(const Parser *parser, Step *step, char **line) {
+static bool parse_action(const Parser *parser, RecipeStep *step, char **line) {
     static const char *const picks[] = {"oldest", "newest", "random", NULL};
     const Lines *lines = &parser->lines;
     const char *name = next_word(line);
@@ -121,7 +121,7 @@ static bool parse_action(const Parser *parser, Step *step, char **line) {
     return true;
 }
 
-static bool check_percent(const Parser *parser, const Step *step) {
+static bool check_percent(const Parser *parser, const RecipeStep *step) {
     bool counts = step->kind == STEP_ALLOC || step->kind == STEP_REPEAT;
     if (counts && step->amount.percent) {
         return lines_fail(&parser->lines, "expected a count, not a percentage");
@@ -137,7 +137,7 @@ static bool check_percent(const Parser *parser, const Step *step) {
 
 static bool parse_step(Parser *parser, StepKind kind, char **line) {
     Recipe *recipe = parser->recipe;
-    Step step = {.kind = kind, .next = recipe->step_count + 1, .line = parser->lines.number};
+    RecipeStep step = {.kind = kind, .next = recipe->step_count + 1, .line = parser->lines.number};
     bool has_body = kind == STEP_REPEAT || kind == STEP_CHANCE;
     if (has_body && parser->depth == MAX_NESTING) {
         return lines_fail(&parser->lines, "blocks may nest at most %d deep", MAX_NESTING);

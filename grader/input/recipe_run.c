@@ -81,7 +81,7 @@ static void allocate_one(Generator *generator, size_t pool) {
     emit(generator, REQUEST_MALLOC, object.slot, object.size);
 }
 
-static Object *pick(Generator *generator, const Step *step) {
+static Object *pick(Generator *generator, const RecipeStep *step) {
     Population *live = &generator->populations[step->pool];
     if (step->pick == PICK_RANDOM) {
         return &live->objects[random_between(&generator->random, live->first, live->end - 1)];
@@ -89,7 +89,7 @@ static Object *pick(Generator *generator, const Step *step) {
     return &live->objects[step->pick == PICK_OLDEST ? live->first : live->end - 1];
 }
 
-static void free_one(Generator *generator, const Step *step) {
+static void free_one(Generator *generator, const RecipeStep *step) {
     Population *live = &generator->populations[step->pool];
     Object *object = pick(generator, step);
     emit(generator, REQUEST_FREE, object->slot, 0);
@@ -100,7 +100,7 @@ static void free_one(Generator *generator, const Step *step) {
     }
 }
 
-static void resize_one(Generator *generator, const Step *step, size_t amount) {
+static void resize_one(Generator *generator, const RecipeStep *step, size_t amount) {
     Object *object = pick(generator, step);
     size_t change = step->amount.percent ? object->size * amount / 100 : amount;
     object->size = step->kind == STEP_GROW ? smaller(object->size + change, GIB)
@@ -108,7 +108,7 @@ static void resize_one(Generator *generator, const Step *step, size_t amount) {
     emit(generator, REQUEST_REALLOC, object->slot, object->size);
 }
 
-static bool within_limits(Generator *generator, const Step *step, size_t more_requests) {
+static bool within_limits(Generator *generator, const RecipeStep *step, size_t more_requests) {
     if (generator->trace->length - 1 + more_requests > MAX_REQUESTS) {
         return error_set(generator->error, "%s:%u: this makes more than %d requests",
                          generator->recipe->path, step->line, MAX_REQUESTS);
@@ -121,7 +121,7 @@ static bool within_limits(Generator *generator, const Step *step, size_t more_re
     return true;
 }
 
-static bool run_action(Generator *generator, const Step *step, size_t amount) {
+static bool run_action(Generator *generator, const RecipeStep *step, size_t amount) {
     const Population *live = &generator->populations[step->pool];
     size_t live_count = live->end - live->first;
     size_t count = smaller(live_count, 1);
@@ -147,7 +147,7 @@ static bool run_action(Generator *generator, const Step *step, size_t amount) {
 
 static bool run_steps(Generator *generator, size_t first, size_t end) {
     for (size_t at = first; at < end; at = generator->recipe->steps[at].next) {
-        const Step *step = &generator->recipe->steps[at];
+        const RecipeStep *step = &generator->recipe->steps[at];
         size_t amount = draw(generator, step->amount);
         size_t rounds = 0;
         if (step->kind == STEP_REPEAT) {

@@ -27,6 +27,17 @@ void trace_add(Trace *trace, Request request, uint32_t line) {
     trace->uses_realloc |= request.kind == REQUEST_REALLOC;
 }
 
+uint32_t trace_add_malloc(Trace *trace, size_t size) {
+    uint32_t slot = trace_add_slot(trace, trace->slot_count - 1);
+    trace_add(trace, (Request){.kind = REQUEST_MALLOC, .slot = slot, .size = size}, 0);
+    return slot;
+}
+
+void trace_add_mend(Trace *trace, Mend mend) {
+    trace->mends = reserve(trace->mends, &trace->mend_capacity, trace->mend_count + 1, sizeof mend);
+    trace->mends[trace->mend_count++] = mend;
+}
+
 size_t trace_peak(const Trace *trace, size_t heap_limit, size_t *peak_request) {
     size_t *sizes = allocate(trace->slot_count, sizeof *sizes);
     size_t *set_by = allocate(trace->slot_count, sizeof *set_by);
@@ -100,6 +111,7 @@ void trace_free(Trace *trace) {
     free(trace->requests);
     free(trace->lines);
     free(trace->ids);
+    free(trace->mends);
     *trace = (Trace){0};
 }
 

@@ -3,7 +3,7 @@
 #define INPUT_TRACE_H
 
 #include "base/text.h"
-#include "protocol/made_heap.h"
+#include "protocol/cases.h"
 
 enum {
     MAX_REQUESTS = 10000000,
@@ -17,9 +17,10 @@ typedef struct {
     size_t *ids;       /* of each slot, as the file names it */
     size_t slot_count;
     bool uses_realloc;
-    HeapPlan plan; /* for a case of a situation, the heap that replaces the one of mm_init */
+    Mend *mends; /* only in the case of a situation, if an earlier call of it went wrong */
+    size_t mend_count;
     Text warnings; /* one line for each kind of problem found in the file */
-    size_t request_capacity, line_capacity, id_capacity;
+    size_t request_capacity, line_capacity, id_capacity, mend_capacity;
 } Trace;
 
 /* A trace that only calls mm_init. */
@@ -29,6 +30,11 @@ Trace trace_start(void);
 uint32_t trace_add_slot(Trace *trace, size_t id);
 
 void trace_add(Trace *trace, Request request, uint32_t line);
+
+/* Adds a call of mm_malloc, and returns the new slot that holds its result. */
+uint32_t trace_add_malloc(Trace *trace, size_t size);
+
+void trace_add_mend(Trace *trace, Mend mend);
 
 /* Modifies `text`. A request above `heap_limit` is a test that must get NULL. The caller
  * frees the trace, whatever the result. */

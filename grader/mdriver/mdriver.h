@@ -47,7 +47,7 @@ char *seed_take(char *given, const char *file);
 /* ---- pipeline.c ----
  * Takes a submission that has been read through the stages, one folder of the grader to each.
  *
- *     input -> compile -> run -> check -> score -> explain -> report
+ *     input -> compile -> run -> check -> mark -> score -> explain -> report
  */
 
 /* Returns false, with the verdict `rejected`, if it does not build. */

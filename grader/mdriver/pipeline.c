@@ -23,16 +23,18 @@ bool pipeline_compile(Grading *grading, const Kit *kit) {
     return false;
 }
 
-static Judge start_judging(Grading *grading, const Kit *kit) {
+static void start_judging(Judge *judge, Grading *grading, const Kit *kit) {
     size_t longest = OWN_TRACE_LENGTH;
     for (size_t i = 0; i < grading->suite.count; i++) {
         longest = larger(longest, grading->suite.entries[i].trace.length);
     }
     grading->found.traces = allocate(grading->suite.count, sizeof *grading->found.traces);
-    return (Judge){.config = &grading->config,
-                   .kit = kit,
-                   .submission = &grading->submission,
-                   .arena = arena_create(grading->config.heap_limit, longest)};
+    Submission *submission = &grading->submission;
+    *judge = (Judge){&grading->config, kit, submission,
+                     .arena = arena_create(grading->config.heap_limit, longest)};
+    if (submission->has_realloc && realloc_is_stub(judge)) {
+        submission->has_realloc = false;
+    }
 }
 
 static TraceResult *judge_next(Judge *judge, Grading *grading) {
@@ -116,7 +118,8 @@ static void explain(Judge *judge, Grading *grading) {
 }
 
 void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t seconds) {
-    Judge judge = start_judging(grading, kit);
+    Judge judge;
+    start_judging(&judge, grading, kit);
     Findings *found = &grading->found;
     int64_t start = clock_now();
     int64_t allowed = (int64_t)seconds * SECOND;
@@ -156,7 +159,9 @@ static TraceResult *choose_for_tool(Judge *judge, Grading *grading) {
         }
     }
     if (grading->with_situations) {
-        situations_judge(judge, grading->only_situation, &found->situations);
+        Tour *tour = tour_take(judge);
+        situations_judge(tour, grading->only_situation, &found->situations);
+        tour_free(tour);
     }
     for (size_t i = 0; i < found->situations.count; i++) {
         TraceResult *result = &found->situations.results[i].shown;
@@ -172,13 +177,14 @@ static TraceResult *choose_for_tool(Judge *judge, Grading *grading) {
 }
 
 int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) {
-    Judge judge = start_judging(grading, kit);
+    Judge judge;
+    start_judging(&judge, grading, kit);
     ToolJob job = {&judge, grading, choose_for_tool(&judge, grading), options->at != NULL,
                    .out = options->out};
     const SuiteEntry *entry = job.result->entry;
     prove_if_in_doubt(&judge);
     if (job.result->verdict == TRACE_SKIPPED) {
-        fatal("%s needs mm_realloc, which %s does not define", entry->name, options->source);
+        fatal("%s needs mm_realloc, which is not written yet in %s", entry->name, options->source);
     }
     if (job.has_at && (!parse_count(options->at, &job.at) || job.at >= entry->trace.length)) {
         fatal("AT is '%s', but the requests of %s run from 1 to %zu, and 0 is mm_init", options->at,

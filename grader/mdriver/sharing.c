@@ -16,12 +16,18 @@ typedef struct {
 
 static void judge_functions(Judge *judge, const Work *work) {
     Grading *grading = work->grading;
-    if (work->seed != NULL && grading->with_situations) {
-        situations_judge(judge, grading->only_situation, &grading->found.situations);
+    bool with_exam = grading->with_exam && grading->config.checker_points > 0;
+    if (work->seed == NULL || !(grading->with_situations || with_exam)) {
+        return;
     }
-    if (work->seed != NULL && grading->with_exam && grading->config.checker_points > 0) {
-        grading->found.exam = exam_hold(judge, work->seed);
+    Tour *tour = tour_take(judge);
+    if (grading->with_situations) {
+        situations_judge(tour, grading->only_situation, &grading->found.situations);
     }
+    if (with_exam) {
+        grading->found.exam = exam_hold(tour, work->seed);
+    }
+    tour_free(tour);
 }
 
 static void judge_traces(Judge *judge, Work *work, bool shows_progress) {

@@ -21,6 +21,7 @@ static const Request *requests;
 static uintptr_t *results;
 static void **pointers;    /* by slot */
 static Contents *contents; /* by slot */
+static const Mend *next_mend;
 
 /* The last request's payload is filled only after the judge has been able to check it. Filling a
  * misplaced payload would overwrite the heap data that the judge needs to explain the error. */
@@ -38,6 +39,7 @@ static void reset(void) {
     mailbox->done = 0;
     mailbox->heap.refused = false;
     unfilled = NULL_SLOT;
+    next_mend = (const Mend *)mailbox->mends;
     statics_restore();
     memset(pointers, 0, mailbox->slot_count * sizeof *pointers);
     memset(contents, 0, mailbox->slot_count * sizeof *contents);
@@ -141,26 +143,44 @@ static bool is_well_placed(uintptr_t address, size_t size) {
            size <= mailbox->heap.size - offset;
 }
 
-static void start_from_made_heap(void) {
-    const MadeHeap *made = (const MadeHeap *)&mailbox->made;
-    cases_load_heap(made);
-    for (size_t i = 0; i < MAX_PLANNED_BLOCKS; i++) {
-        if (made->payloads[i].size > 0) {
-            pointers[i + 1] = heap_bytes() + made->payloads[i].offset;
-            contents[i + 1] = (Contents){made->payloads[i].size, MADE_PAYLOAD};
-        }
-    }
-}
-
 /* The variables are put back, so that a checker cannot tell heaps apart by counting its calls. */
 static void call_checker(void) {
     fill_last_payload();
-    if (mailbox->made.size > 0) {
-        cases_load_heap((const MadeHeap *)&mailbox->made);
-    }
     statics_mark();
     mailbox->check_result = allocator.check();
     statics_return_to_mark();
+}
+
+bool calls_try(const Request *request, uintptr_t *result) {
+    sigjmp_buf escape;
+    void *argument = pointers[request->slot];
+    *result = 0;
+    if (sigsetjmp(escape, 0) != 0) {
+        crash_escape = NULL;
+        return false;
+    }
+    crash_escape = &escape;
+    *result = call(request);
+    crash_escape = NULL;
+    pointers[request->slot] = argument;
+    return true;
+}
+
+static const Mend *end_of_mends(void) {
+    return (const Mend *)mailbox->mends + mailbox->mend_count;
+}
+
+/* The call is known to go wrong. It is made for the sake of the allocator's static variables. */
+static void run_and_mend(size_t number) {
+    const Request *request = &requests[number];
+    if (next_mend->kind != MEND_SKIP) {
+        calls_try(request, &results[number]);
+    }
+    next_mend = cases_mend(next_mend, end_of_mends(), &results[number]);
+    pointers[request->slot] = (void *)results[number];
+    contents[request->slot] = (Contents){request->size, number};
+    unfilled = request->slot;
+    mailbox->done = number + 1;
 }
 
 /* Returns false if the judge should see this before the next request. */
@@ -173,10 +193,11 @@ static bool run_one_checked(size_t number) {
     }
     fill_last_payload();
     mailbox->heap.refused = false;
-    uintptr_t result = results[number] = call(request);
-    if (request->kind == REQUEST_INIT && mailbox->made.size > 0) {
-        start_from_made_heap();
+    if (next_mend < end_of_mends() && next_mend->request == number) {
+        run_and_mend(number);
+        return true;
     }
+    uintptr_t result = results[number] = call(request);
     mailbox->done = number + 1;
 
     if (request->size == 0) {
@@ -199,7 +220,8 @@ void calls_run_order(void) {
     } else if (mailbox->order == ORDER_CHECK) {
         call_checker();
     } else if (mailbox->order == ORDER_CASES) {
-        cases_run(mailbox, &allocator);
+        fill_last_payload();
+        cases_run(mailbox);
     } else if (mailbox->mode == MODE_TIMED) {
         run_timed(until);
     } else {

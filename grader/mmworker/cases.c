@@ -1,44 +1,59 @@
+/* Every case starts from the same heap and the same static variables. The first part of the batch's
+ * copies holds that heap. */
 #include "mmworker/mmworker.h"
 
 #include <string.h>
 
 #include "base/memory.h"
 
-void cases_load_heap(const MadeHeap *made) {
-    heap_resize(made->size);
-    memcpy(heap_bytes(), made->bytes, made->size);
+/* Returns false if the judge has to read the heap itself. */
+static bool copy_heap(Batch *batch, size_t size, size_t *copied) {
+    if (size > BATCH_COPY_BYTES - *copied || !heap_has_only_junk_past_break()) {
+        return false;
+    }
+    memcpy(batch->copies + *copied, heap_bytes(), size);
+    *copied += round_up(size, sizeof(size_t));
+    return true;
 }
 
-static uintptr_t call(const Allocator *allocator, const BatchCase *one) {
-    const Request *request = &one->request;
-    if (request->kind == REQUEST_MALLOC) {
-        return (uintptr_t)allocator->malloc(request->size);
-    }
-    void *payload = heap_bytes() + one->before.payloads[request->slot - 1].offset;
-    if (request->kind == REQUEST_REALLOC) {
-        return (uintptr_t)allocator->realloc(payload, request->size);
-    }
-    allocator->free(payload);
-    return 0;
-}
-
-void cases_run(volatile Mailbox *mailbox, const Allocator *allocator) {
-    Batch *batch = channel_batch((Mailbox *)mailbox);
+void cases_run(volatile Mailbox *mailbox) {
+    Batch *batch = (Batch *)&mailbox->batch;
+    size_t start_size = mailbox->heap.size;
     size_t copied = 0;
+    bool can_go_back = copy_heap(batch, start_size, &copied);
     statics_mark();
-    while (mailbox->done < mailbox->until) {
+    for (mailbox->done = 0; mailbox->done < mailbox->until;) {
         BatchCase *one = &batch->cases[mailbox->done];
-        cases_load_heap(&one->before);
-        one->result = call(allocator, one);
+        mailbox->heap.refused = false;
+        one->crashed = !calls_try(&one->request, &one->result);
+        one->sbrk_refused = mailbox->heap.refused;
         one->heap_size = mailbox->heap.size;
-        statics_return_to_mark();
+        one->copy_at = copied;
         mailbox->done++;
-        if (one->heap_size > BATCH_COPY_BYTES - copied || !heap_has_only_junk_past_break()) {
+        if (!can_go_back || !copy_heap(batch, one->heap_size, &copied)) {
             one->copy_at = NOT_COPIED;
             return;
         }
-        one->copy_at = copied;
-        memcpy(batch->copies + copied, heap_bytes(), one->heap_size);
-        copied += round_up(one->heap_size, sizeof(size_t));
+        statics_return_to_mark();
+        heap_resize(start_size);
+        memcpy(heap_bytes(), batch->copies, start_size);
     }
+}
+
+const Mend *cases_mend(const Mend *mend, const Mend *end, uintptr_t *result) {
+    uint32_t request = mend->request;
+    uintptr_t base = (uintptr_t)heap_bytes();
+    *result = 0;
+    for (; mend < end && mend->request == request; mend++) {
+        if (mend->kind == MEND_SIZE) {
+            heap_resize(mend->value);
+            heap_put_junk_past_break();
+        } else if (mend->kind == MEND_RESULT) {
+            *result = base + mend->value;
+        } else if (mend->kind != MEND_SKIP) {
+            size_t word = mend->kind == MEND_LINK ? base + mend->value : mend->value;
+            memcpy(heap_bytes() + mend->offset, &word, sizeof word);
+        }
+    }
+    return mend;
 }

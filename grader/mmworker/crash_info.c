@@ -8,8 +8,12 @@
 #include "base/error.h"
 
 static volatile CrashInfo *crash_info;
+sigjmp_buf *volatile crash_escape;
 
 static void on_signal(int signal, siginfo_t *info, void *context) {
+    if (crash_escape != NULL) {
+        siglongjmp(*crash_escape, 1);
+    }
     const mcontext_t *registers = &((const ucontext_t *)context)->uc_mcontext;
 #if defined(__x86_64__)
     crash_info->stack_pointer = (uintptr_t)registers->gregs[REG_RSP];
@@ -24,7 +28,7 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
     /* x86-64 does not report an address outside the valid range of pointers, such as JUNK_WORD. */
     crash_info->has_address = info->si_code > 0 && info->si_code != SI_KERNEL;
     crash_info->address = (uintptr_t)info->si_addr;
-    raise(signal);
+    raise(SIGKILL); /* A confined worker cannot remove this handler, and die of `signal` itself. */
 }
 
 void crash_info_install_handlers(CrashInfo *shared) {
@@ -35,7 +39,7 @@ void crash_info_install_handlers(CrashInfo *shared) {
         fatal("cannot set up a stack for signals: %s", strerror(errno));
     }
     struct sigaction action = {.sa_sigaction = on_signal,
-                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND};
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         if (sigaction(signals[i], &action, NULL) != 0) {
             fatal("cannot handle signal %d: %s", signals[i], strerror(errno));

@@ -82,11 +82,17 @@ void heap_reset(void) {
 }
 
 void heap_resize(size_t size) {
-    size_t end = round_up(size, step);
-    close_from_offset(end);
+    close_from_offset(round_up(size, step));
     open_to(size);
-    memset(heap->base + size, JUNK_BYTE, end - size);
+    size_t old_end = smaller(heap->size, heap->open_size);
+    if (old_end > size) {
+        memset(heap->base + size, JUNK_BYTE, old_end - size);
+    }
     heap->size = size;
+}
+
+void heap_put_junk_past_break(void) {
+    memset(heap->base + heap->size, JUNK_BYTE, heap->open_size - heap->size);
 }
 
 bool heap_has_only_junk_past_break(void) {

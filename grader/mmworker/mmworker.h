@@ -2,6 +2,8 @@
 #ifndef MMWORKER_MMWORKER_H
 #define MMWORKER_MMWORKER_H
 
+#include <setjmp.h>
+
 #include "protocol/protocol.h"
 
 /* ---- calls.c ----
@@ -23,13 +25,16 @@ void calls_begin(Allocator loaded);
 /* Carries out the order in the mailbox. */
 void calls_run_order(void);
 
+/* Makes one call, and remembers nothing of it. Returns false if it crashed. */
+bool calls_try(const Request *request, uintptr_t *result);
+
 /* ---- cases.c ----
- * Calls the allocator on heaps that the judge has made. */
+ * Runs the cases of the situations. */
 
-void cases_load_heap(const MadeHeap *made);
+void cases_run(volatile Mailbox *mailbox);
 
-/* Runs the batch in the channel, from case `done` to case `until`. */
-void cases_run(volatile Mailbox *mailbox, const Allocator *allocator);
+/* Carries out the mends of one request, which start at `mend`. Returns where the next ones do. */
+const Mend *cases_mend(const Mend *mend, const Mend *end, uintptr_t *result);
 
 /* ---- confine.c ----
  * Confines the worker, and only then loads the allocator. */
@@ -56,9 +61,10 @@ void heap_map(Mailbox *mailbox);
 /* Empties the heap, ready for mm_init. */
 void heap_reset(void);
 
-/* Gives the heap this size, with junk past the break. */
+/* Gives the heap this size. What it loses becomes junk. */
 void heap_resize(size_t size);
 
+void heap_put_junk_past_break(void);
 bool heap_has_only_junk_past_break(void);
 unsigned char *heap_bytes(void);
 
@@ -84,6 +90,9 @@ void printing_capture(Printed *shared);
  * Records where a fatal signal happened, and then lets the signal kill the worker. */
 
 void crash_info_install_handlers(CrashInfo *shared);
+
+/* While this is not NULL, a crash jumps there and does not kill the worker. */
+extern sigjmp_buf *volatile crash_escape;
 
 /* ---- alone.c ----
  * A worker with no judge, for gdb. It runs in the scratch folder, where tools/debug.c has left

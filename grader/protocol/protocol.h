@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "host/guards.h"
-#include "protocol/made_heap.h"
+#include "protocol/cases.h"
 #include "protocol/trail.h"
 
 /* This address is unused on x86-64 and arm64, even with 39 address bits. It is round, so the
@@ -68,9 +68,9 @@ typedef enum {
 typedef enum {
     ORDER_RUN,           /* go on to request `until`, or stop earlier if something looks wrong */
     ORDER_RUN_TO_GROWTH, /* the same, but also stop when the heap has grown */
-    ORDER_CASES, /* the same for the cases of a Batch, which takes the place of the requests */
-    ORDER_CHECK, /* call mm_check, on the made heap if there is one */
-    ORDER_RESET  /* get ready for another trace */
+    ORDER_CASES,         /* run the first `until` cases of the batch. ORDER_RUN may not follow */
+    ORDER_CHECK,         /* call mm_check */
+    ORDER_RESET          /* get ready for another trace */
 } Order;
 
 /* What memlib works on. */
@@ -107,11 +107,10 @@ typedef struct {
     bool is_counted, low_heap;
     bool guards[GUARD_COUNT];
     uint64_t probe_seed; /* picks the byte that a timed realloc is tested on */
-    size_t length, slot_count, alignment, heap_pieces;
+    size_t length, slot_count, mend_count, alignment, heap_pieces;
     size_t prefault; /* bytes of heap to touch first, so that a timed run takes no page faults */
     Order order;
     size_t until;
-    MadeHeap made;
 
     /* From the worker. */
     HeapState heap;
@@ -121,15 +120,15 @@ typedef struct {
     CrashInfo crash_info;
 
     Printed printed;
-    Trail trail; /* last, since only a traced replay needs it to be cleared */
+
+    /* These come last, since a new worker does not need them to be cleared. */
+    Trail trail;
+    Mend mends[MAX_MENDS]; /* in the order of their requests */
+    Batch batch;
 } Mailbox;
 
 static inline Request *channel_requests(Mailbox *mailbox) {
     return (Request *)(mailbox + 1);
-}
-
-static inline Batch *channel_batch(Mailbox *mailbox) {
-    return (Batch *)(mailbox + 1);
 }
 
 static inline uintptr_t *channel_results(Mailbox *mailbox, size_t length) {

@@ -14,6 +14,7 @@ mmtrace mdriver/failure
 mdriver/compile
 mdriver/run
 mdriver/check
+mdriver/mark
 mdriver/score
 mdriver/explain
 mdriver/report

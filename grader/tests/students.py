@@ -20,13 +20,17 @@ def textbook(*edits):
     return changed(*edits, source=TEXTBOOK)
 
 
-def only(*functions):
-    """The textbook file, with the other functions as the skeleton has them."""
-    source = TEXTBOOK
-    for name in {"mm_malloc", "mm_free", "mm_realloc", "mm_check"} - set(functions):
+def stubbed(source, *functions):
+    """The same file, with these functions as the skeleton has them."""
+    for name in functions:
         definition = re.compile(rf"^\w+ \*?{name}\(.*?^}}\n", re.S | re.M)
         source = definition.sub(lambda _: definition.search(SKELETON)[0], source)
     return source
+
+
+def only(*functions):
+    """The textbook file, with only these functions written."""
+    return stubbed(TEXTBOOK, *{"mm_malloc", "mm_free", "mm_realloc", "mm_check"} - set(functions))
 
 
 NEVER_SPLIT = textbook(("if (whole - wanted < MIN_BLOCK_SIZE) {", "if (true) {"))

@@ -73,13 +73,17 @@ static void reserve_index(Walk *walk, size_t heap_size) {
     }
 }
 
+size_t first_block_offset(size_t list_count, size_t alignment) {
+    return round_up((list_count + 1) * WORD, alignment) - WORD;
+}
+
 bool walk_heap(Walk *walk, const Heap *heap, Failure *failure) {
     assert(walk->list_count > 0);
     walk->count = 0;
     if (heap->size == 0) {
         return true; /* An allocator may put off its set-up until the first request. */
     }
-    size_t offset = round_up((walk->list_count + 1) * WORD, heap->alignment) - WORD;
+    size_t offset = first_block_offset(walk->list_count, heap->alignment);
     if (heap->size < offset + WORD || heap->size % WORD != 0) {
         return fail(failure, FAULT_END_MARKER,
                     "The heap has %zu bytes, so it has no place for the end marker. It needs a "

@@ -47,6 +47,9 @@ static inline size_t block_footer_offset(const Block *block) {
     return block->offset + block_size(block) - WORD;
 }
 
+/* The list heads come first, and the first payload must be aligned. */
+size_t first_block_offset(size_t list_count, size_t alignment);
+
 /* Checks the sizes and the end marker on the way. */
 bool walk_heap(Walk *walk, const Heap *heap, Failure *failure);
 

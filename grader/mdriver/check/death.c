@@ -50,11 +50,13 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
 static bool fail_signal(const Worker *worker, const Heap *heap, const char *function,
                         Failure *failure) {
     CrashInfo last = worker->arena->mailbox->crash_info;
-    int signal = worker->code;
-    if (signal == SIGSYS || (signal == SIGKILL && last.signal == SIGSYS)) {
+    bool was_handled = worker->code == SIGKILL && last.signal != 0;
+    int signal = was_handled ? last.signal : worker->code;
+    if (signal == SIGSYS) {
         return fail_forbidden_call(function, last.signal == SIGSYS ? last.call : -1, failure);
     }
-    if (signal == SIGKILL || signal == SIGTERM || signal == SIGXCPU) {
+    bool is_from_outside = signal == SIGKILL || signal == SIGTERM || signal == SIGXCPU;
+    if (is_from_outside && !was_handled) {
         fatal("the allocator's process was ended from outside (%s). The machine may be short of "
               "memory, or have a low ulimit -t",
               strsignal(signal));

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "protocol/protocol.h"
+
 #define WORD ((size_t)8)
 
 typedef struct {
@@ -18,6 +20,22 @@ typedef struct {
 /* `offset` must be a multiple of WORD, with a whole word inside the heap. */
 static inline size_t heap_word(const Heap *heap, size_t offset) {
     return *(const volatile size_t *)(heap->bytes + offset);
+}
+
+static inline bool heap_has_word(const Heap *heap, size_t offset) {
+    return offset % WORD == 0 && offset / WORD < heap->size / WORD;
+}
+
+/* For any offset. Outside the heap it gives the junk of fresh memory. */
+static inline size_t heap_read(const Heap *heap, size_t offset) {
+    return heap_has_word(heap, offset) ? heap_word(heap, offset) : JUNK_WORD;
+}
+
+/* For any offset. Outside the heap it does nothing. */
+static inline void heap_write(const Heap *heap, size_t offset, size_t word) {
+    if (heap_has_word(heap, offset)) {
+        *(volatile size_t *)(heap->bytes + offset) = word;
+    }
 }
 
 typedef struct {

@@ -9,9 +9,9 @@ static bool fail_mismatch(const Walk *walk, const Payload *payload, Failure *fai
     if (block == NULL) {
         bool is_header = walk_find(walk, payload->offset) != NULL;
         fail(failure, FAULT_NOT_A_PAYLOAD,
-             "The program was given heap+0x%zx%s, which is %s. A payload starts one word after its "
-             "block's header.",
-             payload->offset, payload_origin(payload).text,
+             "The program was given heap+0x%zx (from request %u), which is %s. A payload starts "
+             "one word after its block's header.",
+             payload->offset, payload->request,
              is_header ? "the header of a block" : "not the payload of any block");
         if (!is_header && walk->count > 0) {
             size_t around = walk->blocks[walk_nearest(walk, payload->offset)].offset;
@@ -21,8 +21,9 @@ static bool fail_mismatch(const Walk *walk, const Payload *payload, Failure *fai
     }
     if (!block_is_used(block)) {
         fail(failure, FAULT_LIVE_BUT_FREE,
-             "The block at heap+0x%zx is marked free, but its payload%s is still in use.",
-             block->offset, payload_origin(payload).text);
+             "The block at heap+0x%zx is marked free, but its payload (from request %u) is still "
+             "in use.",
+             block->offset, payload->request);
     } else {
         fail(failure, FAULT_BLOCK_TOO_SMALL,
              "The block at heap+0x%zx has size %zu, which leaves %zu bytes after its header, but "
@@ -130,21 +131,4 @@ bool invariants_check(Walk *walk, const Heap *heap, const Ledger *ledger, Coales
            check_preceding_tags(walk, failure) && check_footers(walk, heap, failure) &&
            lists_check(walk, heap, failure) &&
            (coalescing == COALESCING_DEFERRED || check_coalesced(walk, failure));
-}
-
-unsigned invariants_broken(Walk *walk, const Heap *heap, const Ledger *ledger,
-                           Coalescing coalescing) {
-    Failure unused;
-    if (!walk_heap(walk, heap, &unused)) {
-        return RULE_UNREADABLE;
-    }
-    unsigned broken = 0;
-    broken |= check_payloads(walk, ledger, &unused) ? 0 : RULE_PAYLOADS;
-    broken |= check_preceding_tags(walk, &unused) ? 0 : RULE_PRECEDING_TAGS;
-    broken |= check_footers(walk, heap, &unused) ? 0 : RULE_BOUNDARY_TAGS;
-    broken |= lists_check(walk, heap, &unused) ? 0 : RULE_LIST;
-    if (coalescing == COALESCING_IMMEDIATE && !check_coalesced(walk, &unused)) {
-        broken |= RULE_MERGED;
-    }
-    return broken;
 }

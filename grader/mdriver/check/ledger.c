@@ -1,20 +1,11 @@
 #include "mdriver/check/ledger.h"
 
 #include <assert.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "protocol/pattern.h"
-
-PayloadOrigin payload_origin(const Payload *payload) {
-    PayloadOrigin origin = {""};
-    if (payload->request != MADE_PAYLOAD) {
-        snprintf(origin.text, sizeof origin.text, " (from request %u)", payload->request);
-    }
-    return origin;
-}
 
 Ledger ledger_start(const Trace *trace, size_t heap_limit) {
     return (Ledger){.trace = trace,
@@ -90,18 +81,6 @@ static void remember(Ledger *ledger, Payload payload) {
     ledger->peak_bytes = larger(ledger->peak_bytes, ledger->live_bytes);
 }
 
-static void remember_made_payloads(Ledger *ledger) {
-    const HeapPlan *plan = &ledger->trace->plan;
-    size_t offset = 2 * WORD;
-    for (uint32_t i = 0; i < plan->count; offset += plan->sizes[i++]) {
-        if (plan->place[i] == 0) {
-            Payload payload = {offset, plan->sizes[i] - WORD, MADE_PAYLOAD, i + 1};
-            flip_taken(ledger, &payload);
-            remember(ledger, payload);
-        }
-    }
-}
-
 void ledger_begin(Ledger *ledger, size_t number) {
     assert(number < ledger->trace->length);
     uint32_t position = ledger->position[ledger->trace->requests[number].slot];
@@ -120,9 +99,8 @@ static bool fail_overlap(const Ledger *ledger, const char *function, Failure *fa
     }
     fail(failure, FAULT_OVERLAP,
          "%s returned %zu byte%s at heap+0x%zx, but they overlap the %zu-byte payload at "
-         "heap+0x%zx%s, which is still in use.",
-         function, new->size, plural(new->size), new->offset, old->size, old->offset,
-         payload_origin(old).text);
+         "heap+0x%zx (from request %u), which is still in use.",
+         function, new->size, plural(new->size), new->offset, old->size, old->offset, old->request);
     return failure_at(failure, new->offset);
 }
 
@@ -185,7 +163,6 @@ bool ledger_finish(Ledger *ledger, const Heap *heap, uintptr_t result, bool sbrk
     const Request *request = &ledger->trace->requests[ledger->last];
     if (request->kind == REQUEST_INIT) {
         forget_all(ledger);
-        remember_made_payloads(ledger);
         if ((int)result < 0) {
             return fail(failure, FAULT_INIT_FAILED, "mm_init returned %d, which reports a failure.",
                         (int)result);
@@ -207,6 +184,14 @@ bool ledger_finish(Ledger *ledger, const Heap *heap, uintptr_t result, bool sbrk
     }
     remember(ledger, ledger->result);
     return true;
+}
+
+void ledger_take_back(Ledger *ledger) {
+    forget(ledger, ledger->trace->requests[ledger->last].slot);
+    if (ledger->had_argument) {
+        flip_taken(ledger, &ledger->argument);
+        remember(ledger, ledger->argument);
+    }
 }
 
 bool ledger_check_carried_over(const Ledger *ledger, const Heap *heap, Failure *failure) {
@@ -235,10 +220,11 @@ bool ledger_check_contents(const Ledger *ledger, const Heap *heap, Failure *fail
         size_t at =
             pattern_mismatch(heap->bytes + payload->offset, payload->size, payload->request);
         if (at < payload->size) {
-            fail(failure, FAULT_PAYLOAD_CHANGED,
-                 "Byte %zu of the %zu-byte payload at heap+0x%zx%s was overwritten. The program "
-                 "is still using that payload.",
-                 at, payload->size, payload->offset, payload_origin(payload).text);
+            fail(
+                failure, FAULT_PAYLOAD_CHANGED,
+                "Byte %zu of the %zu-byte payload at heap+0x%zx (from request %u) was overwritten. "
+                "The program is still using that payload.",
+                at, payload->size, payload->offset, payload->request);
             failure_suspect(failure, (payload->offset + at) / WORD * WORD);
             return failure_at(failure, payload->offset);
         }

@@ -15,13 +15,6 @@ typedef struct {
 } Payload;
 
 typedef struct {
-    char text[32];
-} PayloadOrigin;
-
-/* " (from request 7)", or nothing for a payload that the judge made. */
-PayloadOrigin payload_origin(const Payload *payload);
-
-typedef struct {
     const Trace *trace;
     size_t heap_limit;
     Payload *live; /* in no order */
@@ -47,6 +40,9 @@ void ledger_begin(Ledger *ledger, size_t number);
 /* Judges and records what that request returned. */
 bool ledger_finish(Ledger *ledger, const Heap *heap, uintptr_t result, bool sbrk_refused,
                    Failure *failure);
+
+/* Undoes ledger_finish, so that another call can be tried in place of that request. */
+void ledger_take_back(Ledger *ledger);
 
 /* Did the last request, if it was a realloc, keep the contents? */
 bool ledger_check_carried_over(const Ledger *ledger, const Heap *heap, Failure *failure);

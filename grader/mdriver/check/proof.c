@@ -9,8 +9,7 @@
 
 Trace proof_trace(size_t size) {
     Trace trace = trace_start();
-    uint32_t slot = trace_add_slot(&trace, 0);
-    trace_add(&trace, (Request){.kind = REQUEST_MALLOC, .slot = slot, .size = size}, 0);
+    uint32_t slot = trace_add_malloc(&trace, size);
     trace_add(&trace, (Request){.kind = REQUEST_FREE, .slot = slot}, 0);
     return trace;
 }

@@ -49,9 +49,6 @@ void replay_start(Replay *replay, Judge *judge, const Job *job) {
     }
     replay->heap = (Heap){
         .bytes = judge->arena.heap, .base = replay->worker.heap_base, .alignment = job->alignment};
-    if (job->trace->plan.count > 0) {
-        made_heap_write(&judge->arena.mailbox->made, &job->trace->plan, replay->heap.base);
-    }
 }
 
 void replay_reuse(Replay *replay, const Job *job) {
@@ -113,7 +110,7 @@ size_t replay_next_stop(const Replay *replay, size_t until) {
 }
 
 /* Memory past the break is closed, but only from the next step on. */
-bool check_past_break(const Heap *heap, const char *function, Failure *failure) {
+static bool check_past_break(const Heap *heap, const char *function, Failure *failure) {
     size_t end = round_up(heap->size, heap_step());
     const unsigned char *past = heap->bytes + heap->size;
     if (end == heap->size ||
@@ -129,18 +126,37 @@ bool check_past_break(const Heap *heap, const char *function, Failure *failure) 
     return true;
 }
 
-static bool check_heap(Replay *replay, const char *function, Depth depth, Failure *failure) {
-    const Config *config = replay->judge->config;
+static bool check_payloads_kept(const Replay *replay, const Heap *heap, Depth depth,
+                                Failure *failure) {
     const Ledger *ledger = &replay->ledger;
-    const Heap *heap = &replay->heap;
-    if (replay->worker.job.mode != MODE_TIMED &&
-        (!check_past_break(heap, function, failure) ||
-         !ledger_check_carried_over(ledger, heap, failure) ||
-         (depth == DEPTH_CONTENTS && !ledger_check_contents(ledger, heap, failure)))) {
+    bool is_copy = heap->bytes != replay->heap.bytes; /* It has nothing past its break. */
+    const char *function = request_function(&ledger->trace->requests[ledger->last]);
+    if (!is_copy && !check_past_break(heap, function, failure)) {
+        return false;
+    }
+    if (!ledger_check_carried_over(ledger, heap, failure)) {
+        return false;
+    }
+    return depth != DEPTH_CONTENTS || ledger_check_contents(ledger, heap, failure);
+}
+
+static bool check_heap(Replay *replay, const Heap *heap, Depth depth, Failure *failure) {
+    const Config *config = replay->judge->config;
+    bool payloads_are_filled = replay->worker.job.mode != MODE_TIMED;
+    if (payloads_are_filled && !check_payloads_kept(replay, heap, depth, failure)) {
         return false;
     }
     return config->layout == LAYOUT_ANY ||
-           invariants_check(&replay->walk, heap, ledger, config->coalescing, failure);
+           invariants_check(&replay->walk, heap, &replay->ledger, config->coalescing, failure);
+}
+
+bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result) {
+    Failure unused;
+    ledger_begin(&replay->ledger, replay->done);
+    bool passed = ledger_finish(&replay->ledger, heap, result, false, &unused) &&
+                  check_heap(replay, heap, DEPTH_CONTENTS, &unused);
+    ledger_take_back(&replay->ledger);
+    return passed;
 }
 
 static bool fail_mailbox_overwritten(Failure *failure) {
@@ -176,7 +192,7 @@ static bool judge_stretch(Replay *replay, size_t done, Depth depth, Failure *fai
         return fail(failure, FAULT_REALLOC_LOST_DATA,
                     "mm_realloc did not keep the payload's contents.");
     }
-    if (!check_heap(replay, function, depth, failure)) {
+    if (!check_heap(replay, &replay->heap, depth, failure)) {
         return false;
     }
     /* A worker makes no progress only if it sees a changed payload, which check_heap reports. */

@@ -63,6 +63,10 @@ bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure)
 size_t replay_next_stop(const Replay *replay, size_t until);
 bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure);
 
+/* Whether the next request passes, if it returns `result` and leaves `heap`. The replay stays where
+ * it is, but its walk is then of that heap. */
+bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result);
+
 /* What a timed run returned and left, once it has been judged. A zeroed one knows nothing. */
 typedef struct {
     uintptr_t *results;

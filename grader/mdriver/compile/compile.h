@@ -42,7 +42,8 @@ typedef struct {
     Text diagnostics; /* the compiler's warnings and errors */
     Dialect dialect;
     char *library;
-    bool has_realloc, has_check, calls_libc_allocator;
+    bool has_realloc;      /* and it is no stub, once the pipeline has found that out */
+    bool has_check, has_statics, calls_libc_allocator;
     size_t list_count;
 } Submission;
 

@@ -13,6 +13,9 @@ bool rules_check(const Object *object, const Config *config, Failure *failure);
 
 bool calls_libc_allocator(const Object *object);
 
+/* The bytes of writable global, static and thread-local variables. */
+size_t static_data_size(const Object *object);
+
 /* ---- siblings.c ---- */
 
 /* What an included mm.c is called in the scratch folder, where mm.c is the submission. */

@@ -102,25 +102,33 @@ static size_t saturated_sum(size_t a, size_t b) {
 }
 
 /* Each variable has a section of its own, so no padding is counted. */
-static bool check_static_data(const Object *object, size_t limit, Failure *failure) {
+size_t static_data_size(const Object *object) {
     size_t total = 0;
     for (size_t i = 0; i < object->section_count; i++) {
         const Elf64_Shdr *section = &object->sections[i];
         total = saturated_sum(total, is_writable(object, section) ? section->sh_size : 0);
+    }
+    for (size_t i = 0; i < object->symbol_count; i++) {
+        const Elf64_Sym *symbol = &object->symbols[i];
+        total = saturated_sum(total, symbol->st_shndx == SHN_COMMON ? symbol->st_size : 0);
+    }
+    return total;
+}
+
+static bool check_static_data(const Object *object, size_t limit, Failure *failure) {
+    size_t total = static_data_size(object);
+    if (total <= limit) {
+        return true;
     }
     const Elf64_Sym *largest = NULL;
     for (size_t i = 0; i < object->symbol_count; i++) {
         const Elf64_Sym *symbol = &object->symbols[i];
         const Elf64_Shdr *section = object_section_of(object, symbol);
         bool is_common = symbol->st_shndx == SHN_COMMON;
-        total = saturated_sum(total, is_common ? symbol->st_size : 0);
-        if ((is_common || (section != NULL && is_writable(object, section))) &&
-            symbol->st_size > (largest != NULL ? largest->st_size : 0)) {
+        bool is_variable = is_common || (section != NULL && is_writable(object, section));
+        if (is_variable && symbol->st_size > (largest != NULL ? largest->st_size : 0)) {
             largest = symbol;
         }
-    }
-    if (total <= limit) {
-        return true;
     }
     return fail(failure, FAULT_STATIC_DATA,
                 "The file has %zu bytes of writable global, static and thread-local data, and the "

@@ -119,6 +119,7 @@ static bool read_interface(Submission *submission, const Object *object, Failure
         }
     }
     submission->calls_libc_allocator = calls_libc_allocator(object);
+    submission->has_statics = static_data_size(object) > 0;
     submission->has_realloc = exports(object, "mm_realloc");
     submission->has_check =
         exports(object, "mm_check") && dialect_has_our_check(&submission->dialect);

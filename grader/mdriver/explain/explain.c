@@ -204,13 +204,13 @@ void explain_failures(Judge *judge, Explanations *all) {
 Explanation explain_false_alarm(Judge *judge, const Exam *exam) {
     Explanation out = {0};
     Symbols symbols;
-    if (open_traced(judge, &symbols) && exam->false_alarm != ANSWER_CHANGED_HEAP) {
-        Chain chain = exam_trace_false_alarm(judge, exam, symbols.library);
+    if (open_traced(judge, &symbols) && exam->alarm.answer != ANSWER_CHANGED_HEAP) {
+        Chain chain = exam_trace_false_alarm(judge, &exam->alarm, symbols.library);
         out.calls = symbols_calls(&symbols, &chain);
     }
     if (out.calls.count > 0) {
-        text_add(&out.story, exam->false_alarm == ANSWER_BROKEN ? "It returned from here:"
-                                                                : "It had got as far as here:");
+        text_add(&out.story, exam->alarm.answer == ANSWER_BROKEN ? "It returned from here:"
+                                                                 : "It had got as far as here:");
         quote_calls(judge->submission, &out);
     }
     symbols_close(&symbols);

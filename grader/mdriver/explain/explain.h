@@ -3,8 +3,8 @@
 #ifndef EXPLAIN_EXPLAIN_H
 #define EXPLAIN_EXPLAIN_H
 
-#include "mdriver/check/check.h"
 #include "mdriver/explain/symbols.h"
+#include "mdriver/mark/mark.h"
 
 enum {
     MAX_WRITES_LISTED = 8

@@ -32,9 +32,9 @@ static void print_heading(const Grading *grading, const TraceResult *result) {
     print_label(COLOUR_RED, "FAIL");
     if (failure->op == 0) {
         printf("  %s, before the first request: %s", entry->name, failure->call);
-    } else if (entry->trace.plan.count > 0) {
+    } else if (situation_of(grading, result) != NULL) {
         printf("  %s: %s", entry->name, failure->call);
-    } else if (is_recipe(entry->path) || situation_of(grading, result) != NULL) {
+    } else if (is_recipe(entry->path)) {
         /* Its lines are not in any file. */
         printf("  %s, request %zu: %s", entry->name, failure->op, failure->call);
     } else {
@@ -189,12 +189,17 @@ static RequestKind function_at_fault(const TraceResult *result) {
 
 static bool is_unwritten(const Grading *grading, const TraceResult *result) {
     const SituationResult *situation = situation_of(grading, result);
-    return situation != NULL && situation->changed_nothing;
+    return situation != NULL && situation->mark.is_unwritten;
 }
 
 /* Students may write the functions in any order, so one that has been begun comes first. */
 const TraceResult *leading_failure(const Grading *grading) {
     const Explanations *all = &grading->explanations;
+    for (size_t i = 0; i < all->count; i++) {
+        if (all->items[i].result->failure.op == 0) {
+            return all->items[i].result; /* Everything else comes after mm_init. */
+        }
+    }
     for (size_t i = 0; i < all->count; i++) {
         const TraceResult *result = all->items[i].result;
         if (situation_of(grading, result) != NULL && !is_unwritten(grading, result) &&

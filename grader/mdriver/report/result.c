@@ -148,9 +148,10 @@ static void add_situations(Json *json, const Grading *grading) {
                     request_function(&(Request){.kind = one->situation->function}));
         json_string(json, "title", one->situation->title);
         json_string(json, "verdict", trace_verdicts[one->shown.verdict]);
-        json_count(json, "cases", one->cases);
-        json_count(json, "failed", one->failed);
-        json_number(json, "credit", situation_credit(all, one));
+        json_count(json, "cases", one->mark.cases);
+        json_count(json, "failed", one->mark.failed);
+        json_number(json, "credit", one->mark.credit);
+        json_literal(json, "in_doubt", one->mark.is_doubtful ? "true" : "false");
         add_failure(json, grading, &one->shown.failure,
                     explanation_of(&grading->explanations, &one->shown));
         json_close(json, '}');

@@ -15,14 +15,16 @@ static const char *function_of(const SituationResult *result) {
     return request_function(&(Request){.kind = result->situation->function});
 }
 
-static void print_situation(const SituationResults *all, const SituationResult *result) {
+static void print_situation(const SituationResult *result) {
     const Situation *situation = result->situation;
     printf("  ");
-    if (result->shown.verdict == TRACE_SKIPPED || result->changed_nothing) {
+    if (result->mark.is_unwritten) {
         print_label(COLOUR_YELLOW, "to do ");
+    } else if (result->shown.verdict == TRACE_SKIPPED) {
+        print_label(COLOUR_YELLOW, "unseen");
     } else if (result->shown.verdict == TRACE_FAILED) {
         print_label(COLOUR_RED, "FAIL  ");
-    } else if ((situation->habits & all->lacking) != 0) {
+    } else if (result->mark.wastes) {
         print_label(COLOUR_YELLOW, "wastes");
     } else {
         print_label(COLOUR_GREEN, "pass  ");
@@ -36,15 +38,15 @@ void print_situation_totals(const Grading *grading) {
     size_t cases = 0;
     bool passes = true;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        cases += one->cases;
+        cases += one->mark.cases;
         passes &= one->shown.verdict == TRACE_PASSED;
         if (one + 1 < all->results + all->count &&
             one[1].situation->function == one->situation->function) {
             continue;
         }
         if (passes) {
-            text_add(&line, line.length > 0 ? ", %s on %zu" : "%s passes on %zu heaps",
-                     function_of(one), cases);
+            text_add(&line, line.length > 0 ? ", %s %zu" : "%s passes %zu cases", function_of(one),
+                     cases);
         }
         cases = 0;
         passes = true;
@@ -71,6 +73,24 @@ static void print_lacking_habits(unsigned lacking) {
     }
 }
 
+static void print_doubts(const SituationResults *all) {
+    Text names = {0};
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        if (one->mark.is_doubtful && !one->mark.is_unwritten) {
+            text_add(&names, "%s%s", names.length > 0 ? ", " : "", one->situation->name);
+        }
+    }
+    if (names.length > 0) {
+        print_paragraph(2,
+                        "In doubt: %s. The grader had to mend the heaps for these, and your code "
+                        "may rely on something that it could not mend, such as a static variable. "
+                        "Fix the other failures first.",
+                        names.bytes);
+        printf("\n");
+    }
+    text_free(&names);
+}
+
 void print_situations(const Grading *grading, bool in_short) {
     const SituationResults *all = &grading->found.situations;
     if (all->count == 0) {
@@ -79,10 +99,11 @@ void print_situations(const Grading *grading, bool in_short) {
     bool all_pass = count_situations(grading, TRACE_PASSED) == all->count && all->lacking == 0;
     if (!in_short || !all_pass) {
         for (size_t i = 0; i < all->count; i++) {
-            print_situation(all, &all->results[i]);
+            print_situation(&all->results[i]);
         }
         printf("\n");
     }
+    print_doubts(all);
     if (all->lacking != 0) {
         print_lacking_habits(all->lacking);
         printf("\n");

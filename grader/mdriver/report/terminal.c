@@ -103,7 +103,7 @@ static void print_exam(const Grading *grading) {
     describe_exam(exam, grading->unscored && exam->caught > 0, &feedback);
     if (feedback.length > 0) {
         print_paragraph(2, "%s", feedback.bytes);
-        print_last_output(&exam->output);
+        print_last_output(&exam->alarm.output);
         printf("\n");
         print_explanation(&grading->false_alarm);
     } else if (grading->unscored && exam->outcome == EXAM_HELD &&

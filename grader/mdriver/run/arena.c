@@ -49,8 +49,7 @@ Arena arena_create(size_t heap_capacity, size_t longest_trace) {
     /* Both are rounded up to a multiple of any page size. */
     Arena arena = {.longest_trace = longest_trace,
                    .heap_capacity = round_up(heap_capacity, MIB),
-                   .channel_capacity =
-                       round_up(channel_size(longest_trace) + sizeof(Batch), 64 * KIB)};
+                   .channel_capacity = round_up(channel_size(longest_trace), 64 * KIB)};
     size_t piece = largest_piece();
     if (arena.heap_capacity > piece * MAX_HEAP_PIECES || arena.channel_capacity > piece) {
         fatal("the limit on the size of files is too low for a heap of %zu MiB. Raise ulimit -f, "

@@ -145,6 +145,10 @@ static void reveal_requests(Worker *worker) {
     const Trace *trace = worker->job.trace;
     worker->cpu_time_at_reveal = worker_cpu_time(worker);
     memcpy(channel_requests(mailbox), trace->requests, trace->length * sizeof(Request));
+    mailbox->mend_count = trace->mend_count;
+    for (size_t i = 0; i < trace->mend_count; i++) {
+        mailbox->mends[i] = trace->mends[i];
+    }
     memset(channel_results(mailbox, trace->length), 0, trace->length * sizeof(uintptr_t));
 }
 
@@ -199,7 +203,6 @@ bool worker_suits(const Worker *worker, const Job *job) {
 void worker_reuse(Worker *worker, const Job *job) {
     assert(job->trace->length <= worker->arena->longest_trace);
     cpu_share_with(worker->pid);
-    worker->arena->mailbox->made.size = 0;
     worker->job = *job;
     worker->cpu_time_at_reveal = worker_cpu_time(worker);
     worker->watchdog.asleep = 0;

@@ -21,17 +21,6 @@ bool counts_for_realloc(const Config *config, const TraceResult *result) {
     return result->entry->trace.uses_realloc && config->realloc_points > 0;
 }
 
-double situation_credit(const SituationResults *all, const SituationResult *result) {
-    const Situation *situation = result->situation;
-    if ((situation->habits & all->lacking) != 0 || result->shown.verdict == TRACE_SKIPPED) {
-        return 0;
-    }
-    if (result->shown.verdict == TRACE_PASSED) {
-        return 1;
-    }
-    return all->is_nearly_right[situation->function] ? 0.5 : 0;
-}
-
 static double credit(double value, double zero, double full) {
     return fmin(1, fmax(0, (value - zero) / (full - zero)));
 }
@@ -109,7 +98,7 @@ static double function_credit(const SituationResults *all, RequestKind function)
     double count = 0;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         if (one->situation->function == function) {
-            sum += situation_credit(all, one);
+            sum += one->mark.credit;
             count++;
         }
     }
@@ -194,7 +183,7 @@ static void add_realloc_part(Score *score, const Config *config, const Situation
         return;
     }
     if (side->skipped > 0) {
-        add_part(score, PART_REALLOC, points, 0, format("there is no mm_realloc"));
+        add_part(score, PART_REALLOC, points, 0, format("mm_realloc is not written yet"));
         return;
     }
     char *passing = credit_passing(side, config, all, REQUEST_REALLOC, 1,

@@ -2,7 +2,7 @@
 #ifndef SCORE_SCORE_H
 #define SCORE_SCORE_H
 
-#include "mdriver/check/check.h"
+#include "mdriver/mark/mark.h"
 
 /* All that the checks found. */
 typedef struct {
@@ -81,9 +81,6 @@ typedef struct {
 Score score_compute(const Config *config, const Findings *findings);
 
 bool counts_for_realloc(const Config *config, const TraceResult *result);
-
-/* 1 for a pass, 0.5 for a failure of a function that is nearly right, and otherwise 0. */
-double situation_credit(const SituationResults *all, const SituationResult *result);
 
 /* Every part, with 0 points. */
 Score score_nothing(const Config *config, const char *reason);

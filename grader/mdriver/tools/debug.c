@@ -13,6 +13,8 @@
 #include "mdriver/compile/compile.h"
 #include "mdriver/tools/tools.h"
 
+#define CRASH_SIGNALS "SIGSEGV SIGBUS SIGILL SIGFPE SIGABRT"
+
 static void write_channel(const ToolJob *job, size_t at, size_t last) {
     const Trace *trace = &job->result->entry->trace;
     const Config *config = job->judge->config;
@@ -25,9 +27,8 @@ static void write_channel(const ToolJob *job, size_t at, size_t last) {
                          .until = at,
                          .heap.limit = config->heap_limit};
     mailbox->guards[GUARD_CALLS] = guard_works(GUARD_CALLS);
-    if (trace->plan.count > 0) {
-        made_heap_write(&mailbox->made, &trace->plan,
-                        mailbox->low_heap ? LOW_HEAP_ADDRESS : HEAP_ADDRESS);
+    for (; mailbox->mend_count < trace->mend_count; mailbox->mend_count++) {
+        mailbox->mends[mailbox->mend_count] = trace->mends[mailbox->mend_count];
     }
     memcpy(channel_requests(mailbox), trace->requests, (last + 1) * sizeof(Request));
     scratch_write("channel", &(Text){.bytes = (char *)mailbox, .length = size}, 0600);
@@ -79,8 +80,11 @@ static void write_script(const ToolJob *job, size_t at) {
     text_add(&script, "break after_the_last_request\ncommands\nsilent\n"
                       "echo The last request has returned. The heap is still there to examine.\\n\n"
                       "end\n");
-    text_add(&script, "tbreak before_the_request\ncommands\nsilent\nend\nrun --alone\ntbreak %s\n",
-             request_function(&trace->requests[at]));
+    /* An earlier call may crash, and be mended. */
+    text_add(&script, "handle " CRASH_SIGNALS " nostop noprint\n");
+    text_add(&script, "tbreak before_the_request\ncommands\nsilent\nend\nrun --alone\n");
+    text_add(&script, "handle " CRASH_SIGNALS " stop\n");
+    text_add(&script, "tbreak %s\n", request_function(&trace->requests[at]));
     text_add(
         &script, "echo \\nThis is the start of request %zu. heap+0x48 means 0x%zx.\\n\\n\n", at,
         (job->judge->config->heap_address == HEAP_LOW ? LOW_HEAP_ADDRESS : HEAP_ADDRESS) + 0x48);

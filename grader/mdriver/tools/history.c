@@ -164,13 +164,9 @@ void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json)
               failure.op);
     }
     json_count(json, "first", first);
-    bool is_made = trace->plan.count > 0; /* Then its payloads are there from the first step. */
-    bool sound = !is_made || replay_advance(replay, 1, DEPTH_ADDRESSES, &failure);
     add_payloads(&replay->ledger, json);
     json_literal(json, "steps", "[");
-    if (is_made) {
-        add_step(&recorder, sound);
-    }
+    bool sound = true;
     while (sound && replay->done < end) {
         progress_show("drawing the heap", replay->done - first, steps);
         sound = replay_advance(replay, replay->done + 1, DEPTH_ADDRESSES, &failure);

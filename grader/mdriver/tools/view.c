@@ -57,7 +57,6 @@ static Text page_data(const ToolJob *job) {
     json_string(&json, "trace", result->entry->name);
     json_string(&json, "file", path_name(job->judge->submission->path));
     json_literal(&json, "hasBlocks", job->judge->config->layout == LAYOUT_ANY ? "false" : "true");
-    json_literal(&json, "isMade", result->entry->trace.plan.count > 0 ? "true" : "false");
     json_count(&json, "requests", result->entry->trace.length - 1);
     json_count(&json, "focus", focus);
     history_record(job->judge, result, focus, &json);

@@ -33,7 +33,6 @@ function describeCall({kind, size, argument, result}) {
 class Heap {
     constructor(data) {
         this.first = data.first;
-        this.isMade = data.isMade;
         this.steps = data.steps.map(readStep);
         this.blocks = new Map();
         this.payloads = new Map(data.payloads.map(
@@ -56,7 +55,7 @@ class Heap {
                 step.edits.push({table, key, before, after});
                 Heap.put(table, key, after);
             };
-            if (step.kind === INIT && !this.isMade) {
+            if (step.kind === INIT) {
                 [...this.payloads.keys()].forEach(key => edit(this.payloads, key));
             } else if (step.argument >= 0 && (step.size === 0 || step.result >= 0)) {
                 edit(this.payloads, step.argument);

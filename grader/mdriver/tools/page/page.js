@@ -78,7 +78,7 @@ function bringIntoView(offset) {
 function describeRequest() {
     const {line, call} = heap.step;
     if (heap.request === 0) {
-        return data.isMade ? "The heap that the grader made" : "After mm_init()";
+        return "After mm_init()";
     }
     return `Request ${heap.request} of ${data.requests}${line ? ` (line ${line})` : ""}: ${call}`;
 }

@@ -1,25 +1,32 @@
-#include "mdriver/check/internal.h"
+#include "mdriver/mark/internal.h"
 
-#include <string.h>
+#include <stdlib.h>
 
 #include "base/memory.h"
+#include "protocol/pattern.h"
 
 typedef bool Test(const Block *block);
 
 static void put(const DamageTarget *target, size_t offset, size_t word) {
-    memcpy(target->heap.bytes + offset, &word, WORD);
+    heap_write(target->heap, offset, word);
 }
 
 /* Never the first block, so that a checker has to walk the heap to get there. */
 static const Block *find(const DamageTarget *target, Test *suits) {
     const Walk *walk = target->walk;
-    for (size_t step = 0; step + 2 < walk->count; step++) {
-        const Block *block = &walk->blocks[1 + (target->choice + step) % (walk->count - 2)];
-        if (suits(block)) {
-            return block;
-        }
+    size_t count = 0;
+    for (size_t i = 1; i + 1 < walk->count; i++) {
+        count += suits(&walk->blocks[i]) ? 1 : 0;
     }
-    return NULL;
+    if (count == 0) {
+        return NULL;
+    }
+    size_t skipped = target->choice == LAST_PLACE ? count - 1 : target->choice % count;
+    const Block *block = &walk->blocks[1];
+    while (!suits(block) || skipped-- > 0) {
+        block++;
+    }
+    return block;
 }
 
 static bool is_free(const Block *block) {
@@ -38,6 +45,10 @@ static bool is_last_on_list(const Block *block) {
     return is_free(block) && block->next == 0;
 }
 
+static bool has_a_next(const Block *block) {
+    return is_free(block) && block->next != 0;
+}
+
 static bool can_be_halved(const Block *block) {
     return is_free(block) && block_size(block) >= 2 * SMALLEST_BLOCK;
 }
@@ -48,14 +59,14 @@ static bool rewrite(const DamageTarget *target, Test *suits, size_t field, size_
     const Block *block = find(target, suits);
     if (block != NULL) {
         size_t offset = block->offset + field;
-        put(target, offset, (heap_word(&target->heap, offset) & kept) ^ flipped);
+        put(target, offset, (heap_read(target->heap, offset) & kept) ^ flipped);
     }
     return block != NULL;
 }
 
 static bool flip_in_marker(const DamageTarget *target, size_t bits) {
-    size_t offset = target->heap.size - WORD;
-    put(target, offset, heap_word(&target->heap, offset) ^ bits);
+    size_t offset = target->heap->size - WORD;
+    put(target, offset, heap_read(target->heap, offset) ^ bits);
     return true;
 }
 
@@ -68,7 +79,7 @@ static bool small_size(const DamageTarget *target) {
 }
 
 static bool huge_size(const DamageTarget *target) {
-    return rewrite(target, is_used_after_used, 0, TAG_BITS, round_up(target->heap.size, GIB));
+    return rewrite(target, is_used_after_used, 0, TAG_BITS, round_up(target->heap->size, GIB));
 }
 
 static bool clear_preceding_tag(const DamageTarget *target) {
@@ -104,7 +115,7 @@ static bool halve_free_block(const DamageTarget *target) {
     if (block == NULL) {
         return false;
     }
-    uintptr_t base = target->heap.base;
+    uintptr_t base = target->heap->base;
     size_t second = block->offset + SMALLEST_BLOCK;
     size_t first_header = SMALLEST_BLOCK | (block->header & TAG_BITS);
     put(target, block->offset, first_header);
@@ -120,20 +131,23 @@ static bool halve_free_block(const DamageTarget *target) {
     return true;
 }
 
+/* Not that of a list's first block, which many sound allocators never read. */
 static bool wrong_prev(const DamageTarget *target) {
-    const Block *block = find(target, is_last_on_list);
-    return block != NULL &&
-           rewrite(target, is_last_on_list, PREV_FIELD, 0, target->heap.base + block->offset);
+    const Block *block = find(target, has_a_next);
+    if (block != NULL) {
+        put(target, block->next - target->heap->base + PREV_FIELD, block->next);
+    }
+    return block != NULL;
 }
 
 static bool wild_next(const DamageTarget *target) {
-    return rewrite(target, is_last_on_list, NEXT_FIELD, 0, target->heap.base + 8 * GIB + WORD);
+    return rewrite(target, is_last_on_list, NEXT_FIELD, 0, target->heap->base + 8 * GIB + WORD);
 }
 
 static bool close_loop(const DamageTarget *target) {
     const Block *block = find(target, is_last_on_list);
     return block != NULL && rewrite(target, is_last_on_list, NEXT_FIELD, 0,
-                                    heap_word(&target->heap, (block->list - 1) * WORD));
+                                    heap_read(target->heap, (block->list - 1) * WORD));
 }
 
 static bool unlink_free_block(const DamageTarget *target) {
@@ -141,11 +155,12 @@ static bool unlink_free_block(const DamageTarget *target) {
     if (block == NULL) {
         return false;
     }
-    uintptr_t base = target->heap.base;
-    put(target, block->prev != 0 ? block->prev - base + NEXT_FIELD : (block->list - 1) * WORD,
-        block->next);
+    uintptr_t base = target->heap->base;
+    size_t head = (block->list - 1) * WORD;
+    bool is_first = heap_read(target->heap, head) == base + block->offset;
+    put(target, is_first ? head : block->prev - base + NEXT_FIELD, block->next);
     if (block->next != 0) {
-        put(target, block->next - base + PREV_FIELD, block->prev);
+        put(target, block->next - base + PREV_FIELD, is_first ? 0 : block->prev);
     }
     return true;
 }
@@ -161,12 +176,14 @@ static bool mark_listed_block_used(const DamageTarget *target) {
 
 /* With an unknown layout, all that is certain is that the records lie outside the payloads. */
 static bool overwrite_records(const DamageTarget *target, size_t word) {
-    for (size_t i = 0; i < target->heap.size / WORD; i++) {
-        if ((target->ledger->taken[i / 64] >> i % 64 & 1) == 0) {
-            put(target, i * WORD, word);
+    for (size_t offset = 0; offset < target->heap->size; offset += WORD) {
+        const Span *span = span_holding(target->outline, offset);
+        bool is_payload = span != NULL && offset - span->offset < span->payload_size;
+        if (!is_payload) {
+            put(target, offset, word);
         }
     }
-    return true;
+    return target->outline->count > 0;
 }
 
 static bool junk_in_records(const DamageTarget *target) {
@@ -210,63 +227,25 @@ const Damage *damage_at(size_t index) {
 }
 
 bool damage_inflict(size_t damage, const DamageTarget *target) {
-    return damages[damage].inflict(target);
+    return target->heap->size > 0 && damages[damage].inflict(target);
 }
 
-static bool can_give_to_neighbour(const Block *block) {
-    return is_used_after_used(block) && block_size(block) >= SMALLEST_BLOCK + 2 * WORD;
-}
-
-static void move_a_border(const DamageTarget *target) {
-    const Block *block = find(target, can_give_to_neighbour);
-    if (block != NULL) {
-        put(target, block[-1].offset, block[-1].header + 2 * WORD);
-        put(target, block->offset + 2 * WORD, block->header - 2 * WORD);
+/* Inverts those words of a request's payload that still hold what the worker filled it with. */
+static void change_payload(const Heap *heap, size_t offset, size_t size, size_t request) {
+    size_t *pattern = allocate(size / WORD + 1, WORD);
+    pattern_fill(pattern, size, request);
+    for (size_t i = 0; i < size / WORD; i++) {
+        if (heap_read(heap, offset + i * WORD) == pattern[i]) {
+            heap_write(heap, offset + i * WORD, ~pattern[i]);
+        }
     }
+    free(pattern);
 }
 
-static const Block *linked(const DamageTarget *target, uintptr_t link) {
-    return walk_find(target->walk, link - target->heap.base);
-}
-
-/* A checker may rely on an order that its allocator keeps. */
-static bool may_be_sorted(const DamageTarget *target, const Block *block) {
-    bool rising = true;
-    bool falling = true;
-    bool growing = true;
-    bool shrinking = true;
-    for (const Block *next = NULL; (next = linked(target, block->next)) != NULL; block = next) {
-        rising &= next->offset > block->offset;
-        falling &= next->offset < block->offset;
-        growing &= block_size(next) >= block_size(block);
-        shrinking &= block_size(next) <= block_size(block);
-    }
-    return rising || falling || (growing != shrinking);
-}
-
-/* Swaps the second block and the third, since an allocator may remember a list's two ends. */
-static void reorder_list(const DamageTarget *target, size_t list) {
-    const Block *first = linked(target, heap_word(&target->heap, list * WORD));
-    const Block *second = first != NULL ? linked(target, first->next) : NULL;
-    const Block *third = second != NULL ? linked(target, second->next) : NULL;
-    const Block *fourth = third != NULL ? linked(target, third->next) : NULL;
-    if (fourth == NULL || may_be_sorted(target, first)) {
-        return;
-    }
-    const Block *order[] = {first, third, second, fourth};
-    for (size_t i = 1; i < COUNT_OF(order); i++) {
-        put(target, order[i - 1]->offset + NEXT_FIELD, target->heap.base + order[i]->offset);
-        put(target, order[i]->offset + PREV_FIELD, target->heap.base + order[i - 1]->offset);
-    }
-}
-
-void damage_nothing(const DamageTarget *target) {
-    const Ledger *ledger = target->ledger;
-    for (const Payload *live = ledger->live; live < ledger->live + ledger->live_count; live++) {
-        memset(target->heap.bytes + live->offset, (int)live->slot, live->size);
-    }
-    move_a_border(target);
-    for (size_t list = 0; target->walk->count > 0 && list < target->walk->list_count; list++) {
-        reorder_list(target, list);
+void damage_nothing(const Replay *replay) {
+    const Trace *trace = replay->ledger.trace;
+    const uintptr_t *results = channel_results(replay->worker.arena->mailbox, trace->length);
+    for (size_t i = 1; i < replay->done; i++) {
+        change_payload(&replay->heap, results[i] - replay->heap.base, trace->requests[i].size, i);
     }
 }

@@ -1,6 +1,7 @@
-/* Whether an allocator reuses, splits and merges free memory can be seen in any layout, from how
- * its heap grows. The sizes lie just below powers of two, so that rounding up does not matter. */
-#include "mdriver/check/internal.h"
+/* Where the layout is unknown, one call does not show whether it split or merged. But how the heap
+ * grows over many calls does. The sizes lie just below powers of two, so that rounding up does not
+ * matter. */
+#include "mdriver/mark/internal.h"
 
 #include "base/memory.h"
 
@@ -14,8 +15,7 @@ typedef struct {
 
 static void add_equal_mallocs(Trace *trace, size_t count, size_t size) {
     for (size_t i = 0; i < count; i++) {
-        uint32_t slot = trace_add_slot(trace, trace->slot_count - 1);
-        trace_add(trace, (Request){.kind = REQUEST_MALLOC, .slot = slot, .size = size}, 0);
+        trace_add_malloc(trace, size);
     }
 }
 
@@ -92,7 +92,7 @@ static bool lacks_merging(const Prober *prober) {
     return run_probe(prober, &trace, from).growth > prober->whole / 8;
 }
 
-unsigned habits_find_lacking(Judge *judge) {
+unsigned probe_lacking_habits(Judge *judge) {
     size_t whole = smaller(MIB, judge->config->heap_limit / 16) / 10 * 9;
     Prober prober = {judge, whole, whole / PIECE_COUNT};
     if (lacks_reuse(&prober)) {

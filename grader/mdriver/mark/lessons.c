@@ -1,0 +1,123 @@
+#include "mdriver/mark/nearest.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+/* A block that is larger than this, for a small request, shows only that it was not split. */
+#define MOST_OVERHEAD 128
+
+Lessons lessons_start(const Judge *judge) {
+    return (Lessons){.list_count = judge->submission->list_count,
+                     .alignment = judge->config->alignment,
+                     .coalescing = judge->config->coalescing,
+                     .least_overhead = SIZE_MAX,
+                     .least_block = SIZE_MAX,
+                     .sortings = SORTED_BY_ADDRESS | SORTED_BY_SIZE,
+                     .lists = allocate(judge->submission->list_count, sizeof(SizeRange))};
+}
+
+void lessons_free(Lessons *lessons) {
+    free(lessons->lists);
+}
+
+unsigned sortings_kept(const Walk *walk, const Heap *heap) {
+    unsigned kept = SORTED_BY_ADDRESS | SORTED_BY_SIZE;
+    for (size_t i = 0; i < walk->count; i++) {
+        const Block *block = &walk->blocks[i];
+        const Block *next = walk_find(walk, block->next - heap->base);
+        if (next == NULL) {
+            continue;
+        }
+        if (next->offset < block->offset) {
+            kept &= ~(unsigned)SORTED_BY_ADDRESS;
+        }
+        if (block_size(next) < block_size(block)) {
+            kept &= ~(unsigned)SORTED_BY_SIZE;
+        }
+    }
+    return kept;
+}
+
+static void learn_from_free_block(Lessons *lessons, const Block *block) {
+    SizeRange *range = &lessons->lists[block->list - 1];
+    size_t size = block_size(block);
+    range->least = range->least == 0 ? size : smaller(range->least, size);
+    range->most = larger(range->most, size);
+    lessons->tag_bits |= block->footer & TAG_BITS;
+}
+
+static void learn_from_given_block(Lessons *lessons, const Call *call, const Block *block) {
+    size_t size = block_size(block);
+    lessons->least_overhead = smaller(lessons->least_overhead, size - call->request.size);
+    lessons->least_block = smaller(lessons->least_block, size);
+}
+
+void lessons_learn(Lessons *lessons, const Call *call, const Walk *after, unsigned kept) {
+    lessons->sortings &= ~kept | sortings_kept(after, &call->after);
+    for (size_t i = 0; i + 1 < after->count; i++) {
+        const Block *block = &after->blocks[i];
+        /* The judge may have made the older blocks, so only new ones show the allocator's ways. */
+        bool is_new =
+            block_size(block) != (heap_read(&call->before->heap, block->offset) & ~TAG_BITS);
+        bool was_used = (heap_read(&call->before->heap, block->offset) & USED_BIT) != 0;
+        if (!block_is_used(block) && (is_new || was_used)) {
+            learn_from_free_block(lessons, block);
+        }
+        bool is_given = call->result == call->after.base + block->offset + WORD;
+        if (!is_given || call->request.kind != REQUEST_MALLOC) {
+            continue;
+        }
+        learn_from_given_block(lessons, call, block);
+        if (is_new) {
+            size_t last_word = heap_read(&call->after, block_footer_offset(block));
+            lessons->tags_used_blocks = (last_word & ~TAG_BITS) == block_size(block);
+        }
+    }
+}
+
+/* How far `size` lies outside the sizes that this list has been seen to hold. */
+static size_t distance_from(SizeRange range, size_t size) {
+    if (range.most == 0) {
+        return SIZE_MAX;
+    }
+    if (size < range.least) {
+        return range.least - size;
+    }
+    return size - smaller(size, range.most);
+}
+
+size_t lessons_list_for(const Lessons *lessons, size_t block_size) {
+    size_t best = 0;
+    for (size_t list = 1; list < lessons->list_count; list++) {
+        if (distance_from(lessons->lists[list], block_size) <
+            distance_from(lessons->lists[best], block_size)) {
+            best = list;
+        }
+    }
+    return best;
+}
+
+bool lessons_vouch_for(const Lessons *lessons, const Walk *walk, const Heap *heap) {
+    for (size_t i = 0; lessons->list_count > 1 && i < walk->count; i++) {
+        const Block *block = &walk->blocks[i];
+        bool is_listed = block->list > 0;
+        if (is_listed && distance_from(lessons->lists[block->list - 1], block_size(block)) > 0) {
+            return false;
+        }
+    }
+    return (lessons->sortings & ~sortings_kept(walk, heap)) == 0;
+}
+
+size_t lessons_overhead(const Lessons *lessons) {
+    return lessons->least_overhead <= MOST_OVERHEAD ? lessons->least_overhead : WORD;
+}
+
+size_t lessons_smallest_block(const Lessons *lessons) {
+    return lessons->least_block <= MOST_OVERHEAD ? lessons->least_block : SMALLEST_BLOCK;
+}
+
+size_t lessons_block_for(const Lessons *lessons, size_t payload_size) {
+    size_t size = round_up(payload_size + lessons_overhead(lessons), lessons->alignment);
+    return larger(size, lessons_smallest_block(lessons));
+}

@@ -1,0 +1,64 @@
+#include "mdriver/mark/internal.h"
+
+static void count_cpu_time(Runner *runner) {
+    const Worker *worker = &runner->replay.worker;
+    if (worker->state == WORKER_READY) {
+        runner->cpu_time += worker_cpu_time(worker) - worker->cpu_time_at_reveal;
+    }
+}
+
+/* Returns whether the worker has run another trace before. */
+static bool prepare_worker(Runner *runner) {
+    Replay *replay = &runner->replay;
+    Job job = judge_job(runner->judge, &runner->trace);
+    if (runner->traced_library != NULL) {
+        job.library = runner->traced_library;
+    }
+    if (runner->is_running && replay->worker.state == WORKER_READY) {
+        count_cpu_time(runner);
+        replay_reuse(replay, &job);
+        return true;
+    }
+    if (runner->is_running) {
+        replay_stop(replay, NULL);
+    }
+    replay_start(replay, runner->judge, &job);
+    runner->is_running = true;
+    if (runner->traced_library != NULL) {
+        replay_trace_request(replay, EVERY_REQUEST);
+    }
+    return replay->is_reused;
+}
+
+bool runner_start_over(Runner *runner) {
+    Replay *replay = &runner->replay;
+    size_t until = runner->trace.length - 1;
+    bool is_reused = prepare_worker(runner);
+    replay->walk.head_with_prev = 0;
+    worker_order(&replay->worker, ORDER_RUN, until);
+    bool passed = replay_judge(replay, until, DEPTH_CONTENTS, &(Failure){0});
+    runner->bytes_built += replay->heap.size;
+    if (passed && replay->done == until) {
+        return true;
+    }
+    if (!is_reused) {
+        return false;
+    }
+    /* An earlier call may have damaged the worker, so only a new one's failure counts. */
+    replay_stop(replay, NULL);
+    runner->is_running = false;
+    return runner_start_over(runner);
+}
+
+bool runner_reach(Runner *runner, const Path *path) {
+    trace_free(&runner->trace);
+    runner->trace = path_as_trace(path, path_malloc(path, 0));
+    return runner_start_over(runner);
+}
+
+void runner_stop(Runner *runner, Output *output) {
+    if (runner->is_running) {
+        replay_finish(&runner->replay, output);
+    }
+    runner->is_running = false;
+}

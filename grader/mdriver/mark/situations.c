@@ -1,0 +1,84 @@
+#include "mdriver/mark/internal.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+const Situation situations[SITUATION_COUNT] = {
+    {"malloc-exact-fit", "a free block fits exactly", REQUEST_MALLOC, HABIT_REUSE},
+    {"malloc-near-fit", "too little is left over to split", REQUEST_MALLOC, HABIT_REUSE},
+    {"malloc-split", "a free block is split", REQUEST_MALLOC, HABIT_REUSE | HABIT_SPLIT},
+    {"malloc-grow-exact", "the heap grows, with nothing to split off", REQUEST_MALLOC, 0},
+    {"malloc-grow-split", "the heap grows after a used block", REQUEST_MALLOC, HABIT_SPLIT},
+    {"malloc-grow-merge", "the heap grows after a free block", REQUEST_MALLOC, HABIT_SPLIT},
+    {"free-no-merge", "between two used blocks", REQUEST_FREE, HABIT_REUSE},
+    {"free-merge-following", "the following block is free", REQUEST_FREE, HABIT_MERGE},
+    {"free-merge-preceding", "the preceding block is free", REQUEST_FREE, HABIT_MERGE},
+    {"free-merge-both", "both neighbours are free", REQUEST_FREE, HABIT_MERGE},
+    {"free-last", "the last block of the heap", REQUEST_FREE, HABIT_REUSE},
+    {"realloc-smaller", "the block is large enough already", REQUEST_REALLOC, HABIT_REUSE},
+    {"realloc-into-free", "the following block has room", REQUEST_REALLOC, HABIT_REUSE},
+    {"realloc-into-hole", "only a block elsewhere has room", REQUEST_REALLOC, HABIT_REUSE},
+    {"realloc-grow-heap", "no block has room", REQUEST_REALLOC, HABIT_REUSE},
+};
+
+const Situation *situation_named(const char *name) {
+    for (size_t id = 0; id < SITUATION_COUNT; id++) {
+        if (strcmp(situations[id].name, name) == 0) {
+            return &situations[id];
+        }
+    }
+    return NULL;
+}
+
+static SituationId situation_of_malloc(const Outline *before, size_t needed, const Span *used,
+                                       const Lessons *lessons) {
+    size_t smallest = lessons_smallest_block(lessons);
+    bool was_fit = used != NULL && used->size >= needed;
+    const Span *fit = was_fit ? used : tightest_fit(before, needed);
+    if (fit != NULL && fit->size == needed) {
+        return MALLOC_EXACT_FIT;
+    }
+    if (fit != NULL) {
+        return fit->size - needed < smallest ? MALLOC_NEAR_FIT : MALLOC_SPLIT;
+    }
+    if (free_size_at(before, before->count - 1) > 0) {
+        return MALLOC_GROW_MERGE;
+    }
+    return round_up(needed, PAGE) - needed < smallest ? MALLOC_GROW_EXACT : MALLOC_GROW_SPLIT;
+}
+
+static SituationId situation_of_free(const Outline *before, size_t index) {
+    bool preceding_is_free = free_size_at(before, index - 1) > 0;
+    if (index + 1 == before->count) {
+        return FREE_LAST;
+    }
+    if (free_size_at(before, index + 1) > 0) {
+        return preceding_is_free ? FREE_MERGE_BOTH : FREE_MERGE_FOLLOWING;
+    }
+    return preceding_is_free ? FREE_MERGE_PRECEDING : FREE_NO_MERGE;
+}
+
+static SituationId situation_of_realloc(const Outline *before, size_t index, size_t needed) {
+    size_t own = before->spans[index].size;
+    if (needed <= own) {
+        return REALLOC_SMALLER;
+    }
+    if (needed <= own + free_size_at(before, index + 1)) {
+        return REALLOC_INTO_FREE;
+    }
+    return tightest_fit(before, needed) != NULL ? REALLOC_INTO_HOLE : REALLOC_GROW_HEAP;
+}
+
+SituationId situation_of_call(const Outline *before, const Request *request, const Span *used,
+                              const Lessons *lessons) {
+    size_t needed = lessons_block_for(lessons, request->size);
+    if (request->kind == REQUEST_MALLOC) {
+        return situation_of_malloc(before, needed, used, lessons);
+    }
+    size_t index = (size_t)(span_of_slot(before, request->slot) - before->spans);
+    if (request->kind == REQUEST_FREE) {
+        return situation_of_free(before, index);
+    }
+    return situation_of_realloc(before, index, needed);
+}

@@ -1,0 +1,77 @@
+/* The table of cases, and the credit that follows from it. A case is one call on one sound heap,
+ * and a situation is a named group of cases. */
+#ifndef MARK_TABLE_H
+#define MARK_TABLE_H
+
+#include "protocol/request.h"
+
+typedef enum {
+    MALLOC_EXACT_FIT,
+    MALLOC_NEAR_FIT,
+    MALLOC_SPLIT,
+    MALLOC_GROW_EXACT,
+    MALLOC_GROW_SPLIT,
+    MALLOC_GROW_MERGE,
+    FREE_NO_MERGE,
+    FREE_MERGE_FOLLOWING,
+    FREE_MERGE_PRECEDING,
+    FREE_MERGE_BOTH,
+    FREE_LAST,
+    REALLOC_SMALLER,
+    REALLOC_INTO_FREE,
+    REALLOC_INTO_HOLE,
+    REALLOC_GROW_HEAP,
+    SITUATION_COUNT
+} SituationId;
+
+/* What an allocator should do with free memory, though it can be correct without. As bits. */
+typedef enum {
+    HABIT_REUSE = 1,
+    HABIT_SPLIT = 2,
+    HABIT_MERGE = 4
+} Habit;
+
+typedef struct {
+    const char *name, *title;
+    RequestKind function;
+    unsigned habits; /* those that it is about */
+} Situation;
+
+extern const Situation situations[SITUATION_COUNT];
+
+typedef struct {
+    SituationId situation;
+    bool passed;
+    bool is_doubtful;                /* its heap may be one that the allocator would never make */
+    bool did_nothing;                /* it came back, and left the heap as it was */
+    unsigned due, missed, misplaced; /* steps, if it failed */
+    unsigned chances, habits; /* the habits that it could have shown, and those that it did */
+
+    /* For showing it. */
+    const struct Path *path;
+    Request request;
+    size_t awkwardness; /* the least is the easiest to understand */
+} Case;
+
+typedef struct {
+    Case *cases;
+    size_t count, capacity;
+} Table;
+
+/* What the table says of one situation. */
+typedef struct {
+    size_t cases, failed; /* of those that count */
+    double credit;
+    bool is_doubtful;  /* it failed, and all its cases are doubtful */
+    bool is_unwritten; /* its function failed every case by doing nothing */
+    bool wastes;       /* it earns nothing, for want of a habit */
+    const Case *shown; /* a failing case if there is one; NULL if there is no case */
+} Mark;
+
+/* The habits that some case had the chance to show, and that none did. */
+unsigned table_lacking_habits(const Table *table);
+
+/* `probed` are habits that the allocator is known to lack, though no case could show that. */
+void table_mark(const Table *table, unsigned probed, Mark marks[SITUATION_COUNT]);
+
+#endif

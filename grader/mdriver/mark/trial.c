@@ -1,0 +1,202 @@
+#include "mdriver/mark/internal.h"
+
+#include "base/memory.h"
+
+/* A case takes a microsecond. A hang is confirmed later, with more patience. */
+#define CASE_PATIENCE (10 * MILLISECOND)
+
+/* Each hang or exit takes a new worker. After so many, a situation's cases are no longer run. */
+#define MOST_DEATHS 2
+
+/* Calls that wait for their turn, on the tour's heap. */
+typedef struct {
+    Tour *tour;
+    const Request *requests;
+    size_t count, done;
+    const Path **afters;
+    size_t followed;
+    bool needs_replay; /* the worker is no longer at that heap */
+    Nearest nearest;
+} Trial;
+
+static bool is_doubtful(const Tour *tour, const Path *path) {
+    const Replay *replay = &tour->runner.replay;
+    if (replay->walk.head_with_prev != 0) {
+        return true; /* The next call may trip over it, through no fault of its own. */
+    }
+    if (!path->was_helped) {
+        return false;
+    }
+    return tour->judge->submission->has_statics ||
+           !lessons_vouch_for(&tour->lessons, &replay->walk, &replay->heap);
+}
+
+bool trial_go_to(Tour *tour, const Path *path) {
+    const Replay *replay = &tour->runner.replay;
+    if (!runner_reach(&tour->runner, path)) {
+        return false;
+    }
+    sound_heap_take(&tour->heap, replay);
+    tour->sortings = sortings_kept(&replay->walk, &replay->heap);
+    tour->here = (Visit){path, is_doubtful(tour, path)};
+    return true;
+}
+
+const Path *trial_init(Tour *tour) {
+    const Replay *replay = &tour->runner.replay;
+    Request init = {.kind = REQUEST_INIT};
+    const Path *path = path_extend(tour, NULL, init);
+    bool passed = runner_reach(&tour->runner, path);
+    Call call = {&tour->heap, init, .after = replay->heap, .returned = true};
+    if (passed) {
+        lessons_learn(&tour->lessons, &call, &replay->walk, 0);
+        return path;
+    }
+    Nearest nearest = {0};
+    bool has_blocks = tour->judge->config->layout == LAYOUT_BLOCKINFO;
+    bool can_be_mended = has_blocks && nearest_find(&nearest, &call, &tour->lessons);
+    path = can_be_mended ? mend_call(tour, &call, &nearest) : NULL;
+    nearest_free(&nearest);
+    return path;
+}
+
+/* The next call, as if it had changed nothing and never come back. */
+static Call next_call(const Trial *trial) {
+    const SoundHeap *before = &trial->tour->heap;
+    return (Call){before, trial->requests[trial->done], .after = before->heap};
+}
+
+static Deaths *deaths_like(const Trial *trial, size_t index) {
+    Tour *tour = trial->tour;
+    SituationId id =
+        situation_of_call(&tour->heap.outline, &trial->requests[index], NULL, &tour->lessons);
+    return &tour->deaths[id][tour->here.is_doubtful];
+}
+
+static bool is_given_up(const Trial *trial, size_t index) {
+    return deaths_like(trial, index)->count >= MOST_DEATHS;
+}
+
+/* Moves on from a call that failed. `nearest` is NULL if the call has to be undone. */
+static void go_on_from(Trial *trial, const Call *call, const Nearest *nearest) {
+    if (trial->done < trial->followed) {
+        trial->afters[trial->done] = mend_call(trial->tour, call, nearest);
+    }
+    trial->done++;
+}
+
+/* `reported` is in shared memory, so each of its fields is read once, and checked. Returns false if
+ * they cannot be true. */
+static bool read_heap(Trial *trial, const volatile BatchCase *reported, Heap *heap) {
+    const Replay *replay = &trial->tour->runner.replay;
+    size_t copy_at = reported->copy_at;
+    size_t room = replay->worker.job.heap_limit;
+    Heap found = replay->heap;
+    found.size = reported->heap_size;
+    if (copy_at == NOT_COPIED) {
+        trial->needs_replay = true;
+    } else if (copy_at % WORD == 0 && copy_at <= BATCH_COPY_BYTES) {
+        found.bytes = replay->worker.arena->mailbox->batch.copies + copy_at;
+        room = BATCH_COPY_BYTES - copy_at;
+    } else {
+        return false;
+    }
+    if (found.size < replay->heap.size || found.size > room) {
+        return false;
+    }
+    *heap = found;
+    return true;
+}
+
+/* Returns false, and takes nothing, if the worker's report cannot be true. */
+static bool take_result(Trial *trial, const volatile BatchCase *reported) {
+    Tour *tour = trial->tour;
+    Call call = next_call(trial);
+    if (!read_heap(trial, reported, &call.after)) {
+        return false;
+    }
+    call.returned = reported->crashed == 0;
+    call.result = reported->result;
+    bool gave_null = call.returned && call.request.size > 0 && call.result == 0;
+    if (gave_null && reported->sbrk_refused != 0) {
+        trial->done++; /* The heap is full, which is for the traces to judge. */
+        return true;
+    }
+    const Case *one = enter_call(tour, &call, &trial->nearest);
+    if (!one->passed) {
+        bool has_nearest = trial->nearest.outline.heap_size > 0;
+        go_on_from(trial, &call, has_nearest ? &trial->nearest : NULL);
+        return true;
+    }
+    if (trial->done < trial->followed) {
+        trial->afters[trial->done] = path_extend(tour, tour->here.path, call.request);
+    }
+    trial->done++;
+    return true;
+}
+
+/* The call hung, or ended the worker. The heap still shows the steps that it took. */
+static void take_death(Trial *trial) {
+    Call call = next_call(trial);
+    Deaths *deaths = deaths_like(trial, trial->done);
+    const Mailbox *mailbox = trial->tour->judge->arena.mailbox;
+    read_heap(trial, &(BatchCase){.heap_size = mailbox->heap.size, .copy_at = NOT_COPIED},
+              &call.after);
+    Case *one = enter_call(trial->tour, &call, &trial->nearest);
+    one->awkwardness = SIZE_MAX / 2 + one->awkwardness / 2; /* It takes long to show. */
+    *deaths = (Deaths){deaths->count + 1, *one};
+    trial->needs_replay = true;
+    go_on_from(trial, &call, NULL);
+}
+
+static void run_batch(Trial *trial) {
+    Worker *worker = &trial->tour->runner.replay.worker;
+    Mailbox *mailbox = worker->arena->mailbox;
+    size_t count = 0;
+    size_t most = smaller(CASES_IN_BATCH, trial->count - trial->done);
+    for (; count < most && !is_given_up(trial, trial->done + count); count++) {
+        mailbox->batch.cases[count].request = trial->requests[trial->done + count];
+    }
+    mailbox->done = 0;
+    worker->job.patience = CASE_PATIENCE;
+    bool is_alive = worker_order(worker, ORDER_CASES, count);
+    size_t finished = smaller(mailbox->done, is_alive ? count : count - 1);
+    bool is_credible = !is_alive || finished > 0;
+    for (size_t i = 0; is_credible && i < finished; i++) {
+        is_credible = take_result(trial, &mailbox->batch.cases[i]);
+    }
+    if (worker->state == WORKER_TOO_SLOW) {
+        trial->done = trial->count;
+    } else if (!is_alive || !is_credible) {
+        take_death(trial);
+    }
+}
+
+void trial_make_calls(Tour *tour, const Requests *requests, const Path *afters[], size_t followed) {
+    Trial trial = {tour, requests->items, requests->count, .afters = afters, .followed = followed};
+    for (size_t i = 0; i < followed; i++) {
+        afters[i] = NULL;
+    }
+    while (trial.done < trial.count) {
+        if (is_given_up(&trial, trial.done)) {
+            Call call = next_call(&trial);
+            enter_case(tour, &deaths_like(&trial, trial.done)->last);
+            go_on_from(&trial, &call, NULL);
+            continue;
+        }
+        if (trial.needs_replay && !trial_go_to(tour, tour->here.path)) {
+            break;
+        }
+        trial.needs_replay = false;
+        run_batch(&trial);
+    }
+    nearest_free(&trial.nearest);
+}
+
+const Path *trial_follow(Tour *tour, const Path *path, Request request) {
+    const Path *after = NULL;
+    if (trial_go_to(tour, path)) {
+        trial_make_calls(tour, &(Requests){&request, 1, 1}, &after, 1);
+    }
+    return after;
+}
