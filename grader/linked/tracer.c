@@ -239,8 +239,12 @@ HOOK("__sanitizer_cov_trace_pc", on_step, void) {
 /* The traced build makes a macro of `return`, which calls this. */
 HOOK("__mm_returning", on_return, void) {
     Trail *trail = trail_if_failing();
-    Chain chain = trail != NULL ? chain_from(HERE) : (Chain){0};
-    if (trail != NULL && chain.returns[1] == 0) {
+    if (trail == NULL || trail->has_ended) {
+        return;
+    }
+    Chain chain = chain_from(HERE);
+    bool is_outermost = chain.returns[1] == 0;
+    if (is_outermost || trail->last_return.returns[0] != 0) {
         trail->last_return = chain;
     }
 }
@@ -262,8 +266,13 @@ LAST_CALL_HOOK(assert, "__assert_fail",
 /* A function that ends without a `return` is then blamed at its closing brace. */
 HOOK("__tsan_func_exit", on_function_exit, void) {
     Trail *trail = mem_state != NULL ? trail_if_failing() : NULL;
-    if (trail != NULL) {
-        trail->last_step = chain_from(HERE);
+    if (trail == NULL) {
+        return;
+    }
+    trail->last_step = chain_from(HERE);
+    if (trail->last_step.returns[1] == 0 && !trail->has_ended) {
+        trail->last_exit = trail->last_step;
+        trail->has_ended = trail->request != EVERY_REQUEST;
     }
 }
 

@@ -76,7 +76,10 @@ typedef struct {
 
     /* About that request. Only accesses in or near the heap are listed. */
     uintptr_t library; /* where it is loaded */
-    Chain last_step, last_return;
+    Chain last_step;
+    Chain last_return; /* at any depth, once the outermost function has begun to return */
+    Chain last_exit;   /* where the outermost function ended */
+    bool has_ended;    /* what follows is the worker's freeing of a result for size 0 */
     Access last_access;
     size_t store_count, load_count, entry_count, step_count;
     Access stores[MAX_STORES]; /* the first ones. The last has no new_word yet */

@@ -42,7 +42,7 @@ typedef struct {
     Text diagnostics; /* the compiler's warnings and errors */
     Dialect dialect;
     char *library;
-    bool has_realloc;      /* and it is no stub, once the pipeline has found that out */
+    bool has_realloc; /* and it is no stub, once the pipeline has found that out */
     bool has_check, has_statics, calls_libc_allocator;
     size_t list_count;
 } Submission;
@@ -115,10 +115,25 @@ typedef struct {
  * build. */
 ChangedGiven find_changed_given(const char *source);
 
+/* Whether a function has any code that writes to memory. It needs the traced build. */
+bool traced_function_can_write(const char *name);
+
 /* ---- warnings.c ---- */
 
-/* A compiler warning that can bear on a failure at one of these places, or NULL. The caller frees
- * it. */
-char *find_warning(const Submission *submission, const SourcePlace places[], size_t count);
+typedef struct {
+    char *text;        /* NULL for none. The caller frees it */
+    SourcePlace unset; /* where a variable is read before it is set, if it says so */
+} Warning;
+
+/* What is known about the places of a failure. */
+typedef enum {
+    KNOWN_LINE,
+    KNOWN_MISSING_WRITE,
+    KNOWN_FUNCTION /* only the optimised build fails, as it may with a variable that is not set */
+} Known;
+
+/* A compiler warning that can be the cause of a failure at one of these places. */
+Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                     Known known);
 
 #endif

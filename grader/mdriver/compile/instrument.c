@@ -126,13 +126,34 @@ Text instrument(const char *source, Build build) {
     return out;
 }
 
-ChangedGiven find_changed_given(const char *source) {
+/* The caller frees `file`, whatever the result. */
+static bool open_traced_object(Object *object, Text *file) {
     char *path = build_product(BUILD_TRACED, ".o");
+    Error error;
+    bool opened = file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
+    free(path);
+    return opened;
+}
+
+bool traced_function_can_write(const char *name) {
+    static const char *const writers[] = {"__tsan_write", "__tsan_unaligned_write",
+                                          "__tsan_mem",   "memcpy",
+                                          "memmove",      "memset",
+                                          "mem_sbrk",     NULL};
     Text file;
     Object object;
-    Error error;
+    const Elf64_Sym *function =
+        open_traced_object(&object, &file) ? object_find(&object, name) : NULL;
+    bool can_write = function == NULL || object_can_reach(&object, function, writers);
+    text_free(&file);
+    return can_write;
+}
+
+ChangedGiven find_changed_given(const char *source) {
+    Text file;
+    Object object;
     ChangedGiven changed = {0};
-    bool opened = file_read(path, MAX_OBJECT_BYTES, &file, &error) && object_open(&object, &file);
+    bool opened = open_traced_object(&object, &file);
     for (size_t i = 0; opened && changed.name == NULL && i < COUNT_OF(givens); i++) {
         char name[32];
         snprintf(name, sizeof name, "__mm_given_%zu", i);
@@ -144,6 +165,5 @@ ChangedGiven find_changed_given(const char *source) {
         }
     }
     text_free(&file);
-    free(path);
     return changed;
 }

@@ -1,6 +1,9 @@
 #include "mdriver/compile/object.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+#include "base/memory.h"
 
 static const void *range(const Text *file, size_t offset, size_t size, size_t alignment) {
     bool inside = offset <= file->length && size <= file->length - offset;
@@ -98,4 +101,49 @@ const char *object_first_target(const Object *object, size_t section) {
         }
     }
     return "a function";
+}
+
+static bool section_reaches(const Object *object, size_t section, const char *const prefixes[],
+                            bool seen[]);
+
+static bool symbol_reaches(const Object *object, size_t index, const char *const prefixes[],
+                           bool seen[]) {
+    if (index >= object->symbol_count) {
+        return false;
+    }
+    const Elf64_Sym *symbol = &object->symbols[index];
+    for (size_t i = 0; prefixes[i] != NULL; i++) {
+        if (starts_with(object_symbol_name(object, symbol), prefixes[i])) {
+            return true;
+        }
+    }
+    return section_reaches(object, symbol->st_shndx, prefixes, seen);
+}
+
+static bool section_reaches(const Object *object, size_t section, const char *const prefixes[],
+                            bool seen[]) {
+    if (section_at(object, section) == NULL || seen[section]) {
+        return false;
+    }
+    seen[section] = true;
+    for (size_t i = 0; i < object->section_count; i++) {
+        const Elf64_Shdr *table = &object->sections[i];
+        const Elf64_Rela *uses = range(object->file, table->sh_offset, table->sh_size, 8);
+        bool is_of_section = table->sh_type == SHT_RELA && table->sh_info == section;
+        size_t count = is_of_section && uses != NULL ? table->sh_size / sizeof *uses : 0;
+        for (size_t use = 0; use < count; use++) {
+            if (symbol_reaches(object, ELF64_R_SYM(uses[use].r_info), prefixes, seen)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool object_can_reach(const Object *object, const Elf64_Sym *function,
+                      const char *const prefixes[]) {
+    bool *seen = allocate(object->section_count, sizeof *seen);
+    bool reaches = section_reaches(object, function->st_shndx, prefixes, seen);
+    free(seen);
+    return reaches;
 }

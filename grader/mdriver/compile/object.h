@@ -33,6 +33,11 @@ const Elf64_Sym *object_find(const Object *object, const char *name);
 /* Reads the initial value of an integer variable. */
 bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *value);
 
+/* Whether a function names a symbol that starts with one of `prefixes`, itself or through others.
+ * Each function must have a section of its own. The list ends with NULL. */
+bool object_can_reach(const Object *object, const Elf64_Sym *function,
+                      const char *const prefixes[]);
+
 /* The name of the function that a section of pointers starts with. */
 const char *object_first_target(const Object *object, size_t section);
 

@@ -1,29 +1,48 @@
+/* Most warnings in a student's file are harmless, and quoting one would send them the wrong way. So
+ * only a few kinds count, and only close to the line that is blamed. */
 #include "mdriver/compile/internal.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* These say that code does not do what it seems to, so they matter anywhere in a function. */
-static const char *const about_logic[] = {
-    "uninitialized",  "return-type",    "parentheses",  "misleading-indentation",
-    "empty-body",     "bool-operation", "unused-value", "unused-comparison",
-    "to-int-cast",    "int-to-pointer", "int-to-void",  "overflow",
-    "sizeof-pointer", "tautological",   "type-limits",  "constant-logical-operand",
-    "-Wshadow"};
+typedef enum {
+    ON_THE_LINE,
+    WITH_A_MISSING_WRITE, /* anywhere in the function: the statement may be that write */
+    IN_THE_FUNCTION,
+    UNSET_IN_THE_FUNCTION,
+    UNSET_IF_NO_LINE /* The compiler is not sure, and is often wrong. */
+} Reach;
 
-/* Many correct files have these, so they matter only on a line that is blamed. */
-static const char *const about_types[] = {"int-conversion", "incompatible-pointer", "sign-compare",
-                                          "implicit-function"};
-
-static bool names_one_of(const char *warning, const char *const kinds[], size_t count) {
-    const char *flag = strstr(warning, "[-W");
-    for (size_t i = 0; flag != NULL && i < count; i++) {
-        if (strstr(flag, kinds[i]) != NULL) {
-            return true;
-        }
-    }
-    return false;
-}
+/* By words of gcc's or clang's message. */
+static const struct {
+    const char *words;
+    Reach reach;
+} kinds[] = {
+    {"is used uninitialized", UNSET_IN_THE_FUNCTION},
+    {"is uninitialized when used", UNSET_IN_THE_FUNCTION},
+    {"parentheses around comparison", IN_THE_FUNCTION},
+    {"has lower precedence than", IN_THE_FUNCTION},
+    {"assignment used as truth value", IN_THE_FUNCTION},
+    {"assignment as a condition", IN_THE_FUNCTION},
+    {"operand of '!'", IN_THE_FUNCTION},
+    {"-Wlogical-not-parentheses", IN_THE_FUNCTION},
+    {"-Wbool-operation", IN_THE_FUNCTION},
+    {"-Wconstant-logical-operand", IN_THE_FUNCTION},
+    {"-Wempty-body", IN_THE_FUNCTION},
+    {"-Wsizeof-pointer", IN_THE_FUNCTION},
+    {"-Wunused-value", WITH_A_MISSING_WRITE},
+    {"-Wunused-comparison", WITH_A_MISSING_WRITE},
+    {"-Wmisleading-indentation", WITH_A_MISSING_WRITE},
+    {"makes pointer from integer", WITH_A_MISSING_WRITE},
+    {"integer to pointer conversion", WITH_A_MISSING_WRITE},
+    {"uninitialized", UNSET_IF_NO_LINE},
+    {"-Wreturn-type", ON_THE_LINE},
+    {"-Wint-conversion", ON_THE_LINE},
+    {"to-int-cast", ON_THE_LINE},
+    {"-Wint-to-", ON_THE_LINE},
+    {"-Woverflow", ON_THE_LINE},
+    {"-Wimplicit-function", ON_THE_LINE},
+};
 
 static bool are_in_one_function(const char *source, unsigned line, unsigned other) {
     for (Definition function = tokens_next_definition(source); function.body != NULL;
@@ -50,26 +69,43 @@ static unsigned line_warned_of(const Submission *submission, const char *warning
     return 0;
 }
 
-static bool bears_on(const Submission *submission, const char *warning, const SourcePlace *place) {
-    unsigned line = line_warned_of(submission, warning);
-    if (names_one_of(warning, about_logic, COUNT_OF(about_logic))) {
-        return are_in_one_function(submission->source.bytes, line, place->line);
+static bool bears_on(const Submission *submission, unsigned line, Reach reach,
+                     const SourcePlace *place, Known known) {
+    if (reach == ON_THE_LINE || (reach == WITH_A_MISSING_WRITE && known != KNOWN_MISSING_WRITE)) {
+        return line == place->line;
     }
-    return line == place->line && names_one_of(warning, about_types, COUNT_OF(about_types));
+    return are_in_one_function(submission->source.bytes, line, place->line);
 }
 
-char *find_warning(const Submission *submission, const SourcePlace places[], size_t count) {
+/* The entry of `kinds` for this line of the compiler's output, or one past the last. */
+static size_t kind_of_warning(const char *warning) {
+    size_t kind = strstr(warning, ": warning: ") != NULL ? 0 : COUNT_OF(kinds);
+    while (kind < COUNT_OF(kinds) && strstr(warning, kinds[kind].words) == NULL) {
+        kind++;
+    }
+    return kind;
+}
+
+Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                     Known known) {
     for (const char *at = text_string(&submission->diagnostics); *at != '\0';
          at += strspn(at, "\n")) {
         char *warning = copy_line(at);
-        bool is_ours = line_warned_of(submission, warning) > 0 && strstr(warning, ": warning: ");
-        for (size_t i = 0; is_ours && i < count; i++) {
-            if (bears_on(submission, warning, &places[i])) {
-                return warning;
+        unsigned line = line_warned_of(submission, warning);
+        size_t kind = line > 0 ? kind_of_warning(warning) : COUNT_OF(kinds);
+        Reach reach = kind < COUNT_OF(kinds) ? kinds[kind].reach : ON_THE_LINE;
+        if (reach == UNSET_IF_NO_LINE) {
+            reach = known == KNOWN_FUNCTION ? UNSET_IN_THE_FUNCTION : ON_THE_LINE;
+        }
+        for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
+            if (bears_on(submission, line, reach, &places[i], known)) {
+                SourcePlace unset = places[i];
+                unset.line = reach == UNSET_IN_THE_FUNCTION ? line : 0;
+                return (Warning){warning, unset};
             }
         }
         at += strlen(warning);
         free(warning);
     }
-    return NULL;
+    return (Warning){0};
 }

@@ -1,10 +1,7 @@
-/* Finds why a call crashed, hung or ended the program, if none of its stores was wrong. */
+/* Finds why a call crashed or ended the program, if none of its stores was wrong. */
 #include "mdriver/explain/internal.h"
 
 #include <signal.h>
-
-/* With fewer than this, a request that hangs is waiting in a call such as sleep. */
-#define FEWEST_LOOP_STEPS 10000
 
 /* The furthest that a field of a block lies from a pointer to the block. */
 #define FIELD_REACH 64
@@ -12,55 +9,54 @@
 static bool died_of_access(const Inquiry *inquiry) {
     const Access *access = &inquiry->trail.last_access;
     const CrashInfo *crash = &inquiry->crash;
-    if (inquiry->failure.fault == FAULT_STACK_OVERFLOW || access->size == 0 || crash->signal == 0) {
+    if (inquiry->failure.fault == FAULT_STACK_OVERFLOW || access->size == 0) {
         return false;
     }
-    bool faulted = crash->signal == SIGSEGV || crash->signal == SIGBUS;
-    if (faulted && crash->has_address) {
+    if (crash->signal != SIGSEGV && crash->signal != SIGBUS) {
+        return crash->signal != 0 && inquiry->trail.stop_at_stray;
+    }
+    if (crash->has_address) {
         return crash->address - access->address < access->size;
     }
-    /* x86-64 withholds an address that is not a valid pointer. */
-    return faulted ? access->address >> 47 != 0 : inquiry->trail.stop_at_stray;
+    return access->address >> 47 != 0; /* x86-64 withholds an address that is no valid pointer. */
 }
 
 /* In an unknown layout, a block that is too small shows only later. The program fills its payload,
  * and so overwrites a record that the allocator had put there in the same request. */
-bool blame_overlong_payload(Inquiry *inquiry) {
+bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
     for (size_t i = 0; !inquiry->has_blocks && load_at(inquiry, i) != NULL; i++) {
         const Access *load = load_at(inquiry, i);
         size_t offset = offset_of(inquiry, load);
         const Block *payload = payload_hit(inquiry, offset, load->size);
         const Writer *writer = &inquiry->trail.writers[offset / WORD % WRITERS_KEPT];
-        if (payload == NULL || load->is_copy || writer->word != offset / WORD + 1 ||
-            writer->request != payload->list || offset < payload->offset + 2 * WORD) {
+        if (payload == NULL || load->is_copy || offset < payload->offset + 2 * WORD) {
             continue;
         }
-        set_cause(inquiry,
-                  "the block for request %u is too small for its payload of %zu bytes. The "
-                  "program's data has overwritten the record that came next.",
-                  payload->list, payload->header);
-        Calls calls = symbols_calls(inquiry->symbols, &(Chain){{writer->return_address}});
-        blame_place(inquiry, &(Chain){0},
-                    "This call is not at fault. Request %u wrote a record at "
-                    "heap+0x%zx (line %u), and then returned a payload that covers it:",
-                    payload->list, offset,
-                    source_origin(inquiry->judge->submission, calls.places[0].line).line);
-        inquiry->out->calls = symbols_function(inquiry->symbols, "mm_malloc");
-        return true;
+        if (writer->word == offset / WORD + 1 && writer->request == payload->list) {
+            Calls calls = symbols_calls(inquiry->symbols, &(Chain){{writer->return_address}});
+            size_t line = source_origin(inquiry->judge->submission, calls.places[0].line).line;
+            found_place(finding, &(Chain){0}, CAUSE(EARLIER_REQUEST, {payload->list, offset, line}),
+                        CAUSE(PAYLOAD_COVERS_RECORD, {payload->list, payload->header}));
+            finding->function = "mm_malloc";
+            return true;
+        }
     }
     return false;
 }
 
-bool blame_cut_address(Inquiry *inquiry) {
+bool find_cut_address(const Inquiry *inquiry, Finding *finding) {
     const Access *access = &inquiry->trail.last_access;
-    bool is_cut = (access->address >> 32 == 0 || ~access->address >> 32 == 0) &&
-                  (uint32_t)(access->address - inquiry->trail.library) < MIB;
-    if (!inquiry->died || !is_cut || access->address - inquiry->heap.base < inquiry->heap.size) {
+    bool has_32_bits = access->address >> 32 == 0 || ~access->address >> 32 == 0;
+    bool is_of_a_variable = (uint32_t)(access->address - inquiry->trail.library) < MIB;
+    bool is_in_heap = offset_of(inquiry, access) < inquiry->heap.size;
+    if (!inquiry->died || !has_32_bits || !is_of_a_variable || is_in_heap) {
         return false;
     }
-    text_add(&inquiry->out->preface, "This file assumes that an address has 32 bits. It has 64.");
-    set_cause(inquiry, "an address was cut to 4 bytes, as by a cast to int or unsigned.");
-    return blame_place(inquiry, &access->chain, "It was used here:");
+    return found_place(finding, &access->chain, CAUSE(USED_HERE), CAUSE(ADDRESS_CUT));
+}
+
+static bool is_near_heap(const Inquiry *inquiry, uintptr_t address) {
+    return address - (inquiry->heap.base - FIELD_REACH) < inquiry->heap.size + 2 * FIELD_REACH;
 }
 
 /* The latest load whose value the bad address was made from, as a link or as a size. */
@@ -68,11 +64,11 @@ static const Access *origin_of(const Inquiry *inquiry, uintptr_t address) {
     const Access *origin = NULL;
     for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
         size_t word = load_at(inquiry, i)->old_word;
-        size_t start = inquiry->heap.base - FIELD_REACH;
-        size_t reach = inquiry->heap.size + 2 * FIELD_REACH;
-        bool as_size = word > inquiry->heap.size &&
-                       (address - word - start < reach || address + word - start < reach);
-        if (load_at(inquiry, i)->size == WORD && (address - word < FIELD_REACH || as_size)) {
+        bool as_link = address - word < FIELD_REACH;
+        bool as_size =
+            is_near_heap(inquiry, address - word) || is_near_heap(inquiry, address + word);
+        bool is_origin = as_link || (as_size && word > inquiry->heap.size);
+        if (load_at(inquiry, i)->size == WORD && is_origin) {
             origin = load_at(inquiry, i);
         }
     }
@@ -84,170 +80,108 @@ static bool is_used_at(const Inquiry *inquiry, size_t offset) {
     return block == NULL || (block_is_used(block) && block->offset + WORD != inquiry->argument);
 }
 
-static void diagnose_bad_read(Inquiry *inquiry, const Access *load, bool as_link) {
+static MessageId diagnose_payload_read(const Inquiry *inquiry, size_t offset, const Block *payload,
+                                       bool as_link) {
+    if (!inquiry->has_blocks) {
+        return PAYLOAD_READ_AS_RECORD;
+    }
+    if (as_link) {
+        return offset - payload->offset <= WORD ? PAYLOAD_READ_AS_LINK : NO_MESSAGE;
+    }
+    if (offset == payload->offset) {
+        return PAYLOAD_READ_AS_HEADER;
+    }
+    return is_header(inquiry, offset + WORD) ? PAYLOAD_READ_AS_TAG : NO_MESSAGE;
+}
+
+static MessageId diagnose_bad_read(const Inquiry *inquiry, const Access *load, bool as_link) {
     size_t offset = offset_of(inquiry, load);
     const Block *payload = payload_hit(inquiry, offset, WORD);
     if (as_link && is_linked(inquiry, offset - PREV_FIELD, load->time)) {
-        set_cause(inquiry, "the block was put on the list, but its prev was never set.");
-    } else if (!as_link && is_header(inquiry, offset + 2 * WORD) && !is_used_at(inquiry, offset)) {
-        set_cause(inquiry, "that word lies 8 bytes short of the free block's boundary tag.");
-    } else if (payload == NULL) {
-        set_cause(
-            inquiry, "%s",
-            load->old_word != JUNK_WORD
-                ? ""
-                : "that word was never written. Fresh memory holds junk (0xa5 in every byte), not "
-                  "zeros.");
-    } else if (!inquiry->has_blocks) {
-        set_cause(inquiry, "a word of a payload that is in use was read as one of the allocator's "
-                           "records.");
-    } else if (as_link && offset - payload->offset <= WORD) {
-        set_cause(inquiry, "next or prev was read from a block that is not on the free list, where "
-                           "they are the program's data.");
-    } else if (!as_link && offset == payload->offset) {
-        set_cause(inquiry, "the first word of a payload was read as a header. The header lies one "
-                           "word before the payload.");
-    } else if (!as_link && is_header(inquiry, offset + WORD)) {
-        set_cause(inquiry,
-                  "the last word of a used block was read as a size. Only a free block has "
-                  "a boundary tag, and TAG_PRECEDING_USED says whether there is one.");
+        return PREV_NEVER_SET;
     }
+    if (!as_link && is_header(inquiry, offset + 2 * WORD) && !is_used_at(inquiry, offset)) {
+        return READ_SHORT_OF_TAG;
+    }
+    if (payload != NULL) {
+        return diagnose_payload_read(inquiry, offset, payload, as_link);
+    }
+    return load->old_word == JUNK_WORD ? READ_JUNK : NO_MESSAGE;
 }
 
-static void diagnose_null(Inquiry *inquiry, const Access *origin) {
-    FieldKind kind = origin != NULL ? field_hit(inquiry, origin).kind : FIELD_NONE;
-    /* In `a->next->prev = a->prev`, the last NULL that was read may be the value and not the
-     * pointer. */
+/* In `a->next->prev = a->prev`, both links may be NULL. The field that was touched shows which of
+ * them was followed. */
+static MessageId diagnose_null(const Inquiry *inquiry) {
     const Access *access = &inquiry->trail.last_access;
-    if (access->is_store && (kind == FIELD_NEXT || kind == FIELD_PREV)) {
-        kind = line_has(inquiry, access, "next->")   ? FIELD_NEXT
-               : line_has(inquiry, access, "prev->") ? FIELD_PREV
-                                                     : kind;
+    bool has_pointer =
+        inquiry->request.kind == REQUEST_FREE || inquiry->request.kind == REQUEST_REALLOC;
+    if (has_pointer && inquiry->argument == NOWHERE) {
+        return NULL_ARGUMENT;
     }
-    if (inquiry->request.kind != REQUEST_MALLOC && inquiry->request.kind != REQUEST_INIT &&
-        inquiry->argument == NOWHERE) {
-        set_cause(inquiry, "NULL is a valid argument here, and has no header before it. mm.h says "
-                           "what it means.");
-    } else if (origin != NULL &&
-               origin == load_at(inquiry, smaller(inquiry->trail.load_count, LOADS_KEPT) - 1) &&
-               (kind == FIELD_NEXT || kind == FIELD_PREV || kind == FIELD_LIST_HEAD)) {
-        set_cause(inquiry,
-                  "the pointer came from %s. That is NULL when %s, and this line runs even then.",
-                  kind == FIELD_PREV   ? "a block's prev"
-                  : kind == FIELD_NEXT ? "a block's next"
-                                       : "the list head",
-                  kind == FIELD_PREV   ? "the block is first on the list"
-                  : kind == FIELD_NEXT ? "the list ends there"
-                                       : "the list is empty");
+    size_t count = smaller(inquiry->trail.load_count, LOADS_KEPT);
+    MessageId cause = NO_MESSAGE;
+    for (size_t i = count; i > 0 && load_at(inquiry, i - 1)->old_word == 0; i--) {
+        FieldKind kind = field_hit(inquiry, load_at(inquiry, i - 1)).kind;
+        if (kind == FIELD_NEXT && (cause == NO_MESSAGE || access->address == PREV_FIELD)) {
+            cause = NULL_FROM_NEXT;
+        } else if (kind == FIELD_PREV && (cause == NO_MESSAGE || access->address == NEXT_FIELD)) {
+            cause = NULL_FROM_PREV;
+        } else if (kind == FIELD_LIST_HEAD && cause == NO_MESSAGE) {
+            cause = NULL_FROM_HEAD;
+        }
     }
+    return cause;
 }
 
-static bool blame_access(Inquiry *inquiry) {
+/* The address was made from a word that is neither a link nor a size. */
+static bool find_bad_origin(const Inquiry *inquiry, const Access *origin, Finding *finding) {
+    size_t offset = offset_of(inquiry, origin);
+    for (size_t time = 0; time < smaller(origin->time, inquiry->trail.store_count); time++) {
+        const Access *store = &inquiry->trail.stores[time];
+        bool wrote_that_value = (store->new_word ^ origin->old_word) <= TAG_BITS;
+        if (offset_of(inquiry, store) == offset && wrote_that_value && !changes_only_tags(store)) {
+            return found_store(finding, store, CAUSE(NO_MESSAGE));
+        }
+    }
+    const Access *header = last_store(inquiry, offset + WORD, PRECEDING_USED_BIT | SIZE_BITS);
+    bool was_read_as_tag = is_header(inquiry, offset + WORD) && is_used_at(inquiry, offset);
+    bool lost_tag = header != NULL && (header->new_word & PRECEDING_USED_BIT) == 0;
+    if (was_read_as_tag && lost_tag && header->time < origin->time) {
+        return found_store(finding, header, CAUSE(TAG_LOST_THEN_READ));
+    }
+    bool as_link = inquiry->trail.last_access.address - origin->old_word < FIELD_REACH;
+    return found_place(finding, &origin->chain, CAUSE(ADDRESS_CAME_FROM, {offset}),
+                       CAUSE(diagnose_bad_read(inquiry, origin, as_link)));
+}
+
+static bool find_bad_access(const Inquiry *inquiry, Finding *finding) {
     const Access *access = &inquiry->trail.last_access;
     const Access *origin = origin_of(inquiry, access->address);
-    if (access->address + 64 * KIB < 128 * KIB) {
-        diagnose_null(inquiry, origin);
-    } else if (origin != NULL && origin->old_word - inquiry->heap.base >= inquiry->heap.size) {
-        size_t offset = offset_of(inquiry, origin);
-        FOR_EACH_STORE(store, inquiry) {
-            if (store->time < origin->time && (store->new_word ^ origin->old_word) <= TAG_BITS &&
-                (store->new_word ^ store->old_word) > TAG_BITS &&
-                offset_of(inquiry, store) == offset) {
-                return blame_store(inquiry, store);
-            }
-        }
-        const Access *header = last_store(inquiry, offset + WORD, PRECEDING_USED_BIT | SIZE_BITS);
-        if (is_header(inquiry, offset + WORD) && header != NULL && header->time < origin->time &&
-            !(header->new_word & PRECEDING_USED_BIT) && is_used_at(inquiry, offset)) {
-            set_cause(inquiry,
-                      "this leaves the header without TAG_PRECEDING_USED, but the block before it "
-                      "is in use. That block's last word was then read as a boundary tag.");
-            return blame_store(inquiry, header);
-        }
-        diagnose_bad_read(inquiry, origin, access->address - origin->old_word < FIELD_REACH);
-        return blame_place(inquiry, &origin->chain,
-                           "That address was made from the word at "
-                           "heap+0x%zx, which was read here:",
-                           offset);
-    } else {
-        diagnose_address(inquiry, access);
+    bool is_null = access->address + 64 * KIB < 128 * KIB;
+    if (!is_null && origin != NULL && origin->old_word - inquiry->heap.base >= inquiry->heap.size) {
+        return find_bad_origin(inquiry, origin, finding);
     }
-    const char *kind = access->is_store ? "write" : "read";
-    return blame_place(inquiry, &access->chain,
-                       "The %s that failed:", access->is_copy ? "copy" : kind);
+    MessageId lead = access->is_store ? FAILED_WRITE : FAILED_READ;
+    Message cause = is_null ? CAUSE(diagnose_null(inquiry)) : diagnose_address(inquiry, access);
+    return found_place(finding, &access->chain, CAUSE(access->is_copy ? FAILED_COPY : lead), cause);
 }
 
-static bool blame_loop(Inquiry *inquiry) {
-    const Loop *loop = &inquiry->trail.loop;
-    SourcePlace steps[MAX_LOOP_STEPS];
-    size_t count = symbols_resolve(inquiry->symbols, loop->steps, MAX_LOOP_STEPS, steps);
-    blame_place(inquiry, &loop->chain, "It is stuck in this loop:");
-    SourcePlace *place = inquiry->out->calls.places;
-    for (size_t i = 0; i < count; i++) {
-        place->line =
-            steps[i].line != 0 && steps[i].line < place->line ? steps[i].line : place->line;
-    }
-    size_t kept = smaller(inquiry->trail.load_count, LOADS_KEPT);
-    bool stays = kept == LOADS_KEPT;
-    bool follows_links = false;
-    for (size_t i = 0; i < kept; i++) {
-        const Access *load = load_at(inquiry, i);
-        stays &= load->address == load_at(inquiry, 0)->address;
-        follows_links |= field_hit(inquiry, load).kind == FIELD_NEXT && load->old_word != 0;
-    }
-    if (stays) {
-        set_cause(inquiry,
-                  "the loop reads the word at heap+0x%zx over and over. It does not move on "
-                  "to another block.",
-                  offset_of(inquiry, load_at(inquiry, 0)));
-    } else if (follows_links && inquiry->trail.store_count > 0 &&
-               inquiry->trail.store_count < MAX_STORES) {
-        set_cause(inquiry,
-                  "it follows next links that go round in a cycle. One of the writes above "
-                  "closed it.");
-    }
-    return true;
-}
-
-/* gcc does not trace a loop with nothing in it, so the last step lies a little before it. */
-static bool blame_empty_loop(Inquiry *inquiry) {
-    unsigned last = symbols_calls(inquiry->symbols, &inquiry->trail.last_step).places[0].line;
-    for (unsigned line = last; line > 0 && line < last + 4; line++) {
-        const char *text = source_line(inquiry->judge->submission, line);
-        if (starts_with(text, "for (;;)") || starts_with(text, "while (1)") ||
-            starts_with(text, "while (true)")) {
-            blame_place(inquiry, &inquiry->trail.last_step, "It is stuck in this loop:");
-            inquiry->out->calls.places[0].line = line;
-            return true;
-        }
-    }
-    return false;
-}
-
-bool blame_death(Inquiry *inquiry) {
-    if (inquiry->failure.fault == FAULT_HANG && inquiry->trail.step_count < FEWEST_LOOP_STEPS &&
-        blame_empty_loop(inquiry)) {
-        return true;
-    }
-    if (inquiry->failure.fault == FAULT_HANG && inquiry->trail.step_count >= FEWEST_LOOP_STEPS) {
-        return blame_loop(inquiry);
-    }
+bool find_death(const Inquiry *inquiry, Finding *finding) {
+    Fault fault = inquiry->failure.fault;
     if (died_of_access(inquiry)) {
-        return blame_access(inquiry);
+        return find_bad_access(inquiry, finding);
     }
     Chain chain = inquiry->trail.last_step;
     uintptr_t offset = inquiry->crash.program_counter - inquiry->trail.library;
-    if (inquiry->failure.fault == FAULT_OUTSIDE_MEMORY) {
-        set_cause(inquiry, "all memory comes from mem_sbrk. If you meant one of your own "
-                           "functions, its name starts with mm_.");
-        return blame_place(inquiry, &(Chain){{(uint32_t)offset}}, "The call:");
+    if (fault == FAULT_OUTSIDE_MEMORY) {
+        return found_place(finding, &(Chain){{(uint32_t)offset}}, CAUSE(THE_CALL),
+                           CAUSE(USES_LIBC));
     }
-    if (inquiry->failure.fault == FAULT_SIGNAL && offset < inquiry->symbols->file.length) {
+    if (fault == FAULT_SIGNAL && offset < inquiry->symbols->file.length) {
         chain.returns[0] = (uint32_t)offset + 1;
     }
-    if (inquiry->failure.fault == FAULT_STACK_OVERFLOW && chain.returns[MAX_CHAIN - 1] != 0) {
-        chain.returns[0] =
-            chain.returns[1]; /* the call that repeats says more than where it ended */
+    if (fault == FAULT_STACK_OVERFLOW && chain.returns[MAX_CHAIN - 1] != 0) {
+        chain.returns[0] = chain.returns[1]; /* The call that repeats says more than the last. */
     }
-    return blame_place(inquiry, &chain, "It had got as far as here:");
+    return found_place(finding, &chain, CAUSE(GOT_THIS_FAR), CAUSE(NO_MESSAGE));
 }

@@ -97,7 +97,7 @@ void draw_failure(const Inquiry *inquiry, Text *out) {
     bool is_about_list = starts_with(failure_kind(failure), "list") || failure->fault == FAULT_HANG;
     if (is_about_list && inquiry->has_blocks && inquiry->judge->submission->list_count == 1) {
         draw_list(inquiry, "before:", 0, out);
-        draw_list(inquiry, "after:", MAX_STORES, out);
+        draw_list(inquiry, "after:", AT_THE_END, out);
     }
     free(rows);
 }

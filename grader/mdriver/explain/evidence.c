@@ -1,7 +1,6 @@
 #include "mdriver/explain/internal.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* Tracing is slow, and the verdict does not wait on it. */
 #define TIME_LIMIT (2 * SECOND)
@@ -65,25 +64,48 @@ static void collect(Inquiry *inquiry, const Replay *replay) {
     fields_find_extents(inquiry);
 }
 
+/* Where NULL is the right answer, the sound heap has the same blocks in use as before. */
+static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
+    bool has_result = inquiry->result != NOWHERE;
+    Call call = {before, inquiry->request, inquiry->heap, !inquiry->died,
+                 has_result ? inquiry->heap.base + inquiry->result : 0};
+    if (!inquiry->died && !has_result && call.request.size > 0) {
+        call.request = (Request){.kind = REQUEST_MALLOC};
+    }
+    Lessons lessons = lessons_start(inquiry->judge);
+    lessons.sortings = 0; /* A list is then left in the order that it has. */
+    if (!nearest_find(&inquiry->nearest, &call, &lessons)) {
+        nearest_free(&inquiry->nearest);
+    }
+    lessons_free(&lessons);
+}
+
 bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library) {
     const Failure *known = &result->failure;
     Job job = judge_job(inquiry->judge, &result->entry->trace);
     job.library = library;
     job.patience = job.time_limit = TIME_LIMIT;
+    job.locates_hang = true;
     Replay replay;
     replay_start(&replay, inquiry->judge, &job);
     replay_trace_request(&replay, known->op)->stop_at_stray =
         known->fault == FAULT_PAST_BREAK || known->fault == FAULT_BEFORE_HEAP;
     bool got_there = replay_advance(&replay, known->op, DEPTH_ADDRESSES, &inquiry->failure);
     if (got_there) {
+        SoundHeap before = {0};
         if (inquiry->request.kind != REQUEST_INIT) {
             inquiry->before = take_blocks(inquiry, &replay);
             inquiry->payloads = take_payloads(&replay);
+            sound_heap_take(&before, &replay);
         }
         replay.worker.job.patience = known->fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
         replay.walk.checks_head_prev = known->is_of_head_prev;
         replay_advance(&replay, known->op + 1, DEPTH_CONTENTS, &inquiry->failure);
         collect(inquiry, &replay);
+        if (inquiry->has_blocks) {
+            find_nearest(inquiry, &before);
+        }
+        sound_heap_free(&before);
     }
     replay_finish(&replay, NULL);
     return got_there;
@@ -93,108 +115,5 @@ void evidence_free(Inquiry *inquiry) {
     free(inquiry->before.blocks);
     free(inquiry->after.blocks);
     free(inquiry->payloads.blocks);
-}
-
-const Block *block_holding(const Snapshot *snapshot, size_t offset) {
-    size_t low = 0;
-    for (size_t high = snapshot->count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (snapshot->blocks[middle].offset <= offset) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low > 0 ? &snapshot->blocks[low - 1] : NULL;
-}
-
-const Block *block_starting(const Snapshot *snapshot, size_t offset) {
-    const Block *block = block_holding(snapshot, offset);
-    return block != NULL && block->offset == offset ? block : NULL;
-}
-
-size_t offset_of(const Inquiry *inquiry, const Access *access) {
-    return access->address - inquiry->heap.base;
-}
-
-size_t word_at(const Inquiry *inquiry, size_t offset, size_t time) {
-    FOR_EACH_STORE(store, inquiry) {
-        if (store->time >= time && offset_of(inquiry, store) == offset) {
-            return store->old_word;
-        }
-    }
-    size_t word = 0;
-    for (size_t i = 0;
-         offset < inquiry->heap.size && i < smaller(WORD, inquiry->heap.size - offset); i++) {
-        word |= (size_t)inquiry->heap.bytes[offset + i] << 8 * i;
-    }
-    return word;
-}
-
-const Access *last_store(const Inquiry *inquiry, size_t offset, size_t bits) {
-    const Access *last = NULL;
-    FOR_EACH_STORE(store, inquiry) {
-        size_t start = offset_of(inquiry, store);
-        bool covers = offset - start < store->size || start - offset < WORD;
-        if (covers &&
-            (bits == 0 || start != offset || (store->old_word ^ store->new_word) & bits)) {
-            last = store;
-        }
-    }
-    return last;
-}
-
-const Access *store_that_made(const Inquiry *inquiry, size_t block) {
-    return last_store(inquiry, block, ~PRECEDING_USED_BIT);
-}
-
-bool is_in_given_helper(const Inquiry *inquiry, const Access *access) {
-    return is_given_helper(symbols_calls(inquiry->symbols, &access->chain).places[0].function);
-}
-
-bool is_linked(const Inquiry *inquiry, size_t block, size_t time) {
-    for (size_t list = 0; list < inquiry->judge->submission->list_count; list++) {
-        size_t at = word_at(inquiry, list * WORD, time) - inquiry->heap.base;
-        for (size_t steps = 0; at < inquiry->heap.size && steps <= inquiry->before.count + 2;
-             steps++) {
-            if (at == block) {
-                return true;
-            }
-            at = word_at(inquiry, at + NEXT_FIELD, time) - inquiry->heap.base;
-        }
-    }
-    return false;
-}
-
-const char *source_line(const Submission *submission, unsigned number) {
-    const char *line = text_string(&submission->source);
-    for (unsigned at = 1; at < number && *line != '\0'; line++) {
-        at += *line == '\n';
-    }
-    return line + strspn(line, " \t");
-}
-
-bool line_has(const Inquiry *inquiry, const Access *access, const char *text) {
-    Calls calls = symbols_calls(inquiry->symbols, &access->chain);
-    const char *line = source_line(inquiry->judge->submission, calls.places[0].line);
-    const char *found = strstr(line, text);
-    return found != NULL && found < line + strcspn(line, "\n");
-}
-
-const Entry *find_entry(const Inquiry *inquiry, Helper helper, size_t block) {
-    const Trail *trail = &inquiry->trail;
-    for (const Entry *entry = trail->entries; entry < trail->entries + trail->entry_count;
-         entry++) {
-        if (entry->helper == helper &&
-            (block == NOWHERE || entry->argument == inquiry->heap.base + block)) {
-            return entry;
-        }
-    }
-    return NULL;
-}
-
-const Access *load_at(const Inquiry *inquiry, size_t index) {
-    size_t count = inquiry->trail.load_count;
-    size_t kept = smaller(count, LOADS_KEPT);
-    return index < kept ? &inquiry->trail.loads[(count - kept + index) % LOADS_KEPT] : NULL;
+    nearest_free(&inquiry->nearest);
 }

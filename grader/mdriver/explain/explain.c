@@ -10,9 +10,6 @@
 /* No more failures are looked into after this long. The first always is. */
 #define BUDGET (2 * SECOND)
 
-#define LONGEST_QUOTE 120
-#define CALLS_QUOTED 4
-
 void explanations_add(Explanations *all, TraceResult *result) {
     if (result->verdict == TRACE_FAILED) {
         all->items = reserve(all->items, &all->capacity, all->count + 1, sizeof *all->items);
@@ -30,62 +27,49 @@ const Explanation *explanation_of(const Explanations *all, const TraceResult *re
     return &none;
 }
 
-static void quote_calls(const Submission *submission, Explanation *out) {
-    const SourcePlace *places = out->calls.places;
-    for (size_t i = 0; i < smaller(out->calls.count, CALLS_QUOTED); i++) {
-        if (i > 1 && places[i].line == places[i - 1].line && places[i].line != 0) {
-            text_add(&out->quote, ", again and again");
-            break;
-        }
-        text_add(&out->quote, "%s%s", i > 0 ? "\ncalled from " : "",
-                 places[i].line ? "" : places[i].function);
-        if (places[i].line != 0) {
-            const char *line = source_line(submission, places[i].line);
-            Origin origin = source_origin(submission, places[i].line);
-            text_add(&out->quote, "%s:%u%s%s:  ", origin.name, origin.line,
-                     places[i].function[0] != '\0' ? ", in " : "", places[i].function);
-            text_append_printable(&out->quote, line, smaller(strcspn(line, "\n"), LONGEST_QUOTE));
-        }
-    }
-}
-
-static bool open_traced(Judge *judge, Symbols *symbols) {
-    *symbols = (Symbols){0};
-    return compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED,
-                            judge->config->alignment) &&
-           symbols_open(symbols);
-}
-
 /* The signal could not tell a load from a store, and x86-64 withholds a wild address. */
-static void sharpen_message(const Inquiry *inquiry, Failure *failure) {
+static void sharpen_message(const Inquiry *inquiry, Message cause, Failure *failure) {
     const Access *access = &inquiry->trail.last_access;
     const Heap *heap = &inquiry->heap;
+    if (cause.id == JUNK_FOR_SIZE_ZERO) {
+        snprintf(failure->message, sizeof failure->message,
+                 "mm_realloc returned %s for size 0. mm_free failed when it was given that.",
+                 heap_name(heap, cause.numbers[0]).text);
+        return;
+    }
+    bool was_access = failure->fault >= FAULT_PAST_BREAK && failure->fault <= FAULT_WILD_POINTER;
+    if (!inquiry->died || !was_access) {
+        return;
+    }
+    if (cause.id == ADDRESS_CUT) {
+        snprintf(failure->message, sizeof failure->message,
+                 "%s crashed when it used the address 0x%zx.", inquiry->function, access->address);
+        return;
+    }
     bool runs_off_end = access->address - heap->base < heap->size;
     Failure sharper;
     fail_access(heap, inquiry->function, access->is_store ? "wrote to" : "read",
                 runs_off_end ? heap->base + heap->size : access->address, &sharper);
     bool is_outside = field_hit(inquiry, access).kind == FIELD_OUTSIDE && access->size > 0;
-    bool was_access = failure->fault >= FAULT_PAST_BREAK && failure->fault <= FAULT_WILD_POINTER;
-    if (inquiry->died && was_access && inquiry->out->preface.length > 0) {
-        snprintf(failure->message, sizeof failure->message,
-                 "%s crashed when it used the address 0x%zx.", inquiry->function, access->address);
-    } else if (inquiry->died && was_access && is_outside &&
-               strcmp(failure_kind(&sharper), failure_kind(failure)) == 0) {
+    if (is_outside && strcmp(failure_kind(&sharper), failure_kind(failure)) == 0) {
         snprintf(failure->message, sizeof failure->message, "%s", sharper.message);
     }
 }
 
-static void note_last_write(const Inquiry *inquiry, const Failure *failure) {
+static void note_last_write(const Inquiry *inquiry, const Failure *failure, Explanation *out) {
     size_t word = failure->suspects[0] / WORD;
     const Writer *writer = &inquiry->trail.writers[word % WRITERS_KEPT];
     const Access *store = last_store(inquiry, failure->suspects[0], 0);
-    Chain chain = {{writer->word == word + 1 && writer->request >= inquiry->heap_began
-                        ? writer->return_address
-                        : 0}};
-    Calls calls = symbols_calls(inquiry->symbols, store != NULL ? &store->chain : &chain);
+    Chain chain = {0};
+    if (store != NULL) {
+        chain = store->chain;
+    } else if (writer->word == word + 1 && writer->request >= inquiry->heap_began) {
+        chain.returns[0] = writer->return_address;
+    }
+    Calls calls = symbols_calls(inquiry->symbols, &chain);
     if (failure->suspect_count > 0 && calls.count > 0) {
-        inquiry->out->last_write = calls.places[0];
-        inquiry->out->last_write_op = store != NULL ? failure->op : writer->request;
+        out->last_write = calls.places[0];
+        out->last_write_op = store != NULL ? failure->op : writer->request;
     }
 }
 
@@ -102,70 +86,121 @@ static bool passes_in_a_new_process(const Inquiry *inquiry, const TraceResult *r
     return again.verdict == TRACE_PASSED;
 }
 
-static void blame_traced(Inquiry *inquiry, TraceResult *result) {
+static void write_story(const Finding *finding, const Names *names, Text *story) {
+    if (finding->missing.id != NO_MESSAGE) {
+        text_add(story, "A write is missing: this call did not ");
+        message_write(story, finding->missing, names);
+        text_add(story, ". ");
+    }
+    message_write(story, finding->lead, names);
+}
+
+static void write_cause(const Finding *finding, const Names *names, Failure *failure) {
+    Text cause = {0};
+    if (finding->lead.id == BROKEN_PRECONDITION && finding->cause.id < KEEPS_TRYING) {
+        text_add(&cause, "%s was called wrongly: ", names->helper);
+    }
+    message_write(&cause, finding->cause, names);
+    snprintf(failure->cause, sizeof failure->cause, "%s", text_string(&cause));
+    text_free(&cause);
+}
+
+static Calls calls_of(const Inquiry *inquiry, const Finding *finding) {
+    Calls calls = symbols_calls(inquiry->symbols, &finding->chain);
+    if (calls.count > 0) {
+        return calls;
+    }
+    const char *function = finding->function != NULL ? finding->function : inquiry->function;
+    return symbols_function(inquiry->symbols, function);
+}
+
+static void explain_traced(const Inquiry *inquiry, TraceResult *result, Explanation *out) {
+    const Submission *submission = inquiry->judge->submission;
     FOR_EACH_STORE(store, inquiry) {
         symbols_expect(inquiry->symbols, store->chain.returns, MAX_CHAIN);
     }
-    blame(inquiry);
-    list_writes(inquiry);
-    sharpen_message(inquiry, &result->failure);
-    note_last_write(inquiry, &result->failure);
-    if (inquiry->heap_began > 0 && passes_in_a_new_process(inquiry, result)) {
-        set_cause(inquiry, "something is left over from the previous heap. mm_init must give every "
-                           "static variable and list head its starting value again.");
+    Finding finding = blame(inquiry);
+    Calls calls = calls_of(inquiry, &finding);
+    out->calls = finding.lead.id != NO_MESSAGE ? calls : (Calls){0};
+    out->store_missing = finding.missing.id != NO_MESSAGE;
+    list_writes(inquiry, finding.wrong, out);
+    sharpen_message(inquiry, finding.cause, &result->failure);
+    note_last_write(inquiry, &result->failure, out);
+    if (finding.cause.id == ADDRESS_CUT) {
+        text_add(&out->preface, "This file assumes that an address has 32 bits. It has 64.");
     }
-    memcpy(result->failure.cause, inquiry->cause, sizeof inquiry->cause);
+
+    Known known = out->store_missing ? KNOWN_MISSING_WRITE : KNOWN_LINE;
+    known = out->calls.count > 0 ? known : KNOWN_FUNCTION;
+    Warning warning = find_warning(submission, calls.places, calls.count, known);
+    out->warning = warning.text;
+    if (warning.unset.line != 0) {
+        /* It can hold anything, so the writes prove nothing. */
+        finding = (Finding){.lead = CAUSE(UNSET_HERE), .cause = CAUSE(UNSET_VARIABLE)};
+        out->calls = (Calls){{warning.unset}, 1};
+        out->store_missing = false;
+    } else if (inquiry->heap_began > 0 && passes_in_a_new_process(inquiry, result)) {
+        finding.cause = CAUSE(LEFT_FROM_LAST_HEAP);
+    }
+    Names names = {inquiry->function, finding.helper, submission->source.bytes};
+    write_story(&finding, &names, &out->story);
+    write_cause(&finding, &names, &result->failure);
+}
+
+static const char *why_no_line(const Inquiry *inquiry, const Explanation *out) {
+    if (inquiry->symbols == NULL) {
+        return "the compiler could not build the file with -fsanitize=thread";
+    }
+    if (inquiry->failure.fault == FAULT_TOO_SLOW) {
+        return "tracing this many requests takes too long. Try make shrink";
+    }
+    if (out->calls.count == 0) {
+        return "built without optimisation, the file does not fail at this request";
+    }
+    return inquiry->symbols->lacks_symbolizer
+               ? "addr2line, which is part of binutils, is not installed"
+               : "";
+}
+
+static Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result) {
+    Inquiry *inquiry = allocate(1, sizeof *inquiry);
+    inquiry->judge = judge;
+    inquiry->symbols = symbols;
+    inquiry->request = result->entry->trace.requests[result->failure.op];
+    inquiry->function = request_function(&inquiry->request);
+    inquiry->has_blocks = judge->config->layout == LAYOUT_BLOCKINFO;
+    return inquiry;
+}
+
+static void inquiry_free(Inquiry *inquiry) {
+    evidence_free(inquiry);
+    free(inquiry);
 }
 
 /* `symbols` is NULL if there is no traced build. The graded one then still gives a drawing. */
 static void explain_one(Judge *judge, Symbols *symbols, Explained *one) {
     TraceResult *result = one->result;
     Explanation *out = &one->explanation;
-    const Request *request = &result->entry->trace.requests[result->failure.op];
-    Inquiry *inquiry = allocate(1, sizeof *inquiry);
-    Inquiry fresh = {judge,
-                     symbols,
-                     *request,
-                     request_function(request),
-                     judge->config->layout == LAYOUT_BLOCKINFO,
-                     .out = out};
-    *inquiry = fresh;
-    bool traced = symbols != NULL && evidence_gather(inquiry, result, symbols->library);
-    if (inquiry->failure.fault != FAULT_NONE && traced) {
+    Inquiry *inquiry = inquiry_start(judge, symbols, result);
+    bool is_traced = symbols != NULL && evidence_gather(inquiry, result, symbols->library);
+    bool fails_when_traced = is_traced && inquiry->failure.fault != FAULT_NONE;
+    if (fails_when_traced) {
         draw_failure(inquiry, &out->drawing);
     }
-    if (traced) {
-        blame_traced(inquiry, result);
+    if (is_traced) {
+        explain_traced(inquiry, result, out);
     }
-    if (symbols == NULL) {
-        text_add(&out->gap, "the compiler could not build the file with -fsanitize=thread");
-    } else if (inquiry->failure.fault == FAULT_TOO_SLOW) {
-        text_add(&out->gap, "tracing this many requests takes too long. Try make shrink");
-    } else if (out->calls.count == 0) {
-        text_add(&out->gap, "built without optimisation, the file does not fail at this request");
-    } else if (symbols->lacks_symbolizer) {
-        text_add(&out->gap, "addr2line, which is part of binutils, is not installed");
+    text_add(&out->gap, "%s", why_no_line(inquiry, out));
+    inquiry_free(inquiry);
+    if (fails_when_traced) {
+        return;
     }
-    if (!traced || inquiry->failure.fault == FAULT_NONE) {
-        evidence_free(inquiry);
-        *inquiry = fresh;
-        judge_stop_spare_worker(judge);
-        if (evidence_gather(inquiry, result, judge->submission->library)) {
-            draw_failure(inquiry, &out->drawing);
-        }
+    inquiry = inquiry_start(judge, symbols, result);
+    judge_stop_spare_worker(judge);
+    if (evidence_gather(inquiry, result, judge->submission->library)) {
+        draw_failure(inquiry, &out->drawing);
     }
-    Calls places = out->calls.count > 0 || symbols == NULL
-                       ? out->calls
-                       : symbols_function(symbols, fresh.function);
-    out->warning = find_warning(judge->submission, places.places, places.count);
-    /* A variable that was never set can hold anything, so the writes prove nothing then. */
-    if (out->warning != NULL && (strstr(out->warning, "is used uninitialized") != NULL ||
-                                 strstr(out->warning, "is uninitialized when used") != NULL)) {
-        snprintf(result->failure.cause, sizeof result->failure.cause,
-                 "a variable is read before it is set.");
-    }
-    evidence_free(inquiry);
-    free(inquiry);
+    inquiry_free(inquiry);
 }
 
 void explain_failures(Judge *judge, Explanations *all) {
@@ -173,7 +208,7 @@ void explain_failures(Judge *judge, Explanations *all) {
         return;
     }
     Symbols symbols;
-    bool built = open_traced(judge, &symbols);
+    bool built = symbols_open(&symbols, judge);
     int64_t began = clock_now();
     cpu_settle();
     for (Explained *one = all->items; one < all->items + all->count; one++) {
@@ -199,49 +234,4 @@ void explain_failures(Judge *judge, Explanations *all) {
     }
     cpu_release();
     symbols_close(&symbols);
-}
-
-Explanation explain_false_alarm(Judge *judge, const Exam *exam) {
-    Explanation out = {0};
-    Symbols symbols;
-    if (open_traced(judge, &symbols) && exam->alarm.answer != ANSWER_CHANGED_HEAP) {
-        Chain chain = exam_trace_false_alarm(judge, &exam->alarm, symbols.library);
-        out.calls = symbols_calls(&symbols, &chain);
-    }
-    if (out.calls.count > 0) {
-        text_add(&out.story, exam->alarm.answer == ANSWER_BROKEN ? "It returned from here:"
-                                                                 : "It had got as far as here:");
-        quote_calls(judge->submission, &out);
-    }
-    symbols_close(&symbols);
-    return out;
-}
-
-Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t count) {
-    static const char *const deeds[] = {"calls mm_check", "calls mm_checkheap",
-                                        "calls examine_heap", "prints"};
-    Debugging found = {0};
-    Symbols symbols;
-    bool built = open_traced(judge, &symbols);
-    for (size_t i = 0; built && found.what == NULL && i < count; i++) {
-        Job job = judge_job(judge, &results[i].entry->trace);
-        job.library = symbols.library;
-        Replay replay;
-        replay_start(&replay, judge, &job);
-        Trail *trail = replay_trace_request(&replay, EVERY_REQUEST);
-        trail->stop_at_debugging = true;
-        if (results[i].verdict == TRACE_PASSED) {
-            replay_advance(&replay, smaller(job.trace->length, SHORT_TRACE), DEPTH_ADDRESSES,
-                           &(Failure){0});
-        }
-        Entry entry = trail->debugging;
-        replay_stop(&replay, NULL);
-        Calls calls = symbols_calls(&symbols, &entry.chain);
-        size_t caller = entry.helper == HELPER_PRINT ? 0 : 1;
-        if (entry.helper >= HELPER_CHECK && entry.helper <= HELPER_PRINT && caller < calls.count) {
-            found = (Debugging){deeds[entry.helper - HELPER_CHECK], calls.places[caller]};
-        }
-    }
-    symbols_close(&symbols);
-    return found;
 }

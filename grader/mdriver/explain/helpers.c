@@ -1,6 +1,8 @@
 /* A given helper that is called wrongly fails on a line that is correct. So the call is blamed. */
 #include "mdriver/explain/internal.h"
 
+#include <string.h>
+
 /* Goes by the helpers' calls alone. If the links disagree, a helper itself may be at fault. */
 static bool should_be_linked(const Inquiry *inquiry, const Entry *now) {
     const Block *was = block_starting(&inquiry->before, now->argument - inquiry->heap.base);
@@ -13,107 +15,108 @@ static bool should_be_linked(const Inquiry *inquiry, const Entry *now) {
     return listed;
 }
 
-static const char *wrong_block(const Inquiry *inquiry, const Entry *entry) {
-    size_t block = entry->argument - inquiry->heap.base;
-    if (entry->argument == 0) {
-        return "it was given NULL, and not a block. A search, or a request for more space, may "
-               "give NULL";
-    }
-    if (!is_header(inquiry, block)) {
-        return is_header(inquiry, block - WORD)
-                   ? "it was given a payload's address, and not a block's. A block starts one word "
-                     "before its payload"
-                   : NULL;
-    }
-    if (entry->helper <= HELPER_COALESCE && block + WORD != inquiry->argument &&
-        block_starting(&inquiry->payloads, block + WORD) != NULL) {
-        return "it was given a block that is in use, and that this request is not about";
-    }
-    bool is_untouched = true;
+static bool has_own_store(const Inquiry *inquiry, size_t offset) {
     FOR_EACH_STORE(store, inquiry) {
-        is_untouched &= offset_of(inquiry, store) != block || is_in_given_helper(inquiry, store);
+        if (offset_of(inquiry, store) == offset && !is_in_given_helper(inquiry, store)) {
+            return true;
+        }
     }
-    if (entry->helper == HELPER_COALESCE && block + WORD == inquiry->argument && is_untouched) {
-        return "the block has not been marked free yet";
-    }
+    return false;
+}
+
+static MessageId wrong_listing(const Inquiry *inquiry, const Entry *entry) {
     bool listed = should_be_linked(inquiry, entry);
-    if (entry->helper > HELPER_REMOVE || listed != is_linked(inquiry, block, entry->time)) {
-        return NULL;
+    if (listed != is_linked(inquiry, entry->argument - inquiry->heap.base, entry->time)) {
+        return NO_MESSAGE;
     }
     if (entry->helper == HELPER_INSERT && listed) {
-        return "the block is on the free list already, so it is inserted twice. The block that "
-               "request_more_space or coalesce_free_block returns is on the list";
+        return ALREADY_LISTED;
     }
-    if (entry->helper == HELPER_REMOVE && !listed) {
-        return "the block is not on the free list, so its next and prev are not links. A block has "
-               "to be inserted before it is coalesced or removed, and is removed only once";
+    return entry->helper == HELPER_REMOVE && !listed ? NOT_ON_THE_LIST : NO_MESSAGE;
+}
+
+static MessageId wrong_block(const Inquiry *inquiry, const Entry *entry) {
+    size_t block = entry->argument - inquiry->heap.base;
+    if (entry->argument == 0) {
+        return GIVEN_NULL;
     }
-    return NULL;
+    if (!is_header(inquiry, block) && is_header(inquiry, block - WORD)) {
+        return GIVEN_PAYLOAD;
+    }
+    if (!is_header(inquiry, block)) {
+        bool is_unlisted = !is_linked(inquiry, block, entry->time);
+        return entry->helper == HELPER_REMOVE && is_unlisted ? GIVEN_NO_BLOCK : NO_MESSAGE;
+    }
+    if (entry->helper == HELPER_BOUNDARY_TAG) {
+        return NO_MESSAGE;
+    }
+    bool is_argument = block + WORD == inquiry->argument;
+    if (!is_argument && block_starting(&inquiry->payloads, block + WORD) != NULL) {
+        return GIVEN_USED_BLOCK;
+    }
+    if (entry->helper == HELPER_COALESCE) {
+        return is_argument && !has_own_store(inquiry, block) ? NOT_MARKED_FREE_YET : NO_MESSAGE;
+    }
+    return wrong_listing(inquiry, entry);
+}
+
+static bool wrote_a_size_below_zero(const Inquiry *inquiry) {
+    FOR_EACH_STORE(store, inquiry) {
+        if (store->new_word > -GIB) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Asking for too little does harm only if the block then turns out too small. */
-static const char *wrong_size(const Inquiry *inquiry, const Entry *entry) {
+static bool asks_too_little(const Inquiry *inquiry, const Entry *entry) {
     const Snapshot *before = &inquiry->before;
     size_t needed = inquiry->request.size + WORD;
-    size_t room = entry->argument;
-    if (inquiry->request.kind != REQUEST_MALLOC || needed > inquiry->judge->config->heap_limit ||
-        room >= needed || before->count < 2) {
-        return NULL;
+    bool can_be_served = needed <= inquiry->judge->config->heap_limit && before->count >= 2;
+    if (inquiry->request.kind != REQUEST_MALLOC || !can_be_served || entry->argument >= needed) {
+        return false;
+    }
+    if (entry->helper == HELPER_SEARCH) {
+        return inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || wrote_a_size_below_zero(inquiry);
     }
     const Block *last = &before->blocks[before->count - 2];
-    if (entry->helper == HELPER_GROW) {
-        room =
-            inquiry->heap.size - before->heap_size + (block_is_used(last) ? 0 : block_size(last));
-    } else if (inquiry->failure.fault != FAULT_BLOCK_TOO_SMALL) {
-        FOR_EACH_STORE(store, inquiry) {
-            room = store->new_word > -GIB ? 0 : room; /* a size that went below zero */
-        }
-        room = room == 0 ? 0 : needed;
-    }
-    return room < needed ? "the size that it was given is too small for the request and a header"
-                         : NULL;
+    size_t free_at_end = block_is_used(last) ? 0 : block_size(last);
+    return inquiry->heap.size - before->heap_size + free_at_end < needed;
 }
 
-static const char *broken_precondition(const Inquiry *inquiry, const Entry *entry) {
+static MessageId broken_precondition(const Inquiry *inquiry, const Entry *entry) {
     if (entry->helper == HELPER_INIT) {
-        bool is_nested = entry->chain.returns[1] != 0 && inquiry->before.heap_size > 0;
-        return is_nested
-                   ? "it ran inside a request, and needs an empty heap. Only the grader calls "
-                     "it"
-                   : NULL;
+        return inquiry->before.heap_size > 0 ? INIT_IN_A_REQUEST : NO_MESSAGE;
     }
     if (!inquiry->has_blocks || inquiry->request.kind == REQUEST_INIT) {
-        return NULL;
+        return NO_MESSAGE;
     }
     if (entry->helper == HELPER_FREE) {
-        return is_header(inquiry, entry->argument - inquiry->heap.base)
-                   ? "it was given a block's address, and not its payload's"
-                   : NULL;
+        return is_header(inquiry, entry->argument - inquiry->heap.base) ? GIVEN_BLOCK : NO_MESSAGE;
     }
     if (entry->helper == HELPER_SEARCH || entry->helper == HELPER_GROW) {
-        return wrong_size(inquiry, entry);
+        return asks_too_little(inquiry, entry) ? GIVEN_TOO_LITTLE : NO_MESSAGE;
     }
-    return wrong_block(inquiry, entry);
+    return entry->helper < HELPER_FREE ? wrong_block(inquiry, entry) : NO_MESSAGE;
 }
 
-bool blame_broken_precondition(Inquiry *inquiry, size_t time) {
+bool find_broken_precondition(const Inquiry *inquiry, size_t time, Finding *finding) {
     const Trail *trail = &inquiry->trail;
     for (const Entry *entry = trail->entries; entry < trail->entries + trail->entry_count;
          entry++) {
-        const char *problem = entry->time == time && entry->helper < HELPER_COUNT
-                                  ? broken_precondition(inquiry, entry)
-                                  : NULL;
-        if (problem == NULL || entry->chain.returns[1] == 0) {
+        bool is_called_by_the_file = entry->chain.returns[1] != 0;
+        if (entry->time != time || !is_called_by_the_file) {
             continue;
         }
-        Chain call = {0};
-        for (size_t i = 1; i < MAX_CHAIN; i++) {
-            call.returns[i - 1] = entry->chain.returns[i];
+        MessageId cause = broken_precondition(inquiry, entry);
+        if (cause != NO_MESSAGE) {
+            Chain call = {0};
+            memcpy(call.returns, entry->chain.returns + 1, sizeof call - sizeof(uint32_t));
+            found_place(finding, &call, CAUSE(BROKEN_PRECONDITION), CAUSE(cause));
+            finding->helper = symbols_function_at(inquiry->symbols, entry->chain.returns[0]);
+            return true;
         }
-        Calls calls = symbols_calls(inquiry->symbols, &entry->chain);
-        set_cause(inquiry, "%s was called wrongly: %s.", calls.places[0].function, problem);
-        return blame_place(inquiry, &call,
-                           "This call breaks a precondition of %s:", calls.places[0].function);
     }
     return false;
 }

@@ -1,5 +1,5 @@
 /* Advice for the kinds of failure that can mean only one thing. All other causes come from the
- * evidence, in blame.c. */
+ * evidence, and are in messages.c. */
 #include "mdriver/explain/internal.h"
 
 // NOLINTBEGIN(bugprone-suspicious-missing-comma): long sentences are split over lines.

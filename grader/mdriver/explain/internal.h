@@ -1,12 +1,16 @@
-/* Private to explain/. Other stages include explain.h. */
+/* Private to explain/. Other stages include explain.h. A file uses only those above it here. */
 #ifndef EXPLAIN_INTERNAL_H
 #define EXPLAIN_INTERNAL_H
 
 #include "base/memory.h"
 #include "mdriver/explain/explain.h"
+#include "mdriver/explain/messages.h"
 
 #define NOWHERE SIZE_MAX
 #define SIZE_BITS (~TAG_BITS)
+
+/* A time after all the stores of a call. */
+#define AT_THE_END MAX_STORES
 
 /* The blocks in address order. With `layout = any` they are the payloads: each has its size in
  * `header`, and its request in `list`. */
@@ -35,24 +39,18 @@ typedef struct {
     Snapshot before, after, payloads; /* the last are those that were live before */
     size_t argument, result;          /* payloads, or NOWHERE */
     size_t heap_began;                /* the request that last called mm_init */
+    Nearest nearest;                  /* zeroed if no sound heap is near */
     Trail trail;
     Extent extents[2 * MAX_STORES + LOADS_KEPT]; /* the blocks that the call dealt with */
     size_t extent_count;
-
-    Explanation *out;
-    const Access *wrong; /* the first store that was wrong, or NULL */
-    char cause[sizeof((Failure){0}.cause)];
 } Inquiry;
 
 #define FOR_EACH_STORE(store, inquiry)                                                             \
     for (const Access *(store) = (inquiry)->trail.stores;                                          \
          (store) < (inquiry)->trail.stores + (inquiry)->trail.store_count; (store)++)
 
-/* ---- evidence.c ---- */
-
-/* Replays up to the request that failed. Returns false if it does not get that far. */
-bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library);
-void evidence_free(Inquiry *inquiry);
+/* ---- trail.c ----
+ * Questions about what the call read and wrote. */
 
 /* The last block that starts at or before `offset`, or NULL. */
 const Block *block_holding(const Snapshot *snapshot, size_t offset);
@@ -69,29 +67,25 @@ const Access *last_store(const Inquiry *inquiry, size_t offset, size_t bits);
 /* The store that made a block what it is now: used or free, and of this size. */
 const Access *store_that_made(const Inquiry *inquiry, size_t block);
 
-/* The word that the judge found wrong. */
-static inline size_t wrong_word(const Inquiry *inquiry) {
-    return inquiry->failure.suspects[0];
-}
+/* A load that the ring still holds, oldest first; NULL past the last. */
+const Access *load_at(const Inquiry *inquiry, size_t index);
+
+/* Whether it changed no more than a word's two tags. */
+bool changes_only_tags(const Access *store);
+
+/* Whether it also read the word just before, as |= and &= do. */
+bool edits_tags(const Inquiry *inquiry, const Access *store);
+
+bool is_in_given_helper(const Inquiry *inquiry, const Access *access);
 
 /* The first call of a helper with that block, or with any if it is NOWHERE. NULL if none. */
 const Entry *find_entry(const Inquiry *inquiry, Helper helper, size_t block);
 
-bool is_in_given_helper(const Inquiry *inquiry, const Access *access);
-
 /* Whether that block could be reached from a list head, after `time` stores. */
 bool is_linked(const Inquiry *inquiry, size_t block, size_t time);
 
-/* The line of the student's file, from its first character that is not blank. */
-const char *source_line(const Submission *submission, unsigned number);
-
-/* Whether the line that made this access has that text in it. */
-bool line_has(const Inquiry *inquiry, const Access *access, const char *text);
-
-/* A load that the ring still holds, oldest first; NULL past the last. */
-const Access *load_at(const Inquiry *inquiry, size_t index);
-
-/* ---- fields.c: what each access hit ---- */
+/* ---- fields.c ----
+ * What each access hit. */
 
 typedef enum {
     FIELD_OUTSIDE,
@@ -116,44 +110,97 @@ Field field_hit(const Inquiry *inquiry, const Access *access);
 /* The live payload, the argument's included, that shares a byte with this range; or NULL. */
 const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size);
 
-/* Fills in the explanation's list of writes. */
-void list_writes(const Inquiry *inquiry);
+/* ---- evidence.c ---- */
 
-/* ---- blame.c: how a finding is recorded. Each returns true, to be passed on. ---- */
+/* Replays up to the request that failed. Returns false if it does not get that far. */
+bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library);
+void evidence_free(Inquiry *inquiry);
 
-bool blame_store(Inquiry *inquiry, const Access *store);
-bool blame_place(Inquiry *inquiry, const Chain *chain, const char *story, ...) PRINTF_LIKE(3);
+/* ---- finding.c ----
+ * The line to blame, and why. Each of these fills in a finding, and returns true to be passed on.
+ */
+
+typedef struct {
+    Message missing;      /* what the call did not do, if that is the fault */
+    Message lead;         /* the words before the line */
+    Chain chain;          /* if it is empty, the line is the first of the function */
+    const char *function; /* NULL for the one that failed */
+    const char *helper;
+    const Access *wrong; /* the store, if the fault is one */
+    Message cause;
+} Finding;
+
+/* A message, from its id and perhaps its numbers in braces. */
+#define CAUSE(...) ((Message){.id = __VA_ARGS__})
+
+bool found_place(Finding *finding, const Chain *chain, Message lead, Message cause);
+bool found_store(Finding *finding, const Access *store, Message cause);
+bool found_return(const Inquiry *inquiry, Finding *finding, Message cause);
 
 /* `nearest` is a store that shows where the work was left, or NULL. */
-bool blame_missing(Inquiry *inquiry, const char *what, const Access *nearest);
-bool blame_return(Inquiry *inquiry);
-bool set_cause(Inquiry *inquiry, const char *format, ...) PRINTF_LIKE(2);
+bool found_missing(const Inquiry *inquiry, Finding *finding, MessageId deed, const Access *nearest,
+                   MessageId cause);
 
-/* Picks the line, and the cause if the evidence singles one out. */
-void blame(Inquiry *inquiry);
+/* The `return` that gave the call's result. The chain is empty if there was none. */
+Chain returning_place(Symbols *symbols, const Chain *last_return, const char *function);
 
-/* ---- The findings, in the order in which they are tried. Each returns whether it applies. ---- */
+/* ---- addresses.c ---- */
 
-bool blame_cut_address(Inquiry *inquiry);                      /* deaths.c */
-bool blame_broken_precondition(Inquiry *inquiry, size_t time); /* helpers.c */
-bool blame_stray_store(Inquiry *inquiry, const Access *store); /* strays.c */
-bool blame_bad_size(Inquiry *inquiry, const Access *store);    /* strays.c */
-bool blame_overlong_payload(Inquiry *inquiry);                 /* deaths.c */
-bool blame_death(Inquiry *inquiry);                            /* deaths.c */
-bool blame_outcome(Inquiry *inquiry);                          /* outcomes.c */
-bool blame_list(Inquiry *inquiry);                             /* links.c */
+/* How a wrong address came about, if its distance from a field shows that. */
+Message diagnose_address(const Inquiry *inquiry, const Access *access);
 
-/* Sets a cause if the distance from a field shows how this address came about. In strays.c. */
-bool diagnose_address(Inquiry *inquiry, const Access *access);
+/* The same for a store that belongs at `meant`. At the least, it says how far off it is. */
+Message diagnose_landing(const Inquiry *inquiry, const Access *store, size_t meant);
+
+/* ---- Each of the finders returns whether it has found the fault. ---- */
+
+bool find_broken_precondition(const Inquiry *inquiry, size_t time,
+                              Finding *finding); /* helpers.c */
+bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *finding); /* strays.c */
+bool find_misread_header(const Inquiry *inquiry, Finding *finding);
+bool find_bad_size(const Inquiry *inquiry, const Access *store, Finding *finding); /* sizes.c */
+bool find_lost_data(const Inquiry *inquiry, Finding *finding);                     /* copies.c */
+bool find_no_result(const Inquiry *inquiry, Finding *finding);                     /* results.c */
+bool find_bad_result(const Inquiry *inquiry, Finding *finding);
+
+/* These say what became of one word that differs from the nearest sound heap: it was not written,
+ * or written with a wrong value, or written somewhere else. */
+void find_fate_of_header(const Inquiry *inquiry, const Difference *word,
+                         Finding *finding); /* headers.c */
+void find_fate_of_tag(const Inquiry *inquiry, const Difference *word,
+                      Finding *finding); /* tags.c */
+void find_fate_of_link(const Inquiry *inquiry, const Difference *word,
+                       Finding *finding); /* links.c */
+
+bool find_wrong_word(const Inquiry *inquiry, Finding *finding);       /* words.c */
+bool find_overlong_payload(const Inquiry *inquiry, Finding *finding); /* deaths.c */
+bool find_cut_address(const Inquiry *inquiry, Finding *finding);
+bool find_death(const Inquiry *inquiry, Finding *finding);
+bool find_loop(const Inquiry *inquiry, Finding *finding); /* loops.c */
+
+/* ---- blame.c ---- */
+
+/* Tries the finders in turn. The finding has no lead if the traced build did not fail. */
+Finding blame(const Inquiry *inquiry);
+
+/* ---- writes.c ---- */
+
+/* Fills in the explanation's list of writes. `wrong` may be NULL. */
+void list_writes(const Inquiry *inquiry, const Access *wrong, Explanation *out);
 
 /* ---- drawing.c ---- */
 
 /* Draws the blocks around the failure, before and after the call. */
 void draw_failure(const Inquiry *inquiry, Text *out);
 
+/* ---- quoting.c ---- */
+
+/* Sets out the explanation's calls for reading, each with its line of the file. */
+void quote_calls(const Submission *submission, Explanation *out);
+
 /* ---- settings.c ---- */
 
-/* Finds what makes every line beside the point, such as a file that is meant for another layout. */
+/* Finds a cause that no single line has, such as the wrong layout. */
 void check_settings(Judge *judge, Explanations *all);
 
 #endif

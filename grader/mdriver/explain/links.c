@@ -1,136 +1,164 @@
-/* The blocks are sound, but the free list is not. Finds the store that left it so. */
+/* What became of a list head, a next or a prev. */
 #include "mdriver/explain/internal.h"
 
 /* Where a list helper was called for the block, the write is missing from that helper. */
-static bool blame_missing_link(Inquiry *inquiry, Helper helper, size_t block, const char *what,
-                               const char *cause) {
+static bool found_missing_link(const Inquiry *inquiry, Finding *finding, Helper helper,
+                               size_t block, MessageId cause) {
+    MessageId deed = helper == HELPER_INSERT ? DID_NOT_LIST : DID_NOT_UNLIST;
     const Entry *entry = find_entry(inquiry, helper, block);
-    if (entry != NULL) {
-        inquiry->out->store_missing = true;
-        return blame_place(inquiry, &entry->chain,
-                           "A write is missing: %s was called for heap+0x%zx, "
-                           "but did not %s:",
-                           helper_names[helper], block, what);
+    if (entry == NULL) {
+        const Span *now = span_holding(&inquiry->nearest.outline, block);
+        const Access *maker = now != NULL ? store_that_made(inquiry, now->offset) : NULL;
+        return found_missing(inquiry, finding, deed, maker, cause);
     }
-    const Block *now = block_holding(&inquiry->after, block);
-    set_cause(inquiry, "%s", cause);
-    return blame_missing(inquiry, what, now != NULL ? store_that_made(inquiry, now->offset) : NULL);
+    found_place(finding, &entry->chain, CAUSE(HELPER_WAS_CALLED, {block}), CAUSE(NO_MESSAGE));
+    finding->missing = CAUSE(deed);
+    finding->helper = symbols_function_at(inquiry->symbols, entry->chain.returns[0]);
+    return true;
 }
 
-static bool blame_unlisted(Inquiry *inquiry) {
-    size_t block = inquiry->failure.block;
-    const Block *was = block_starting(&inquiry->before, block);
+/* No list reaches this free block. */
+static bool find_why_unlisted(const Inquiry *inquiry, size_t block, Finding *finding) {
     const Access *cut_off = NULL;
     FOR_EACH_STORE(store, inquiry) {
         if (is_linked(inquiry, block, store->time) && !is_linked(inquiry, block, store->time + 1)) {
             cut_off = store;
         }
     }
-    bool is_as_before =
-        was != NULL && !block_is_used(was) && store_that_made(inquiry, block) == NULL;
+    bool is_as_before = span_starting(&inquiry->nearest.outline, block)->made_by == 0;
     if (cut_off != NULL && is_as_before) {
-        set_cause(inquiry,
-                  "this cuts the block off from the list, and no other link takes its place.");
-        return blame_store(inquiry, cut_off);
+        return found_store(finding, cut_off, CAUSE(CUTS_OFF_LIST));
     }
-    return blame_missing_link(inquiry, HELPER_INSERT, block, "link it in",
-                              is_as_before ? ""
-                                           : "a new free block has to be put on the free list.");
+    return found_missing_link(inquiry, finding, HELPER_INSERT, block,
+                              is_as_before ? NO_MESSAGE : NEEDS_LISTING);
 }
 
-/* A link was not written. Was the block's other link written in its place? That one then has the
- * value that is wanted, or was written twice. */
-static bool blame_other_link(Inquiry *inquiry, size_t wanted) {
-    bool is_next = is_header(inquiry, wrong_word(inquiry) - NEXT_FIELD);
-    size_t other = is_next ? wrong_word(inquiry) + WORD : wrong_word(inquiry) - WORD;
-    const Access *found = NULL;
+/* The link still leads to a block that is no longer free. */
+static bool find_why_stale(const Inquiry *inquiry, const Difference *word, Finding *finding) {
+    size_t stale = word_at(inquiry, word->offset, AT_THE_END) - inquiry->heap.base;
+    FOR_EACH_STORE(store, inquiry) {
+        bool lists_it =
+            !is_linked(inquiry, stale, store->time) && is_linked(inquiry, stale, store->time + 1);
+        bool is_marked_used = (word_at(inquiry, stale, store->time) & USED_BIT) != 0;
+        bool is_given = stale == inquiry->nearest.given.offset;
+        bool is_for_the_remainder =
+            (inquiry->nearest.missed & STEP_LIST) != 0 && is_linked(inquiry, stale, 0);
+        if (lists_it && is_given && (is_marked_used || is_for_the_remainder)) {
+            return found_store(finding, store, CAUSE(LISTS_A_USED_BLOCK));
+        }
+    }
+    bool is_handed_out = stale == inquiry->nearest.given.offset;
+    return found_missing_link(inquiry, finding, HELPER_REMOVE, stale,
+                              is_handed_out ? NEEDS_UNLISTING : NEEDS_UNLISTING_TO_MERGE);
+}
+
+/* Was the block's other link written in this one's place? That one then had the value that is
+ * wanted here, and is itself wrong now. */
+static bool find_other_link(const Inquiry *inquiry, const Difference *word, const Span *owner,
+                            Finding *finding) {
+    bool is_next = word->offset == owner->offset + NEXT_FIELD;
+    size_t other = owner->offset + (is_next ? PREV_FIELD : NEXT_FIELD);
     size_t count = 0;
+    const Access *match = NULL;
     FOR_EACH_STORE(store, inquiry) {
         if (offset_of(inquiry, store) == other) {
             count++;
-            found = found != NULL && found->new_word == wanted ? found : store;
+            match = match == NULL && store->new_word == word->wanted ? store : match;
         }
     }
-    bool was_listed = is_linked(inquiry, wrong_word(inquiry) - PREV_FIELD, 0);
     /* A new block's next may well be NULL, where its prev should have been NULL too. */
-    bool has_value =
-        found != NULL && found->new_word == wanted && (wanted != 0 || is_next || was_listed);
-    if (wrong_word(inquiry) < 2 * WORD ||
-        !(has_value || (count > 1 && !is_in_given_helper(inquiry, found)))) {
+    bool may_be_chance = word->wanted == 0 && count == 1 && owner->made_by != 0;
+    return match != NULL && !may_be_chance &&
+           found_store(finding, match, CAUSE(is_next ? PREV_FOR_NEXT : NEXT_FOR_PREV));
+}
+
+/* Was the same link written in the block that is handed out, which has no links? */
+static bool find_link_in_given_block(const Inquiry *inquiry, const Difference *word,
+                                     const Span *owner, Finding *finding) {
+    size_t given = inquiry->nearest.given.offset;
+    const Access *store = last_store(inquiry, given + word->offset - owner->offset, 0);
+    if (given == 0 || store == NULL || is_in_given_helper(inquiry, store)) {
         return false;
     }
-    set_cause(inquiry, "this writes the block's %s, but its %s is the link that has to change.",
-              is_next ? "prev" : "next", is_next ? "next" : "prev");
-    return blame_store(inquiry, found);
+    return store->new_word == word->wanted &&
+           found_store(finding, store, CAUSE(LINK_IN_OTHER_BLOCK, {given, owner->offset}));
 }
 
-static bool blame_link(Inquiry *inquiry) {
-    Fault fault = inquiry->failure.fault;
-    size_t value = word_at(inquiry, wrong_word(inquiry), MAX_STORES);
+static bool find_link_elsewhere(const Inquiry *inquiry, const Difference *word, const Span *owner,
+                                Finding *finding) {
+    return find_other_link(inquiry, word, owner, finding) ||
+           find_link_in_given_block(inquiry, word, owner, finding);
+}
+
+static Message diagnose_link(const Inquiry *inquiry, const Span *owner, size_t value,
+                             bool is_prev) {
     size_t target = value - inquiry->heap.base;
-    const Access *store = last_store(inquiry, wrong_word(inquiry), SIZE_MAX);
-    const Block *was = block_starting(&inquiry->before, target);
-    bool is_stale = fault != FAULT_WRONG_PREV && is_header(inquiry, target) &&
-                    (fault == FAULT_USED_BUT_LISTED || fault == FAULT_BAD_LINK);
-    size_t holder = inquiry->failure.suspects[1]; /* for a wrong prev, the link that leads here */
-    size_t wanted = is_stale ? word_at(inquiry, target + NEXT_FIELD, 0) : NOWHERE;
-    if (fault == FAULT_WRONG_PREV) {
-        wanted =
-            is_header(inquiry, holder - NEXT_FIELD) ? inquiry->heap.base + holder - NEXT_FIELD : 0;
-    }
-    const Access *other = last_store(inquiry, holder, SIZE_MAX);
-    bool is_outdated =
-        fault == FAULT_WRONG_PREV && other != NULL && (store == NULL || other->time > store->time);
-    if ((store == NULL || is_outdated) && blame_other_link(inquiry, wanted)) {
-        return true;
-    }
-    if (is_stale && store != NULL && !is_linked(inquiry, target, store->time) &&
-        fault == FAULT_USED_BUT_LISTED) {
-        set_cause(inquiry, "this puts a block on the list that is not meant to be free.");
-        return blame_store(inquiry, store);
-    }
-    if (is_stale && (store == NULL || (was != NULL && !block_is_used(was) &&
-                                       find_entry(inquiry, HELPER_REMOVE, target) == NULL &&
-                                       store->new_word != store->old_word &&
-                                       store_that_made(inquiry, target) != NULL))) {
-        return blame_missing_link(
-            inquiry, HELPER_REMOVE, target, "unlink it",
-            fault == FAULT_BAD_LINK
-                ? "a block that is merged into another has to leave the free list."
-                : "a block that is handed out has to leave the free list.");
-    }
-    if (is_outdated) {
-        set_cause(inquiry, "when a link to a block changes, that block's prev has to change too.");
-        return blame_missing(inquiry, "update that prev", other);
-    }
-    FOR_EACH_STORE(earlier, inquiry) { /* A bad link may only have been copied here. */
-        if (store != NULL && earlier < store && earlier->new_word == value && value != 0 &&
-            !is_header(inquiry, target)) {
-            store = earlier;
-        }
-    }
-    if (store == NULL) {
-        set_cause(inquiry, "a block that goes on the list needs both of its links to be set.");
-        return blame_missing(inquiry, "write that link",
-                             last_store(inquiry, inquiry->failure.block, 0));
+    if (owner != NULL && target == owner->offset) {
+        return CAUSE(LINK_TO_ITSELF);
     }
     if (!is_header(inquiry, target) && is_header(inquiry, target - WORD)) {
-        set_cause(inquiry, "links point at a block's header, not at its payload.");
-    } else if (value != 0 && target >= inquiry->heap.size) {
-        set_cause(inquiry, "the value is no link. Only a block that is on the list has a next and "
-                           "a prev to copy.");
-    } else if (fault == FAULT_WRONG_PREV) {
-        set_cause(inquiry,
-                  "prev has to point at the block that comes before on the list, which is %s.",
-                  heap_name(&inquiry->heap, wanted).text);
+        return CAUSE(LINK_TO_PAYLOAD);
     }
-    if (wrong_word(inquiry) - target - 1 < PREV_FIELD) {
-        set_cause(inquiry, "this makes the block point at itself.");
+    if (value != 0 && target >= inquiry->heap.size) {
+        return CAUSE(NO_LINK);
     }
-    return blame_store(inquiry, store);
+    return CAUSE(is_prev ? WRONG_PREV : NO_MESSAGE);
 }
 
-bool blame_list(Inquiry *inquiry) {
-    return inquiry->failure.fault == FAULT_NOT_LISTED ? blame_unlisted(inquiry)
-                                                      : blame_link(inquiry);
+/* A link that leads to no block may only have been copied to where it is now. */
+static const Access *first_store_of_value(const Inquiry *inquiry, const Access *store) {
+    bool is_bad = store->new_word != 0 && !is_header(inquiry, store->new_word - inquiry->heap.base);
+    for (const Access *earlier = inquiry->trail.stores; is_bad && earlier < store; earlier++) {
+        if (earlier->new_word == store->new_word) {
+            return earlier;
+        }
+    }
+    return store;
+}
+
+static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const Span *owner,
+                           Finding *finding) {
+    const Access *store = last_store(inquiry, word->offset, SIZE_MAX);
+    bool is_prev = owner != NULL && word->offset == owner->offset + PREV_FIELD;
+    const Access *leading_here = NULL;
+    if (is_prev) {
+        leading_here =
+            last_store(inquiry, word->wanted - inquiry->heap.base + NEXT_FIELD, SIZE_MAX);
+    }
+    if (leading_here != NULL && (store == NULL || leading_here > store)) {
+        return found_missing(inquiry, finding, DID_NOT_UPDATE_PREV, leading_here, NEEDS_PREV);
+    }
+    if (store == NULL) {
+        const Access *maker = owner != NULL ? store_that_made(inquiry, owner->offset) : NULL;
+        return found_missing(inquiry, finding, DID_NOT_WRITE_LINK, maker, NEEDS_BOTH_LINKS);
+    }
+    return found_store(finding, first_store_of_value(inquiry, store),
+                       diagnose_link(inquiry, owner, store->new_word, is_prev));
+}
+
+void find_fate_of_link(const Inquiry *inquiry, const Difference *word, Finding *finding) {
+    const Span *owner = span_holding(&inquiry->nearest.outline, word->offset);
+    size_t found = word_at(inquiry, word->offset, AT_THE_END) - inquiry->heap.base;
+    size_t wanted = word->wanted - inquiry->heap.base;
+    bool leads_to_a_block = is_header(inquiry, found) || found + inquiry->heap.base == 0;
+    bool owner_is_lost = owner != NULL && !is_linked(inquiry, owner->offset, AT_THE_END);
+    bool target_is_lost = word->wanted != 0 && !is_linked(inquiry, wanted, AT_THE_END);
+    bool is_unwritten = last_store(inquiry, word->offset, SIZE_MAX) == NULL;
+    const Span *target = span_starting(&inquiry->nearest.outline, found);
+    bool leads_to_a_bystander = target != NULL && target->is_used && target->made_by == 0;
+    if (leads_to_a_bystander && !is_unwritten) {
+        found_store(finding, last_store(inquiry, word->offset, SIZE_MAX),
+                    CAUSE(LISTS_A_USED_BLOCK));
+    } else if (owner_is_lost) {
+        find_why_unlisted(inquiry, owner->offset, finding);
+    } else if (owner != NULL && is_unwritten &&
+               find_link_elsewhere(inquiry, word, owner, finding)) {
+        return;
+    } else if (word->step == STEP_UNLIST && is_linked(inquiry, found, AT_THE_END)) {
+        find_why_stale(inquiry, word, finding);
+    } else if (target_is_lost && leads_to_a_block) {
+        find_why_unlisted(inquiry, wanted, finding);
+    } else {
+        find_why_wrong(inquiry, word, owner, finding);
+    }
 }

@@ -9,10 +9,12 @@
 #include "input/lines.h"
 #include "mdriver/compile/compile.h"
 
-bool symbols_open(Symbols *symbols) {
+bool symbols_open(Symbols *symbols, const Judge *judge) {
     *symbols = (Symbols){.library = build_product(BUILD_TRACED, ".so")};
     Error error;
-    return file_read(symbols->library, MAX_OBJECT_BYTES, &symbols->file, &error) &&
+    return compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED,
+                            judge->config->alignment) &&
+           file_read(symbols->library, MAX_OBJECT_BYTES, &symbols->file, &error) &&
            object_open(&symbols->object, &symbols->file);
 }
 
@@ -22,11 +24,12 @@ void symbols_close(Symbols *symbols) {
     text_free(&symbols->file);
 }
 
-static const char *function_at(const Object *object, uint32_t address) {
+const char *symbols_function_at(const Symbols *symbols, uint32_t address) {
+    const Object *object = &symbols->object;
     for (size_t i = 0; i < object->symbol_count; i++) {
         const Elf64_Sym *symbol = &object->symbols[i];
         if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC &&
-            address - symbol->st_value < symbol->st_size) {
+            address - 1 - symbol->st_value < symbol->st_size) {
             return object_symbol_name(object, symbol);
         }
     }
@@ -89,7 +92,7 @@ size_t symbols_resolve(Symbols *symbols, const uint32_t returns[], size_t most,
     for (; i < most && returns[i] != 0; i++) {
         places[i].line = find_known(symbols, returns[i] - 1)->line;
         /* The compiler adds suffixes such as ".localalias". */
-        const char *name = function_at(&symbols->object, returns[i] - 1);
+        const char *name = symbols_function_at(symbols, returns[i]);
         snprintf(places[i].function, sizeof places[i].function, "%.*s", (int)strcspn(name, "."),
                  name);
     }

@@ -2,6 +2,7 @@
 #ifndef EXPLAIN_SYMBOLS_H
 #define EXPLAIN_SYMBOLS_H
 
+#include "mdriver/check/check.h"
 #include "mdriver/compile/compile.h"
 #include "mdriver/failure/failure.h"
 #include "protocol/trail.h"
@@ -26,7 +27,8 @@ typedef struct {
     size_t count;
 } Calls;
 
-bool symbols_open(Symbols *symbols);
+/* Builds the file with tracing, if that is not done yet. Close it whatever the result. */
+bool symbols_open(Symbols *symbols, const Judge *judge);
 void symbols_close(Symbols *symbols);
 
 /* Notes addresses that will be resolved, so that one run of addr2line serves them all. */
@@ -37,6 +39,9 @@ size_t symbols_resolve(Symbols *symbols, const uint32_t returns[], size_t most,
                        SourcePlace places[]);
 
 Calls symbols_calls(Symbols *symbols, const Chain *chain);
+
+/* The function that holds this return address. */
+const char *symbols_function_at(const Symbols *symbols, uint32_t address);
 
 /* Where a function is defined. */
 Calls symbols_function(Symbols *symbols, const char *name);

@@ -5,9 +5,11 @@
 
 /* What makes a case harder to understand, beside each request that leads up to it. */
 enum {
+    AWKWARD_IF_LARGE = 4,
     AWKWARD_AT_START = 8,
     AWKWARD_AT_END = 16,
-    AWKWARD_IF_MENDED = 32
+    AWKWARD_IF_MENDED = 32,
+    AWKWARD_IF_TINY = 64 /* A copy of one byte shows little. */
 };
 
 void enter_case(Tour *tour, const Case *one) {
@@ -18,7 +20,7 @@ void enter_case(Tour *tour, const Case *one) {
 }
 
 /* A block in the middle of the heap has the neighbours that a student has in mind. */
-static size_t awkwardness(const Tour *tour, const Span *subject) {
+static size_t awkwardness(const Tour *tour, const Request *request, const Span *subject) {
     const Outline *outline = &tour->heap.outline;
     const Path *path = tour->here.path;
     size_t sum = path->length + (path->all_mends > 0 ? AWKWARD_IF_MENDED : 0);
@@ -27,6 +29,8 @@ static size_t awkwardness(const Tour *tour, const Span *subject) {
     size_t last = index + (free_size_at(outline, index + 1) > 0 ? 1 : 0);
     sum += first == 0 ? AWKWARD_AT_START : 0;
     sum += last + 1 >= outline->count ? AWKWARD_AT_END : 0;
+    sum += request->size > PAGE / 2 ? AWKWARD_IF_LARGE : 0;
+    sum += request->kind == REQUEST_REALLOC && request->size < 3 * WORD ? AWKWARD_IF_TINY : 0;
     return sum;
 }
 
@@ -87,8 +91,8 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     bool has_grown = call->after.size > before->heap_size;
     const Span *used = given.size > 0 && !has_grown ? span_holding(before, given.offset) : NULL;
     one.situation = situation_of_call(before, &call->request, used, &tour->lessons);
-    one.awkwardness =
-        awkwardness(tour, call->request.kind == REQUEST_MALLOC ? used : call_argument(call));
+    const Span *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
+    one.awkwardness = awkwardness(tour, &call->request, subject);
     enter_case(tour, &one);
     return &tour->table.cases[tour->table.count - 1];
 }

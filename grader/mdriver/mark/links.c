@@ -38,11 +38,11 @@ static bool needs_a_place(const Listing *listing, const Span *span) {
     return !span->is_used && listing->nodes[span - listing->wanted->spans].span == NULL;
 }
 
-/* Whether a link to `offset` leads to a block that was on a list, and should now be on none. */
+/* Whether a link to `offset` leads to a block that was free or was freed, and is not free now. */
 static bool is_stale(const Listing *listing, size_t offset) {
     const Span *old = span_starting(&listing->call->before->outline, offset);
     const Span *now = span_starting(listing->wanted, offset);
-    bool was_free = old != NULL && !old->is_used;
+    bool was_free = old != NULL && (!old->is_used || old == call_argument(listing->call));
     bool is_free = now != NULL && !now->is_used;
     return was_free && !is_free;
 }

@@ -139,7 +139,11 @@ static void try_place(Search *search, size_t offset) {
     const size_t sizes[] = {heap_read(&call->after, offset) & ~TAG_BITS,
                             lessons_block_for(search->lessons, call->request.size),
                             room_from(search, offset)};
-    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+    /* A call that has cut its block down did not mean to take all of the room. */
+    size_t old_size = heap_read(&call->before->heap, offset) & ~TAG_BITS;
+    bool is_cut =
+        sizes[0] < old_size && sizes[0] == sizes[1] && sizes[0] + SMALLEST_BLOCK <= sizes[2];
+    for (size_t i = 0; i < (is_cut ? 1 : COUNT_OF(sizes)); i++) {
         bool is_repeated = i > 0 && (sizes[i] == sizes[0] || sizes[i] == sizes[i - 1]);
         bool is_enough = sizes[i] >= larger(SMALLEST_BLOCK, call->request.size + WORD);
         bool is_possible = sizes[i] <= sizes[2] && sizes[i] % call->after.alignment == 0;

@@ -192,7 +192,31 @@ static bool is_unwritten(const Grading *grading, const TraceResult *result) {
     return situation != NULL && situation->mark.is_unwritten;
 }
 
-/* Students may write the functions in any order, so one that has been begun comes first. */
+static bool fails_more_often(const Mark *one, const Mark *other) {
+    return one->failed * other->cases > 2 * other->failed * one->cases;
+}
+
+/* Students may write the functions in any order, so one that has been begun comes first. Of its
+ * situations the first is shown, unless another fails far more often. NULL if there is none. */
+static const SituationResult *leading_situation(const SituationResults *all) {
+    const SituationResult *leading = NULL;
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        RequestKind function = one->situation->function;
+        bool is_begun = !one->mark.is_unwritten && function != REQUEST_REALLOC;
+        if (one->shown.verdict != TRACE_FAILED || !is_begun) {
+            continue;
+        }
+        bool is_certain_first =
+            leading != NULL && leading->mark.is_doubtful && !one->mark.is_doubtful;
+        bool is_of_same_function = leading != NULL && leading->situation->function == function;
+        if (leading == NULL || is_certain_first ||
+            (is_of_same_function && fails_more_often(&one->mark, &leading->mark))) {
+            leading = one;
+        }
+    }
+    return leading;
+}
+
 const TraceResult *leading_failure(const Grading *grading) {
     const Explanations *all = &grading->explanations;
     for (size_t i = 0; i < all->count; i++) {
@@ -200,12 +224,9 @@ const TraceResult *leading_failure(const Grading *grading) {
             return all->items[i].result; /* Everything else comes after mm_init. */
         }
     }
-    for (size_t i = 0; i < all->count; i++) {
-        const TraceResult *result = all->items[i].result;
-        if (situation_of(grading, result) != NULL && !is_unwritten(grading, result) &&
-            function_at_fault(result) != REQUEST_REALLOC) {
-            return result;
-        }
+    const SituationResult *situation = leading_situation(&grading->found.situations);
+    if (situation != NULL) {
+        return &situation->shown;
     }
     return all->count > 0 ? all->items[0].result : NULL;
 }

@@ -88,6 +88,7 @@ typedef struct {
     const Trace *trace;
     RunMode mode;
     bool low_heap;
+    bool locates_hang; /* a worker that hangs first records where it is, as after a crash */
     size_t alignment, heap_limit, prefault;
     int64_t patience;   /* the time that one request may take */
     int64_t time_limit; /* the time that all requests may take */

@@ -16,6 +16,7 @@
 
 #define LOOK_INTERVAL_MS 10
 #define HURRIED_LOOK_INTERVAL_MS 2 /* for a job with little patience */
+#define LAST_WORDS_MS 500          /* for a worker to handle a signal, and end */
 #define START_PATIENCE (20 * SECOND)
 #define LOAD_PATIENCE (200 * MILLISECOND)
 
@@ -119,6 +120,10 @@ static bool await_ring(Worker *worker, int64_t patience) {
             state = WORKER_SIGNALLED;
         } else if (clock_now() - worker->watchdog.looked_at >= interval * MILLISECOND) {
             state = look(worker, patience);
+        }
+        if (state == WORKER_HUNG && worker->job.locates_hang) {
+            kill(worker->pid, SIGTRAP);
+            poll(watched, 1, LAST_WORDS_MS);
         }
         if (state != WORKER_READY) {
             end(worker, state);

@@ -1,0 +1,130 @@
+/* The call has left words that differ from the nearest sound heap. One mistake often spoils
+ * several, so this finds the fate of each, and picks the one that is closest to the cause. */
+#include "mdriver/explain/internal.h"
+
+/* More differences than this only repeat the first ones. */
+#define MOST_WORDS 16
+
+/* The lower, the closer to the cause. */
+typedef enum {
+    OWN_STORE_IS_WRONG,
+    MISSING_WHERE_REPORTED, /* at the word that the failure's message is about */
+    HELPER_STORE_WHERE_REPORTED,
+    MISSING_ELSEWHERE,
+    HELPER_STORE_ELSEWHERE
+} Rank;
+
+static bool is_reported(const Inquiry *inquiry, const Difference *word) {
+    const Failure *failure = &inquiry->failure;
+    bool is_about_lists = starts_with(failure_kind(failure), "list");
+    if (is_about_lists && failure->fault != FAULT_WRONG_PREV) {
+        return word->is_link &&
+               (failure->fault == FAULT_NOT_LISTED || word->offset == failure->suspects[0]);
+    }
+    return word->offset == failure->suspects[0];
+}
+
+static Rank rank_of(const Inquiry *inquiry, const Difference *word, const Finding *finding) {
+    bool reported = is_reported(inquiry, word);
+    if (finding->wrong == NULL) {
+        return reported ? MISSING_WHERE_REPORTED : MISSING_ELSEWHERE;
+    }
+    if (!is_in_given_helper(inquiry, finding->wrong)) {
+        return OWN_STORE_IS_WRONG;
+    }
+    return reported ? HELPER_STORE_WHERE_REPORTED : HELPER_STORE_ELSEWHERE;
+}
+
+static Finding fate_of(const Inquiry *inquiry, const Difference *word) {
+    const Span *span = span_holding(&inquiry->nearest.outline, word->offset);
+    Finding finding;
+    if (word->is_link) {
+        find_fate_of_link(inquiry, word, &finding);
+    } else if (span == NULL || span->offset == word->offset) {
+        find_fate_of_header(inquiry, word, &finding);
+    } else {
+        find_fate_of_tag(inquiry, word, &finding);
+    }
+    return finding;
+}
+
+/* A size that was written to no field is most likely the missing write, gone astray. */
+static bool find_size_astray(const Inquiry *inquiry, Finding *finding) {
+    FOR_EACH_STORE(store, inquiry) {
+        size_t offset = offset_of(inquiry, store);
+        size_t size = store->new_word & SIZE_BITS;
+        bool is_size = store->size == WORD && size >= SMALLEST_BLOCK && size < inquiry->heap.size;
+        bool is_of_listed_block = is_linked(inquiry, offset, AT_THE_END) ||
+                                  is_linked(inquiry, offset + WORD - size, AT_THE_END);
+        if (is_size && !store->is_copy && field_hit(inquiry, store).kind == FIELD_NONE &&
+            !is_of_listed_block) {
+            Message cause = diagnose_address(inquiry, store);
+            return found_store(finding, store,
+                               cause.id != NO_MESSAGE ? cause : CAUSE(SIZE_IN_NO_FIELD));
+        }
+    }
+    return false;
+}
+
+static bool find_unmerged(const Inquiry *inquiry, Finding *finding) {
+    const Access *first = store_that_made(inquiry, inquiry->failure.suspects[0]);
+    const Access *second = store_that_made(inquiry, inquiry->failure.suspects[1]);
+    const Entry *entry = find_entry(inquiry, HELPER_COALESCE, NOWHERE);
+    if (entry != NULL && (first == NULL || first->time <= entry->time) &&
+        (second == NULL || second->time <= entry->time)) {
+        return found_place(finding, &entry->chain, CAUSE(LEFT_THEM_APART), CAUSE(NO_MESSAGE));
+    }
+    if (first != NULL) {
+        return found_missing(inquiry, finding, DID_NOT_MERGE, first, NOT_MERGED_WITH_FOLLOWING);
+    }
+    return found_missing(inquiry, finding, DID_NOT_MERGE, second, NOT_MERGED_WITH_PRECEDING);
+}
+
+/* mm_init has put something else where the first header belongs. */
+static bool find_wrong_start(const Inquiry *inquiry, Finding *finding) {
+    const Access *store = last_store(inquiry, inquiry->failure.suspects[0], SIZE_BITS);
+    if (store == NULL) {
+        return found_missing(inquiry, finding, DID_NOT_WRITE_HEADER, NULL, FIRST_BLOCK_MISPLACED);
+    }
+    bool is_link = store->new_word == 0 || store->new_word > inquiry->heap.base;
+    return found_store(finding, store,
+                       CAUSE(is_link ? LOOKS_LIKE_LIST_HEAD : FIRST_BLOCK_MISPLACED));
+}
+
+bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
+    const Differences *words = &inquiry->nearest.differences;
+    const Failure *failure = &inquiry->failure;
+    bool has_no_first_block = inquiry->after.count <= 1 && failure_is_of_blockinfo(failure);
+    if (inquiry->request.kind == REQUEST_INIT && has_no_first_block &&
+        failure->fault != FAULT_END_MARKER) {
+        return find_wrong_start(inquiry, finding);
+    }
+    if (failure->fault == FAULT_UNCOALESCED) {
+        return find_unmerged(inquiry, finding);
+    }
+    if (failure->is_of_head_prev) {
+        *finding = fate_of(inquiry, &(Difference){STEP_LIST, failure->suspects[0], 0, true});
+        return true;
+    }
+    if (words->count == 0 || !failure_is_of_blockinfo(failure)) {
+        const Access *store = last_store(inquiry, failure->suspects[0], SIZE_MAX);
+        if (store != NULL) {
+            return found_store(finding, store, CAUSE(NO_MESSAGE));
+        }
+        return found_return(inquiry, finding, CAUSE(NO_MESSAGE));
+    }
+    Rank best = HELPER_STORE_ELSEWHERE;
+    for (size_t i = 0; i < smaller(words->count, MOST_WORDS); i++) {
+        Finding fate = fate_of(inquiry, &words->items[i]);
+        Rank rank = rank_of(inquiry, &words->items[i], &fate);
+        bool is_earlier = i > 0 && rank == best && fate.wrong < finding->wrong;
+        if (i == 0 || rank < best || is_earlier) {
+            *finding = fate;
+            best = rank;
+        }
+    }
+    if (finding->wrong == NULL) {
+        find_size_astray(inquiry, finding);
+    }
+    return true;
+}
