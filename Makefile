@@ -36,7 +36,7 @@ To take it elsewhere:
   make dist                 a source tarball, for staff
 To change the kit:
   make skeleton             derive handout/mm.c again, after changing solution/mm.c
-  make test | lint | bench | screenshot | clean
+  make test | test-all | lint | bench | screenshot | clean
 endef
 
 help:

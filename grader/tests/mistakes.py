@@ -35,7 +35,7 @@ WRAP_TEST = "if (payload_size > SIZE_MAX - WORD_SIZE - ALIGNMENT) {"
 MISTAKES = [
     Mistake("bytes added to a struct pointer",
             [("*remainder = following_block(block);", "*remainder = block + needed;")],
-            "bad-access", "whole objects", "remainder->size_and_tags = spare"),
+            "payload-changed", "whole objects", "remainder->size_and_tags = spare"),
     Mistake("header returned as the payload",
             [("return payload_of(block);", "(void)payload_of;\n    return block;")],
             "block-mismatch", "instead of its payload", "return block;"),
@@ -134,6 +134,9 @@ MISTAKES = [
               "    insert_free_block(coalesce_free_block(block));\n")],
             "list-links", "inserted twice", "insert_free_block(coalesce"),
     Mistake("free does nothing", [("        release_block(block_of(ptr));\n", "")],
+            "leak", "mm_free is not written yet", "void mm_free("),
+    Mistake("free tests for NULL the wrong way round", [("if (ptr != NULL) {\n        release",
+                                                         "if (ptr == NULL) {\n        release")],
             "leak", "before it has looked at the heap", "void mm_free("),
     Mistake("free of NULL", [("    if (ptr != NULL) {\n        release", "    {\n        release")],
             "crash", "NULL is a valid argument", "&= ~TAG_USED"),
@@ -160,7 +163,7 @@ MISTAKES = [
             "leak", "old block has to be freed", "return moved;"),
     Mistake("realloc returns the old block",
             [("    return moved;", "    return moved ? ptr : NULL;")],
-            "realloc-lost-data", "its old address was returned", "return moved ?"),
+            "overlap", "its old address was returned", "return moved ?"),
     Mistake("best fit moves on only when a block fits",
             [(LIST_LOOP + FIRST_FIT, """    BlockInfo *best = NULL, *block = FREE_LIST_HEAD;
     while (block != NULL) {

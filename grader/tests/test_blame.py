@@ -27,7 +27,7 @@ def test_a_crash_has_its_address_and_its_chain_of_calls(check):
     ("list head trusted", "junk of fresh memory"),
     ("list head trusted", "the word at heap+0x0, which was read here"),
     ("not on the list", "its next and prev are not links"),
-    ("bytes added", "bytes past the break. The heap ends at"),
+    ("compared with NULL", "past the break. The heap ends at"),
     ("endless recursion", "again and again"),
 ])
 def test_an_address_is_put_in_words(check, mistake, words):

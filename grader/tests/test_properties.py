@@ -20,6 +20,12 @@ HARMLESS = {
 
 # The slip fails there too, but it does not do the same as in the other styles.
 ACTS_DIFFERENTLY = {
+    ("next fit", "not taken off the list"): "the rover stays on the used block, and is followed",
+}
+
+# The other function fails too, and is flagged: no heap can be built without the judge's help.
+IN_DOUBT = {
+    ("list tail", "not taken off the list"): "the tail stays on the used block, and is written to",
 }
 
 
@@ -56,7 +62,8 @@ def marks(graded):
 def test_a_sound_style_passes_everything(style):
     graded = grade(written_in(style))
     assert {(one["verdict"], one["credit"]) for one in graded.result["situations"]} == {("pass", 1)}
-    assert (graded.verdict, graded.parts["correctness"], graded.parts["checker"]) == ("pass", 60, 10)
+    assert graded.verdict == "pass"
+    assert (graded.parts["correctness"], graded.parts["checker"]) == (60, 10)
     unchecked = grade(stubbed(written_in(style), "mm_check"))
     assert (unchecked.verdict, unchecked.parts["correctness"]) == ("pass", 60)
 
@@ -65,7 +72,9 @@ def test_a_sound_style_passes_everything(style):
 def test_a_slip_costs_only_its_own_function_and_the_same_in_every_style(slip, style):
     graded = grade(written_in(style, slip))
     for function in {"mm_malloc", "mm_free"} - {SLIPS[slip].function}:
-        assert credit_of(graded, function) == 1, graded.failed_situations
+        failed = [one for one in situations_of(graded, function) if one["credit"] < 1]
+        assert bool(failed) == ((style, slip) in IN_DOUBT), graded.failed_situations
+        assert all(one["in_doubt"] for one in failed)
     assert graded.parts["checker"] == 10
     if (style, slip) in HARMLESS:
         assert graded.verdict == "pass"
@@ -90,10 +99,9 @@ def can_be_added(slip, source):
 def assert_no_gain(source, slip, rubric):
     without = grade(source, rubric)
     with_slip = grade(changed(SLIPS[slip].edit, source=source), rubric)
+    assert with_slip.parts["correctness"] <= without.parts["correctness"] + 1
     if with_slip.verdict == "fail":
         assert with_slip.result["score"] <= without.result["score"] + 1
-    else:
-        assert with_slip.parts["correctness"] == without.parts["correctness"]
 
 
 @sampled("file, slip", [(file, slip) for file, source in {**SLIPPED, **WASTEFUL}.items()

@@ -3,9 +3,10 @@ import re
 
 import pytest
 
+from cross import GROWN, HAND_OUT, MOVE
 from kit import COMPILERS, ROOT, at_start_of, at_top, before, changed, line_of, run
 from other_kits import TEAM
-from students import LONGHAND, textbook
+from students import LONGHAND, SKELETON, textbook
 
 OTHER_KITS = ("--config", ROOT / "grader/editions/other-kits.ini")
 ANY_LAYOUT = (*OTHER_KITS, "--layout", "any")
@@ -16,6 +17,8 @@ FROM_THE_PAYLOAD = (FIND_AFTER, FIND_AFTER.replace("(block,", "(ptr,"))
 ROUNDING = "(size + WORD_SIZE + ALIGNMENT - 1) & ~(ALIGNMENT - 1)"
 HEADER_FIELD = "    size_t size_and_tags;\n"
 MARK_FREE = "block->size_and_tags &= ~TAG_USED;"
+INSERTS_TWICE = textbook(("= request_more_space(wanted);",
+                          "= request_more_space(wanted);\nif (block) insert_free_block(block);"))
 
 
 @pytest.fixture(params=COMPILERS)
@@ -61,16 +64,13 @@ REPORTS = {
                       "= search_free_list(wanted)", "It is too small by 1."),
     "a mask without its tilde": (textbook((ROUNDING, ROUNDING.replace("~", ""))), (),
                                  "= search_free_list(wanted)",
-                                 "has size 32, which leaves 24 bytes after its header, but 88"),
+                                 "has size 32, which leaves 24 bytes after its header, but 49"),
     "next returned": (textbook(("return UNSCALED_POINTER_ADD(block, WORD_SIZE);",
                                 "return block->next;")), (), "return block->next;",
-                      "a block was marked used, and then NULL was returned"),
+                      "a block was taken, and then NULL was returned"),
     "mm_init in mm_malloc": (textbook(at_start_of("mm_malloc", "mm_init();")), (), "mm_init();",
                              "it ran inside a request"),
-    "inserted after growing": (
-        textbook(("= request_more_space(wanted);",
-                  "= request_more_space(wanted);\nif (block) insert_free_block(block);")), (),
-        "if (block) insert", "it is inserted twice"),
+    "inserted after growing": (INSERTS_TWICE, (), "if (block) insert", "it is inserted twice"),
     "no return": (changed(("    return moved;\n", "} // the end\nvoid none(void) {\n")), (),
                   "// the end", "ends without a return statement"),
     "a size with its tags": (
@@ -98,9 +98,57 @@ REPORTS = {
         "= found | (", "still takes it in"),
     "a typed pointer in the split": (
         textbook(("UNSCALED_POINTER_ADD(block, wanted)", "block + wanted")), (),
-        "spare->size_and_tags =", "which is 24 times 32"),
+        "spare->size_and_tags =", "which is 24 times 40"),
     "an empty loop": (textbook(at_start_of("mm_free", "for (;;) {}")), (), "for (;;) {}",
                       "stuck in this loop"),
+    "an empty loop, spelled otherwise": (textbook(at_start_of("mm_free", "\n\nwhile(2>1);")), (),
+                                         "while(2>1);", "stuck in this loop"),
+    "a malloc that only works out a size": (
+        changed(("    (void)size;\n    return NULL;\n}\n\n/* Frees",
+                 "    size_t n = size + 8;\n    return n ? NULL : NULL;\n}\n\n/* Frees"),
+                source=SKELETON), (), "return n ?", "mm_malloc is not written yet"),
+    "a tag that was wrong from the start": (
+        textbook((GROWN, GROWN.replace("TAG_USED", "TAG_USED | 2"))), (), "TAG_USED | 2",
+        "a whole header with TAG_PRECEDING_USED"),
+    "a wrong size, and then a walk that prints": (
+        textbook(("= whole | kept_tag | TAG_USED;", "= kept_tag | wanted | TAG_USED;"),
+                 before(HAND_OUT, "for (BlockInfo *at = first_block(); SIZE(at->size_and_tags);"
+                                  ' at = following_block(at)) printf(".");\n')),
+        (), "= kept_tag | wanted", "the block keeps its whole size"),
+    "NULL from a recursion": (
+        textbook(("block = request_more_space(wanted);",
+                  "return request_more_space(wanted) ? mm_malloc(size) : NULL;"),
+                 (HAND_OUT, "    return size > 4000 ? NULL : &block->next;\n")),
+        (), "return size > 4000", "and then NULL was returned"),
+    "junk for size 0": (
+        textbook(("mm_free(ptr);\n        return NULL;", "mm_free(ptr);\nreturn (void *)3;")), (),
+        "return (void *)3;", "mm_realloc returned 0x3 for size 0"),
+    "the neighbour's boundary tag for its header": (
+        textbook((CLEAR, "*boundary_tag(after) &= ~TAG_PRECEDING_USED;")), (),
+        "*boundary_tag(after)", "The header that needs it is that of the following block"),
+    "a tag lost, and then a write that changes nothing": (
+        textbook(("= whole | kept_tag | TAG_USED;",
+                  "= whole | TAG_USED; // lost\n        block->size_and_tags |= TAG_USED;")),
+        (), "// lost", "a whole header without"),
+    "a tag lost by a realloc that stays": (
+        textbook(before(MOVE, """\
+    size_t *header = (size_t *)ptr - 1;
+    if (ptr && size + 8 <= SIZE(*header)) {
+        *header = SIZE(*header) | TAG_USED;
+        return ptr;
+    }
+""")), (), "*header = SIZE(", "this clears TAG_PRECEDING_USED"),
+    "one word copied by hand": (
+        textbook(("memcpy(copy, ptr, held);", "*(size_t *)copy = *(size_t *)ptr;")), (),
+        "*(size_t *)copy", "The first write that is wrong"),
+    "a tag that a merge would have made right": (
+        longhand(("    if ((cur->size_and_tags & TAG_PRECEDING_USED) == 0) {", "    if (0) {")), (),
+        "cur->size_and_tags = total | TAG_PRECEDING_USED;", "not merged with the free block before"),
+    "helpers in camelCase": (
+        INSERTS_TWICE.replace("request_more_space", "requestMoreSpace").replace(
+            "insert_free_block", "insertFreeBlock"), (), "if (block) insert",
+        "insertFreeBlock was called wrongly: the block is on the free list already, so it is "
+        "inserted twice. The block that requestMoreSpace or"),
 }
 
 
@@ -117,7 +165,8 @@ def test_the_report_names_the_line_and_the_cause(check, name):
 def test_neighbours_are_not_named_from_an_address_that_is_wrong(desk, result):
     graded = desk.check(textbook(("return UNSCALED_POINTER_ADD(block, WORD_SIZE);",
                                   f"return {result};")))
-    assert re.search(r"0x98 +a used block's header +preceding free -> used", graded.out)
+    assert re.search(r"0x8 +a free block's header +free 32 -> used 32", graded.out)
+    assert not re.search("the (returned|following|preceding) block's", graded.out)
 
 
 def test_a_warning_is_pointed_to_only_if_it_can_bear_on_the_failure(check):
@@ -125,6 +174,14 @@ def test_a_warning_is_pointed_to_only_if_it_can_bear_on_the_failure(check):
     assert "unused variable" in harmless.out and "warns" not in harmless.text
     telling = check(REPORTS["no return"][0])
     assert re.search(r"The compiler warns about this code: mm.c:\d+:\d+: warning", telling.text)
+
+
+def test_of_two_warnings_the_one_that_is_the_bug_is_quoted(check):
+    harmless = at_start_of("mm_free", "size_t idle = (size_t)ptr - 1 | 2; (void)idle;")
+    source = textbook(harmless, ("*tag = block->size_and_tags;", "tag = block->size_and_tags;"))
+    line = line_of(source, "tag = block->size_and_tags;")
+    assert check(source).shown["warning"].startswith(f"mm.c:{line}:")
+    assert check(textbook(harmless, FORGET_TO_CLEAR)).shown["warning"] == ""
 
 
 def test_with_any_layout_it_speaks_of_payloads_and_not_of_tags(check):

@@ -32,13 +32,12 @@ def test_relying_on_more_than_the_format_is_no_failure(desk, style):
     assert (graded.parts["correctness"], graded.parts["checker"]) == (60, 10)
 
 
-def test_a_full_pass_says_on_how_many_heaps(desk):
+def test_a_full_pass_says_on_how_many_cases(desk):
     graded = desk.check()
     cases = [sum(one["cases"] for one in graded.result["situations"] if one["function"] == name)
              for name in ["mm_malloc", "mm_free", "mm_realloc"]]
     assert min(cases) > 2000
-    assert "mm_malloc passes on {} heaps, mm_free on {}, mm_realloc on {}.".format(*cases) \
-        in graded.text
+    assert "mm_malloc passes {} cases, mm_free {}, mm_realloc {}.".format(*cases) in graded.text
 
 
 @pytest.mark.parametrize("written, other", [("mm_malloc", "mm_free"), ("mm_free", "mm_malloc")])
@@ -54,7 +53,8 @@ def test_a_missing_function_is_skipped(desk):
 
 
 @pytest.mark.parametrize("edit, failed", [
-    (FORGET_TO_SET, ["malloc-exact-fit", "malloc-near-fit", "malloc-grow-exact"]),
+    (FORGET_TO_SET, ["malloc-exact-fit", "malloc-near-fit", "malloc-grow-exact",
+                     "malloc-grow-merge"]),
     (("insert_free_block(spare);", ""), ["malloc-split", "malloc-grow-split", "malloc-grow-merge"]),
     (("whole - wanted < MIN_BLOCK_SIZE", "whole == wanted"),
      ["malloc-near-fit", "malloc-grow-exact"]),
@@ -87,8 +87,8 @@ def test_a_situations_name_is_taken_like_a_traces(desk):
 def test_a_function_that_always_dies_costs_the_others_nothing(desk, deed):
     graded = desk.check(textbook(at_top("#include <stdlib.h>"), at_start_of("mm_free", deed)))
     assert (verdicts(graded, "mm_malloc"), verdicts(graded, "mm_free")) == ({"pass"}, {"fail"})
-    assert {one["failed"] for one in graded.result["situations"]
-            if one["function"] == "mm_free"} == {1}
+    assert {(one["cases"] - one["failed"], one["credit"]) for one in graded.result["situations"]
+            if one["function"] == "mm_free"} == {(0, 0)}
 
 
 @pytest.mark.parametrize("source, never", [

@@ -1,4 +1,4 @@
-# make test, lint and bench. Each installs the Debian packages that it lacks.
+# make test, test-all, lint and bench. Each installs the Debian packages that it lacks.
 
 # Debian's python3-* packages belong to this Python, which may not be first on PATH.
 SYSTEM_PYTHON ?= /usr/bin/python3
@@ -6,20 +6,25 @@ PYTEST = $(SYSTEM_PYTHON) -B -m pytest -c grader/tests/pytest.ini
 NEED := sh grader/tests/install-packages.sh
 SANITIZE := -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: test lint bench screenshot
-test: programs
+.PHONY: test-packages test test-all lint bench screenshot
+test-packages:
 	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
 	    chromium chromium-driver python3-selenium python3-yaml similarity-tester git \
 	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools
+
+test: programs test-packages
 	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc CFLAGS='$(SANITIZE)' unit
 	.build-unit/unit
 	$(PYTEST) -n auto -m 'not sweep' $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
 
-# It also runs the sweep: the combinations that make test leaves out.
+# What is exact but slow, which make test leaves out.
+test-all: programs test-packages
+	$(PYTEST) -n auto -m sweep $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
+
 bench: programs
 	@$(NEED) python3-pytest python3-selenium python3-yaml valgrind clang
 	@$(NEED) libmimalloc2.0 libjemalloc2 libtcmalloc-minimal4 || echo "Going on without them."
-	$(PYTEST) -s --tb=line -m 'sweep or bench' $(PYTEST_FLAGS) grader/tests
+	$(PYTEST) -s --tb=line -m bench $(PYTEST_FLAGS) grader/tests
 
 screenshot: programs
 	@$(NEED) chromium chromium-driver python3-pytest python3-selenium

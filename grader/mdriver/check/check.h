@@ -62,6 +62,9 @@ void judge_trace(Judge *judge, TraceResult *result);
  * that prev there. */
 void blame_head_prev(Judge *judge, TraceResult *result);
 
+/* Sets that prev to NULL, on each list of a sound heap. */
+void clear_head_prevs(const Replay *replay);
+
 /* ---- proof.c ---- */
 
 /* Builds and runs an allocator that is known to work, with a heap of this size. It is fatal if that

@@ -6,11 +6,11 @@
 #include <stdio.h>
 #include <string.h>
 
-static void clear_head_prevs(const Replay *replay) {
+void clear_head_prevs(const Replay *replay) {
     for (size_t list = 0; list < replay->walk.list_count; list++) {
-        size_t head = heap_word(&replay->heap, list * WORD) - replay->heap.base;
+        size_t head = heap_read(&replay->heap, list * WORD) - replay->heap.base;
         if (walk_find(&replay->walk, head) != NULL) {
-            memset(replay->judge->arena.heap + head + PREV_FIELD, 0, WORD);
+            heap_write(&replay->heap, head + PREV_FIELD, 0);
         }
     }
 }

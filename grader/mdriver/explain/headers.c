@@ -62,9 +62,10 @@ static bool find_fate_of_marker(const Inquiry *inquiry, size_t offset, Finding *
     if (store != NULL) {
         return found_store(finding, store, CAUSE(DAMAGES_MARKER));
     }
-    store = last_store(inquiry, offset, 0);
-    if (store != NULL) {
-        return found_store(finding, store, CAUSE(BIT_SET_IN_JUNK));
+    FOR_EACH_STORE(first, inquiry) {
+        if (offset_of(inquiry, first) == offset) {
+            return found_store(finding, first, CAUSE(BIT_SET_IN_JUNK));
+        }
     }
     return found_missing(inquiry, finding, DID_NOT_WRITE_MARKER, store_before(inquiry, offset),
                          NEEDS_MARKER);
@@ -138,11 +139,6 @@ static bool find_fate_of_used_tag(const Inquiry *inquiry, const Difference *word
     bool needs_used = (word->wanted & USED_BIT) != 0;
     MessageId cause = is_argument ? STILL_USED : USED_BUT_NOT_GIVEN;
     cause = needs_used ? NEEDS_USED : cause;
-    bool moves = inquiry->request.kind == REQUEST_REALLOC && is_argument && !needs_used;
-    if (moves && find_entry(inquiry, HELPER_FREE, NOWHERE) == NULL &&
-        last_store(inquiry, word->offset, ~PRECEDING_USED_BIT) == NULL) {
-        return found_missing(inquiry, finding, DID_NOT_MARK, NULL, OLD_BLOCK_NOT_FREED);
-    }
     const Access *store = last_store(inquiry, word->offset, USED_BIT);
     if (store == NULL || (needs_used && made_a_free_block(inquiry, store))) {
         store = own_store(inquiry, word->offset, 0);

@@ -33,6 +33,7 @@ static const char *const wordings[] = {
 
     [DID_NOT_MARK] = "change that header",
     [DID_NOT_FREE] = "free the block",
+    [DID_NOT_FREE_OLD] = "free the old block",
     [DID_NOT_CUT] = "cut that block down",
     [DID_NOT_WRITE_HEADER] = "write a header there",
     [DID_NOT_WRITE_MARKER] = "write that word",

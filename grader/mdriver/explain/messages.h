@@ -31,6 +31,7 @@ typedef enum {
     /* "A write is missing: this call did not ..." */
     DID_NOT_MARK,
     DID_NOT_FREE,
+    DID_NOT_FREE_OLD,
     DID_NOT_CUT,
     DID_NOT_WRITE_HEADER,
     DID_NOT_WRITE_MARKER,

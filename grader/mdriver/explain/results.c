@@ -28,7 +28,7 @@ bool find_no_result(const Inquiry *inquiry, Finding *finding) {
         return false;
     }
     if (trail->last_return.returns[0] == 0) {
-        const Chain *end = trail->has_ended ? &trail->last_exit : &trail->last_step;
+        const Chain *end = freeing != NULL ? &trail->last_exit : &trail->last_step;
         return found_place(finding, end, CAUSE(RAN_OFF_THE_END), CAUSE(NO_RETURN));
     }
     if (freeing == NULL) {

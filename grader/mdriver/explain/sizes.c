@@ -111,6 +111,10 @@ static bool writes_a_size(const Inquiry *inquiry, const Access *store) {
     if (field_hit(inquiry, store).kind != FIELD_HEADER || is_marker || is_link || is_null_link) {
         return false;
     }
+    size_t tagged = offset_of(inquiry, store) + WORD - size;
+    if (size > WORD && (word_at(inquiry, tagged, store->time) & SIZE_BITS) == size) {
+        return false; /* It is that block's boundary tag. */
+    }
     return (store->old_word & SIZE_BITS) != size || size > inquiry->heap.size;
 }
 

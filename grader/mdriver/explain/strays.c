@@ -45,6 +45,9 @@ bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *find
         Message cause = diagnose_address(inquiry, store);
         return cause.id != NO_MESSAGE && found_store(finding, store, cause);
     }
+    if (kind == FIELD_NONE && diagnose_address(inquiry, store).id == SCALED_POINTER) {
+        return found_store(finding, store, diagnose_address(inquiry, store));
+    }
     bool is_unaligned = offset_of(inquiry, store) % WORD != 0;
     if (store->size == WORD && (is_unaligned || takes_payload_for_block(inquiry, store))) {
         return found_store(finding, store, diagnose_address(inquiry, store));

@@ -35,6 +35,14 @@ static Rank rank_of(const Inquiry *inquiry, const Difference *word, const Findin
     return reported ? HELPER_STORE_WHERE_REPORTED : HELPER_STORE_ELSEWHERE;
 }
 
+/* For two findings of one rank. The earlier store comes first, and then the one with a cause. */
+static bool says_more(const Finding *one, const Finding *other) {
+    if (one->wrong != other->wrong) {
+        return one->wrong < other->wrong;
+    }
+    return one->wrong != NULL && other->cause.id == NO_MESSAGE;
+}
+
 static Finding fate_of(const Inquiry *inquiry, const Difference *word) {
     const Span *span = span_holding(&inquiry->nearest.outline, word->offset);
     Finding finding;
@@ -91,16 +99,37 @@ static bool find_wrong_start(const Inquiry *inquiry, Finding *finding) {
                        CAUSE(is_link ? LOOKS_LIKE_LIST_HEAD : FIRST_BLOCK_MISPLACED));
 }
 
-bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
-    const Differences *words = &inquiry->nearest.differences;
+/* mm_realloc is done with the old block, and has not touched its header. */
+static bool has_kept_old_block(const Inquiry *inquiry) {
+    size_t block = inquiry->argument - WORD;
+    bool is_leaked = inquiry->failure.fault == FAULT_LEAK && inquiry->failure.block == block;
+    if (inquiry->request.kind != REQUEST_REALLOC || !is_leaked) {
+        return false;
+    }
+    return store_that_made(inquiry, block) == NULL &&
+           find_entry(inquiry, HELPER_FREE, NOWHERE) == NULL;
+}
+
+/* The faults that are not best told as one word's difference. */
+static bool find_wrong_whole(const Inquiry *inquiry, Finding *finding) {
     const Failure *failure = &inquiry->failure;
     bool has_no_first_block = inquiry->after.count <= 1 && failure_is_of_blockinfo(failure);
-    if (inquiry->request.kind == REQUEST_INIT && has_no_first_block &&
-        failure->fault != FAULT_END_MARKER) {
+    bool is_of_start = has_no_first_block && failure->fault != FAULT_END_MARKER;
+    if (inquiry->request.kind == REQUEST_INIT && is_of_start) {
         return find_wrong_start(inquiry, finding);
     }
     if (failure->fault == FAULT_UNCOALESCED) {
         return find_unmerged(inquiry, finding);
+    }
+    return has_kept_old_block(inquiry) &&
+           found_missing(inquiry, finding, DID_NOT_FREE_OLD, NULL, OLD_BLOCK_NOT_FREED);
+}
+
+bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
+    const Differences *words = &inquiry->nearest.differences;
+    const Failure *failure = &inquiry->failure;
+    if (find_wrong_whole(inquiry, finding)) {
+        return true;
     }
     if (failure->is_of_head_prev) {
         *finding = fate_of(inquiry, &(Difference){STEP_LIST, failure->suspects[0], 0, true});
@@ -117,8 +146,7 @@ bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
     for (size_t i = 0; i < smaller(words->count, MOST_WORDS); i++) {
         Finding fate = fate_of(inquiry, &words->items[i]);
         Rank rank = rank_of(inquiry, &words->items[i], &fate);
-        bool is_earlier = i > 0 && rank == best && fate.wrong < finding->wrong;
-        if (i == 0 || rank < best || is_earlier) {
+        if (i == 0 || rank < best || (rank == best && says_more(&fate, finding))) {
             *finding = fate;
             best = rank;
         }

@@ -88,9 +88,10 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
         one.due = is_unchanged || gave_null ? 0 : one.due;
     }
 
-    bool has_grown = call->after.size > before->heap_size;
-    const Span *used = given.size > 0 && !has_grown ? span_holding(before, given.offset) : NULL;
-    one.situation = situation_of_call(before, &call->request, used, &tour->lessons);
+    size_t growth = call->after.size - before->heap_size;
+    const Span *used = given.size > 0 && growth == 0 ? span_holding(before, given.offset) : NULL;
+    one.situation =
+        situation_of_call(before, &call->request, (Choice){used, growth}, &tour->lessons);
     const Span *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
     one.awkwardness = awkwardness(tour, &call->request, subject);
     enter_case(tour, &one);

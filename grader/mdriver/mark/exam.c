@@ -21,15 +21,25 @@ typedef struct {
     Runner runner;
     SoundHeap heap; /* the one that the runner is at */
     Random random;
+    bool wants_no_head_prev;
     Exam exam;
 } Examiner;
+
+/* Many allocators leave anything in the prev of a list's first block, and the judge allows that. A
+ * checker that holds to the format there is right too, so it is shown heaps that do. */
+static void take_heap(Examiner *examiner) {
+    if (examiner->wants_no_head_prev) {
+        clear_head_prevs(&examiner->runner.replay);
+    }
+    sound_heap_take(&examiner->heap, &examiner->runner.replay);
+}
 
 /* Brings the worker to the heap of the runner's trace. */
 static bool build_heap(Examiner *examiner) {
     if (!runner_start_over(&examiner->runner)) {
         return false;
     }
-    sound_heap_take(&examiner->heap, &examiner->runner.replay);
+    take_heap(examiner);
     return true;
 }
 
@@ -158,22 +168,30 @@ static void record_false_alarm(Examiner *examiner, bool is_first_heap) {
     examiner->runner.trace = (Trace){0};
 }
 
+static void examine_heap(Examiner *examiner, const Visit *visit, bool is_first, bool is_largest) {
+    FalseAlarm *alarm = &examiner->exam.alarm;
+    if (!runner_reach(&examiner->runner, visit->path)) {
+        return;
+    }
+    take_heap(examiner);
+    alarm->answer = ask_about_sound_heap(examiner, &alarm->had_other_payloads);
+    bool has_head_prev = examiner->runner.replay.walk.head_with_prev != 0;
+    if (alarm->answer == ANSWER_SOUND) {
+        try_damages(examiner, is_largest);
+    } else if (has_head_prev && !examiner->wants_no_head_prev) {
+        examiner->wants_no_head_prev = true;
+        examine_heap(examiner, visit, is_first, is_largest);
+    } else if (!visit->may_be_foreign) {
+        record_false_alarm(examiner, is_first);
+    }
+}
+
 /* The tour's first heap, a spread of the others, and its last, which is the largest. */
 static void examine_heaps(Examiner *examiner, const Tour *tour) {
-    Exam *exam = &examiner->exam;
     size_t count = smaller(SMALL_HEAPS + 1, tour->visit_count);
-    for (size_t i = 0; i < count && exam->outcome != EXAM_FALSE_ALARM; i++) {
+    for (size_t i = 0; i < count && examiner->exam.outcome != EXAM_FALSE_ALARM; i++) {
         const Visit *visit = &tour->visits[i * (tour->visit_count - 1) / larger(1, count - 1)];
-        if (!runner_reach(&examiner->runner, visit->path)) {
-            continue;
-        }
-        sound_heap_take(&examiner->heap, &examiner->runner.replay);
-        exam->alarm.answer = ask_about_sound_heap(examiner, &exam->alarm.had_other_payloads);
-        if (exam->alarm.answer == ANSWER_SOUND) {
-            try_damages(examiner, i + 1 == count);
-        } else if (!visit->is_doubtful) {
-            record_false_alarm(examiner, i == 0);
-        }
+        examine_heap(examiner, visit, i == 0, i + 1 == count);
     }
 }
 
@@ -203,7 +221,7 @@ Exam exam_hold(const Tour *tour, const char *seed) {
 }
 
 Chain exam_trace_false_alarm(Judge *judge, const FalseAlarm *alarm, const char *library) {
-    Examiner examiner = {.runner = {judge, library, alarm->trace}};
+    Examiner examiner = {.runner = {judge, library, .trace = alarm->trace}};
     const Trail *trail = &judge->arena.mailbox->trail;
     Chain chain = {0};
     if (build_heap(&examiner) && ask_about_sound_heap(&examiner, &(bool){false}) == alarm->answer) {

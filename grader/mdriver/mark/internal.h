@@ -58,7 +58,8 @@ void runner_stop(Runner *runner, Output *output);
 
 typedef struct {
     const Path *path;
-    bool is_doubtful;
+    bool may_be_foreign; /* the judge has made it into one that the allocator might never make */
+    bool is_doubtful;    /* that, or a call may fail on it for what an earlier one left */
 } Visit;
 
 /* How often a situation has hung or ended the worker, and its last such case. */
@@ -139,8 +140,13 @@ const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest);
 
 /* ---- situations.c ---- */
 
-/* `used` is the block that mm_malloc chose, or NULL if that is not known. */
-SituationId situation_of_call(const Outline *before, const Request *request, const Span *used,
+/* Where mm_malloc went for its memory. A zeroed one stands for a plain allocator's choice. */
+typedef struct {
+    const Span *block; /* the free block that it used, or NULL */
+    size_t growth;     /* of the heap */
+} Choice;
+
+SituationId situation_of_call(const Outline *before, const Request *request, Choice choice,
                               const Lessons *lessons);
 
 /* ---- habits.c ---- */

@@ -12,6 +12,7 @@
 typedef struct Node {
     const Span *span; /* NULL until it is on a list */
     struct Node *next, *prev;
+    bool was_cut_off; /* the call had no business with it, and yet took it off its list */
 } Node;
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
 /* Puts the span's node before `next`, or last if that is NULL. */
 static void put_on_list(Listing *listing, List *list, const Span *span, Node *next) {
     Node *node = &listing->nodes[span - listing->wanted->spans];
-    *node = (Node){span, next, next != NULL ? next->prev : list->last};
+    *node = (Node){span, next, next != NULL ? next->prev : list->last, node->was_cut_off};
     *(node->prev != NULL ? &node->prev->next : &list->first) = node;
     *(next != NULL ? &next->prev : &list->last) = node;
 }
@@ -84,13 +85,25 @@ static void insert_by_lessons(Listing *listing, const Span *span) {
     put_on_list(listing, list, span, next);
 }
 
-/* The link at `offset` should lead to `target`, which may be NULL. */
+/* The step that went wrong, if the link of `owner` leads to `found` and not to `target`. */
+static Step step_of_link(const Listing *listing, size_t found, const Node *owner,
+                         const Node *target) {
+    if (is_stale(listing, found)) {
+        return STEP_UNLIST;
+    }
+    bool owner_is_lost = owner != NULL && owner->was_cut_off;
+    bool target_is_lost = target != NULL && target->was_cut_off;
+    return owner_is_lost || target_is_lost ? STEP_LEAVE_ALONE : STEP_LIST;
+}
+
+/* The link at `offset` should lead to `target`. That is NULL at a list's end, and `owner` for a
+ * head. */
 static void compare_link(Differences *found, const Listing *listing, const Heap *heap,
-                         size_t offset, const Node *target) {
+                         size_t offset, const Node *owner, const Node *target) {
     size_t wanted = target != NULL ? heap->base + target->span->offset : 0;
     size_t link = heap_read(heap, offset);
     if (link != wanted) {
-        Step step = is_stale(listing, link - heap->base) ? STEP_UNLIST : STEP_LIST;
+        Step step = step_of_link(listing, link - heap->base, owner, target);
         differences_add(found, heap, (Difference){step, offset, wanted, .is_link = true});
     }
 }
@@ -98,14 +111,14 @@ static void compare_link(Differences *found, const Listing *listing, const Heap 
 static void compare_list(Differences *found, const Listing *listing, const Heap *heap,
                          size_t list) {
     const Node *first = listing->lists[list].first;
-    compare_link(found, listing, heap, list * WORD, first);
+    compare_link(found, listing, heap, list * WORD, NULL, first);
     for (const Node *node = first; node != NULL; node = node->next) {
         size_t offset = node->span->offset;
-        compare_link(found, listing, heap, offset + NEXT_FIELD, node->next);
+        compare_link(found, listing, heap, offset + NEXT_FIELD, node, node->next);
         /* The allocator may leave anything in the prev of a block that it has put first. */
         bool prev_is_free = node == first && heap_read(heap, list * WORD) == heap->base + offset;
         if (!prev_is_free) {
-            compare_link(found, listing, heap, offset + PREV_FIELD, node->prev);
+            compare_link(found, listing, heap, offset + PREV_FIELD, node, node->prev);
         }
     }
 }
@@ -116,6 +129,10 @@ void links_compare(Differences *found, const Heap *heap, const Outline *wanted, 
                        allocate(lessons->list_count, sizeof(List))};
     for (size_t list = 0; list < lessons->list_count; list++) {
         take_over_list(&listing, heap, list);
+    }
+    for (size_t i = 0; i < wanted->count; i++) {
+        const Span *span = &wanted->spans[i];
+        listing.nodes[i].was_cut_off = needs_a_place(&listing, span) && span->made_by == 0;
     }
     /* Blocks that the call has cut off from their list go back in their old order. */
     for (size_t list = 0; list < lessons->list_count; list++) {

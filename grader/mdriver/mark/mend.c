@@ -11,7 +11,7 @@
 #define MOST_PAYLOAD_WORDS 16
 
 /* An allocator keeps no record of these steps, so the judge can take them safely. */
-#define HARMLESS_STEPS (STEP_TAG | STEP_TELL | STEP_RETURN | STEP_LEAVE_ALONE)
+#define HARMLESS_STEPS (STEP_TAG | STEP_TELL | STEP_LEAVE_ALONE)
 
 /* Puts back the words of one payload that the call overwrote. */
 static void restore_payload(Differences *words, const Call *call, const Span *span, size_t most) {
@@ -79,6 +79,7 @@ static Path *write_mends(Tour *tour, const Call *call, Span given, size_t heap_s
         add_mend(path, MEND_RESULT, 0, given.offset + WORD);
     }
     for (const Difference *word = words->items; word < words->items + words->count; word++) {
+        path->was_helped |= word->is_link || (word->step & HARMLESS_STEPS) == 0;
         if (word->is_link && word->wanted != 0) {
             add_mend(path, MEND_LINK, word->offset, word->wanted - call->after.base);
         } else {
@@ -86,7 +87,6 @@ static Path *write_mends(Tour *tour, const Call *call, Span given, size_t heap_s
         }
     }
     path->was_helped |= is_undone || !call->returned;
-    path->was_helped |= (words->steps & ~(unsigned)HARMLESS_STEPS) != 0;
     return path;
 }
 

@@ -46,6 +46,19 @@ static bool kept_contents(const Search *search, const Span *given) {
                   call->before->heap.bytes + search->argument->offset + WORD, kept) == 0;
 }
 
+/* Whether each new free block has been on a list, even if it is on none now. */
+static bool has_set_links(const Call *call, const Outline *outline) {
+    for (size_t i = 0; i < outline->count; i++) {
+        const Span *span = &outline->spans[i];
+        size_t next = heap_read(&call->after, span->offset + NEXT_FIELD);
+        bool is_link = next == 0 || next - call->after.base < call->after.size;
+        if (!span->is_used && span->made_by != 0 && !is_link) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* The steps that no header, tag or link shows. */
 static void mark_other_steps(const Search *search, Nearest *trial) {
     const Call *call = search->call;
@@ -58,6 +71,10 @@ static void mark_other_steps(const Search *search, Nearest *trial) {
     if (search->argument != NULL && given->size > 0) {
         trial->due |= given->offset != search->argument->offset ? STEP_COPY : 0;
         trial->missed |= kept_contents(search, given) ? 0 : STEP_COPY;
+    }
+    /* A merge first takes the blocks off the list. Crashing there must not undo the listing. */
+    if (!call->returned && search->argument != NULL && has_set_links(call, &trial->outline)) {
+        trial->missed &= ~(unsigned)STEP_LIST;
     }
     bool gave_the_payload = call->result == call->after.base + given->offset + WORD;
     if (!call->returned || (given->size > 0 && !gave_the_payload)) {
@@ -82,10 +99,10 @@ static void mark_trial(Search *search) {
     mark_other_steps(search, trial);
 }
 
-static bool is_nearer(const Nearest *one, const Nearest *other) {
+static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_tie) {
     double share = share_done(one->due, one->missed, one->misplaced);
     double other_share = share_done(other->due, other->missed, other->misplaced);
-    if (share != other_share) {
+    if (share != other_share || !may_win_a_tie) {
         return share > other_share;
     }
     return one->differences.count < other->differences.count;
@@ -101,7 +118,7 @@ static bool try_reading(Search *search, Span given, bool keeps_borders) {
     }
     mark_trial(search);
     bool could_merge = has_free_neighbours(&trial->outline);
-    if (!search->has_best || is_nearer(trial, search->best)) {
+    if (!search->has_best || is_nearer(trial, search->best, keeps_borders)) {
         Nearest worse = *search->best;
         *search->best = *trial;
         *trial = worse;

@@ -14,7 +14,7 @@
 #define SMALL_HEAP (16 * KIB)
 
 /* One in so many calls is tried on a small heap. The calls that are left out differ by heap. */
-static const size_t one_in[] = {[REQUEST_MALLOC] = 3, [REQUEST_FREE] = 1, [REQUEST_REALLOC] = 12};
+static const size_t one_in[] = {[REQUEST_MALLOC] = 4, [REQUEST_FREE] = 1, [REQUEST_REALLOC] = 18};
 
 typedef struct {
     const Tour *tour;
@@ -43,7 +43,7 @@ static void offer(Chooser *chooser, Request request) {
     size_t odds =
         (is_first_heap ? 1 : one_in[request.kind]) * (1 + tour->heap.heap.size / SMALL_HEAP);
     bool is_drawn = random_next(&chooser->random) % odds == 0;
-    SituationId id = situation_of_call(&tour->heap.outline, &request, NULL, &tour->lessons);
+    SituationId id = situation_of_call(&tour->heap.outline, &request, (Choice){0}, &tour->lessons);
     if (is_drawn || !chooser->has_cases[id]) {
         requests_add(chooser->requests, request);
         chooser->has_cases[id] = true;

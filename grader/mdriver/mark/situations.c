@@ -31,9 +31,10 @@ const Situation *situation_named(const char *name) {
     return NULL;
 }
 
-static SituationId situation_of_malloc(const Outline *before, size_t needed, const Span *used,
+static SituationId situation_of_malloc(const Outline *before, size_t needed, const Choice *choice,
                                        const Lessons *lessons) {
     size_t smallest = lessons_smallest_block(lessons);
+    const Span *used = choice->block;
     bool was_fit = used != NULL && used->size >= needed;
     const Span *fit = was_fit ? used : tightest_fit(before, needed);
     if (fit != NULL && fit->size == needed) {
@@ -45,7 +46,8 @@ static SituationId situation_of_malloc(const Outline *before, size_t needed, con
     if (free_size_at(before, before->count - 1) > 0) {
         return MALLOC_GROW_MERGE;
     }
-    return round_up(needed, PAGE) - needed < smallest ? MALLOC_GROW_EXACT : MALLOC_GROW_SPLIT;
+    size_t growth = choice->growth > 0 ? choice->growth : round_up(needed, PAGE);
+    return growth < needed + smallest ? MALLOC_GROW_EXACT : MALLOC_GROW_SPLIT;
 }
 
 static SituationId situation_of_free(const Outline *before, size_t index) {
@@ -70,11 +72,11 @@ static SituationId situation_of_realloc(const Outline *before, size_t index, siz
     return tightest_fit(before, needed) != NULL ? REALLOC_INTO_HOLE : REALLOC_GROW_HEAP;
 }
 
-SituationId situation_of_call(const Outline *before, const Request *request, const Span *used,
+SituationId situation_of_call(const Outline *before, const Request *request, Choice choice,
                               const Lessons *lessons) {
     size_t needed = lessons_block_for(lessons, request->size);
     if (request->kind == REQUEST_MALLOC) {
-        return situation_of_malloc(before, needed, used, lessons);
+        return situation_of_malloc(before, needed, &choice, lessons);
     }
     size_t index = (size_t)(span_of_slot(before, request->slot) - before->spans);
     if (request->kind == REQUEST_FREE) {

@@ -1,12 +1,10 @@
-/* The allocator fills the heap with a row of blocks, and then frees up to three of them, in every
+/* The allocator fills the heap with a row of blocks, and then frees two or three of them, in every
  * order. Each heap on the way is visited: calls of all three functions are tried on it. */
 #include "mdriver/mark/internal.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
-
-#define MOST_FREES 3
 
 /* A slow allocator, or one with a huge heap, is marked on the cases that fit into these. */
 #define MOST_CPU_TIME (1500 * MILLISECOND)
@@ -18,7 +16,7 @@ enum {
     MEDIUM = 96,
     LARGE = 640, /* so large that an allocator which splits at all will split it */
     REST = 1,    /* as much as puts the row's last block at the end of the heap */
-    LONGEST_ROW = 6
+    LONGEST_ROW = 10
 };
 
 const size_t row_sizes[ROW_SIZE_COUNT] = {SMALL, MEDIUM, LARGE};
@@ -31,7 +29,8 @@ static const size_t rows[][LONGEST_ROW] = {
     {REST, MEDIUM, TINY, SMALL, MEDIUM, TINY},
     {MEDIUM, SMALL, TINY, LARGE, REST, SMALL},
     {TINY, PAGE, PAGE, PAGE, PAGE}, /* This one needs no split. */
-    {SMALL, REST, TINY, MEDIUM, SMALL, MEDIUM},
+    {SMALL, REST, TINY, MEDIUM, SMALL, MEDIUM, MEDIUM, TINY, TINY, SMALL},
+    {MEDIUM, TINY, MEDIUM, MEDIUM, SMALL, SMALL, TINY, SMALL, REST, MEDIUM},
     {TINY, TINY, SMALL, SMALL, MEDIUM, REST},
     {LARGE, TINY, MEDIUM},
 };
@@ -161,9 +160,9 @@ static void visit_long_row(Tour *tour, const Path *start, LongRow row) {
     for (uint32_t slot = 1; slot < row.count; slot += (uint32_t)row.freed_one_in) {
         requests_add(&requests, (Request){.kind = REQUEST_FREE, .slot = slot});
     }
-    Request huge = {.kind = REQUEST_MALLOC, .slot = (uint32_t)row.count + 1, .size = HUGE_BLOCK};
-    requests_add(&requests, huge);
-    visit(tour, follow_all(tour, start, &requests), 0);
+    const Path *path = follow_all(tour, start, &requests);
+    const Path *with_huge = trial_follow(tour, path, path_malloc(path, HUGE_BLOCK));
+    visit(tour, with_huge != NULL ? with_huge : path, 0);
     free(requests.items);
 }
 
@@ -177,7 +176,8 @@ Tour *tour_start(Judge *judge) {
 
 static void visit_rows(Tour *tour, const Path *start) {
     for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(tour); i++) {
-        visit(tour, build_row(tour, start, rows[i]), MOST_FREES);
+        bool is_long = rows[i][LONGEST_ROW - 1] != 0;
+        visit(tour, build_row(tour, start, rows[i]), is_long ? 2 : 3);
     }
     if (table_lacking_habits(&tour->table) != 0) {
         visit_long_row(tour, start, large_blocks);

@@ -19,11 +19,8 @@ typedef struct {
     Nearest nearest;
 } Trial;
 
-static bool is_doubtful(const Tour *tour, const Path *path) {
+static bool may_be_foreign(const Tour *tour, const Path *path) {
     const Replay *replay = &tour->runner.replay;
-    if (replay->walk.head_with_prev != 0) {
-        return true; /* The next call may trip over it, through no fault of its own. */
-    }
     if (!path->was_helped) {
         return false;
     }
@@ -38,7 +35,8 @@ bool trial_go_to(Tour *tour, const Path *path) {
     }
     sound_heap_take(&tour->heap, replay);
     tour->sortings = sortings_kept(&replay->walk, &replay->heap);
-    tour->here = (Visit){path, is_doubtful(tour, path)};
+    bool is_foreign = may_be_foreign(tour, path);
+    tour->here = (Visit){path, is_foreign, is_foreign || replay->walk.head_with_prev != 0};
     return true;
 }
 
@@ -68,8 +66,8 @@ static Call next_call(const Trial *trial) {
 
 static Deaths *deaths_like(const Trial *trial, size_t index) {
     Tour *tour = trial->tour;
-    SituationId id =
-        situation_of_call(&tour->heap.outline, &trial->requests[index], NULL, &tour->lessons);
+    SituationId id = situation_of_call(&tour->heap.outline, &trial->requests[index], (Choice){0},
+                                       &tour->lessons);
     return &tour->deaths[id][tour->here.is_doubtful];
 }
 

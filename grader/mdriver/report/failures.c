@@ -228,6 +228,11 @@ const TraceResult *leading_failure(const Grading *grading) {
     if (situation != NULL) {
         return &situation->shown;
     }
+    for (size_t i = 0; i < all->count; i++) {
+        if (!all->items[i].result->entry->trace.uses_realloc) {
+            return all->items[i].result; /* mm_realloc may only suffer from this. */
+        }
+    }
     return all->count > 0 ? all->items[0].result : NULL;
 }
 

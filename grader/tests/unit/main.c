@@ -41,6 +41,8 @@ int main(void) {
     add_ledger_tests(tests);
     add_replay_tests(tests);
     add_object_tests(tests);
+    add_nearest_tests(tests);
+    add_credit_tests(tests);
     add_score_tests(tests);
     Suite *suite = suite_create("grader");
     suite_add_tcase(suite, tests);

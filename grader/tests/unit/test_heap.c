@@ -1,59 +1,7 @@
-#include <stdlib.h>
-
 #include "base/memory.h"
-#include "mdriver/check/internal.h"
+#include "heaps.h"
+#include "mdriver/mark/internal.h"
 #include "unit.h"
-
-#define BASE HEAP_ADDRESS
-
-static void put(Replay *replay, size_t offset, size_t word) {
-    memcpy(replay->heap.bytes + offset, &word, WORD);
-}
-
-/* Builds a sound heap from sizes: above 0 for a used block, below for a free one. Its
- * memory has no byte to spare, so that ASan sees any read outside it. */
-static Replay build(const int sizes[], size_t count) {
-    Replay replay = {.heap = {.base = BASE, .size = 2 * WORD, .alignment = 8},
-                     .walk.list_count = 1,
-                     .ledger.live = allocate(count, sizeof(Payload))};
-    for (size_t i = 0; i < count; i++) {
-        replay.heap.size += (size_t)abs(sizes[i]);
-    }
-    replay.heap.bytes = allocate(replay.heap.size, 1);
-    size_t offset = WORD;
-    size_t last_free = 0;
-    size_t tag = PRECEDING_USED_BIT;
-    for (size_t i = 0; i < count; i++) {
-        size_t size = (size_t)abs(sizes[i]);
-        put(&replay, offset, size | tag | (sizes[i] > 0));
-        if (sizes[i] > 0) {
-            replay.ledger.live[replay.ledger.live_count++] =
-                (Payload){offset + WORD, size - WORD, (uint32_t)i + 1, 1};
-        } else {
-            put(&replay, last_free != 0 ? last_free + NEXT_FIELD : 0, BASE + offset);
-            put(&replay, offset + PREV_FIELD, last_free != 0 ? BASE + last_free : 0);
-            put(&replay, offset + size - WORD, size);
-            last_free = offset;
-        }
-        tag = sizes[i] > 0 ? PRECEDING_USED_BIT : 0;
-        offset += size;
-    }
-    put(&replay, offset, USED_BIT | tag);
-    return replay;
-}
-
-static const char *verdict(Replay *replay, Coalescing coalescing) {
-    Failure failure;
-    bool sound =
-        invariants_check(&replay->walk, &replay->heap, &replay->ledger, coalescing, &failure);
-    return sound ? "sound" : failure_kind(&failure);
-}
-
-static void discard(Replay *replay) {
-    free(replay->heap.bytes);
-    ledger_free(&replay->ledger);
-    walk_free(&replay->walk);
-}
 
 /* At offsets 0x8, 0x28, 0x50, 0x90, 0xb0 and 0xe0, with the marker at 0x100. */
 static const int sample[] = {32, 40, -64, 32, -48, 32};
@@ -121,63 +69,11 @@ START_TEST(each_damage_of_the_exam_breaks_the_heap) {
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
     const Damage *damage = damage_at(_i);
     if (damage->layout == LAYOUT_BLOCKINFO) {
-        ck_assert(
-            damage_inflict(_i, &(DamageTarget){replay.heap, &replay.walk, &replay.ledger, 0}));
+        ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.walk, NULL, 0}));
         const char *found = verdict(&replay, COALESCING_IMMEDIATE);
         ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damage->kind);
     }
     discard(&replay);
-}
-
-/* Or a right allocator would be blamed for the judge's mistake. */
-START_TEST(every_case_starts_from_a_sound_heap) {
-    Config config = config_defaults();
-    config.alignment = _i % 2 == 0 ? 8 : 16;
-    config.coalescing = _i / 2 == 0 ? COALESCING_IMMEDIATE : COALESCING_DEFERRED;
-    CaseList lists[SITUATION_COUNT];
-    cases_list_all(&config, lists);
-    Walk walk = {.list_count = 1};
-    for (CaseList *list = lists; list < lists + SITUATION_COUNT; list++) {
-        ck_assert_uint_ge(list->count, 24);
-        for (const Case *one = list->cases; one < list->cases + list->count; one++) {
-            MadeHeap made;
-            made_heap_write(&made, &one->plan, BASE);
-            Heap heap = {made.bytes, BASE, made.size, config.alignment};
-            Trace trace = case_as_trace(one);
-            Ledger ledger = ledger_start(&trace, MAX_MADE_HEAP);
-            Failure failure = {0};
-            ledger_begin(&ledger, 0);
-            ledger_finish(&ledger, &heap, 0, false, &failure);
-            ck_assert_msg(invariants_check(&walk, &heap, &ledger, config.coalescing, &failure),
-                          "%s", failure.message);
-            ledger_free(&ledger);
-            trace_free(&trace);
-        }
-        free(list->cases);
-    }
-    walk_free(&walk);
-}
-
-static Replay build_random(Random *random) {
-    int sizes[12];
-    size_t count = random_between(random, 1, COUNT_OF(sizes));
-    for (size_t i = 0; i < count; i++) {
-        bool may_be_free = i == 0 || sizes[i - 1] > 0;
-        sizes[i] = 8 * (int)random_between(random, 4, 12);
-        sizes[i] *= may_be_free && random_next(random) % 2 ? -1 : 1;
-    }
-    return build(sizes, count);
-}
-
-static size_t likely_word(const Replay *replay, size_t old, Random *random) {
-    size_t number = random_next(random);
-    size_t words[] = {number,
-                      old ^ (size_t)1 << number % 64,
-                      BASE + number % replay->heap.size,
-                      number % 256,
-                      0,
-                      -(number % 64)};
-    return words[random_next(random) % COUNT_OF(words)];
 }
 
 /* A header or a link may not change unnoticed; and no damage may lead the reader astray. */
@@ -210,6 +106,5 @@ void add_heap_tests(TCase *tests) {
     tcase_add_test(tests, the_first_two_blocks_must_be_merged_too);
     tcase_add_test(tests, a_size_must_be_large_enough_and_aligned);
     tcase_add_loop_test(tests, each_damage_of_the_exam_breaks_the_heap, 0, DAMAGE_COUNT);
-    tcase_add_loop_test(tests, every_case_starts_from_a_sound_heap, 0, 4);
     tcase_add_test(tests, random_damage_is_noticed_and_read_safely);
 }
