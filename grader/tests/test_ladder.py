@@ -28,8 +28,8 @@ def test_the_example_in_the_manual_is_true(desk):
     graded = RUNGS["slip in exact fit"].grade(desk)
     manual = (ROOT / "grader/docs/scoring.md").read_text()
     example = manual[manual.index("## An example"):manual.index("## Correctness")]
-    assert [name.split("-")[0] for name in graded.failed_situations] == [
-        "malloc"] * 3 + ["realloc"] * 3
+    assert [round(one["credit"], 2) for one in graded.result["situations"][:6]] == [
+        0.44, 0.44, 1, 0.33, 1, 1]
     for name, points in [*graded.parts.items(), ("Score", graded.result["score"])]:
         row = next(line for line in example.splitlines() if line.startswith(f"| {name} "))
         assert row.endswith(f"| {points:g} |")

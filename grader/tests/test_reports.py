@@ -143,7 +143,8 @@ REPORTS = {
         "*(size_t *)copy", "The first write that is wrong"),
     "a tag that a merge would have made right": (
         longhand(("    if ((cur->size_and_tags & TAG_PRECEDING_USED) == 0) {", "    if (0) {")), (),
-        "cur->size_and_tags = total | TAG_PRECEDING_USED;", "not merged with the free block before"),
+        "cur->size_and_tags = total | TAG_PRECEDING_USED;",
+        "not merged with the free block before"),
     "helpers in camelCase": (
         INSERTS_TWICE.replace("request_more_space", "requestMoreSpace").replace(
             "insert_free_block", "insertFreeBlock"), (), "if (block) insert",

@@ -89,11 +89,10 @@ static bool count_stretch(Growth *found, Replay *replay) {
 }
 
 Growth growth_measure(Judge *judge, const Trace *trace) {
-    Job job = judge_job(judge, trace);
     Replay replay;
     Growth found = {0};
     cpu_settle();
-    replay_start(&replay, judge, &job);
+    replay_check(&replay, judge, trace);
     while (trace->length <= MOST_REQUESTS && count_stretch(&found, &replay)) {
     }
     replay_stop(&replay, NULL);

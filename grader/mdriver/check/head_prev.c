@@ -16,13 +16,13 @@ void clear_head_prevs(const Replay *replay) {
 }
 
 /* Returns the request that left the prev that request `op` trips over, or else `op` itself. */
-static size_t find_cause(Judge *judge, const Job *job, size_t op) {
+static size_t find_cause(Judge *judge, const Trace *trace, size_t op) {
     Replay replay;
     Failure unused;
     size_t head = 0;
     size_t since = op;
     bool ok = true;
-    replay_start(&replay, judge, job);
+    replay_check(&replay, judge, trace);
     while (ok && replay.done < op) {
         replay.walk.head_with_prev = 0;
         ok = replay_advance(&replay, replay.done + 1, DEPTH_ADDRESSES, &unused);
@@ -39,15 +39,15 @@ static size_t find_cause(Judge *judge, const Job *job, size_t op) {
 }
 
 void blame_head_prev(Judge *judge, TraceResult *result) {
-    Job job = judge_job(judge, &result->entry->trace);
+    const Trace *trace = &result->entry->trace;
     size_t op = result->failure.op;
-    size_t cause = op <= SHORT_TRACE ? find_cause(judge, &job, op) : op;
+    size_t cause = op <= SHORT_TRACE ? find_cause(judge, trace, op) : op;
     if (cause == op) {
         return;
     }
     Replay replay;
     Failure found = {0};
-    replay_start(&replay, judge, &job);
+    replay_check(&replay, judge, trace);
     replay.walk.checks_head_prev = replay_advance(&replay, cause, DEPTH_ADDRESSES, &found);
     if (replay.walk.checks_head_prev &&
         !replay_advance(&replay, cause + 1, DEPTH_CONTENTS, &found)) {

@@ -60,10 +60,9 @@ static bool run_again(Replay *replay, size_t sound, const Failure *known, Failur
 static void find_first_bad_request(Judge *judge, TraceResult *result, size_t sound) {
     Failure *known = &result->failure;
     while (known->op > sound && known->fault != FAULT_TOO_SLOW) {
-        Job job = judge_job(judge, &result->entry->trace);
         Replay replay;
         Failure found;
-        replay_start(&replay, judge, &job);
+        replay_check(&replay, judge, &result->entry->trace);
         bool closer = !run_again(&replay, sound, known, &found) &&
                       (found.op < known->op || replay.sound > sound);
         sound = replay.sound;
@@ -79,10 +78,9 @@ static void find_first_bad_request(Judge *judge, TraceResult *result, size_t sou
 /* Damage can come and go between two checks of a long trace. So once it has failed, its first
  * requests are checked one by one: the earliest failure is the easiest to understand. */
 static void check_start_closely(Judge *judge, TraceResult *result, size_t *sound) {
-    Job job = judge_job(judge, &result->entry->trace);
     Replay replay;
     Failure found;
-    replay_start(&replay, judge, &job);
+    replay_check(&replay, judge, &result->entry->trace);
     bool failed = !run_short(&replay, smaller(result->failure.op, SHORT_TRACE), &found);
     if (failed) {
         result->failure = found;
@@ -104,10 +102,9 @@ static bool check_until(Replay *replay, size_t until, Failure *failure) {
 
 static bool run_whole(Replay *replay, Judge *judge, TraceResult *result) {
     const Trace *trace = &result->entry->trace;
-    Job job = judge_job(judge, trace);
     result->failure = (Failure){0};
-    replay_start(replay, judge, &job);
-    trace_peak(trace, job.heap_limit, &result->peak.request);
+    replay_check(replay, judge, &result->entry->trace);
+    trace_peak(trace, judge->config->heap_limit, &result->peak.request);
     if (!check_until(replay, result->peak.request + 1, &result->failure)) {
         return false;
     }

@@ -51,6 +51,11 @@ void replay_start(Replay *replay, Judge *judge, const Job *job) {
         .bytes = judge->arena.heap, .base = replay->worker.heap_base, .alignment = job->alignment};
 }
 
+void replay_check(Replay *replay, Judge *judge, const Trace *trace) {
+    Job job = judge_job(judge, trace);
+    replay_start(replay, judge, &job);
+}
+
 void replay_reuse(Replay *replay, const Job *job) {
     ledger_reuse(&replay->ledger, job->trace);
     replay->done = replay->sound = replay->largest_heap = 0;

@@ -48,6 +48,9 @@ void judge_stop_spare_worker(Judge *judge);
 /* Takes the spare worker if it suits the job, and starts a new one if not. */
 void replay_start(Replay *replay, Judge *judge, const Job *job);
 
+/* The same for a plain checked run of the submission, which is what most callers want. */
+void replay_check(Replay *replay, Judge *judge, const Trace *trace);
+
 /* Starts over, by worker_reuse. */
 void replay_reuse(Replay *replay, const Job *job);
 

@@ -2,6 +2,7 @@
  * only a few kinds count, and only close to the line that is blamed. */
 #include "mdriver/compile/internal.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,8 +10,8 @@ typedef enum {
     ON_THE_LINE,
     WITH_A_MISSING_WRITE, /* anywhere in the function: the statement may be that write */
     IN_THE_FUNCTION,
-    UNSET_IN_THE_FUNCTION,
-    UNSET_IF_NO_LINE /* The compiler is not sure, and is often wrong. */
+    SURELY_UNSET,
+    MAYBE_UNSET /* The compiler is not sure, and is often wrong. */
 } Reach;
 
 /* By words of gcc's or clang's message. */
@@ -18,8 +19,8 @@ static const struct {
     const char *words;
     Reach reach;
 } kinds[] = {
-    {"is used uninitialized", UNSET_IN_THE_FUNCTION},
-    {"is uninitialized when used", UNSET_IN_THE_FUNCTION},
+    {"is used uninitialized", SURELY_UNSET},
+    {"is uninitialized when used", SURELY_UNSET},
     {"parentheses around comparison", IN_THE_FUNCTION},
     {"has lower precedence than", IN_THE_FUNCTION},
     {"assignment used as truth value", IN_THE_FUNCTION},
@@ -35,7 +36,7 @@ static const struct {
     {"-Wmisleading-indentation", WITH_A_MISSING_WRITE},
     {"makes pointer from integer", WITH_A_MISSING_WRITE},
     {"integer to pointer conversion", WITH_A_MISSING_WRITE},
-    {"uninitialized", UNSET_IF_NO_LINE},
+    {"uninitialized", MAYBE_UNSET},
     {"-Wreturn-type", ON_THE_LINE},
     {"-Wint-conversion", ON_THE_LINE},
     {"to-int-cast", ON_THE_LINE},
@@ -44,16 +45,15 @@ static const struct {
     {"-Wimplicit-function", ON_THE_LINE},
 };
 
-static bool are_in_one_function(const char *source, unsigned line, unsigned other) {
+/* The name of the function that holds this line. It is empty if none does. */
+static Token function_holding(const char *source, unsigned line) {
     for (Definition function = tokens_next_definition(source); function.body != NULL;
          function = tokens_next_definition(function.end)) {
-        unsigned last = line_number(source, function.end);
-        if (line <= last || other <= last) {
-            unsigned first = line_number(source, function.name.start);
-            return line >= first && line <= last && other >= first && other <= last;
+        if (line <= line_number(source, function.end)) {
+            return line >= line_number(source, function.name.start) ? function.name : (Token){0};
         }
     }
-    return false;
+    return (Token){0};
 }
 
 /* The line of the source that a warning is about, or 0. */
@@ -69,12 +69,21 @@ static unsigned line_warned_of(const Submission *submission, const char *warning
     return 0;
 }
 
-static bool bears_on(const Submission *submission, unsigned line, Reach reach,
-                     const SourcePlace *place, Known known) {
-    if (reach == ON_THE_LINE || (reach == WITH_A_MISSING_WRITE && known != KNOWN_MISSING_WRITE)) {
-        return line == place->line;
+static bool bears_on(const SourcePlace *warned, Reach reach, const SourcePlace *place,
+                     Known known) {
+    bool is_in_function = strcmp(warned->function, place->function) == 0;
+    switch (reach) {
+    case WITH_A_MISSING_WRITE:
+        return known == KNOWN_MISSING_WRITE ? is_in_function : warned->line == place->line;
+    case IN_THE_FUNCTION:
+        return is_in_function;
+    case SURELY_UNSET:
+        return known == KNOWN_FUNCTION || is_in_function;
+    case MAYBE_UNSET:
+        return known == KNOWN_FUNCTION || warned->line == place->line;
+    default:
+        return warned->line == place->line;
     }
-    return are_in_one_function(submission->source.bytes, line, place->line);
 }
 
 /* The entry of `kinds` for this line of the compiler's output, or one past the last. */
@@ -86,26 +95,34 @@ static size_t kind_of_warning(const char *warning) {
     return kind;
 }
 
+/* Takes over `text`, and frees it if it has no bearing. */
+static Warning weigh_warning(const Submission *submission, char *text, const SourcePlace places[],
+                             size_t count, Known known) {
+    SourcePlace warned = {line_warned_of(submission, text), ""};
+    size_t kind = warned.line > 0 ? kind_of_warning(text) : COUNT_OF(kinds);
+    for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
+        Reach reach = kinds[kind].reach;
+        Token function = function_holding(submission->source.bytes, warned.line);
+        snprintf(warned.function, sizeof warned.function, "%.*s", (int)function.length,
+                 function.length > 0 ? function.start : "");
+        if (bears_on(&warned, reach, &places[i], known)) {
+            bool is_unset =
+                reach == SURELY_UNSET || (reach == MAYBE_UNSET && known == KNOWN_FUNCTION);
+            return (Warning){text, is_unset ? warned : (SourcePlace){0}};
+        }
+    }
+    free(text);
+    return (Warning){0};
+}
+
 Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
                      Known known) {
-    for (const char *at = text_string(&submission->diagnostics); *at != '\0';
-         at += strspn(at, "\n")) {
-        char *warning = copy_line(at);
-        unsigned line = line_warned_of(submission, warning);
-        size_t kind = line > 0 ? kind_of_warning(warning) : COUNT_OF(kinds);
-        Reach reach = kind < COUNT_OF(kinds) ? kinds[kind].reach : ON_THE_LINE;
-        if (reach == UNSET_IF_NO_LINE) {
-            reach = known == KNOWN_FUNCTION ? UNSET_IN_THE_FUNCTION : ON_THE_LINE;
-        }
-        for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
-            if (bears_on(submission, line, reach, &places[i], known)) {
-                SourcePlace unset = places[i];
-                unset.line = reach == UNSET_IN_THE_FUNCTION ? line : 0;
-                return (Warning){warning, unset};
-            }
-        }
-        at += strlen(warning);
-        free(warning);
+    Warning found = {0};
+    const char *at = text_string(&submission->diagnostics);
+    while (found.text == NULL && *at != '\0') {
+        found = weigh_warning(submission, copy_line(at), places, count, known);
+        at += strcspn(at, "\n");
+        at += strspn(at, "\n");
     }
-    return (Warning){0};
+    return found;
 }

@@ -43,11 +43,9 @@ static void add_case(Mark *mark, const Case *one, unsigned excused) {
     mark->credit +=
         passed ? 1 : CREDIT_FOR_ALL_STEPS * share_done(one->due, missed, one->misplaced);
 
-    bool is_first_failure = !passed && mark->failed == 1;
+    bool is_first = mark->shown == NULL || (!passed && mark->failed == 1);
     bool is_typical = passed == (mark->failed == 0);
-    if (mark->shown == NULL || is_first_failure) {
-        mark->shown = one;
-    } else if (is_typical && one->awkwardness < mark->shown->awkwardness) {
+    if (is_first || (is_typical && one->awkwardness < mark->shown->awkwardness)) {
         mark->shown = one;
     }
 }

@@ -59,11 +59,11 @@ static Span enter_failure(Tour *tour, const Call *call, Case *one, Nearest *near
     one->misplaced = nearest->misplaced;
     bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
                             call->result - call->after.base - nearest->given.offset <= WORD;
-    if (!meant_that_block) {
-        return (Span){0};
+    if (meant_that_block) {
+        habits_note(one, call, &nearest->given, nearest->outline.count, &tour->lessons);
     }
-    habits_note(one, call, &nearest->given, nearest->outline.count, &tour->lessons);
-    return nearest->given;
+    bool worked_on_it = (one->due & ~one->missed) != 0;
+    return meant_that_block || worked_on_it ? nearest->given : (Span){0};
 }
 
 Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {

@@ -192,25 +192,31 @@ static bool is_unwritten(const Grading *grading, const TraceResult *result) {
     return situation != NULL && situation->mark.is_unwritten;
 }
 
-static bool fails_more_often(const Mark *one, const Mark *other) {
-    return one->failed * other->cases > 2 * other->failed * one->cases;
+/* For two failing situations, of which `earlier` comes first in the table. */
+static bool is_better_to_show(const SituationResult *later, const SituationResult *earlier) {
+    if (later->mark.is_doubtful != earlier->mark.is_doubtful) {
+        return earlier->mark.is_doubtful;
+    }
+    if (later->situation->function != earlier->situation->function) {
+        return false;
+    }
+    bool has_line = later->shown.failure.source.line != 0;
+    if (has_line != (earlier->shown.failure.source.line != 0)) {
+        return has_line;
+    }
+    /* It fails more than twice as often. */
+    return later->mark.failed * earlier->mark.cases > 2 * earlier->mark.failed * later->mark.cases;
 }
 
-/* Students may write the functions in any order, so one that has been begun comes first. Of its
- * situations the first is shown, unless another fails far more often. NULL if there is none. */
+/* Students may write the functions in any order, so one that has been begun comes first. */
 static const SituationResult *leading_situation(const SituationResults *all) {
     const SituationResult *leading = NULL;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        RequestKind function = one->situation->function;
-        bool is_begun = !one->mark.is_unwritten && function != REQUEST_REALLOC;
+        bool is_begun = !one->mark.is_unwritten && one->situation->function != REQUEST_REALLOC;
         if (one->shown.verdict != TRACE_FAILED || !is_begun) {
             continue;
         }
-        bool is_certain_first =
-            leading != NULL && leading->mark.is_doubtful && !one->mark.is_doubtful;
-        bool is_of_same_function = leading != NULL && leading->situation->function == function;
-        if (leading == NULL || is_certain_first ||
-            (is_of_same_function && fails_more_often(&one->mark, &leading->mark))) {
+        if (leading == NULL || is_better_to_show(one, leading)) {
             leading = one;
         }
     }

@@ -154,10 +154,9 @@ void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json)
 
     Recorder recorder = {.out = &json->text};
     Replay *replay = &recorder.replay;
-    Job job = judge_job(judge, trace);
     Failure failure;
     cpu_settle();
-    replay_start(replay, judge, &job);
+    replay_check(replay, judge, trace);
     if (!replay_advance(replay, first, DEPTH_ADDRESSES, &failure)) {
         fatal("the trace failed at request %zu this time, so the allocator does not act the same "
               "from run to run",
