@@ -3,7 +3,7 @@
 DEFAULT_MM := solution/mm.c
 CLEAN := malloclab-*.tar.gz malloclab-*.zip autograde.tar autograde-Makefile
 PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE LATE SCALE OVERWRITE SIMILAR ALLOW_UNSAFE STUDENTS
-ALSO_KNOWN := PYTHON SYSTEM_PYTHON PYTEST_FLAGS PREFIX DESTDIR
+ALSO_KNOWN := PYTHON SYSTEM_PYTHON PYTEST_FLAGS SECONDS TARGET PREFIX DESTDIR
 PYTHON ?= python3
 MMLAB = exec $(PYTHON) grader/mmlab/launcher.py
 
@@ -36,7 +36,7 @@ To take it elsewhere:
   make dist                 a source tarball, for staff
 To change the kit:
   make skeleton             derive handout/mm.c again, after changing solution/mm.c
-  make test | test-all | lint | bench | screenshot | clean
+  make test | test-all | fuzz | lint | bench | screenshot | clean
 endef
 
 help:

@@ -16,8 +16,8 @@ KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_C
 # The few files that a grading spends its time in are compiled apart, and are optimised.
 # No two files that are compiled as one may share a static name.
 BUSY_input := $(addprefix grader/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
-BUSY_check := grader/protocol/pattern.c \
-    $(addprefix grader/mdriver/check/,blocks.c invariants.c ledger.c lists.c replay.c)
+BUSY_check := grader/protocol/pattern.c grader/mdriver/run/channel.c \
+    $(addprefix grader/mdriver/check/,blocks.c heap.c invariants.c ledger.c lists.c replay.c)
 BUSY_mark := $(addprefix grader/mdriver/mark/,lessons.c outline.c situations.c)
 BUSY := $(BUSY_input) $(BUSY_check) $(BUSY_mark)
 folders = $(1:%=$(BUILD)/folders/%.o)

@@ -85,7 +85,7 @@ bool landlock_enter(const char *folder, const char *const programs[]) {
     uint64_t handled = ALL_RIGHTS | truncate;
     int rules = (int)syscall(CALL_CREATE_RULESET, &handled, sizeof handled, 0);
     allow_prefix(rules, "/usr");
-    allow_matches(rules, "", "{bin,lib,lib64,etc/ld.so.cache,nix/store}");
+    allow_matches(rules, "", "{bin,lib,lib64,etc/ld.so.cache,etc/clang,nix/store}");
     for (; *programs != NULL; programs++) {
         allow_program(rules, *programs);
     }

@@ -109,9 +109,15 @@ void scratch_write(const char *name, const Text *contents, mode_t mode) {
     char *path = format("%s/%s", scratch_folder(), name);
     unlink(path);
     int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    if (fd < 0 || write(fd, text_string(contents), contents->length) != (ssize_t)contents->length ||
-        fchmod(fd, mode) != 0 || close(fd) != 0) {
-        fatal("cannot write %s: %s", path, strerror(errno));
+    bool ok = fd >= 0;
+    for (size_t done = 0; ok && done < contents->length;) {
+        ssize_t count = write(fd, contents->bytes + done, contents->length - done);
+        ok = count > 0;
+        done += (size_t)count;
+    }
+    if (!ok || fchmod(fd, mode) != 0 || close(fd) != 0) {
+        fatal("cannot write %s: %s. %s", path, strerror(errno),
+              errno == EFBIG ? "Raise ulimit -f" : "Check TMPDIR and ulimit -a");
     }
     free(path);
 }

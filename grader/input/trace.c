@@ -24,6 +24,7 @@ void trace_add(Trace *trace, Request request, uint32_t line) {
     trace->lines = reserve(trace->lines, &trace->line_capacity, at + 1, sizeof line);
     trace->requests[at] = request;
     trace->lines[at] = line;
+    trace->has_sparse_requests |= request.if_room;
     trace->uses_realloc |= request.kind == REQUEST_REALLOC;
 }
 
@@ -49,7 +50,7 @@ size_t trace_peak(const Trace *trace, size_t heap_limit, size_t *peak_request) {
         if (request->kind == REQUEST_INIT) {
             live = 0;
             last_init = i;
-        } else if (request->size <= heap_limit && !request->no_growth) {
+        } else if (request->size <= heap_limit && !request->no_growth && !request->if_room) {
             live += request->size - (set_by[request->slot] > last_init ? sizes[request->slot] : 0);
             sizes[request->slot] = request->size;
             set_by[request->slot] = i;
@@ -84,8 +85,10 @@ static void write_request(const Request *request, Text *out) {
     } else if (request->kind == REQUEST_FREE) {
         text_add(out, "f %ld\n", id);
     } else {
-        text_add(out, "%c %ld %zu%s\n", request->kind == REQUEST_MALLOC ? 'a' : 'r', id,
-                 request->size, request->no_growth ? " nogrow" : "");
+        static const char *const fillings[] = {"", " zeros", " headers"};
+        text_add(out, "%c %ld %zu", request->kind == REQUEST_MALLOC ? 'a' : 'r', id, request->size);
+        text_add(out, "%s%s%s\n", request->no_growth ? " nogrow" : "",
+                 request->if_room ? " ifroom" : "", fillings[request->filling]);
     }
 }
 

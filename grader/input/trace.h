@@ -16,7 +16,7 @@ typedef struct {
     size_t length;     /* of both arrays: one more than the file has requests */
     size_t *ids;       /* of each slot, as the file names it */
     size_t slot_count;
-    bool uses_realloc;
+    bool uses_realloc, has_sparse_requests;
     Mend *mends; /* only in the case of a situation, if an earlier call of it went wrong */
     size_t mend_count;
     Text warnings; /* one line for each kind of problem found in the file */

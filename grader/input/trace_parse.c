@@ -154,12 +154,27 @@ static bool parse_arguments(TraceParser *parser, Request *request, char **line) 
         (request->kind != REQUEST_FREE && !parse_size(parser, line, &request->size))) {
         return false;
     }
-    if (request->kind != REQUEST_FREE && strcasecmp(trim(*line), "nogrow") == 0) {
-        request->no_growth = true;
-        next_word(line);
-    }
     request->slot = slot_for(parser, id);
     return update_id_state(parser, request, id);
+}
+
+/* Returns false if it is none of the words that may follow a size. */
+static bool parse_option(Request *request, const char *word) {
+    if (request->kind != REQUEST_MALLOC && request->kind != REQUEST_REALLOC) {
+        return false;
+    }
+    if (strcasecmp(word, "nogrow") == 0) {
+        request->no_growth = true;
+    } else if (strcasecmp(word, "ifroom") == 0) {
+        request->if_room = true;
+    } else if (strcasecmp(word, "zeros") == 0) {
+        request->filling = FILLING_ZEROS;
+    } else if (strcasecmp(word, "headers") == 0) {
+        request->filling = FILLING_HEADERS;
+    } else {
+        return false;
+    }
+    return true;
 }
 
 static bool parse_request(TraceParser *parser, char *line) {
@@ -181,12 +196,14 @@ static bool parse_request(TraceParser *parser, char *line) {
     Request request = {.kind = (uint8_t)(letter - letters)};
     if (request.kind == REQUEST_INIT) {
         parser->init_line = lines->number;
+        request.if_room = parser->trace->has_sparse_requests; /* Such a trace starts many heaps. */
     } else if (!parse_arguments(parser, &request, &line)) {
         return false;
     }
-    const char *extra = next_word(&line);
-    if (extra != NULL) {
-        return lines_fail(lines, "unexpected '%.40s' after the request", extra);
+    for (const char *extra = next_word(&line); extra != NULL; extra = next_word(&line)) {
+        if (!parse_option(&request, extra)) {
+            return lines_fail(lines, "unexpected '%.40s' after the request", extra);
+        }
     }
     trace_add(parser->trace, request, lines->number);
     return true;

@@ -13,6 +13,7 @@
 #define HOOK(symbol, name, ...)                                                                    \
     void name(__VA_ARGS__) __asm__(symbol);                                                        \
     void name(__VA_ARGS__)
+#define ALIAS(symbol, target) __asm__(".globl " symbol "\n.set " symbol ", " target)
 extern const char library_start[] __asm__("__ehdr_start") __attribute__((visibility("hidden")));
 extern const char library_end[] __asm__("_end") __attribute__((visibility("hidden")));
 void *real_memmove(void *to, const void *from, size_t size) __asm__("__real_memmove");
@@ -40,13 +41,25 @@ static Trail *trail_if_failing(void) {
     return trail->request == mailbox()->done || trail->request == EVERY_REQUEST ? trail : NULL;
 }
 
+/* On arm64, a function may sign its return address in the upper bits. */
+static const char *return_address_of(const Frame *frame) {
+#if defined(__aarch64__)
+    register const char *address __asm__("x30") = frame->return_address;
+    __asm__("hint 7" : "+r"(address)); /* xpaclri, which older CPUs skip */
+    return address;
+#else
+    return frame->return_address;
+#endif
+}
+
 static Chain chain_from(const Frame *frame) {
     Chain chain = {0};
     for (size_t i = 0; i < MAX_CHAIN; i++, frame = frame->outer) {
-        if (frame->return_address < library_start || frame->return_address >= library_end) {
+        const char *address = return_address_of(frame);
+        if (address < library_start || address >= library_end) {
             break;
         }
-        chain.returns[i] = (uint32_t)(frame->return_address - library_start);
+        chain.returns[i] = (uint32_t)(address - library_start);
         if ((uintptr_t)frame->outer - (uintptr_t)frame > NEAR) {
             break; /* The allocator has overwritten its own stack. */
         }
@@ -65,7 +78,7 @@ static size_t word_at(uintptr_t address) {
 static void note_writer(Trail *trail, size_t offset, const Frame *frame) {
     trail->writers[offset / WORD % WRITERS_KEPT] =
         (Writer){(uint32_t)(offset / WORD + 1), (uint32_t)mailbox()->done,
-                 (uint32_t)(frame->return_address - library_start)};
+                 (uint32_t)(return_address_of(frame) - library_start)};
 }
 
 /* A loop that copies bytes or words becomes one store, as a call of memcpy is. */
@@ -204,6 +217,66 @@ void *on_fill(void *to, int byte, size_t size) {
     return real_memset(to, byte, size);
 }
 
+HOOK("__wrap_bzero", on_bzero, void *to, size_t size) {
+    note_range(to, size, true, false, HERE);
+    real_memset(to, 0, size);
+}
+
+HOOK("__wrap_bcopy", on_bcopy, const void *from, void *to, size_t size) {
+    note_range(to, size, true, true, HERE);
+    real_memmove(to, from, size);
+}
+
+/* An allocator has one thread, so an atomic operation is a plain one. */
+#define ATOMIC_HOOK(bits, name, new_value)                                                         \
+    uint##bits##_t on_##name##bits(uint##bits##_t *at,                                             \
+                                   uint##bits##_t value) __asm__("__tsan_atomic" #bits "_" #name); \
+    uint##bits##_t on_##name##bits(uint##bits##_t *at, uint##bits##_t value) {                     \
+        note_range(at, sizeof *at, true, false, HERE);                                             \
+        uint##bits##_t old = *at;                                                                  \
+        *at = (new_value);                                                                         \
+        return old;                                                                                \
+    }
+
+#define ATOMIC_HOOKS(bits)                                                                         \
+    ATOMIC_HOOK(bits, store, value)                                                                \
+    ATOMIC_HOOK(bits, exchange, value)                                                             \
+    ATOMIC_HOOK(bits, fetch_add, old + value)                                                      \
+    ATOMIC_HOOK(bits, fetch_sub, old - value)                                                      \
+    ATOMIC_HOOK(bits, fetch_and, (old & value))                                                    \
+    ATOMIC_HOOK(bits, fetch_or, old | value)                                                       \
+    ATOMIC_HOOK(bits, fetch_xor, old ^ value)                                                      \
+    ATOMIC_HOOK(bits, fetch_nand, ~(old & value))                                                  \
+    uint##bits##_t on_load##bits(const uint##bits##_t *at) __asm__("__tsan_atomic" #bits "_load"); \
+    uint##bits##_t on_load##bits(const uint##bits##_t *at) {                                       \
+        note_range(at, sizeof *at, false, false, HERE);                                            \
+        return *at;                                                                                \
+    }                                                                                              \
+    uint##bits##_t on_swap##bits(uint##bits##_t *at, uint##bits##_t expected,                      \
+                                 uint##bits##_t value) __asm__("__tsan_atomic" #bits               \
+                                                               "_compare_exchange_val");           \
+    uint##bits##_t on_swap##bits(uint##bits##_t *at, uint##bits##_t expected,                      \
+                                 uint##bits##_t value) {                                           \
+        note_range(at, sizeof *at, true, false, HERE);                                             \
+        return __sync_val_compare_and_swap(at, expected, value);                                   \
+    }                                                                                              \
+    int on_test_and_swap##bits(uint##bits##_t *at, uint##bits##_t *expected,                       \
+                               uint##bits##_t value) __asm__("__tsan_atomic" #bits                 \
+                                                             "_compare_exchange_strong");          \
+    int on_test_and_swap##bits(uint##bits##_t *at, uint##bits##_t *expected,                       \
+                               uint##bits##_t value) {                                             \
+        note_range(at, sizeof *at, true, false, HERE);                                             \
+        return __atomic_compare_exchange_n(at, expected, value, false, __ATOMIC_RELAXED,           \
+                                           __ATOMIC_RELAXED);                                      \
+    }                                                                                              \
+    ALIAS("__tsan_atomic" #bits "_compare_exchange_weak",                                          \
+          "__tsan_atomic" #bits "_compare_exchange_strong");
+
+ATOMIC_HOOKS(8)
+ATOMIC_HOOKS(16)
+ATOMIC_HOOKS(32)
+ATOMIC_HOOKS(64)
+
 /* Steps are counted in windows that double in length, and the last whole window is kept. So
  * however long the work before an endless loop takes, it ends up outside the window. */
 static void note_loop_step(Trail *trail, const Frame *frame) {
@@ -279,9 +352,13 @@ HOOK("__tsan_func_exit", on_function_exit, void) {
 HOOK("__tsan_init", on_nothing, void) {
 }
 
-#define ALIAS(symbol, target) __asm__(".globl " symbol "\n.set " symbol ", " target)
 ALIAS("__tsan_func_entry", "__tsan_init");
 ALIAS("__wrap_memcpy", "__tsan_memcpy");
 ALIAS("__wrap_memmove", "__tsan_memcpy");
 ALIAS("__tsan_memmove", "__tsan_memcpy");
 ALIAS("__wrap_memset", "__tsan_memset");
+ALIAS("__mm_memcpy", "__tsan_memcpy");
+ALIAS("__mm_memmove", "__tsan_memcpy");
+ALIAS("__mm_memset", "__tsan_memset");
+ALIAS("__tsan_atomic_thread_fence", "__tsan_init");
+ALIAS("__tsan_atomic_signal_fence", "__tsan_init");

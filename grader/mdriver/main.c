@@ -1,8 +1,10 @@
 /* mdriver: reads its input, hands it to the pipeline, and reports. */
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "base/memory.h"
@@ -21,6 +23,9 @@ static Options options;
 static Kit kit;
 static Grading grading;
 static const Platform *platform;
+
+/* Held from the start, so that even running out of descriptors can be reported. */
+static int spare_descriptor = -1;
 
 static int report(void) {
     static const int statuses[] = {[VERDICT_PASS] = 0,
@@ -46,6 +51,7 @@ static int report(void) {
 }
 
 static void report_error(const char *message) {
+    close(spare_descriptor);
     grading.verdict = VERDICT_ERROR;
     grading.found.trace_count = grading.found.situations.count = 0;
     grading.score = score_nothing(&grading.config, "nothing was graded");
@@ -118,7 +124,9 @@ static void load_traces(const char *config_path, const char *seed) {
     if (options.only != NULL) {
         require(suite_select(suite, options.only, &error), &error);
     } else if (options.task == TASK_CHECK && options.trace_count == 0) {
+        size_t all = suite->count;
         suite_drop_scored(suite);
+        grading.workloads_left_out = all > suite->count;
     }
     for (size_t i = 0; i < suite->count; i++) {
         refuse_to_overwrite(suite->entries[i].path);
@@ -174,7 +182,9 @@ int main(int argc, char **argv) {
     signal(SIGCHLD, SIG_DFL); /* If our parent ignored it, we could not learn how a worker ended. */
     signal(SIGXFSZ, SIG_IGN); /* A file that is too large is then an error that we can report. */
     grading.config = config_defaults();
+    spare_descriptor = open("/dev/null", O_RDONLY | O_CLOEXEC);
     fatal_set_handler(report_error);
+    crashes_watch();
     Error error;
     bool usable = options_parse(&options, argc, argv, &error);
     grading.unscored = options.task != TASK_GRADE;

@@ -60,6 +60,25 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
  * the first that fails. Returns the exit status. */
 int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options);
 
+/* ---- deadline.c ---- */
+
+typedef struct {
+    int64_t wall, worked;
+} Stopwatch;
+
+Stopwatch stopwatch_start(void);
+
+/* Fatal if the judge's deadline has passed, and the machine's load may be why. */
+void require_fair_deadline(Judge *judge, Stopwatch since);
+
+/* ---- crashes.c ----
+ * Makes a crash of the judge itself a fatal error like any other, so that it gets its JSON. */
+
+void crashes_watch(void);
+
+/* Each further thread calls this when it starts. */
+void crashes_watch_thread(void);
+
 /* ---- sharing.c ----
  * Checks on two CPUs at once, where there are two. */
 

@@ -84,11 +84,18 @@ static void judge_workloads_despite_debugging(Judge *judge, Grading *grading) {
 
 static void measure_and_score(Judge *judge, Grading *grading) {
     Findings *found = &grading->found;
+    Stopwatch measuring = stopwatch_start();
     bool measures = grading->config.checkpoint == SWITCH_OFF && !grading->was_silenced;
     if (measures && grading->config.speed_method == SPEED_COUNTED) {
         counting_run(judge, found->traces, found->trace_count);
     } else if (measures) {
         grading->steadiness = timing_run(judge, found, grading->times_in_full);
+    }
+    for (size_t i = 0; i < found->trace_count; i++) {
+        const Failure *failure = &found->traces[i].failure;
+        if (failure->while_timed && failure->fault == FAULT_TOO_SLOW) {
+            require_fair_deadline(judge, measuring);
+        }
     }
     grading->score = score_compute(&grading->config, found);
 }
@@ -121,7 +128,8 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
     Judge judge;
     start_judging(&judge, grading, kit);
     Findings *found = &grading->found;
-    int64_t start = clock_now();
+    Stopwatch checking = stopwatch_start();
+    int64_t start = checking.wall;
     int64_t allowed = (int64_t)seconds * SECOND;
     judge.deadline = seconds > 0 ? start + (int64_t)(CHECKING_SHARE * (double)allowed) : 0;
     size_t short_count = smaller(1, grading->suite.count);
@@ -134,6 +142,7 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
         judge_workloads_despite_debugging(&judge, grading);
     }
     share_work(&judge, &(Work){grading, .next = found->trace_count, .end = grading->suite.count});
+    require_fair_deadline(&judge, checking);
     judge.deadline = seconds > 0 ? start + allowed : 0;
     if (found->trace_count == 1 && found->traces->verdict == TRACE_PASSED &&
         found->traces->entry->scored) {

@@ -1,5 +1,8 @@
 /* A second thread has a judge of its own, with its own arena and workers. The two take traces from
- * one list. Each writes only the results of what it has taken. */
+ * one list. Each writes only the results of what it has taken.
+ *
+ * No verdict may depend on which thread took a trace. So both wait only briefly for a request, and
+ * a trace that seems to hang is judged again afterwards, in the order of the list. */
 #include "mdriver/mdriver.h"
 
 #include <pthread.h>
@@ -13,6 +16,8 @@ typedef struct {
     Judge judge;
     Work *work;
 } Second;
+
+static const Patience hurried = {.is_short = true};
 
 static void judge_functions(Judge *judge, const Work *work) {
     Grading *grading = work->grading;
@@ -32,6 +37,8 @@ static void judge_functions(Judge *judge, const Work *work) {
 
 static void judge_traces(Judge *judge, Work *work, bool shows_progress) {
     Grading *grading = work->grading;
+    Patience own = judge->patience;
+    judge->patience = hurried;
     for (size_t i = work->next++; i < work->end; i = work->next++) {
         TraceResult *result = &grading->found.traces[i];
         result->entry = &grading->suite.entries[i];
@@ -40,10 +47,23 @@ static void judge_traces(Judge *judge, Work *work, bool shows_progress) {
         }
         judge_trace(judge, result);
     }
+    judge->patience = own;
+}
+
+static void judge_hangs_again(Judge *judge, const Work *work, size_t first) {
+    for (size_t i = first; i < work->end; i++) {
+        TraceResult *result = &work->grading->found.traces[i];
+        bool would_wait_longer = patience_in_time(judge->patience) > patience_in_time(hurried);
+        if (result->failure.fault == FAULT_HANG && would_wait_longer) {
+            progress_show(result->entry->name, i, work->grading->suite.count);
+            judge_trace(judge, result);
+        }
+    }
 }
 
 static void *run_second(void *argument) {
     Second *second = argument;
+    crashes_watch_thread();
     judge_functions(&second->judge, second->work);
     judge_traces(&second->judge, second->work, false);
     judge_stop_spare_worker(&second->judge); /* A worker ends with the thread that started it. */
@@ -61,6 +81,7 @@ void share_work(Judge *judge, Work *work) {
     Second second = {*judge, work};
     pthread_t thread;
     bool is_shared = false;
+    size_t first = work->next;
     cpu_release();
     if (is_worth_sharing(judge, work)) {
         pattern_prepare();
@@ -80,7 +101,8 @@ void share_work(Judge *judge, Work *work) {
         arena_destroy(&second.judge.arena);
         judge->saw_a_death |= second.judge.saw_a_death;
         judge->largest_at_death = larger(judge->largest_at_death, second.judge.largest_at_death);
-        judge->patience = judge->patience != 0 ? judge->patience : second.judge.patience;
+        judge->patience = second.judge.patience; /* as the situations have left it */
     }
+    judge_hangs_again(judge, work, first);
     work->grading->found.trace_count = work->end;
 }

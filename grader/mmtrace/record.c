@@ -48,7 +48,7 @@ static uint32_t take(uint32_t *slot) {
 static void add(Translator *translator, RequestKind kind, uint32_t slot, size_t size) {
     translator->was_cut |= translator->trace->length > translator->limit;
     if (!translator->was_cut) {
-        trace_add(translator->trace, (Request){size, slot, (uint8_t)kind, false}, 0);
+        trace_add(translator->trace, (Request){size, slot, .kind = (uint8_t)kind}, 0);
     }
 }
 

@@ -12,7 +12,7 @@
 
 typedef struct {
     size_t size;
-    size_t request; /* the request whose pattern fills the payload */
+    Pattern pattern;
 } Contents;
 
 static volatile Mailbox *mailbox;
@@ -129,12 +129,12 @@ void run_timed(size_t until) {
 }
 
 static void fill_last_payload(void) {
-    pattern_fill(pointers[unfilled], contents[unfilled].size, contents[unfilled].request);
+    pattern_fill(pointers[unfilled], contents[unfilled].size, contents[unfilled].pattern);
     unfilled = NULL_SLOT;
 }
 
 static bool has_pattern(const void *payload, Contents expected) {
-    return pattern_mismatch(payload, expected.size, expected.request) == expected.size;
+    return pattern_mismatch(payload, expected.size, expected.pattern) == expected.size;
 }
 
 static bool is_well_placed(uintptr_t address, size_t size) {
@@ -178,7 +178,7 @@ static void run_and_mend(size_t number) {
     }
     next_mend = cases_mend(next_mend, end_of_mends(), &results[number]);
     pointers[request->slot] = (void *)results[number];
-    contents[request->slot] = (Contents){request->size, number};
+    contents[request->slot] = (Contents){request->size, pattern_of(request, number)};
     unfilled = request->slot;
     mailbox->done = number + 1;
 }
@@ -193,6 +193,7 @@ static bool run_one_checked(size_t number) {
     }
     fill_last_payload();
     mailbox->heap.refused = false;
+    heap_set_sparse(request->if_room);
     if (next_mend < end_of_mends() && next_mend->request == number) {
         run_and_mend(number);
         return true;
@@ -208,7 +209,7 @@ static bool run_one_checked(size_t number) {
     if (result == 0) {
         return false;
     }
-    contents[slot] = (Contents){request->size, number};
+    contents[slot] = (Contents){request->size, pattern_of(request, number)};
     unfilled = slot;
     return is_well_placed(result, request->size) && has_pattern(pointers[slot], old);
 }

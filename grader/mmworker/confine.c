@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/random.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
@@ -17,15 +18,15 @@
 #include "host/landlock.h"
 #include "host/seccomp.h"
 
-/* An upper bound on the size of the code of libc's mmap. */
-#define MMAP_CODE_BYTES 256
+/* An upper bound on the size of the code of libc's mmap, or of its brk. */
+#define WRAPPER_CODE_BYTES 256
 
 static volatile CrashInfo *forbidden_call;
 static int library_fd = -1;
 /* The library's path for the unprivileged user, who may lack access to its parent folders. */
 static char *unprivileged_path;
 static bool has_filter, is_counted;
-static uintptr_t heap_start;
+static uintptr_t heap_start, libc_break;
 static size_t heap_span;
 
 static void set_result(void *context, long result) {
@@ -36,6 +37,10 @@ static void set_result(void *context, long result) {
 #endif
 }
 
+static bool is_made_by(const siginfo_t *info, uintptr_t function) {
+    return (uintptr_t)info->si_call_addr - function < WRAPPER_CODE_BYTES;
+}
+
 /* The kernel has already blocked the system call. This handler only chooses between giving the
  * call a result and killing the worker. */
 static void on_forbidden_call(int signal, siginfo_t *info, void *context) {
@@ -43,9 +48,10 @@ static void on_forbidden_call(int signal, siginfo_t *info, void *context) {
     if (call == SYS_openat && library_fd >= 0) {
         set_result(context, library_fd);
         library_fd = -1;
-    } else if (call == SYS_mmap &&
-               (uintptr_t)info->si_call_addr - (uintptr_t)mmap < MMAP_CODE_BYTES) {
-        set_result(context, -ENOMEM); /* A failed assert asks for a page, but works without. */
+    } else if (call == SYS_mmap && is_made_by(info, (uintptr_t)mmap)) {
+        set_result(context, -ENOMEM); /* assert and qsort ask for memory, but work without. */
+    } else if (call == SYS_brk && is_made_by(info, (uintptr_t)brk)) {
+        set_result(context, (long)libc_break); /* The break has not moved, which means no. */
     } else {
         forbidden_call->signal = signal;
         forbidden_call->call = call;
@@ -84,6 +90,10 @@ void confine(Mailbox *mailbox, const char *library_path) {
     heap_span = mailbox->heap.limit;
     has_filter = mailbox->guards[GUARD_CALLS];
     is_counted = mailbox->is_counted;
+    /* A new glibc maps memory for the first call, with signals blocked, which no filter survives.
+     */
+    ssize_t unused = getrandom(&(char){0}, 1, GRND_NONBLOCK);
+    (void)unused;
     if (is_counted) {
         if (has_filter) {
             require(seccomp_enter(FILTER_COUNTED_LOADING, heap_start, heap_span), "set up seccomp");
@@ -116,6 +126,7 @@ void *confine_load(const char *library_path) {
 }
 
 void confine_further(void) {
+    libc_break = (uintptr_t)sbrk(0);
     if (has_filter) {
         require(seccomp_enter(is_counted ? FILTER_COUNTED_RUNNING : FILTER_RUNNING, heap_start,
                               heap_span),
@@ -130,8 +141,9 @@ void confine_and_count(const Mailbox *mailbox, const char *valgrind, const char 
     require(dup2(open(COUNT_FILE, O_WRONLY | O_APPEND | O_CLOEXEC), STDIN_FILENO) == STDIN_FILENO,
             "open the file for the counts");
     if (mailbox->guards[GUARD_FILES]) {
-        require(landlock_enter(".", (const char *[]){valgrind, "/proc/self", NULL}),
-                "set up Landlock");
+        require(
+            landlock_enter(".", (const char *[]){valgrind, "/proc/self", "/proc/cpuinfo", NULL}),
+            "set up Landlock");
     }
     drop_privileges(mailbox);
     execle(valgrind, valgrind, "--tool=callgrind", "--quiet", "--vgdb=no",

@@ -7,6 +7,10 @@
 
 #include "base/error.h"
 
+/* SA_EXPOSE_TAGBITS, which older headers lack. Without it, arm64 clears the top byte of an address.
+ * A kernel that does not know it ignores it. */
+#define KEEP_TOP_BYTE 0x800
+
 static volatile CrashInfo *crash_info;
 sigjmp_buf *volatile crash_escape;
 
@@ -39,7 +43,7 @@ void crash_info_install_handlers(CrashInfo *shared) {
         fatal("cannot set up a stack for signals: %s", strerror(errno));
     }
     struct sigaction action = {.sa_sigaction = on_signal,
-                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | KEEP_TOP_BYTE};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         if (sigaction(signals[i], &action, NULL) != 0) {
             fatal("cannot handle signal %d: %s", signals[i], strerror(errno));

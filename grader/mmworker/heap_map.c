@@ -10,7 +10,7 @@
 #include "base/memory.h"
 
 static volatile HeapState *heap;
-static bool guarded;
+static bool guarded, is_sparse;
 static size_t step;
 
 static void protect(char *start, size_t size, int access) {
@@ -22,6 +22,12 @@ static void protect(char *start, size_t size, int access) {
 /* Makes the first `size` bytes of the heap accessible. It opens 1 MiB at a time, so
  * that the judge sees progress during a very large request. */
 static void open_to(size_t size) {
+    if (is_sparse && size > heap->open_size + 2 * step) {
+        open_to(heap->open_size + step);
+        size_t last_step = round_up(size, step) - step;
+        protect(heap->base + heap->open_size, last_step - heap->open_size, PROT_READ | PROT_WRITE);
+        heap->open_size = last_step;
+    }
     while (heap->open_size < size) {
         char *start = heap->base + heap->open_size;
         size_t length = smaller(round_up(size - heap->open_size, step), MIB);
@@ -79,6 +85,10 @@ static void close_from_offset(size_t offset) {
 void heap_reset(void) {
     heap->size = 0;
     close_from_offset(0);
+}
+
+void heap_set_sparse(bool is_on) {
+    is_sparse = is_on;
 }
 
 void heap_resize(size_t size) {

@@ -61,6 +61,9 @@ void heap_map(Mailbox *mailbox);
 /* Empties the heap, ready for mm_init. */
 void heap_reset(void);
 
+/* While this is on, a large growth gets junk only at its two ends. */
+void heap_set_sparse(bool is_on);
+
 /* Gives the heap this size. What it loses becomes junk. */
 void heap_resize(size_t size);
 

@@ -1,16 +1,26 @@
-/* What payloads are filled with. Each request has its own pattern, so stale bytes from
- * an earlier payload cannot be mistaken for the right ones. */
+/* What payloads are filled with. Each request has its own pattern, so stale bytes from an
+ * earlier payload cannot be mistaken for the right ones. */
 #ifndef PROTOCOL_PATTERN_H
 #define PROTOCOL_PATTERN_H
 
-#include <stddef.h>
+#include "protocol/request.h"
 
-void pattern_fill(void *payload, size_t size, size_t request);
+typedef struct {
+    uint32_t number; /* of the request that returned the payload */
+    uint8_t filling; /* a Filling */
+    bool is_sparse;  /* only a few pieces are filled, so that a huge payload costs little */
+} Pattern;
 
-/* The index of the first byte that is not as `request` filled it, or `size`. */
-size_t pattern_mismatch(const void *payload, size_t size, size_t request);
+static inline Pattern pattern_of(const Request *request, size_t number) {
+    return (Pattern){(uint32_t)number, request->filling, request->if_room};
+}
 
-/* The others call this themselves. A program with threads calls it before it starts them. */
+/* Call this before a second thread starts. */
 void pattern_prepare(void);
+
+void pattern_fill(void *payload, size_t size, Pattern pattern);
+
+/* The offset of the first byte that differs, or `size`. A shorter payload has the same start. */
+size_t pattern_mismatch(const void *payload, size_t size, Pattern pattern);
 
 #endif

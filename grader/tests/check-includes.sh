@@ -1,8 +1,15 @@
 #!/bin/sh
 # check-includes.sh GRADER: fails if a file includes a header from a higher layer, or reaches into
-# a stage of mdriver by any header but that stage's own.
+# a stage of mdriver by any header but that stage's own, or reads a worker's memory unchecked.
 set -eu
 cd "$1"
+
+# What a worker can write is read only by the functions that check it.
+if grep -rnE 'unchecked_bytes|(\.|->)mailbox\b' mdriver --include='*.[ch]' |
+    grep -vE '^mdriver/(run/|check/heap\.[ch]:)'; then
+    echo "Use the functions of check/heap.h and run/channel.c for these." >&2
+    exit 1
+fi
 
 # Lowest first. Folders that share a line may not include each other.
 layers='base

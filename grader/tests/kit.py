@@ -47,6 +47,15 @@ def in_the_background(command, copies):
             child.wait()
 
 
+def despite_load(grade):
+    """For a grading with a deadline, which other tests may use up. That is then an error."""
+    for _ in range(30):
+        graded = grade()
+        if "overloaded" not in graded.err:
+            break
+    return graded
+
+
 def in_parallel(work, items):
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(work, items))

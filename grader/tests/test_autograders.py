@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from kit import REFERENCE, as_another_user, at_start_of, at_top, changed, make, run
+from kit import REFERENCE, as_another_user, at_start_of, at_top, changed, despite_load, make, run
 
 SEED = "plum orchard 4471"
 
@@ -130,7 +130,8 @@ def test_a_prairielearn_question_keeps_its_uuid_when_the_config_changes(desk):
 def test_a_deadline_ends_a_slow_grading_with_a_result(desk):
     source = changed(at_top("#include <unistd.h>"),
                      at_start_of("mm_free", "if (mem_heapsize() > 100000) usleep(20000);"))
-    graded = desk.grade(source, "--deadline", "5", config="checker_points = 0", timeout=60)
+    graded = despite_load(
+        lambda: desk.grade(source, "--deadline", "5", config="checker_points = 0", timeout=60))
     assert graded.trace("one-block")["verdict"] == "pass"
     assert "all the time that there is" in graded.trace("tree")["failure"]["message"]
 

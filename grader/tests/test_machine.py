@@ -2,11 +2,15 @@
 import json
 import os
 import shutil
+import signal
+import subprocess
 import sys
+import time
 
 import pytest
 
-from kit import BUILD, REFERENCE, ROOT, at_start_of, at_top, changed, make, run
+from kit import (BUILD, REFERENCE, ROOT, at_start_of, at_top, changed, despite_load,
+                 in_the_background, make, run)
 
 ONE_TRACE = "a 0 24\nf 0\n"
 
@@ -53,6 +57,44 @@ def test_a_limit_that_is_too_tight_is_named(desk, limits, cure):
     assert (graded.status, graded.verdict) == (2, "error") and cure in graded.err
     doctor = desk.mdriver("--doctor")
     assert doctor.returncode == 2 and "BROKEN" in doctor.stdout and cure in doctor.stdout
+
+
+@pytest.mark.parametrize("limits", ["-v 50000", "-d 12000", "-s 64", "-n 16", "-f 8"])
+def test_a_starved_grading_has_its_json_and_leaves_no_litter(desk, limits):
+    folder = desk.folder / "tmp"
+    folder.mkdir()
+    graded = limited(desk, limits).grade(env={"TMPDIR": folder})
+    assert graded.verdict == "error" and f"ulimit {limits[:2]}" in graded.err
+    assert list(folder.iterdir()) == []
+
+
+@pytest.mark.parametrize("tool", ["cc1", "as", "collect2"])
+def test_a_compiler_that_is_killed_is_an_error(desk, tool):
+    """It is killed only while it works on the student's file, so a second try proves nothing."""
+    desk.write("bin/victim", f'#!/bin/sh\ncase "$1" in */{tool} | {tool}) kill -9 $$;; esac\n'
+                             'exec "$@"\n').chmod(0o755)
+    script = ('case "$*" in *proof*) exec gcc "$@";; esac\n'
+              f'exec gcc -wrapper "{desk.folder}/bin/victim" "$@"')
+    graded = desk.check(env=compiler(desk, script))
+    assert graded.verdict == "error" and "Killed" in graded.err
+
+
+def test_a_students_words_are_not_taken_for_the_machines(desk):
+    assert desk.check("#error Killed: No space left on device\n").verdict == "rejected"
+
+
+def test_a_crash_of_the_judge_is_an_error_with_its_json(desk):
+    desk.write("mm.c", changed(at_start_of("mm_init", "for (;;) {}")))
+    folder = desk.folder / "tmp"
+    folder.mkdir()
+    judge = subprocess.Popen([*desk.command, "--json", "result.json"], cwd=desk.folder,
+                             env={**os.environ, "TMPDIR": str(folder)})
+    while judge.poll() is None and not list(folder.glob("*/mm.so")):
+        time.sleep(0.01)
+    judge.send_signal(signal.SIGSEGV)
+    assert judge.wait() == 2
+    result = json.loads((desk.folder / "result.json").read_text())
+    assert result["verdict"] == "error" and "grader itself crashed" in result["failure"]["message"]
 
 
 def test_a_temporary_folder_that_is_noexec(desk):
@@ -179,8 +221,17 @@ SLOW = changed(at_top("#include <time.h>"), at_start_of(
 @pytest.mark.parametrize("limit, words", [(["-s", "0.3"], "used up its 0.3 seconds"),
                                           (["--deadline", "1"], "all the time that there is")])
 def test_time_limits_hold_while_each_request_is_quick(desk, limit, words):
-    failure = desk.check(SLOW, *limit, trace="".join(f"a {i} 8\n" for i in range(1900))).failure
+    trace = "".join(f"a {i} 8\n" for i in range(1900))
+    failure = despite_load(lambda: desk.check(SLOW, *limit, trace=trace)).failure
     assert failure["kind"] == "timeout" and words in failure["message"] and failure["op"] < 200
+
+
+def test_a_deadline_that_others_use_up_is_an_error(desk):
+    one_cpu = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
+    desk.command = [*one_cpu, *desk.command]
+    with in_the_background([*one_cpu, "sh", "-c", "while :; do :; done"], 6):
+        graded = desk.check(SLOW, "--deadline", "1", trace=ONE_TRACE * 900)
+    assert graded.verdict == "error" and "overloaded" in graded.err
 
 
 def test_autolab_gets_no_scores_when_the_grader_fails(desk):

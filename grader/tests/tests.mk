@@ -5,21 +5,37 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 PYTEST = $(SYSTEM_PYTHON) -B -m pytest -c grader/tests/pytest.ini
 NEED := sh grader/tests/install-packages.sh
 SANITIZE := -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED = $(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc \
+    CFLAGS='$(SANITIZE)'
 
-.PHONY: test-packages test test-all lint bench screenshot
+# clang counts NULL + 0 as an overflow, and every loop over an empty array has that.
+FUZZ = $(MAKE) -s $(JOBS) -f grader/tests/fuzz/fuzz.mk BUILD=.build-fuzz CC=clang \
+    CFLAGS='$(SANITIZE) -O1 -fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow'
+SECONDS ?= 600
+
+.PHONY: test-packages test test-all fuzz lint bench screenshot
 test-packages:
 	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
 	    chromium chromium-driver python3-selenium python3-yaml similarity-tester git \
-	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools
+	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools libclang-rt-dev
 
 test: programs test-packages
-	@$(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc CFLAGS='$(SANITIZE)' unit
+	@$(SANITIZED) unit
 	.build-unit/unit
+	@rm -rf .build-fuzz/corpus; $(FUZZ) RUN='-seed=1 -runs=5000' fuzz
 	$(PYTEST) -n auto -m 'not sweep' $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
 
-# What is exact but slow, which make test leaves out.
+# What is exact but slow, which make test leaves out. Only the judge is built with sanitizers:
+# they cannot run inside a worker's guards.
 test-all: programs test-packages
+	@$(SANITIZED) .build-unit/mdriver
+	@rm -rf .build-sanitized; cp -R $(BUILD) .build-sanitized; cp .build-unit/mdriver .build-sanitized
 	$(PYTEST) -n auto -m sweep $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
+
+# TARGET picks one of them.
+fuzz:
+	@$(NEED) clang libclang-rt-dev
+	@$(FUZZ) RUN=-max_total_time=$(SECONDS) $(if $(TARGET),fuzz/$(TARGET),fuzz)
 
 bench: programs
 	@$(NEED) python3-pytest python3-selenium python3-yaml valgrind clang

@@ -12,7 +12,7 @@ static Block *add_entry(Walk *walk, const Heap *heap, size_t offset) {
     }
     walk->index[offset / SMALLEST_BLOCK] = (uint32_t)walk->count;
     Block *block = &walk->blocks[walk->count++];
-    *block = (Block){.offset = offset, .header = heap_word(heap, offset)};
+    *block = (Block){.offset = offset, .header = heap_read(heap, offset)};
     return block;
 }
 
@@ -22,7 +22,7 @@ static bool is_end_marker(size_t header) {
 
 static bool fail_end_marker(const Walk *walk, const Heap *heap, Failure *failure) {
     size_t offset = heap->size - WORD;
-    size_t word = heap_word(heap, offset);
+    size_t word = heap_read(heap, offset);
     fail(failure, FAULT_END_MARKER,
          "The heap's last word, at heap+0x%zx, should be the end marker (size 0, TAG_USED), but "
          "it holds 0x%zx%s.",
@@ -35,7 +35,7 @@ static bool fail_size(const Walk *walk, const Heap *heap, Failure *failure) {
     const Block *block = &walk->blocks[walk->count - 1];
     size_t size = block_size(block);
     size_t room = heap->size - WORD - block->offset;
-    if (!is_end_marker(heap_word(heap, heap->size - WORD)) &&
+    if (!is_end_marker(heap_read(heap, heap->size - WORD)) &&
         (is_end_marker(block->header) || size == room + WORD)) {
         return fail_end_marker(walk, heap, failure);
     }
@@ -99,9 +99,9 @@ bool walk_heap(Walk *walk, const Heap *heap, Failure *failure) {
             return fail_size(walk, heap, failure);
         }
         if (!block_is_used(block)) {
-            block->next = heap_word(heap, offset + NEXT_FIELD);
-            block->prev = heap_word(heap, offset + PREV_FIELD);
-            block->footer = heap_word(heap, block_footer_offset(block));
+            block->next = heap_read(heap, offset + NEXT_FIELD);
+            block->prev = heap_read(heap, offset + PREV_FIELD);
+            block->footer = heap_read(heap, block_footer_offset(block));
         }
         offset += size;
     }

@@ -49,7 +49,7 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
 
 static bool fail_signal(const Worker *worker, const Heap *heap, const char *function,
                         Failure *failure) {
-    CrashInfo last = worker->arena->mailbox->crash_info;
+    CrashInfo last = worker_crash_info(worker);
     bool was_handled = worker->code == SIGKILL && last.signal != 0;
     int signal = was_handled ? last.signal : worker->code;
     if (signal == SIGSYS) {
@@ -79,7 +79,7 @@ static bool fail_signal(const Worker *worker, const Heap *heap, const char *func
 }
 
 bool fail_death(const Worker *worker, const Heap *heap, const char *function, Failure *failure) {
-    LibcCall libc_call = worker->arena->mailbox->crash_info.libc_call;
+    LibcCall libc_call = worker_crash_info(worker).libc_call;
     switch (worker->state) {
     case WORKER_EXITED:
         if (libc_call != LIBC_NONE) {

@@ -72,15 +72,15 @@ static void count_request(Growth *found, const Ledger *ledger, size_t old_heap, 
 
 /* The worker stops at each request that grows the heap, so only a stretch's last one can have. */
 static bool count_stretch(Growth *found, Replay *replay) {
-    Mailbox *mailbox = replay->worker.arena->mailbox;
     const Job *job = &replay->worker.job;
     size_t old_heap = replay->heap.size;
     bool ok = worker_order(&replay->worker, ORDER_RUN_TO_GROWTH, job->trace->length);
-    size_t done = smaller(mailbox->done, job->trace->length);
-    replay->heap.size = smaller(mailbox->heap.size, job->heap_limit);
+    News news = worker_news(&replay->worker);
+    size_t done = smaller(news.done, job->trace->length);
+    ok &= heap_set_size(&replay->heap, news.heap_size);
     for (ok &= done > replay->done; ok && replay->done < done; replay->done++) {
         ledger_begin(&replay->ledger, replay->done);
-        uintptr_t result = channel_results(mailbox, job->trace->length)[replay->done];
+        uintptr_t result = worker_result(&replay->worker, replay->done);
         ok = ledger_finish(&replay->ledger, &replay->heap, result, false, &(Failure){0});
         size_t growth = replay->heap.size - smaller(old_heap, replay->heap.size);
         count_request(found, &replay->ledger, old_heap, replay->done + 1 == done ? growth : 0);

@@ -16,7 +16,8 @@
 static bool run_short(Replay *replay, size_t until, Failure *failure) {
     while (replay->done < until) {
         size_t earned = (replay->done + 1 - replay->sound) * BLOCK_READS_PER_SHORT_REQUEST;
-        bool affordable = replay->ledger.live_bytes / BYTES_PER_BLOCK_READ <= earned;
+        bool affordable = replay->ledger.live_bytes / BYTES_PER_BLOCK_READ <= earned ||
+                          replay->ledger.trace->has_sparse_requests;
         if (!replay_advance(replay, replay->done + 1, affordable ? DEPTH_CONTENTS : DEPTH_ADDRESSES,
                             failure)) {
             return false;
@@ -103,7 +104,10 @@ static bool check_until(Replay *replay, size_t until, Failure *failure) {
 static bool run_whole(Replay *replay, Judge *judge, TraceResult *result) {
     const Trace *trace = &result->entry->trace;
     result->failure = (Failure){0};
-    replay_check(replay, judge, &result->entry->trace);
+    if (trace->has_sparse_requests) {
+        arena_release_heap(&judge->arena); /* Or it would hold what an earlier trace left. */
+    }
+    replay_check(replay, judge, trace);
     trace_peak(trace, judge->config->heap_limit, &result->peak.request);
     if (!check_until(replay, result->peak.request + 1, &result->failure)) {
         return false;

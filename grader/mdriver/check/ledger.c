@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "protocol/pattern.h"
 
 Ledger ledger_start(const Trace *trace, size_t heap_limit) {
     return (Ledger){.trace = trace,
@@ -81,6 +80,10 @@ static void remember(Ledger *ledger, Payload payload) {
     ledger->peak_bytes = larger(ledger->peak_bytes, ledger->live_bytes);
 }
 
+Pattern ledger_pattern(const Ledger *ledger, const Payload *payload) {
+    return pattern_of(&ledger->trace->requests[payload->request], payload->request);
+}
+
 void ledger_begin(Ledger *ledger, size_t number) {
     assert(number < ledger->trace->length);
     uint32_t position = ledger->position[ledger->trace->requests[number].slot];
@@ -147,6 +150,10 @@ static bool judge_null(const Ledger *ledger, const Heap *heap, const Request *re
     if (request->size > ledger->heap_limit || request->no_growth) {
         return true;
     }
+    /* A sound allocator may waste much, and may have a largest block of its own. */
+    if (request->if_room && (sbrk_refused || request->size > ledger->heap_limit / 4 + 1)) {
+        return true;
+    }
     if (sbrk_refused) {
         return fail(failure, FAULT_OUT_OF_MEMORY,
                     "%s returned NULL because mem_sbrk refused to grow the heap. The heap has %zu "
@@ -198,7 +205,7 @@ bool ledger_check_carried_over(const Ledger *ledger, const Heap *heap, Failure *
     const Payload *old = &ledger->argument;
     const Payload *new = &ledger->result;
     size_t kept = ledger->has_result ? smaller(old->size, new->size) : 0;
-    size_t at = kept > 0 ? pattern_mismatch(heap->bytes + new->offset, kept, old->request) : 0;
+    size_t at = heap_mismatch(heap, new->offset, kept, ledger_pattern(ledger, old));
     if (at == kept) {
         return true;
     }
@@ -218,7 +225,7 @@ bool ledger_check_contents(const Ledger *ledger, const Heap *heap, Failure *fail
             continue;
         }
         size_t at =
-            pattern_mismatch(heap->bytes + payload->offset, payload->size, payload->request);
+            heap_mismatch(heap, payload->offset, payload->size, ledger_pattern(ledger, payload));
         if (at < payload->size) {
             fail(
                 failure, FAULT_PAYLOAD_CHANGED,

@@ -34,6 +34,9 @@ Ledger ledger_start(const Trace *trace, size_t heap_limit);
 void ledger_reuse(Ledger *ledger, const Trace *trace);
 void ledger_free(Ledger *ledger);
 
+/* What the worker fills it with. */
+Pattern ledger_pattern(const Ledger *ledger, const Payload *payload);
+
 /* Moves on to a request, and notes the payload that it is given. */
 void ledger_begin(Ledger *ledger, size_t number);
 

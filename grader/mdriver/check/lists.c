@@ -82,7 +82,7 @@ static bool fail_link_to(const Walk *walk, const Link *link, const Block *block,
 }
 
 static bool follow_list(Walk *walk, const Heap *heap, size_t list, Failure *failure) {
-    Link link = {.list = list, .target = heap_word(heap, list * WORD)};
+    Link link = {.list = list, .target = heap_read(heap, list * WORD)};
     while (link.target != 0) {
         Block *block = walk_find(walk, link.target - heap->base);
         if (block == NULL) {

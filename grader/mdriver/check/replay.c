@@ -3,16 +3,20 @@
 #include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "mdriver/check/check.h"
 #include "mdriver/check/internal.h"
 
-/* A correct request takes microseconds. After one has hung the file has failed anyway, so we wait
- * less. That keeps a file that hangs on every trace quick to grade. */
+/* A correct request takes microseconds. */
 #define USUAL_PATIENCE (2 * SECOND)
-#define PATIENCE_AFTER_A_HANG (10 * MILLISECOND)
+#define SHORT_PATIENCE (10 * MILLISECOND)
+
+/* A file that has shown itself to be slow is not taken to hang for being that slow again. */
+int64_t patience_in_time(Patience patience) {
+    int64_t when_short = SHORT_PATIENCE + 4 * patience.longest_wait;
+    return patience.is_short && when_short < USUAL_PATIENCE ? when_short : USUAL_PATIENCE;
+}
 
 Job judge_job(const Judge *judge, const Trace *trace) {
     return (Job){.program = judge->kit->worker,
@@ -22,7 +26,7 @@ Job judge_job(const Judge *judge, const Trace *trace) {
                  .low_heap = judge->config->heap_address == HEAP_LOW,
                  .alignment = judge->config->alignment,
                  .heap_limit = judge->config->heap_limit,
-                 .patience = judge->patience > 0 ? judge->patience : USUAL_PATIENCE,
+                 .patience = patience_in_time(judge->patience),
                  .deadline = judge->deadline,
                  .time_limit = (int64_t)(judge->config->time_limit * SECOND)};
 }
@@ -47,8 +51,8 @@ void replay_start(Replay *replay, Judge *judge, const Job *job) {
         judge_stop_spare_worker(judge);
         worker_start(&replay->worker, &judge->arena, job);
     }
-    replay->heap = (Heap){
-        .bytes = judge->arena.heap, .base = replay->worker.heap_base, .alignment = job->alignment};
+    replay->heap = (Heap){judge->arena.heap, judge->arena.heap_capacity, replay->worker.heap_base,
+                          0, job->alignment};
 }
 
 void replay_check(Replay *replay, Judge *judge, const Trace *trace) {
@@ -57,15 +61,22 @@ void replay_check(Replay *replay, Judge *judge, const Trace *trace) {
 }
 
 void replay_reuse(Replay *replay, const Job *job) {
+    if (replay->judge->submission->uses_libc_state) {
+        Judge *judge = replay->judge;
+        replay_stop(replay, NULL);
+        replay_start(replay, judge, job);
+        return;
+    }
     ledger_reuse(&replay->ledger, job->trace);
     replay->done = replay->sound = replay->largest_heap = 0;
     worker_reuse(&replay->worker, job);
 }
 
-Trail *replay_trace_request(Replay *replay, size_t request) {
-    Trail *trail = memset(&replay->worker.arena->mailbox->trail, 0, sizeof *trail);
-    trail->request = request;
-    return trail;
+static void note_longest_wait(const Replay *replay) {
+    Patience *patience = &replay->judge->patience;
+    if (!patience->is_short && replay->worker.watchdog.longest_wait > patience->longest_wait) {
+        patience->longest_wait = replay->worker.watchdog.longest_wait;
+    }
 }
 
 static void release(Replay *replay, Output *output) {
@@ -76,8 +87,9 @@ static void release(Replay *replay, Output *output) {
     } else {
         text_free(&printed.tail);
     }
+    Judge *judge = replay->judge;
+    note_longest_wait(replay);
     if (replay->worker.state != WORKER_READY) {
-        Judge *judge = replay->judge;
         judge->saw_a_death = true;
         judge->largest_at_death = larger(judge->largest_at_death, replay->largest_heap);
     }
@@ -92,7 +104,7 @@ void replay_stop(Replay *replay, Output *output) {
 
 void replay_finish(Replay *replay, Output *output) {
     assert(!replay->judge->has_spare);
-    if (replay->worker.state != WORKER_READY) {
+    if (replay->worker.state != WORKER_READY || replay->judge->submission->uses_libc_state) {
         replay_stop(replay, output);
         return;
     }
@@ -117,26 +129,19 @@ size_t replay_next_stop(const Replay *replay, size_t until) {
 /* Memory past the break is closed, but only from the next step on. */
 static bool check_past_break(const Heap *heap, const char *function, Failure *failure) {
     size_t end = round_up(heap->size, heap_step());
-    const unsigned char *past = heap->bytes + heap->size;
-    if (end == heap->size ||
-        (*past == JUNK_BYTE && memcmp(past, past + 1, end - heap->size - 1) == 0)) {
+    size_t at = heap_junk_ends(heap, end);
+    if (at == end) {
         return true;
     }
-    for (size_t at = heap->size; at < end; at++) {
-        if (heap->bytes[at] != JUNK_BYTE) {
-            fail_access(heap, function, "wrote to", heap->base + at, failure);
-            return failure_suspect(failure, at / WORD * WORD);
-        }
-    }
-    return true;
+    fail_access(heap, function, "wrote to", heap->base + at, failure);
+    return failure_suspect(failure, at / WORD * WORD);
 }
 
 static bool check_payloads_kept(const Replay *replay, const Heap *heap, Depth depth,
                                 Failure *failure) {
     const Ledger *ledger = &replay->ledger;
-    bool is_copy = heap->bytes != replay->heap.bytes; /* It has nothing past its break. */
     const char *function = request_function(&ledger->trace->requests[ledger->last]);
-    if (!is_copy && !check_past_break(heap, function, failure)) {
+    if (!check_past_break(heap, function, failure)) {
         return false;
     }
     if (!ledger_check_carried_over(ledger, heap, failure)) {
@@ -170,16 +175,15 @@ static bool fail_mailbox_overwritten(Failure *failure) {
 }
 
 /* Judges the requests up to `done`, then how the worker or its heap is. */
-static bool judge_stretch(Replay *replay, size_t done, Depth depth, Failure *failure) {
+static bool judge_stretch(Replay *replay, const News *news, Depth depth, Failure *failure) {
     const Worker *worker = &replay->worker;
     const Trace *trace = worker->job.trace;
-    Mailbox *mailbox = worker->arena->mailbox;
-    const volatile uintptr_t *results = channel_results(mailbox, trace->length);
+    size_t done = news->done;
     bool moved = done > replay->done;
     for (; replay->done < done; replay->done++) {
         ledger_begin(&replay->ledger, replay->done);
-        if (!ledger_finish(&replay->ledger, &replay->heap, results[replay->done],
-                           mailbox->heap.refused, failure)) {
+        if (!ledger_finish(&replay->ledger, &replay->heap, worker_result(worker, replay->done),
+                           news->sbrk_refused, failure)) {
             return false;
         }
     }
@@ -189,11 +193,12 @@ static bool judge_stretch(Replay *replay, size_t done, Depth depth, Failure *fai
     const char *function = request_function(&trace->requests[replay->ledger.last]);
     if (worker->state != WORKER_READY) {
         if (worker->state == WORKER_HUNG && worker->job.patience == USUAL_PATIENCE) {
-            replay->judge->patience = PATIENCE_AFTER_A_HANG;
+            note_longest_wait(replay);
+            replay->judge->patience.is_short = true;
         }
         return fail_death(worker, &replay->heap, function, failure);
     }
-    if (mailbox->lost_data) {
+    if (news->lost_data) {
         return fail(failure, FAULT_REALLOC_LOST_DATA,
                     "mm_realloc did not keep the payload's contents.");
     }
@@ -223,24 +228,23 @@ static void name_request(const Replay *replay, Failure *failure) {
              has_pointer ? given.text : "", size);
     failure->op = ledger->last;
     failure->trace_line = ledger->trace->lines[ledger->last];
-    failure->sbrk_refused = replay->worker.arena->mailbox->heap.refused;
+    failure->sbrk_refused = worker_news(&replay->worker).sbrk_refused;
 }
 
 bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
-    const volatile Mailbox *mailbox = replay->worker.arena->mailbox;
-    size_t done = mailbox->done;
-    size_t heap_size = mailbox->heap.size;
+    News news = worker_news(&replay->worker);
     bool is_init = replay->worker.job.trace->requests[replay->done].kind == REQUEST_INIT;
     size_t old_size = is_init ? 0 : replay->heap.size;
     replay->last_init = is_init ? replay->done : replay->last_init;
 
-    bool ok = done >= replay->done && done <= until && heap_size >= old_size &&
-              heap_size <= replay->worker.job.heap_limit;
+    bool count_is_credible = news.done >= replay->done && news.done <= until;
+    bool size_is_credible =
+        news.heap_size >= old_size && news.heap_size <= replay->worker.job.heap_limit;
+    bool ok = count_is_credible && size_is_credible && heap_set_size(&replay->heap, news.heap_size);
     if (ok) {
-        replay->heap.size = heap_size;
-        replay->largest_heap = larger(replay->largest_heap, heap_size);
-        depth = done < until ? DEPTH_CONTENTS : depth;
-        ok = judge_stretch(replay, done, depth, failure);
+        replay->largest_heap = larger(replay->largest_heap, news.heap_size);
+        depth = news.done < until ? DEPTH_CONTENTS : depth;
+        ok = judge_stretch(replay, &news, depth, failure);
     } else {
         ledger_begin(&replay->ledger, until - 1);
         fail_mailbox_overwritten(failure);
@@ -259,8 +263,9 @@ void replay_remember(const Replay *replay, JudgedRun *run) {
     *run = (JudgedRun){allocate(length, sizeof(uintptr_t)),
                        allocate(ledger->live_count, sizeof(Payload)), ledger->live_count,
                        replay->heap.size};
-    memcpy(run->results, channel_results(replay->worker.arena->mailbox, length),
-           length * sizeof(uintptr_t));
+    for (size_t i = 0; i < length; i++) {
+        run->results[i] = worker_result(&replay->worker, i);
+    }
     for (size_t i = 0; i < ledger->live_count; i++) {
         run->live[i] = ledger->live[i];
     }
@@ -272,20 +277,25 @@ void judged_run_free(JudgedRun *run) {
 }
 
 bool replay_repeats(Replay *replay, const JudgedRun *run) {
-    Mailbox *mailbox = replay->worker.arena->mailbox;
+    const Worker *worker = &replay->worker;
     const Config *config = replay->judge->config;
-    size_t length = replay->worker.job.trace->length;
+    News news = worker_news(worker);
+    bool has_finished = worker->state == WORKER_READY && news.done == worker->job.trace->length;
+    if (run->results == NULL || !has_finished || news.lost_data) {
+        return false;
+    }
     Heap heap = replay->heap;
-    heap.size = run->heap_size;
+    bool is_same_size = news.heap_size == run->heap_size && heap_set_size(&heap, run->heap_size);
+    if (!is_same_size || !worker_results_are(worker, run->results)) {
+        return false;
+    }
     Ledger ledger = {.live = run->live, .live_count = run->live_count};
-    bool repeats =
-        run->results != NULL && replay->worker.state == WORKER_READY && mailbox->done == length &&
-        !mailbox->lost_data && mailbox->heap.size == heap.size &&
-        memcmp(run->results, channel_results(mailbox, length), length * sizeof(uintptr_t)) == 0 &&
-        (config->layout == LAYOUT_ANY ||
-         invariants_check(&replay->walk, &heap, &ledger, config->coalescing, &(Failure){0}));
-    replay->done = repeats ? length : replay->done;
-    return repeats;
+    if (config->layout == LAYOUT_BLOCKINFO &&
+        !invariants_check(&replay->walk, &heap, &ledger, config->coalescing, &(Failure){0})) {
+        return false;
+    }
+    replay->done = news.done;
+    return true;
 }
 
 bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure) {

@@ -7,6 +7,12 @@
 #include "mdriver/compile/compile.h"
 #include "mdriver/run/run.h"
 
+/* How long one request may take. After one has hung the file has failed anyway, so we wait less. */
+typedef struct {
+    bool is_short;
+    int64_t longest_wait; /* for a request that then finished */
+} Patience;
+
 /* What all the replays of one grading share. */
 typedef struct {
     const Config *config;
@@ -18,8 +24,8 @@ typedef struct {
     bool has_spare;
     bool saw_a_death;        /* a worker ended before it was told to */
     size_t largest_at_death; /* of those workers' heaps */
-    int64_t patience;        /* the time that one request may take; 0 for the default */
-    int64_t deadline;        /* on clock_now, after which no run goes on; 0 for none */
+    Patience patience;
+    int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
 } Judge;
 
 typedef struct {
@@ -43,6 +49,8 @@ typedef enum {
 /* A checked run of the submission. Callers change what they need to. */
 Job judge_job(const Judge *judge, const Trace *trace);
 
+int64_t patience_in_time(Patience patience);
+
 void judge_stop_spare_worker(Judge *judge);
 
 /* Takes the spare worker if it suits the job, and starts a new one if not. */
@@ -53,9 +61,6 @@ void replay_check(Replay *replay, Judge *judge, const Trace *trace);
 
 /* Starts over, by worker_reuse. */
 void replay_reuse(Replay *replay, const Job *job);
-
-/* For a traced build: clears the trail, and has the tracer record this request. */
-Trail *replay_trace_request(Replay *replay, size_t request);
 
 /* Runs until `until` requests are done, and checks the heap there. After a failure the
  * replay can be looked at, but not continued. */

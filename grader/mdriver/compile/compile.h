@@ -42,7 +42,8 @@ typedef struct {
     Text diagnostics; /* the compiler's warnings and errors */
     Dialect dialect;
     char *library;
-    bool has_realloc; /* and it is no stub, once the pipeline has found that out */
+    bool has_realloc;     /* and it is no stub, once the pipeline has found that out */
+    bool uses_libc_state; /* so each trace needs a new worker */
     bool has_check, has_statics, calls_libc_allocator;
     size_t list_count;
 } Submission;
@@ -75,6 +76,12 @@ typedef enum {
 void compiler_supply(const Kit *kit, const Submission *submission);
 
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output);
+
+/* Newer compilers refuse by default what older ones only warn of, and name the flag for it. This
+ * makes each such error in `output` a warning from now on. Returns false if there was no new one.
+ */
+bool compiler_be_lenient(const char *output);
+
 ToolResult compiler_link(const Kit *kit, Build build, Text *output);
 
 /* Links the graded object with preload/shim.c. Returns the path, which the caller frees. */

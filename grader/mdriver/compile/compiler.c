@@ -9,7 +9,7 @@
 #include "host/scratch.h"
 #include "preload/shim.h"
 
-/* Newer compilers treat these as errors. Keep them warnings, so that all compilers agree. */
+/* Newer compilers treat these as errors. All compilers know them, so they need no second try. */
 #define STILL_WARNINGS                                                                             \
     "-Wno-error=implicit-function-declaration -Wno-error=implicit-int "                            \
     "-Wno-error=int-conversion -Wno-error=incompatible-pointer-types"
@@ -20,6 +20,14 @@
 
 #define TRACED_RETURN "-Dreturn=for(({extern void __mm_returning(void);__mm_returning();});;)return"
 
+/* The compiler would do these in place, where the tracer does not see them. */
+#define TRACED_BUILTIN(name, second)                                                               \
+    "-D__builtin_" name "(...)=({extern void *__mm_" name "(void *," second ",unsigned long);"     \
+    "__mm_" name "(__VA_ARGS__);})"
+
+#define LONGEST_WARNING_NAME 60
+#define MOST_LENIENT_BYTES 400
+
 static const struct {
     const char *name, *compile, *link;
 } builds[] = {
@@ -28,6 +36,7 @@ static const struct {
     [BUILD_TRACED] = {"traced",
                       UNOPTIMISED "-g -fno-builtin -fsanitize=thread -fsanitize-coverage=trace-pc",
                       "tracer.o -Wl,--gc-sections,--wrap=memcpy,--wrap=memmove,--wrap=memset "
+                      "-Wl,--wrap=bzero,--wrap=bcopy "
                       "-Wl,--wrap=printf,--wrap=fprintf,--wrap=puts "
                       "-Wl,--wrap=exit,--wrap=abort,--wrap=__assert_fail"},
     [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3", ""},
@@ -36,6 +45,37 @@ static const struct {
 };
 
 static const char *source_flags = ""; /* for the file that was supplied last */
+
+static Text lenient_flags; /* what compiler_be_lenient has found */
+
+/* In "mm.c:3:5: error: ... [-Wreturn-mismatch]", the length of the warning's name; or else 0. */
+static size_t error_by_choice(const char *line, const char **name) {
+    const char *flag = strstr(line, ": error: ") != NULL ? strrchr(line, '[') : NULL;
+    if (flag == NULL || !starts_with(flag, "[-W")) {
+        return 0;
+    }
+    *name = flag + strlen("[-W");
+    size_t length = strspn(*name, "abcdefghijklmnopqrstuvwxyz0123456789-");
+    return strcmp(*name + length, "]") == 0 && length < LONGEST_WARNING_NAME ? length : 0;
+}
+
+bool compiler_be_lenient(const char *output) {
+    size_t old_length = lenient_flags.length;
+    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+        char *line = copy_line(at);
+        const char *name = "";
+        size_t length = strstr(line, "#error") == NULL ? error_by_choice(line, &name) : 0;
+        char *flag = format("-Wno-error=%.*s ", (int)length, name);
+        bool has_room = lenient_flags.length < MOST_LENIENT_BYTES;
+        if (length > 0 && has_room && strstr(text_string(&lenient_flags), flag) == NULL) {
+            text_add(&lenient_flags, "%s", flag);
+        }
+        at += strlen(line);
+        free(flag);
+        free(line);
+    }
+    return lenient_flags.length > old_length;
+}
 
 static void add_owned(Command *command, char *argument) {
     command_add(command, argument);
@@ -108,8 +148,12 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
                       ALLOCATOR_FLAGS " -gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, builds[build].compile);
     command_add_words(&command, source_flags);
+    command_add_words(&command, text_string(&lenient_flags));
     if (build == BUILD_TRACED) {
         command_add(&command, TRACED_RETURN);
+        command_add(&command, TRACED_BUILTIN("memset", "int"));
+        command_add(&command, TRACED_BUILTIN("memcpy", "const void *"));
+        command_add(&command, TRACED_BUILTIN("memmove", "const void *"));
     }
     if ((build == BUILD_TRACED || build == BUILD_DEBUGGED) &&
         strstr(compiler_version(kit), "clang") != NULL) {

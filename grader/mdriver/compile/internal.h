@@ -13,6 +13,9 @@ bool rules_check(const Object *object, const Config *config, Failure *failure);
 
 bool calls_libc_allocator(const Object *object);
 
+/* Whether it calls a function that may remember something, such as rand. */
+bool uses_libc_state(const Object *object);
+
 /* The bytes of writable global, static and thread-local variables. */
 size_t static_data_size(const Object *object);
 

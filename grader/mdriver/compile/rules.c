@@ -43,6 +43,56 @@ bool calls_libc_allocator(const Object *object) {
     return false;
 }
 
+/* A worker puts the file's own variables back between traces, but not those of libc. */
+static bool keeps_no_state(const char *name) {
+    static const char *const stateless[] = {"printf",
+                                            "fprintf",
+                                            "puts",
+                                            "fputs",
+                                            "putchar",
+                                            "fputc",
+                                            "putc",
+                                            "fwrite",
+                                            "fflush",
+                                            "perror",
+                                            "stdout",
+                                            "stderr",
+                                            "snprintf",
+                                            "sprintf",
+                                            "strlen",
+                                            "strcmp",
+                                            "bzero",
+                                            "assert_fail",
+                                            "abort",
+                                            "exit",
+                                            "errno_location",
+                                            "getpagesize",
+                                            "GLOBAL_OFFSET_TABLE_",
+                                            "popcountdi2",
+                                            "log",
+                                            "log2",
+                                            "pow",
+                                            "sqrt",
+                                            "ceil",
+                                            "floor",
+                                            NULL};
+    return *name == '\0' || starts_with(name, "mem") || is_in(plain_name(name), stateless);
+}
+
+bool uses_libc_state(const Object *object) {
+    for (size_t i = 0; i < object->symbol_count; i++) {
+        const Elf64_Sym *symbol = &object->symbols[i];
+        bool is_imported = symbol->st_shndx == SHN_UNDEF;
+        if (is_imported && !keeps_no_state(object_symbol_name(object, symbol))) {
+            return true;
+        }
+        if (ELF64_ST_TYPE(symbol->st_info) == STT_TLS) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool fail_constructor(const char *name, Failure *failure) {
     return fail(failure, FAULT_CONSTRUCTOR,
                 "The file makes %s a constructor or a destructor. No code may run outside the "

@@ -73,13 +73,32 @@ static void fail_with_first_error(const Submission *submission, Failure *failure
     }
 }
 
+/* What one compiler takes and the other refuses, whatever the flags. */
+static const struct {
+    const char *error, *difference, *other_compiler;
+} differences[] = {
+    {"variably modified",
+     "For gcc, a const variable cannot give a global array its size. Use a #define or an enum.",
+     "clang"},
+    {"a parameter list without types", "For clang, each parameter in a declaration needs a type.",
+     "gcc"},
+    {"function definition is not allowed here",
+     "For clang, a function cannot stand inside another. Or a closing brace is missing above.",
+     "gcc"},
+    {"fields must have a constant size", "For clang, an array in a struct needs a constant size.",
+     "gcc"},
+};
+
 static void explain_compile_error(const Submission *submission, Failure *failure) {
-    if (strstr(failure->message, "variably modified") != NULL) {
-        snprintf(failure->cause, sizeof failure->cause,
-                 "For gcc, a const variable cannot give a global array its size. Use a #define or "
-                 "an enum. "
-                 "clang accepts it, so staff can grade this file with CC=clang.");
-    } else if (submission->unread != NULL && strstr(failure->message, submission->unread) != NULL) {
+    for (size_t i = 0; i < COUNT_OF(differences); i++) {
+        const char *other = differences[i].other_compiler;
+        if (strstr(failure->message, differences[i].error) != NULL) {
+            snprintf(failure->cause, sizeof failure->cause,
+                     "%s %s accepts it, so staff can grade this file with CC=%s.",
+                     differences[i].difference, other, other);
+        }
+    }
+    if (submission->unread != NULL && strstr(failure->message, submission->unread) != NULL) {
         snprintf(failure->cause, sizeof failure->cause,
                  "A file may include only .h and .inc files, and mm.c, from its own folder. They "
                  "must be plain files, not links.");
@@ -88,6 +107,9 @@ static void explain_compile_error(const Submission *submission, Failure *failure
 
 static bool tool_succeeded(Submission *submission, ToolResult result, Text *output,
                            Failure *failure) {
+    if (result == TOOL_FAILED || result == TOOL_MISSING) {
+        tool_require_sound_machine(text_string(output));
+    }
     add_diagnostics(submission, output);
 
     if (result == TOOL_TOO_SLOW) {
@@ -95,7 +117,6 @@ static bool tool_succeeded(Submission *submission, ToolResult result, Text *outp
                     TOOL_SECONDS);
     }
     if (result != TOOL_SUCCEEDED) {
-        tool_require_sound_machine(text_string(&submission->diagnostics));
         fail_with_first_error(submission, failure);
         explain_compile_error(submission, failure);
         return false;
@@ -119,6 +140,7 @@ static bool read_interface(Submission *submission, const Object *object, Failure
         }
     }
     submission->calls_libc_allocator = calls_libc_allocator(object);
+    submission->uses_libc_state = uses_libc_state(object);
     submission->has_statics = static_data_size(object) > 0;
     submission->has_realloc = exports(object, "mm_realloc");
     submission->has_check =
@@ -155,7 +177,8 @@ static bool build(Submission *submission, const Kit *kit, const Config *config, 
     text_free(&submission->diagnostics);
     Text output = {0};
     ToolResult compiled = compiler_compile(kit, BUILD_GRADED, config->alignment, &output);
-    if (compiled == TOOL_FAILED && dialect_back_off(&submission->dialect, text_string(&output))) {
+    const char *errors = compiled == TOOL_FAILED ? text_string(&output) : "";
+    if (dialect_back_off(&submission->dialect, errors) || compiler_be_lenient(errors)) {
         text_free(&output);
         return build(submission, kit, config, failure);
     }

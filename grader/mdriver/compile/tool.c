@@ -1,5 +1,6 @@
 #include "mdriver/compile/tool.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -137,21 +138,77 @@ ToolResult tool_run(Command *command, Text *output) {
     if (!in_time) {
         fatal("the compiler hardly ran in a whole minute. The machine may be overloaded");
     }
+    if (WIFSIGNALED(status)) {
+        text_add(output, "\nIt was ended by a signal: %s\n", strsignal(WTERMSIG(status)));
+    }
     return WIFEXITED(status) && WEXITSTATUS(status) == EXIT_NOT_STARTED ? TOOL_MISSING
                                                                         : TOOL_FAILED;
 }
 
-void tool_require_sound_machine(const char *output) {
+static bool is_limited_below(int resource, size_t ours) {
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur < ours;
+}
+
+static void require_room(const char *line) {
     static const struct {
-        const char *sign, *cure;
-    } faults[] = {{"No space left on device", "Make room in TMPDIR"},
-                  {"Disk quota exceeded", "Make room in TMPDIR"},
-                  {"Resource temporarily unavailable", "Raise ulimit -u"},
-                  {"Too many open files", "Raise ulimit -n"}};
-    for (size_t i = 0; i < COUNT_OF(faults); i++) {
-        if (strstr(output, faults[i].sign) != NULL) {
-            fatal("the compiler could not work on this machine: %s. %s", faults[i].sign,
-                  faults[i].cure);
+        int resource;
+        size_t enough;
+        const char *flag;
+    } limits[] = {{RLIMIT_AS, TOOL_MEMORY, "-v"},
+                  {RLIMIT_DATA, TOOL_MEMORY, "-d"},
+                  {RLIMIT_STACK, 8 * MIB, "-s"},
+                  {RLIMIT_FSIZE, FILE_LIMIT, "-f"}};
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        if (is_limited_below(limits[i].resource, limits[i].enough)) {
+            fatal(
+                "the compiler could not work within this machine's limits: %.200s. Raise ulimit %s",
+                line, limits[i].flag);
         }
+    }
+}
+
+/* A sign without a cure can also come of a file that needs more than we give any compiler. */
+static const struct {
+    const char *words, *cure;
+} signs[] = {
+    {"No space left on device", "Make room in TMPDIR"},
+    {"Disk quota exceeded", "Make room in TMPDIR"},
+    {"Resource temporarily unavailable", "Raise ulimit -u"},
+    {"Too many open files", "Raise ulimit -n"},
+    {"Killed", "Something killed it; the machine may be short of memory"},
+    {"out of memory", NULL},
+    {"memory exhausted", NULL},
+    {"Cannot allocate memory", NULL},
+    {"File size limit", NULL},
+    {"File too large", NULL},
+    {"error while loading shared libraries", NULL},
+    {"signal", NULL},
+    {"internal compiler error", NULL},
+    {"unable to execute command", NULL},
+};
+
+/* Such a line may hold any words of the student's. */
+static bool is_about_the_source(const char *line) {
+    const char *colon = strchr(line, ':');
+    bool has_a_place = colon != NULL && isdigit((unsigned char)colon[1]);
+    return *line == ' ' || (has_a_place && strstr(line, ": internal compiler error") == NULL);
+}
+
+void tool_require_sound_machine(const char *output) {
+    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+        char *line = copy_line(at);
+        for (size_t i = 0; !is_about_the_source(line) && i < COUNT_OF(signs); i++) {
+            if (strstr(line, signs[i].words) == NULL) {
+                continue;
+            }
+            if (signs[i].cure != NULL) {
+                fatal("the compiler could not work on this machine: %.200s. %s", line,
+                      signs[i].cure);
+            }
+            require_room(line);
+        }
+        at += strlen(line);
+        free(line);
     }
 }

@@ -1,6 +1,8 @@
 /* Finds lines that have to do with mm_check, and with other debugging. */
 #include "mdriver/explain/internal.h"
 
+#include <stdlib.h>
+
 Explanation explain_false_alarm(Judge *judge, const Exam *exam) {
     Explanation out = {0};
     Symbols symbols;
@@ -25,18 +27,19 @@ Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t co
                                         "calls examine_heap", "prints"};
     Debugging found = {0};
     Symbols symbols;
+    Trail *trail = allocate(1, sizeof *trail);
     bool built = symbols_open(&symbols, judge);
     for (size_t i = 0; built && found.what == NULL && i < count; i++) {
         Job job = judge_job(judge, &results[i].entry->trace);
         job.library = symbols.library;
         Replay replay;
         replay_start(&replay, judge, &job);
-        Trail *trail = replay_trace_request(&replay, EVERY_REQUEST);
-        trail->stop_at_debugging = true;
+        worker_start_trail(&replay.worker, EVERY_REQUEST, STOP_AT_DEBUGGING);
         if (results[i].verdict == TRACE_PASSED) {
             replay_advance(&replay, smaller(job.trace->length, SHORT_TRACE), DEPTH_ADDRESSES,
                            &(Failure){0});
         }
+        worker_take_trail(&replay.worker, trail);
         Entry entry = trail->debugging;
         replay_stop(&replay, NULL);
         Calls calls = symbols_calls(&symbols, &entry.chain);
@@ -46,5 +49,6 @@ Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t co
         }
     }
     symbols_close(&symbols);
+    free(trail);
     return found;
 }

@@ -37,29 +37,20 @@ static Snapshot take_blocks(const Inquiry *inquiry, const Replay *replay) {
     return (Snapshot){walk.blocks, walk.count, replay->heap.size};
 }
 
-/* The allocator could have overwritten the trail, so its counts are kept within bounds. */
 static void collect(Inquiry *inquiry, const Replay *replay) {
-    const Mailbox *mailbox = replay->worker.arena->mailbox;
     const Ledger *ledger = &replay->ledger;
     Trail *trail = &inquiry->trail;
     inquiry->heap = replay->heap;
     inquiry->after = take_blocks(inquiry, replay);
     inquiry->died = replay->worker.state != WORKER_READY;
-    inquiry->crash = mailbox->crash_info;
+    inquiry->crash = worker_crash_info(&replay->worker);
     inquiry->argument = ledger->had_argument ? ledger->argument.offset : NOWHERE;
     inquiry->result = ledger->has_result ? ledger->result.offset : NOWHERE;
     inquiry->heap_began = replay->last_init;
-    *trail = mailbox->trail;
-    trail->entry_count = smaller(trail->entry_count, MAX_ENTRIES);
-    size_t count = trail->store_count;
-    trail->store_count = 0; /* so that word_at reads the heap itself */
-    if (count > 0 && count <= MAX_STORES) {
-        Access *last = &trail->stores[count - 1];
-        last->new_word = word_at(inquiry, offset_of(inquiry, last), 0);
-    }
-    trail->store_count = smaller(count, MAX_STORES);
-    for (size_t i = 0; i < trail->store_count; i++) {
-        trail->stores[i].time = i;
+    bool has_all_stores = worker_take_trail(&replay->worker, trail);
+    if (has_all_stores && trail->store_count > 0) {
+        Access *last = &trail->stores[trail->store_count - 1];
+        last->new_word = heap_read_unaligned(&inquiry->heap, offset_of(inquiry, last));
     }
     fields_find_extents(inquiry);
 }
@@ -88,8 +79,8 @@ bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *li
     job.locates_hang = true;
     Replay replay;
     replay_start(&replay, inquiry->judge, &job);
-    replay_trace_request(&replay, known->op)->stop_at_stray =
-        known->fault == FAULT_PAST_BREAK || known->fault == FAULT_BEFORE_HEAP;
+    bool has_strayed = known->fault == FAULT_PAST_BREAK || known->fault == FAULT_BEFORE_HEAP;
+    worker_start_trail(&replay.worker, known->op, has_strayed ? STOP_AT_STRAY : STOP_NOWHERE);
     bool got_there = replay_advance(&replay, known->op, DEPTH_ADDRESSES, &inquiry->failure);
     if (got_there) {
         SoundHeap before = {0};

@@ -28,12 +28,7 @@ size_t word_at(const Inquiry *inquiry, size_t offset, size_t time) {
             return store->old_word;
         }
     }
-    size_t word = 0;
-    for (size_t i = 0;
-         offset < inquiry->heap.size && i < smaller(WORD, inquiry->heap.size - offset); i++) {
-        word |= (size_t)inquiry->heap.bytes[offset + i] << 8 * i;
-    }
-    return word;
+    return heap_read_unaligned(&inquiry->heap, offset);
 }
 
 const Access *last_store(const Inquiry *inquiry, size_t offset, size_t bits) {

@@ -36,7 +36,8 @@ static bool counts_for(const Case *one, const Mark marks[], RequestKind function
 
 /* Adds a case to its situation, whose `credit` is a sum for now. */
 static void add_case(Mark *mark, const Case *one, unsigned excused) {
-    unsigned missed = one->missed & ~excused;
+    bool has_begun = one->due != 0 || one->did_nothing;
+    unsigned missed = has_begun ? one->missed & ~excused : one->missed;
     bool passed = one->passed || missed == 0;
     mark->cases++;
     mark->failed += !passed;

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "protocol/pattern.h"
 
 typedef bool Test(const Block *block);
 
@@ -231,9 +230,10 @@ bool damage_inflict(size_t damage, const DamageTarget *target) {
 }
 
 /* Inverts those words of a request's payload that still hold what the worker filled it with. */
-static void change_payload(const Heap *heap, size_t offset, size_t size, size_t request) {
+static void change_payload(const Heap *heap, size_t offset, const Request *request, size_t number) {
+    size_t size = request->size;
     size_t *pattern = allocate(size / WORD + 1, WORD);
-    pattern_fill(pattern, size, request);
+    pattern_fill(pattern, size, pattern_of(request, number));
     for (size_t i = 0; i < size / WORD; i++) {
         if (heap_read(heap, offset + i * WORD) == pattern[i]) {
             heap_write(heap, offset + i * WORD, ~pattern[i]);
@@ -244,8 +244,8 @@ static void change_payload(const Heap *heap, size_t offset, size_t size, size_t 
 
 void damage_nothing(const Replay *replay) {
     const Trace *trace = replay->ledger.trace;
-    const uintptr_t *results = channel_results(replay->worker.arena->mailbox, trace->length);
     for (size_t i = 1; i < replay->done; i++) {
-        change_payload(&replay->heap, results[i] - replay->heap.base, trace->requests[i].size, i);
+        size_t offset = worker_result(&replay->worker, i) - replay->heap.base;
+        change_payload(&replay->heap, offset, &trace->requests[i], i);
     }
 }

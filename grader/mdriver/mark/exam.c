@@ -3,6 +3,7 @@
 #include "mdriver/mark/internal.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -47,7 +48,7 @@ static Answer ask(Examiner *examiner) {
     Worker *worker = &examiner->runner.replay.worker;
     worker->job.patience = CHECK_PATIENCE;
     if (worker_order(worker, ORDER_CHECK, 0)) {
-        return worker->arena->mailbox->check_result == 0 ? ANSWER_SOUND : ANSWER_BROKEN;
+        return worker_news(worker).check_result == 0 ? ANSWER_SOUND : ANSWER_BROKEN;
     }
     bool hung = worker->state == WORKER_HUNG || worker->state == WORKER_TOO_SLOW;
     return hung ? ANSWER_HUNG : ANSWER_CRASHED;
@@ -57,7 +58,7 @@ static Answer ask(Examiner *examiner) {
 static bool put_heap_back(Examiner *examiner) {
     const Replay *replay = &examiner->runner.replay;
     if (replay->worker.state == WORKER_READY) {
-        memcpy(replay->heap.bytes, examiner->heap.heap.bytes, replay->heap.size);
+        heap_copy(&replay->heap, &examiner->heap.heap);
         return true;
     }
     return build_heap(examiner);
@@ -71,7 +72,7 @@ static Answer ask_about_sound_heap(Examiner *examiner, bool *had_other_payloads)
     if (answer != ANSWER_SOUND) {
         return answer;
     }
-    if (memcmp(replay->heap.bytes, examiner->heap.heap.bytes, replay->heap.size) != 0) {
+    if (!heap_ranges_match(&replay->heap, 0, &examiner->heap.heap, 0, replay->heap.size)) {
         return ANSWER_CHANGED_HEAP;
     }
     *had_other_payloads = true;
@@ -222,13 +223,15 @@ Exam exam_hold(const Tour *tour, const char *seed) {
 
 Chain exam_trace_false_alarm(Judge *judge, const FalseAlarm *alarm, const char *library) {
     Examiner examiner = {.runner = {judge, library, .trace = alarm->trace}};
-    const Trail *trail = &judge->arena.mailbox->trail;
+    Trail *trail = allocate(1, sizeof *trail);
     Chain chain = {0};
     if (build_heap(&examiner) && ask_about_sound_heap(&examiner, &(bool){false}) == alarm->answer) {
+        worker_take_trail(&examiner.runner.replay.worker, trail);
         chain = alarm->answer == ANSWER_BROKEN ? trail->last_return : trail->last_step;
     }
     runner_stop(&examiner.runner, NULL);
     judge_stop_spare_worker(judge);
     sound_heap_free(&examiner.heap);
+    free(trail);
     return chain;
 }

@@ -3,7 +3,6 @@
 #include "mdriver/mark/internal.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 
@@ -16,8 +15,7 @@
 /* Puts back the words of one payload that the call overwrote. */
 static void restore_payload(Differences *words, const Call *call, const Span *span, size_t most) {
     size_t start = span->offset + WORD;
-    if (memcmp(call->before->heap.bytes + start, call->after.bytes + start, span->payload_size) ==
-        0) {
+    if (heap_ranges_match(&call->before->heap, start, &call->after, start, span->payload_size)) {
         return;
     }
     for (size_t at = start; at < start + span->payload_size && words->count <= most; at += WORD) {

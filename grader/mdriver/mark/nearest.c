@@ -3,7 +3,6 @@
 #include "mdriver/mark/nearest.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 
@@ -42,8 +41,8 @@ static bool has_free_neighbours(const Outline *outline) {
 static bool kept_contents(const Search *search, const Span *given) {
     const Call *call = search->call;
     size_t kept = smaller(search->argument->payload_size, given->payload_size);
-    return memcmp(call->after.bytes + given->offset + WORD,
-                  call->before->heap.bytes + search->argument->offset + WORD, kept) == 0;
+    return heap_ranges_match(&call->after, given->offset + WORD, &call->before->heap,
+                             search->argument->offset + WORD, kept);
 }
 
 /* Whether each new free block has been on a list, even if it is on none now. */
@@ -77,7 +76,9 @@ static void mark_other_steps(const Search *search, Nearest *trial) {
         trial->missed &= ~(unsigned)STEP_LIST;
     }
     bool gave_the_payload = call->result == call->after.base + given->offset + WORD;
-    if (!call->returned || (given->size > 0 && !gave_the_payload)) {
+    if (!call->returned) {
+        trial->missed |= STEP_FINISH;
+    } else if (given->size > 0 && !gave_the_payload) {
         trial->missed |= STEP_RETURN;
     }
 }

@@ -21,8 +21,9 @@ typedef enum {
     STEP_UNSEEN = 1 << 9, /* all of them, where the layout is unknown */
 
     /* These earn nothing, but a call can fail by them. */
-    STEP_RETURN = 1 << 10,     /* come back, with the right address */
-    STEP_LEAVE_ALONE = 1 << 11 /* write to nothing else */
+    STEP_FINISH = 1 << 10,     /* come back at all */
+    STEP_RETURN = 1 << 11,     /* give the right address */
+    STEP_LEAVE_ALONE = 1 << 12 /* write to nothing else */
 } Step;
 
 /* ---- outline.c ----
@@ -63,7 +64,6 @@ const Span *tightest_fit(const Outline *outline, size_t size);
 typedef struct {
     Heap heap;
     Outline outline;
-    size_t capacity;
 } SoundHeap;
 
 /* Copies the replay's heap, with its last payload filled. */

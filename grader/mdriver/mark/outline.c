@@ -1,10 +1,8 @@
 #include "mdriver/mark/nearest.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
-#include "protocol/pattern.h"
 
 void outline_add(Outline *outline, Span span) {
     if (outline->count == outline->capacity) {
@@ -113,12 +111,10 @@ static void outline_payloads(Outline *outline, const Replay *replay) {
 }
 
 void sound_heap_take(SoundHeap *copy, const Replay *replay) {
-    unsigned char *bytes = reserve(copy->heap.bytes, &copy->capacity, replay->heap.size + 1, 1);
-    copy->heap = replay->heap;
-    copy->heap.bytes = memcpy(bytes, replay->heap.bytes, replay->heap.size);
     const Payload *last = &replay->ledger.result;
-    if (replay->ledger.has_result && last->size > 0) {
-        pattern_fill(bytes + last->offset, last->size, last->request);
+    heap_duplicate(&copy->heap, &replay->heap);
+    if (replay->ledger.has_result) {
+        heap_fill(&copy->heap, last->offset, last->size, ledger_pattern(&replay->ledger, last));
     }
     copy->outline.count = 0;
     copy->outline.heap_size = replay->heap.size;
@@ -130,7 +126,7 @@ void sound_heap_take(SoundHeap *copy, const Replay *replay) {
 }
 
 void sound_heap_free(SoundHeap *copy) {
-    free(copy->heap.bytes);
+    heap_free_duplicate(&copy->heap);
     free(copy->outline.spans);
 }
 
@@ -146,5 +142,5 @@ bool call_changed_nothing(const Call *call) {
     if (call->after.size != before->size) {
         return false;
     }
-    return before->size == 0 || memcmp(call->after.bytes, before->bytes, before->size) == 0;
+    return heap_ranges_match(&call->after, 0, before, 0, before->size);
 }

@@ -44,12 +44,12 @@ static Spread run_probe(const Prober *prober, Trace *trace, size_t from) {
     bool ok = replay_advance(&replay, from, DEPTH_ADDRESSES, &failure);
     size_t before = replay.heap.size;
     if (ok && replay_advance(&replay, trace->length, DEPTH_ADDRESSES, &failure)) {
-        const uintptr_t *results = channel_results(prober->judge->arena.mailbox, trace->length);
         uintptr_t lowest = UINTPTR_MAX;
         uintptr_t highest = 0;
         for (size_t i = 1; i < trace->length; i++) {
-            lowest = results[i] != 0 ? smaller(lowest, results[i]) : lowest;
-            highest = larger(highest, results[i]);
+            uintptr_t result = worker_result(&replay.worker, i);
+            lowest = result != 0 ? smaller(lowest, result) : lowest;
+            highest = larger(highest, result);
         }
         spread = (Spread){replay.heap.size - before, highest - lowest};
         replay_finish(&replay, NULL);

@@ -25,7 +25,7 @@ static bool prepare_worker(Runner *runner) {
     replay_start(replay, runner->judge, &job);
     runner->is_running = true;
     if (runner->traced_library != NULL) {
-        replay_trace_request(replay, EVERY_REQUEST);
+        worker_start_trail(&replay->worker, EVERY_REQUEST, STOP_NOWHERE);
     }
     return replay->is_reused;
 }

@@ -16,8 +16,9 @@ static bool does_nothing(Tour *tour, const Path *path, Request request) {
         return false;
     }
     const Case *one = &tour->table.cases[count];
-    uintptr_t result = tour->judge->arena.mailbox->batch.cases[0].result;
-    bool points_into_heap = result - tour->heap.heap.base < tour->heap.heap.size;
+    CaseNews news;
+    worker_case(&tour->runner.replay.worker, 0, &news);
+    bool points_into_heap = news.result - tour->heap.heap.base < tour->heap.heap.size;
     return one->did_nothing && !points_into_heap;
 }
 

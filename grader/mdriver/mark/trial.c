@@ -83,40 +83,35 @@ static void go_on_from(Trial *trial, const Call *call, const Nearest *nearest) {
     trial->done++;
 }
 
-/* `reported` is in shared memory, so each of its fields is read once, and checked. Returns false if
- * they cannot be true. */
-static bool read_heap(Trial *trial, const volatile BatchCase *reported, Heap *heap) {
-    const Replay *replay = &trial->tour->runner.replay;
-    size_t copy_at = reported->copy_at;
-    size_t room = replay->worker.job.heap_limit;
-    Heap found = replay->heap;
-    found.size = reported->heap_size;
-    if (copy_at == NOT_COPIED) {
-        trial->needs_replay = true;
-    } else if (copy_at % WORD == 0 && copy_at <= BATCH_COPY_BYTES) {
-        found.bytes = replay->worker.arena->mailbox->batch.copies + copy_at;
-        room = BATCH_COPY_BYTES - copy_at;
-    } else {
+/* Returns false, and changes nothing, if no call could have left a heap of that size. */
+static bool find_heap(Trial *trial, size_t size, unsigned char *copy, Heap *heap) {
+    Heap found = trial->tour->runner.replay.heap;
+    if (size < found.size || size > trial->tour->judge->config->heap_limit) {
         return false;
     }
-    if (found.size < replay->heap.size || found.size > room) {
-        return false;
+    if (copy != NULL) {
+        *heap = heap_over(&found, copy, size);
+        return true;
     }
+    trial->needs_replay = true;
+    heap_set_size(&found, size);
     *heap = found;
     return true;
 }
 
 /* Returns false, and takes nothing, if the worker's report cannot be true. */
-static bool take_result(Trial *trial, const volatile BatchCase *reported) {
+static bool take_result(Trial *trial, size_t index) {
     Tour *tour = trial->tour;
     Call call = next_call(trial);
-    if (!read_heap(trial, reported, &call.after)) {
+    CaseNews news;
+    if (!worker_case(&tour->runner.replay.worker, index, &news) ||
+        !find_heap(trial, news.heap_size, news.copy, &call.after)) {
         return false;
     }
-    call.returned = reported->crashed == 0;
-    call.result = reported->result;
+    call.returned = !news.crashed;
+    call.result = news.result;
     bool gave_null = call.returned && call.request.size > 0 && call.result == 0;
-    if (gave_null && reported->sbrk_refused != 0) {
+    if (gave_null && news.sbrk_refused) {
         trial->done++; /* The heap is full, which is for the traces to judge. */
         return true;
     }
@@ -137,9 +132,7 @@ static bool take_result(Trial *trial, const volatile BatchCase *reported) {
 static void take_death(Trial *trial) {
     Call call = next_call(trial);
     Deaths *deaths = deaths_like(trial, trial->done);
-    const Mailbox *mailbox = trial->tour->judge->arena.mailbox;
-    read_heap(trial, &(BatchCase){.heap_size = mailbox->heap.size, .copy_at = NOT_COPIED},
-              &call.after);
+    find_heap(trial, worker_news(&trial->tour->runner.replay.worker).heap_size, NULL, &call.after);
     Case *one = enter_call(trial->tour, &call, &trial->nearest);
     one->awkwardness = SIZE_MAX / 2 + one->awkwardness / 2; /* It takes long to show. */
     *deaths = (Deaths){deaths->count + 1, *one};
@@ -149,19 +142,18 @@ static void take_death(Trial *trial) {
 
 static void run_batch(Trial *trial) {
     Worker *worker = &trial->tour->runner.replay.worker;
-    Mailbox *mailbox = worker->arena->mailbox;
     size_t count = 0;
     size_t most = smaller(CASES_IN_BATCH, trial->count - trial->done);
-    for (; count < most && !is_given_up(trial, trial->done + count); count++) {
-        mailbox->batch.cases[count].request = trial->requests[trial->done + count];
+    while (count < most && !is_given_up(trial, trial->done + count)) {
+        count++;
     }
-    mailbox->done = 0;
+    worker_set_cases(worker, trial->requests + trial->done, count);
     worker->job.patience = CASE_PATIENCE;
     bool is_alive = worker_order(worker, ORDER_CASES, count);
-    size_t finished = smaller(mailbox->done, is_alive ? count : count - 1);
+    size_t finished = smaller(worker_news(worker).done, is_alive ? count : count - 1);
     bool is_credible = !is_alive || finished > 0;
     for (size_t i = 0; is_credible && i < finished; i++) {
-        is_credible = take_result(trial, &mailbox->batch.cases[i]);
+        is_credible = take_result(trial, i);
     }
     if (worker->state == WORKER_TOO_SLOW) {
         trial->done = trial->count;

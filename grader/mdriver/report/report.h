@@ -50,6 +50,7 @@ typedef struct {
     Submission submission;
     TraceSuite suite;
     bool unscored; /* make check: no timing, and no score */
+    bool workloads_left_out;
     bool times_in_full;
     bool for_sending; /* the report goes to a student: leave out this machine's paths and guards */
     bool has_secret_seed;

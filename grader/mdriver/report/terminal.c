@@ -113,6 +113,35 @@ static void print_exam(const Grading *grading) {
     text_free(&feedback);
 }
 
+/* Goes by size 0. The kit's trace for that also passes NULL. */
+static bool tests_special_reallocs(const TraceSuite *suite) {
+    for (const SuiteEntry *entry = suite->entries; entry < suite->entries + suite->count; entry++) {
+        for (size_t i = 0; entry->trace.uses_realloc && i < entry->trace.length; i++) {
+            const Request *request = &entry->trace.requests[i];
+            if (request->kind == REQUEST_REALLOC && request->size == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A pass must not seem to promise more than was tested. */
+static void print_what_is_left_out(const Grading *grading) {
+    bool is_whole_course = grading->with_situations && grading->only_situation == NULL;
+    if (grading->verdict != VERDICT_PASS || !is_whole_course) {
+        return;
+    }
+    bool has_realloc = grading->submission.has_realloc && grading->config.realloc == SWITCH_ON;
+    if (has_realloc && !tests_special_reallocs(&grading->suite)) {
+        print_paragraph(2,
+                        "Not tested by this course's traces: mm_realloc with NULL or with size 0.");
+    }
+    if (grading->workloads_left_out) {
+        print_paragraph(2, "Not run: the long workloads. They must pass too, in make grade.");
+    }
+}
+
 static void print_notices(const Grading *grading) {
     for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
         if (!guard_works(guard) && !grading->for_sending) {
@@ -198,5 +227,6 @@ void terminal_report(const Grading *grading) {
     }
     print_notices(grading);
     print_situation_totals(grading);
+    print_what_is_left_out(grading);
     print_last_line(grading);
 }

@@ -74,3 +74,15 @@ void arena_destroy(Arena *arena) {
     }
     close(arena->channel_fd);
 }
+
+void arena_wipe_heap(Arena *arena, size_t size) {
+    memset(arena->heap, JUNK_BYTE, smaller(size, arena->heap_capacity));
+}
+
+void arena_release_heap(Arena *arena) {
+    madvise(arena->heap, arena->heap_capacity, MADV_REMOVE);
+}
+
+void arena_wipe_channel(Arena *arena) {
+    memset(arena->mailbox, 0, arena->channel_capacity);
+}

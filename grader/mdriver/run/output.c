@@ -43,12 +43,13 @@ static Text without_repeats(const char *lines) {
 }
 
 void output_finish(Output *output, const Printed *printed) {
-    size_t split = printed->total % OUTPUT_KEPT;
-    if (printed->total >= OUTPUT_KEPT) {
+    size_t total = *(const volatile size_t *)&printed->total;
+    size_t split = total % OUTPUT_KEPT;
+    if (total >= OUTPUT_KEPT) {
         text_append(&output->tail, printed->ring + split, OUTPUT_KEPT - split);
     }
     text_append(&output->tail, printed->ring, split);
-    output->total += printed->total;
+    output->total += total;
 
     size_t kept = smaller(output->tail.length, OUTPUT_KEPT);
     Text printable = {0};

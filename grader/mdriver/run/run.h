@@ -27,6 +27,14 @@ Arena arena_create(size_t heap_capacity, size_t longest_trace);
 size_t arena_affordable(size_t wanted);
 void arena_destroy(Arena *arena);
 
+/* Fills the heap's first bytes with junk. */
+void arena_wipe_heap(Arena *arena, size_t size);
+
+/* Gives the heap's pages back to the system, so that they read as zeros. */
+void arena_release_heap(Arena *arena);
+
+void arena_wipe_channel(Arena *arena);
+
 /* ---- cpu.c ----
  * Pins the judge and its workers to one CPU. Taking turns is several times quicker there. It also
  * makes a worker's CPU clock exact, because the worker cannot run while the judge reads it. */
@@ -68,16 +76,21 @@ typedef struct {
     int64_t spent_at_progress;
     size_t progress;
     size_t stalled_looks; /* since then, at which more time had been spent */
+    int64_t waited;       /* for the request that is running, as of the last look */
+    int64_t longest_wait; /* for any that has finished */
 } Watchdog;
 
 Watchdog watchdog_start(pid_t pid);
 
-/* Call when the worker is given something to do. */
+/* Call when the worker is given something to do, and when it has done it. */
 void watchdog_resume(Watchdog *watchdog);
 
 /* Call now and then while it works, with a number that grows as it gets on. Returns how
  * long that number has stood still, or 0 until several looks have seen it do so. */
 int64_t watchdog_look(Watchdog *watchdog, size_t progress);
+
+/* The time that all workers so far were found asleep. */
+int64_t watchdog_total_sleep(void);
 
 /* ---- worker.c ----
  * One worker process, as the judge sees it. */
@@ -137,5 +150,49 @@ Output worker_take_output(Worker *worker);
 
 /* Ends the worker if it still lives. */
 void worker_stop(Worker *worker);
+
+/* ---- channel.c ----
+ * The only way to read what a worker has written in the channel. */
+
+/* What the worker says of itself. The numbers may be anything. */
+typedef struct {
+    size_t done, heap_size, open_size;
+    bool sbrk_refused, lost_data;
+    int check_result;
+} News;
+
+News worker_news(const Worker *worker);
+CrashInfo worker_crash_info(const Worker *worker);
+
+/* What a request returned; 0 if the trace has no such request. */
+uintptr_t worker_result(const Worker *worker, size_t request);
+
+/* `results` has one for each request of the trace. */
+bool worker_results_are(const Worker *worker, const uintptr_t results[]);
+
+typedef struct {
+    uintptr_t result;
+    bool crashed, sbrk_refused;
+    size_t heap_size;
+    unsigned char *copy; /* of that many bytes, or NULL if the heap itself is as the case left it */
+} CaseNews;
+
+/* For ORDER_CASES. */
+void worker_set_cases(Worker *worker, const Request requests[], size_t count);
+
+/* Returns false if what the worker says of that case cannot be true. */
+bool worker_case(const Worker *worker, size_t index, CaseNews *news);
+
+typedef enum {
+    STOP_NOWHERE,
+    STOP_AT_STRAY, /* an access near the heap, but not in it */
+    STOP_AT_DEBUGGING
+} TrailStop;
+
+/* For a traced build: clears the trail, and has the tracer record this request. */
+void worker_start_trail(Worker *worker, size_t request, TrailStop stop);
+
+/* Copies the trail, with its counts within bounds. Returns false if it had no room for a store. */
+bool worker_take_trail(const Worker *worker, Trail *trail);
 
 #endif

@@ -15,7 +15,21 @@ Watchdog watchdog_start(pid_t pid) {
     return watchdog;
 }
 
+static _Atomic int64_t total_sleep;
+
+int64_t watchdog_total_sleep(void) {
+    return total_sleep;
+}
+
+static void note_progress(Watchdog *watchdog) {
+    if (watchdog->waited > watchdog->longest_wait) {
+        watchdog->longest_wait = watchdog->waited;
+    }
+    watchdog->waited = 0;
+}
+
 void watchdog_resume(Watchdog *watchdog) {
+    note_progress(watchdog);
     watchdog->looked_at = clock_now();
     watchdog->spent_at_progress = -1;
 }
@@ -37,15 +51,18 @@ int64_t watchdog_look(Watchdog *watchdog, size_t progress) {
     /* A long gap means that we were suspended too, as by Ctrl-Z. */
     if (now - watchdog->looked_at < SECOND / 4 && is_asleep(watchdog->pid)) {
         watchdog->asleep += now - watchdog->looked_at;
+        total_sleep += now - watchdog->looked_at;
     }
     watchdog->looked_at = now;
     int64_t spent = clock_read(watchdog->cpu_clock) + watchdog->asleep;
     watchdog->stalled_looks += spent > watchdog->spent;
     watchdog->spent = spent;
     if (progress != watchdog->progress || watchdog->spent_at_progress < 0) {
+        note_progress(watchdog);
         watchdog->progress = progress;
         watchdog->spent_at_progress = spent;
         watchdog->stalled_looks = 0;
     }
-    return watchdog->stalled_looks >= LOOKS_TO_BE_SURE ? spent - watchdog->spent_at_progress : 0;
+    watchdog->waited = spent - watchdog->spent_at_progress;
+    return watchdog->stalled_looks >= LOOKS_TO_BE_SURE ? watchdog->waited : 0;
 }

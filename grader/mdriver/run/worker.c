@@ -81,13 +81,13 @@ static bool is_out_of_time(Worker *worker) {
 }
 
 static WorkerState look(Worker *worker, int64_t patience) {
-    const volatile Mailbox *mailbox = worker->arena->mailbox;
+    News news = worker_news(worker);
     const Job *job = &worker->job;
-    size_t running = smaller(mailbox->done, job->trace->length - 1);
+    size_t running = smaller(news.done, job->trace->length - 1);
     size_t size = job->trace->requests[running].size;
     patience += size <= job->heap_limit ? (int64_t)size * PATIENCE_PER_BYTE : 0;
-    patience += (int64_t)smaller(mailbox->heap.open_size, LARGE_HEAP) * PATIENCE_PER_HEAP_BYTE;
-    if (watchdog_look(&worker->watchdog, mailbox->done + mailbox->heap.open_size) > patience) {
+    patience += (int64_t)smaller(news.open_size, LARGE_HEAP) * PATIENCE_PER_HEAP_BYTE;
+    if (watchdog_look(&worker->watchdog, news.done + news.open_size) > patience) {
         return WORKER_HUNG;
     }
     return is_out_of_time(worker) ? WORKER_TOO_SLOW : WORKER_READY;
@@ -115,6 +115,7 @@ static bool await_ring(Worker *worker, int64_t patience) {
         char byte = 0;
         if (watched[0].revents != 0) {
             if (read(worker->judges_bell, &byte, 1) == 1) {
+                watchdog_resume(&worker->watchdog);
                 return true;
             }
             state = WORKER_SIGNALLED;

@@ -60,7 +60,7 @@ static Job counted_job(const Counter *counter, const Trace *trace) {
 }
 
 static void prepare(Counter *counter, const Job *job, size_t heap_size) {
-    memset(counter->judge->arena.heap, JUNK_BYTE, heap_size);
+    arena_wipe_heap(&counter->judge->arena, heap_size);
     if (counter->running) {
         replay_reuse(&counter->replay, job);
     } else {
@@ -83,7 +83,7 @@ static void count_yardstick(Counter *counter, TraceResult *result) {
               "version, or set speed = timed. %.500s",
               counter->replay.worker.code, text_string(&output.tail));
     }
-    require_yardstick_had_room(counter->judge, &counter->judge->arena);
+    require_yardstick_had_room(counter->judge, &counter->replay.worker);
 }
 
 static void count_submission(Counter *counter, TraceResult *result) {
@@ -92,7 +92,7 @@ static void count_submission(Counter *counter, TraceResult *result) {
     prepare(counter, &job, result->heap_size);
     while (replay->done < job.trace->length) {
         if (replay->done > 0) {
-            memset(replay->heap.bytes, JUNK_BYTE, result->heap_size); /* mm_init is next. */
+            arena_wipe_heap(&counter->judge->arena, result->heap_size); /* mm_init is next. */
         }
         size_t until = replay_next_stop(replay, job.trace->length);
         worker_order(&replay->worker, ORDER_RUN, until);

@@ -20,7 +20,7 @@ typedef struct {
 
 /* Its arena is smaller than that if the system has limits. Then check after each run. */
 Arena yardstick_arena_create(const Judge *judge);
-void require_yardstick_had_room(const Judge *judge, const Arena *arena);
+void require_yardstick_had_room(const Judge *judge, const Worker *yardstick);
 
 typedef struct {
     size_t rounds;

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "base/progress.h"
@@ -57,8 +56,9 @@ Arena yardstick_arena_create(const Judge *judge) {
                         judge->arena.longest_trace);
 }
 
-void require_yardstick_had_room(const Judge *judge, const Arena *arena) {
-    if (arena->mailbox->heap.refused &&
+void require_yardstick_had_room(const Judge *judge, const Worker *yardstick) {
+    const Arena *arena = yardstick->arena;
+    if (worker_news(yardstick).sbrk_refused &&
         arena->heap_capacity < YARDSTICK_HEAPS * judge->config->heap_limit) {
         fatal("the yardstick allocator needs more than the %zu MiB that this system's limits leave "
               "it. Raise ulimit -v and ulimit -f",
@@ -103,13 +103,13 @@ static Sample run_yardstick(Timer *timer, size_t until) {
 static void time_yardstick(Timer *timer, Timed *timed) {
     Job job = yardstick_job(timer, timed);
     Arena *arena = &timer->yardstick_arena;
-    memset(arena->heap, JUNK_BYTE, job.prefault); /* As for the submission, to warm the caches. */
+    arena_wipe_heap(arena, job.prefault); /* As for the submission, to warm the caches. */
     worker_reuse(&timer->yardstick, &job);
     keep_best(&timed->yardstick_best[timer->round % 2], run_yardstick(timer, job.trace->length));
     keep_best(&timer->turn, run_yardstick(timer, job.trace->length));
-    require_yardstick_had_room(timer->judge, arena);
+    require_yardstick_had_room(timer->judge, &timer->yardstick);
     timed->yardstick_heap =
-        smaller(arena->mailbox->heap.size, 16 * timed->result->peak_payload + MIB);
+        smaller(worker_news(&timer->yardstick).heap_size, 16 * timed->result->peak_payload + MIB);
 }
 
 static void retire_worker(Timer *timer) {
@@ -124,11 +124,11 @@ static void retire_worker(Timer *timer) {
 static void prepare_worker(Timer *timer, const Job *job) {
     Arena *arena = &timer->judge->arena;
     if (timer->running) {
-        memset(arena->heap, JUNK_BYTE, job->prefault);
+        arena_wipe_heap(arena, job->prefault);
         replay_reuse(&timer->replay, job);
     } else {
-        memset(arena->heap, JUNK_BYTE, timer->room);
-        memset(arena->mailbox, 0, arena->channel_capacity);
+        arena_wipe_heap(arena, timer->room);
+        arena_wipe_channel(arena);
         replay_start(&timer->replay, timer->judge, job);
     }
     timer->running = true;
@@ -143,7 +143,7 @@ static bool run_submission(Timer *timer, Timed *timed, Failure *failure) {
     Sample sample = {0};
     for (timed->turns = 0; replay->done < job.trace->length; timed->turns++) {
         if (replay->done > 0) {
-            memset(replay->heap.bytes, JUNK_BYTE, job.prefault); /* mm_init is next. */
+            arena_wipe_heap(&timer->judge->arena, job.prefault); /* mm_init is next. */
         }
         size_t stop = replay_next_stop(replay, job.trace->length);
         int64_t start = clock_now();

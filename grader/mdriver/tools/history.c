@@ -51,11 +51,16 @@ static void add_heads(Recorder *recorder) {
     const Heap *heap = &recorder->replay.heap;
     size_t count =
         smaller(smaller(recorder->replay.walk.list_count, MOST_LISTS), heap->size / WORD);
-    if (recorder->has_heads && memcmp(recorder->heads, heap->bytes, count * WORD) == 0) {
+    bool are_same = recorder->has_heads;
+    for (size_t i = 0; i < count; i++) {
+        size_t head = heap_read(heap, i * WORD);
+        are_same &= head == recorder->heads[i];
+        recorder->heads[i] = head;
+    }
+    if (are_same) {
         text_add(recorder->out, ",0");
         return;
     }
-    memcpy(recorder->heads, heap->bytes, count * WORD);
     recorder->has_heads = count > 0;
     text_add(recorder->out, ",[");
     for (size_t i = 0; i < count; i++) {

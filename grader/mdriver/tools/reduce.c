@@ -11,8 +11,7 @@
 #include "base/progress.h"
 #include "base/random.h"
 
-#define PATIENCE (100 * MILLISECOND)
-#define PATIENCE_FOR_A_HANG (5 * MILLISECOND)
+#define SLOW_REQUEST (25 * MILLISECOND) /* which is not yet taken for a hang */
 #define SHORT_ENOUGH 8
 #define GUESSES 1500
 #define PAGE 4096
@@ -157,7 +156,8 @@ Trace reduce_failure(Judge *judge, const TraceResult *result, int64_t budget, bo
                      .best = make_valid_trace(trace->requests + 1, result->failure.op,
                                               trace->slot_count, judge->config->heap_limit),
                      .deadline = clock_now() + budget};
-    judge->patience = search.fault == FAULT_HANG ? PATIENCE_FOR_A_HANG : PATIENCE;
+    Patience own = judge->patience;
+    judge->patience = (Patience){true, search.fault == FAULT_HANG ? 0 : SLOW_REQUEST};
     drop_all_that_can_go(&search, true);
     *resized = false;
     for (size_t tries = 0; tries < GUESSES && request_count(&search) > SHORT_ENOUGH; tries++) {
@@ -167,6 +167,6 @@ Trace reduce_failure(Judge *judge, const TraceResult *result, int64_t budget, bo
         }
     }
     drop_all_that_can_go(&search, false);
-    judge->patience = 0;
+    judge->patience = own;
     return search.best;
 }

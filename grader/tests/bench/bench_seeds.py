@@ -9,7 +9,7 @@ from slips import all_slips
 def bench_a_seed_changes_no_verdict():
     """A slip that passes every trace on the public seed is run under ten others."""
     def passes(slip, seed):
-        everything = [word for folder in ["short", "edge", "workloads"]
+        everything = [word for folder in ["short", "edge", "limits", "workloads"]
                       for word in ["--traces", ROOT / "traces" / folder]]
         with tempfile.TemporaryDirectory() as folder:
             return Desk(folder).check(slip.source, *everything, "--seed", seed).verdict == "pass"

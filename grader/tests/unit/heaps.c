@@ -7,7 +7,7 @@
 #include "mdriver/check/internal.h"
 
 void put(Replay *replay, size_t offset, size_t word) {
-    memcpy(replay->heap.bytes + offset, &word, WORD);
+    heap_write(&replay->heap, offset, word);
 }
 
 Replay build(const int sizes[], size_t count) {
@@ -17,7 +17,7 @@ Replay build(const int sizes[], size_t count) {
     for (size_t i = 0; i < count; i++) {
         replay.heap.size += (size_t)abs(sizes[i]);
     }
-    replay.heap.bytes = allocate(replay.heap.size, 1);
+    replay.heap = heap_over(&replay.heap, allocate(replay.heap.size, 1), replay.heap.size);
     size_t offset = WORD;
     size_t last_free = 0;
     size_t tag = PRECEDING_USED_BIT;
@@ -48,7 +48,7 @@ const char *verdict(Replay *replay, Coalescing coalescing) {
 }
 
 void discard(Replay *replay) {
-    free(replay->heap.bytes);
+    heap_free_duplicate(&replay->heap);
     ledger_free(&replay->ledger);
     walk_free(&replay->walk);
 }

@@ -82,6 +82,15 @@ START_TEST(realloc_is_charged_once_for_the_others_steps_and_always_for_its_copy)
     assert_credit(REALLOC_GROW_HEAP, 0);
 }
 
+START_TEST(realloc_is_not_charged_for_a_crash_of_free_once_it_has_begun) {
+    Case cases[] = {failing(FREE_LAST, FREE_STEPS, STEP_FINISH),
+                    failing(REALLOC_INTO_HOLE, MOVE_STEPS, STEP_FINISH),
+                    failing(REALLOC_SMALLER, 0, STEP_FINISH)};
+    mark_cases(0);
+    assert_credit(REALLOC_INTO_HOLE, 1);
+    assert_credit(REALLOC_SMALLER, 0);
+}
+
 START_TEST(a_missing_habit_costs_its_own_function_whatever_steps_were_done) {
     Case cases[] = {failing(MALLOC_EXACT_FIT, MOVE_STEPS, STEP_TELL), passing(MALLOC_GROW_EXACT),
                     passing(FREE_NO_MERGE), passing(REALLOC_SMALLER)};
@@ -117,6 +126,7 @@ void add_credit_tests(TCase *tests) {
     tcase_add_test(tests, doubtful_cases_count_only_where_there_are_no_others);
     tcase_add_test(tests, an_unreached_situation_earns_what_its_function_does);
     tcase_add_test(tests, realloc_is_charged_once_for_the_others_steps_and_always_for_its_copy);
+    tcase_add_test(tests, realloc_is_not_charged_for_a_crash_of_free_once_it_has_begun);
     tcase_add_test(tests, a_missing_habit_costs_its_own_function_whatever_steps_were_done);
     tcase_add_test(tests, a_function_is_unwritten_only_if_it_never_did_anything);
 }

@@ -86,13 +86,13 @@ START_TEST(random_damage_is_noticed_and_read_safely) {
         const Block *block = &replay.walk.blocks[random_next(&random) % replay.walk.count];
         size_t offset =
             block->offset + (block_is_used(block) ? 0 : random_next(&random) % 3 * WORD);
-        size_t old = heap_word(&replay.heap, offset);
+        size_t old = heap_read(&replay.heap, offset);
         size_t word = likely_word(&replay, old, &random);
         put(&replay, offset, word);
         ck_assert((strcmp(verdict(&replay, COALESCING_IMMEDIATE), "sound") == 0) == (word == old));
         for (int more = 0; more < 4; more++) {
             offset = random_next(&random) % (replay.heap.size / WORD) * WORD;
-            put(&replay, offset, likely_word(&replay, heap_word(&replay.heap, offset), &random));
+            put(&replay, offset, likely_word(&replay, heap_read(&replay.heap, offset), &random));
             replay.walk.list_count = 1 + (more == 3 ? random_next(&random) % 40 : 0);
             verdict(&replay, COALESCING_IMMEDIATE);
         }

@@ -131,7 +131,7 @@ static bool wreck_by_freeing(Scene *scene, Random *random) {
     ledger->live[0] = ledger->live[--ledger->live_count];
     for (size_t count = random_between(random, 0, 8); count > 0; count--) {
         size_t offset = random_next(random) % (replay.heap.size / WORD) * WORD;
-        put(&scene->replay, offset, likely_word(&replay, heap_word(&replay.heap, offset), random));
+        put(&scene->replay, offset, likely_word(&replay, heap_read(&replay.heap, offset), random));
     }
     return true;
 }

@@ -22,7 +22,7 @@ START_TEST(an_impossible_report_from_the_worker_fails) {
     Replay replay = {.judge = &judge,
                      .worker.arena = &judge.arena,
                      .worker.job = {.trace = &trace, .mode = MODE_TIMED, .heap_limit = MIB},
-                     .heap = {.bytes = judge.arena.heap, .size = 4096, .alignment = 8},
+                     .heap = {judge.arena.heap, MIB, .size = 4096, .alignment = 8},
                      .ledger = ledger_start(&trace, MIB),
                      .done = 1};
     judge.arena.mailbox->done = reports[_i].done;

@@ -12,4 +12,4 @@ $(BUILD)/tests/unit/%.o: grader/tests/unit/%.c $(BUILD)/settings
 	$(CC) $(KIT_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 tidy/%:
-	findings=$$(clang-tidy --quiet $* -- $(KIT_FLAGS) 2>&1) || { echo "$$findings"; false; }
+	findings=$$(clang-tidy --quiet $* -- $(KIT_FLAGS) -DREFERENCE_OBJECT='""' 2>&1) || { echo "$$findings"; false; }

@@ -1,0 +1,24 @@
+/* Any text is a config or an error. A config gives a score that is a number. */
+#include "input/config.h"
+
+#include <assert.h>
+#include <math.h>
+
+#include "fuzz.h"
+#include "input/decode.h"
+#include "mdriver/score/score.h"
+
+FUZZ_TARGET(data, size) {
+    Text text = text_from(data, size);
+    Config config;
+    Error error;
+    if (decode_text(&text) && config_parse(&config, "course.ini", &text, &error)) {
+        SuiteEntry entry = {.scored = true};
+        TraceResult passed = {&entry,         TRACE_PASSED, .peak_payload = 1,
+                              .heap_size = 2, .cost = 9,    .yardstick_cost = 1};
+        Score score = score_compute(&config, &(Findings){&passed, .trace_count = 1});
+        assert(isfinite(score.score) && score.score >= 0 && score.score <= score.max_score);
+    }
+    text_free(&text);
+    return 0;
+}

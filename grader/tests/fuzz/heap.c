@@ -1,0 +1,77 @@
+/* Any bytes are a sound heap or a failure. A sound one is no longer so after any of the exam's
+ * damage. The heap has no byte to spare, so that ASan sees any access outside it. */
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "fuzz.h"
+#include "mdriver/check/internal.h"
+#include "mdriver/mark/internal.h"
+#include "tests/unit/heaps.h"
+
+#define MOST_WORDS 200
+
+/* Most words of a heap are small numbers, or addresses in it. */
+static size_t choose_word(Choices *choices) {
+    switch (choose_below(choices, 4)) {
+    case 0:
+        return choose_below(choices, 256);
+    case 1:
+        return HEAP_ADDRESS + WORD * choose_below(choices, 256);
+    case 2:
+        return 0;
+    default:
+        return choose_below(choices, SIZE_MAX);
+    }
+}
+
+/* As if each used block held a payload. */
+static bool is_sound(Walk *walk, const Heap *heap) {
+    Failure failure;
+    Payload live[MOST_WORDS];
+    Ledger ledger = {.live = live};
+    walk_heap(walk, heap, &failure);
+    for (size_t i = 0; i + 1 < walk->count; i++) {
+        if (block_is_used(&walk->blocks[i])) {
+            live[ledger.live_count++] = (Payload){walk->blocks[i].offset + WORD, .size = 1};
+        }
+    }
+    return invariants_check(walk, heap, &ledger, COALESCING_IMMEDIATE, &failure);
+}
+
+static void try_damages(const Walk *sound, const Heap *heap, size_t choice) {
+    for (size_t damage = 0; damage_at(damage)->layout == LAYOUT_BLOCKINFO; damage++) {
+        Heap copy = {0};
+        Walk walk = {.list_count = sound->list_count};
+        heap_duplicate(&copy, heap);
+        if (damage_inflict(damage, &(DamageTarget){&copy, sound, NULL, choice})) {
+            assert(!is_sound(&walk, &copy));
+        }
+        walk_free(&walk);
+        heap_free_duplicate(&copy);
+    }
+}
+
+FUZZ_TARGET(data, size) {
+    Choices choices = {data, size};
+    Walk walk = {.list_count = 1 + choose_below(&choices, 4)};
+    Heap heap = {.base = HEAP_ADDRESS, .alignment = WORD << choose_below(&choices, 2)};
+    size_t choice = choose_below(&choices, 256);
+    if (choose_below(&choices, 2) == 0) {
+        size_t bytes = choose_below(&choices, MOST_WORDS * WORD);
+        heap = heap_over(&heap, allocate(bytes, 1), bytes);
+    } else {
+        Replay row = build_random(&(Random){choose_below(&choices, 65536)});
+        heap_duplicate(&heap, &row.heap);
+        discard(&row);
+    }
+    while (choices.size > 0) {
+        size_t offset = WORD * choose_below(&choices, MOST_WORDS);
+        heap_write(&heap, offset, choose_word(&choices));
+    }
+    if (is_sound(&walk, &heap)) {
+        try_damages(&walk, &heap, choice);
+    }
+    walk_free(&walk);
+    heap_free_duplicate(&heap);
+    return 0;
+}

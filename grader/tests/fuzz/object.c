@@ -1,0 +1,24 @@
+/* Inline assembly can put anything into an object file. */
+#include "fuzz.h"
+#include "mdriver/compile/internal.h"
+
+FUZZ_TARGET(data, size) {
+    static const char *const writers[] = {"mem_sbrk", NULL};
+    Text file = text_from(data, size);
+    Object object;
+    if (object_open(&object, &file)) {
+        Config config = {.static_limit = 8, .speed_method = SPEED_COUNTED};
+        rules_check(&object, &config, &(Failure){0});
+        calls_libc_allocator(&object);
+        uses_libc_state(&object);
+        for (size_t i = 0; i < object.symbol_count; i++) {
+            object_read_integer(&object, &object.symbols[i], &(size_t){0});
+        }
+        const Elf64_Sym *function = object_find(&object, "mm_malloc");
+        if (function != NULL) {
+            object_can_reach(&object, function, writers);
+        }
+    }
+    text_free(&file);
+    return 0;
+}

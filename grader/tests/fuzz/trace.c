@@ -1,0 +1,30 @@
+/* Any text is a trace or an error. What is a trace can be written, and read again. */
+#include "input/trace.h"
+#include "base/memory.h"
+#include "fuzz.h"
+#include "input/config.h"
+#include "input/decode.h"
+
+static void read_again(const Trace *trace) {
+    Text text = {0};
+    Trace again;
+    Error error;
+    trace_write_requests(trace, &text);
+    bool is_read = trace_parse(&again, "again", &text, MIB, &error);
+    assert(is_read && again.length == trace->length);
+    trace_free(&again);
+    text_free(&text);
+}
+
+FUZZ_TARGET(data, size) {
+    Text text = text_from(data, size);
+    Trace trace = {0};
+    Error error;
+    if (decode_text(&text) && trace_parse(&trace, "fuzz.rep", &text, MIB, &error)) {
+        trace_fits(&trace, "fuzz.rep", MIB, &error);
+        read_again(&trace);
+    }
+    trace_free(&trace);
+    text_free(&text);
+    return 0;
+}

@@ -1,0 +1,124 @@
+/* Whatever one call of a worker does, the judge marks it, mends the heap, and explains it. */
+#include <stdlib.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+#include "host/scratch.h"
+#include "mdriver/explain/explain.h"
+#include "mdriver/mark/internal.h"
+#include "mock.h"
+
+#define MOST_REQUESTS 16
+
+/* Nothing is compiled here: the reference's object file stands in for the traced build. */
+bool no_rebuild(void) __asm__("__wrap_compiler_rebuild");
+bool no_rebuild(void) {
+    return true;
+}
+
+ToolResult no_tool(Command *command) __asm__("__wrap_tool_run");
+ToolResult no_tool(Command *command) {
+    while (command->count > 0) {
+        free(command->arguments[--command->count]);
+    }
+    return TOOL_MISSING;
+}
+
+static Arena prepare(void) {
+    Text object;
+    Error error;
+    if (!file_read(REFERENCE_OBJECT, MIB, &object, &error)) {
+        fatal("%s", error.text);
+    }
+    scratch_write("traced.so", &object, 0644);
+    text_free(&object);
+    return arena_create(MIB, OWN_TRACE_LENGTH);
+}
+
+/* Mallocs and frees, and then perhaps a realloc. */
+static Trace choose_trace(Choices *choices) {
+    Trace trace = trace_start();
+    bool is_live[MOST_REQUESTS + 1] = {false};
+    for (size_t left = choose_below(choices, MOST_REQUESTS); left > 0; left--) {
+        uint32_t slot = (uint32_t)choose_below(choices, 2 * trace.slot_count);
+        size_t size = 1 + choose_below(choices, 256) * (1 + choose_below(choices, 2) * 20);
+        if (slot >= trace.slot_count || !is_live[slot]) {
+            is_live[trace_add_malloc(&trace, size)] = true;
+        } else if (left == 1 && size % 2 == 0) {
+            trace_add(&trace, (Request){size, slot, .kind = REQUEST_REALLOC}, 0);
+        } else {
+            trace_add(&trace, (Request){.slot = slot, .kind = REQUEST_FREE}, 0);
+            is_live[slot] = false;
+        }
+    }
+    return trace;
+}
+
+static void mark_and_mend(Judge *judge, const Trace *trace) {
+    Tour *tour = tour_start(judge);
+    const Path *path = trial_init(tour);
+    for (size_t i = 1; path != NULL && i + 1 < trace->length; i++) {
+        path = path_extend(tour, path, trace->requests[i]);
+    }
+    Request last = trace->requests[trace->length - 1];
+    bool is_mended = path != NULL && last.kind != REQUEST_INIT && last.kind != REQUEST_REALLOC;
+    if (last.kind == REQUEST_REALLOC && trial_go_to(tour, path)) {
+        trial_make_calls(tour, &(Requests){&last, 1, 1}, NULL, 0);
+    } else if (is_mended) {
+        path = trial_follow(tour, path, last);
+    }
+    if (is_mended && path != NULL && path->mend_count > 0) {
+        bool is_sound = trial_go_to(tour, path);
+        assert(is_sound || mock_has_lied());
+    }
+    Mark marks[SITUATION_COUNT];
+    table_mark(&tour->table, 0, marks);
+    for (size_t id = 0; id < SITUATION_COUNT; id++) {
+        assert(marks[id].credit >= 0 && marks[id].credit <= 1);
+    }
+    tour_free(tour);
+}
+
+static void judge_and_explain(Judge *judge, const Trace *trace) {
+    SuiteEntry entry = {.trace = *trace};
+    TraceResult result = {.entry = &entry};
+    Explanations all = {0};
+    judge_trace(judge, &result);
+    explanations_add(&all, &result);
+    explain_failures(judge, &all);
+    for (size_t i = 0; i < all.count; i++) {
+        Explanation *one = &all.items[i].explanation;
+        Text *texts[] = {&one->preface, &one->drawing, &one->story, &one->quote, &one->gap};
+        for (size_t j = 0; j < COUNT_OF(texts); j++) {
+            text_free(texts[j]);
+        }
+    }
+    free(all.items);
+    text_free(&result.output.tail);
+}
+
+FUZZ_TARGET(data, size) {
+    static Arena arena;
+    static char source[] = "TAG_USED insertFreeBlock";
+    if (arena.heap == NULL) {
+        arena = prepare();
+    }
+    Choices choices = {data, size};
+    Config config = config_defaults();
+    config.heap_limit = MIB;
+    config.layout = choose_below(&choices, 8) == 1 ? LAYOUT_ANY : LAYOUT_BLOCKINFO;
+    config.coalescing = choose_below(&choices, 4) == 1 ? COALESCING_DEFERRED : COALESCING_IMMEDIATE;
+    Origin origin = {1, 1, "mm.c"};
+    Submission submission = {.source = {source, sizeof source - 1, 0},
+                             .origins = &origin,
+                             .origin_count = 1,
+                             .has_realloc = true,
+                             .list_count = 1};
+    Judge judge = {&config, &(Kit){0}, &submission, .arena = arena};
+    Trace trace = choose_trace(&choices);
+    mock_plan(trace.length - 1, choices);
+    mark_and_mend(&judge, &trace);
+    judge_and_explain(&judge, &trace);
+    trace_free(&trace);
+    return 0;
+}
