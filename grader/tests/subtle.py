@@ -35,10 +35,12 @@ SIZES = {
         (WRAP_TEST, "if (payload_size > SIZE_MAX - ALIGNMENT) {")],
     "growth in 32 bits": [(GROWTH, "    if (bytes >> 33) return NULL;\n"
                            + GROWTH.replace("size_t", "unsigned"))],
-    "rounding to a page wraps": [("if (bytes > SIZE_MAX - page) {", "if (bytes > SIZE_MAX - 64) {")],
+    "rounding to a page wraps": [
+        ("if (bytes > SIZE_MAX - page) {", "if (bytes > SIZE_MAX - 64) {")],
     "the mask keeps 24 bits": [("((size_and_tags) & ~(ALIGNMENT - 1))",
                                 "((size_and_tags) & 0xfffff8)")],
-    "a merged size in 20 bits": [("= merged_size | (merged", "= (merged_size & 0xfffff) | (merged")],
+    "a merged size in 20 bits": [
+        ("= merged_size | (merged", "= (merged_size & 0xfffff) | (merged")],
     "a merged size in 24 bits": [("= merged_size | (merged",
                                   "= (merged_size & 0xffffff) | (merged")],
     "what is missing is an int": [narrowed("    size_t missing = needed", "int")],
@@ -49,7 +51,8 @@ SIZES = {
     "exactly 64 KiB gets no header": [
         before("    size_t rounded = (payload", "    if (payload_size == 65536) return 65536;\n")],
     "exactly 1 MiB gets no header": [
-        before("    size_t rounded = (payload", "    if (payload_size == 1 << 20) return 1 << 20;\n")],
+        before("    size_t rounded = (payload",
+               "    if (payload_size == 1 << 20) return 1 << 20;\n")],
     "growth is cut to 2 MiB": [(GROWTH, GROWTH + "    if (growth > 1 << 21 && growth < 1 << 26) "
                                                  "growth = 1 << 21;\n")],
     "a very large block is never freed": [

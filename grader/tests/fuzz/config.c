@@ -8,7 +8,7 @@
 #include "input/decode.h"
 #include "mdriver/score/score.h"
 
-FUZZ_TARGET(data, size) {
+int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
     Config config;
     Error error;

@@ -6,9 +6,7 @@
 
 #include "base/text.h"
 
-#define FUZZ_TARGET(data, size)                                                                    \
-    int fuzz_one(const uint8_t *data, size_t size) __asm__("LLVMFuzzerTestOneInput");              \
-    int fuzz_one(const uint8_t *data, size_t size)
+int fuzz_one(const uint8_t *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 
 /* The fuzzer's bytes, read as a row of choices. Past their end, every choice is 0. */
 typedef struct {

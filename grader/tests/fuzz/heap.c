@@ -51,7 +51,7 @@ static void try_damages(const Walk *sound, const Heap *heap, size_t choice) {
     }
 }
 
-FUZZ_TARGET(data, size) {
+int fuzz_one(const uint8_t *data, size_t size) {
     Choices choices = {data, size};
     Walk walk = {.list_count = 1 + choose_below(&choices, 4)};
     Heap heap = {.base = HEAP_ADDRESS, .alignment = WORD << choose_below(&choices, 2)};

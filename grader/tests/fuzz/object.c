@@ -2,7 +2,7 @@
 #include "fuzz.h"
 #include "mdriver/compile/internal.h"
 
-FUZZ_TARGET(data, size) {
+int fuzz_one(const uint8_t *data, size_t size) {
     static const char *const writers[] = {"mem_sbrk", NULL};
     Text file = text_from(data, size);
     Object object;

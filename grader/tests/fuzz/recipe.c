@@ -20,7 +20,7 @@ static double most_work(const Recipe *recipe, size_t first, size_t end) {
     return work;
 }
 
-FUZZ_TARGET(data, size) {
+int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
     Recipe recipe = {0};
     Error error;

@@ -16,7 +16,7 @@ static void read_again(const Trace *trace) {
     text_free(&text);
 }
 
-FUZZ_TARGET(data, size) {
+int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
     Trace trace = {0};
     Error error;

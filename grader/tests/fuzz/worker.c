@@ -97,7 +97,7 @@ static void judge_and_explain(Judge *judge, const Trace *trace) {
     text_free(&result.output.tail);
 }
 
-FUZZ_TARGET(data, size) {
+int fuzz_one(const uint8_t *data, size_t size) {
     static Arena arena;
     static char source[] = "TAG_USED insertFreeBlock";
     if (arena.heap == NULL) {
