@@ -89,6 +89,7 @@ bool landlock_enter(const char *folder, const char *const programs[]) {
     for (; *programs != NULL; programs++) {
         allow_program(rules, *programs);
     }
+    allow(rules, "/proc/cpuinfo", MAY_READ); /* On arm64, valgrind does not start without it. */
     allow(rules, "/dev/null", MAY_READ | MAY_WRITE);
     allow(rules, folder,
           MAY_READ | MAY_EXECUTE | MAY_WRITE | MAY_MAKE_FILE | MAY_REMOVE_FILE | truncate);

@@ -90,8 +90,7 @@ void confine(Mailbox *mailbox, const char *library_path) {
     heap_span = mailbox->heap.limit;
     has_filter = mailbox->guards[GUARD_CALLS];
     is_counted = mailbox->is_counted;
-    /* A new glibc maps memory for the first call, with signals blocked, which no filter survives.
-     */
+    /* On its first call, a new glibc maps memory with signals blocked. No filter survives that. */
     ssize_t unused = getrandom(&(char){0}, 1, GRND_NONBLOCK);
     (void)unused;
     if (is_counted) {
@@ -141,9 +140,8 @@ void confine_and_count(const Mailbox *mailbox, const char *valgrind, const char 
     require(dup2(open(COUNT_FILE, O_WRONLY | O_APPEND | O_CLOEXEC), STDIN_FILENO) == STDIN_FILENO,
             "open the file for the counts");
     if (mailbox->guards[GUARD_FILES]) {
-        require(
-            landlock_enter(".", (const char *[]){valgrind, "/proc/self", "/proc/cpuinfo", NULL}),
-            "set up Landlock");
+        require(landlock_enter(".", (const char *[]){valgrind, "/proc/self", NULL}),
+                "set up Landlock");
     }
     drop_privileges(mailbox);
     execle(valgrind, valgrind, "--tool=callgrind", "--quiet", "--vgdb=no",
