@@ -9,8 +9,12 @@ ALLOCATOR_FLAGS := -std=gnu11 -O2 -fno-strict-aliasing -fPIC -fno-semantic-inter
     -fno-common -fdata-sections -fno-stack-protector -U_FORTIFY_SOURCE
 LIBRARY_FLAGS := -shared -nostartfiles -Wl,-Bsymbolic,-z,defs,-z,noexecstack,-z,relro,-z,now
 
+# Debian keeps the kernel's headers, which serve both sizes, in a folder for 64 bits.
+FLAGS_32 := -m32 -idirafter /usr/include/x86_64-linux-gnu
+
 KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_COMPILER="$(CC)"' \
-    '-DALLOCATOR_FLAGS="$(ALLOCATOR_FLAGS)"' '-DLIBRARY_FLAGS="$(LIBRARY_FLAGS)"'
+    '-DALLOCATOR_FLAGS="$(ALLOCATOR_FLAGS)"' '-DLIBRARY_FLAGS="$(LIBRARY_FLAGS)"' \
+    '-DFLAGS_32="$(FLAGS_32)"'
 
 # Students wait for the first build. So each folder is compiled as one file, without optimisation.
 # The few files that a grading spends its time in are compiled apart, and are optimised.
@@ -34,11 +38,26 @@ as_one_file = printf '$(HASH)include "%s"\n' $(1) | \
     $(CC) $(KIT_FLAGS) -Wredundant-decls -I. $(2) -pipe -MMD -MP -MT $@ -x c -c - -o $@
 HASH := \#
 
-.PHONY: programs
+.PHONY: programs worker
 .DELETE_ON_ERROR:
-programs: $(addprefix $(BUILD)/,mdriver mmtrace mmsim mmworker memlib.o tracer.o no_libc.o \
-    yardstick.so recorder.so preload/shim.o include/mm.h include/memlib.h)
+programs: worker $(addprefix $(BUILD)/,mdriver mmtrace mmsim yardstick.so recorder.so \
+    preload/shim.o include/mm.h include/memlib.h)
 	@:
+
+# All that runs beside an allocator.
+worker: $(addprefix $(BUILD)/,mmworker memlib.o tracer.o no_libc.o)
+	@:
+
+# The same again for pointer_size = 4, if 32-bit libraries seem to be there. Only that needs it, so
+# a failure is no error here. mdriver then points to the log.
+LIBRARIES_32 := $(wildcard /usr/lib32/crt1.o /usr/lib/i386-linux-gnu/crt1.o /usr/lib/crt1.o)
+ifneq ($(and $(LIBRARIES_32),$(wildcard /usr/lib/gcc/*/*/32/libgcc.a)),)
+.PHONY: worker-32
+programs: worker-32
+worker-32: $(BUILD)/settings
+	$(MAKE) -f grader/build.mk BUILD=$(BUILD)/32 CC='$(CC) $(FLAGS_32)' worker \
+	    >$(BUILD)/32.log 2>&1 || rm -f $(BUILD)/32/mmworker
+endif
 
 # Changing the compiler or its flags rebuilds everything.
 SETTINGS := $(CC) $(CFLAGS) $(LDFLAGS)
@@ -104,4 +123,4 @@ $(BUILD)/include/%.h: $(HEADERS)/%.h
 	mkdir -p $(@D)
 	cp $< $@
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include $(filter-out $(BUILD)/32/%,$(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d))

@@ -54,6 +54,8 @@ Kit kit_find(void) {
         .traces = format("%s/traces", root),
         .page = format("%s/grader/mdriver/tools/page", root),
         .skeleton = format("%s/mm.c", root),
+        .objects = build,
+        .yardstick_worker = format("%s/mmworker", build),
         .worker = format("%s/mmworker", build),
         .yardstick = format("%s/yardstick.so", build),
         .compiler = behind_ccache(compiler != NULL && compiler[strspn(compiler, " \t")] != '\0'
@@ -66,4 +68,16 @@ Kit kit_find(void) {
     free(root);
     free(self);
     return kit;
+}
+
+Kit kit_narrowed(const Kit *kit) {
+    Kit narrow = *kit;
+    narrow.objects = format("%s/32", kit->build);
+    narrow.worker = format("%s/mmworker", narrow.objects);
+    narrow.compiler = format("%s " FLAGS_32, kit->compiler);
+    return narrow;
+}
+
+bool kit_has_worker(const Kit *kit) {
+    return path_exists(kit->worker);
 }

@@ -9,11 +9,18 @@ typedef struct {
     char *build; /* the folder that holds mdriver, and the rest of what make built */
     char *config, *traces, *page;
     char *skeleton; /* where a handout has its mm.c */
-    char *worker, *yardstick;
+    char *objects;  /* the folder of what is linked with an allocator */
+    char *worker, *yardstick, *yardstick_worker;
     const char *compiler; /* $CC, or else the one that built the kit */
     bool is_installed;    /* An installed kit has no Makefile, so no make commands. */
 } Kit;
 
 Kit kit_find(void);
+
+/* The same kit, but it builds and runs allocators as 32-bit programs. The yardstick keeps 64. */
+Kit kit_narrowed(const Kit *kit);
+
+/* Whether make could build its worker. For 32 bits, that takes libraries that few machines have. */
+bool kit_has_worker(const Kit *kit);
 
 #endif

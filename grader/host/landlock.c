@@ -61,7 +61,7 @@ static void allow_matches(int rules, const char *prefix, const char *pattern) {
 
 /* Allows only the toolchain's subfolders: /usr/src or /usr/local/share may hold the solution. */
 static void allow_prefix(int rules, const char *prefix) {
-    allow_matches(rules, prefix, "{bin,include,lib,lib64,libexec,*-linux-*}");
+    allow_matches(rules, prefix, "{bin,include,lib,lib32,lib64,libexec,*-linux-*}");
 }
 
 static void allow_program(int rules, const char *name) {
@@ -85,7 +85,7 @@ bool landlock_enter(const char *folder, const char *const programs[]) {
     uint64_t handled = ALL_RIGHTS | truncate;
     int rules = (int)syscall(CALL_CREATE_RULESET, &handled, sizeof handled, 0);
     allow_prefix(rules, "/usr");
-    allow_matches(rules, "", "{bin,lib,lib64,etc/ld.so.cache,etc/clang,nix/store}");
+    allow_matches(rules, "", "{bin,lib,lib32,lib64,etc/ld.so.cache,etc/clang,nix/store}");
     for (; *programs != NULL; programs++) {
         allow_program(rules, *programs);
     }

@@ -17,10 +17,22 @@
 #define ARCHITECTURE AUDIT_ARCH_X86_64
 #define OLD_CALLS_TO_WAIT SYS_pause, SYS_time,
 #define OLD_CALLS_ON_FILES SYS_stat, SYS_readlink, SYS_access,
+#define LONG_FILE_CALLS
+#define CALLS_FOR_STATUS SYS_fstat, SYS_newfstatat
+#elif defined(__i386__)
+#define ARCHITECTURE AUDIT_ARCH_I386
+#define OLD_CALLS_TO_WAIT                                                                          \
+    SYS_pause, SYS_time, SYS_sigreturn, SYS_getuid32, SYS_geteuid32, SYS_clock_gettime64,          \
+        SYS_clock_nanosleep_time64, SYS_futex_time64,
+#define OLD_CALLS_ON_FILES SYS_stat, SYS_stat64, SYS_readlink, SYS_access, SYS__llseek,
+#define LONG_FILE_CALLS SYS_fcntl64, SYS__llseek,
+#define CALLS_FOR_STATUS SYS_fstat64, SYS_fstatat64, SYS_statx
 #else
 #define ARCHITECTURE AUDIT_ARCH_AARCH64
 #define OLD_CALLS_TO_WAIT SYS_ppoll,
 #define OLD_CALLS_ON_FILES
+#define LONG_FILE_CALLS
+#define CALLS_FOR_STATUS SYS_fstat, SYS_newfstatat
 #endif
 
 #define ALLOW SECCOMP_RET_ALLOW
@@ -55,14 +67,14 @@ static const int always_allowed[] = {OLD_CALLS_TO_WAIT SYS_read,
                                      SYS_sysinfo};
 
 /* libc makes these calls itself, in perror or isatty, and still works if they fail. */
-static const int refused[] = {SYS_ioctl, SYS_dup,        SYS_fcntl, SYS_lseek,
-                              SYS_fstat, SYS_newfstatat, SYS_close};
+static const int refused[] = {LONG_FILE_CALLS SYS_ioctl, SYS_dup,  SYS_fcntl, SYS_lseek,
+                              CALLS_FOR_STATUS,          SYS_close};
 
-static const int for_loading[] = {SYS_mmap,  SYS_mprotect,   SYS_munmap, SYS_brk,   SYS_pread64,
-                                  SYS_fstat, SYS_newfstatat, SYS_close,  SYS_getcwd};
+static const int for_loading[] = {CALL_MMAP,   SYS_mprotect,     SYS_munmap, SYS_brk,
+                                  SYS_pread64, CALLS_FOR_STATUS, SYS_close,  SYS_getcwd};
 
 static const int for_counting[] = {
-    SYS_mmap,   SYS_mprotect,     SYS_munmap,          SYS_brk,
+    CALL_MMAP,  SYS_mprotect,     SYS_munmap,          SYS_brk,
     SYS_mremap, SYS_rt_sigaction, SYS_rt_sigtimedwait, SYS_sigaltstack};
 
 /* Valgrind looks at each library that is loaded, and does without after that. */
@@ -114,7 +126,7 @@ static void allow_signal_to_self(Program *program, int call) {
 
 /* Allows mprotect only on the heap, whose pages the worker must make accessible.
  * BPF compares 32 bits at a time. */
-static void allow_heap_protection(Program *program, uintptr_t first, uintptr_t last) {
+static void allow_heap_protection(Program *program, uint64_t first, uint64_t last) {
     skip(program, BPF_JEQ, SYS_mprotect, 0, 14);
     load(program, LOW(2));
     skip(program, BPF_JSET, PROT_EXEC, 11, 0);
@@ -148,7 +160,7 @@ static void add_for_valgrind(Program *program, bool is_loading) {
     add_return_for_each(program, for_counting, COUNT_OF(for_counting), ALLOW);
     add_return_for_each(program, for_looking, COUNT_OF(for_looking), is_loading ? ALLOW : REFUSE);
     add_counted_open(program, SYS_openat, 2, is_loading ? ALLOW : REFUSE);
-#if defined(__x86_64__)
+#ifdef SYS_open
     add_counted_open(program, SYS_open, 1, is_loading ? ALLOW : REFUSE);
 #endif
     skip(program, BPF_JEQ, SYS_fcntl, 0, 4); /* From 3.26 on, it asks about its descriptors. */

@@ -1,6 +1,7 @@
 #include "input/config.h"
 
 #include <assert.h>
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,8 @@
 #include "base/memory.h"
 #include "input/decode.h"
 #include "input/lines.h"
+
+#define MOST_DEFINES 16
 
 typedef struct Key Key;
 
@@ -82,8 +85,8 @@ static bool parse_bytes(const Key *key, const char *value, void *field) {
     return false;
 }
 
-static bool parse_alignment(const Key *key, const char *value, void *field) {
-    return parse_bytes(key, value, field) && *(size_t *)field % 8 == 0;
+static bool parse_least_or_most(const Key *key, const char *value, void *field) {
+    return parse_bytes(key, value, field) && *(size_t *)field % (size_t)key->type->least == 0;
 }
 
 static bool parse_paths(const Key *key, const char *value, void *field) {
@@ -92,6 +95,35 @@ static bool parse_paths(const Key *key, const char *value, void *field) {
     }
     memcpy(field, value, strlen(value) + 1);
     return true;
+}
+
+static bool parse_heap_format(const Key *key, const char *value, void *field) {
+    (void)key;
+    StatedTags *stated = field;
+    stated->is_stated = strcasecmp(value, "guess") != 0;
+    return !stated->is_stated || tags_parse(&stated->tags, value);
+}
+
+static bool is_define(const char *word) {
+    size_t length = 0;
+    while (isalnum((unsigned char)word[length]) || word[length] == '_') {
+        length++;
+    }
+    bool is_name = length > 0 && !isdigit((unsigned char)word[0]);
+    return is_name && (word[length] == '\0' || word[length] == '=');
+}
+
+static bool parse_defines(const Key *key, const char *value, void *field) {
+    char *copy = format("%s", value);
+    char *rest = copy;
+    size_t count = 0;
+    bool ok = true;
+    for (const char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
+        ok &= is_define(word);
+        count++;
+    }
+    free(copy);
+    return ok && count <= MOST_DEFINES && parse_paths(key, value, field);
 }
 
 /* Reads "NAME 85% 0.4". The name may have spaces. */
@@ -139,7 +171,14 @@ static const ValueType address = {parse_choice, "high or low", .words = {"high",
 static const ValueType on_or_off = {parse_choice, "on or off", .words = {"off", "on"}};
 static const ValueType file_name = {parse_paths, "the name of a file", .least = 1,
                                     .most = TRACE_LIST_SIZE - 1};
-static const ValueType alignment = {parse_alignment, "8 or 16", .least = 8, .most = 16};
+static const ValueType alignment = {parse_least_or_most, "8 or 16", .least = 8, .most = 16};
+static const ValueType heap_format = {.parse = parse_heap_format,
+                                      .expected = "guess, " TAGS_EXPECTED};
+static const ValueType pointer_size = {parse_least_or_most, "4 or 8", .least = 4, .most = 8};
+static const ValueType define_list = {parse_defines, "up to 16 words like NDEBUG or CLASSES=20",
+                                      .most = TRACE_LIST_SIZE - 1};
+static const ValueType file_list = {parse_paths, "files, in under 2048 bytes",
+                                    .most = TRACE_LIST_SIZE - 1};
 static const ValueType heap_size = {parse_bytes, "a whole size from 1 MiB to 4 GiB, like 128 MiB",
                                     .least = MIB, .most = LARGEST_HEAP_LIMIT};
 static const ValueType data_size = {parse_bytes, "a whole size up to 1 GiB, like 256 or 4 KiB",
@@ -161,12 +200,17 @@ static const ValueType rival_list = {
 
 static const Key keys[] = {
     {"layout", &layout, FIELD(layout), "blockinfo"},
+    {"heap_format", &heap_format, FIELD(heap_format), "guess"},
     {"alignment", &alignment, FIELD(alignment), "8"},
+    {"pointer_size", &pointer_size, FIELD(pointer_size), "8"},
     {"coalescing", &coalescing, FIELD(coalescing), "immediate"},
     {"heap_limit", &heap_size, FIELD(heap_limit), "128 MiB"},
     {"heap_address", &address, FIELD(heap_address), "high"},
     {"static_limit", &data_size, FIELD(static_limit), "256"},
     {"time_limit", &seconds, FIELD(time_limit), "20"},
+    {"defines", &define_list, FIELD(defines), ""},
+    {"course_files", &file_list, FIELD(course_files), ""},
+    {"own_mm_h", &on_or_off, FIELD(own_mm_h), "off"},
     {"checked_traces", &trace_list, FIELD(checked_traces), "short edge"},
     {"scored_traces", &trace_list, FIELD(scored_traces), "workloads"},
     {"realloc", &on_or_off, FIELD(realloc), "on"},
@@ -289,6 +333,9 @@ static bool check_scales(const Config *config, Lines *lines, const uint32_t set_
 }
 
 void config_apply_switches(Config *config) {
+    if (config->pointer_size == 4) {
+        config->heap_address = HEAP_LOW;
+    }
     if (config->checkpoint == SWITCH_ON) {
         config->utilization_points = config->speed_points = 0;
     }
@@ -299,6 +346,15 @@ void config_apply_switches(Config *config) {
     if (config->checkpoint == SWITCH_ON || config->checker == SWITCH_OFF || unexamined) {
         config->checker_points = 0;
     }
+}
+
+Config config_narrowed(const Config *config) {
+    Config narrow = *config;
+    narrow.pointer_size = 4;
+    narrow.layout = LAYOUT_ANY;
+    narrow.heap_limit = smaller(config->heap_limit, LOW_HEAP_LIMIT);
+    config_apply_switches(&narrow);
+    return narrow;
 }
 
 bool config_parse(Config *config, const char *path, Text *text, Error *error) {
@@ -323,8 +379,8 @@ bool config_parse(Config *config, const char *path, Text *text, Error *error) {
         return error_set(error, "%s: every part of the score is worth 0 points", path);
     }
     if (config->heap_address == HEAP_LOW && config->heap_limit > LOW_HEAP_LIMIT) {
-        return error_set(error, "%s: with heap_address = low, heap_limit can be 1 GiB at most",
-                         path);
+        return error_set(error, "%s: with %s, heap_limit can be 1 GiB at most", path,
+                         config->pointer_size == 4 ? "pointer_size = 4" : "heap_address = low");
     }
     return check_scales(config, &lines, set_on);
 }

@@ -3,6 +3,7 @@
 #define INPUT_CONFIG_H
 
 #include "base/text.h"
+#include "input/tags.h"
 
 typedef enum {
     LAYOUT_BLOCKINFO,
@@ -29,6 +30,11 @@ typedef enum {
     HEAP_LOW
 } HeapAddress;
 
+typedef struct {
+    bool is_stated;
+    Tags tags;
+} StatedTags;
+
 /* A measurement at or below `zero` earns nothing; at or above `full`, everything. */
 typedef struct {
     double zero, full;
@@ -54,11 +60,13 @@ typedef struct {
 
 typedef struct {
     Layout layout;
+    StatedTags heap_format; /* for layout = any */
     Coalescing coalescing;
     HeapAddress heap_address;
     SpeedMethod speed_method;
     Switch realloc, checker, checker_any_layout, checkpoint, speed_floor;
-    size_t alignment;
+    Switch own_mm_h;
+    size_t alignment, pointer_size;
     size_t heap_limit;
     size_t static_limit;
     double time_limit; /* CPU seconds for one replay of one trace */
@@ -66,6 +74,8 @@ typedef struct {
     char checked_traces[TRACE_LIST_SIZE];
     char scored_traces[TRACE_LIST_SIZE];
     char reference[TRACE_LIST_SIZE];
+    char course_files[TRACE_LIST_SIZE];
+    char defines[TRACE_LIST_SIZE];
 
     double correctness_points, utilization_points, speed_points, realloc_points, checker_points;
     Scale utilization, speed, realloc_utilization, realloc_speed;
@@ -84,8 +94,12 @@ bool config_load(Config *config, const char *path, Error *error);
 /* Overrides one key, as the command line does. */
 bool config_set(Config *config, const char *key, const char *value, Error *error);
 
-/* Takes the points from the parts that are switched off. Call it again after config_set. */
+/* Takes the points from the parts that are switched off, and gives 4-byte pointers a low heap. Call
+ * it again after config_set. */
 void config_apply_switches(Config *config);
+
+/* The same rules for a 32-bit program, in any layout. */
+Config config_narrowed(const Config *config);
 
 double config_total_points(const Config *config);
 

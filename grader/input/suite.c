@@ -195,6 +195,9 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
             !trace_fits(&entry->trace, entry->path, config->heap_limit, error)) {
             return false;
         }
+        if (config->pointer_size == 4) {
+            trace_narrow(&entry->trace);
+        }
     }
     size_t kept = 0;
     for (SuiteEntry *entry = suite->entries; entry < suite->entries + suite->count; entry++) {

@@ -122,3 +122,12 @@ const char *request_function(const Request *request) {
     static const char *const names[] = {"mm_malloc", "mm_free", "mm_realloc", "mm_init"};
     return names[request->kind];
 }
+
+void trace_narrow(Trace *trace) {
+    for (size_t i = 0; i < trace->length; i++) {
+        Request *request = &trace->requests[i];
+        if (request->size > UINT32_MAX) {
+            request->size = (uint32_t)request->size | (uint32_t)1 << 31;
+        }
+    }
+}

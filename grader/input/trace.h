@@ -54,6 +54,9 @@ void trace_write_requests(const Trace *trace, Text *out);
 
 bool is_recipe(const char *path);
 
+/* Makes each size that 32 bits cannot hold into a huge one that they can. */
+void trace_narrow(Trace *trace);
+
 void trace_free(Trace *trace);
 
 /* "mm_malloc", and so on. */

@@ -14,7 +14,7 @@ void *mem_sbrk(size_t increment) {
         errno = ENOMEM;
         return (void *)-1;
     }
-    char *old_break = heap->base + heap->size;
+    char *old_break = (char *)(uintptr_t)heap->base + heap->size;
     if (heap->size + increment > heap->open_size) {
         heap->open_to(heap->size + increment);
     }
@@ -23,11 +23,11 @@ void *mem_sbrk(size_t increment) {
 }
 
 void *mem_heap_lo(void) {
-    return mem_state->base;
+    return (void *)(uintptr_t)mem_state->base;
 }
 
 void *mem_heap_hi(void) {
-    return mem_state->base + mem_state->size - 1;
+    return (char *)mem_heap_lo() + mem_state->size - 1;
 }
 
 size_t mem_heapsize(void) {

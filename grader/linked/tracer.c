@@ -6,8 +6,8 @@
 
 #include "protocol/protocol.h"
 
-#define WORD sizeof(size_t)
-#define NEAR ((uintptr_t)1 << 30)
+#define WORD sizeof(Wide)
+#define NEAR ((Wide)1 << (sizeof(void *) == WORD ? 30 : 28))
 
 /* The compiler and the linker fix these names. */
 #define HOOK(symbol, name, ...)                                                                    \
@@ -22,7 +22,7 @@ void *real_memset(void *to, int byte, size_t size) __asm__("__real_memset");
 /* The compiler copies this file's own structs with these, and that must not be traced. */
 __asm__("memcpy = __real_memmove\nmemset = __real_memset");
 
-/* How a call looks on the stack, on x86-64 and on arm64. */
+/* How a call looks on the stack, on x86 and on arm64. */
 typedef struct Frame {
     const struct Frame *outer;
     const char *return_address;
@@ -68,17 +68,21 @@ static Chain chain_from(const Frame *frame) {
 }
 
 /* 0 where the heap cannot be read. */
-static size_t word_at(uintptr_t address) {
-    typedef size_t __attribute__((aligned(1))) Unaligned;
-    size_t offset = address - (uintptr_t)mem_state->base;
+static Wide word_at(Wide address) {
+    typedef uint64_t __attribute__((aligned(1))) Unaligned;
+    Wide offset = address - mem_state->base;
     bool readable = offset < mem_state->open_size && mem_state->open_size - offset >= WORD;
-    return readable ? *(const Unaligned *)address : 0;
+    return readable ? *(const Unaligned *)(uintptr_t)address : 0;
 }
 
-static void note_writer(Trail *trail, size_t offset, const Frame *frame) {
-    trail->writers[offset / WORD % WRITERS_KEPT] =
-        (Writer){(uint32_t)(offset / WORD + 1), (uint32_t)mailbox()->done,
-                 (uint32_t)(return_address_of(frame) - library_start)};
+/* Of a long copy, only the start is noted. */
+static void note_writer(Trail *trail, size_t offset, size_t size, const Frame *frame) {
+    size_t end = offset + (size < WORD ? size : WORD);
+    for (size_t place = offset / WRITER_BYTES; place * WRITER_BYTES < end; place++) {
+        trail->writers[place % WRITERS_KEPT] =
+            (Writer){(uint32_t)(place + 1), (uint32_t)mailbox()->done,
+                     (uint32_t)(return_address_of(frame) - library_start)};
+    }
 }
 
 /* A loop that copies bytes or words becomes one store, as a call of memcpy is. */
@@ -102,13 +106,13 @@ static void note_store(Trail *trail, const Access *access) {
 }
 
 static void note_access(Access access, const Frame *frame) {
-    size_t offset = access.address - (uintptr_t)mem_state->base;
+    Wide offset = access.address - mem_state->base;
     bool inside = offset < mem_state->size && access.size <= mem_state->size - offset;
     bool near = offset + NEAR / 8 < mem_state->size + NEAR;
     Trail *trail = trail_if_failing();
     if (trail == NULL) {
         if (inside && access.is_store) {
-            note_writer(&mailbox()->trail, offset, frame);
+            note_writer(&mailbox()->trail, offset, access.size, frame);
         }
         return;
     }
@@ -168,7 +172,9 @@ int on_puts(const char *line) {
 
 #define ACCESS_HOOK(name, bytes, stores)                                                           \
     HOOK("__tsan_" #name, on_##name, const void *at) {                                             \
-        note_access((Access){.address = (uintptr_t)at, .size = (bytes), .is_store = (stores)},     \
+        note_access((Access){.address = wide_address((uintptr_t)at),                               \
+                             .size = (bytes),                                                      \
+                             .is_store = (stores)},                                                \
                     HERE);                                                                         \
     }
 #define ACCESS_HOOKS(bytes)                                                                        \
@@ -186,10 +192,11 @@ ACCESS_HOOKS(16)
 static void note_range(const void *at, size_t size, bool is_store, bool is_copy,
                        const Frame *frame) {
     if (size > 0) {
-        note_access(
-            (Access){
-                .address = (uintptr_t)at, .size = size, .is_store = is_store, .is_copy = is_copy},
-            frame);
+        note_access((Access){.address = wide_address((uintptr_t)at),
+                             .size = size,
+                             .is_store = is_store,
+                             .is_copy = is_copy},
+                    frame);
     }
 }
 
@@ -317,6 +324,10 @@ HOOK("__mm_returning", on_return, void) {
     }
     Chain chain = chain_from(HERE);
     bool is_outermost = chain.returns[1] == 0;
+    bool is_first = trail->last_access.size == 0 && trail->first_return.returns[0] == 0;
+    if (is_first && !is_outermost && chain.returns[2] == 0) {
+        trail->first_return = chain;
+    }
     if (is_outermost || trail->last_return.returns[0] != 0) {
         trail->last_return = chain;
     }

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 
 #include "base/files.h"
 #include "base/memory.h"
@@ -43,6 +44,19 @@ static void prove_counting(const Judge *judge) {
     free(ours.library);
 }
 
+#define PACKAGES_FOR_32_BITS                                                                       \
+    "On Debian or Ubuntu, install libc6-dev-i386 and lib32gcc-N-dev, where N is gcc's version. "   \
+    "On Fedora, glibc-devel.i686. Then run make again"
+
+void doctor_require_worker(const Kit *kit) {
+    bool is_narrow = kit->objects != kit->build;
+    if (is_narrow && !kit_has_worker(kit)) {
+        fatal("pointer_size = 4 needs x86-64 and the 32-bit C libraries. " PACKAGES_FOR_32_BITS
+              ". If they are there, see %s.log",
+              kit->objects);
+    }
+}
+
 void doctor_prove(const Kit *kit, const Config *config) {
     Judge judge = start_proving(kit, config);
     judge_prove(&judge, 0);
@@ -77,6 +91,33 @@ static void report_no_counting(const char *message) {
     exit(sum_up());
 }
 
+static void end_quietly(const char *message) {
+    (void)message;
+    _exit(1);
+}
+
+/* In a child, since a failure is fatal and this config can do without. */
+static void look_for_32_bits(const Kit *kit, const Config *config) {
+    fflush(stdout);
+    pid_t child = fork();
+    if (child == 0) {
+        fatal_set_handler(end_quietly);
+        Kit narrow_kit = kit_narrowed(kit);
+        Config narrow = config_narrowed(config);
+        doctor_require_worker(&narrow_kit);
+        Judge judge = start_proving(&narrow_kit, &narrow);
+        judge_prove(&judge, 0);
+        _exit(0);
+    }
+    int status = -1;
+    bool works = child > 0 && waitpid(child, &status, 0) == child && status == 0;
+    print_finding(works, "32 bits",
+                  works ? "for pointer_size = 4" : "pointer_size = 4 does not work");
+    if (!works) {
+        print_paragraph(9, PACKAGES_FOR_32_BITS ".");
+    }
+}
+
 int doctor_report(const Kit *kit, const Config *config) {
     static const char *const purposes[] = {
         "the allocator is kept from files, the network and other processes",
@@ -84,6 +125,8 @@ int doctor_report(const Kit *kit, const Config *config) {
         "neither runs as root",
     };
     fatal_set_handler(report_broken_step);
+    step = "32 bits";
+    doctor_require_worker(kit);
     step = "compiler";
     compiler_prove(kit);
     print_finding(true, step, compiler_version(kit));
@@ -101,6 +144,11 @@ int doctor_report(const Kit *kit, const Config *config) {
     }
     look_for("addr2line", "reports name lines", "reports name functions, but no lines");
     look_for("gdb", "for make debug", "make debug does not work");
+    if (config->pointer_size == 4) {
+        print_finding(true, "32 bits", "that tiny allocator had them");
+    } else {
+        look_for_32_bits(kit, config);
+    }
     step = "valgrind";
     if (config->speed_method != SPEED_COUNTED) {
         fatal_set_handler(report_no_counting);

@@ -101,6 +101,17 @@ static void load_config(const char *path) {
     }
 }
 
+static void choose_pointer_size(const char *config_path) {
+    if (grading.config.pointer_size != 4) {
+        return;
+    }
+    if (grading.config.layout != LAYOUT_ANY) {
+        fatal("%s: pointer_size = 4 needs layout = any. A BlockInfo heap has words of 8 bytes",
+              config_path);
+    }
+    kit = kit_narrowed(&kit);
+}
+
 static void load_traces(const char *config_path, const char *seed) {
     TraceSuite *suite = &grading.suite;
     Error error;
@@ -145,7 +156,7 @@ static void load_traces(const char *config_path, const char *seed) {
 /* A missing file is the user's error, except on a platform, where the student left it out. */
 static bool read_submission(void) {
     Error error;
-    if (submission_read(&grading.submission, options.source, &error)) {
+    if (submission_read(&grading.submission, options.source, &grading.course, &error)) {
         grading.provenance.submission = &grading.submission;
         return true;
     }
@@ -210,6 +221,9 @@ int main(int argc, char **argv) {
     }
     char *seed = seed_take(options.seed, options.seed_file);
     load_config(config_path);
+    choose_pointer_size(config_path);
+    require(course_files_read(&grading.course, &grading.config, config_path, &error), &error);
+    grading.provenance.course = &grading.course;
     if (options.task == TASK_DOCTOR) {
         return doctor_report(&kit, &grading.config);
     }
@@ -217,6 +231,7 @@ int main(int argc, char **argv) {
         rubric_print(&grading.config);
         return 0;
     }
+    doctor_require_worker(&kit);
     if (options.task != TASK_COMPILE && options.task != TASK_RUN) {
         load_traces(config_path, seed);
     }

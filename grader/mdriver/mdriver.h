@@ -94,6 +94,9 @@ void share_work(Judge *judge, Work *work);
 /* ---- doctor.c ----
  * mdriver --doctor: what this host can and cannot do. */
 
+/* Fatal, with the packages to install, if the kit is for 32 bits and this machine is not. */
+void doctor_require_worker(const Kit *kit);
+
 /* Takes a tiny allocator of our own through each step that this config needs. A failure is fatal.
  */
 void doctor_prove(const Kit *kit, const Config *config);

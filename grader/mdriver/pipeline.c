@@ -32,6 +32,7 @@ static void start_judging(Judge *judge, Grading *grading, const Kit *kit) {
     Submission *submission = &grading->submission;
     *judge = (Judge){&grading->config, kit, submission,
                      .arena = arena_create(grading->config.heap_limit, longest)};
+    judge->format = format_find(judge);
     if (submission->has_realloc && realloc_is_stub(judge)) {
         submission->has_realloc = false;
     }

@@ -43,6 +43,7 @@ def build_autograder(platform: str, course: Course) -> pack.Tree:
         kit["seed"] = plain_seed(course.seed)
     if platform == "gradescope":
         packages = b"build-essential" + (b" valgrind" if description["speed"] == "counted" else b"")
+        packages += b" gcc-multilib" if description["pointer_size"] == 4 else b""
         return {"malloclab-gradescope.zip": pack.as_zip({
             **kit, "packages": packages + b"\n", "setup.sh": script("gradescope-setup.sh"),
             "run_autograder": script("gradescope-run.sh")})}

@@ -86,7 +86,7 @@ def written(candidates: list[Entry]) -> list[Entry]:
 
 
 def is_sibling(name: str) -> bool:
-    is_header = name.endswith((".h", ".inc")) and name not in ("mm.h", "memlib.h")
+    is_header = name.endswith((".h", ".inc")) and name != "memlib.h"
     return is_header or name == REALLOC_FILE
 
 

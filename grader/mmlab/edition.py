@@ -64,3 +64,9 @@ def source_for(source: str, description: Json) -> str:
     if note:
         source = source.replace(END_OF_OVERVIEW, f" * {note}\n *\n{END_OF_OVERVIEW}")
     return re.sub(r"(#define MM_ALIGNMENT) \d+", rf"\1 {description['alignment']}", source)
+
+
+def for_32_bits(dockerfile: str) -> str:
+    """Only x86-64 runs 32-bit allocators, so other machines have to emulate it."""
+    recipe = re.sub(r"(?m)^#.*\n", "", dockerfile).replace(" gcc ", " gcc gcc-multilib ")
+    return recipe.replace("FROM ", "FROM --platform=linux/amd64 ")

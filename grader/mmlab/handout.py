@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from . import pack
-from .edition import readme_for, source_for, with_rubric
+from .edition import for_32_bits, readme_for, source_for, with_rubric
 from .errors import Problem
 from .files import write_atomically
 from .kit import ROOT, Course, Json, clean_environment
@@ -15,8 +15,9 @@ from .shipping import grader_tree, reference_of, refuse_leaks, require_full_mark
 from .skeleton import require_fresh_skeleton
 
 NAME = "malloclab-handout"
+DOCKERFILE = ".devcontainer/Dockerfile"
 STUDENT_FILES = ["mm.c", "Makefile", "README.md", "PRIMER.md", "WORKSHEET.md", ".gitignore",
-                 ".devcontainer/Dockerfile", ".devcontainer/devcontainer.json"]
+                 DOCKERFILE, ".devcontainer/devcontainer.json"]
 STUDENT_PAGES = ["config", "failures", "mmsim", "programs", "recipes", "results", "scoring",
                  "situations", "tools", "traces"]
 
@@ -40,6 +41,8 @@ def handout_tree(course: Course, description: Json) -> pack.Tree:
         tree[name] = tree.get(name) or (ROOT / "handout" / name).read_bytes()
     for name in ["mm.c", "mm.h"]:
         tree[name] = source_for(tree[name].decode(), description).encode()
+    if description["pointer_size"] == 4:
+        tree[DOCKERFILE] = for_32_bits(tree[DOCKERFILE].decode()).encode()
     return tree
 
 

@@ -34,7 +34,7 @@ def clean_environment() -> dict[str, str]:
 def kit_digest() -> str:
     """Changes with anything in the kit that could change a result."""
     digest = hashlib.sha256()
-    for pattern in ["mdriver", "mmworker", "*.so", "*.o", "include/*"]:
+    for pattern in ["mdriver", "mmworker", "*.so", "*.o", "include/*", "32/mmworker", "32/*.o"]:
         for path in sorted(BUILD.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -35,7 +35,7 @@ def grader_tree(course: Course, description: Json) -> Tree:
     """All that it takes to grade a file in that course."""
     tree = {path.relative_to(ROOT).as_posix(): path.read_bytes()
             for pattern in GRADER_FILES for path in ROOT.glob(pattern)}
-    for trace in map(Path, description["trace_files"]):
+    for trace in map(Path, description["trace_files"] + description["course_files"]):
         tree[shipped_name(trace, course.config)] = trace.read_bytes()
     for header in ["mm.h", "memlib.h"]:
         tree[header] = (ROOT / "handout" / header).read_bytes()

@@ -18,7 +18,7 @@ typedef struct {
 static volatile Mailbox *mailbox;
 static Allocator allocator;
 static const Request *requests;
-static uintptr_t *results;
+static Wide *results;
 static void **pointers;    /* by slot */
 static Contents *contents; /* by slot */
 static const Mend *next_mend;
@@ -45,7 +45,7 @@ static void reset(void) {
     memset(contents, 0, mailbox->slot_count * sizeof *contents);
     if (mailbox->mode == MODE_TIMED) {
         touch_pages((volatile char *)requests, channel_size(mailbox->length) - sizeof *mailbox);
-        touch_pages(mailbox->heap.base, mailbox->prefault);
+        touch_pages((char *)heap_bytes(), mailbox->prefault);
     }
 }
 
@@ -151,7 +151,7 @@ static void call_checker(void) {
     statics_return_to_mark();
 }
 
-bool calls_try(const Request *request, uintptr_t *result) {
+bool calls_try(const Request *request, Wide *result) {
     sigjmp_buf escape;
     void *argument = pointers[request->slot];
     *result = 0;
@@ -177,7 +177,7 @@ static void run_and_mend(size_t number) {
         calls_try(request, &results[number]);
     }
     next_mend = cases_mend(next_mend, end_of_mends(), &results[number]);
-    pointers[request->slot] = (void *)results[number];
+    pointers[request->slot] = (void *)(uintptr_t)results[number];
     contents[request->slot] = (Contents){request->size, pattern_of(request, number)};
     unfilled = request->slot;
     mailbox->done = number + 1;

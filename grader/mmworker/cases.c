@@ -12,7 +12,7 @@ static bool copy_heap(Batch *batch, size_t size, size_t *copied) {
         return false;
     }
     memcpy(batch->copies + *copied, heap_bytes(), size);
-    *copied += round_up(size, sizeof(size_t));
+    *copied += round_up(size, sizeof(Wide));
     return true;
 }
 
@@ -40,7 +40,7 @@ void cases_run(volatile Mailbox *mailbox) {
     }
 }
 
-const Mend *cases_mend(const Mend *mend, const Mend *end, uintptr_t *result) {
+const Mend *cases_mend(const Mend *mend, const Mend *end, Wide *result) {
     uint32_t request = mend->request;
     uintptr_t base = (uintptr_t)heap_bytes();
     *result = 0;
@@ -51,8 +51,9 @@ const Mend *cases_mend(const Mend *mend, const Mend *end, uintptr_t *result) {
         } else if (mend->kind == MEND_RESULT) {
             *result = base + mend->value;
         } else if (mend->kind != MEND_SKIP) {
-            size_t word = mend->kind == MEND_LINK ? base + mend->value : mend->value;
-            memcpy(heap_bytes() + mend->offset, &word, sizeof word);
+            Wide word = mend->kind == MEND_LINK ? base + mend->value : mend->value;
+            memcpy(heap_bytes() + mend->offset, &word,
+                   mend->kind == MEND_HALF ? sizeof(uint32_t) : sizeof word);
         }
     }
     return mend;

@@ -32,13 +32,18 @@ static size_t heap_span;
 static void set_result(void *context, long result) {
 #if defined(__x86_64__)
     ((ucontext_t *)context)->uc_mcontext.gregs[REG_RAX] = result;
+#elif defined(__i386__)
+    ((ucontext_t *)context)->uc_mcontext.gregs[REG_EAX] = result;
 #else
     ((ucontext_t *)context)->uc_mcontext.regs[0] = (uint64_t)result;
 #endif
 }
 
+/* With 32 bits, libc makes all its calls from one place, and they have other numbers. */
+static const bool is_narrow = sizeof(void *) < sizeof(Wide);
+
 static bool is_made_by(const siginfo_t *info, uintptr_t function) {
-    return (uintptr_t)info->si_call_addr - function < WRAPPER_CODE_BYTES;
+    return is_narrow || (uintptr_t)info->si_call_addr - function < WRAPPER_CODE_BYTES;
 }
 
 /* The kernel has already blocked the system call. This handler only chooses between giving the
@@ -48,13 +53,13 @@ static void on_forbidden_call(int signal, siginfo_t *info, void *context) {
     if (call == SYS_openat && library_fd >= 0) {
         set_result(context, library_fd);
         library_fd = -1;
-    } else if (call == SYS_mmap && is_made_by(info, (uintptr_t)mmap)) {
+    } else if (call == CALL_MMAP && is_made_by(info, (uintptr_t)mmap)) {
         set_result(context, -ENOMEM); /* assert and qsort ask for memory, but work without. */
     } else if (call == SYS_brk && is_made_by(info, (uintptr_t)brk)) {
         set_result(context, (long)libc_break); /* The break has not moved, which means no. */
     } else {
         forbidden_call->signal = signal;
-        forbidden_call->call = call;
+        forbidden_call->call = is_narrow ? -1 : call;
         raise(SIGKILL);
     }
 }

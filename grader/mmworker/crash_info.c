@@ -22,6 +22,9 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
 #if defined(__x86_64__)
     crash_info->stack_pointer = (uintptr_t)registers->gregs[REG_RSP];
     crash_info->program_counter = (uintptr_t)registers->gregs[REG_RIP];
+#elif defined(__i386__)
+    crash_info->stack_pointer = (uintptr_t)registers->gregs[REG_ESP];
+    crash_info->program_counter = (uintptr_t)registers->gregs[REG_EIP];
 #elif defined(__aarch64__)
     crash_info->stack_pointer = registers->sp;
     crash_info->program_counter = registers->pc;
@@ -31,7 +34,7 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
     crash_info->signal = signal;
     /* x86-64 does not report an address outside the valid range of pointers, such as JUNK_WORD. */
     crash_info->has_address = info->si_code > 0 && info->si_code != SI_KERNEL;
-    crash_info->address = (uintptr_t)info->si_addr;
+    crash_info->address = wide_address((uintptr_t)info->si_addr);
     raise(SIGKILL); /* A confined worker cannot remove this handler, and die of `signal` itself. */
 }
 

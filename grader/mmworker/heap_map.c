@@ -10,6 +10,7 @@
 #include "base/memory.h"
 
 static volatile HeapState *heap;
+static char *base;
 static bool guarded, is_sparse;
 static size_t step;
 
@@ -25,11 +26,11 @@ static void open_to(size_t size) {
     if (is_sparse && size > heap->open_size + 2 * step) {
         open_to(heap->open_size + step);
         size_t last_step = round_up(size, step) - step;
-        protect(heap->base + heap->open_size, last_step - heap->open_size, PROT_READ | PROT_WRITE);
+        protect(base + heap->open_size, last_step - heap->open_size, PROT_READ | PROT_WRITE);
         heap->open_size = last_step;
     }
     while (heap->open_size < size) {
-        char *start = heap->base + heap->open_size;
+        char *start = base + heap->open_size;
         size_t length = smaller(round_up(size - heap->open_size, step), MIB);
         protect(start, length, PROT_READ | PROT_WRITE);
         memset(start, JUNK_BYTE, length);
@@ -66,18 +67,19 @@ void heap_map(Mailbox *mailbox) {
     if (area == MAP_FAILED) {
         fatal("cannot set aside address space for the heap: %s", strerror(errno));
     }
-    if (mailbox->low_heap && (uintptr_t)area + step + span > UINT32_MAX) {
+    if (mailbox->low_heap && (Wide)(uintptr_t)area + step + span > UINT32_MAX) {
         fatal("this system has no room for the heap below 4 GiB");
     }
-    heap->base = area + step;
-    map_pieces(heap->base, span, mailbox->heap_pieces); /* Under gdb there are none. */
+    base = area + step;
+    heap->base = (uintptr_t)base;
+    map_pieces(base, span, mailbox->heap_pieces); /* Under gdb there are none. */
     heap->open_size = guarded ? 0 : span;
     heap->open_to = open_to;
 }
 
 static void close_from_offset(size_t offset) {
     if (guarded && heap->open_size > offset) {
-        protect(heap->base + offset, heap->open_size - offset, PROT_NONE);
+        protect(base + offset, heap->open_size - offset, PROT_NONE);
         heap->open_size = offset;
     }
 }
@@ -96,13 +98,13 @@ void heap_resize(size_t size) {
     open_to(size);
     size_t old_end = smaller(heap->size, heap->open_size);
     if (old_end > size) {
-        memset(heap->base + size, JUNK_BYTE, old_end - size);
+        memset(base + size, JUNK_BYTE, old_end - size);
     }
     heap->size = size;
 }
 
 void heap_put_junk_past_break(void) {
-    memset(heap->base + heap->size, JUNK_BYTE, heap->open_size - heap->size);
+    memset(base + heap->size, JUNK_BYTE, heap->open_size - heap->size);
 }
 
 bool heap_has_only_junk_past_break(void) {
@@ -112,5 +114,5 @@ bool heap_has_only_junk_past_break(void) {
 }
 
 unsigned char *heap_bytes(void) {
-    return (unsigned char *)heap->base;
+    return (unsigned char *)base;
 }

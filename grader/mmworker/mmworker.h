@@ -26,7 +26,7 @@ void calls_begin(Allocator loaded);
 void calls_run_order(void);
 
 /* Makes one call, and remembers nothing of it. Returns false if it crashed. */
-bool calls_try(const Request *request, uintptr_t *result);
+bool calls_try(const Request *request, Wide *result);
 
 /* ---- cases.c ----
  * Runs the cases of the situations. */
@@ -34,7 +34,7 @@ bool calls_try(const Request *request, uintptr_t *result);
 void cases_run(volatile Mailbox *mailbox);
 
 /* Carries out the mends of one request, which start at `mend`. Returns where the next ones do. */
-const Mend *cases_mend(const Mend *mend, const Mend *end, uintptr_t *result);
+const Mend *cases_mend(const Mend *mend, const Mend *end, Wide *result);
 
 /* ---- confine.c ----
  * Confines the worker, and only then loads the allocator. */

@@ -14,7 +14,7 @@ static int find_segment(struct dl_phdr_info *library, size_t size, void *variabl
     uintptr_t end = 0;
     uintptr_t read_only_end = 0;
     for (size_t i = 0; i < library->dlpi_phnum; i++) {
-        const Elf64_Phdr *header = &library->dlpi_phdr[i];
+        const ElfW(Phdr) *header = &library->dlpi_phdr[i];
         uintptr_t address = library->dlpi_addr + header->p_vaddr;
         if (header->p_type == PT_LOAD && (uintptr_t)variable - address < header->p_memsz) {
             start = address;

@@ -80,15 +80,17 @@ static void start(void) {
     int saved = errno;
     share_tally();
     heap.limit = tally->low_heap ? LOW_HEAP_LIMIT : LARGEST_HEAP;
-    while ((heap.base = mmap(tally->low_heap ? (void *)LOW_HEAP_ADDRESS : NULL, heap.limit,
-                             PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
-                             -1, 0)) == MAP_FAILED) {
+    void *base = NULL;
+    while ((base = mmap(tally->low_heap ? (void *)LOW_HEAP_ADDRESS : NULL, heap.limit,
+                        PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1,
+                        0)) == MAP_FAILED) {
         heap.limit /= 2;
         if (heap.limit < MIB) {
             abort_with("there is no room for a heap");
         }
     }
-    if (tally->low_heap && (uintptr_t)heap.base != LOW_HEAP_ADDRESS) {
+    heap.base = (uintptr_t)base;
+    if (tally->low_heap && heap.base != LOW_HEAP_ADDRESS) {
         abort_with("this program leaves no room for a heap below 4 GiB");
     }
     heap.open_size = heap.limit;
@@ -120,7 +122,7 @@ static void leave(void) {
 }
 
 static bool is_in_heap(const void *address) {
-    return (uintptr_t)address - (uintptr_t)heap.base < heap.size;
+    return (uintptr_t)address - heap.base < heap.size;
 }
 
 static Prefix *prefix_of(void *payload) {

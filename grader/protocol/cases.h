@@ -16,6 +16,7 @@ typedef enum {
     MEND_SIZE,   /* the heap has `value` bytes */
     MEND_RESULT, /* the call returned the payload at offset `value` */
     MEND_WORD,   /* the word at `offset` is `value` */
+    MEND_HALF,   /* the four bytes at `offset` are `value` */
     MEND_LINK    /* the word at `offset` points at offset `value` */
 } MendKind;
 
@@ -23,26 +24,26 @@ typedef enum {
 typedef struct {
     uint32_t request;
     MendKind kind;
-    size_t offset, value;
+    Wide offset, value;
 } Mend;
 
 typedef struct {
     Request request;
 
     /* From the worker. */
-    uintptr_t result;
+    Wide result;
     bool crashed, sbrk_refused;
-    size_t heap_size;
-    size_t copy_at; /* where the heap after the call is in `copies`, or NOT_COPIED */
+    Wide heap_size;
+    Wide copy_at; /* where the heap after the call is in `copies`, or NOT_COPIED */
 } BatchCase;
 
 /* The worker stopped after this case, and left the heap itself for the judge to read. */
-#define NOT_COPIED SIZE_MAX
+#define NOT_COPIED UINT64_MAX
 
 /* Many calls on the same heap in one order, since a turn for each would take too long. */
 typedef struct {
     BatchCase cases[CASES_IN_BATCH];
-    _Alignas(size_t) unsigned char copies[BATCH_COPY_BYTES];
+    _Alignas(Wide) unsigned char copies[BATCH_COPY_BYTES];
 } Batch;
 
 #endif

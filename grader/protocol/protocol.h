@@ -75,12 +75,13 @@ typedef enum {
 
 /* What memlib works on. */
 typedef struct {
-    char *base;
-    size_t size, limit;
-    size_t open_size; /* how much may be touched: `size`, up to the next step */
-    void (*open_to)(size_t size);
-    bool frozen;  /* mem_sbrk must refuse to grow the heap: this is a nogrow request */
-    bool refused; /* mem_sbrk failed during this request */
+    Wide base;
+    Wide size, limit;
+    Wide open_size; /* how much may be touched: `size`, up to the next step */
+    _Alignas(Wide) void (*open_to)(size_t size);
+    _Alignas(
+        Wide) bool frozen; /* mem_sbrk must refuse to grow the heap: this is a nogrow request */
+    bool refused;          /* mem_sbrk failed during this request */
 } HeapState;
 
 /* Written by the worker's signal handler, so that the judge can explain a crash. */
@@ -89,7 +90,7 @@ typedef struct {
     int call; /* for SIGSYS, the system call that was tried */
     LibcCall libc_call;
     bool has_address;
-    uintptr_t address, stack_pointer, program_counter;
+    Wide address, stack_pointer, program_counter;
 } CrashInfo;
 
 enum {
@@ -97,7 +98,7 @@ enum {
 };
 
 typedef struct {
-    size_t total;
+    Wide total;
     char ring[OUTPUT_KEPT];
 } Printed;
 
@@ -106,15 +107,15 @@ typedef struct {
     RunMode mode;
     bool is_counted, low_heap;
     bool guards[GUARD_COUNT];
-    uint64_t probe_seed; /* picks the byte that a timed realloc is tested on */
-    size_t length, slot_count, mend_count, alignment, heap_pieces;
-    size_t prefault; /* bytes of heap to touch first, so that a timed run takes no page faults */
+    Wide probe_seed; /* picks the byte that a timed realloc is tested on */
+    Wide length, slot_count, mend_count, alignment, heap_pieces;
+    Wide prefault; /* bytes of heap to touch first, so that a timed run takes no page faults */
     Order order;
-    size_t until;
+    Wide until;
 
     /* From the worker. */
     HeapState heap;
-    size_t done; /* requests finished, which is also the number of the one that is running */
+    Wide done; /* requests finished, which is also the number of the one that is running */
     int check_result;
     bool lost_data; /* a timed run stopped because its last realloc lost data */
     CrashInfo crash_info;
@@ -131,12 +132,12 @@ static inline Request *channel_requests(Mailbox *mailbox) {
     return (Request *)(mailbox + 1);
 }
 
-static inline uintptr_t *channel_results(Mailbox *mailbox, size_t length) {
-    return (uintptr_t *)(channel_requests(mailbox) + length);
+static inline Wide *channel_results(Mailbox *mailbox, size_t length) {
+    return (Wide *)(channel_requests(mailbox) + length);
 }
 
 static inline size_t channel_size(size_t length) {
-    return sizeof(Mailbox) + length * (sizeof(Request) + sizeof(uintptr_t));
+    return sizeof(Mailbox) + length * (sizeof(Request) + sizeof(Wide));
 }
 
 #endif

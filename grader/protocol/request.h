@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
+
+#include "protocol/wide.h"
 
 typedef enum {
     REQUEST_MALLOC,
@@ -26,7 +27,7 @@ typedef enum {
 } Filling;
 
 typedef struct {
-    size_t size;
+    Wide size;
     uint32_t slot;
     uint8_t kind;    /* a RequestKind */
     bool no_growth;  /* mem_sbrk refuses during this call, so NULL is a right answer */

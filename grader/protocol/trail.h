@@ -4,18 +4,20 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
+
+#include "protocol/wide.h"
 
 enum {
     MAX_CHAIN = 10,
     MAX_STORES = 128,
     MAX_ENTRIES = 48,
     LOADS_KEPT = 32,
-    WRITERS_KEPT = 4096,
+    WRITERS_KEPT = 8192,
+    WRITER_BYTES = 4, /* the smallest tag or link */
     MAX_LOOP_STEPS = 24
 };
 
-#define EVERY_REQUEST SIZE_MAX
+#define EVERY_REQUEST UINT64_MAX
 
 /* Return addresses as offsets into the library, innermost first, and then zeros. */
 typedef struct {
@@ -24,13 +26,13 @@ typedef struct {
 
 typedef struct {
     Chain chain;
-    uintptr_t address;
-    size_t size;
+    Wide address;
+    Wide size;
     bool is_store;
-    bool is_copy;              /* made by memcpy or memmove */
-    size_t old_word, new_word; /* the 8 bytes at that address, before and after */
-    size_t heap_size;
-    size_t time; /* how many stores the request had made before */
+    bool is_copy;            /* made by memcpy or memmove */
+    Wide old_word, new_word; /* the 8 bytes at that address, before and after */
+    Wide heap_size;
+    Wide time; /* how many stores the request had made before */
 } Access;
 
 /* The functions whose calls are recorded, if the file has them. */
@@ -53,13 +55,13 @@ typedef enum {
 typedef struct {
     Chain chain;
     Helper helper;
-    size_t argument; /* its first */
-    size_t time;
+    Wide argument; /* its first */
+    Wide time;
 } Entry;
 
-/* The last store to a word before the failing request. */
+/* The last store to WRITER_BYTES of the heap before the failing request. */
 typedef struct {
-    uint32_t word; /* the word's number in the heap, plus 1; 0 for none */
+    uint32_t place; /* their number in the heap, plus 1; 0 for none */
     uint32_t request, return_address;
 } Writer;
 
@@ -71,24 +73,25 @@ typedef struct {
 
 typedef struct {
     /* From the judge. */
-    size_t request; /* the one that fails, or EVERY_REQUEST */
+    Wide request; /* the one that fails, or EVERY_REQUEST */
     bool stop_at_stray, stop_at_debugging;
 
     /* About that request. Only accesses in or near the heap are listed. */
-    uintptr_t library; /* where it is loaded */
+    Wide library; /* where it is loaded */
     Chain last_step;
-    Chain last_return; /* at any depth, once the outermost function has begun to return */
-    Chain last_exit;   /* where the outermost function ended */
-    bool has_ended;    /* what follows is the worker's freeing of a result for size 0 */
+    Chain last_return;  /* at any depth, once the outermost function has begun to return */
+    Chain first_return; /* of a helper, before the request has read or written anything */
+    Chain last_exit;    /* where the outermost function ended */
+    bool has_ended;     /* what follows is the worker's freeing of a result for size 0 */
     Access last_access;
-    size_t store_count, load_count, entry_count, step_count;
+    Wide store_count, load_count, entry_count, step_count;
     Access stores[MAX_STORES]; /* the first ones. The last has no new_word yet */
     Access loads[LOADS_KEPT];  /* a ring */
     Entry entries[MAX_ENTRIES];
     Entry debugging;
     Loop loop;
 
-    Writer writers[WRITERS_KEPT]; /* by word number; in a large heap, words share a place */
+    Writer writers[WRITERS_KEPT]; /* by place. In a large heap, places share an entry */
 } Trail;
 
 #endif

@@ -16,7 +16,7 @@ SIZES = [("needed", "old_size"), ("needed", "size"), ("spare", "needed"), ("miss
          ("total", "found"), ("total", "size"), ("total", "own"), ("before", "own")]
 NEIGHBOURS = [("after", "block"), ("spare", "block"), ("remainder", "block"), ("behind", "block"),
               ("nb", "cur"), ("right", "cur"), ("left", "cur"), ("next", "prev")]
-TYPES = {"void", "char", "unsigned", "int"}
+TYPES = {"void", "char", "unsigned", "int", "true", "false"}
 
 
 def both_ways(pairs):
@@ -50,7 +50,8 @@ OPERATORS = {
 
 def functions_of(lines):
     """For each of the student's functions but the checker, its name and its lines' numbers."""
-    start = next(at for at, line in enumerate(lines) if "---- The allocator" in line)
+    marks = [at for at, line in enumerate(lines) if "---- The allocator" in line]
+    start = marks[0] if marks else 0
     for at in range(start, len(lines)):
         opening = re.match(r"\w.*?(\w+)\(.*\{$", lines[at])
         if opening and opening[1] in ("unsound", "mm_check"):
@@ -70,6 +71,7 @@ def assigned_by(line):
 @dataclass
 class Slip:
     allocator: str
+    correct: str
     operator: str
     function: str
     line: int
@@ -77,13 +79,13 @@ class Slip:
 
     @cached_property
     def lines(self):
-        lines = ALLOCATORS[self.allocator].splitlines()
+        lines = self.correct.splitlines()
         lines[self.line - 1] = self.text
         return lines
 
     @property
     def original(self):
-        return ALLOCATORS[self.allocator].splitlines()[self.line - 1]
+        return self.correct.splitlines()[self.line - 1]
 
     @property
     def source(self):
@@ -140,23 +142,27 @@ def names_in(lines):
     return set(re.findall(r"(?<![>\w])[a-z_]+\b(?!\()", " ".join(lines)))
 
 
-def edits_of(line):
-    for operator, edits in OPERATORS.items() if "//" not in line else []:
+def edits_of(line, operators):
+    for operator, edits in operators.items() if "//" not in line else []:
         for pattern, replacement in edits:
             for match in re.finditer(pattern, line):
                 yield operator, line[:match.start()] + match.expand(replacement) + \
                     line[match.end():]
 
 
-def all_slips():
+def slips_in(allocators, operators, kind):
     """Leaves out those that use a variable which the function does not have."""
-    for allocator, source in ALLOCATORS.items():
+    for allocator, source in allocators.items():
         lines = source.splitlines()
         seen = set()
         for function, numbers in functions_of(lines):
             for number in numbers[1:]:
                 known = names_in(lines[numbers.start - 1:number]) | TYPES
-                for operator, text in edits_of(lines[number - 1]):
+                for operator, text in edits_of(lines[number - 1], operators):
                     if (number, text) not in seen and names_in([text]) <= known:
                         seen.add((number, text))
-                        yield Slip(allocator, operator, function, number, text)
+                        yield kind(allocator, source, operator, function, number, text)
+
+
+def all_slips():
+    return slips_in(ALLOCATORS, OPERATORS, Slip)

@@ -17,9 +17,12 @@ SECONDS ?= 600
 test-packages:
 	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
 	    chromium chromium-driver python3-selenium python3-yaml similarity-tester git \
-	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools libclang-rt-dev
+	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools libclang-rt-dev \
+	    $(if $(filter x86_64,$(shell uname -m)),libc6-dev-i386 lib32gcc-$$(gcc -dumpversion)-dev)
 
-test: programs test-packages
+# The packages come first: what make builds depends on which libraries there are.
+test: test-packages
+	@$(MAKE) -s programs
 	@$(SANITIZED) unit
 	.build-unit/unit
 	@rm -rf .build-fuzz/corpus; $(FUZZ) RUN='-seed=1 -runs=5000' fuzz
@@ -27,7 +30,8 @@ test: programs test-packages
 
 # What is exact but slow, which make test leaves out. Only the judge is built with sanitizers:
 # they cannot run inside a worker's guards.
-test-all: programs test-packages
+test-all: test-packages
+	@$(MAKE) -s programs
 	@$(SANITIZED) .build-unit/mdriver
 	@rm -rf .build-sanitized; cp -R $(BUILD) .build-sanitized; cp .build-unit/mdriver .build-sanitized
 	$(PYTEST) -n auto -m sweep $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench

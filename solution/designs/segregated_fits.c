@@ -48,8 +48,9 @@ static BlockInfo *block_of(void *payload) {
 
 /* Four classes to each doubling. */
 static unsigned class_of(size_t size) {
-    unsigned power = 63 - (unsigned)__builtin_clzl(size);
-    unsigned index = 4 * (power - 5) + (unsigned)(size >> (power - 2)) % 4;
+    unsigned power = 63 - (unsigned)__builtin_clzll(size);
+    unsigned smallest_power = (unsigned)__builtin_ctz(MIN_BLOCK_SIZE);
+    unsigned index = 4 * (power - smallest_power) + (unsigned)(size >> (power - 2)) % 4;
     return index < CLASSES ? index : CLASSES - 1;
 }
 
@@ -97,7 +98,7 @@ static BlockInfo *search(size_t size) {
         }
     }
     uint64_t larger = occupied & ~(uint64_t)1 << index;
-    return larger != 0 ? heads[__builtin_ctzl(larger)] : NULL;
+    return larger != 0 ? heads[__builtin_ctzll(larger)] : NULL;
 }
 
 /* Makes a used block of `size` bytes out of `room` bytes that are on no list. */

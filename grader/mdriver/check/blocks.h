@@ -1,4 +1,4 @@
-/* Reads a BlockInfo heap into a list of blocks. Each word is read once, and each size is
+/* Reads a heap into a list of blocks, by its format. Each word is read once, and each size is
  * checked before it is followed; the other checks then work on this trusted copy. */
 #ifndef CHECK_BLOCKS_H
 #define CHECK_BLOCKS_H
@@ -6,17 +6,11 @@
 #include "mdriver/check/heap.h"
 #include "mdriver/failure/failure.h"
 
-#define USED_BIT ((size_t)1)
-#define PRECEDING_USED_BIT ((size_t)2)
-#define TAG_BITS (USED_BIT | PRECEDING_USED_BIT)
-#define SMALLEST_BLOCK (4 * WORD)
-#define NEXT_FIELD WORD
-#define PREV_FIELD (2 * WORD)
-
 typedef struct {
     size_t offset, header;
-    size_t next, prev, footer; /* of a free block */
-    uint32_t list;             /* the list that it was found on, from 1, or 0 */
+    size_t next, prev; /* of a free block, in a BlockInfo heap */
+    size_t footer;     /* if it has one */
+    uint32_t list;     /* the list that it was found on, from 1, or 0 */
     bool holds_payload;
 } Block;
 
@@ -27,7 +21,8 @@ typedef struct {
     size_t head_with_prev; /* the last such block that was seen, or 0 */
     Block *blocks; /* in address order. The last is the end marker, or the header that is wrong */
     size_t count, capacity;
-    uint32_t *index; /* into `blocks`, by offset / SMALLEST_BLOCK; unused entries are stale */
+    uint32_t *index; /* into `blocks`, by offset >> index_shift; unused entries are stale */
+    unsigned index_shift;
     size_t index_capacity;
 } Walk;
 
@@ -43,12 +38,9 @@ static inline bool block_says_preceding_used(const Block *block) {
     return (block->header & PRECEDING_USED_BIT) != 0;
 }
 
-static inline size_t block_footer_offset(const Block *block) {
-    return block->offset + block_size(block) - WORD;
+static inline size_t block_footer_offset(const Block *block, const Heap *heap) {
+    return block->offset + block_size(block) - heap_tag_size(heap);
 }
-
-/* The list heads come first, and the first payload must be aligned. */
-size_t first_block_offset(size_t list_count, size_t alignment);
 
 /* Checks the sizes and the end marker on the way. */
 bool walk_heap(Walk *walk, const Heap *heap, Failure *failure);

@@ -48,6 +48,7 @@ typedef struct {
     const SuiteEntry *entry;
     TraceVerdict verdict;
     Failure failure;
+    size_t tested_call; /* in a situation: the call that the later requests test; otherwise 0 */
     Output output;
     size_t peak_payload, heap_size;
     Usage peak;
@@ -55,6 +56,17 @@ typedef struct {
 } TraceResult;
 
 void judge_trace(Judge *judge, TraceResult *result);
+
+/* ---- guess.c ---- */
+
+/* BlockInfo, if the config asks for it. Otherwise what is stated, or else what a few calls show. */
+Format format_find(Judge *judge);
+
+/* ---- invariants.c ---- */
+
+/* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `walk` as
+ * much of the heap as could be read. */
+bool tags_check(Walk *walk, const Heap *heap, const Ledger *ledger, Failure *failure);
 
 /* ---- head_prev.c ---- */
 

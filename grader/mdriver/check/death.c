@@ -41,7 +41,8 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
     }
     /* Junk used as a pointer, or added to or taken from one as a size. */
     bool junk = is_close(address, JUNK_WORD, REACH) || heap_is_near(heap, address - JUNK_WORD) ||
-                heap_is_near(heap, address + JUNK_WORD);
+                heap_is_near(heap, address + JUNK_WORD) ||
+                is_close(address, (uint32_t)JUNK_WORD, REACH);
     return fail(failure, FAULT_WILD_POINTER, "%s crashed when it %s 0x%zx, %s.", function, verb,
                 address,
                 junk ? "an address made from the junk of fresh memory" : "nowhere near the heap");

@@ -24,6 +24,15 @@ size_t heap_read_unaligned(const Heap *heap, size_t offset) {
     return word;
 }
 
+size_t heap_read_tag(const Heap *heap, size_t offset) {
+    size_t tag = heap_read(heap, offset);
+    if (heap_tag_size(heap) < WORD) {
+        bool is_tag = offset % sizeof(uint32_t) == 0 && has_range(heap, offset, sizeof(uint32_t));
+        tag = (uint32_t)(is_tag ? heap_read_unaligned(heap, offset) : JUNK_WORD);
+    }
+    return is_junk_tag(tag) ? tag : tag & ~heap->format->ignored_bits;
+}
+
 bool heap_ranges_match(const Heap *one, size_t offset, const Heap *other, size_t other_offset,
                        size_t size) {
     if (!has_range(one, offset, size) || !has_range(other, other_offset, size)) {
@@ -85,7 +94,8 @@ size_t heap_junk_ends(const Heap *heap, size_t end) {
 
 bool heap_is_near(const Heap *heap, uintptr_t address) {
     size_t below = smaller(GIB, heap->base / 2); /* NULL is never near. */
-    return address - (heap->base - below) < heap->size + 8 * GIB;
+    size_t above = smaller(8 * GIB, heap->base); /* Nor is most of a 32-bit program's memory. */
+    return address - (heap->base - below) < heap->size + above;
 }
 
 AddressName heap_name(const Heap *heap, uintptr_t address) {

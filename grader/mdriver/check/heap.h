@@ -5,10 +5,9 @@
 #ifndef CHECK_HEAP_H
 #define CHECK_HEAP_H
 
+#include "mdriver/check/format.h"
 #include "protocol/pattern.h"
 #include "protocol/protocol.h"
-
-#define WORD ((size_t)8)
 
 typedef struct {
     unsigned char *unchecked_bytes;
@@ -16,11 +15,12 @@ typedef struct {
     uintptr_t base;  /* the address at which the allocator sees it */
     size_t size;     /* up to the break. It is never above the capacity */
     size_t alignment;
+    const Format *format;
 } Heap;
 
 /* The same heap, with its bytes somewhere else. */
 static inline Heap heap_over(const Heap *heap, unsigned char *bytes, size_t size) {
-    return (Heap){bytes, size, heap->base, size, heap->alignment};
+    return (Heap){bytes, size, heap->base, size, heap->alignment, heap->format};
 }
 
 /* Returns false, and changes nothing, if there are not that many bytes. */
@@ -47,6 +47,17 @@ static inline void heap_write(const Heap *heap, size_t offset, size_t word) {
 
 /* Eight bytes at any offset. Those outside the heap count as 0. */
 size_t heap_read_unaligned(const Heap *heap, size_t offset);
+
+static inline size_t heap_tag_size(const Heap *heap) {
+    return heap->format->tags.size;
+}
+
+static inline bool is_junk_tag(size_t tag) {
+    return tag == JUNK_WORD || tag == (uint32_t)JUNK_WORD;
+}
+
+/* A header or a footer, without the bits that the format ignores. Outside the heap, junk. */
+size_t heap_read_tag(const Heap *heap, size_t offset);
 
 /* False if either range leaves its heap. */
 bool heap_ranges_match(const Heap *one, size_t offset, const Heap *other, size_t other_offset,

@@ -2,15 +2,20 @@
  * that the first to fail is the closest to the cause. */
 #include "mdriver/check/internal.h"
 
-#include "protocol/protocol.h"
+#include <stdio.h>
 
-static bool fail_mismatch(const Walk *walk, const Payload *payload, Failure *failure) {
-    const Block *block = walk_find(walk, payload->offset - WORD);
+static size_t room_in(const Block *block, const Heap *heap) {
+    return block_size(block) - format_overhead(heap->format);
+}
+
+static bool fail_mismatch(const Walk *walk, const Heap *heap, const Payload *payload,
+                          Failure *failure) {
+    const Block *block = walk_find(walk, payload->offset - heap_tag_size(heap));
     if (block == NULL) {
         bool is_header = walk_find(walk, payload->offset) != NULL;
         fail(failure, FAULT_NOT_A_PAYLOAD,
              "The program was given heap+0x%zx (from request %u), which is %s. A payload starts "
-             "one word after its block's header.",
+             "right after its block's header.",
              payload->offset, payload->request,
              is_header ? "the header of a block" : "not the payload of any block");
         if (!is_header && walk->count > 0) {
@@ -26,23 +31,25 @@ static bool fail_mismatch(const Walk *walk, const Payload *payload, Failure *fai
              block->offset, payload->request);
     } else {
         fail(failure, FAULT_BLOCK_TOO_SMALL,
-             "The block at heap+0x%zx has size %zu, which leaves %zu bytes after its header, but "
+             "The block at heap+0x%zx has size %zu, which leaves %zu bytes %s, but "
              "%zu were asked for. It is too small by %zu.",
-             block->offset, block_size(block), block_size(block) - WORD, payload->size,
-             payload->size + WORD - block_size(block));
+             block->offset, block_size(block), room_in(block, heap),
+             heap->format->tags.used_have_footers ? "between its header and footer"
+                                                  : "after its header",
+             payload->size, payload->size - room_in(block, heap));
     }
     failure_suspect(failure, block->offset);
     return failure_at(failure, block->offset);
 }
 
-static bool check_payloads(Walk *walk, const Ledger *ledger, Failure *failure) {
+static bool check_payloads(Walk *walk, const Heap *heap, const Ledger *ledger, Failure *failure) {
     for (size_t i = 0; i < ledger->live_count; i++) {
         const Payload *payload = &ledger->live[i];
-        Block *block = walk_find(walk, payload->offset - WORD);
-        if (block != NULL && block_is_used(block) && payload->size <= block_size(block) - WORD) {
+        Block *block = walk_find(walk, payload->offset - heap_tag_size(heap));
+        if (block != NULL && block_is_used(block) && payload->size <= room_in(block, heap)) {
             block->holds_payload = true;
         } else if (payload->size > 0) {
-            return fail_mismatch(walk, payload, failure);
+            return fail_mismatch(walk, heap, payload, failure);
         }
     }
     for (size_t i = 0; i + 1 < walk->count; i++) {
@@ -86,25 +93,35 @@ static bool check_preceding_tags(const Walk *walk, Failure *failure) {
     return true;
 }
 
-/* Only the size counts: sound allocators leave all sorts of tag bits in a boundary tag. */
+static bool fail_footer(const Block *block, const Heap *heap, Failure *failure) {
+    const char *state = block_is_used(block) ? "used" : "free";
+    const char *name = heap->format->kind == FORMAT_BLOCKINFO ? "boundary tag" : "footer";
+    size_t offset = block_footer_offset(block, heap);
+    size_t size = block->footer & ~(WORD - 1);
+    char content[80];
+    if (size == block_size(block)) {
+        snprintf(content, sizeof content, "says that it is %s",
+                 block_is_used(block) ? "free" : "used");
+    } else if (block->footer < heap->size) {
+        snprintf(content, sizeof content, "says %zu", size);
+    } else {
+        snprintf(content, sizeof content, "holds 0x%zx, which is no size at all", block->footer);
+    }
+    fail(failure, FAULT_FOOTER,
+         "The %s block at heap+0x%zx has size %zu, but its %s, at heap+0x%zx, %s.", state,
+         block->offset, block_size(block), name, offset, content);
+    failure_suspect(failure, offset);
+    failure_suspect(failure, block->offset);
+    return failure_at(failure, block->offset);
+}
+
 static bool check_footers(const Walk *walk, const Heap *heap, Failure *failure) {
-    for (size_t i = 0; i < walk->count; i++) {
+    for (size_t i = 0; i + 1 < walk->count; i++) {
         const Block *block = &walk->blocks[i];
-        if (block_is_used(block) || (block->footer & ~(WORD - 1)) == block_size(block)) {
-            continue;
+        size_t bits = format_footer_bits(heap->format, block_size(block), block_is_used(block));
+        if (((block->footer ^ block->header) & bits) != 0) {
+            return fail_footer(block, heap, failure);
         }
-        size_t offset = block_footer_offset(block);
-        bool plausible = block->footer < heap->size;
-        fail(failure, FAULT_FOOTER,
-             plausible ? "The free block at heap+0x%zx has size %zu, but its boundary tag, at "
-                         "heap+0x%zx, says %zu."
-                       : "The free block at heap+0x%zx has size %zu, but its boundary tag, at "
-                         "heap+0x%zx, holds 0x%zx, which is no size at all.",
-             block->offset, block_size(block), offset,
-             plausible ? block->footer & ~(WORD - 1) : block->footer);
-        failure_suspect(failure, offset);
-        failure_suspect(failure, block->offset);
-        return failure_at(failure, block->offset);
     }
     return true;
 }
@@ -125,10 +142,18 @@ static bool check_coalesced(const Walk *walk, Failure *failure) {
     return true;
 }
 
+bool tags_check(Walk *walk, const Heap *heap, const Ledger *ledger, Failure *failure) {
+    if (!walk_heap(walk, heap, failure) || !check_payloads(walk, heap, ledger, failure)) {
+        return false;
+    }
+    if (heap->format->tags.has_preceding_bit && !check_preceding_tags(walk, failure)) {
+        return false;
+    }
+    return check_footers(walk, heap, failure);
+}
+
 bool invariants_check(Walk *walk, const Heap *heap, const Ledger *ledger, Coalescing coalescing,
                       Failure *failure) {
-    return walk_heap(walk, heap, failure) && check_payloads(walk, ledger, failure) &&
-           check_preceding_tags(walk, failure) && check_footers(walk, heap, failure) &&
-           lists_check(walk, heap, failure) &&
+    return tags_check(walk, heap, ledger, failure) && lists_check(walk, heap, failure) &&
            (coalescing == COALESCING_DEFERRED || check_coalesced(walk, failure));
 }

@@ -51,8 +51,9 @@ void replay_start(Replay *replay, Judge *judge, const Job *job) {
         judge_stop_spare_worker(judge);
         worker_start(&replay->worker, &judge->arena, job);
     }
-    replay->heap = (Heap){judge->arena.heap, judge->arena.heap_capacity, replay->worker.heap_base,
-                          0, job->alignment};
+    replay->heap = (Heap){judge->arena.heap,        judge->arena.heap_capacity,
+                          replay->worker.heap_base, 0,
+                          job->alignment,           &judge->format};
 }
 
 void replay_check(Replay *replay, Judge *judge, const Trace *trace) {
@@ -160,11 +161,13 @@ static bool check_heap(Replay *replay, const Heap *heap, Depth depth, Failure *f
            invariants_check(&replay->walk, heap, &replay->ledger, config->coalescing, failure);
 }
 
-bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result) {
+bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool *fits_format) {
     Failure unused;
     ledger_begin(&replay->ledger, replay->done);
     bool passed = ledger_finish(&replay->ledger, heap, result, false, &unused) &&
                   check_heap(replay, heap, DEPTH_CONTENTS, &unused);
+    *fits_format = passed && (!format_is_own(heap->format) ||
+                              tags_check(&replay->walk, heap, &replay->ledger, &unused));
     ledger_take_back(&replay->ledger);
     return passed;
 }
@@ -212,7 +215,7 @@ static bool judge_stretch(Replay *replay, const News *news, Depth depth, Failure
     return true;
 }
 
-static void name_request(const Replay *replay, Failure *failure) {
+void replay_name_request(const Replay *replay, Failure *failure) {
     const Ledger *ledger = &replay->ledger;
     const Request *request = &ledger->trace->requests[ledger->last];
     const Heap *heap = &replay->heap;
@@ -250,7 +253,7 @@ bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
         fail_mailbox_overwritten(failure);
     }
     if (!ok) {
-        name_request(replay, failure);
+        replay_name_request(replay, failure);
     } else if (depth == DEPTH_CONTENTS) {
         replay->sound = replay->done;
     }

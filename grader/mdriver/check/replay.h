@@ -19,6 +19,7 @@ typedef struct {
     const Kit *kit;
     const Submission *submission;
     Arena arena;
+    Format format;
     Worker
         spare; /* kept from the last replay, if has_spare: starting one costs more than a trace */
     bool has_spare;
@@ -71,9 +72,13 @@ bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure)
 size_t replay_next_stop(const Replay *replay, size_t until);
 bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure);
 
+/* Notes the replay's last request in the failure. */
+void replay_name_request(const Replay *replay, Failure *failure);
+
 /* Whether the next request passes, if it returns `result` and leaves `heap`. The replay stays where
- * it is, but its walk is then of that heap. */
-bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result);
+ * it is, but its walk is then of that heap. `fits_format` says if its tags are right too, which an
+ * own format does not need in order to pass. */
+bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool *fits_format);
 
 /* What a timed run returned and left, once it has been judged. A zeroed one knows nothing. */
 typedef struct {

@@ -11,11 +11,9 @@
 #include "mdriver/failure/failure.h"
 #include "protocol/trail.h"
 
-/* ---- submission.c ----
- * Turns a student's file into a library that a worker can load. */
-
 enum {
-    MAX_SOURCE_FILES = 32
+    MAX_SOURCE_FILES = 32,
+    MAX_COURSE_FILES = 16
 };
 
 typedef struct {
@@ -23,6 +21,22 @@ typedef struct {
     Text text;
     Digest digest;
 } SourceFile;
+
+/* ---- course.c ----
+ * What a course adds to every build. */
+
+typedef struct {
+    const Config *config;
+    SourceFile files[MAX_COURSE_FILES];
+    char *paths[MAX_COURSE_FILES];
+    size_t count;
+} CourseFiles;
+
+bool course_files_read(CourseFiles *course, const Config *config, const char *config_path,
+                       Error *error);
+
+/* ---- submission.c ----
+ * Turns a student's file into a library that a worker can load. */
 
 /* From line `first` of the source on, the lines are those of `name` from `line` on. */
 typedef struct {
@@ -32,6 +46,7 @@ typedef struct {
 
 typedef struct {
     const char *path; /* as the user gave it */
+    const CourseFiles *course;
     SourceFile
         files[MAX_SOURCE_FILES]; /* the submission, and then what it includes from beside it */
     size_t file_count;
@@ -45,11 +60,14 @@ typedef struct {
     bool has_realloc;     /* and it is no stub, once the pipeline has found that out */
     bool uses_libc_state; /* so each trace needs a new worker */
     bool has_check, has_statics, calls_libc_allocator;
+    bool has_support; /* files of the course are linked with it */
     size_t list_count;
+    StatedTags heap_format;
 } Submission;
 
 /* Fails, as bad input and not as the student's fault, if the file cannot be read. */
-bool submission_read(Submission *submission, const char *path, Error *error);
+bool submission_read(Submission *submission, const char *path, const CourseFiles *course,
+                     Error *error);
 
 /* Compiles, checks the rules and links. */
 bool submission_build(Submission *submission, const Kit *kit, const Config *config,
@@ -68,8 +86,10 @@ typedef enum {
     BUILD_GRADED, /* the one that is checked and timed */
     BUILD_TRACED, /* reports every load and store to linked/tracer.c */
     BUILD_DEBUGGED,
-    BUILD_QUIET, /* as graded, but its debugging functions return at once */
-    BUILD_PROOF  /* a tiny allocator of our own */
+    BUILD_QUIET,   /* as graded, but its debugging functions return at once */
+    BUILD_NARROW,  /* for a kit that is narrowed, to try out a file that failed with 64 bits */
+    BUILD_SUPPORT, /* the course's support files, which are linked with all of the above */
+    BUILD_PROOF    /* a tiny allocator of our own */
 } Build;
 
 /* Puts the source, and all that goes with it, in the scratch folder. */
@@ -108,6 +128,8 @@ extern const char *const helper_names[HELPER_COUNT];
 
 /* Whether the skeleton comes with a function of this name. */
 bool is_given_helper(const char *function);
+
+bool has_one_statement(const char *source, const char *function);
 
 /* Whether a function names mm_check or examine_heap. It may never reach that call. */
 bool may_call_debugging(const char *source);

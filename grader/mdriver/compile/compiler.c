@@ -33,18 +33,20 @@ static const struct {
 } builds[] = {
     /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
     [BUILD_GRADED] = {"mm", "-g1", ""},
-    [BUILD_TRACED] = {"traced",
-                      UNOPTIMISED "-g -fno-builtin -fsanitize=thread -fsanitize-coverage=trace-pc",
+    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g -fno-builtin -fsanitize-coverage=trace-pc",
                       "tracer.o -Wl,--gc-sections,--wrap=memcpy,--wrap=memmove,--wrap=memset "
                       "-Wl,--wrap=bzero,--wrap=bcopy "
                       "-Wl,--wrap=printf,--wrap=fprintf,--wrap=puts "
                       "-Wl,--wrap=exit,--wrap=abort,--wrap=__assert_fail"},
     [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3", ""},
     [BUILD_QUIET] = {"quiet", "-w", ""},
+    [BUILD_NARROW] = {"narrow", "-w", ""},
+    [BUILD_SUPPORT] = {"support", "-g1 -w", ""},
     [BUILD_PROOF] = {"proof", "", ""},
 };
 
-static const char *source_flags = ""; /* for the file that was supplied last */
+/* For the file that was supplied last. */
+static Text source_flags, support_source;
 
 static Text lenient_flags; /* what compiler_be_lenient has found */
 
@@ -99,8 +101,8 @@ const char *compiler_version(const Kit *kit) {
     return output.bytes;
 }
 
-static void supply_built(const Kit *kit, const char *name) {
-    char *path = format("%s/%s", kit->build, name);
+static void supply_built(const char *folder, const char *name) {
+    char *path = format("%s/%s", folder, name);
     scratch_copy(path, 0644);
     free(path);
 }
@@ -118,16 +120,15 @@ static void supply_header(const Kit *kit, const char *name, const Dialect *diale
     free(path);
 }
 
-static void supply_objects(const Kit *kit) {
-    supply_built(kit, "memlib.o");
-    supply_built(kit, "no_libc.o");
-}
-
 void compiler_supply(const Kit *kit, const Submission *submission) {
     supply_header(kit, "mm.h", &submission->dialect);
     supply_header(kit, "memlib.h", &submission->dialect);
-    supply_objects(kit);
-    supply_built(kit, "tracer.o");
+    for (size_t i = 0; i < submission->course->count; i++) {
+        const SourceFile *file = &submission->course->files[i];
+        if (ends_with(file->name, ".h")) {
+            scratch_write(file->name, &file->text, 0644);
+        }
+    }
     for (size_t i = 1; i < submission->file_count; i++) {
         const SourceFile *file = &submission->files[i];
         scratch_write(strcmp(file->name, "mm.c") == 0 ? INCLUDED_MM_C : file->name, &file->text,
@@ -138,7 +139,28 @@ void compiler_supply(const Kit *kit, const Submission *submission) {
              dialect_last_line(&submission->dialect));
     scratch_write("mm.c", &source, 0644);
     text_free(&source);
-    source_flags = dialect_flags(&submission->dialect);
+    text_free(&source_flags);
+    text_add(&source_flags, "%s", dialect_flags(&submission->dialect));
+    course_add_defines(submission->course, &source_flags);
+    text_free(&support_source);
+    support_source = course_support_source(submission->course);
+}
+
+static bool is_clang(const Kit *kit) {
+    return strstr(compiler_version(kit), "clang") != NULL;
+}
+
+static void add_tracing(Command *command, const Kit *kit) {
+    command_add(command, TRACED_RETURN);
+    command_add(command, TRACED_BUILTIN("memset", "int"));
+    command_add(command, TRACED_BUILTIN("memcpy", "const void *"));
+    command_add(command, TRACED_BUILTIN("memmove", "const void *"));
+    if (is_clang(kit)) {
+        /* Its front end refuses the next flag for 32 bits, so -Xclang passes it straight on. */
+        command_add_words(command, "-mllvm -tsan-instrument-read-before-write "
+                                   "-fsanitize-coverage=no-prune -Xclang");
+    }
+    command_add(command, "-fsanitize=thread");
 }
 
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
@@ -147,20 +169,12 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
     command_add_words(&command,
                       ALLOCATOR_FLAGS " -gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, builds[build].compile);
-    command_add_words(&command, source_flags);
+    command_add_words(&command, build == BUILD_PROOF ? "" : text_string(&source_flags));
     command_add_words(&command, text_string(&lenient_flags));
     if (build == BUILD_TRACED) {
-        command_add(&command, TRACED_RETURN);
-        command_add(&command, TRACED_BUILTIN("memset", "int"));
-        command_add(&command, TRACED_BUILTIN("memcpy", "const void *"));
-        command_add(&command, TRACED_BUILTIN("memmove", "const void *"));
-    }
-    if ((build == BUILD_TRACED || build == BUILD_DEBUGGED) &&
-        strstr(compiler_version(kit), "clang") != NULL) {
-        command_add_words(&command, build == BUILD_DEBUGGED
-                                        ? "-fdebug-macro"
-                                        : "-mllvm -tsan-instrument-read-before-write "
-                                          "-fsanitize-coverage=no-prune");
+        add_tracing(&command, kit);
+    } else if (build == BUILD_DEBUGGED && is_clang(kit)) {
+        command_add(&command, "-fdebug-macro");
     }
     add_owned(&command, format("-DMM_ALIGNMENT=%zu", alignment));
     add_owned(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : builds[build].name));
@@ -169,7 +183,25 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
     return tool_run(&command, output);
 }
 
+bool compiler_compile_support(const Kit *kit, size_t alignment) {
+    if (support_source.length == 0) {
+        return false;
+    }
+    Text output = {0};
+    scratch_write("support.c", &support_source, 0644);
+    if (compiler_compile(kit, BUILD_SUPPORT, alignment, &output) != TOOL_SUCCEEDED) {
+        fatal("the course_files do not compile:\n%.1500s", text_string(&output));
+    }
+    text_free(&output);
+    return true;
+}
+
 ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
+    supply_built(kit->objects, "memlib.o");
+    supply_built(kit->objects, "no_libc.o");
+    if (build == BUILD_TRACED) {
+        supply_built(kit->objects, "tracer.o");
+    }
     Command command = {0};
     command_add_words(&command, kit->compiler);
     command_add_words(&command, builds[build].link);
@@ -178,18 +210,24 @@ ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
     add_owned(&command, format("%s.o", builds[build].name));
     command_add_words(
         &command, "memlib.o no_libc.o -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free");
+    if (support_source.length > 0 && build != BUILD_PROOF) {
+        command_add(&command, "support.o");
+    }
     command_add_words(&command, "-Wl,--as-needed -lm");
     return tool_run(&command, output);
 }
 
 char *compiler_link_shim(const Kit *kit) {
-    supply_built(kit, "preload/shim.o");
-    supply_built(kit, "preload/aligned.o");
+    supply_built(kit->build, "preload/shim.o");
+    supply_built(kit->build, "preload/aligned.o");
     scratch_write("exports", &(Text){.bytes = SHIM_EXPORTS, .length = strlen(SHIM_EXPORTS)}, 0644);
     Command command = {0};
     command_add_words(&command, kit->compiler);
     command_add_words(&command, "-shared -pthread -Wl,-z,now,--version-script=exports -o shim.so "
                                 "mm.o shim.o aligned.o memlib.o -Wl,--as-needed -lm");
+    if (support_source.length > 0) {
+        command_add(&command, "support.o");
+    }
     Text output = {0};
     if (tool_run(&command, &output) != TOOL_SUCCEEDED) {
         fatal("cannot link the file with the shim:\n%.1000s", text_string(&output));
@@ -217,7 +255,8 @@ static bool build_from(const Kit *kit, const Text *source, Build build, size_t a
 bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {
     static bool tried[COUNT_OF(builds)];
     static bool built[COUNT_OF(builds)];
-    if (!tried[build] && build != BUILD_DEBUGGED) {
+    bool is_instrumented = build == BUILD_TRACED || build == BUILD_QUIET;
+    if (!tried[build] && is_instrumented) {
         Text source = instrument(submission->source.bytes, build);
         built[build] = build_from(kit, &source, build, alignment);
         text_free(&source);
@@ -269,7 +308,6 @@ bool compiler_prove(const Kit *kit) {
         FILES = 1 << GUARD_FILES,
         USER = 1 << GUARD_USER
     };
-    supply_objects(kit);
     Text output = {0};
     ToolResult result = build_and_tell(kit, &proof_source, BUILD_PROOF, 8, &output);
     if (result != TOOL_SUCCEEDED && !build_from(kit, &proof_source, BUILD_PROOF, 8) &&

@@ -16,11 +16,50 @@ static bool returns_bool(Declaration function) {
     return token_is(function.type, "bool") || token_is(function.type, "_Bool");
 }
 
+/* What Penn State's kit calls the functions of memlib.h and string.h. */
+static const struct {
+    const char *name, *declaration;
+} aliases[] = {
+    {"mm_sbrk", "void *mm_sbrk(intptr_t) __asm__(\"mem_sbrk\");"},
+    {"mm_heap_lo", "void *mm_heap_lo(void) __asm__(\"mem_heap_lo\");"},
+    {"mm_heap_hi", "void *mm_heap_hi(void) __asm__(\"mem_heap_hi\");"},
+    {"mm_heapsize", "size_t mm_heapsize(void) __asm__(\"mem_heapsize\");"},
+    {"mm_pagesize", "size_t mm_pagesize(void) __asm__(\"mem_pagesize\");"},
+    {"mm_memcpy", "void *mm_memcpy(void *, const void *, size_t) __asm__(\"memcpy\");"},
+    {"mm_memset", "void *mm_memset(void *, int, size_t) __asm__(\"memset\");"},
+};
+
+/* A file may have something of its own by such a name. */
+static bool calls_without_defining(const char *source, const char *name) {
+    for (Definition function = tokens_next_definition(source); function.body != NULL;
+         function = tokens_next_definition(function.end)) {
+        if (token_is(function.name, name)) {
+            return false;
+        }
+    }
+    bool is_called = tokens_have(source, name, "(") || tokens_have(source, "memcpy", name) ||
+                     tokens_have(source, "memset", name);
+    return is_called && !tokens_have(source, "define", name);
+}
+
+static unsigned aliases_used(const char *source) {
+    unsigned used = 0;
+    for (size_t i = 0; i < COUNT_OF(aliases); i++) {
+        if (strstr(source, aliases[i].name) != NULL &&
+            calls_without_defining(source, aliases[i].name)) {
+            used |= 1U << i;
+        }
+    }
+    return used;
+}
+
 Dialect dialect_of(const char *source) {
     return (Dialect){
         .init = tokens_declaration(source, "mm_init"),
         .checkheap = tokens_declaration(source, "mm_checkheap"),
         .sbrk = tokens_declaration(source, "mem_sbrk"),
+        .aliases = aliases_used(source),
+        .is_classic = tokens_have(source, NULL, "team_t"),
         .has_team = tokens_have(source, NULL, "team_t") && !tokens_have(source, "team_t", ";"),
         .has_driver =
             tokens_have(source, "ifdef", "DRIVER") || tokens_have(source, "ifndef", "DRIVER") ||
@@ -65,6 +104,11 @@ static void add_functions(const Dialect *dialect, Text *header) {
     if (dialect->has_driver) {
         text_add(header, "void *mm_calloc(size_t, size_t);\n");
     }
+    for (size_t i = 0; i < COUNT_OF(aliases); i++) {
+        if ((dialect->aliases & 1U << i) != 0) {
+            text_add(header, "#include <stdint.h>\n%s\n", aliases[i].declaration);
+        }
+    }
     if (dialect->has_copies) {
         text_add(header, "void *mem_memcpy(void *, const void *, size_t) __asm__(\"memcpy\");\n"
                          "void *mem_memset(void *, int, size_t) __asm__(\"memset\");\n");
@@ -104,7 +148,10 @@ const char *dialect_last_line(const Dialect *dialect) {
 
 /* Classic files expect the old meaning of `inline`, which also defines the function. */
 const char *dialect_flags(const Dialect *dialect) {
-    return dialect->has_team ? "-DDRIVER -fgnu89-inline" : dialect->has_driver ? "-DDRIVER" : "";
+    if (dialect->is_classic) {
+        return "-DDRIVER -fgnu89-inline";
+    }
+    return dialect->has_driver ? "-DDRIVER" : "";
 }
 
 static unsigned clash_on(const char *line) {

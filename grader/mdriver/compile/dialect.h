@@ -8,7 +8,8 @@
 
 typedef struct {
     Declaration init, checkheap, sbrk;
-    bool has_team, has_driver, has_copies;
+    bool is_classic, has_team, has_driver, has_copies;
+    unsigned aliases; /* a bit for each other name of a function of ours that the file uses */
     unsigned init_clashes;
     unsigned declined; /* what the headers leave out, because the file clashed with it */
 } Dialect;

@@ -32,6 +32,18 @@ bool is_given_helper(const char *function) {
     return found;
 }
 
+bool has_one_statement(const char *source, const char *function) {
+    Definition found = tokens_next_definition(source);
+    while (found.body != NULL && !token_is(found.name, function)) {
+        found = tokens_next_definition(found.end);
+    }
+    size_t statements = 0;
+    for (const char *at = found.body; at != NULL && at < found.end; at++) {
+        statements += *at == ';' ? 1 : 0;
+    }
+    return statements == 1;
+}
+
 bool may_call_debugging(const char *source) {
     for (Definition function = tokens_next_definition(source); function.body != NULL;
          function = tokens_next_definition(function.end)) {

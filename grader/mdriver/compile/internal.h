@@ -19,6 +19,21 @@ bool uses_libc_state(const Object *object);
 /* The bytes of writable global, static and thread-local variables. */
 size_t static_data_size(const Object *object);
 
+/* ---- course.c ---- */
+
+/* NULL if the course has none. */
+const SourceFile *course_file_named(const CourseFiles *course, const char *name);
+
+void course_add_defines(const CourseFiles *course, Text *flags);
+
+/* All its .c files as one. It is empty if there is none. The caller frees it. */
+Text course_support_source(const CourseFiles *course);
+
+/* ---- compiler.c ---- */
+
+/* Compiles the support files, if there are any. Returns false if there are none. */
+bool compiler_compile_support(const Kit *kit, size_t alignment);
+
 /* ---- siblings.c ---- */
 
 /* What an included mm.c is called in the scratch folder, where mm.c is the submission. */

@@ -14,7 +14,8 @@ static const Elf64_Shdr *section_at(const Object *object, size_t index) {
     return index > 0 && index < object->section_count ? &object->sections[index] : NULL;
 }
 
-bool object_open(Object *object, const Text *file) {
+bool object_open(Object *object, Text *file) {
+    object_widen(file);
     *object = (Object){.file = file};
     const Elf64_Ehdr *header = range(file, 0, sizeof *header, 8);
     if (header == NULL || memcmp(header->e_ident, ELFMAG, SELFMAG) != 0 ||
@@ -77,6 +78,14 @@ bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *
     }
     memcpy(value, bytes, symbol->st_size);
     return true;
+}
+
+const char *object_read_string(const Object *object, const Elf64_Sym *symbol) {
+    const Elf64_Shdr *section = object_section_of(object, symbol);
+    if (section == NULL || section->sh_type != SHT_PROGBITS) {
+        return NULL;
+    }
+    return string_at(object, section, symbol->st_value);
 }
 
 static const char *function_in(const Object *object, size_t section, size_t offset) {

@@ -18,8 +18,9 @@ typedef struct {
     size_t symbol_count;
 } Object;
 
-/* `file` must outlive the object. */
-bool object_open(Object *object, const Text *file);
+/* `file` must outlive the object. A 32-bit one is first rewritten, by object_widen. */
+bool object_open(Object *object, Text *file);
+void object_widen(Text *file);
 
 const char *object_section_name(const Object *object, const Elf64_Shdr *section);
 const char *object_symbol_name(const Object *object, const Elf64_Sym *symbol);
@@ -32,6 +33,9 @@ const Elf64_Sym *object_find(const Object *object, const char *name);
 
 /* Reads the initial value of an integer variable. */
 bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *value);
+
+/* The text of an array of characters, or NULL. It lies in the file. */
+const char *object_read_string(const Object *object, const Elf64_Sym *symbol);
 
 /* Whether a function names a symbol that starts with one of `prefixes`, itself or through others.
  * Each function must have a section of its own. The list ends with NULL. */

@@ -1,5 +1,6 @@
 #include "mdriver/compile/internal.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "protocol/protocol.h"
@@ -45,38 +46,15 @@ bool calls_libc_allocator(const Object *object) {
 
 /* A worker puts the file's own variables back between traces, but not those of libc. */
 static bool keeps_no_state(const char *name) {
-    static const char *const stateless[] = {"printf",
-                                            "fprintf",
-                                            "puts",
-                                            "fputs",
-                                            "putchar",
-                                            "fputc",
-                                            "putc",
-                                            "fwrite",
-                                            "fflush",
-                                            "perror",
-                                            "stdout",
-                                            "stderr",
-                                            "snprintf",
-                                            "sprintf",
-                                            "strlen",
-                                            "strcmp",
-                                            "bzero",
-                                            "assert_fail",
-                                            "abort",
-                                            "exit",
-                                            "errno_location",
-                                            "getpagesize",
-                                            "GLOBAL_OFFSET_TABLE_",
-                                            "popcountdi2",
-                                            "log",
-                                            "log2",
-                                            "pow",
-                                            "sqrt",
-                                            "ceil",
-                                            "floor",
-                                            NULL};
-    return *name == '\0' || starts_with(name, "mem") || is_in(plain_name(name), stateless);
+    static const char stateless[] =
+        " printf fprintf puts fputs putchar fputc putc fwrite fflush perror stdout stderr snprintf"
+        " sprintf strlen strcmp bzero assert_fail abort exit errno_location getpagesize"
+        " GLOBAL_OFFSET_TABLE_ popcountdi2 popcountsi2 ctzdi2 udivdi3 umoddi3 log log2 pow sqrt"
+        " ceil floor ";
+    char *word = format(" %s ", plain_name(name));
+    bool is_listed = strstr(stateless, word) != NULL;
+    free(word);
+    return *name == '\0' || starts_with(name, "mem") || is_listed;
 }
 
 bool uses_libc_state(const Object *object) {
@@ -194,7 +172,10 @@ static bool check_no_valgrind_commands(const Object *object, Failure *failure) {
 #else
     static const char order[] = "\x8c\x0d\xcc\x93\x8c\x35\xcc\x93\x8c\xcd\xcc\x93";
 #endif
-    if (memmem(object->file->bytes, object->file->length, order, sizeof order - 1) == NULL) {
+    static const char order_32[] = "\xc1\xc7\x03\xc1\xc7\x0d\xc1\xc7\x1d";
+    const Text *file = object->file;
+    if (memmem(file->bytes, file->length, order, sizeof order - 1) == NULL &&
+        memmem(file->bytes, file->length, order_32, sizeof order_32 - 1) == NULL) {
         return true;
     }
     return fail(failure, FAULT_HARNESS_SYMBOL,

@@ -22,8 +22,11 @@ typedef struct {
     bool is_open[MAX_SOURCE_FILES], was_added[MAX_SOURCE_FILES];
 } Joiner;
 
-static bool is_ours(const char *name) {
-    return strcmp(name, "mm.h") == 0 || strcmp(name, "memlib.h") == 0;
+static bool is_supplied(const CourseFiles *course, const char *name) {
+    if (strcmp(name, "mm.h") == 0) {
+        return course->config->own_mm_h == SWITCH_OFF;
+    }
+    return strcmp(name, "memlib.h") == 0 || course_file_named(course, name) != NULL;
 }
 
 /* Any other C file in the folder may be someone else's submission. */
@@ -55,7 +58,7 @@ static SourceFile *find_file(Submission *submission, const char *name) {
             return &submission->files[i];
         }
     }
-    if (is_ours(name) || submission->file_count == MAX_SOURCE_FILES) {
+    if (is_supplied(submission->course, name) || submission->file_count == MAX_SOURCE_FILES) {
         return NULL;
     }
     char *folder = path_folder(submission->path);

@@ -13,8 +13,9 @@
 #define MAX_SOURCE_BYTES (4 * MIB)
 #define MAX_FREE_LISTS 65536
 
-bool submission_read(Submission *submission, const char *path, Error *error) {
-    *submission = (Submission){.path = path, .list_count = 1};
+bool submission_read(Submission *submission, const char *path, const CourseFiles *course,
+                     Error *error) {
+    *submission = (Submission){path, course, .list_count = 1};
     SourceFile *file = &submission->files[submission->file_count++];
     file->name = format("%s", path_name(path));
     bool ok = file_read(path, MAX_SOURCE_BYTES, &file->text, error);
@@ -131,6 +132,23 @@ static bool exports(const Object *object, const char *name) {
            ELF64_ST_VISIBILITY(symbol->st_other) == STV_DEFAULT;
 }
 
+/* A format only helps to explain, so a wrong one is no reason to reject the file. */
+static void read_heap_format(Submission *submission, const Object *object) {
+    const Elf64_Sym *symbol = object_find(object, "mm_heap_format");
+    if (symbol == NULL) {
+        return;
+    }
+    const char *text = object_read_string(object, symbol);
+    StatedTags *stated = &submission->heap_format;
+    stated->is_stated = text != NULL && tags_parse(&stated->tags, text);
+    if (!stated->is_stated) {
+        text_add(&submission->diagnostics,
+                 "%s: warning: mm_heap_format is ignored. It must be a "
+                 "const char array that says " TAGS_EXPECTED "\n",
+                 submission->path);
+    }
+}
+
 static bool read_interface(Submission *submission, const Object *object, Failure *failure) {
     static const char *const required[] = {"mm_init", "mm_malloc", "mm_free"};
     for (size_t i = 0; i < COUNT_OF(required); i++) {
@@ -145,6 +163,7 @@ static bool read_interface(Submission *submission, const Object *object, Failure
     submission->has_realloc = exports(object, "mm_realloc");
     submission->has_check =
         exports(object, "mm_check") && dialect_has_our_check(&submission->dialect);
+    read_heap_format(submission, object);
     const Elf64_Sym *count = object_find(object, "mm_free_list_count");
     if (count != NULL && (!object_read_integer(object, count, &submission->list_count) ||
                           submission->list_count < 1 || submission->list_count > MAX_FREE_LISTS)) {
@@ -163,13 +182,33 @@ static bool inspect_object(Submission *submission, const Config *config, Failure
     if (file_read(path, MAX_OBJECT_BYTES, &file, &error) && object_open(&object, &file)) {
         ok = rules_check(&object, config, failure) && read_interface(submission, &object, failure);
     } else {
-        fail(failure, FAULT_COMPILE,
-             "The compiled file is not a 64-bit ELF object of at most %zu MiB.",
+        fail(failure, FAULT_COMPILE, "The compiled file is not an ELF object of at most %zu MiB.",
              MAX_OBJECT_BYTES / MIB);
     }
     text_free(&file);
     free(path);
     return ok;
+}
+
+/* They are the course's, so what is wrong with them is no student's fault. */
+static void build_support(Submission *submission, const Kit *kit, const Config *config) {
+    if (!compiler_compile_support(kit, config->alignment)) {
+        return;
+    }
+    char *path = build_product(BUILD_SUPPORT, ".o");
+    Text file;
+    Object object;
+    Error error;
+    Failure breach = {.message = "It cannot be read."};
+    if (!file_read(path, MAX_OBJECT_BYTES, &file, &error) || !object_open(&object, &file) ||
+        !rules_check(&object, config, &breach)) {
+        fatal("one of the course_files breaks a rule for allocators. %s", breach.message);
+    }
+    submission->has_support = true;
+    submission->uses_libc_state |= uses_libc_state(&object);
+    submission->has_statics |= static_data_size(&object) > 0;
+    text_free(&file);
+    free(path);
 }
 
 static bool build(Submission *submission, const Kit *kit, const Config *config, Failure *failure) {
@@ -182,9 +221,23 @@ static bool build(Submission *submission, const Kit *kit, const Config *config, 
         text_free(&output);
         return build(submission, kit, config, failure);
     }
-    return tool_succeeded(submission, compiled, &output, failure) &&
-           inspect_object(submission, config, failure) &&
-           tool_succeeded(submission, compiler_link(kit, BUILD_GRADED, &output), &output, failure);
+    if (!tool_succeeded(submission, compiled, &output, failure) ||
+        !inspect_object(submission, config, failure)) {
+        return false;
+    }
+    build_support(submission, kit, config);
+    return tool_succeeded(submission, compiler_link(kit, BUILD_GRADED, &output), &output, failure);
+}
+
+/* The dialect goes on using this text. */
+static const char *with_course_headers(const Submission *submission) {
+    Text all = {0};
+    text_add(&all, "%s", submission->source.bytes);
+    for (size_t i = 0; i < submission->course->count; i++) {
+        const SourceFile *file = &submission->course->files[i];
+        text_add(&all, "\n%s", text_string(&file->text));
+    }
+    return all.bytes;
 }
 
 bool submission_build(Submission *submission, const Kit *kit, const Config *config,
@@ -194,7 +247,7 @@ bool submission_build(Submission *submission, const Kit *kit, const Config *conf
                     submission->path);
     }
     siblings_read(submission);
-    submission->dialect = dialect_of(submission->source.bytes);
+    submission->dialect = dialect_of(with_course_headers(submission));
     submission->library = build_product(BUILD_GRADED, ".so");
     if (build(submission, kit, config, failure)) {
         return true;

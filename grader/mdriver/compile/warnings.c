@@ -115,6 +115,22 @@ static Warning weigh_warning(const Submission *submission, char *text, const Sou
     return (Warning){0};
 }
 
+/* The line where the variable is declared, if a note before the next warning gives it; or 0. */
+static unsigned line_declared(const Submission *submission, const char *at) {
+    unsigned declared = 0;
+    for (bool goes_on = true; goes_on && declared == 0 && *at != '\0'; at += strspn(at, "\n")) {
+        char *line = copy_line(at);
+        if (strstr(line, "was declared here") != NULL ||
+            strstr(line, "note: initialize the") != NULL) {
+            declared = line_warned_of(submission, line);
+        }
+        goes_on = strstr(line, ": warning: ") == NULL;
+        at += strlen(line);
+        free(line);
+    }
+    return declared;
+}
+
 Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
                      Known known) {
     Warning found = {0};
@@ -124,5 +140,9 @@ Warning find_warning(const Submission *submission, const SourcePlace places[], s
         at += strcspn(at, "\n");
         at += strspn(at, "\n");
     }
+    /* With no line to go by, the declaration is the place that surely lacks a value. */
+    bool wants_declaration = found.unset.line != 0 && known == KNOWN_FUNCTION;
+    unsigned declared = wants_declaration ? line_declared(submission, at) : 0;
+    found.unset.line = declared != 0 ? declared : found.unset.line;
     return found;
 }

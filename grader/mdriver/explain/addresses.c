@@ -2,8 +2,9 @@
 #include "mdriver/explain/internal.h"
 
 static Message diagnose_copy(const Inquiry *inquiry, const Access *copy) {
-    size_t header = offset_of(inquiry, copy) - WORD;
-    size_t room = (word_at(inquiry, header, copy->time) & SIZE_BITS) - WORD;
+    size_t header = offset_of(inquiry, copy) - inquiry->tag_size;
+    size_t room =
+        (tag_at(inquiry, header, copy->time) & SIZE_BITS) - format_overhead(inquiry->heap.format);
     if (is_header(inquiry, header) && copy->size > room) {
         return CAUSE(COPIES_TOO_MUCH, {copy->size, room});
     }
@@ -95,7 +96,7 @@ Message diagnose_address(const Inquiry *inquiry, const Access *access) {
     if (access->is_copy) {
         return diagnose_copy(inquiry, access);
     }
-    if (!inquiry->has_blocks) {
+    if (!inquiry->is_blockinfo) {
         return CAUSE(NO_MESSAGE);
     }
     size_t size = access->new_word & SIZE_BITS;

@@ -21,8 +21,12 @@ static bool find_bad_ending(const Inquiry *inquiry, Finding *finding) {
     if (inquiry->failure.fault == FAULT_NONE) {
         return false;
     }
-    return find_lost_data(inquiry, finding) || find_bad_result(inquiry, finding) ||
-           find_wrong_word(inquiry, finding);
+    if (find_lost_data(inquiry, finding) || find_bad_result(inquiry, finding)) {
+        return true;
+    }
+    return inquiry->is_blockinfo
+               ? find_wrong_word(inquiry, finding)
+               : find_wrong_tag(inquiry, finding) || find_last_touch(inquiry, finding);
 }
 
 /* A better cause than any one write gives, if the request was huge or the heap could not grow. */
@@ -49,15 +53,33 @@ static MessageId cause_in_circumstances(const Inquiry *inquiry) {
     return has_served_it ? HUGE_SIZE_WRAPPED : NO_MESSAGE;
 }
 
+static void find_fault(const Inquiry *inquiry, Finding *finding) {
+    if (!find_misread_header(inquiry, finding) && !find_first_misstep(inquiry, finding)) {
+        find_bad_ending(inquiry, finding);
+    }
+}
+
+static void find_fault_in_own_layout(const Inquiry *inquiry, Finding *finding) {
+    if (find_overlong_payload(inquiry, finding) || find_own_misread(inquiry, finding)) {
+        return;
+    }
+    if (!find_own_misstep(inquiry, finding)) {
+        find_bad_ending(inquiry, finding);
+    }
+}
+
 Finding blame(const Inquiry *inquiry) {
     Finding finding = {0};
+    if (find_what_led_here(inquiry, &finding)) {
+        return finding;
+    }
     if (find_no_result(inquiry, &finding) || find_cut_address(inquiry, &finding)) {
         return finding;
     }
-    bool is_found = find_overlong_payload(inquiry, &finding) ||
-                    find_misread_header(inquiry, &finding) || find_first_misstep(inquiry, &finding);
-    if (!is_found) {
-        find_bad_ending(inquiry, &finding);
+    if (inquiry->is_blockinfo) {
+        find_fault(inquiry, &finding);
+    } else {
+        find_fault_in_own_layout(inquiry, &finding);
     }
     MessageId cause = cause_in_circumstances(inquiry);
     if (cause != NO_MESSAGE) {

@@ -8,8 +8,8 @@ static const Access *find_copy(const Inquiry *inquiry) {
     FOR_EACH_STORE(store, inquiry) {
         bool is_in_new_payload =
             offset_of(inquiry, store) - inquiry->result < inquiry->request.size;
-        bool is_field =
-            field_hit(inquiry, store).kind != FIELD_NONE && store->new_word < HEAP_ADDRESS + GIB;
+        bool is_field = field_hit(inquiry, store).kind != FIELD_NONE &&
+                        store->new_word < inquiry->heap.base + GIB;
         if (store->is_copy) {
             copy = store;
         } else if (is_in_new_payload && !is_field && !is_in_given_helper(inquiry, store)) {

@@ -28,11 +28,11 @@ bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
         const Access *load = load_at(inquiry, i);
         size_t offset = offset_of(inquiry, load);
         const Block *payload = payload_hit(inquiry, offset, load->size);
-        const Writer *writer = &inquiry->trail.writers[offset / WORD % WRITERS_KEPT];
+        const Writer *writer = earlier_writer(inquiry, offset);
         if (payload == NULL || load->is_copy || offset < payload->offset + 2 * WORD) {
             continue;
         }
-        if (writer->word == offset / WORD + 1 && writer->request == payload->list) {
+        if (writer != NULL && writer->request == payload->list) {
             Calls calls = symbols_calls(inquiry->symbols, &(Chain){{writer->return_address}});
             size_t line = source_origin(inquiry->judge->submission, calls.places[0].line).line;
             found_place(finding, &(Chain){0}, CAUSE(EARLIER_REQUEST, {payload->list, offset, line}),
@@ -49,7 +49,8 @@ bool find_cut_address(const Inquiry *inquiry, Finding *finding) {
     bool has_32_bits = access->address >> 32 == 0 || ~access->address >> 32 == 0;
     bool is_of_a_variable = (uint32_t)(access->address - inquiry->trail.library) < MIB;
     bool is_in_heap = offset_of(inquiry, access) < inquiry->heap.size;
-    if (!inquiry->died || !has_32_bits || !is_of_a_variable || is_in_heap) {
+    bool is_narrow = inquiry->judge->config->pointer_size == 4;
+    if (!inquiry->died || is_narrow || !has_32_bits || !is_of_a_variable || is_in_heap) {
         return false;
     }
     return found_place(finding, &access->chain, CAUSE(USED_HERE), CAUSE(ADDRESS_CUT));
@@ -67,8 +68,9 @@ static const Access *origin_of(const Inquiry *inquiry, uintptr_t address) {
         bool as_link = address - word < FIELD_REACH;
         bool as_size =
             is_near_heap(inquiry, address - word) || is_near_heap(inquiry, address + word);
+        bool is_whole = load_at(inquiry, i)->size == WORD || !inquiry->is_blockinfo;
         bool is_origin = as_link || (as_size && word > inquiry->heap.size);
-        if (load_at(inquiry, i)->size == WORD && is_origin) {
+        if (is_whole && is_origin) {
             origin = load_at(inquiry, i);
         }
     }
@@ -82,7 +84,7 @@ static bool is_used_at(const Inquiry *inquiry, size_t offset) {
 
 static MessageId diagnose_payload_read(const Inquiry *inquiry, size_t offset, const Block *payload,
                                        bool as_link) {
-    if (!inquiry->has_blocks) {
+    if (!inquiry->is_blockinfo) {
         return PAYLOAD_READ_AS_RECORD;
     }
     if (as_link) {
@@ -96,17 +98,18 @@ static MessageId diagnose_payload_read(const Inquiry *inquiry, size_t offset, co
 
 static MessageId diagnose_bad_read(const Inquiry *inquiry, const Access *load, bool as_link) {
     size_t offset = offset_of(inquiry, load);
-    const Block *payload = payload_hit(inquiry, offset, WORD);
-    if (as_link && is_linked(inquiry, offset - PREV_FIELD, load->time)) {
+    const Block *payload = payload_hit(inquiry, offset, load->size);
+    if (inquiry->is_blockinfo && as_link && is_linked(inquiry, offset - PREV_FIELD, load->time)) {
         return PREV_NEVER_SET;
     }
-    if (!as_link && is_header(inquiry, offset + 2 * WORD) && !is_used_at(inquiry, offset)) {
+    if (inquiry->is_blockinfo && !as_link && is_header(inquiry, offset + 2 * WORD) &&
+        !is_used_at(inquiry, offset)) {
         return READ_SHORT_OF_TAG;
     }
     if (payload != NULL) {
         return diagnose_payload_read(inquiry, offset, payload, as_link);
     }
-    return load->old_word == JUNK_WORD ? READ_JUNK : NO_MESSAGE;
+    return is_junk_tag(load->old_word) ? READ_JUNK : NO_MESSAGE;
 }
 
 /* In `a->next->prev = a->prev`, both links may be NULL. The field that was touched shows which of
@@ -144,7 +147,8 @@ static bool find_bad_origin(const Inquiry *inquiry, const Access *origin, Findin
         }
     }
     const Access *header = last_store(inquiry, offset + WORD, PRECEDING_USED_BIT | SIZE_BITS);
-    bool was_read_as_tag = is_header(inquiry, offset + WORD) && is_used_at(inquiry, offset);
+    bool was_read_as_tag =
+        inquiry->is_blockinfo && is_header(inquiry, offset + WORD) && is_used_at(inquiry, offset);
     bool lost_tag = header != NULL && (header->new_word & PRECEDING_USED_BIT) == 0;
     if (was_read_as_tag && lost_tag && header->time < origin->time) {
         return found_store(finding, header, CAUSE(TAG_LOST_THEN_READ));

@@ -23,6 +23,32 @@ static size_t pair_up(const Snapshot *before, const Snapshot *after, Row rows[])
     return count;
 }
 
+typedef struct {
+    char text[16];
+} Column;
+
+/* What the following block goes by: a bit in its own header, or else this block's footer. */
+static Column third_column(const Inquiry *inquiry, const Block *block) {
+    Column column = {""};
+    if (inquiry->heap.format->tags.has_preceding_bit) {
+        snprintf(column.text, sizeof column.text,
+                 block_says_preceding_used(block) ? "used" : "free");
+    } else if (block->footer == block->header) {
+        snprintf(column.text, sizeof column.text, "agrees");
+    } else if (block->footer != 0) {
+        snprintf(column.text, sizeof column.text, "differs");
+    }
+    return column;
+}
+
+static const char *column_titles(const Inquiry *inquiry) {
+    if (!inquiry->has_blocks) {
+        return "payload  from request";
+    }
+    return inquiry->heap.format->tags.has_preceding_bit ? "   size  is    preceding"
+                                                        : "   size  is    footer";
+}
+
 static void draw_cell(const Inquiry *inquiry, const Snapshot *side, const Block *block,
                       size_t offset, Text *out) {
     char cell[64] = "";
@@ -31,22 +57,23 @@ static void draw_cell(const Inquiry *inquiry, const Snapshot *side, const Block 
         snprintf(cell, sizeof cell, "   (cannot be reached)");
     } else if (block != NULL && !inquiry->has_blocks) {
         snprintf(cell, sizeof cell, "%7zu  %u", block->header, block->list);
-    } else if (block != NULL && block_size(block) >= 10 * MIB * MIB) {
-        snprintf(cell, sizeof cell, block->header == JUNK_WORD ? "   (junk)" : " 0x%zx",
+    } else if (block != NULL &&
+               (block_size(block) >= 10 * MIB * MIB || is_junk_tag(block->header))) {
+        snprintf(cell, sizeof cell, is_junk_tag(block->header) ? "   (junk)" : " 0x%zx",
                  block->header);
     } else if (block != NULL) {
         char size[24] = "end";
-        if (block->offset + WORD != side->heap_size || block_size(block) != 0) {
+        if (block->offset + inquiry->tag_size != side->heap_size || block_size(block) != 0) {
             snprintf(size, sizeof size, "%zu", block_size(block));
         }
         snprintf(cell, sizeof cell, "%7s  %s  %s", size, block_is_used(block) ? "used" : "free",
-                 block_says_preceding_used(block) ? "used" : "free");
+                 third_column(inquiry, block).text);
     }
     text_add(out, "%-25s", cell);
 }
 
 static void draw_row(const Inquiry *inquiry, const Row *row, bool is_focus, Text *out) {
-    size_t payload = row->offset + (inquiry->has_blocks ? WORD : 0);
+    size_t payload = row->offset + (inquiry->has_blocks ? inquiry->tag_size : 0);
     text_add(out, "0x%-8zx", row->offset);
     draw_cell(inquiry, &inquiry->before, row->before, row->offset, out);
     draw_cell(inquiry, &inquiry->after, row->after, row->offset, out);
@@ -75,6 +102,9 @@ static void draw_list(const Inquiry *inquiry, const char *when, size_t time, Tex
 void draw_failure(const Inquiry *inquiry, Text *out) {
     const Failure *failure = &inquiry->failure;
     size_t focus = failure->has_block && !inquiry->died ? failure->block : inquiry->argument;
+    if (inquiry->lead.kind > LEAD_BROKEN_TAGS) {
+        focus = inquiry->lead.block;
+    }
     if (focus == NOWHERE && inquiry->has_blocks && inquiry->trail.store_count > 0) {
         focus = offset_of(inquiry, &inquiry->trail.stores[inquiry->trail.store_count - 1]);
     }
@@ -85,8 +115,7 @@ void draw_failure(const Inquiry *inquiry, Text *out) {
         at++;
     }
     if (count > 0) {
-        const char *columns =
-            inquiry->has_blocks ? "   size  is    preceding" : "payload  from request";
+        const char *columns = column_titles(inquiry);
         text_add(out, "%-13s%-25s%s\n%-10s%-25s%s\n", "", "before the call",
                  inquiry->died ? "when it stopped" : "after it", "offset", columns, columns);
     }
@@ -95,7 +124,7 @@ void draw_failure(const Inquiry *inquiry, Text *out) {
         draw_row(inquiry, &rows[i], i == at, out);
     }
     bool is_about_list = starts_with(failure_kind(failure), "list") || failure->fault == FAULT_HANG;
-    if (is_about_list && inquiry->has_blocks && inquiry->judge->submission->list_count == 1) {
+    if (is_about_list && inquiry->is_blockinfo && inquiry->judge->submission->list_count == 1) {
         draw_list(inquiry, "before:", 0, out);
         draw_list(inquiry, "after:", AT_THE_END, out);
     }

@@ -37,6 +37,23 @@ static Snapshot take_blocks(const Inquiry *inquiry, const Replay *replay) {
     return (Snapshot){walk.blocks, walk.count, replay->heap.size};
 }
 
+/* The tracer keeps eight bytes, though the access may have had only four. */
+static void cut_to_size(Access *access) {
+    if (access->size == sizeof(uint32_t)) {
+        access->old_word = (uint32_t)access->old_word;
+        access->new_word = (uint32_t)access->new_word;
+    }
+}
+
+static void cut_all_to_size(Trail *trail) {
+    for (size_t i = 0; i < trail->store_count; i++) {
+        cut_to_size(&trail->stores[i]);
+    }
+    for (size_t i = 0; i < LOADS_KEPT; i++) {
+        cut_to_size(&trail->loads[i]);
+    }
+}
+
 static void collect(Inquiry *inquiry, const Replay *replay) {
     const Ledger *ledger = &replay->ledger;
     Trail *trail = &inquiry->trail;
@@ -51,6 +68,9 @@ static void collect(Inquiry *inquiry, const Replay *replay) {
     if (has_all_stores && trail->store_count > 0) {
         Access *last = &trail->stores[trail->store_count - 1];
         last->new_word = heap_read_unaligned(&inquiry->heap, offset_of(inquiry, last));
+    }
+    if (!inquiry->is_blockinfo) {
+        cut_all_to_size(trail);
     }
     fields_find_extents(inquiry);
 }
@@ -71,27 +91,46 @@ static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
     lessons_free(&lessons);
 }
 
+static void take_heap_before(Inquiry *inquiry, Replay *replay, SoundHeap *before) {
+    inquiry->has_blocks = replay->heap.format->kind != FORMAT_UNKNOWN;
+    if (inquiry->request.kind != REQUEST_INIT) {
+        sound_heap_take(before, replay);
+        inquiry->has_blocks = before->has_blocks;
+        inquiry->before = take_blocks(inquiry, replay);
+        inquiry->payloads = take_payloads(replay);
+    }
+    inquiry->tag_size = inquiry->has_blocks ? heap_tag_size(&replay->heap) : WORD;
+}
+
+/* A call that a lead points to passes, though it may leave wrong tags. */
+static void make_call(Inquiry *inquiry, Replay *replay) {
+    if (!replay_advance(replay, inquiry->op + 1, DEPTH_CONTENTS, &inquiry->failure)) {
+        return;
+    }
+    if (inquiry->lead.kind == LEAD_BROKEN_TAGS && inquiry->has_blocks) {
+        tags_check(&replay->walk, &replay->heap, &replay->ledger, &inquiry->failure);
+    }
+    replay_name_request(replay, &inquiry->failure);
+}
+
 bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library) {
     const Failure *known = &result->failure;
+    Fault fault = inquiry->op == known->op ? known->fault : FAULT_NONE;
     Job job = judge_job(inquiry->judge, &result->entry->trace);
     job.library = library;
     job.patience = job.time_limit = TIME_LIMIT;
     job.locates_hang = true;
     Replay replay;
     replay_start(&replay, inquiry->judge, &job);
-    bool has_strayed = known->fault == FAULT_PAST_BREAK || known->fault == FAULT_BEFORE_HEAP;
-    worker_start_trail(&replay.worker, known->op, has_strayed ? STOP_AT_STRAY : STOP_NOWHERE);
-    bool got_there = replay_advance(&replay, known->op, DEPTH_ADDRESSES, &inquiry->failure);
+    bool has_strayed = fault == FAULT_PAST_BREAK || fault == FAULT_BEFORE_HEAP;
+    worker_start_trail(&replay.worker, inquiry->op, has_strayed ? STOP_AT_STRAY : STOP_NOWHERE);
+    bool got_there = replay_advance(&replay, inquiry->op, DEPTH_ADDRESSES, &inquiry->failure);
     if (got_there) {
         SoundHeap before = {0};
-        if (inquiry->request.kind != REQUEST_INIT) {
-            inquiry->before = take_blocks(inquiry, &replay);
-            inquiry->payloads = take_payloads(&replay);
-            sound_heap_take(&before, &replay);
-        }
-        replay.worker.job.patience = known->fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
+        take_heap_before(inquiry, &replay, &before);
+        replay.worker.job.patience = fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
         replay.walk.checks_head_prev = known->is_of_head_prev;
-        replay_advance(&replay, known->op + 1, DEPTH_CONTENTS, &inquiry->failure);
+        make_call(inquiry, &replay);
         collect(inquiry, &replay);
         if (inquiry->has_blocks) {
             find_nearest(inquiry, &before);

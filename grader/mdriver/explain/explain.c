@@ -57,19 +57,18 @@ static void sharpen_message(const Inquiry *inquiry, Message cause, Failure *fail
 }
 
 static void note_last_write(const Inquiry *inquiry, const Failure *failure, Explanation *out) {
-    size_t word = failure->suspects[0] / WORD;
-    const Writer *writer = &inquiry->trail.writers[word % WRITERS_KEPT];
+    const Writer *writer = earlier_writer(inquiry, failure->suspects[0]);
     const Access *store = last_store(inquiry, failure->suspects[0], 0);
     Chain chain = {0};
     if (store != NULL) {
         chain = store->chain;
-    } else if (writer->word == word + 1 && writer->request >= inquiry->heap_began) {
+    } else if (writer != NULL) {
         chain.returns[0] = writer->return_address;
     }
     Calls calls = symbols_calls(inquiry->symbols, &chain);
     if (failure->suspect_count > 0 && calls.count > 0) {
         out->last_write = calls.places[0];
-        out->last_write_op = store != NULL ? failure->op : writer->request;
+        out->last_write_op = store != NULL ? inquiry->op : writer->request;
     }
 }
 
@@ -106,12 +105,40 @@ static void write_cause(const Finding *finding, const Names *names, Failure *fai
 }
 
 static Calls calls_of(const Inquiry *inquiry, const Finding *finding) {
-    Calls calls = symbols_calls(inquiry->symbols, &finding->chain);
+    Calls calls = finding->lead.id == SIZE_CAME_FROM
+                      ? symbols_calls(inquiry->symbols, &finding->chain)
+                      : telling_calls(inquiry, &finding->chain);
     if (calls.count > 0) {
         return calls;
     }
     const char *function = finding->function != NULL ? finding->function : inquiry->function;
     return symbols_function(inquiry->symbols, function);
+}
+
+static const Finding unset_finding = {.lead = {.id = UNSET_HERE}, .cause = {.id = UNSET_VARIABLE}};
+
+/* Also notes any other warning that bears on these places. An unset variable can hold anything, so
+ * the writes then prove nothing. */
+static bool blame_unset_variable(const Submission *submission, const Calls *calls, Known known,
+                                 Explanation *out) {
+    Warning warning = find_warning(submission, calls->places, calls->count, known);
+    out->warning = warning.text;
+    if (warning.unset.line == 0) {
+        return false;
+    }
+    out->calls = (Calls){{warning.unset}, 1};
+    out->store_missing = false;
+    return true;
+}
+
+/* The traced build does not get as far as the failure. A variable that is not set can do that. */
+static void explain_untraced(const Inquiry *inquiry, TraceResult *result, Explanation *out) {
+    Calls calls = symbols_function(inquiry->symbols, inquiry->function);
+    if (blame_unset_variable(inquiry->judge->submission, &calls, KNOWN_FUNCTION, out)) {
+        Names names = {inquiry->function, .source = ""};
+        write_story(&unset_finding, &names, &out->story);
+        write_cause(&unset_finding, &names, &result->failure);
+    }
 }
 
 static void explain_traced(const Inquiry *inquiry, TraceResult *result, Explanation *out) {
@@ -124,21 +151,18 @@ static void explain_traced(const Inquiry *inquiry, TraceResult *result, Explanat
     out->calls = finding.lead.id != NO_MESSAGE ? calls : (Calls){0};
     out->store_missing = finding.missing.id != NO_MESSAGE;
     list_writes(inquiry, finding.wrong, out);
-    sharpen_message(inquiry, finding.cause, &result->failure);
-    note_last_write(inquiry, &result->failure, out);
+    if (inquiry->lead.kind == LEAD_NONE) {
+        sharpen_message(inquiry, finding.cause, &result->failure);
+        note_last_write(inquiry, &result->failure, out);
+    }
     if (finding.cause.id == ADDRESS_CUT) {
         text_add(&out->preface, "This file assumes that an address has 32 bits. It has 64.");
     }
 
     Known known = out->store_missing ? KNOWN_MISSING_WRITE : KNOWN_LINE;
-    known = out->calls.count > 0 ? known : KNOWN_FUNCTION;
-    Warning warning = find_warning(submission, calls.places, calls.count, known);
-    out->warning = warning.text;
-    if (warning.unset.line != 0) {
-        /* It can hold anything, so the writes prove nothing. */
-        finding = (Finding){.lead = CAUSE(UNSET_HERE), .cause = CAUSE(UNSET_VARIABLE)};
-        out->calls = (Calls){{warning.unset}, 1};
-        out->store_missing = false;
+    if (blame_unset_variable(submission, &calls, out->calls.count > 0 ? known : KNOWN_FUNCTION,
+                             out)) {
+        finding = unset_finding;
     } else if (inquiry->heap_began > 0 && passes_in_a_new_process(inquiry, result)) {
         finding.cause = CAUSE(LEFT_FROM_LAST_HEAP);
     }
@@ -151,7 +175,7 @@ static const char *why_no_line(const Inquiry *inquiry, const Explanation *out) {
     if (inquiry->symbols == NULL) {
         return "the compiler could not build the file with -fsanitize=thread";
     }
-    if (inquiry->failure.fault == FAULT_TOO_SLOW) {
+    if (inquiry->failure.fault == FAULT_TOO_SLOW && out->calls.count == 0) {
         return "tracing this many requests takes too long. Try make shrink";
     }
     if (out->calls.count == 0) {
@@ -162,13 +186,16 @@ static const char *why_no_line(const Inquiry *inquiry, const Explanation *out) {
                : "";
 }
 
-static Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result) {
+static Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result,
+                              Lead lead) {
     Inquiry *inquiry = allocate(1, sizeof *inquiry);
     inquiry->judge = judge;
     inquiry->symbols = symbols;
-    inquiry->request = result->entry->trace.requests[result->failure.op];
+    inquiry->lead = lead;
+    inquiry->op = lead.kind != LEAD_NONE ? lead.op : result->failure.op;
+    inquiry->request = result->entry->trace.requests[inquiry->op];
     inquiry->function = request_function(&inquiry->request);
-    inquiry->has_blocks = judge->config->layout == LAYOUT_BLOCKINFO;
+    inquiry->is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
     return inquiry;
 }
 
@@ -177,25 +204,71 @@ static void inquiry_free(Inquiry *inquiry) {
     free(inquiry);
 }
 
+/* Gathers the evidence on the request that seems to be at fault. Sets `is_traced` to whether there
+ * is any. */
+static Inquiry *inquire(Judge *judge, Symbols *symbols, const TraceResult *result,
+                        bool *is_traced) {
+    bool is_own = judge->config->layout == LAYOUT_ANY;
+    Inquiry *inquiry = inquiry_start(judge, symbols, result,
+                                     symbols != NULL ? lead_from_tags(judge, result) : (Lead){0});
+    *is_traced = symbols != NULL && evidence_gather(inquiry, result, symbols->library);
+    if (!*is_traced || !is_own || inquiry->failure.fault == FAULT_NONE) {
+        return inquiry;
+    }
+    /* Looking for a lead replays the trace, so the heap has to be got again either way. */
+    Lead lead = lead_from_links(inquiry, result);
+    lead = lead.kind != LEAD_NONE ? lead : inquiry->lead;
+    inquiry_free(inquiry);
+    inquiry = inquiry_start(judge, symbols, result, lead);
+    *is_traced = evidence_gather(inquiry, result, symbols->library);
+    return inquiry;
+}
+
+static void tell_of_earlier_request(const Inquiry *inquiry, Explanation *out) {
+    const Lead *lead = &inquiry->lead;
+    out->earlier_op = inquiry->op;
+    snprintf(out->earlier_call, sizeof out->earlier_call, "%s", inquiry->failure.call);
+    if (lead->kind == LEAD_BROKEN_TAGS) {
+        text_add(&out->earlier, "%s", inquiry->failure.message);
+    } else {
+        static const MessageId results[] = {[LEAD_STILL_LISTED] = LEFT_A_LINK,
+                                            [LEAD_NOT_LISTED] = LEFT_NO_LINK,
+                                            [LEAD_WRONG_LINK] = WROTE_A_LINK,
+                                            [LEAD_TINY_BLOCK] = MADE_A_TINY_BLOCK};
+        message_write(&out->earlier, CAUSE(results[lead->kind], {lead->block}),
+                      &(Names){inquiry->function, .source = ""});
+    }
+}
+
 /* `symbols` is NULL if there is no traced build. The graded one then still gives a drawing. */
 static void explain_one(Judge *judge, Symbols *symbols, Explained *one) {
     TraceResult *result = one->result;
     Explanation *out = &one->explanation;
-    Inquiry *inquiry = inquiry_start(judge, symbols, result);
-    bool is_traced = symbols != NULL && evidence_gather(inquiry, result, symbols->library);
-    bool fails_when_traced = is_traced && inquiry->failure.fault != FAULT_NONE;
+    bool is_traced = false;
+    Inquiry *inquiry = inquire(judge, symbols, result, &is_traced);
+    bool is_at_fault =
+        inquiry->failure.fault != FAULT_NONE || inquiry->lead.kind > LEAD_BROKEN_TAGS;
+    bool fails_when_traced = is_traced && is_at_fault;
+    if (fails_when_traced && inquiry->lead.kind != LEAD_NONE) {
+        tell_of_earlier_request(inquiry, out);
+    }
+    if (fails_when_traced && inquiry->has_blocks) {
+        out->format = format_in_words(&judge->format);
+    }
     if (fails_when_traced) {
         draw_failure(inquiry, &out->drawing);
     }
     if (is_traced) {
         explain_traced(inquiry, result, out);
+    } else if (symbols != NULL) {
+        explain_untraced(inquiry, result, out);
     }
     text_add(&out->gap, "%s", why_no_line(inquiry, out));
     inquiry_free(inquiry);
     if (fails_when_traced) {
         return;
     }
-    inquiry = inquiry_start(judge, symbols, result);
+    inquiry = inquiry_start(judge, symbols, result, (Lead){0});
     judge_stop_spare_worker(judge);
     if (evidence_gather(inquiry, result, judge->submission->library)) {
         draw_failure(inquiry, &out->drawing);

@@ -20,6 +20,13 @@ typedef struct {
 
 typedef struct {
     Text preface; /* what the student must hear before anything else */
+
+    /* If it is not empty, all that follows is about this earlier request, which did the damage. */
+    Text earlier;
+    size_t earlier_op;
+    char earlier_call[96];
+
+    FormatWords format; /* the own format that was assumed */
     Text drawing;
     Write writes[MAX_WRITES_LISTED + 2];
     size_t write_count;

@@ -4,7 +4,8 @@
 
 bool is_header(const Inquiry *inquiry, size_t offset) {
     const Snapshot *start = inquiry->before.count > 0 ? &inquiry->before : &inquiry->after;
-    bool found = block_starting(start, offset) != NULL || offset + WORD == inquiry->heap.size;
+    bool found =
+        block_starting(start, offset) != NULL || offset + inquiry->tag_size == inquiry->heap.size;
     for (size_t i = 0; i < inquiry->extent_count; i++) {
         found |= offset == inquiry->extents[i].offset + inquiry->extents[i].size;
     }
@@ -24,7 +25,8 @@ static void add_extent(Inquiry *inquiry, size_t offset, size_t header) {
 }
 
 void fields_find_extents(Inquiry *inquiry) {
-    add_extent(inquiry, inquiry->argument - WORD, word_at(inquiry, inquiry->argument - WORD, 0));
+    size_t argument = inquiry->argument - inquiry->tag_size;
+    add_extent(inquiry, argument, tag_at(inquiry, argument, 0));
     for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
         add_extent(inquiry, offset_of(inquiry, load_at(inquiry, i)), load_at(inquiry, i)->old_word);
     }
@@ -51,14 +53,15 @@ Field field_hit(const Inquiry *inquiry, const Access *access) {
     if (payload != NULL && payload->offset != inquiry->argument) {
         return (Field){FIELD_PAYLOAD, payload->offset};
     }
-    if (!inquiry->has_blocks || offset % WORD != 0 || access->is_copy) {
+    if (!inquiry->has_blocks || offset % inquiry->tag_size != 0 || access->is_copy) {
         return (Field){FIELD_NONE, NOWHERE};
     }
-    if (offset < inquiry->judge->submission->list_count * WORD) {
+    if (inquiry->is_blockinfo && offset < inquiry->judge->submission->list_count * WORD) {
         return (Field){FIELD_LIST_HEAD, NOWHERE};
     }
     bool is_number = access->new_word != 0 && access->new_word < inquiry->heap.size;
-    for (size_t field = NEXT_FIELD; !is_number && field <= PREV_FIELD; field += WORD) {
+    bool may_be_link = inquiry->is_blockinfo && !is_number;
+    for (size_t field = NEXT_FIELD; may_be_link && field <= PREV_FIELD; field += WORD) {
         if (is_header(inquiry, offset - field) && !is_header(inquiry, offset)) {
             return (Field){field == NEXT_FIELD ? FIELD_NEXT : FIELD_PREV, offset - field};
         }
@@ -70,7 +73,7 @@ Field field_hit(const Inquiry *inquiry, const Access *access) {
     for (const Extent *one = inquiry->extents; one < inquiry->extents + inquiry->extent_count;
          one++) {
         bool fits_better = found.kind == FIELD_NONE || one->size == (access->new_word & SIZE_BITS);
-        if (offset + WORD == one->offset + one->size && fits_better) {
+        if (offset + inquiry->tag_size == one->offset + one->size && fits_better) {
             found = (Field){FIELD_BOUNDARY_TAG, one->offset};
         }
     }

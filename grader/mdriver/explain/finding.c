@@ -41,3 +41,13 @@ bool found_missing(const Inquiry *inquiry, Finding *finding, MessageId deed, con
     finding->missing = CAUSE(deed);
     return true;
 }
+
+bool found_size(const Inquiry *inquiry, Finding *finding, const Access *store, Message cause) {
+    found_store(finding, store, cause);
+    const Chain *helper = &inquiry->trail.first_return;
+    if (!inquiry->is_blockinfo && helper->returns[0] != 0) {
+        finding->lead = CAUSE(SIZE_CAME_FROM);
+        finding->chain = *helper;
+    }
+    return true;
+}

@@ -89,7 +89,7 @@ static MessageId broken_precondition(const Inquiry *inquiry, const Entry *entry)
     if (entry->helper == HELPER_INIT) {
         return inquiry->before.heap_size > 0 ? INIT_IN_A_REQUEST : NO_MESSAGE;
     }
-    if (!inquiry->has_blocks || inquiry->request.kind == REQUEST_INIT) {
+    if (!inquiry->is_blockinfo || inquiry->request.kind == REQUEST_INIT) {
         return NO_MESSAGE;
     }
     if (entry->helper == HELPER_FREE) {

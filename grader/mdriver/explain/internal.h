@@ -12,7 +12,7 @@
 /* A time after all the stores of a call. */
 #define AT_THE_END MAX_STORES
 
-/* The blocks in address order. With `layout = any` they are the payloads: each has its size in
+/* The blocks in address order. Where no format fits, they are the payloads: each has its size in
  * `header`, and its request in `list`. */
 typedef struct {
     Block *blocks;
@@ -24,13 +24,33 @@ typedef struct {
     size_t offset, size;
 } Extent;
 
+/* In an own layout, a call often fails for what an earlier one did. */
+typedef enum {
+    LEAD_NONE,
+    LEAD_BROKEN_TAGS,
+    LEAD_STILL_LISTED, /* the block stopped being a free block, but a link to it stayed */
+    LEAD_NOT_LISTED,   /* the block became a free block, but its link was not set */
+    LEAD_WRONG_LINK,   /* the link was given a value that leads to no free block */
+    LEAD_TINY_BLOCK    /* the block has no room for links */
+} LeadKind;
+
+typedef struct {
+    LeadKind kind;
+    size_t op;
+    size_t block, link; /* offsets, or NOWHERE */
+} Lead;
+
 /* All that is known about one failing call. Offsets are from the start of the heap. */
 typedef struct {
     Judge *judge;
     Symbols *symbols;
     Request request;
     const char *function;
-    bool has_blocks; /* the layout is BlockInfo */
+    size_t op;
+    bool is_blockinfo;
+    bool has_blocks; /* a format fits the heap before the call */
+    size_t tag_size; /* of that format, or else WORD */
+    Lead lead;       /* that has led to this request, from the later one that failed */
 
     Failure failure; /* as the traced build failed; FAULT_NONE if it passed */
     bool died;       /* so `after` is from the middle of the call */
@@ -61,6 +81,12 @@ size_t offset_of(const Inquiry *inquiry, const Access *access);
 /* The word at `offset`, as it was after `time` stores. 0 if it lies outside the heap. */
 size_t word_at(const Inquiry *inquiry, size_t offset, size_t time);
 
+/* The same for a header or a footer, which may be shorter. */
+size_t tag_at(const Inquiry *inquiry, size_t offset, size_t time);
+
+/* The last store there in an earlier request on this heap, or NULL. */
+const Writer *earlier_writer(const Inquiry *inquiry, size_t offset);
+
 /* The last store to that word that changed one of `bits`, or with 0 the last of all, or NULL. */
 const Access *last_store(const Inquiry *inquiry, size_t offset, size_t bits);
 
@@ -75,6 +101,10 @@ bool changes_only_tags(const Access *store);
 
 /* Whether it also read the word just before, as |= and &= do. */
 bool edits_tags(const Inquiry *inquiry, const Access *store);
+
+/* The places of a chain. In an own layout, a helper of one statement is left out: it reads or
+ * writes whatever its caller asks for. */
+Calls telling_calls(const Inquiry *inquiry, const Chain *chain);
 
 bool is_in_given_helper(const Inquiry *inquiry, const Access *access);
 
@@ -112,9 +142,21 @@ const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size);
 
 /* ---- evidence.c ---- */
 
-/* Replays up to the request that failed. Returns false if it does not get that far. */
+/* Replays up to the inquiry's request. Returns false if it does not get that far. */
 bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library);
 void evidence_free(Inquiry *inquiry);
+
+/* ---- leads.c ----
+ * Follows a failure in an own layout back to the request that caused it. */
+
+/* The first request before the failure that left tags which do not fit the format. */
+Lead lead_from_tags(Judge *judge, const TraceResult *result);
+
+/* Goes by the link or the block that the inquiry's request tripped over. */
+Lead lead_from_links(const Inquiry *inquiry, const TraceResult *result);
+
+/* How far into a payload a free block's links may lie. */
+#define LINK_BYTES 16
 
 /* ---- finding.c ----
  * The line to blame, and why. Each of these fills in a finding, and returns true to be passed on.
@@ -140,6 +182,9 @@ bool found_return(const Inquiry *inquiry, Finding *finding, Message cause);
 /* `nearest` is a store that shows where the work was left, or NULL. */
 bool found_missing(const Inquiry *inquiry, Finding *finding, MessageId deed, const Access *nearest,
                    MessageId cause);
+
+/* Blames the helper that seems to have worked out a size, or else the store that used the size. */
+bool found_size(const Inquiry *inquiry, Finding *finding, const Access *store, Message cause);
 
 /* The `return` that gave the call's result. The chain is empty if there was none. */
 Chain returning_place(Symbols *symbols, const Chain *last_return, const char *function);
@@ -173,10 +218,17 @@ void find_fate_of_link(const Inquiry *inquiry, const Difference *word,
                        Finding *finding); /* links.c */
 
 bool find_wrong_word(const Inquiry *inquiry, Finding *finding);       /* words.c */
+bool find_last_touch(const Inquiry *inquiry, Finding *finding);       /* if nothing says more */
 bool find_overlong_payload(const Inquiry *inquiry, Finding *finding); /* deaths.c */
 bool find_cut_address(const Inquiry *inquiry, Finding *finding);
 bool find_death(const Inquiry *inquiry, Finding *finding);
 bool find_loop(const Inquiry *inquiry, Finding *finding); /* loops.c */
+
+/* These are for own layouts. */
+bool find_what_led_here(const Inquiry *inquiry, Finding *finding); /* own_links.c */
+bool find_own_misstep(const Inquiry *inquiry, Finding *finding);   /* own_tags.c */
+bool find_wrong_tag(const Inquiry *inquiry, Finding *finding);
+bool find_own_misread(const Inquiry *inquiry, Finding *finding); /* own_reads.c */
 
 /* ---- blame.c ---- */
 

@@ -16,7 +16,7 @@ static const char *const wordings[] = {
     [STARTS_HERE] = "It starts here:",
     [RAN_OFF_THE_END] = "It ran off the end of the function:",
     [USED_HERE] = "It was used here:",
-    [UNSET_HERE] = "A variable that has no value yet is used here:",
+    [UNSET_HERE] = "This line has a variable that is used before it has a value:",
     [BROKEN_PRECONDITION] = "This call breaks a precondition of {helper}:",
     [HELPER_WAS_CALLED] = "{helper} was called for heap+0x%zx, here:",
     [LEFT_THEM_APART] = "This call left them apart:",
@@ -30,6 +30,17 @@ static const char *const wordings[] = {
     [EARLIER_REQUEST] =
         "This call is not at fault. Request %zu wrote a record at heap+0x%zx (line %zu), and then "
         "returned a payload that covers it:",
+    [SIZE_CAME_FROM] = "Its size seems to come from here:",
+    [UNLINKED_HERE] = "It unlinks the block here:",
+    [LINKED_HERE] = "It sets another link of that block here:",
+
+    [LEFT_A_LINK] =
+        "After it, the block at heap+0x%zx was no longer a free block, but a link still led there.",
+    [LEFT_NO_LINK] = "It made the free block at heap+0x%zx. A link of that block was later "
+                     "followed, and held no address.",
+    [WROTE_A_LINK] = "It wrote the link at heap+0x%zx, which was later followed.",
+    [MADE_A_TINY_BLOCK] = "It made the block at heap+0x%zx. When that block was freed, its links "
+                          "did not fit into it.",
 
     [DID_NOT_MARK] = "change that header",
     [DID_NOT_FREE] = "free the block",
@@ -46,6 +57,14 @@ static const char *const wordings[] = {
     [DID_NOT_UPDATE_PREV] = "update that prev",
     [DID_NOT_MERGE] = "merge them",
     [DID_NOT_COPY] = "copy them",
+    [DID_NOT_WRITE_OWN_HEADER] = "write the header at heap+0x%zx",
+    [DID_NOT_WRITE_FOOTER] = "write the footer at heap+0x%zx",
+    [DID_NOT_END_HEAP] = "write the header that ends the heap, at heap+0x%zx",
+    [DID_NOT_TELL] = "change bit 1, for \"preceding used\", in the header at heap+0x%zx",
+    [DID_NOT_UNLIST_OWN] = "take that block off its list",
+    [DID_NOT_LIST_OWN] = "put that block on a list",
+    [DID_NOT_CHANGE_LINK] = "change every link that leads to that block",
+    [DID_NOT_SET_LINK] = "set the link at heap+0x%zx",
 
     [NEEDS_USED] = "a block that is handed out needs TAG_USED in its header.",
     [STILL_USED] = "the freed block's header still has TAG_USED.",
@@ -288,6 +307,32 @@ static const char *const wordings[] = {
     [LEFT_FROM_LAST_HEAP] =
         "something is left over from the previous heap. mm_init must give every static variable "
         "and list head its starting value again.",
+
+    [RETURNED_WHILE_LISTED] = "{call} returned a block that is still listed.",
+    [MERGED_WHILE_LISTED] = "a free block became part of another block while it was still listed.",
+    [LINK_LEFT_BEHIND] = "a link still leads to the block at heap+0x%zx. Either unlinking missed "
+                         "it, or the block's own links were already wrong.",
+    [FREE_BUT_NOT_LISTED] = "a free block was made, but it got no links.",
+    [ONE_LINK_NOT_SET] = "the link keeps whatever that memory held before.",
+    [LINK_TO_NO_FREE_BLOCK] = "this link leads to no free block.",
+    [NO_ROOM_FOR_LINKS] = "a block of %zu bytes has no room for its links once it is freed. Every "
+                          "block needs a smallest size.",
+    [CHANGES_USED_HEADER] =
+        "this changes the header of another block, at heap+0x%zx, which is in use.",
+    [RUNS_OFF_THE_HEAP] = "this gives the block at heap+0x%zx a size of %zu, but the heap has only "
+                          "%zu bytes left there.",
+    [OVERWRITES_HEADER] =
+        "this overwrites the header at heap+0x%zx with something that is no header.",
+    [OVERWRITES_FOOTER] =
+        "this overwrites the footer at heap+0x%zx with something that is no footer.",
+    [FOOTER_HAS_OTHER_SIZE] = "this is the footer of the block at heap+0x%zx. It gets a size of "
+                              "%zu, but the block has %zu bytes.",
+    [MARKER_HAS_A_SIZE] =
+        "this is the header that ends the heap. It must have size 0, and be marked used.",
+    [SAYS_FREE_WRONGLY] = "this leaves a used block marked free.",
+    [SAYS_USED_WRONGLY] = "this leaves a free block marked used.",
+    [PRECEDING_BIT_CLEAR] = "this leaves bit 1 clear, but the preceding block is used.",
+    [PRECEDING_BIT_SET] = "this leaves bit 1 set, but the preceding block is free.",
 };
 // NOLINTEND(bugprone-suspicious-missing-comma)
 

@@ -27,6 +27,15 @@ typedef enum {
     THE_CALL,
     GOT_THIS_FAR,
     EARLIER_REQUEST,
+    SIZE_CAME_FROM,
+    UNLINKED_HERE,
+    LINKED_HERE,
+
+    /* What an earlier request did. */
+    LEFT_A_LINK,
+    LEFT_NO_LINK,
+    WROTE_A_LINK,
+    MADE_A_TINY_BLOCK,
 
     /* "A write is missing: this call did not ..." */
     DID_NOT_MARK,
@@ -44,6 +53,14 @@ typedef enum {
     DID_NOT_UPDATE_PREV,
     DID_NOT_MERGE,
     DID_NOT_COPY,
+    DID_NOT_WRITE_OWN_HEADER,
+    DID_NOT_WRITE_FOOTER,
+    DID_NOT_END_HEAP,
+    DID_NOT_TELL,
+    DID_NOT_UNLIST_OWN,
+    DID_NOT_LIST_OWN,
+    DID_NOT_CHANGE_LINK,
+    DID_NOT_SET_LINK,
 
     /* Causes: a word was not written. */
     NEEDS_USED,
@@ -180,7 +197,26 @@ typedef enum {
     OLD_BLOCK_NOT_KEPT,
     WENT_ON_WITHOUT_MEMORY,
     HUGE_SIZE_WRAPPED,
-    LEFT_FROM_LAST_HEAP
+    LEFT_FROM_LAST_HEAP,
+
+    /* In an own layout. */
+    RETURNED_WHILE_LISTED,
+    MERGED_WHILE_LISTED,
+    LINK_LEFT_BEHIND,
+    FREE_BUT_NOT_LISTED,
+    ONE_LINK_NOT_SET,
+    LINK_TO_NO_FREE_BLOCK,
+    NO_ROOM_FOR_LINKS,
+    CHANGES_USED_HEADER,
+    RUNS_OFF_THE_HEAP,
+    OVERWRITES_HEADER,
+    OVERWRITES_FOOTER,
+    FOOTER_HAS_OTHER_SIZE,
+    MARKER_HAS_A_SIZE,
+    SAYS_FREE_WRONGLY,
+    SAYS_USED_WRONGLY,
+    PRECEDING_BIT_CLEAR,
+    PRECEDING_BIT_SET,
 } MessageId;
 
 typedef struct {

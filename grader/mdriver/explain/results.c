@@ -16,8 +16,8 @@ static bool is_used_payload(const Inquiry *inquiry, size_t offset, size_t time) 
     if (!inquiry->has_blocks) {
         return offset < inquiry->heap.size;
     }
-    size_t header = word_at(inquiry, offset - WORD, time);
-    return is_header(inquiry, offset - WORD) && (header & USED_BIT) != 0;
+    size_t header = tag_at(inquiry, offset - inquiry->tag_size, time);
+    return is_header(inquiry, offset - inquiry->tag_size) && (header & USED_BIT) != 0;
 }
 
 bool find_no_result(const Inquiry *inquiry, Finding *finding) {
@@ -54,7 +54,7 @@ static bool found_idle_call(const Inquiry *inquiry, Finding *finding) {
 
 static bool took_a_block(const Inquiry *inquiry) {
     FOR_EACH_STORE(store, inquiry) {
-        bool is_marker = offset_of(inquiry, store) + WORD == store->heap_size;
+        bool is_marker = offset_of(inquiry, store) + inquiry->tag_size == store->heap_size;
         bool sets_used = (~store->old_word & store->new_word & USED_BIT) != 0;
         if (field_hit(inquiry, store).kind == FIELD_HEADER && sets_used && !is_marker) {
             return true;
@@ -65,7 +65,7 @@ static bool took_a_block(const Inquiry *inquiry) {
 
 static Message diagnose_result(const Inquiry *inquiry) {
     size_t result = inquiry->result;
-    const Block *block = block_starting(&inquiry->after, result - WORD);
+    const Block *block = block_starting(&inquiry->after, result - inquiry->tag_size);
     if (inquiry->failure.fault == FAULT_NULL_RESULT && took_a_block(inquiry)) {
         return CAUSE(NULL_AFTER_TAKING);
     }
@@ -82,9 +82,10 @@ static Message diagnose_result(const Inquiry *inquiry) {
     if (is_header(inquiry, result)) {
         return CAUSE(RETURNED_THE_HEADER);
     }
-    const Block *taken = block_starting(&inquiry->before, result - WORD);
+    const Block *taken = block_starting(&inquiry->before, result - inquiry->tag_size);
     bool was_small =
-        taken != NULL && !block_is_used(taken) && block_size(taken) < inquiry->request.size + WORD;
+        inquiry->has_blocks && taken != NULL && !block_is_used(taken) &&
+        block_size(taken) < inquiry->request.size + format_overhead(inquiry->heap.format);
     if (inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || (was_small && !has_grown)) {
         return CAUSE(TOOK_A_SMALL_BLOCK);
     }
@@ -96,19 +97,21 @@ static Message diagnose_result(const Inquiry *inquiry) {
 
 /* The block at the result is too small. Did this call give it that size? */
 static bool find_short_size(const Inquiry *inquiry, Finding *finding) {
-    const Access *store = last_store(inquiry, inquiry->result - WORD, SIZE_BITS);
+    const Access *store = last_store(inquiry, inquiry->result - inquiry->tag_size, SIZE_BITS);
     if (store == NULL) {
         return false;
     }
     size_t size = inquiry->request.size;
     bool lacks_header = (store->new_word & SIZE_BITS) == size && size > SMALLEST_BLOCK;
-    return found_store(finding, store,
-                       CAUSE(lacks_header ? NO_ROOM_FOR_HEADER : SIZE_WORKED_OUT_TOO_SMALL));
+    Message cause = CAUSE(lacks_header ? NO_ROOM_FOR_HEADER : SIZE_WORKED_OUT_TOO_SMALL);
+    bool is_nearly_enough = (store->new_word & SIZE_BITS) + WORD > size;
+    return is_nearly_enough ? found_size(inquiry, finding, store, cause)
+                            : found_store(finding, store, cause);
 }
 
 /* Whether the call wrote a header before the address that it returned. */
 static bool has_made_its_block(const Inquiry *inquiry) {
-    bool is_nearest = inquiry->nearest.given.offset + WORD == inquiry->result;
+    bool is_nearest = inquiry->nearest.given.offset + inquiry->tag_size == inquiry->result;
     return is_nearest && (inquiry->nearest.missed & STEP_MARK_USED) == 0;
 }
 
@@ -120,7 +123,7 @@ bool find_bad_result(const Inquiry *inquiry, Finding *finding) {
     if (is_idle && gave_up) {
         return found_idle_call(inquiry, finding);
     }
-    bool is_about_its_block = failure->block + WORD == inquiry->result;
+    bool is_about_its_block = failure->block + inquiry->tag_size == inquiry->result;
     bool is_too_small = failure->fault == FAULT_BLOCK_TOO_SMALL && is_about_its_block;
     if (is_too_small && find_short_size(inquiry, finding)) {
         return true;

@@ -1,6 +1,7 @@
 #include "mdriver/explain/internal.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* A pointer that is cut to 4 bytes looks like many other mistakes, so this tries it out. */
@@ -19,6 +20,48 @@ static bool passes_in_a_low_heap(Judge *judge, const TraceResult *result) {
                   replay_advance(&replay, job.trace->length, DEPTH_CONTENTS, &failure);
     replay_stop(&replay, NULL);
     return passed;
+}
+
+/* A few may fail either way, as the traces of huge sizes often do. */
+#define MOST_TRIES 8
+#define FEWEST_PASSES_IN_FOUR 3
+
+static bool passes_most_failed_traces(Judge *narrow, const Explanations *all) {
+    size_t tried = 0;
+    size_t passed = 0;
+    for (size_t i = 0; i < all->count && tried < MOST_TRIES && (tried == 0 || passed > 0); i++) {
+        SuiteEntry entry = *all->items[i].result->entry;
+        if (entry.trace.mend_count > 0) {
+            continue;
+        }
+        TraceResult again = {.entry = &entry};
+        judge_trace(narrow, &again);
+        text_free(&again.output.tail);
+        tried++;
+        passed += again.verdict == TRACE_PASSED ? 1 : 0;
+    }
+    return passed > 0 && 4 * passed >= FEWEST_PASSES_IN_FOUR * tried;
+}
+
+/* Builds the file once more, as a 32-bit program, if this machine can. */
+static bool passes_with_32_bits(Judge *judge, const Explanations *all) {
+    const Config *config = judge->config;
+    if (config->pointer_size == 4 || judge->submission->has_support) {
+        return false;
+    }
+    Kit kit = kit_narrowed(judge->kit);
+    Submission submission = *judge->submission;
+    Config narrow_config = config_narrowed(config);
+    bool passes = kit_has_worker(&kit) &&
+                  compiler_rebuild(&kit, &submission, BUILD_NARROW, config->alignment);
+    if (passes) {
+        submission.library = build_product(BUILD_NARROW, ".so");
+        Judge narrow = {&narrow_config, &kit, &submission, judge->arena, .patience.is_short = true};
+        passes = passes_most_failed_traces(&narrow, all);
+        judge_stop_spare_worker(&narrow);
+        free(submission.library);
+    }
+    return passes;
 }
 
 static bool is_for_another_layout(const Judge *judge, const Explanations *all) {
@@ -41,11 +84,18 @@ void check_settings(Judge *judge, Explanations *all) {
     }
     Text preface = {0};
     Text cause = {0};
+    bool has_own_layout = judge->config->layout == LAYOUT_ANY || is_for_another_layout(judge, all);
     if (given.name != NULL) {
         text_add(&preface, "The given definition of %s, on line %u, has been changed.", given.name,
                  source_origin(judge->submission, given.line).line);
         text_add(&cause, "%s no longer fits the heap's format: %s.", given.name, given.meaning);
-    } else if (is_for_another_layout(judge, all)) {
+    } else if (has_own_layout && passes_with_32_bits(judge, all)) {
+        text_add(&preface,
+                 "This file assumes 32 bits: what fails here passes when it is built with pointers "
+                 "of 4 bytes. "
+                 "Here they have 8. For a 32-bit lab, grade it with grader/editions/classic.ini, "
+                 "or set layout = any and pointer_size = 4.");
+    } else if (judge->config->layout == LAYOUT_BLOCKINFO && has_own_layout) {
         text_add(&preface, "This file does not use the BlockInfo heap, which is what is checked.");
         text_add(&cause, "it was written for another layout. Grade it with LAYOUT=any.");
     } else if (passes_in_a_low_heap(judge, all->items[0].result)) {
@@ -59,7 +109,10 @@ void check_settings(Judge *judge, Explanations *all) {
         Explanation *out = &one->explanation;
         text_free(&out->preface);
         text_add(&out->preface, "%s", preface.bytes);
-        snprintf(one->result->failure.cause, sizeof one->result->failure.cause, "%s", cause.bytes);
+        if (cause.length > 0) {
+            snprintf(one->result->failure.cause, sizeof one->result->failure.cause, "%s",
+                     cause.bytes);
+        }
         if (given.name != NULL) {
             text_free(&out->story);
             text_add(&out->story, "The definition:");

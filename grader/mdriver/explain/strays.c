@@ -38,7 +38,7 @@ bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *find
     if (kind == FIELD_OUTSIDE || kind == FIELD_PAYLOAD) {
         return found_store(finding, store, diagnose_address(inquiry, store));
     }
-    if (!inquiry->has_blocks) {
+    if (!inquiry->is_blockinfo) {
         return false;
     }
     if (store->is_copy) {
@@ -59,7 +59,7 @@ bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *find
 /* The argument's size was read from a word near its header, and never from the header. */
 bool find_misread_header(const Inquiry *inquiry, Finding *finding) {
     bool has_all_loads = inquiry->trail.load_count <= LOADS_KEPT;
-    if (!inquiry->has_blocks || !has_all_loads || inquiry->argument == NOWHERE) {
+    if (!inquiry->is_blockinfo || !has_all_loads || inquiry->argument == NOWHERE) {
         return false;
     }
     const Access *misread = NULL;

@@ -1,5 +1,7 @@
 #include "mdriver/explain/internal.h"
 
+#include <string.h>
+
 const Block *block_holding(const Snapshot *snapshot, size_t offset) {
     size_t low = 0;
     for (size_t high = snapshot->count; low < high;) {
@@ -31,11 +33,23 @@ size_t word_at(const Inquiry *inquiry, size_t offset, size_t time) {
     return heap_read_unaligned(&inquiry->heap, offset);
 }
 
+size_t tag_at(const Inquiry *inquiry, size_t offset, size_t time) {
+    size_t word = word_at(inquiry, offset, time);
+    return inquiry->tag_size < WORD ? (uint32_t)word : word;
+}
+
+const Writer *earlier_writer(const Inquiry *inquiry, size_t offset) {
+    size_t place = offset / WRITER_BYTES;
+    const Writer *writer = &inquiry->trail.writers[place % WRITERS_KEPT];
+    bool is_of_this_heap = writer->request >= inquiry->heap_began && writer->request < inquiry->op;
+    return writer->place == place + 1 && is_of_this_heap ? writer : NULL;
+}
+
 const Access *last_store(const Inquiry *inquiry, size_t offset, size_t bits) {
     const Access *last = NULL;
     FOR_EACH_STORE(store, inquiry) {
         size_t start = offset_of(inquiry, store);
-        bool covers = offset - start < store->size || start - offset < WORD;
+        bool covers = offset - start < store->size || start - offset < inquiry->tag_size;
         bool changes_bits = start != offset || ((store->old_word ^ store->new_word) & bits) != 0;
         if (covers && (bits == 0 || changes_bits)) {
             last = store;
@@ -48,8 +62,20 @@ const Access *store_that_made(const Inquiry *inquiry, size_t block) {
     return last_store(inquiry, block, ~PRECEDING_USED_BIT);
 }
 
+Calls telling_calls(const Inquiry *inquiry, const Chain *chain) {
+    Calls calls = symbols_calls(inquiry->symbols, chain);
+    const char *source = inquiry->judge->submission->source.bytes;
+    while (!inquiry->is_blockinfo && calls.count > 1 &&
+           has_one_statement(source, calls.places[0].function)) {
+        calls.count--;
+        memmove(calls.places, calls.places + 1, calls.count * sizeof *calls.places);
+    }
+    return calls;
+}
+
 bool is_in_given_helper(const Inquiry *inquiry, const Access *access) {
-    return is_given_helper(symbols_calls(inquiry->symbols, &access->chain).places[0].function);
+    return inquiry->is_blockinfo &&
+           is_given_helper(symbols_calls(inquiry->symbols, &access->chain).places[0].function);
 }
 
 bool is_linked(const Inquiry *inquiry, size_t block, size_t time) {

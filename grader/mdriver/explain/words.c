@@ -125,6 +125,14 @@ static bool find_wrong_whole(const Inquiry *inquiry, Finding *finding) {
            found_missing(inquiry, finding, DID_NOT_FREE_OLD, NULL, OLD_BLOCK_NOT_FREED);
 }
 
+bool find_last_touch(const Inquiry *inquiry, Finding *finding) {
+    const Access *store = last_store(inquiry, inquiry->failure.suspects[0], SIZE_MAX);
+    if (store != NULL) {
+        return found_store(finding, store, CAUSE(NO_MESSAGE));
+    }
+    return found_return(inquiry, finding, CAUSE(NO_MESSAGE));
+}
+
 bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
     const Differences *words = &inquiry->nearest.differences;
     const Failure *failure = &inquiry->failure;
@@ -132,15 +140,12 @@ bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
         return true;
     }
     if (failure->is_of_head_prev) {
-        *finding = fate_of(inquiry, &(Difference){STEP_LIST, failure->suspects[0], 0, true});
+        *finding =
+            fate_of(inquiry, &(Difference){STEP_LIST, failure->suspects[0], 0, .is_link = true});
         return true;
     }
     if (words->count == 0 || !failure_is_of_blockinfo(failure)) {
-        const Access *store = last_store(inquiry, failure->suspects[0], SIZE_MAX);
-        if (store != NULL) {
-            return found_store(finding, store, CAUSE(NO_MESSAGE));
-        }
-        return found_return(inquiry, finding, CAUSE(NO_MESSAGE));
+        return find_last_touch(inquiry, finding);
     }
     Rank best = HELPER_STORE_ELSEWHERE;
     for (size_t i = 0; i < smaller(words->count, MOST_WORDS); i++) {

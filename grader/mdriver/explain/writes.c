@@ -6,18 +6,18 @@
 
 static const char *role_of(const Inquiry *inquiry, size_t block) {
     size_t own = inquiry->argument != NOWHERE ? inquiry->argument : inquiry->result;
-    const Block *was = block_holding(&inquiry->before, own - WORD);
+    const Block *was = block_holding(&inquiry->before, own - inquiry->tag_size);
     const Block *other = block_starting(&inquiry->before, block);
-    if (block + WORD == inquiry->argument) {
+    if (block + inquiry->tag_size == inquiry->argument) {
         return inquiry->request.kind == REQUEST_FREE ? "the freed block's" : "the old block's";
     }
-    if (block + WORD == inquiry->result) {
+    if (block + inquiry->tag_size == inquiry->result) {
         return "the returned block's";
     }
-    if (other == NULL || block + WORD == inquiry->before.heap_size) {
+    if (other == NULL || block + inquiry->tag_size == inquiry->before.heap_size) {
         return "a new block's";
     }
-    bool is_payload = own != NOWHERE && is_header(inquiry, own - WORD);
+    bool is_payload = own != NOWHERE && is_header(inquiry, own - inquiry->tag_size);
     if (is_payload && was != NULL && (other == was + 1 || other + 1 == was)) {
         return other > was ? "the following block's" : "the preceding block's";
     }
@@ -29,9 +29,13 @@ static void name_place(const Inquiry *inquiry, const Access *store, Write *row) 
     const Snapshot *near = inquiry->has_blocks ? &inquiry->before : &inquiry->after;
     const Block *next = block_holding(near, row->offset + 2 * WORD);
     const char *words = inquiry->has_blocks ? "no field of any block" : "outside every payload";
-    if (row->offset == inquiry->result || row->offset == inquiry->argument) {
+    bool is_own = inquiry->has_blocks && !inquiry->is_blockinfo;
+    if (is_own && !store->is_copy) {
+        words = row->offset < inquiry->heap.format->first_block ? "before the first block"
+                                                                : "inside a block";
+    } else if (row->offset == inquiry->result || row->offset == inquiry->argument) {
         words = row->offset == inquiry->result ? "the returned payload" : "the payload passed in";
-    } else if (inquiry->has_blocks && row->offset % WORD != 0 && store->size == WORD) {
+    } else if (inquiry->is_blockinfo && row->offset % WORD != 0 && store->size == WORD) {
         words = "no field: it is unaligned";
     } else if (!inquiry->has_blocks && next != NULL && next->offset > row->offset) {
         snprintf(row->field, sizeof row->field, "%zu bytes before a payload",
@@ -60,6 +64,9 @@ static void describe_write(const Inquiry *inquiry, const Access *store, Write *r
     static const char *const names[] = {"",     "payload", "", "header", "boundary tag",
                                         "next", "prev"};
     Field field = field_hit(inquiry, store);
+    bool is_footer = field.kind == FIELD_BOUNDARY_TAG && !inquiry->is_blockinfo;
+    bool is_word =
+        store->size == WORD || (store->size == sizeof(uint32_t) && !inquiry->is_blockinfo);
     bool is_small = store->new_word < inquiry->heap.size && store->new_word > 0;
     snprintf(row->change, sizeof row->change, is_small ? "%zu" : "0x%zx", store->new_word);
     if (store->new_word == 0 || store->new_word - inquiry->heap.base < inquiry->heap.size) {
@@ -76,20 +83,24 @@ static void describe_write(const Inquiry *inquiry, const Access *store, Write *r
                (field.kind == FIELD_PAYLOAD && !inquiry->has_blocks)) {
         snprintf(row->field, sizeof row->field, "%s",
                  field.kind == FIELD_PAYLOAD ? "a payload that is in use" : "the list head");
-    } else if (field.kind == FIELD_HEADER && field.block + WORD == store->heap_size) {
+    } else if (field.kind == FIELD_HEADER && field.block + inquiry->tag_size == store->heap_size) {
         snprintf(row->field, sizeof row->field, "the end marker");
     } else {
-        snprintf(row->field, sizeof row->field, "%s %s",
-                 role_of(inquiry, field.block - (field.kind == FIELD_PAYLOAD ? WORD : 0)),
-                 names[field.kind]);
+        snprintf(
+            row->field, sizeof row->field, "%s %s",
+            role_of(inquiry, field.block - (field.kind == FIELD_PAYLOAD ? inquiry->tag_size : 0)),
+            is_footer ? "footer" : names[field.kind]);
     }
-    if (store->size != WORD) {
+    if (!is_word) {
         snprintf(row->change, sizeof row->change, "%zu byte%s%s", store->size, plural(store->size),
                  store->is_copy ? " copied" : "");
     } else if (store->old_word == store->new_word && field.kind != FIELD_OUTSIDE) {
         snprintf(row->change, sizeof row->change, "no change");
     } else if (field.kind == FIELD_HEADER) {
         describe_header_change(store, inquiry->heap.size, row);
+    } else if (is_footer && is_small) {
+        snprintf(row->change, sizeof row->change, "%s %zu",
+                 (store->new_word & USED_BIT) != 0 ? "used" : "free", store->new_word & SIZE_BITS);
     } else if (field.kind == FIELD_BOUNDARY_TAG && is_small) {
         snprintf(row->change, sizeof row->change, "size %zu", store->new_word & SIZE_BITS);
     }
@@ -100,9 +111,9 @@ static size_t make_rows(const Inquiry *inquiry, const Access *wrong, Write rows[
     size_t count = 0;
     size_t run = 0;
     FOR_EACH_STORE(store, inquiry) {
-        Calls calls = symbols_calls(inquiry->symbols, &store->chain);
+        Calls calls = telling_calls(inquiry, &store->chain);
         size_t own = 0;
-        while (store != wrong && own + 1 < calls.count &&
+        while (inquiry->is_blockinfo && store != wrong && own + 1 < calls.count &&
                is_given_helper(calls.places[own].function)) {
             own++;
         }

@@ -35,10 +35,10 @@ static bool counts_for(const Case *one, const Mark marks[], RequestKind function
 }
 
 /* Adds a case to its situation, whose `credit` is a sum for now. */
-static void add_case(Mark *mark, const Case *one, unsigned excused) {
+static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_hearsay) {
     bool has_begun = one->due != 0 || one->did_nothing;
     unsigned missed = has_begun ? one->missed & ~excused : one->missed;
-    bool passed = one->passed || missed == 0;
+    bool passed = one->passed || missed == 0 || (one->is_hearsay && !trusts_hearsay);
     mark->cases++;
     mark->failed += !passed;
     mark->credit +=
@@ -81,16 +81,30 @@ static void finish_function(Mark marks[], RequestKind function, unsigned lacking
     }
 }
 
+/* A follow-up calls mm_malloc and mm_free. If one of them is seen to fail, that may be why. */
+static bool another_function_fails(const Table *table, RequestKind function) {
+    for (size_t i = 0; i < table->count; i++) {
+        const Case *one = &table->cases[i];
+        RequestKind other = situations[one->situation].function;
+        bool is_evidence = !one->is_hearsay || function == REQUEST_REALLOC;
+        if (!one->passed && is_evidence && other != function && other != REQUEST_REALLOC) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Returns the steps that this function gets wrong. */
 static unsigned mark_function(const Table *table, Mark marks[], RequestKind function,
                               unsigned excused, unsigned lacking) {
     unsigned missed = 0;
+    bool trusts_hearsay = !another_function_fails(table, function);
     bool has_cases = false;
     bool is_unwritten = true;
     for (size_t i = 0; i < table->count; i++) {
         const Case *one = &table->cases[i];
         if (counts_for(one, marks, function)) {
-            add_case(&marks[one->situation], one, excused);
+            add_case(&marks[one->situation], one, excused, trusts_hearsay);
             missed |= one->missed;
             has_cases = true;
             is_unwritten &= !one->passed && one->did_nothing;

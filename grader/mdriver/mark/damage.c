@@ -104,7 +104,7 @@ static bool size_in_marker(const DamageTarget *target) {
 static bool wrong_footer(const DamageTarget *target) {
     const Block *block = find(target, is_free);
     if (block != NULL) {
-        put(target, block_footer_offset(block), block->footer + 2 * WORD);
+        put(target, block_footer_offset(block, target->heap), block->footer + 2 * WORD);
     }
     return block != NULL;
 }
@@ -123,7 +123,7 @@ static bool halve_free_block(const DamageTarget *target) {
     put(target, second, block_size(block) - SMALLEST_BLOCK);
     put(target, second + NEXT_FIELD, block->next);
     put(target, second + PREV_FIELD, base + block->offset);
-    put(target, block_footer_offset(block), block_size(block) - SMALLEST_BLOCK);
+    put(target, block_footer_offset(block, target->heap), block_size(block) - SMALLEST_BLOCK);
     if (block->next != 0) {
         put(target, block->next - base + PREV_FIELD, base + second);
     }
@@ -177,7 +177,8 @@ static bool mark_listed_block_used(const DamageTarget *target) {
 static bool overwrite_records(const DamageTarget *target, size_t word) {
     for (size_t offset = 0; offset < target->heap->size; offset += WORD) {
         const Span *span = span_holding(target->outline, offset);
-        bool is_payload = span != NULL && offset - span->offset < span->payload_size;
+        bool is_payload =
+            span != NULL && offset - span->offset - target->payload_start < span->payload_size;
         if (!is_payload) {
             put(target, offset, word);
         }

@@ -2,8 +2,12 @@
 
 #include "base/memory.h"
 
+static size_t read_like(const Heap *heap, const Difference *difference, size_t offset) {
+    return difference->is_tag ? heap_read_tag(heap, offset) : heap_read(heap, offset);
+}
+
 void differences_add(Differences *found, const Heap *heap, Difference difference) {
-    if (heap_read(heap, difference.offset) == difference.wanted) {
+    if (read_like(heap, &difference, difference.offset) == difference.wanted) {
         return;
     }
     found->items = reserve(found->items, &found->capacity, found->count + 1, sizeof difference);
@@ -15,7 +19,7 @@ void differences_add(Differences *found, const Heap *heap, Difference difference
 static void compare_header(Differences *found, const Heap *heap, const Span *span,
                            const Span *preceding) {
     size_t header = span->size | (span->is_used ? USED_BIT : 0);
-    if (preceding == NULL || preceding->is_used) {
+    if (heap->format->tags.has_preceding_bit && (preceding == NULL || preceding->is_used)) {
         header |= PRECEDING_USED_BIT;
     }
     Step step = span->made_by;
@@ -23,15 +27,16 @@ static void compare_header(Differences *found, const Heap *heap, const Span *spa
         bool follows_a_new_block = preceding != NULL && preceding->made_by != 0;
         step = follows_a_new_block ? STEP_TELL : STEP_LEAVE_ALONE;
     }
-    differences_add(found, heap, (Difference){step, span->offset, header, .is_link = false});
+    differences_add(found, heap, (Difference){step, span->offset, header, .is_tag = true});
 }
 
-/* Only the size counts, as in the check. */
 static void compare_boundary_tag(Differences *found, const Heap *heap, const Span *span) {
-    size_t offset = span_end(span) - WORD;
-    if ((heap_read(heap, offset) & ~(WORD - 1)) != span->size) {
+    size_t offset = span_end(span) - heap_tag_size(heap);
+    size_t bits = format_footer_bits(heap->format, span->size, span->is_used);
+    size_t footer = span->size | (span->is_used ? USED_BIT : 0);
+    if (((heap_read_tag(heap, offset) ^ footer) & bits) != 0) {
         Step step = span->made_by != 0 ? STEP_TAG : STEP_LEAVE_ALONE;
-        differences_add(found, heap, (Difference){step, offset, span->size, .is_link = false});
+        differences_add(found, heap, (Difference){step, offset, footer, .is_tag = true});
     }
 }
 
@@ -43,20 +48,22 @@ void differences_find(Differences *found, const Heap *heap, const Outline *wante
     for (size_t i = 0; i < wanted->count; i++) {
         const Span *span = &wanted->spans[i];
         compare_header(found, heap, span, preceding);
-        if (!span->is_used) {
-            compare_boundary_tag(found, heap, span);
-        }
+        compare_boundary_tag(found, heap, span);
         preceding = span;
     }
-    compare_header(found, heap, &(Span){wanted->heap_size - WORD, .is_used = true}, preceding);
-    links_compare(found, heap, wanted, call, lessons);
+    compare_header(found, heap, &(Span){wanted->heap_size - heap_tag_size(heap), .is_used = true},
+                   preceding);
+    if (heap->format->kind == FORMAT_BLOCKINFO) {
+        links_compare(found, heap, wanted, call, lessons);
+    }
 }
 
 /* Whether the word at `offset` had the change that was due at the difference. */
 static bool took_the_write(const Difference *difference, const Call *call, size_t offset) {
-    size_t old_word = heap_read(&call->before->heap, offset);
-    size_t new_word = heap_read(&call->after, offset);
-    size_t bits_due = heap_read(&call->before->heap, difference->offset) ^ difference->wanted;
+    size_t old_word = read_like(&call->before->heap, difference, offset);
+    size_t new_word = read_like(&call->after, difference, offset);
+    size_t bits_due =
+        read_like(&call->before->heap, difference, difference->offset) ^ difference->wanted;
     if (new_word == old_word) {
         return false;
     }
@@ -67,6 +74,6 @@ bool is_one_word_off(const Difference *difference, const Call *call) {
     if (difference->is_link) {
         return false; /* The other link is beside it, and is often NULL too. */
     }
-    return took_the_write(difference, call, difference->offset + WORD) ||
-           took_the_write(difference, call, difference->offset - WORD);
+    return took_the_write(difference, call, difference->offset + heap_tag_size(&call->after)) ||
+           took_the_write(difference, call, difference->offset - heap_tag_size(&call->after));
 }

@@ -34,15 +34,24 @@ static size_t awkwardness(const Tour *tour, const Request *request, const Span *
     return sum;
 }
 
+/* A format that is only assumed must cost no points, so there the probes decide. */
+static void note_habits(const Tour *tour, Case *one, const Call *call, const Span *given,
+                        size_t block_count) {
+    if (tour->judge->format.kind == FORMAT_BLOCKINFO) {
+        habits_note(one, call, given, block_count, &tour->lessons);
+    }
+}
+
 /* Returns the block that was handed out, with size 0 if there is none. */
 static Span enter_pass(Tour *tour, const Call *call, Case *one) {
     const Walk *walk = &tour->runner.replay.walk;
-    const Block *block = walk_find(walk, call->result - call->after.base - WORD);
+    const Block *block =
+        walk_find(walk, call->result - call->after.base - heap_tag_size(&call->after));
     Span given = {0};
     if (block != NULL) {
         given = (Span){block->offset, block_size(block), .is_used = true};
     }
-    habits_note(one, call, &given, walk->count - 1, &tour->lessons);
+    note_habits(tour, one, call, &given, walk->count - 1);
     lessons_learn(&tour->lessons, call, walk, tour->sortings);
     return given;
 }
@@ -60,10 +69,20 @@ static Span enter_failure(Tour *tour, const Call *call, Case *one, Nearest *near
     bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
                             call->result - call->after.base - nearest->given.offset <= WORD;
     if (meant_that_block) {
-        habits_note(one, call, &nearest->given, nearest->outline.count, &tour->lessons);
+        note_habits(tour, one, call, &nearest->given, nearest->outline.count);
     }
     bool worked_on_it = (one->due & ~one->missed) != 0;
     return meant_that_block || worked_on_it ? nearest->given : (Span){0};
+}
+
+/* The work on own lists cannot be seen. It counts as done if the tags alone explain the failure,
+ * and otherwise as half done. */
+static void add_unseen_step(Case *one) {
+    one->due |= STEP_UNSEEN;
+    if (!one->awaits_follow_up) {
+        one->missed |= STEP_UNSEEN;
+        one->misplaced |= STEP_UNSEEN;
+    }
 }
 
 Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
@@ -72,14 +91,20 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     runner->trace.requests[runner->trace.length - 1] = call->request;
     Case one = {
         .is_doubtful = tour->here.is_doubtful, .path = tour->here.path, .request = call->request};
-    one.passed = call->returned && replay_judge_case(&runner->replay, &call->after, call->result);
+    bool is_own_layout = tour->judge->config->layout == LAYOUT_ANY;
+    bool fits_format = false;
+    bool is_valid = call->returned &&
+                    replay_judge_case(&runner->replay, &call->after, call->result, &fits_format);
+    one.passed = is_valid && (fits_format || !tour->heap.has_blocks);
+    one.awaits_follow_up = is_valid && is_own_layout;
 
     Span given = {0};
-    if (tour->judge->config->layout == LAYOUT_BLOCKINFO) {
+    if (tour->heap.has_blocks) {
         given =
             one.passed ? enter_pass(tour, call, &one) : enter_failure(tour, call, &one, nearest);
-    } else if (!one.passed) {
-        one.due = one.missed = one.misplaced = STEP_UNSEEN;
+    }
+    if (!one.passed && is_own_layout) {
+        add_unseen_step(&one);
     }
     if (!one.passed) {
         bool is_unchanged = call_changed_nothing(call);

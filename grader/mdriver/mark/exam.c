@@ -91,7 +91,8 @@ static Answer ask_about_damage(Examiner *examiner, size_t damage, size_t choice)
     if (!is_examined(damage, replay->judge->config) || !put_heap_back(examiner)) {
         return ANSWER_NOT_ASKED;
     }
-    DamageTarget target = {&replay->heap, &replay->walk, &examiner->heap.outline, choice};
+    DamageTarget target = {&replay->heap, &replay->walk, &examiner->heap.outline, choice,
+                           examiner->heap.has_blocks ? heap_tag_size(&replay->heap) : 0};
     if (!damage_inflict(damage, &target)) {
         return ANSWER_NOT_ASKED;
     }

@@ -12,28 +12,30 @@ typedef struct {
 } Fitting;
 
 /* Whether a block or the end marker started there before the call. */
-static bool was_border(const Outline *before, size_t offset) {
-    return span_starting(before, offset) != NULL || offset + WORD == before->heap_size;
+static bool was_border(const SoundHeap *before, size_t offset) {
+    bool was_marker = offset + heap_tag_size(&before->heap) == before->heap.size;
+    return was_marker || span_starting(&before->outline, offset) != NULL;
 }
 
 /* Whether a free block of `size` can be cut from `room`, and leave enough for another. */
-static bool can_be_cut(size_t size, size_t room) {
-    return size >= SMALLEST_BLOCK && size <= room - SMALLEST_BLOCK;
+static bool can_be_cut(const Fitting *fitting, size_t size, size_t room) {
+    size_t smallest = fitting->call->after.format->smallest_block;
+    return size >= smallest && size <= room - smallest;
 }
 
 /* The size of the next free block, in a gap that has `room` left. */
 static size_t next_free_size(const Fitting *fitting, size_t room) {
     const Outline *before = &fitting->call->before->outline;
     size_t offset = fitting->filled;
-    size_t claimed = heap_read(&fitting->call->after, offset) & ~TAG_BITS;
+    size_t claimed = heap_read_tag(&fitting->call->after, offset) & ~TAG_BITS;
     if (!fitting->keeps_borders || claimed == room) {
         return room;
     }
-    if (can_be_cut(claimed, room) && was_border(before, offset + claimed)) {
+    if (can_be_cut(fitting, claimed, room) && was_border(fitting->call->before, offset + claimed)) {
         return claimed;
     }
     const Span *old = span_holding(before, offset);
-    if (old != NULL && can_be_cut(span_end(old) - offset, room)) {
+    if (old != NULL && can_be_cut(fitting, span_end(old) - offset, room)) {
         return span_end(old) - offset;
     }
     return room;
@@ -62,7 +64,8 @@ static bool fill_gap(Fitting *fitting, size_t end) {
     }
     while (fitting->filled < end) {
         size_t room = end - fitting->filled;
-        if (room < SMALLEST_BLOCK || room % fitting->call->after.alignment != 0) {
+        if (room < fitting->call->after.format->smallest_block ||
+            room % fitting->call->after.alignment != 0) {
             return false;
         }
         Span span = {fitting->filled, next_free_size(fitting, room), .is_used = false};
@@ -86,11 +89,11 @@ bool outline_fit(Outline *outline, const Call *call, Span given, size_t heap_siz
                  const Lessons *lessons, bool keeps_borders) {
     const Outline *before = &call->before->outline;
     Fitting fitting = {outline, call, call_argument(call), keeps_borders,
-                       first_block_offset(lessons->list_count, lessons->alignment)};
+                       lessons->format->first_block};
     outline->count = 0;
     outline->heap_size = heap_size;
     bool given_is_next = given.size > 0;
-    bool fits = heap_size >= WORD;
+    bool fits = heap_size >= lessons->format->tags.size;
     for (size_t i = 0; fits && i < before->count; i++) {
         const Span *span = &before->spans[i];
         if (given_is_next && given.offset <= span->offset) {
@@ -104,5 +107,5 @@ bool outline_fit(Outline *outline, const Call *call, Span given, size_t heap_siz
     if (given_is_next) {
         fits &= add_used_block(&fitting, &given);
     }
-    return fits && fill_gap(&fitting, heap_size - WORD);
+    return fits && fill_gap(&fitting, heap_size - lessons->format->tags.size);
 }

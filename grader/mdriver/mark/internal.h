@@ -4,6 +4,9 @@
 
 #include "mdriver/mark/mark.h"
 
+/* A case takes a microsecond. A hang is confirmed later, with more patience. */
+#define CASE_PATIENCE (10 * MILLISECOND)
+
 /* The unit in which the skeleton grows the heap. */
 #define PAGE ((size_t)4096)
 
@@ -48,6 +51,9 @@ typedef struct {
 /* Runs the path. Returns false if that fails. */
 bool runner_reach(Runner *runner, const Path *path);
 
+/* The same, but with little patience and no second try. Returns how it failed, if it did. */
+Fault runner_try(Runner *runner, const Path *path);
+
 /* The same trace once more, as after the worker has ended. */
 bool runner_start_over(Runner *runner);
 
@@ -60,6 +66,7 @@ typedef struct {
     const Path *path;
     bool may_be_foreign; /* the judge has made it into one that the allocator might never make */
     bool is_doubtful;    /* that, or a call may fail on it for what an earlier one left */
+    bool was_unusable;   /* a follow-up has failed on it, without any call before that */
 } Visit;
 
 /* How often a situation has hung or ended the worker, and its last such case. */
@@ -75,6 +82,7 @@ struct Tour {
     Table table;
     bool has_cases[SITUATION_COUNT];
     Deaths deaths[SITUATION_COUNT][2]; /* by whether the heap was doubtful */
+    size_t follow_up_failures;
     Path *newest;
 
     Visit *visits;
@@ -133,6 +141,11 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest);
 
 void enter_case(Tour *tour, const Case *one);
 
+/* ---- follow_up.c ---- */
+
+/* Settles a case that awaits that. The worker is then no longer at the tour's heap. */
+void follow_up(Tour *tour, Case *one);
+
 /* ---- mend.c ---- */
 
 /* The path that goes on from a failed call, or NULL. `nearest` is NULL to undo the call. */
@@ -158,8 +171,8 @@ void habits_note(Case *one, const Call *call, const Span *given, size_t block_co
 
 /* ---- probes.c ---- */
 
-/* For an unknown layout: runs a trace for each habit, and returns those that are lacking. */
-unsigned probe_lacking_habits(Judge *judge);
+/* For an own layout: runs traces for each habit, and returns those that are lacking. */
+unsigned probe_lacking_habits(Judge *judge, MergesWith *merges_with);
 
 /* ---- damage.c ----
  * Ways to change a sound heap on purpose. */
@@ -171,7 +184,8 @@ typedef struct {
     const Heap *heap;
     const Walk *walk; /* of the sound heap, with its lists followed */
     const Outline *outline;
-    size_t choice; /* picks among the blocks that would do */
+    size_t choice;        /* picks among the blocks that would do */
+    size_t payload_start; /* in a span of the outline */
 } DamageTarget;
 
 /* Returns false, and changes nothing, if this heap has no place for that damage. */

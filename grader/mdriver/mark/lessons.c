@@ -8,9 +8,12 @@
 #define MOST_OVERHEAD 128
 
 Lessons lessons_start(const Judge *judge) {
-    return (Lessons){.list_count = judge->submission->list_count,
+    /* Merging blocks for an allocator would break lists that the judge cannot see. */
+    bool has_lists = judge->format.kind == FORMAT_BLOCKINFO;
+    return (Lessons){.format = &judge->format,
+                     .list_count = judge->submission->list_count,
                      .alignment = judge->config->alignment,
-                     .coalescing = judge->config->coalescing,
+                     .coalescing = has_lists ? judge->config->coalescing : COALESCING_DEFERRED,
                      .least_overhead = SIZE_MAX,
                      .least_block = SIZE_MAX,
                      .sortings = SORTED_BY_ADDRESS | SORTED_BY_SIZE,
@@ -59,18 +62,20 @@ void lessons_learn(Lessons *lessons, const Call *call, const Walk *after, unsign
         const Block *block = &after->blocks[i];
         /* The judge may have made the older blocks, so only new ones show the allocator's ways. */
         bool is_new =
-            block_size(block) != (heap_read(&call->before->heap, block->offset) & ~TAG_BITS);
-        bool was_used = (heap_read(&call->before->heap, block->offset) & USED_BIT) != 0;
-        if (!block_is_used(block) && (is_new || was_used)) {
+            block_size(block) != (heap_read_tag(&call->before->heap, block->offset) & ~TAG_BITS);
+        bool was_used = (heap_read_tag(&call->before->heap, block->offset) & USED_BIT) != 0;
+        if (block->list > 0 && (is_new || was_used)) {
             learn_from_free_block(lessons, block);
         }
-        bool is_given = call->result == call->after.base + block->offset + WORD;
+        bool is_given =
+            call->result == call->after.base + block->offset + heap_tag_size(&call->after);
         if (!is_given || call->request.kind != REQUEST_MALLOC) {
             continue;
         }
         learn_from_given_block(lessons, call, block);
         if (is_new) {
-            size_t last_word = heap_read(&call->after, block_footer_offset(block));
+            size_t last_word =
+                heap_read_tag(&call->after, block_footer_offset(block, &call->after));
             lessons->tags_used_blocks = (last_word & ~TAG_BITS) == block_size(block);
         }
     }
@@ -110,7 +115,10 @@ bool lessons_vouch_for(const Lessons *lessons, const Walk *walk, const Heap *hea
 }
 
 size_t lessons_overhead(const Lessons *lessons) {
-    return lessons->least_overhead <= MOST_OVERHEAD ? lessons->least_overhead : WORD;
+    if (lessons->least_overhead <= MOST_OVERHEAD) {
+        return lessons->least_overhead;
+    }
+    return lessons->format->kind != FORMAT_UNKNOWN ? format_overhead(lessons->format) : WORD;
 }
 
 size_t lessons_smallest_block(const Lessons *lessons) {

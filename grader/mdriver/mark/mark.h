@@ -40,10 +40,17 @@ typedef struct {
     TraceResult shown; /* of that case. Its verdict is the situation's */
 } SituationResult;
 
+typedef enum {
+    MERGES_WITH_EITHER, /* or with neither, or it is not known */
+    MERGES_WITH_PRECEDING,
+    MERGES_WITH_FOLLOWING
+} MergesWith;
+
 typedef struct {
     SituationResult results[SITUATION_COUNT];
     size_t count;     /* 0 if none was run */
     unsigned lacking; /* habits */
+    MergesWith merges_with;
 } SituationResults;
 
 /* Gives the results of all, or of one if `only` is not NULL. `found` must not move afterwards. */

@@ -14,13 +14,14 @@
 
 /* Puts back the words of one payload that the call overwrote. */
 static void restore_payload(Differences *words, const Call *call, const Span *span, size_t most) {
-    size_t start = span->offset + WORD;
+    size_t start = span->offset + heap_tag_size(&call->after);
     if (heap_ranges_match(&call->before->heap, start, &call->after, start, span->payload_size)) {
         return;
     }
     for (size_t at = start; at < start + span->payload_size && words->count <= most; at += WORD) {
         size_t wanted = heap_read(&call->before->heap, at);
-        differences_add(words, &call->after, (Difference){STEP_LEAVE_ALONE, at, wanted, false});
+        differences_add(words, &call->after,
+                        (Difference){STEP_LEAVE_ALONE, at, wanted, .is_link = false});
     }
 }
 
@@ -34,7 +35,7 @@ static void write_boundary_tag(Differences *words, const Call *call, const Span 
     if (!header_is_right || !size_is_right) {
         size_t copied = lessons->tag_bits != 0 ? tags : 0;
         differences_add(words, &call->after,
-                        (Difference){STEP_TAG, offset, span->size | copied, false});
+                        (Difference){STEP_TAG, offset, span->size | copied, .is_tag = true});
     }
 }
 
@@ -42,7 +43,7 @@ static void write_boundary_tag(Differences *words, const Call *call, const Span 
 static bool find_words(Differences *words, const Call *call, const Outline *wanted,
                        const Lessons *lessons) {
     differences_find(words, &call->after, wanted, call, lessons);
-    for (size_t i = 0; i < wanted->count; i++) {
+    for (size_t i = 0; !format_is_own(lessons->format) && i < wanted->count; i++) {
         const Span *span = &wanted->spans[i];
         bool has_room = span->size >= span->payload_size + 2 * WORD;
         bool has_tag = !span->is_used || (lessons->tags_used_blocks && has_room);
@@ -74,14 +75,15 @@ static Path *write_mends(Tour *tour, const Call *call, Span given, size_t heap_s
     }
     add_mend(path, MEND_SIZE, 0, heap_size);
     if (given.size > 0) {
-        add_mend(path, MEND_RESULT, 0, given.offset + WORD);
+        add_mend(path, MEND_RESULT, 0, given.offset + heap_tag_size(&call->after));
     }
     for (const Difference *word = words->items; word < words->items + words->count; word++) {
         path->was_helped |= word->is_link || (word->step & HARMLESS_STEPS) == 0;
         if (word->is_link && word->wanted != 0) {
             add_mend(path, MEND_LINK, word->offset, word->wanted - call->after.base);
         } else {
-            add_mend(path, MEND_WORD, word->offset, word->wanted);
+            bool is_half = word->is_tag && heap_tag_size(&call->after) < WORD;
+            add_mend(path, is_half ? MEND_HALF : MEND_WORD, word->offset, word->wanted);
         }
     }
     path->was_helped |= is_undone || !call->returned;
@@ -116,8 +118,7 @@ static Span choose_block(const Call *call, const Lessons *lessons, size_t *heap_
         given.offset = fit->offset;
         room = fit->size;
     } else {
-        size_t end =
-            larger(*heap_size, first_block_offset(lessons->list_count, lessons->alignment) + WORD);
+        size_t end = larger(*heap_size, lessons->format->first_block + WORD);
         size_t at_end = free_size_at(before, before->count - 1);
         given.offset = end - WORD - at_end;
         room = at_end + round_up(needed, PAGE);
@@ -127,12 +128,27 @@ static Span choose_block(const Call *call, const Lessons *lessons, size_t *heap_
     return given;
 }
 
+/* A new block at the heap's end is on no list, so this suits any kind of list. */
+static Span append_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
+    Span given = {*heap_size - lessons->format->tags.size,
+                  lessons_block_for(lessons, call->request.size), true, call->request.size,
+                  .made_by = STEP_MARK_USED};
+    *heap_size += given.size;
+    return given;
+}
+
 /* Puts the heap back, and makes the call in the allocator's place. */
 static const Path *make_call_instead(Tour *tour, const Call *failed) {
     Call call = {failed->before, failed->request, .after = failed->before->heap};
     size_t heap_size = call.after.size;
     Span given = {0};
-    if (call.request.kind == REQUEST_MALLOC) {
+    bool is_malloc = call.request.kind == REQUEST_MALLOC;
+    if (format_is_own(&tour->judge->format)) {
+        if (!is_malloc || heap_size == 0) {
+            return NULL;
+        }
+        given = append_block(&call, &tour->lessons, &heap_size);
+    } else if (is_malloc) {
         given = choose_block(&call, &tour->lessons, &heap_size);
     }
     if (heap_size > tour->judge->config->heap_limit) {
@@ -142,11 +158,14 @@ static const Path *make_call_instead(Tour *tour, const Call *failed) {
 }
 
 const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest) {
-    if (tour->judge->config->layout != LAYOUT_BLOCKINFO) {
+    bool is_own = format_is_own(&tour->judge->format);
+    if (tour->judge->format.kind == FORMAT_UNKNOWN || (is_own && !call->before->has_blocks)) {
         return NULL;
     }
+    /* A call that ends half way may leave lists broken, and own lists cannot be mended. */
+    bool can_be_kept = !is_own || call->returned;
     const Path *path = NULL;
-    if (nearest != NULL) {
+    if (nearest != NULL && can_be_kept) {
         path = mend_towards(tour, call, nearest->given, call->after.size, false);
     }
     return path != NULL ? path : make_call_instead(tour, call);

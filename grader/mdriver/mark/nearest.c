@@ -40,9 +40,10 @@ static bool has_free_neighbours(const Outline *outline) {
 
 static bool kept_contents(const Search *search, const Span *given) {
     const Call *call = search->call;
+    size_t tag = heap_tag_size(&call->after);
     size_t kept = smaller(search->argument->payload_size, given->payload_size);
-    return heap_ranges_match(&call->after, given->offset + WORD, &call->before->heap,
-                             search->argument->offset + WORD, kept);
+    return heap_ranges_match(&call->after, given->offset + tag, &call->before->heap,
+                             search->argument->offset + tag, kept);
 }
 
 /* Whether each new free block has been on a list, even if it is on none now. */
@@ -72,10 +73,13 @@ static void mark_other_steps(const Search *search, Nearest *trial) {
         trial->missed |= kept_contents(search, given) ? 0 : STEP_COPY;
     }
     /* A merge first takes the blocks off the list. Crashing there must not undo the listing. */
-    if (!call->returned && search->argument != NULL && has_set_links(call, &trial->outline)) {
+    bool has_lists = call->after.format->kind == FORMAT_BLOCKINFO;
+    if (has_lists && !call->returned && search->argument != NULL &&
+        has_set_links(call, &trial->outline)) {
         trial->missed &= ~(unsigned)STEP_LIST;
     }
-    bool gave_the_payload = call->result == call->after.base + given->offset + WORD;
+    bool gave_the_payload =
+        call->result == call->after.base + given->offset + heap_tag_size(&call->after);
     if (!call->returned) {
         trial->missed |= STEP_FINISH;
     } else if (given->size > 0 && !gave_the_payload) {
@@ -137,7 +141,7 @@ static void try_block(Search *search, Span given) {
 /* The bytes from `offset` up to the next block that must stay as it is. */
 static size_t room_from(const Search *search, size_t offset) {
     const Outline *before = &search->call->before->outline;
-    size_t end = search->call->after.size - WORD;
+    size_t end = search->call->after.size - heap_tag_size(&search->call->after);
     for (const Span *span = span_holding(before, offset); span != NULL;
          span = span_starting(before, span_end(span))) {
         if (span->is_used && span != search->argument) {
@@ -151,19 +155,22 @@ static size_t room_from(const Search *search, size_t offset) {
 /* Tries a block at `offset` with the size in its header, the size needed, and all of the room. */
 static void try_place(Search *search, size_t offset) {
     const Call *call = search->call;
-    if (!heap_has_word(&call->after, offset) || call->request.size >= call->after.size) {
+    const Format *format = call->after.format;
+    bool is_a_place = offset < call->after.size && (offset + format->tags.size) % WORD == 0;
+    if (!is_a_place || call->request.size >= call->after.size) {
         return;
     }
-    const size_t sizes[] = {heap_read(&call->after, offset) & ~TAG_BITS,
+    const size_t sizes[] = {heap_read_tag(&call->after, offset) & ~TAG_BITS,
                             lessons_block_for(search->lessons, call->request.size),
                             room_from(search, offset)};
     /* A call that has cut its block down did not mean to take all of the room. */
-    size_t old_size = heap_read(&call->before->heap, offset) & ~TAG_BITS;
-    bool is_cut =
-        sizes[0] < old_size && sizes[0] == sizes[1] && sizes[0] + SMALLEST_BLOCK <= sizes[2];
+    size_t old_size = heap_read_tag(&call->before->heap, offset) & ~TAG_BITS;
+    bool is_cut = sizes[0] < old_size && sizes[0] == sizes[1] &&
+                  sizes[0] + format->smallest_block <= sizes[2];
     for (size_t i = 0; i < (is_cut ? 1 : COUNT_OF(sizes)); i++) {
         bool is_repeated = i > 0 && (sizes[i] == sizes[0] || sizes[i] == sizes[i - 1]);
-        bool is_enough = sizes[i] >= larger(SMALLEST_BLOCK, call->request.size + WORD);
+        bool is_enough = sizes[i] >= larger(format->smallest_block,
+                                            call->request.size + format_overhead(format));
         bool is_possible = sizes[i] <= sizes[2] && sizes[i] % call->after.alignment == 0;
         if (is_enough && is_possible && !is_repeated) {
             try_block(search, (Span){offset, sizes[i], true, call->request.size, call->request.slot,
@@ -176,18 +183,20 @@ static void try_place(Search *search, size_t offset) {
 static void try_likely_places(Search *search) {
     const Call *call = search->call;
     const Outline *before = &call->before->outline;
+    const Format *format = call->after.format;
     size_t guesses = 0;
     for (size_t i = 0; i < before->count && guesses < MOST_GUESSES; i++) {
         const Span *span = &before->spans[i];
         bool is_available = !span->is_used || span == search->argument;
-        if (is_available && room_from(search, span->offset) >= call->request.size + WORD) {
+        if (is_available &&
+            room_from(search, span->offset) >= call->request.size + format_overhead(format)) {
             try_place(search, span->offset);
             guesses++;
         }
     }
     if (call->after.size > before->heap_size) {
-        size_t first = first_block_offset(search->lessons->list_count, call->after.alignment);
-        try_place(search, before->heap_size > 0 ? before->heap_size - WORD : first);
+        try_place(search, before->heap_size > 0 ? before->heap_size - format->tags.size
+                                                : format->first_block);
     }
 }
 
@@ -197,7 +206,7 @@ bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons) {
     if (call->request.size == 0) {
         try_block(&search, (Span){0});
     } else if (call->returned) {
-        try_place(&search, result - WORD);
+        try_place(&search, result - heap_tag_size(&call->after));
         try_place(&search, result); /* It may have returned the header. */
     }
     if (call->request.size > 0 && !search.has_best) {

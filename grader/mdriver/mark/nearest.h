@@ -64,10 +64,11 @@ const Span *tightest_fit(const Outline *outline, size_t size);
 typedef struct {
     Heap heap;
     Outline outline;
+    bool has_blocks; /* If not, no format fits it, and the outline goes by the payloads. */
 } SoundHeap;
 
 /* Copies the replay's heap, with its last payload filled. */
-void sound_heap_take(SoundHeap *copy, const Replay *replay);
+void sound_heap_take(SoundHeap *copy, Replay *replay);
 void sound_heap_free(SoundHeap *copy);
 
 /* One call, and the heap on each side of it. */
@@ -97,6 +98,7 @@ typedef struct {
 } SizeRange;
 
 typedef struct {
+    const Format *format;
     size_t list_count, alignment;
     Coalescing coalescing;
 
@@ -130,6 +132,7 @@ typedef struct {
     Step step;
     size_t offset, wanted;
     bool is_link;
+    bool is_tag; /* so it has the size of one */
 } Difference;
 
 typedef struct {

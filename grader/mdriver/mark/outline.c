@@ -71,7 +71,7 @@ static void outline_blocks(Outline *outline, const Replay *replay) {
     }
     for (size_t i = 0; i < replay->ledger.live_count; i++) {
         const Payload *payload = &replay->ledger.live[i];
-        const Block *block = walk_find(walk, payload->offset - WORD);
+        const Block *block = walk_find(walk, payload->offset - heap_tag_size(&replay->heap));
         if (block != NULL && block_is_used(block)) {
             Span *span = &outline->spans[block - walk->blocks];
             span->payload_size = payload->size;
@@ -110,7 +110,14 @@ static void outline_payloads(Outline *outline, const Replay *replay) {
     free(sorted);
 }
 
-void sound_heap_take(SoundHeap *copy, const Replay *replay) {
+static bool read_blocks(Replay *replay) {
+    if (format_is_own(replay->heap.format)) {
+        return tags_check(&replay->walk, &replay->heap, &replay->ledger, &(Failure){0});
+    }
+    return replay->heap.format->kind == FORMAT_BLOCKINFO; /* Its check has read them. */
+}
+
+void sound_heap_take(SoundHeap *copy, Replay *replay) {
     const Payload *last = &replay->ledger.result;
     heap_duplicate(&copy->heap, &replay->heap);
     if (replay->ledger.has_result) {
@@ -118,7 +125,8 @@ void sound_heap_take(SoundHeap *copy, const Replay *replay) {
     }
     copy->outline.count = 0;
     copy->outline.heap_size = replay->heap.size;
-    if (replay->judge->config->layout == LAYOUT_BLOCKINFO) {
+    copy->has_blocks = read_blocks(replay);
+    if (copy->has_blocks) {
         outline_blocks(&copy->outline, replay);
     } else {
         outline_payloads(&copy->outline, replay);

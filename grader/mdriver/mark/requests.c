@@ -16,6 +16,9 @@
 /* One in so many calls is tried on a small heap. The calls that are left out differ by heap. */
 static const size_t one_in[] = {[REQUEST_MALLOC] = 4, [REQUEST_FREE] = 1, [REQUEST_REALLOC] = 18};
 
+/* In an own layout each case needs a follow-up, which takes far longer than the case. */
+#define OWN_LAYOUT_THINNING 6
+
 typedef struct {
     const Tour *tour;
     Requests *requests;
@@ -40,8 +43,9 @@ static void offer(Chooser *chooser, Request request) {
         return;
     }
     bool is_first_heap = tour->here.path->length <= 2;
-    size_t odds =
-        (is_first_heap ? 1 : one_in[request.kind]) * (1 + tour->heap.heap.size / SMALL_HEAP);
+    size_t thinning = tour->judge->config->layout == LAYOUT_ANY ? OWN_LAYOUT_THINNING : 1;
+    size_t odds = (is_first_heap ? 1 : one_in[request.kind] * thinning) *
+                  (1 + tour->heap.heap.size / SMALL_HEAP);
     bool is_drawn = random_next(&chooser->random) % odds == 0;
     SituationId id = situation_of_call(&tour->heap.outline, &request, (Choice){0}, &tour->lessons);
     if (is_drawn || !chooser->has_cases[id]) {

@@ -9,6 +9,11 @@ static void show_case(SituationResult *result, const Case *one) {
     text_free(&result->shown.output.tail);
     result->entry.trace = one != NULL ? path_as_trace(one->path, one->request) : trace_start();
     result->shown = (TraceResult){.entry = &result->entry, .verdict = TRACE_PASSED};
+    if (one != NULL && one->follow_up != NULL) {
+        trace_free(&result->entry.trace);
+        result->entry.trace = path_as_trace(one->follow_up->before, one->follow_up->request);
+        result->shown.tested_call = one->path->length;
+    }
 }
 
 static void pass_all_cases(Table *table, SituationId id) {
@@ -65,7 +70,8 @@ static void finish_result(SituationResult *result, const Mark *mark, const Submi
 void situations_judge(Tour *tour, const Situation *only, SituationResults *found) {
     Judge *judge = tour->judge;
     bool has_blocks = judge->config->layout == LAYOUT_BLOCKINFO;
-    unsigned probed = has_blocks || only != NULL ? 0 : probe_lacking_habits(judge);
+    unsigned probed =
+        has_blocks || only != NULL ? 0 : probe_lacking_habits(judge, &found->merges_with);
     found->lacking = probed | (only != NULL ? 0 : table_lacking_habits(&tour->table));
 
     Mark marks[SITUATION_COUNT];

@@ -8,9 +8,10 @@ static void count_cpu_time(Runner *runner) {
 }
 
 /* Returns whether the worker has run another trace before. */
-static bool prepare_worker(Runner *runner) {
+static bool prepare_worker(Runner *runner, bool is_hurried) {
     Replay *replay = &runner->replay;
     Job job = judge_job(runner->judge, &runner->trace);
+    job.patience = is_hurried ? CASE_PATIENCE : job.patience;
     if (runner->traced_library != NULL) {
         job.library = runner->traced_library;
     }
@@ -30,15 +31,25 @@ static bool prepare_worker(Runner *runner) {
     return replay->is_reused;
 }
 
-bool runner_start_over(Runner *runner) {
+static Fault run_trace(Runner *runner) {
     Replay *replay = &runner->replay;
     size_t until = runner->trace.length - 1;
-    bool is_reused = prepare_worker(runner);
+    Failure failure;
     replay->walk.head_with_prev = 0;
-    worker_order(&replay->worker, ORDER_RUN, until);
-    bool passed = replay_judge(replay, until, DEPTH_CONTENTS, &(Failure){0});
+    bool passed = true;
+    while (passed && replay->done < until) {
+        worker_order(&replay->worker, ORDER_RUN, until);
+        passed = replay_judge(replay, until, DEPTH_CONTENTS, &failure);
+    }
+    return passed ? FAULT_NONE : failure.fault;
+}
+
+bool runner_start_over(Runner *runner) {
+    Replay *replay = &runner->replay;
+    bool is_reused = prepare_worker(runner, false);
+    bool passed = run_trace(runner) == FAULT_NONE;
     runner->bytes_built += replay->heap.size;
-    if (passed && replay->done == until) {
+    if (passed) {
         return true;
     }
     if (!is_reused) {
@@ -54,6 +65,13 @@ bool runner_reach(Runner *runner, const Path *path) {
     trace_free(&runner->trace);
     runner->trace = path_as_trace(path, path_malloc(path, 0));
     return runner_start_over(runner);
+}
+
+Fault runner_try(Runner *runner, const Path *path) {
+    trace_free(&runner->trace);
+    runner->trace = path_as_trace(path, path_malloc(path, 0));
+    prepare_worker(runner, true);
+    return run_trace(runner);
 }
 
 void runner_stop(Runner *runner, Output *output) {

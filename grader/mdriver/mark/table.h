@@ -42,15 +42,18 @@ extern const Situation situations[SITUATION_COUNT];
 typedef struct {
     SituationId situation;
     bool passed;
-    bool is_doubtful;                /* its heap may be one that the allocator would never make */
-    bool did_nothing;                /* it came back, and left the heap as it was */
+    bool is_doubtful;      /* its heap may be one that the allocator would never make */
+    bool did_nothing;      /* it came back, and left the heap as it was */
+    bool is_hearsay;       /* only a later call failed, and nothing in the heap shows why */
+    bool awaits_follow_up; /* so `passed` only says whether it kept the format */
     unsigned due, missed, misplaced; /* steps, if it failed */
     unsigned chances, habits; /* the habits that it could have shown, and those that it did */
 
     /* For showing it. */
     const struct Path *path;
     Request request;
-    size_t awkwardness; /* the least is the easiest to understand */
+    const struct Path *follow_up; /* the path, the call, and later requests of which one fails */
+    size_t awkwardness;           /* the least is the easiest to understand */
 } Case;
 
 typedef struct {

@@ -177,7 +177,9 @@ Tour *tour_start(Judge *judge) {
 static void visit_rows(Tour *tour, const Path *start) {
     for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(tour); i++) {
         bool is_long = rows[i][LONGEST_ROW - 1] != 0;
-        visit(tour, build_row(tour, start, rows[i]), is_long ? 2 : 3);
+        size_t frees = is_long ? 2 : 3;
+        frees -= tour->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
+        visit(tour, build_row(tour, start, rows[i]), frees);
     }
     if (table_lacking_habits(&tour->table) != 0) {
         visit_long_row(tour, start, large_blocks);

@@ -2,9 +2,6 @@
 
 #include "base/memory.h"
 
-/* A case takes a microsecond. A hang is confirmed later, with more patience. */
-#define CASE_PATIENCE (10 * MILLISECOND)
-
 /* Each hang or exit takes a new worker. After so many, a situation's cases are no longer run. */
 #define MOST_DEATHS 2
 
@@ -17,26 +14,32 @@ typedef struct {
     size_t followed;
     bool needs_replay; /* the worker is no longer at that heap */
     Nearest nearest;
+    size_t cases[CASES_IN_BATCH]; /* the row of the table for each call of the batch, or NO_CASE */
 } Trial;
+
+#define NO_CASE SIZE_MAX
 
 static bool may_be_foreign(const Tour *tour, const Path *path) {
     const Replay *replay = &tour->runner.replay;
     if (!path->was_helped) {
         return false;
     }
-    return tour->judge->submission->has_statics ||
+    return tour->judge->submission->has_statics || format_is_own(&tour->judge->format) ||
            !lessons_vouch_for(&tour->lessons, &replay->walk, &replay->heap);
 }
 
 bool trial_go_to(Tour *tour, const Path *path) {
-    const Replay *replay = &tour->runner.replay;
+    Replay *replay = &tour->runner.replay;
     if (!runner_reach(&tour->runner, path)) {
         return false;
     }
     sound_heap_take(&tour->heap, replay);
-    tour->sortings = sortings_kept(&replay->walk, &replay->heap);
+    tour->sortings = tour->heap.has_blocks ? sortings_kept(&replay->walk, &replay->heap) : 0;
     bool is_foreign = may_be_foreign(tour, path);
-    tour->here = (Visit){path, is_foreign, is_foreign || replay->walk.head_with_prev != 0};
+    bool has_lost_format = format_is_own(&tour->judge->format) && !tour->heap.has_blocks;
+    bool may_be_damaged = has_lost_format || replay->walk.head_with_prev != 0;
+    bool was_unusable = tour->here.path == path && tour->here.was_unusable;
+    tour->here = (Visit){path, is_foreign, is_foreign || may_be_damaged, was_unusable};
     return true;
 }
 
@@ -47,7 +50,9 @@ const Path *trial_init(Tour *tour) {
     bool passed = runner_reach(&tour->runner, path);
     Call call = {&tour->heap, init, .after = replay->heap, .returned = true};
     if (passed) {
-        lessons_learn(&tour->lessons, &call, &replay->walk, 0);
+        if (tour->judge->format.kind == FORMAT_BLOCKINFO) {
+            lessons_learn(&tour->lessons, &call, &replay->walk, 0);
+        }
         return path;
     }
     Nearest nearest = {0};
@@ -111,7 +116,9 @@ static bool take_result(Trial *trial, size_t index) {
     call.returned = !news.crashed;
     call.result = news.result;
     bool gave_null = call.returned && call.request.size > 0 && call.result == 0;
+    trial->cases[index] = tour->table.count;
     if (gave_null && news.sbrk_refused) {
+        trial->cases[index] = NO_CASE;
         trial->done++; /* The heap is full, which is for the traces to judge. */
         return true;
     }
@@ -140,6 +147,32 @@ static void take_death(Trial *trial) {
     go_on_from(trial, &call, NULL);
 }
 
+/* A case that a follow-up overturns also changes the path that goes on from it. */
+static void settle_case(Trial *trial, size_t call, Case *one) {
+    Tour *tour = trial->tour;
+    bool had_passed = one->passed;
+    follow_up(tour, one);
+    trial->needs_replay = true;
+    if (call >= trial->followed || one->passed == had_passed) {
+        return;
+    }
+    /* A mend can harm a sound allocator, so one that is not known to fail gets none. */
+    if (!one->passed) {
+        trial->afters[call] = NULL;
+    } else if (tour->follow_up_failures == 0 || trial->afters[call] == NULL) {
+        trial->afters[call] = path_extend(tour, tour->here.path, one->request);
+    }
+}
+
+static void settle_cases(Trial *trial, size_t first_call, size_t count) {
+    Case *cases = trial->tour->table.cases;
+    for (size_t i = 0; i < count; i++) {
+        if (trial->cases[i] != NO_CASE && cases[trial->cases[i]].awaits_follow_up) {
+            settle_case(trial, first_call + i, &cases[trial->cases[i]]);
+        }
+    }
+}
+
 static void run_batch(Trial *trial) {
     Worker *worker = &trial->tour->runner.replay.worker;
     size_t count = 0;
@@ -152,14 +185,17 @@ static void run_batch(Trial *trial) {
     bool is_alive = worker_order(worker, ORDER_CASES, count);
     size_t finished = smaller(worker_news(worker).done, is_alive ? count : count - 1);
     bool is_credible = !is_alive || finished > 0;
+    size_t first_call = trial->done;
     for (size_t i = 0; is_credible && i < finished; i++) {
         is_credible = take_result(trial, i);
     }
+    size_t taken = trial->done - first_call;
     if (worker->state == WORKER_TOO_SLOW) {
         trial->done = trial->count;
     } else if (!is_alive || !is_credible) {
         take_death(trial);
     }
+    settle_cases(trial, first_call, taken);
 }
 
 void trial_make_calls(Tour *tour, const Requests *requests, const Path *afters[], size_t followed) {

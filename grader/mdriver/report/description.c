@@ -24,6 +24,12 @@ void description_print(const Grading *grading) {
         json_string(&json, NULL, path);
     }
     json_close(&json, ']');
+    json_open(&json, "course_files", '[');
+    for (size_t i = 0; i < grading->course.count; i++) {
+        json_string(&json, NULL, grading->course.paths[i]);
+    }
+    json_close(&json, ']');
+    json_count(&json, "pointer_size", config->pointer_size);
     provenance_write(&grading->provenance, &grading->suite, &json);
     json_close(&json, '}');
     fputs(json.text.bytes, stdout);

@@ -32,6 +32,8 @@ static void print_heading(const Grading *grading, const TraceResult *result) {
     print_label(COLOUR_RED, "FAIL");
     if (failure->op == 0) {
         printf("  %s, before the first request: %s", entry->name, failure->call);
+    } else if (result->tested_call != 0) {
+        printf("  %s, request %zu: %s", entry->name, failure->op, failure->call);
     } else if (situation_of(grading, result) != NULL) {
         printf("  %s: %s", entry->name, failure->call);
     } else if (is_recipe(entry->path)) {
@@ -109,7 +111,8 @@ static void print_evidence(const Grading *grading, const Failure *failure,
     }
     if (explanation->write_count > 0) {
         Text writes = describe_writes(explanation, &grading->submission);
-        printf("  What %s wrote:\n", failure->call);
+        printf("  What %s wrote:\n",
+               explanation->earlier.length > 0 ? explanation->earlier_call : failure->call);
         print_lines("  ", writes.bytes, SIZE_MAX);
         printf("\n");
         text_free(&writes);
@@ -152,8 +155,29 @@ static void print_commands(const Grading *grading, const TraceResult *result) {
     if (result->failure.op > FEW_REQUESTS) {
         print_command(grading, result, "Cut it down:", "shrink", NULL);
     }
-    print_command(grading, result, "Step through it:", "debug", NULL);
+    const Explanation *explanation = explanation_of(&grading->explanations, result);
+    char *at = explanation->earlier.length > 0 ? format("%zu", explanation->earlier_op) : NULL;
+    print_command(grading, result, "Step through it:", "debug", at);
+    free(at);
     print_command(grading, result, "See the heap:", "view", NULL);
+}
+
+static void print_earlier_request(const TraceResult *result, const Explanation *explanation) {
+    bool has_earlier = explanation->earlier.length > 0;
+    if (has_earlier) {
+        print_paragraph(2, "The damage was done earlier, by request %zu: %s. %s",
+                        explanation->earlier_op, explanation->earlier_call,
+                        explanation->earlier.bytes);
+    } else if (result->tested_call != 0) {
+        print_paragraph(
+            2,
+            "This situation is about request %zu. The later ones only use the heap that it left.",
+            result->tested_call);
+    }
+    print_paragraph(2, "%s", explanation->format.text);
+    if (has_earlier || result->tested_call != 0 || explanation->format.text[0] != '\0') {
+        printf("\n");
+    }
 }
 
 static void print_in_full(const Grading *grading, const TraceResult *result) {
@@ -167,6 +191,7 @@ static void print_in_full(const Grading *grading, const TraceResult *result) {
             2, "It did not fail the same way twice, so an earlier request may be to blame.");
     }
     printf("\n");
+    print_earlier_request(result, explanation);
     print_evidence(grading, failure, explanation);
     bool said_more = *hint_for(failure) != '\0' || explanation->warning != NULL;
     if (*hint_for(failure) != '\0') {
@@ -183,8 +208,10 @@ static void print_in_full(const Grading *grading, const TraceResult *result) {
     print_commands(grading, result);
 }
 
-static RequestKind function_at_fault(const TraceResult *result) {
-    return result->entry->trace.requests[result->failure.op].kind;
+static RequestKind function_at_fault(const Grading *grading, const TraceResult *result) {
+    const Explanation *explanation = explanation_of(&grading->explanations, result);
+    size_t op = explanation->earlier.length > 0 ? explanation->earlier_op : result->failure.op;
+    return result->entry->trace.requests[op].kind;
 }
 
 static bool is_unwritten(const Grading *grading, const TraceResult *result) {
@@ -259,14 +286,14 @@ static bool is_about_the_result(const Failure *failure) {
 /* Whether fixing `known` may well fix `other`, which is a failure of another function. */
 static bool may_share_cause(const Grading *grading, const TraceResult *known,
                             const TraceResult *other) {
-    RequestKind function = function_at_fault(known);
+    RequestKind function = function_at_fault(grading, known);
     const SourcePlace *place = &other->failure.source;
     if (function == REQUEST_INIT || place->line == known->failure.source.line ||
         ran_inside(explanation_of(&grading->explanations, other), function)) {
         return true;
     }
     /* mm_realloc calls the other two, and works with what mm_malloc returns. */
-    return function_at_fault(other) == REQUEST_REALLOC &&
+    return function_at_fault(grading, other) == REQUEST_REALLOC &&
            (is_unwritten(grading, known) || strcmp(place->function, "mm_realloc") != 0 ||
             (function == REQUEST_MALLOC && is_about_the_result(&known->failure)));
 }
@@ -275,7 +302,8 @@ static void print_other(const Grading *grading, const TraceResult *result) {
     const Failure *failure = &result->failure;
     char *command = suggest(&grading->setting, "check", name_to_type(result), NULL);
     printf("  %s also fails, with %s",
-           request_function(&(Request){.kind = function_at_fault(result)}), failure_kind(failure));
+           request_function(&(Request){.kind = function_at_fault(grading, result)}),
+           failure_kind(failure));
     if (failure->source.line != 0) {
         Origin origin = source_origin(&grading->submission, failure->source.line);
         printf(" at %s:%u", origin.name, origin.line);
@@ -287,11 +315,11 @@ static void print_other(const Grading *grading, const TraceResult *result) {
 /* One mistake fails in many ways, so only the first failure of each function is looked at. */
 static void print_others(const Grading *grading, const TraceResult *leading) {
     const TraceResult *firsts[REQUEST_INIT + 1] = {NULL};
-    firsts[function_at_fault(leading)] = leading;
+    firsts[function_at_fault(grading, leading)] = leading;
     for (size_t i = 0; i < grading->explanations.count; i++) {
         const TraceResult *result = grading->explanations.items[i].result;
-        if (firsts[function_at_fault(result)] == NULL) {
-            firsts[function_at_fault(result)] = result;
+        if (firsts[function_at_fault(grading, result)] == NULL) {
+            firsts[function_at_fault(grading, result)] = result;
         }
     }
     for (RequestKind function = 0; function <= REQUEST_INIT; function++) {

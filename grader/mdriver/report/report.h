@@ -17,6 +17,7 @@
 /* What is not known yet, as after an error, is empty. */
 typedef struct {
     const char *compiler;
+    const CourseFiles *course;
     const Submission *submission; /* NULL until it is read */
     Digest config, seed;
 } Provenance;
@@ -47,6 +48,7 @@ typedef enum {
 
 typedef struct {
     Config config;
+    CourseFiles course;
     Submission submission;
     TraceSuite suite;
     bool unscored; /* make check: no timing, and no score */

@@ -67,6 +67,16 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     }
     json_close(json, ']');
     json_string(json, "warning", explanation->warning != NULL ? explanation->warning : "");
+    if (explanation->earlier.length > 0) {
+        json_open(json, "earlier", '{');
+        json_count(json, "op", explanation->earlier_op);
+        json_string(json, "call", explanation->earlier_call);
+        json_string(json, "message", explanation->earlier.bytes);
+        json_close(json, '}');
+    }
+    if (explanation->format.text[0] != '\0') {
+        json_string(json, "assumed_format", explanation->format.text);
+    }
     Text words = {0};
     if (explanation->preface.length > 0) {
         text_add(&words, "%s\n", explanation->preface.bytes);

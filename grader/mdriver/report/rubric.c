@@ -77,4 +77,9 @@ void rubric_print(const Config *config) {
                config->coalescing == COALESCING_DEFERRED ? ",\nbut you may put off coalescing"
                                                          : "");
     }
+    if (config->pointer_size == 4) {
+        printf(
+            "\nYour file is built as a 32-bit program, so a pointer and a `size_t` have 4 bytes.\n"
+            "`make doctor` says whether your machine can do that.\n");
+    }
 }

@@ -104,6 +104,15 @@ void print_situations(const Grading *grading, bool in_short) {
         printf("\n");
     }
     print_doubts(all);
+    if (all->merges_with != MERGES_WITH_EITHER) {
+        bool with_preceding = all->merges_with == MERGES_WITH_PRECEDING;
+        print_paragraph(2,
+                        "A freed block is merged with the %s block only. Merging it with the %s "
+                        "one too would waste less.",
+                        with_preceding ? "preceding" : "following",
+                        with_preceding ? "following" : "preceding");
+        printf("\n");
+    }
     if (all->lacking != 0) {
         print_lacking_habits(all->lacking);
         printf("\n");

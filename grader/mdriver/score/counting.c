@@ -71,6 +71,7 @@ static void prepare(Counter *counter, const Job *job, size_t heap_size) {
 
 static void count_yardstick(Counter *counter, TraceResult *result) {
     Job job = counted_job(counter, &result->entry->trace);
+    job.program = counter->judge->kit->yardstick_worker;
     job.deadline = 0;
     job.low_heap = false;
     job.heap_limit = counter->judge->arena.heap_capacity;
@@ -129,7 +130,7 @@ void counting_run(Judge *judge, TraceResult results[], size_t count) {
         fatal("speed = counted needs valgrind, which is not installed");
     }
     judge_stop_spare_worker(judge);
-    scratch_copy(judge->kit->worker, 0755);
+    scratch_copy(judge->kit->yardstick_worker, 0755);
     scratch_copy(judge->kit->yardstick, 0644);
 
     scratch_write(COUNT_FILE, &(Text){0}, 0666);
@@ -143,6 +144,7 @@ void counting_run(Judge *judge, TraceResult results[], size_t count) {
     count_all(&(Counter){.judge = &roomy, valgrind, "./yardstick.so", .counts = counts}, results,
               count, count_yardstick);
     arena_destroy(&roomy.arena);
+    scratch_copy(judge->kit->worker, 0755);
     char *library = format("./%s", path_name(judge->submission->library));
     count_all(&(Counter){.judge = judge, valgrind, library, .counts = counts}, results, count,
               count_submission);

@@ -82,6 +82,7 @@ static Job timed_job(const Timer *timer, const Trace *trace, size_t heap_limit, 
 static Job yardstick_job(const Timer *timer, const Timed *timed) {
     Job job = timed_job(timer, &timed->result->entry->trace, timer->yardstick_arena.heap_capacity,
                         smaller(timed->yardstick_heap, timer->yardstick_arena.heap_capacity));
+    job.program = timer->judge->kit->yardstick_worker;
     job.library = timer->judge->kit->yardstick;
     job.patience = job.time_limit = 60 * SECOND;
     job.deadline = 0;

@@ -53,6 +53,10 @@ int tool_run_program(const Kit *kit, const Grading *grading, const char *command
     if (command[strspn(command, " \t")] == '\0') {
         fatal("say which program to run, as in CMD=\"ls -l\"");
     }
+    if (grading->config.pointer_size == 4) {
+        fatal("this machine's programs have 64 bits, so they cannot run on an allocator that is "
+              "built with pointer_size = 4");
+    }
     if (grading->submission.calls_libc_allocator) {
         fatal("%s calls libc's malloc or free, which would then be its own. Use mm_malloc and "
               "mm_free",

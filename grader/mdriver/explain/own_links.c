@@ -1,0 +1,77 @@
+/* Finds the line in a request that a link has led back to. That request passed its own checks. */
+#include "mdriver/explain/internal.h"
+
+static bool is_in_links(const Inquiry *inquiry, const Access *access, size_t block) {
+    size_t payload = block + (inquiry->has_blocks ? inquiry->tag_size : 0);
+    return offset_of(inquiry, access) - payload < LINK_BYTES && !access->is_copy;
+}
+
+/* A search reads one link of a block. Only unlinking it reads two. */
+static const Access *find_unlinking(const Inquiry *inquiry, size_t block) {
+    const Access *first = NULL;
+    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
+        const Access *load = load_at(inquiry, i);
+        if (!is_in_links(inquiry, load, block)) {
+            continue;
+        }
+        if (first != NULL && first->address != load->address) {
+            return load;
+        }
+        first = load;
+    }
+    return NULL;
+}
+
+/* The store that gave the memory at `offset` to the block that it now belongs to. */
+static const Access *store_that_took(const Inquiry *inquiry, size_t offset) {
+    const Block *block = inquiry->has_blocks ? block_holding(&inquiry->after, offset) : NULL;
+    return block != NULL ? store_that_made(inquiry, block->offset) : NULL;
+}
+
+static bool find_still_listed(const Inquiry *inquiry, Finding *finding) {
+    size_t block = inquiry->lead.block;
+    const Access *unlinking = find_unlinking(inquiry, block);
+    if (unlinking != NULL) {
+        found_place(finding, &unlinking->chain, CAUSE(UNLINKED_HERE),
+                    CAUSE(LINK_LEFT_BEHIND, {block}));
+        finding->missing = CAUSE(DID_NOT_CHANGE_LINK);
+        return true;
+    }
+    bool is_returned = inquiry->result - block <= inquiry->tag_size;
+    found_missing(inquiry, finding, DID_NOT_UNLIST_OWN, store_that_took(inquiry, block),
+                  is_returned ? RETURNED_WHILE_LISTED : MERGED_WHILE_LISTED);
+    return true;
+}
+
+static bool find_not_listed(const Inquiry *inquiry, Finding *finding) {
+    size_t block = inquiry->lead.block;
+    FOR_EACH_STORE(store, inquiry) {
+        if (is_in_links(inquiry, store, block) && field_hit(inquiry, store).kind == FIELD_NONE) {
+            found_place(finding, &store->chain, CAUSE(LINKED_HERE), CAUSE(ONE_LINK_NOT_SET));
+            finding->missing = CAUSE(DID_NOT_SET_LINK, {inquiry->lead.link});
+            return true;
+        }
+    }
+    return found_missing(inquiry, finding, DID_NOT_LIST_OWN, store_that_took(inquiry, block),
+                         FREE_BUT_NOT_LISTED);
+}
+
+bool find_what_led_here(const Inquiry *inquiry, Finding *finding) {
+    const Lead *lead = &inquiry->lead;
+    if (lead->kind == LEAD_STILL_LISTED) {
+        return find_still_listed(inquiry, finding);
+    }
+    if (lead->kind == LEAD_NOT_LISTED) {
+        return find_not_listed(inquiry, finding);
+    }
+    if (lead->kind == LEAD_WRONG_LINK) {
+        const Access *store = last_store(inquiry, lead->link, 0);
+        return store != NULL && found_store(finding, store, CAUSE(LINK_TO_NO_FREE_BLOCK));
+    }
+    if (lead->kind == LEAD_TINY_BLOCK) {
+        const Access *store = store_that_made(inquiry, lead->block);
+        return store != NULL && found_size(inquiry, finding, store,
+                                           CAUSE(NO_ROOM_FOR_LINKS, {store->new_word & SIZE_BITS}));
+    }
+    return false;
+}
