@@ -148,6 +148,7 @@ int doctor_report(const Kit *kit, const Config *config) {
         print_finding(true, "32 bits", "that tiny allocator had them");
     } else {
         look_for_32_bits(kit, config);
+        compiler_prove(kit); /* That has replaced the allocator which valgrind needs. */
     }
     step = "valgrind";
     if (config->speed_method != SPEED_COUNTED) {

@@ -153,3 +153,28 @@ def test_a_third_tag_is_named(desk):
     graded = desk.check(source)
     assert graded.shown["source"]["line"] == line_of(source, "TAG_USED | 4")
     assert "bit 2" in graded.shown["hint"] and "LAYOUT=any allows it" in graded.shown["hint"]
+
+
+def test_a_copy_that_is_left_out_is_a_missed_step(desk):
+    assert max(credits(desk.check(written_in("first fit", "nothing copied")), "mm_realloc")) < 0.62
+
+
+def test_a_mended_block_gets_the_tag_that_its_allocator_would_write(desk):
+    source = changed(before("    *boundary_tag(block) = block->size_and_tags;\n" + HAND_OUT,
+                            f"    if (wanted == 96) {CRASH}\n"),
+                     source=written_in("tags on used blocks", "freed block has no tag"))
+    assert "mm_free 24/24" in desk.grade(source).text
+
+
+def test_a_slow_case_is_not_taken_for_a_hang(desk):
+    graded = desk.check(textbook(at_top("#include <unistd.h>"),
+                                 at_start_of("mm_malloc", "if (size == 8185) usleep(90000);")))
+    assert credits(graded, "mm_malloc") == [1] * 6
+
+
+def test_a_checker_must_reach_the_end_of_a_long_heap(desk):
+    test = "(block->size_and_tags & TAG_PRECEDING_USED) != expected"
+    source = textbook((test, f"seen < 236 && {test}"),
+                      at_start_of("mm_check", "size_t seen = 0;"),
+                      ("unlisted += is_free;", "unlisted += is_free; seen++;"))
+    assert desk.grade(source).parts["checker"] < 10

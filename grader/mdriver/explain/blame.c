@@ -63,7 +63,12 @@ static void find_fault_in_own_layout(const Inquiry *inquiry, Finding *finding) {
     if (find_overlong_payload(inquiry, finding) || find_own_misread(inquiry, finding)) {
         return;
     }
-    if (!find_own_misstep(inquiry, finding)) {
+    /* What goes wrong after junk has been read may only follow from that. */
+    Finding junk = {0};
+    bool has_misstep = find_own_misstep(inquiry, finding);
+    if (find_unwritten_word(inquiry, &junk) && !(has_misstep && finding->wrong->time < junk.time)) {
+        *finding = junk;
+    } else if (!has_misstep) {
         find_bad_ending(inquiry, finding);
     }
 }

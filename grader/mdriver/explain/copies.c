@@ -1,6 +1,11 @@
 /* mm_realloc did not keep the payload's contents. */
 #include "mdriver/explain/internal.h"
 
+/* Own lists are unknown, so only this tells a link from a word that is copied. */
+static bool is_in_a_callee(const Inquiry *inquiry, const Access *store) {
+    return !inquiry->is_blockinfo && telling_calls(inquiry, &store->chain).count > 1;
+}
+
 /* memcpy or a loop, or else any store of the student's own into the new payload. */
 static const Access *find_copy(const Inquiry *inquiry) {
     const Access *copy = NULL;
@@ -12,7 +17,8 @@ static const Access *find_copy(const Inquiry *inquiry) {
                         store->new_word < inquiry->heap.base + GIB;
         if (store->is_copy) {
             copy = store;
-        } else if (is_in_new_payload && !is_field && !is_in_given_helper(inquiry, store)) {
+        } else if (is_in_new_payload && !is_in_a_callee(inquiry, store) && !is_field &&
+                   !is_in_given_helper(inquiry, store)) {
             attempt = attempt != NULL ? attempt : store;
         }
     }

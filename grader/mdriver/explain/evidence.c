@@ -126,7 +126,7 @@ bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *li
     worker_start_trail(&replay.worker, inquiry->op, has_strayed ? STOP_AT_STRAY : STOP_NOWHERE);
     bool got_there = replay_advance(&replay, inquiry->op, DEPTH_ADDRESSES, &inquiry->failure);
     if (got_there) {
-        SoundHeap before = {0};
+        SoundHeap before = sound_heap_empty(replay.heap.format);
         take_heap_before(inquiry, &replay, &before);
         replay.worker.job.patience = fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
         replay.walk.checks_head_prev = known->is_of_head_prev;

@@ -228,11 +228,14 @@ static void tell_of_earlier_request(const Inquiry *inquiry, Explanation *out) {
     const Lead *lead = &inquiry->lead;
     out->earlier_op = inquiry->op;
     snprintf(out->earlier_call, sizeof out->earlier_call, "%s", inquiry->failure.call);
+    out->earlier_block = inquiry->failure.has_block ? inquiry->failure.block : lead->block;
+    out->has_earlier_block = out->earlier_block != NOWHERE;
     if (lead->kind == LEAD_BROKEN_TAGS) {
         text_add(&out->earlier, "%s", inquiry->failure.message);
     } else {
         static const MessageId results[] = {[LEAD_STILL_LISTED] = LEFT_A_LINK,
                                             [LEAD_NOT_LISTED] = LEFT_NO_LINK,
+                                            [LEAD_LINKS_DISAGREE] = LEFT_LINKS_APART,
                                             [LEAD_WRONG_LINK] = WROTE_A_LINK,
                                             [LEAD_TINY_BLOCK] = MADE_A_TINY_BLOCK};
         message_write(&out->earlier, CAUSE(results[lead->kind], {lead->block}),

@@ -23,7 +23,8 @@ typedef struct {
 
     /* If it is not empty, all that follows is about this earlier request, which did the damage. */
     Text earlier;
-    size_t earlier_op;
+    size_t earlier_op, earlier_block;
+    bool has_earlier_block;
     char earlier_call[96];
 
     FormatWords format; /* the own format that was assumed */

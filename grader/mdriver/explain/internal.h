@@ -28,16 +28,17 @@ typedef struct {
 typedef enum {
     LEAD_NONE,
     LEAD_BROKEN_TAGS,
-    LEAD_STILL_LISTED, /* the block stopped being a free block, but a link to it stayed */
-    LEAD_NOT_LISTED,   /* the block became a free block, but its link was not set */
-    LEAD_WRONG_LINK,   /* the link was given a value that leads to no free block */
-    LEAD_TINY_BLOCK    /* the block has no room for links */
+    LEAD_STILL_LISTED,   /* the block stopped being a free block, but a link to it stayed */
+    LEAD_NOT_LISTED,     /* the block became a free block, but its link was not set */
+    LEAD_WRONG_LINK,     /* the link was given a value that leads to no free block */
+    LEAD_LINKS_DISAGREE, /* the block's link leads to one whose link does not lead back */
+    LEAD_TINY_BLOCK      /* the block has no room for links */
 } LeadKind;
 
 typedef struct {
     LeadKind kind;
     size_t op;
-    size_t block, link; /* offsets, or NOWHERE */
+    size_t block, link, link_back; /* offsets, or NOWHERE */
 } Lead;
 
 /* All that is known about one failing call. Offsets are from the start of the heap. */
@@ -146,6 +147,25 @@ const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size);
 bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library);
 void evidence_free(Inquiry *inquiry);
 
+/* ---- lists.c ---- */
+
+typedef struct {
+    size_t size;  /* of one link */
+    size_t count; /* in each free block; 0 if nothing is known */
+    size_t bias;  /* a link holds the offset of a payload, plus this */
+} Links;
+
+Links links_guess(Judge *judge);
+
+/* The most telling of the wrong links in a heap that has been walked. The lead has no request. */
+Lead links_check(const Replay *replay, const Links *links);
+
+/* ---- trips.c ---- */
+
+/* The link or the block that the inquiry's request tripped over. The request in the lead is
+ * NOWHERE if only a replay can tell. */
+Lead find_trip(const Inquiry *inquiry);
+
 /* ---- leads.c ----
  * Follows a failure in an own layout back to the request that caused it. */
 
@@ -169,6 +189,7 @@ typedef struct {
     const char *function; /* NULL for the one that failed */
     const char *helper;
     const Access *wrong; /* the store, if the fault is one */
+    size_t time;         /* of a read of junk: how many stores came before it */
     Message cause;
 } Finding;
 
@@ -229,6 +250,7 @@ bool find_what_led_here(const Inquiry *inquiry, Finding *finding); /* own_links.
 bool find_own_misstep(const Inquiry *inquiry, Finding *finding);   /* own_tags.c */
 bool find_wrong_tag(const Inquiry *inquiry, Finding *finding);
 bool find_own_misread(const Inquiry *inquiry, Finding *finding); /* own_reads.c */
+bool find_unwritten_word(const Inquiry *inquiry, Finding *finding);
 
 /* ---- blame.c ---- */
 

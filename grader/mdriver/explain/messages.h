@@ -30,10 +30,12 @@ typedef enum {
     SIZE_CAME_FROM,
     UNLINKED_HERE,
     LINKED_HERE,
+    WROTE_BESIDE_IT,
 
     /* What an earlier request did. */
     LEFT_A_LINK,
     LEFT_NO_LINK,
+    LEFT_LINKS_APART,
     WROTE_A_LINK,
     MADE_A_TINY_BLOCK,
 
@@ -61,6 +63,7 @@ typedef enum {
     DID_NOT_LIST_OWN,
     DID_NOT_CHANGE_LINK,
     DID_NOT_SET_LINK,
+    DID_NOT_WRITE_WORD,
 
     /* Causes: a word was not written. */
     NEEDS_USED,
@@ -205,6 +208,8 @@ typedef enum {
     LINK_LEFT_BEHIND,
     FREE_BUT_NOT_LISTED,
     ONE_LINK_NOT_SET,
+    NEEDS_LINK_BACK,
+    READ_BEFORE_WRITTEN,
     LINK_TO_NO_FREE_BLOCK,
     NO_ROOM_FOR_LINKS,
     CHANGES_USED_HEADER,

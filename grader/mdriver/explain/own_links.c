@@ -45,6 +45,10 @@ static bool find_still_listed(const Inquiry *inquiry, Finding *finding) {
 
 static bool find_not_listed(const Inquiry *inquiry, Finding *finding) {
     size_t block = inquiry->lead.block;
+    const Access *written = last_store(inquiry, inquiry->lead.link, 0);
+    if (written != NULL && !written->is_copy && field_hit(inquiry, written).kind == FIELD_NONE) {
+        return found_store(finding, written, CAUSE(LINK_TO_NO_FREE_BLOCK));
+    }
     FOR_EACH_STORE(store, inquiry) {
         if (is_in_links(inquiry, store, block) && field_hit(inquiry, store).kind == FIELD_NONE) {
             found_place(finding, &store->chain, CAUSE(LINKED_HERE), CAUSE(ONE_LINK_NOT_SET));
@@ -56,6 +60,31 @@ static bool find_not_listed(const Inquiry *inquiry, Finding *finding) {
                          FREE_BUT_NOT_LISTED);
 }
 
+/* If the request wrote only one of the two links, the other is the one that it forgot. */
+static bool find_disagreement(const Inquiry *inquiry, Finding *finding) {
+    const Lead *lead = &inquiry->lead;
+    const Access *there = last_store(inquiry, lead->link, 0);
+    const Access *back = last_store(inquiry, lead->link_back, 0);
+    if (there != NULL && back != NULL) {
+        return found_store(finding, there > back ? there : back, CAUSE(NEEDS_LINK_BACK));
+    }
+    const Access *written = there != NULL ? there : back;
+    if (written == NULL) {
+        return found_missing(inquiry, finding, DID_NOT_LIST_OWN,
+                             store_that_took(inquiry, lead->link_back), NEEDS_LINK_BACK);
+    }
+    const Block *holder = block_holding(&inquiry->after, offset_of(inquiry, written));
+    const Access *unlinking =
+        there == NULL && holder != NULL ? find_unlinking(inquiry, holder->offset) : NULL;
+    if (unlinking != NULL) {
+        found_place(finding, &unlinking->chain, CAUSE(UNLINKED_HERE), CAUSE(NEEDS_LINK_BACK));
+    } else {
+        found_place(finding, &written->chain, CAUSE(MADE_IT_NECESSARY), CAUSE(NEEDS_LINK_BACK));
+    }
+    finding->missing = CAUSE(DID_NOT_SET_LINK, {there != NULL ? lead->link_back : lead->link});
+    return true;
+}
+
 bool find_what_led_here(const Inquiry *inquiry, Finding *finding) {
     const Lead *lead = &inquiry->lead;
     if (lead->kind == LEAD_STILL_LISTED) {
@@ -63,6 +92,9 @@ bool find_what_led_here(const Inquiry *inquiry, Finding *finding) {
     }
     if (lead->kind == LEAD_NOT_LISTED) {
         return find_not_listed(inquiry, finding);
+    }
+    if (lead->kind == LEAD_LINKS_DISAGREE) {
+        return find_disagreement(inquiry, finding);
     }
     if (lead->kind == LEAD_WRONG_LINK) {
         const Access *store = last_store(inquiry, lead->link, 0);

@@ -17,7 +17,7 @@ static bool is_direct(const Inquiry *inquiry, const Access *access) {
 
 /* The first word that was read near the argument is not its header. */
 static bool find_misread_size(const Inquiry *inquiry, Finding *finding) {
-    if (inquiry->argument == NOWHERE || inquiry->trail.load_count > LOADS_KEPT) {
+    if (inquiry->argument == NOWHERE) {
         return false;
     }
     size_t header = inquiry->argument - inquiry->tag_size;
@@ -35,7 +35,10 @@ static bool find_misread_size(const Inquiry *inquiry, Finding *finding) {
         }
         first = first != NULL ? first : load;
     }
-    if (first == NULL || first->time > 0) {
+    /* mm_realloc may get its new block first. Otherwise the header is read before all else. */
+    bool may_read_late = inquiry->request.kind == REQUEST_REALLOC;
+    bool is_first_read = first == load_at(inquiry, 0) && inquiry->trail.load_count <= LOADS_KEPT;
+    if (first == NULL || !(may_read_late || is_first_read)) {
         return false;
     }
     size_t offset = offset_of(inquiry, first);
@@ -44,24 +47,65 @@ static bool find_misread_size(const Inquiry *inquiry, Finding *finding) {
     return found_place(finding, &first->chain, CAUSE(FIRST_WRONG_READ), cause);
 }
 
-/* A tag that this request should have written is read while it still holds junk. */
-static bool find_unwritten_tag(const Inquiry *inquiry, Finding *finding) {
+bool find_own_misread(const Inquiry *inquiry, Finding *finding) {
+    return inquiry->has_blocks && find_misread_size(inquiry, finding);
+}
+
+/* The footer that this store writes would belong to a header at `offset`. */
+static bool is_footer_for(const Inquiry *inquiry, const Access *store, size_t offset) {
+    return offset_of(inquiry, store) + inquiry->tag_size - (store->new_word & SIZE_BITS) == offset;
+}
+
+/* An earlier store that comes with a write to that word: the footer of a header, or the other link.
+ * For the heap's last word it is the latest store. */
+static const Access *partner_store(const Inquiry *inquiry, const Access *load) {
+    size_t offset = offset_of(inquiry, load);
+    bool is_marker = offset + inquiry->tag_size == load->heap_size;
+    const Access *partner = NULL;
+    FOR_EACH_STORE(store, inquiry) {
+        size_t at = offset_of(inquiry, store);
+        bool is_beside = larger(at, offset) - smaller(at, offset) == load->size;
+        bool is_other_link = is_beside && field_hit(inquiry, store).kind == FIELD_NONE &&
+                             !is_header(inquiry, offset);
+        if (store->time < load->time &&
+            (is_marker || is_other_link || is_footer_for(inquiry, store, offset))) {
+            partner = store;
+        }
+    }
+    return partner;
+}
+
+/* Keeping one bit of a fresh word does no harm if the word is then written whole. */
+static bool is_written_whole(const Inquiry *inquiry, const Access *load) {
+    const Access *store = last_store(inquiry, offset_of(inquiry, load), 0);
+    return store != NULL && store->time == load->time && store->new_word < inquiry->heap.size;
+}
+
+/* The request reads memory that it has just got from mem_sbrk, before it has written there. */
+bool find_unwritten_word(const Inquiry *inquiry, Finding *finding) {
     for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
         const Access *load = load_at(inquiry, i);
         size_t offset = offset_of(inquiry, load);
-        if (!is_junk_tag(load->old_word) || offset + inquiry->tag_size != load->heap_size) {
+        bool is_fresh =
+            is_junk_tag(load->old_word) && offset >= inquiry->before.heap_size && !load->is_copy;
+        if (!is_fresh || is_written_whole(inquiry, load)) {
             continue;
         }
-        size_t time = smaller(load->time, inquiry->trail.store_count);
-        const Access *last = time > 0 ? &inquiry->trail.stores[time - 1] : NULL;
-        found_missing(inquiry, finding, DID_NOT_END_HEAP, last, READ_JUNK);
-        finding->missing.numbers[0] = offset;
+        const Access *partner = partner_store(inquiry, load);
+        if (partner == NULL) {
+            found_place(finding, &load->chain, CAUSE(FIRST_WRONG_READ), CAUSE(READ_JUNK));
+            finding->time = load->time;
+            return true;
+        }
+        unsigned line = source_origin(inquiry->judge->submission,
+                                      telling_calls(inquiry, &load->chain).places[0].line)
+                            .line;
+        found_place(finding, &partner->chain, CAUSE(WROTE_BESIDE_IT),
+                    CAUSE(READ_BEFORE_WRITTEN, {line}));
+        finding->time = load->time;
+        bool is_marker = offset + inquiry->tag_size == load->heap_size;
+        finding->missing = CAUSE(is_marker ? DID_NOT_END_HEAP : DID_NOT_WRITE_WORD, {offset});
         return true;
     }
     return false;
-}
-
-bool find_own_misread(const Inquiry *inquiry, Finding *finding) {
-    return inquiry->has_blocks && (find_misread_size(inquiry, finding) ||
-                                   (inquiry->died && find_unwritten_tag(inquiry, finding)));
 }

@@ -96,6 +96,17 @@ static bool is_tag_place(const Inquiry *inquiry, size_t offset) {
                         : offset == span->offset || offset + inquiry->tag_size == span_end(span);
 }
 
+/* It marks the heap's new space as one free block, as growing does. */
+static bool is_of_growth(const Inquiry *inquiry, const Access *store) {
+    size_t end = store->heap_size - inquiry->tag_size;
+    size_t offset = offset_of(inquiry, store);
+    size_t size = size_stored(inquiry, store);
+    size_t growth = store->heap_size - inquiry->before.heap_size;
+    bool is_at_the_end = offset + size == end || offset + inquiry->tag_size == end;
+    bool is_free = (store->new_word & USED_BIT) == 0;
+    return growth > 0 && size >= growth && is_at_the_end && is_free;
+}
+
 /* A store of the value that this tag lacks, to a place where no tag belongs. */
 static const Access *find_astray(const Inquiry *inquiry, const Difference *tag) {
     size_t bits_due = tag_at(inquiry, tag->offset, AT_THE_END) ^ tag->wanted;
@@ -104,11 +115,25 @@ static const Access *find_astray(const Inquiry *inquiry, const Difference *tag) 
         bool has_value =
             (store->new_word | PRECEDING_USED_BIT) == (tag->wanted | PRECEDING_USED_BIT);
         bool has_change = bits_due <= TAG_BITS && (store->old_word ^ store->new_word) == bits_due;
-        if (!store->is_copy && !is_tag_place(inquiry, offset) && (has_value || has_change)) {
+        bool is_misplaced = !is_tag_place(inquiry, offset) && !is_of_growth(inquiry, store);
+        if (!store->is_copy && is_misplaced && (has_value || has_change)) {
             return store;
         }
     }
     return NULL;
+}
+
+/* The store that tried to give the tag its last value. One that was right when it was made does not
+ * count: the write that should have followed is missing. */
+static const Access *store_meant_for(const Inquiry *inquiry, const Difference *tag) {
+    size_t wrong_bits = heap_read_tag(&inquiry->heap, tag->offset) ^ tag->wanted;
+    const Access *store = last_store(inquiry, tag->offset,
+                                     wrong_bits == PRECEDING_USED_BIT ? 0 : ~PRECEDING_USED_BIT);
+    store = store != NULL ? store : last_store(inquiry, tag->offset, 0);
+    if (store == NULL || is_of_growth(inquiry, store)) {
+        return NULL;
+    }
+    return store;
 }
 
 static bool found_missing_tag(const Inquiry *inquiry, const Difference *tag, Finding *finding) {
@@ -128,6 +153,9 @@ static bool found_missing_tag(const Inquiry *inquiry, const Difference *tag, Fin
     }
     if (nearest == NULL && preceding != NULL) {
         nearest = last_store(inquiry, preceding->offset, 0);
+    }
+    if (span != NULL && nearest != NULL && is_of_growth(inquiry, nearest)) {
+        nearest = NULL;
     }
     found_missing(inquiry, finding, deed, nearest, NO_MESSAGE);
     finding->missing.numbers[0] = tag->offset;
@@ -149,10 +177,8 @@ bool find_wrong_tag(const Inquiry *inquiry, Finding *finding) {
     }
     Finding earliest = {0};
     for (const Difference *tag = tags->items; tag < tags->items + tags->count; tag++) {
-        size_t wrong_bits = heap_read_tag(&inquiry->heap, tag->offset) ^ tag->wanted;
-        const Access *store = last_store(inquiry, tag->offset, wrong_bits);
+        const Access *store = store_meant_for(inquiry, tag);
         const Access *astray = store == NULL ? find_astray(inquiry, tag) : NULL;
-        store = store != NULL || astray != NULL ? store : last_store(inquiry, tag->offset, 0);
         const Access *wrong = store != NULL ? store : astray;
         if (wrong != NULL && (earliest.wrong == NULL || wrong < earliest.wrong)) {
             found_store(&earliest, wrong,

@@ -104,7 +104,7 @@ static bool find_short_size(const Inquiry *inquiry, Finding *finding) {
     size_t size = inquiry->request.size;
     bool lacks_header = (store->new_word & SIZE_BITS) == size && size > SMALLEST_BLOCK;
     Message cause = CAUSE(lacks_header ? NO_ROOM_FOR_HEADER : SIZE_WORKED_OUT_TOO_SMALL);
-    bool is_nearly_enough = (store->new_word & SIZE_BITS) + WORD > size;
+    bool is_nearly_enough = (store->new_word & SIZE_BITS) > size;
     return is_nearly_enough ? found_size(inquiry, finding, store, cause)
                             : found_store(finding, store, cause);
 }

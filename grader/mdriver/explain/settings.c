@@ -29,7 +29,8 @@ static bool passes_in_a_low_heap(Judge *judge, const TraceResult *result) {
 static bool passes_most_failed_traces(Judge *narrow, const Explanations *all) {
     size_t tried = 0;
     size_t passed = 0;
-    for (size_t i = 0; i < all->count && tried < MOST_TRIES && (tried == 0 || passed > 0); i++) {
+    for (size_t i = 0; i < all->count && (tried == 0 || passed > 0);
+         i += all->count / MOST_TRIES + 1) {
         SuiteEntry entry = *all->items[i].result->entry;
         if (entry.trace.mend_count > 0) {
             continue;

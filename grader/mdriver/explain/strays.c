@@ -38,12 +38,12 @@ bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *find
     if (kind == FIELD_OUTSIDE || kind == FIELD_PAYLOAD) {
         return found_store(finding, store, diagnose_address(inquiry, store));
     }
-    if (!inquiry->is_blockinfo) {
-        return false;
-    }
-    if (store->is_copy) {
+    if (store->is_copy && inquiry->has_blocks) {
         Message cause = diagnose_address(inquiry, store);
         return cause.id != NO_MESSAGE && found_store(finding, store, cause);
+    }
+    if (!inquiry->is_blockinfo) {
+        return false;
     }
     if (kind == FIELD_NONE && diagnose_address(inquiry, store).id == SCALED_POINTER) {
         return found_store(finding, store, diagnose_address(inquiry, store));

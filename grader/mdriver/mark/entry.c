@@ -9,7 +9,8 @@ enum {
     AWKWARD_AT_START = 8,
     AWKWARD_AT_END = 16,
     AWKWARD_IF_MENDED = 32,
-    AWKWARD_IF_TINY = 64 /* A copy of one byte shows little. */
+    AWKWARD_IF_TINY = 64,     /* A copy of one byte shows little. */
+    AWKWARD_IF_GUESSED = 1024 /* It was mended by an own format, and its lists were not. */
 };
 
 void enter_case(Tour *tour, const Case *one) {
@@ -24,6 +25,9 @@ static size_t awkwardness(const Tour *tour, const Request *request, const Span *
     const Outline *outline = &tour->heap.outline;
     const Path *path = tour->here.path;
     size_t sum = path->length + (path->all_mends > 0 ? AWKWARD_IF_MENDED : 0);
+    if (format_is_own(&tour->judge->format) && path->all_mends > 0) {
+        sum += AWKWARD_IF_GUESSED;
+    }
     size_t index = subject != NULL ? (size_t)(subject - outline->spans) : outline->count;
     size_t first = index - (free_size_at(outline, index - 1) > 0 ? 1 : 0);
     size_t last = index + (free_size_at(outline, index + 1) > 0 ? 1 : 0);
@@ -79,9 +83,13 @@ static Span enter_failure(Tour *tour, const Call *call, Case *one, Nearest *near
  * and otherwise as half done. */
 static void add_unseen_step(Case *one) {
     one->due |= STEP_UNSEEN;
-    if (!one->awaits_follow_up) {
-        one->missed |= STEP_UNSEEN;
-        one->misplaced |= STEP_UNSEEN;
+    if (one->awaits_follow_up) {
+        return;
+    }
+    one->missed |= STEP_UNSEEN;
+    one->misplaced |= STEP_UNSEEN;
+    if (share_done(one->due, one->missed, one->misplaced) < 0.5) {
+        one->due = STEP_UNSEEN; /* The tags may all come after the work on the lists. */
     }
 }
 

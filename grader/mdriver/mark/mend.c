@@ -163,7 +163,8 @@ const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest) {
         return NULL;
     }
     /* A call that ends half way may leave lists broken, and own lists cannot be mended. */
-    bool can_be_kept = !is_own || call->returned;
+    bool has_result = call->result != 0 || call->request.size == 0;
+    bool can_be_kept = !is_own || (call->returned && has_result);
     const Path *path = NULL;
     if (nearest != NULL && can_be_kept) {
         path = mend_towards(tour, call, nearest->given, call->after.size, false);

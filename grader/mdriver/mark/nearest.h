@@ -60,12 +60,17 @@ size_t free_size_at(const Outline *outline, size_t index);
 /* The smallest free span of at least this size, or NULL. */
 const Span *tightest_fit(const Outline *outline, size_t size);
 
-/* The judge's own copy of a heap that has passed every check. A zeroed one is empty. */
+/* The judge's own copy of a heap that has passed every check. */
 typedef struct {
     Heap heap;
     Outline outline;
     bool has_blocks; /* If not, no format fits it, and the outline goes by the payloads. */
 } SoundHeap;
+
+/* The heap before mm_init. */
+static inline SoundHeap sound_heap_empty(const Format *format) {
+    return (SoundHeap){.heap.format = format};
+}
 
 /* Copies the replay's heap, with its last payload filled. */
 void sound_heap_take(SoundHeap *copy, Replay *replay);

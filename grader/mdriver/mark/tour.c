@@ -171,6 +171,7 @@ Tour *tour_start(Judge *judge) {
     tour->judge = judge;
     tour->runner.judge = judge;
     tour->lessons = lessons_start(judge);
+    tour->heap = sound_heap_empty(&judge->format);
     return tour;
 }
 

@@ -220,7 +220,12 @@ static bool is_unwritten(const Grading *grading, const TraceResult *result) {
 }
 
 /* For two failing situations, of which `earlier` comes first in the table. */
-static bool is_better_to_show(const SituationResult *later, const SituationResult *earlier) {
+static bool is_better_to_show(const SituationResult *later, const SituationResult *earlier,
+                              Layout layout) {
+    bool is_mended = later->entry.trace.mend_count > 0;
+    if (layout == LAYOUT_ANY && is_mended != (earlier->entry.trace.mend_count > 0)) {
+        return !is_mended;
+    }
     if (later->mark.is_doubtful != earlier->mark.is_doubtful) {
         return earlier->mark.is_doubtful;
     }
@@ -236,14 +241,14 @@ static bool is_better_to_show(const SituationResult *later, const SituationResul
 }
 
 /* Students may write the functions in any order, so one that has been begun comes first. */
-static const SituationResult *leading_situation(const SituationResults *all) {
+static const SituationResult *leading_situation(const SituationResults *all, Layout layout) {
     const SituationResult *leading = NULL;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         bool is_begun = !one->mark.is_unwritten && one->situation->function != REQUEST_REALLOC;
         if (one->shown.verdict != TRACE_FAILED || !is_begun) {
             continue;
         }
-        if (leading == NULL || is_better_to_show(one, leading)) {
+        if (leading == NULL || is_better_to_show(one, leading, layout)) {
             leading = one;
         }
     }
@@ -257,7 +262,8 @@ const TraceResult *leading_failure(const Grading *grading) {
             return all->items[i].result; /* Everything else comes after mm_init. */
         }
     }
-    const SituationResult *situation = leading_situation(&grading->found.situations);
+    const SituationResult *situation =
+        leading_situation(&grading->found.situations, grading->config.layout);
     if (situation != NULL) {
         return &situation->shown;
     }

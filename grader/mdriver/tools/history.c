@@ -1,9 +1,9 @@
 /* A step is [kind, line, size, argument, result, heap size, heads, changed, gone].
  *
  * The argument and the result are offsets, or -1. `gone` lists the offsets of blocks that no
- * longer exist. `changed` lists new and changed blocks as [offset, header], and for a free one
- * also its next, prev and boundary tag. `heads` is 0 if no list head changed. A link is an offset
- * or null, and anything that is neither an offset nor a size is a string. */
+ * longer exist. `changed` lists new and changed blocks as [offset, header], and for one with a
+ * footer also its next, prev and boundary tag. `heads` is 0 if no list head changed. A link is an
+ * offset or null, and anything that is neither an offset nor a size is a string. */
 #include "mdriver/tools/internal.h"
 
 #include <stdlib.h>
@@ -49,8 +49,8 @@ static void add_comma_unless_first(Text *out) {
 
 static void add_heads(Recorder *recorder) {
     const Heap *heap = &recorder->replay.heap;
-    size_t count =
-        smaller(smaller(recorder->replay.walk.list_count, MOST_LISTS), heap->size / WORD);
+    size_t lists = format_is_own(heap->format) ? 0 : recorder->replay.walk.list_count;
+    size_t count = smaller(smaller(lists, MOST_LISTS), heap->size / WORD);
     bool are_same = recorder->has_heads;
     for (size_t i = 0; i < count; i++) {
         size_t head = heap_read(heap, i * WORD);
@@ -75,7 +75,7 @@ static void add_block(const Recorder *recorder, const Block *block) {
     add_comma_unless_first(out);
     text_add(out, "[%zu,", block->offset);
     add_word(out, block->header);
-    if (!block_is_used(block)) {
+    if (!block_is_used(block) || recorder->replay.heap.format->tags.used_have_footers) {
         text_add(out, ",");
         add_link(recorder, block->next);
         text_add(out, ",");
@@ -128,8 +128,9 @@ static void add_step(Recorder *recorder, bool sound) {
     text_add(recorder->out, ",%ld,%ld,%zu",
              ledger->had_argument ? (long)ledger->argument.offset : -1,
              has_result ? (long)ledger->result.offset : -1, replay->heap.size);
-    if (replay->judge->config->layout == LAYOUT_BLOCKINFO) {
-        if (!sound) { /* The judge may have stopped before it read the blocks. */
+    if (replay->heap.format->kind != FORMAT_UNKNOWN) {
+        /* The check reads no own format, and may have stopped before it read the blocks. */
+        if (!sound || format_is_own(replay->heap.format)) {
             walk_heap(&replay->walk, &replay->heap, &(Failure){0});
         }
         add_heads(recorder);

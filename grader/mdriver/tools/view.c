@@ -11,7 +11,8 @@
 #include "mdriver/tools/internal.h"
 #include "mdriver/tools/tools.h"
 
-static void add_failure(Judge *judge, TraceResult *result, Json *json) {
+/* Returns the request that it is shown at: the one that did the damage. */
+static size_t add_failure(Judge *judge, TraceResult *result, Json *json) {
     Explanations all = {0};
     explanations_add(&all, result);
     explain_failures(judge, &all);
@@ -19,10 +20,14 @@ static void add_failure(Judge *judge, TraceResult *result, Json *json) {
     const Failure *failure = &result->failure;
     json_open(json, "failure", '{');
     json_string(json, "kind", failure_kind(failure));
-    json_count(json, "op", failure->op);
-    if (failure->has_block) {
-        json_count(json, "block", failure->block);
+    bool has_earlier = explanation->earlier.length > 0;
+    size_t op = has_earlier ? explanation->earlier_op : failure->op;
+    json_count(json, "op", op);
+    json_count(json, "failsAt", failure->op);
+    if (has_earlier ? explanation->has_earlier_block : failure->has_block) {
+        json_count(json, "block", has_earlier ? explanation->earlier_block : failure->block);
     }
+    json_string(json, "earlier", text_string(&explanation->earlier));
     json_string(json, "preface", text_string(&explanation->preface));
     json_string(json, "message", failure->message);
     json_open(json, "writes", '[');
@@ -34,6 +39,7 @@ static void add_failure(Judge *judge, TraceResult *result, Json *json) {
     json_string(json, "quote", text_string(&explanation->quote));
     json_string(json, "hint", hint_for(failure));
     json_close(json, '}');
+    return op;
 }
 
 static void add_usage(const TraceResult *result, Json *json) {
@@ -48,6 +54,17 @@ static void add_usage(const TraceResult *result, Json *json) {
     json_close(json, ']');
 }
 
+static void add_format(const Format *format, Json *json) {
+    json_literal(json, "hasBlocks", format->kind != FORMAT_UNKNOWN ? "true" : "false");
+    json_open(json, "format", '{');
+    json_count(json, "tagSize", format->tags.size);
+    json_count(json, "firstBlock", format->first_block);
+    json_literal(json, "hasLists", format->kind == FORMAT_BLOCKINFO ? "true" : "false");
+    json_literal(json, "hasPrecedingBit", format->tags.has_preceding_bit ? "true" : "false");
+    json_string(json, "words", format_in_words(format).text);
+    json_close(json, '}');
+}
+
 static Text page_data(const ToolJob *job) {
     TraceResult *result = job->result;
     bool failed = result->verdict == TRACE_FAILED;
@@ -56,16 +73,17 @@ static Text page_data(const ToolJob *job) {
     json_open(&json, NULL, '{');
     json_string(&json, "trace", result->entry->name);
     json_string(&json, "file", path_name(job->judge->submission->path));
-    json_literal(&json, "hasBlocks", job->judge->config->layout == LAYOUT_ANY ? "false" : "true");
+    add_format(&job->judge->format, &json);
     json_count(&json, "requests", result->entry->trace.length - 1);
-    json_count(&json, "focus", focus);
     history_record(job->judge, result, focus, &json);
     if (result->verdict == TRACE_FAILED) {
-        add_failure(job->judge, result, &json);
+        size_t shown_at = add_failure(job->judge, result, &json);
+        focus = job->has_at ? focus : shown_at;
     } else {
         json_count(&json, "peak", result->peak.request);
         add_usage(result, &json);
     }
+    json_count(&json, "focus", focus);
     json_close(&json, '}');
     return json.text;
 }

@@ -15,7 +15,7 @@ LONGEST_object := 30000
 .SECONDARY:
 fuzz: $(TARGETS:%=fuzz/%)
 
-fuzz/%: $(BUILD)/fuzz-% $(BUILD)/objects/reference.o
+fuzz/%: $(BUILD)/fuzz-% $(BUILD)/objects/reference.o $(BUILD)/objects/narrow.o
 	mkdir -p $(BUILD)/corpus/$*
 	$< $(RUN) -len_control=0 -max_len=$(or $(LONGEST_$*),600) -print_funcs=0 -artifact_prefix=$(BUILD)/$*- $(BUILD)/corpus/$* $(SEEDS_$*) \
 	    $(wildcard $(FUZZ)/found/$*) 2>$(BUILD)/$*.log || { tail -n 60 $(BUILD)/$*.log; false; }
@@ -44,3 +44,9 @@ $(BUILD)/mock-run.o: $(addprefix grader/mdriver/run/,arena.c output.c watchdog.c
 $(BUILD)/objects/reference.o: solution/mm.c $(BUILD)/settings
 	mkdir -p $(@D)
 	$(CC) -I$(HEADERS) -DMM_ALIGNMENT=8 -fno-strict-aliasing -c $< -o $@
+
+# clang can make a 32-bit object on any machine, if the file needs no header.
+$(BUILD)/objects/narrow.o: $(BUILD)/settings
+	mkdir -p $(@D)
+	echo 'int total; void add(void) { total++; } void (*hook)(void) = add;' | \
+	    $(CC) --target=i386-linux-gnu -x c -c - -o $@

@@ -43,7 +43,7 @@ static void try_damages(const Walk *sound, const Heap *heap, size_t choice) {
         Heap copy = {0};
         Walk walk = {.list_count = sound->list_count};
         heap_duplicate(&copy, heap);
-        if (damage_inflict(damage, &(DamageTarget){&copy, sound, NULL, choice})) {
+        if (damage_inflict(damage, &(DamageTarget){&copy, sound, .choice = choice})) {
             assert(!is_sound(&walk, &copy));
         }
         walk_free(&walk);
@@ -56,6 +56,7 @@ int fuzz_one(const uint8_t *data, size_t size) {
     Walk walk = {.list_count = 1 + choose_below(&choices, 4)};
     Heap heap = {.base = HEAP_ADDRESS, .alignment = WORD << choose_below(&choices, 2)};
     size_t choice = choose_below(&choices, 256);
+    Format format = format_blockinfo(walk.list_count, heap.alignment);
     if (choose_below(&choices, 2) == 0) {
         size_t bytes = choose_below(&choices, MOST_WORDS * WORD);
         heap = heap_over(&heap, allocate(bytes, 1), bytes);
@@ -64,6 +65,7 @@ int fuzz_one(const uint8_t *data, size_t size) {
         heap_duplicate(&heap, &row.heap);
         discard(&row);
     }
+    heap.format = &format;
     while (choices.size > 0) {
         size_t offset = WORD * choose_below(&choices, MOST_WORDS);
         heap_write(&heap, offset, choose_word(&choices));
@@ -71,6 +73,9 @@ int fuzz_one(const uint8_t *data, size_t size) {
     if (is_sound(&walk, &heap)) {
         try_damages(&walk, &heap, choice);
     }
+    Tags tags = {WORD >> choice % 2, (choice & 2) != 0, (choice & 4) != 0};
+    format = format_own(FORMAT_GUESSED, tags, choice / 8 * WORD + WORD - tags.size, heap.alignment);
+    tags_check(&walk, &heap, &(Ledger){0}, &(Failure){0});
     walk_free(&walk);
     heap_free_duplicate(&heap);
     return 0;

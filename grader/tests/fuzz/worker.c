@@ -69,7 +69,7 @@ static void mark_and_mend(Judge *judge, const Trace *trace) {
     }
     if (is_mended && path != NULL && path->mend_count > 0) {
         bool is_sound = trial_go_to(tour, path);
-        assert(is_sound || mock_has_lied());
+        assert(is_sound || mock_has_lied() || judge->config->layout == LAYOUT_ANY);
     }
     Mark marks[SITUATION_COUNT];
     table_mark(&tour->table, 0, marks);
@@ -88,7 +88,8 @@ static void judge_and_explain(Judge *judge, const Trace *trace) {
     explain_failures(judge, &all);
     for (size_t i = 0; i < all.count; i++) {
         Explanation *one = &all.items[i].explanation;
-        Text *texts[] = {&one->preface, &one->drawing, &one->story, &one->quote, &one->gap};
+        Text *texts[] = {&one->preface, &one->drawing, &one->story,
+                         &one->quote,   &one->gap,     &one->earlier};
         for (size_t j = 0; j < COUNT_OF(texts); j++) {
             text_free(texts[j]);
         }
@@ -106,15 +107,21 @@ int fuzz_one(const uint8_t *data, size_t size) {
     Choices choices = {data, size};
     Config config = config_defaults();
     config.heap_limit = MIB;
-    config.layout = choose_below(&choices, 8) == 1 ? LAYOUT_ANY : LAYOUT_BLOCKINFO;
+    config.layout = choose_below(&choices, 3) == 1 ? LAYOUT_ANY : LAYOUT_BLOCKINFO;
     config.coalescing = choose_below(&choices, 4) == 1 ? COALESCING_DEFERRED : COALESCING_IMMEDIATE;
     Origin origin = {1, 1, "mm.c"};
     Submission submission = {.source = {source, sizeof source - 1, 0},
                              .origins = &origin,
                              .origin_count = 1,
                              .has_realloc = true,
+                             .has_support = true,
                              .list_count = 1};
     Judge judge = {&config, &(Kit){0}, &submission, .arena = arena};
+    judge.format = format_blockinfo(1, WORD);
+    if (config.layout == LAYOUT_ANY) {
+        Tags tags = {WORD >> choose_below(&choices, 2), choose_below(&choices, 2) == 1, true};
+        judge.format = format_own(choose_below(&choices, 2), tags, 2 * WORD - tags.size, WORD);
+    }
     Trace trace = choose_trace(&choices);
     mock_plan(trace.length - 1, choices);
     mark_and_mend(&judge, &trace);

@@ -11,7 +11,9 @@ void put(Replay *replay, size_t offset, size_t word) {
 }
 
 Replay build(const int sizes[], size_t count) {
-    Replay replay = {.heap = {.base = BASE, .size = 2 * WORD, .alignment = 8},
+    static Format format;
+    format = format_blockinfo(1, 8);
+    Replay replay = {.heap = {.base = BASE, .size = 2 * WORD, .alignment = 8, .format = &format},
                      .walk.list_count = 1,
                      .ledger.live = allocate(count, sizeof(Payload))};
     for (size_t i = 0; i < count; i++) {

@@ -91,6 +91,23 @@ START_TEST(realloc_is_not_charged_for_a_crash_of_free_once_it_has_begun) {
     assert_credit(REALLOC_SMALLER, 0);
 }
 
+START_TEST(a_wrong_result_of_realloc_always_counts) {
+    Case cases[] = {failing(MALLOC_SPLIT, MOVE_STEPS, STEP_RETURN),
+                    failing(REALLOC_INTO_HOLE, MOVE_STEPS, STEP_RETURN)};
+    mark_cases(0);
+    assert_credit(REALLOC_INTO_HOLE, 2.0 / 3);
+}
+
+START_TEST(a_failed_follow_up_counts_only_if_the_other_function_is_not_seen_to_fail) {
+    Case cases[] = {failing(FREE_LAST, FREE_STEPS, STEP_TELL), passing(MALLOC_SPLIT)};
+    cases[0].is_hearsay = true;
+    mark_cases(0);
+    assert_credit(FREE_LAST, 0.5);
+    cases[1] = failing(MALLOC_SPLIT, MOVE_STEPS, STEP_TAG);
+    mark_cases(0);
+    assert_credit(FREE_LAST, 1);
+}
+
 START_TEST(a_missing_habit_costs_its_own_function_whatever_steps_were_done) {
     Case cases[] = {failing(MALLOC_EXACT_FIT, MOVE_STEPS, STEP_TELL), passing(MALLOC_GROW_EXACT),
                     passing(FREE_NO_MERGE), passing(REALLOC_SMALLER)};
@@ -127,6 +144,8 @@ void add_credit_tests(TCase *tests) {
     tcase_add_test(tests, an_unreached_situation_earns_what_its_function_does);
     tcase_add_test(tests, realloc_is_charged_once_for_the_others_steps_and_always_for_its_copy);
     tcase_add_test(tests, realloc_is_not_charged_for_a_crash_of_free_once_it_has_begun);
+    tcase_add_test(tests, a_wrong_result_of_realloc_always_counts);
+    tcase_add_test(tests, a_failed_follow_up_counts_only_if_the_other_function_is_not_seen_to_fail);
     tcase_add_test(tests, a_missing_habit_costs_its_own_function_whatever_steps_were_done);
     tcase_add_test(tests, a_function_is_unwritten_only_if_it_never_did_anything);
 }

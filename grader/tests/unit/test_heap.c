@@ -69,7 +69,7 @@ START_TEST(each_damage_of_the_exam_breaks_the_heap) {
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
     const Damage *damage = damage_at(_i);
     if (damage->layout == LAYOUT_BLOCKINFO) {
-        ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.walk, NULL, 0}));
+        ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.walk, .choice = 0}));
         const char *found = verdict(&replay, COALESCING_IMMEDIATE);
         ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damage->kind);
     }

@@ -17,7 +17,8 @@ typedef struct {
 
 static void begin(Scene *scene, Replay replay, Request request) {
     *scene = (Scene){.config = config_defaults(), .submission.list_count = 1, .replay = replay};
-    scene->judge = (Judge){.config = &scene->config, .submission = &scene->submission};
+    scene->judge = (Judge){
+        .config = &scene->config, .submission = &scene->submission, .format = *replay.heap.format};
     scene->replay.judge = &scene->judge;
     ck_assert_str_eq(verdict(&scene->replay, COALESCING_IMMEDIATE), "sound");
     sound_heap_take(&scene->before, &scene->replay);
@@ -107,6 +108,20 @@ START_TEST(a_write_one_word_off_is_misplaced) {
     end(&scene);
 }
 
+START_TEST(a_returned_header_shows_the_block_among_many_that_would_do) {
+    static const int many[] = {-96, 32, -96, 32, -96, 32, -96, 32, -96, 32};
+    size_t last = 0x8 + 4 * (96 + 32);
+    Scene scene;
+    begin(&scene, build(many, COUNT_OF(many)), calls[1].request);
+    put(&scene.replay, last, 96 | TAG_BITS);
+    put(&scene.replay, last + 96, 32 | TAG_BITS);
+    put(&scene.replay, last - (96 + 32) + NEXT_FIELD, 0);
+    scene.call.result = BASE + last;
+    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.lessons));
+    ck_assert_uint_eq(scene.nearest.given.offset, last);
+    end(&scene);
+}
+
 START_TEST(a_header_that_is_returned_still_shows_the_block) {
     Scene scene;
     begin(&scene, build(sample, COUNT_OF(sample)), calls[1].request);
@@ -163,6 +178,7 @@ void add_nearest_tests(TCase *tests) {
     add_table_test(tests, the_steps_that_are_left_out_are_those_that_are_missed, calls);
     tcase_add_test(tests, a_merge_that_is_left_out_is_one_step);
     tcase_add_test(tests, a_write_one_word_off_is_misplaced);
+    tcase_add_test(tests, a_returned_header_shows_the_block_among_many_that_would_do);
     tcase_add_test(tests, a_header_that_is_returned_still_shows_the_block);
     tcase_add_test(tests, whatever_a_call_leaves_its_differences_make_it_sound);
 }

@@ -33,6 +33,7 @@ function describeCall({kind, size, argument, result}) {
 class Heap {
     constructor(data) {
         this.first = data.first;
+        this.format = data.format;
         this.steps = data.steps.map(readStep);
         this.blocks = new Map();
         this.payloads = new Map(data.payloads.map(

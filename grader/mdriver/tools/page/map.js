@@ -7,22 +7,32 @@ const BOX = {width: 115, height: 54, across: 120, down: 88, top: 30};
 const MAP_ROWS = 4;
 
 function blockBox(block, heap) {
-    const payload = heap.payloads.get(block.offset + 8);
+    const {tagSize, hasLists, hasPrecedingBit} = heap.format;
+    const payload = heap.payloads.get(block.offset + tagSize);
     const preceding = block.precedingUsed ? "used" : "free";
-    const isMarker = block.size === 0 && block.offset + 8 === heap.step.heapSize;
+    const isMarker = block.size === 0 && block.offset + tagSize === heap.step.heapSize;
     const possible = block.size <= heap.step.heapSize;
     const state = block.used ? "used" : "free";
     const details = [`header        ${hex(block.header)}`, `size          ${block.size}`,
-        `this block    ${state}`, `preceding     ${preceding}`];
+        `this block    ${state}`];
+    if (hasPrecedingBit) {
+        details.push(`preceding     ${preceding}`);
+    }
     if (payload) {
         details.push(`payload       ${payload.size} bytes` +
             (payload.request ? `, from request ${payload.request}` : ""));
     }
-    if (!block.used && possible) {
+    const hasFooter = block.footer !== undefined && possible && !isMarker;
+    if (hasFooter && !hasLists) {
+        details.push(`footer        ${hex(block.footer)}`);
+    } else if (hasFooter) {
         details.push(`next          ${hex(block.next)}`, `prev          ${hex(block.prev)}`,
             `boundary tag  ${hex(block.footer)}`);
     }
-    return {offset: block.offset, details, note: `preceding ${preceding}`,
+    const footerNote = block.footer === block.header ? "footer agrees" : "footer differs";
+    const otherNote = hasFooter ? footerNote : "";
+    return {offset: block.offset, details,
+        note: hasPrecedingBit ? `preceding ${preceding}` : otherNote,
         style: isMarker ? "marker" : state,
         main: isMarker ? "end marker" : possible ? `${state} ${block.size}` : "bad header",
         next: block.used ? null : block.next};
@@ -51,6 +61,12 @@ function payloadBoxes(heap) {
 function boxesOf(heap, hasBlocks) {
     if (!hasBlocks) {
         return payloadBoxes(heap);
+    }
+    if (!heap.format.hasLists) {
+        const {firstBlock} = heap.format;
+        return [{offset: 0, style: "head", main: `start ${firstBlock}`, note: "",
+            details: [`${firstBlock} bytes before the first block`]},
+        ...Heap.inOrder(heap.blocks)];
     }
     const {heads} = heap.step;
     const single = heads.length === 1;

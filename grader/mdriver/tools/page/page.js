@@ -106,17 +106,24 @@ function listWrite({file, line, offset, field, change, wrong}) {
 }
 
 function fillInText() {
-    const whole = heap.first === 0 && heap.last === (failure ? failure.op : data.requests);
+    const whole = heap.first === 0 && heap.last === (failure ? failure.failsAt : data.requests);
     document.title = part("title").textContent = `${data.file} on ${data.trace}` +
         (whole ? "" : `, requests ${heap.first} to ${heap.last} (choose others with AT=)`);
     part("legend").textContent = "Not to scale. A thick edge marks what this request changed. " +
-        (data.hasBlocks ? "Striped blocks are free, and arrows are next links. " : "") +
-        "Point at a box for details.";
+        (data.hasBlocks ? "Striped blocks are free. " : "") +
+        (data.format.hasLists ? "Arrows are next links. " : "") +
+        `Point at a box for details. ${data.format.words}`;
     part("jump").textContent = failure ? "Jump to the failure" : "Jump to the peak";
     part("jump").disabled = landmark < heap.first || landmark > heap.last;
     if (failure) {
         part("failure").querySelector("h2").textContent = `✗ This request fails: ${failure.kind}`;
         ["preface", "message", "story", "quote"].forEach(id => part(id).textContent = failure[id]);
+        if (failure.earlier) {
+            part("failure").querySelector("h2").textContent =
+                `✗ This request does the damage, and request ${failure.failsAt} fails`;
+            part("message").textContent =
+                `${failure.earlier} In request ${failure.failsAt}: ${failure.message}`;
+        }
         part("hint").textContent = failure.hint && "Likely cause: " + failure.hint;
         failure.writes.forEach(listWrite);
         return;
