@@ -18,8 +18,8 @@ NAME = "malloclab-handout"
 DOCKERFILE = ".devcontainer/Dockerfile"
 STUDENT_FILES = ["mm.c", "Makefile", "README.md", "PRIMER.md", "WORKSHEET.md", ".gitignore",
                  DOCKERFILE, ".devcontainer/devcontainer.json"]
-STUDENT_PAGES = ["config", "failures", "mmsim", "programs", "recipes", "results", "scoring",
-                 "situations", "tools", "traces"]
+STUDENT_PAGES = ["config", "failures", "layouts", "mmsim", "programs", "recipes", "results",
+                 "scoring", "situations", "tools", "traces"]
 
 
 def write_rubric() -> None:

@@ -16,7 +16,8 @@ typedef struct {
     size_t tag_size;
     size_t good_headers, odd_headers; /* before the payloads that were returned */
     bool saw_marker, saw_footer, saw_preceding_bit, saw_no_room_for_footer;
-    size_t first_block; /* SIZE_MAX until it is known */
+    bool starts_without_bit; /* in the free block that mm_init makes */
+    size_t first_block;      /* SIZE_MAX until it is known */
 } Clues;
 
 static size_t read_tag_of(const Heap *heap, size_t offset, size_t tag_size) {
@@ -49,20 +50,23 @@ static void note_tag_size(Clues *clues, const Replay *replay) {
     }
 }
 
-static void note_block(Clues *clues, const Heap *heap, const Payload *payload) {
+/* Returns whether the payload has what could be a header. */
+static bool note_block(Clues *clues, const Heap *heap, const Payload *payload) {
     size_t tag_size = clues->tag_size;
     if (!could_be_header(heap, payload, tag_size)) {
         clues->odd_headers++;
-        return;
+        return false;
     }
     size_t block = payload->offset - tag_size;
     size_t header = read_tag_of(heap, block, tag_size);
     size_t size = size_in_tag(header);
     clues->good_headers++;
-    clues->saw_preceding_bit |= (header & PRECEDING_USED_BIT) != 0;
     clues->saw_no_room_for_footer |= size < payload->size + 2 * tag_size;
     size_t footer = read_tag_of(heap, block + size - tag_size, tag_size);
     clues->saw_footer |= size_in_tag(footer) == size && (footer & USED_BIT) != 0;
+    /* In a footer too, the bit may only be part of a size that was not rounded up. */
+    clues->saw_preceding_bit |= (header & PRECEDING_USED_BIT) != 0 && footer != header;
+    return true;
 }
 
 static bool starts_free_block(const Heap *heap, size_t offset, size_t tag_size) {
@@ -93,8 +97,7 @@ static void note_heap(Clues *clues, const Replay *replay) {
         return;
     }
     size_t end = heap->size - tag_size;
-    if (ledger->has_result) {
-        note_block(clues, heap, &ledger->result);
+    if (ledger->has_result && note_block(clues, heap, &ledger->result)) {
         end = ledger->result.offset - tag_size;
     }
     if (ends_in_marker(heap, tag_size)) {
@@ -104,7 +107,9 @@ static void note_heap(Clues *clues, const Replay *replay) {
     }
     size_t first = find_first_block(heap, end, tag_size);
     if (ledger->last == 0 && first < end) {
-        clues->saw_preceding_bit |= (read_tag_of(heap, first, tag_size) & PRECEDING_USED_BIT) != 0;
+        bool has_bit = (read_tag_of(heap, first, tag_size) & PRECEDING_USED_BIT) != 0;
+        clues->saw_preceding_bit |= has_bit;
+        clues->starts_without_bit = !has_bit;
     }
     if (ledger->last <= 1 && (first + tag_size) % heap->alignment == 0) {
         clues->first_block = smaller(clues->first_block, first);
@@ -132,10 +137,11 @@ static void gather_clues(Clues *clues, Judge *judge) {
 }
 
 static Tags tags_from(const Clues *clues) {
+    bool has_bit = clues->saw_preceding_bit && !clues->starts_without_bit;
     /* A heap that has neither could not merge with a preceding block. */
-    bool needs_footers = !clues->saw_preceding_bit && !clues->saw_no_room_for_footer;
+    bool needs_footers = !has_bit && !clues->saw_no_room_for_footer;
     bool has_footers = clues->saw_footer || needs_footers;
-    return (Tags){clues->tag_size, has_footers, clues->saw_preceding_bit || !has_footers};
+    return (Tags){clues->tag_size, has_footers, has_bit || !has_footers};
 }
 
 Format format_find(Judge *judge) {

@@ -233,11 +233,10 @@ static void tell_of_earlier_request(const Inquiry *inquiry, Explanation *out) {
     if (lead->kind == LEAD_BROKEN_TAGS) {
         text_add(&out->earlier, "%s", inquiry->failure.message);
     } else {
-        static const MessageId results[] = {[LEAD_STILL_LISTED] = LEFT_A_LINK,
-                                            [LEAD_NOT_LISTED] = LEFT_NO_LINK,
-                                            [LEAD_LINKS_DISAGREE] = LEFT_LINKS_APART,
-                                            [LEAD_WRONG_LINK] = WROTE_A_LINK,
-                                            [LEAD_TINY_BLOCK] = MADE_A_TINY_BLOCK};
+        static const MessageId results[] = {
+            [LEAD_STILL_LISTED] = LEFT_A_LINK,        [LEAD_NOT_LISTED] = LEFT_NO_LINK,
+            [LEAD_LINKS_DISAGREE] = LEFT_LINKS_APART, [LEAD_LEFT_JUNK] = LEFT_JUNK,
+            [LEAD_WRONG_LINK] = WROTE_A_LINK,         [LEAD_TINY_BLOCK] = MADE_A_TINY_BLOCK};
         message_write(&out->earlier, CAUSE(results[lead->kind], {lead->block}),
                       &(Names){inquiry->function, .source = ""});
     }

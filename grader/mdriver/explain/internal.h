@@ -32,6 +32,7 @@ typedef enum {
     LEAD_NOT_LISTED,     /* the block became a free block, but its link was not set */
     LEAD_WRONG_LINK,     /* the link was given a value that leads to no free block */
     LEAD_LINKS_DISAGREE, /* the block's link leads to one whose link does not lead back */
+    LEAD_LEFT_JUNK,      /* mm_init did not write the word at `link` */
     LEAD_TINY_BLOCK      /* the block has no room for links */
 } LeadKind;
 

@@ -104,7 +104,8 @@ static Lead lead_from_lists(const Inquiry *inquiry, const TraceResult *result) {
 Lead lead_from_links(const Inquiry *inquiry, const TraceResult *result) {
     Lead trip = find_trip(inquiry);
     bool is_about_lists = trip.kind != LEAD_NONE || inquiry->failure.fault == FAULT_HANG;
-    if (is_about_lists && trip.kind != LEAD_TINY_BLOCK && inquiry->has_blocks) {
+    bool is_settled = trip.kind == LEAD_TINY_BLOCK || trip.kind == LEAD_LEFT_JUNK;
+    if (is_about_lists && !is_settled && inquiry->has_blocks) {
         Lead lead = lead_from_lists(inquiry, result);
         if (lead.kind != LEAD_NONE) {
             return lead;

@@ -39,6 +39,7 @@ static const char *const wordings[] = {
     [LEFT_NO_LINK] = "It made the free block at heap+0x%zx. A link of that block leads nowhere.",
     [LEFT_LINKS_APART] =
         "After it, a link of the free block at heap+0x%zx led to a block that did not link back.",
+    [LEFT_JUNK] = "It left junk in the word at heap+0x%zx, which was read later.",
     [WROTE_A_LINK] = "It wrote the link at heap+0x%zx, which leads to no free block.",
     [MADE_A_TINY_BLOCK] = "It made the block at heap+0x%zx. When that block was freed, its links "
                           "did not fit into it.",
@@ -276,6 +277,8 @@ static const char *const wordings[] = {
     [LINK_LEFT_BEHIND] = "a link still leads to the block at heap+0x%zx. Either unlinking missed "
                          "it, or the block's own links were already wrong.",
     [FREE_BUT_NOT_LISTED] = "a free block was made, but it got no links.",
+    [LISTED_AGAIN] =
+        "the block now links to itself, as happens when it is put on a list that it is still on.",
     [NEEDS_LINK_BACK] = "when one block on a list links to another, that one must link back.",
     [READ_BEFORE_WRITTEN] =
         "line %zu reads that word, but nothing has written it. Fresh memory holds junk, not zeros.",

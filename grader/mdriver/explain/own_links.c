@@ -65,6 +65,13 @@ static bool find_disagreement(const Inquiry *inquiry, Finding *finding) {
     const Lead *lead = &inquiry->lead;
     const Access *there = last_store(inquiry, lead->link, 0);
     const Access *back = last_store(inquiry, lead->link_back, 0);
+    bool links_to_itself = lead->link_back - lead->block < inquiry->tag_size + LINK_BYTES;
+    if (links_to_itself && find_unlinking(inquiry, lead->block) != NULL) {
+        return find_still_listed(inquiry, finding);
+    }
+    if (links_to_itself && there != NULL) {
+        return found_store(finding, there, CAUSE(LISTED_AGAIN));
+    }
     if (there != NULL && back != NULL) {
         return found_store(finding, there > back ? there : back, CAUSE(NEEDS_LINK_BACK));
     }
@@ -99,6 +106,11 @@ bool find_what_led_here(const Inquiry *inquiry, Finding *finding) {
     if (lead->kind == LEAD_WRONG_LINK) {
         const Access *store = last_store(inquiry, lead->link, 0);
         return store != NULL && found_store(finding, store, CAUSE(LINK_TO_NO_FREE_BLOCK));
+    }
+    if (lead->kind == LEAD_LEFT_JUNK) {
+        found_missing(inquiry, finding, DID_NOT_WRITE_WORD, NULL, READ_JUNK);
+        finding->missing.numbers[0] = lead->link;
+        return true;
     }
     if (lead->kind == LEAD_TINY_BLOCK) {
         const Access *store = store_that_made(inquiry, lead->block);

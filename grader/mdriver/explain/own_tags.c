@@ -96,6 +96,17 @@ static bool is_tag_place(const Inquiry *inquiry, size_t offset) {
                         : offset == span->offset || offset + inquiry->tag_size == span_end(span);
 }
 
+static bool has_taken_a_block(const Inquiry *inquiry, size_t time) {
+    FOR_EACH_STORE(store, inquiry) {
+        bool says_used = (store->new_word & USED_BIT) != 0 && size_stored(inquiry, store) > 0;
+        bool is_new = ((store->old_word ^ store->new_word) & ~PRECEDING_USED_BIT) != 0;
+        if (store->time < time && says_used && is_new && store->new_word < inquiry->heap.size) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* It marks the heap's new space as one free block, as growing does. */
 static bool is_of_growth(const Inquiry *inquiry, const Access *store) {
     size_t end = store->heap_size - inquiry->tag_size;
@@ -104,7 +115,8 @@ static bool is_of_growth(const Inquiry *inquiry, const Access *store) {
     size_t growth = store->heap_size - inquiry->before.heap_size;
     bool is_at_the_end = offset + size == end || offset + inquiry->tag_size == end;
     bool is_free = (store->new_word & USED_BIT) == 0;
-    return growth > 0 && size >= growth && is_at_the_end && is_free;
+    return growth > 0 && size >= growth && is_at_the_end && is_free &&
+           !has_taken_a_block(inquiry, store->time);
 }
 
 /* A store of the value that this tag lacks, to a place where no tag belongs. */

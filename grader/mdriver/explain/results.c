@@ -39,7 +39,9 @@ bool find_no_result(const Inquiry *inquiry, Finding *finding) {
 }
 
 static bool found_idle_call(const Inquiry *inquiry, Finding *finding) {
-    bool has_looked = inquiry->trail.load_count > 0;
+    /* An own layout may keep its lists' heads in variables. */
+    bool has_read_a_variable = !inquiry->is_blockinfo && inquiry->trail.last_access.size > 0;
+    bool has_looked = inquiry->trail.load_count > 0 || has_read_a_variable;
     MessageId cause = has_looked ? RETURNS_WITHOUT_CHANGE : RETURNS_WITHOUT_LOOKING;
     if (!traced_function_can_write(inquiry->function)) {
         cause = NOT_WRITTEN_YET;
@@ -117,7 +119,8 @@ static bool has_made_its_block(const Inquiry *inquiry) {
 
 bool find_bad_result(const Inquiry *inquiry, Finding *finding) {
     const Failure *failure = &inquiry->failure;
-    bool is_idle = inquiry->trail.store_count == 0;
+    bool is_idle =
+        inquiry->trail.store_count == 0 && inquiry->heap.size == inquiry->before.heap_size;
     bool gave_up = failure->fault == FAULT_NULL_RESULT ||
                    (failure->fault == FAULT_LEAK && inquiry->request.kind == REQUEST_FREE);
     if (is_idle && gave_up) {

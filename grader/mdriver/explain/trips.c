@@ -5,6 +5,9 @@
 /* The furthest that a field lies from the address in a link. */
 #define LINK_REACH 32
 
+/* A heap of this size after mm_init holds only records. */
+#define SMALL_START 256
+
 static bool is_near(uintptr_t address, uintptr_t link) {
     return address - link + WORD < LINK_REACH + WORD;
 }
@@ -76,6 +79,12 @@ static Lead weigh_link(const Inquiry *inquiry, size_t load_index) {
     return is_right ? (Lead){0} : (Lead){LEAD_STILL_LISTED, NOWHERE, block, .link = offset};
 }
 
+/* An allocator without lists never writes there. */
+static bool has_had_links(const Inquiry *inquiry, const Block *payload) {
+    return earlier_writer(inquiry, payload->offset) != NULL &&
+           earlier_writer(inquiry, payload->offset + WRITER_BYTES) != NULL;
+}
+
 /* The live payload whose first bytes this access took for links, or NULL. */
 static const Block *payload_taken_for_links(const Inquiry *inquiry, const Access *access) {
     size_t offset = offset_of(inquiry, access);
@@ -86,17 +95,17 @@ static const Block *payload_taken_for_links(const Inquiry *inquiry, const Access
     /* If the request has already changed that block's header, it took the block for another. */
     const Access *header = last_store(inquiry, payload->offset - inquiry->tag_size, 0);
     bool is_untouched = header == NULL || header->time >= access->time;
-    return offset - payload->offset < LINK_BYTES && is_untouched ? payload : NULL;
+    bool is_in_links = offset - payload->offset < LINK_BYTES && has_had_links(inquiry, payload);
+    return is_in_links && is_untouched ? payload : NULL;
 }
 
-/* Without lists, that would be the search's fault. So the block must have had links written. */
 static const Block *payload_handed_out_again(const Inquiry *inquiry) {
-    bool is_overlap = inquiry->failure.fault == FAULT_OVERLAP;
-    const Block *payload = is_overlap ? block_starting(&inquiry->payloads, inquiry->result) : NULL;
-    bool has_had_links = payload != NULL && earlier_writer(inquiry, payload->offset) != NULL &&
-                         earlier_writer(inquiry, payload->offset + WRITER_BYTES) != NULL;
+    const Block *payload = block_starting(&inquiry->payloads, inquiry->result);
+    if (inquiry->failure.fault != FAULT_OVERLAP || payload == NULL) {
+        return NULL;
+    }
     bool is_marked = last_store(inquiry, inquiry->result - inquiry->tag_size, 0) != NULL;
-    return has_had_links && (is_marked || !inquiry->has_blocks) ? payload : NULL;
+    return has_had_links(inquiry, payload) && (is_marked || !inquiry->has_blocks) ? payload : NULL;
 }
 
 /* A list's head may be a static variable, which is not traced. Then only the block shows. */
@@ -139,8 +148,28 @@ static Lead lead_from_tiny_block(const Inquiry *inquiry) {
     return (Lead){0};
 }
 
+/* The request reads junk before the first block, where only mm_init writes. Where no format fits,
+ * that is all of a small heap on which nothing else has run. */
+static Lead lead_from_junk(const Inquiry *inquiry) {
+    size_t end = inquiry->heap.format->first_block;
+    if (inquiry->op == inquiry->heap_began + 1 && inquiry->before.heap_size <= SMALL_START) {
+        end = inquiry->before.count <= 1 ? inquiry->before.heap_size : end;
+    }
+    for (size_t i = 0; inquiry->op > inquiry->heap_began && load_at(inquiry, i) != NULL; i++) {
+        size_t offset = offset_of(inquiry, load_at(inquiry, i));
+        /* A format with the preceding bit never needs a footer before the first block. */
+        const Format *format = inquiry->heap.format;
+        bool is_needless =
+            format->tags.has_preceding_bit && offset + format->tags.size == format->first_block;
+        if (offset < end && !is_needless && is_junk_tag(load_at(inquiry, i)->old_word)) {
+            return (Lead){LEAD_LEFT_JUNK, inquiry->heap_began, offset, .link = offset};
+        }
+    }
+    return (Lead){0};
+}
+
 Lead find_trip(const Inquiry *inquiry) {
-    Lead lead = {0};
+    Lead lead = lead_from_junk(inquiry);
     for (size_t i = 0; inquiry->has_blocks && lead.kind == LEAD_NONE && load_at(inquiry, i) != NULL;
          i++) {
         lead = weigh_link(inquiry, i);
@@ -148,5 +177,8 @@ Lead find_trip(const Inquiry *inquiry) {
     if (inquiry->has_blocks && lead.kind == LEAD_NONE) {
         lead = lead_from_tiny_block(inquiry);
     }
-    return lead.kind != LEAD_NONE ? lead : lead_from_payload(inquiry);
+    if (lead.kind == LEAD_NONE) {
+        lead = lead_from_payload(inquiry);
+    }
+    return lead;
 }

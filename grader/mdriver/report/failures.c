@@ -229,15 +229,23 @@ static bool is_better_to_show(const SituationResult *later, const SituationResul
     if (later->mark.is_doubtful != earlier->mark.is_doubtful) {
         return earlier->mark.is_doubtful;
     }
-    if (later->situation->function != earlier->situation->function) {
+    bool is_same_function = later->situation->function == earlier->situation->function;
+    if (layout == LAYOUT_ANY && !is_same_function) {
+        /* Growing the heap often runs the code of mm_free too, which shows its faults more plainly.
+         */
+        ptrdiff_t id = earlier->situation - situations;
+        return id >= MALLOC_GROW_EXACT && id <= MALLOC_GROW_MERGE;
+    }
+    if (!is_same_function) {
         return false;
     }
     bool has_line = later->shown.failure.source.line != 0;
     if (has_line != (earlier->shown.failure.source.line != 0)) {
         return has_line;
     }
-    /* It fails more than twice as often. */
-    return later->mark.failed * earlier->mark.cases > 2 * earlier->mark.failed * later->mark.cases;
+    bool fails_twice_as_often =
+        later->mark.failed * earlier->mark.cases > 2 * earlier->mark.failed * later->mark.cases;
+    return layout == LAYOUT_BLOCKINFO && fails_twice_as_often;
 }
 
 /* Students may write the functions in any order, so one that has been begun comes first. */
