@@ -4,7 +4,8 @@ import shutil
 
 import pytest
 
-from kit import COMPILERS, REFERENCE, ROOT, at_start_of, at_top, changed, in_the_sweep, line_of, make
+from kit import (COMPILERS, REFERENCE, ROOT, at_start_of, at_top, changed, in_the_sweep, line_of,
+                 make)
 from own_slips import OWN_ALLOCATORS
 from test_designs import unpacked_handout
 
@@ -21,7 +22,8 @@ def test_a_file_that_assumes_32_bits_passes_with_them_and_is_told_so_without(des
     assert desk.check(LINKS_4_APART, "--config", CLASSIC).verdict == "pass"
     for layout in ["any", "blockinfo"]:
         out = desk.check(LINKS_4_APART, "--layout", layout).out
-        assert out[out.index("\nFAIL  "):].split("\n\n")[1].startswith("  This file assumes 32 bits")
+        below_the_heading = out[out.index("\nFAIL  "):].split("\n\n")[1]
+        assert below_the_heading.startswith("  This file assumes 32 bits")
 
 
 def test_a_file_that_fails_either_way_is_not_told_so(desk):

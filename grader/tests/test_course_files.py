@@ -74,7 +74,9 @@ def test_the_mm_h_beside_a_file_counts_only_where_the_course_says_so(desk):
 
 def test_penn_states_names_are_known_unless_the_file_has_its_own(desk):
     source = IMPLICIT.replace("mem_sbrk", "mm_sbrk").replace("memcpy(", "mm_memcpy(")
+    source = changed(("AT(words) = 0 | 1;", "mem_write(words, 1, TAG);"),
+                     ("(AT(p) & 1)", "(mem_read(p, TAG) & 1)"), source=source)
     assert desk.check(source, "--layout", "any", trace=ONE_TRACE).verdict == "pass"
-    own = source.replace("static char *start;", "static char *start;\n"
-                         "static void mm_memcpy(char *to, char *from, int n) { memmove(to, from, n); }")
+    own = source.replace("static char *start;", """static char *start;
+static void mm_memcpy(char *to, char *from, int n) { memmove(to, from, n); }""")
     assert desk.check(own, "--layout", "any", trace=ONE_TRACE).verdict == "pass"

@@ -29,7 +29,7 @@ NO_FOOTER = ("        AT(END(RIGHT(b))) = (len - want) | 0;\n", "")
 SLIPS = {
     "a missing footer": ("implicit", [NO_FOOTER], "AT(TOP(RIGHT(b))) = (len - want)",
                          "did not write the footer"),
-    "a helper of one line": ("explicit", [("put_header(after, len - want,", "put_header(after, len,")],
+    "a helper of one line": ("explicit", [("header(after, len - want,", "header(after, len,")],
                              "put_header(after, len, false)", "the heap has only"),
     "the preceding bit": ("segregated", [("    HEAD(b + len) &= ~LOWER_TAKEN;\n", "")],
                           "HEAD(b) = len | LOWER_TAKEN;", "did not change bit 1"),
@@ -112,8 +112,8 @@ def test_without_a_format_a_link_is_followed_back(desk):
 
 
 def test_a_habit_that_only_small_blocks_show_is_not_missing(desk):
-    graded = desk.check(own("segregated", ("if (SPAN(b) >= want)",
-                                           "if (SPAN(b) >= want && SPAN(b) < 100000)")), *OTHER_KITS)
+    source = own("segregated", ("if (SPAN(b) >= want)", "if (SPAN(b) >= want && SPAN(b) < 100000)"))
+    graded = desk.check(source, *OTHER_KITS)
     assert graded.result["never"] == [] and graded.verdict == "pass"
 
 

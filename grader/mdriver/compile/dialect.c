@@ -27,6 +27,10 @@ static const struct {
     {"mm_pagesize", "size_t mm_pagesize(void) __asm__(\"mem_pagesize\");"},
     {"mm_memcpy", "void *mm_memcpy(void *, const void *, size_t) __asm__(\"memcpy\");"},
     {"mm_memset", "void *mm_memset(void *, int, size_t) __asm__(\"memset\");"},
+    {"mem_read", "static inline uint64_t mem_read(const void *at, size_t n) { uint64_t value = 0; "
+                 "__builtin_memcpy(&value, at, n); return value; }"},
+    {"mem_write", "static inline void mem_write(void *at, uint64_t value, size_t n) { "
+                  "__builtin_memcpy(at, &value, n); }"},
 };
 
 /* A file may have something of its own by such a name. */

@@ -51,10 +51,13 @@ static bool keeps_no_state(const char *name) {
         " sprintf strlen strcmp bzero assert_fail abort exit errno_location getpagesize"
         " GLOBAL_OFFSET_TABLE_ popcountdi2 popcountsi2 ctzdi2 udivdi3 umoddi3 log log2 pow sqrt"
         " ceil floor ";
+    if (*name == '\0' || starts_with(name, "mem")) {
+        return true;
+    }
     char *word = format(" %s ", plain_name(name));
     bool is_listed = strstr(stateless, word) != NULL;
     free(word);
-    return *name == '\0' || starts_with(name, "mem") || is_listed;
+    return is_listed;
 }
 
 bool uses_libc_state(const Object *object) {

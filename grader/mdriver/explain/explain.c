@@ -60,15 +60,17 @@ static void note_last_write(const Inquiry *inquiry, const Failure *failure, Expl
     const Writer *writer = earlier_writer(inquiry, failure->suspects[0]);
     const Access *store = last_store(inquiry, failure->suspects[0], 0);
     Chain chain = {0};
+    size_t op = inquiry->op;
     if (store != NULL) {
         chain = store->chain;
     } else if (writer != NULL) {
         chain.returns[0] = writer->return_address;
+        op = writer->request;
     }
     Calls calls = symbols_calls(inquiry->symbols, &chain);
     if (failure->suspect_count > 0 && calls.count > 0) {
         out->last_write = calls.places[0];
-        out->last_write_op = store != NULL ? inquiry->op : writer->request;
+        out->last_write_op = op;
     }
 }
 

@@ -155,7 +155,7 @@ static bool found_missing_tag(const Inquiry *inquiry, const Difference *tag, Fin
     size_t wrong_bits = heap_read_tag(&inquiry->heap, tag->offset) ^ tag->wanted;
     const Access *nearest = NULL;
     MessageId deed = span == NULL ? DID_NOT_END_HEAP : DID_NOT_WRITE_OWN_HEADER;
-    if (!is_own_header(inquiry, tag)) {
+    if (span != NULL && span->offset != tag->offset) {
         deed = DID_NOT_WRITE_FOOTER;
         nearest = last_store(inquiry, span->offset, 0);
     } else if (wrong_bits == PRECEDING_USED_BIT) {

@@ -32,11 +32,9 @@ static void print_heading(const Grading *grading, const TraceResult *result) {
     print_label(COLOUR_RED, "FAIL");
     if (failure->op == 0) {
         printf("  %s, before the first request: %s", entry->name, failure->call);
-    } else if (result->tested_call != 0) {
-        printf("  %s, request %zu: %s", entry->name, failure->op, failure->call);
-    } else if (situation_of(grading, result) != NULL) {
+    } else if (situation_of(grading, result) != NULL && result->tested_call == 0) {
         printf("  %s: %s", entry->name, failure->call);
-    } else if (is_recipe(entry->path)) {
+    } else if (is_recipe(entry->path) || result->tested_call != 0) {
         /* Its lines are not in any file. */
         printf("  %s, request %zu: %s", entry->name, failure->op, failure->call);
     } else {

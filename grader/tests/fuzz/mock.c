@@ -41,7 +41,7 @@ bool mock_has_lied(void) {
 
 static void open_to(size_t size) {
     size_t end = round_up(size, heap_step());
-    memset(heap.base + heap.open_size, JUNK_BYTE, end - heap.open_size);
+    memset((char *)heap.base + heap.open_size, JUNK_BYTE, end - heap.open_size);
     heap.open_size = end;
 }
 
@@ -100,8 +100,8 @@ static void touch(Trail *trail, Choices *choices, uintptr_t address, size_t word
                      .heap_size = heap.size,
                      .time = trail->store_count};
     if (offset < heap.open_size && heap.open_size - offset >= WORD) {
-        memcpy(&access.old_word, heap.base + offset, WORD);
-        memcpy(heap.base + offset, is_store ? &word : &access.old_word, WORD);
+        memcpy(&access.old_word, (char *)heap.base + offset, WORD);
+        memcpy((char *)heap.base + offset, is_store ? &word : &access.old_word, WORD);
     }
     if (choose_below(choices, 16) == 1) {
         access.is_copy = true;
@@ -174,7 +174,7 @@ static bool misbehave(Worker *worker, const Request *request, Choices *choices, 
     Mailbox *mailbox = worker->arena->mailbox;
     Trail *trail = memset(&mailbox->trail, 0, offsetof(Trail, stores));
     size_t old_size = request->kind == REQUEST_INIT ? 0 : heap.size;
-    memcpy(before, heap.base, old_size);
+    memcpy(before, (char *)heap.base, old_size);
     *result = choose_value(choices, call_reference(request));
     if (choose_below(choices, 16) == 1) {
         resize(heap.size + choose_below(choices, 256));
@@ -203,7 +203,7 @@ static void mend(const Trace *trace, uintptr_t *result) {
             *result = (uintptr_t)heap.base + one->value;
         } else if (one->kind != MEND_SKIP) {
             assert(one->offset + WORD <= heap.size);
-            memcpy(heap.base + one->offset, &word, WORD);
+            memcpy((char *)heap.base + one->offset, &word, WORD);
         }
     }
 }
@@ -253,7 +253,7 @@ static void run_case(Worker *worker, Choices *choices) {
         one->result = call_reference(&one->request);
     }
     one->heap_size = heap.size;
-    memcpy(batch->copies, heap.base, heap.size);
+    memcpy(batch->copies, (char *)heap.base, heap.size);
 }
 
 bool worker_order(Worker *worker, Order order, size_t until) {
@@ -279,7 +279,8 @@ bool worker_order(Worker *worker, Order order, size_t until) {
 
 void worker_reuse(Worker *worker, const Job *job) {
     worker->job = *job;
-    heap = (HeapState){(char *)worker->arena->heap, .limit = SAVED_BYTES / 2, .open_to = open_to};
+    heap =
+        (HeapState){(uintptr_t)worker->arena->heap, .limit = SAVED_BYTES / 2, .open_to = open_to};
     mem_state = &heap;
     memset(pointers, 0, sizeof pointers);
     done = next_mend = unfilled.size = 0;
