@@ -110,7 +110,8 @@ int fuzz_one(const uint8_t *data, size_t size) {
     config.layout = choose_below(&choices, 3) == 1 ? LAYOUT_ANY : LAYOUT_BLOCKINFO;
     config.coalescing = choose_below(&choices, 4) == 1 ? COALESCING_DEFERRED : COALESCING_IMMEDIATE;
     Origin origin = {1, 1, "mm.c"};
-    Submission submission = {.source = {source, sizeof source - 1, 0},
+    Submission submission = {.path = "mm.c",
+                             .source = {source, sizeof source - 1, 0},
                              .origins = &origin,
                              .origin_count = 1,
                              .has_realloc = true,
