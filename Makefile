@@ -2,12 +2,14 @@
 
 DEFAULT_MM := solution/mm.c
 CLEAN := malloclab-*.tar.gz malloclab-*.zip autograde.tar autograde-Makefile
-PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE LATE SCALE OVERWRITE SIMILAR ALLOW_UNSAFE STUDENTS
+PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE LATE SCALE OVERWRITE SIMILAR ALLOW_UNSAFE \
+    STUDENT STUDENTS
 ALSO_KNOWN := PYTHON SYSTEM_PYTHON PYTEST_FLAGS SECONDS TARGET PREFIX DESTDIR
 PYTHON ?= python3
 MMLAB = exec $(PYTHON) grader/mmlab/launcher.py
 
-.PHONY: all help handout skeleton compare sample-class gradescope autolab prairielearn install dist
+.PHONY: all help regrade handout skeleton compare sample-class gradescope autolab prairielearn \
+    install dist
 all: programs
 
 include grader/commands.mk
@@ -23,6 +25,7 @@ A class:
   make grade SUBMISSIONS=download.zip OUT=folder
                             also GRADEBOOK= COLUMN= SCALE= OVERWRITE=1 DUE= LATE=
                             SIMILAR=1 CONFIG= SEED_FILE=
+  make regrade OUT=folder STUDENT=id     say whether that grade holds
   make sample-class OUT=folder       make up a class to practise on
   make doctor               say which guards work on this machine
 To ship, each with OUT= and CONFIG=:
@@ -47,14 +50,23 @@ option = $${ARG_$(1):+"--$(2)=$$ARG_$(1)"}
 switch = $$(case $$ARG_$(1) in '' | 0 | no) ;; *) echo --$(2) ;; esac)
 SHIPPING = $(call option,OUT,out) $(call option,CONFIG,config)
 
-define grade_class
-@[ -n "$$ARG_OUT" ] || { echo "error: say where the grades go, as in OUT=graded" >&2; exit 2; }; \
+# $(call on_class,COMMAND)
+define on_class
+@[ -n "$$ARG_OUT" ] || { echo "error: name the folder of grades, as in OUT=graded" >&2; exit 2; }; \
 set --; for path in $$ARG_TRACES; do set -- "$$@" "--traces=$$path"; done; \
-$(MMLAB) grade "$$@" $(SHIPPING) $(call option,SEED_FILE,seed-file) $(call option,LAYOUT,layout) \
+$(MMLAB) $(1) "$$@" $(SHIPPING) $(call option,SEED_FILE,seed-file) $(call option,LAYOUT,layout)
+endef
+
+define grade_class
+$(call on_class,grade) \
     $(call option,GRADEBOOK,gradebook) $(call option,COLUMN,column) $(call option,DUE,due) \
     $(call option,LATE,late) $(call option,SCALE,scale) $(call switch,OVERWRITE,overwrite) \
     $(call switch,SIMILAR,similar) $(call switch,ALLOW_UNSAFE,allow-unsafe) -- "$$ARG_SUBMISSIONS"
 endef
+
+regrade: programs
+	@[ -n "$$ARG_STUDENT" ] || { echo "error: say whose grade, as in STUDENT=1004" >&2; exit 2; }
+	$(call on_class,regrade) -- "$$ARG_STUDENT"
 
 handout: programs
 	@$(MMLAB) handout $(SHIPPING)

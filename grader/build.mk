@@ -87,6 +87,11 @@ $(BUILD)/mdriver: $(JUDGE) $(call folders,mdriver)
 $(BUILD)/mmtrace: $(INPUT) $(call folders,mmtrace host)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
+# Only staff and autograders choose among files, so a handout lacks this.
+programs: $(if $(wildcard grader/mmchoose),$(BUILD)/mmchoose)
+$(BUILD)/mmchoose: $(INPUT) $(call folders,mmchoose)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+
 $(BUILD)/mmsim: $(INPUT) $(call folders,mmsim)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 

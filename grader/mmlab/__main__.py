@@ -14,17 +14,25 @@ from .grading import Order, grade_class
 from .handout import build_handout, write_rubric
 from .kit import CONFIG, Course
 from .pack import Tree
+from .regrade import regrade
 from .sample import sample_class
+from .settings import Given
 from .skeleton import write_skeleton
 
 
-def course_of(arguments: argparse.Namespace) -> Course:
+def seed_of(arguments: argparse.Namespace) -> bytes | None:
     seed = os.environb.get(b"MM_SEED") or None
     if arguments.seed_file and seed:
         raise Problem("give the seed directly or in a file, not both")
-    return Course(arguments.config.absolute(), getattr(arguments, "layout", None),
-                  [path.absolute() for path in getattr(arguments, "traces", [])],
-                  arguments.seed_file.read_bytes() if arguments.seed_file else seed)
+    return arguments.seed_file.read_bytes() if arguments.seed_file else seed
+
+
+def course_of(arguments: argparse.Namespace) -> Course:
+    return Course(arguments.config.absolute(), seed=seed_of(arguments))
+
+
+def given_in(arguments: argparse.Namespace) -> Given:
+    return Given(arguments.config, arguments.layout, arguments.traces, seed_of(arguments))
 
 
 def write_all(out: Path, files: Tree) -> bool:
@@ -36,10 +44,12 @@ def write_all(out: Path, files: Tree) -> bool:
 
 def run(arguments: argparse.Namespace) -> bool:
     if arguments.command == "grade":
-        return grade_class(course_of(arguments), Order(
+        return grade_class(given_in(arguments), Order(
             arguments.submissions, arguments.out, arguments.gradebook, arguments.column,
             arguments.due, arguments.late, arguments.scale, arguments.overwrite, arguments.similar,
             arguments.allow_unsafe))
+    if arguments.command == "regrade":
+        return regrade(given_in(arguments), arguments.out, arguments.student)
     if arguments.command == "handout":
         return write_all(arguments.out, build_handout(Course(arguments.config.absolute())))
     if arguments.command == "compare":
@@ -68,23 +78,26 @@ def command_line() -> argparse.ArgumentParser:
             command.add_argument("--out", type=Path, default=Path("."), metavar="FOLDER")
         if "config" in options:
             command.add_argument("--config", type=Path, default=CONFIG, metavar="FILE")
+        if "class" in options:  # The folder remembers those that are left off.
+            command.add_argument("--out", type=Path, required=True, metavar="FOLDER")
+            command.add_argument("--config", metavar="FILE")
+            command.add_argument("--layout", help="blockinfo or any")
+            command.add_argument("--traces", action="append", default=[], metavar="PATH")
         if "seed" in options:
             command.add_argument("--seed-file", type=Path, metavar="FILE", help="or set MM_SEED")
         return command
 
-    grade = add("grade", "grade a whole class", "config", "seed")
+    grade = add("grade", "grade a whole class", "class", "seed")
     grade.add_argument("submissions", type=Path, help="a platform's download, or a folder")
-    grade.add_argument("--out", type=Path, required=True, metavar="FOLDER")
-    grade.add_argument("--layout", help="blockinfo or any")
-    grade.add_argument("--traces", type=Path, action="append", default=[], metavar="PATH")
     grade.add_argument("--gradebook", type=Path, metavar="FILE", help="an export to fill in")
     grade.add_argument("--column", metavar="TITLE", help="the gradebook's column for this lab")
-    grade.add_argument("--due", metavar="TIME", help="flag what came after this")
+    grade.add_argument("--due", metavar="TIME", help="such as '2027-03-14 23:59 Europe/Berlin'")
     grade.add_argument("--late", metavar="POLICY", help="such as '10%% a day, cap 50%%'")
     grade.add_argument("--scale", choices=["0", "1", "none"], help="to the column's maximum")
     grade.add_argument("--overwrite", action="store_true", help="replace grades that staff entered")
     grade.add_argument("--similar", action="store_true", help="list pairs that look alike")
     grade.add_argument("--allow-unsafe", action="store_true", help="go on if a guard is missing")
+    add("regrade", "say whether a stored grade holds", "class", "seed").add_argument("student")
     add("handout", "build the archives that students get", "out", "config")
     for platform in PLATFORMS:
         add(platform, "build an autograder for this platform", "out", "config", "seed")

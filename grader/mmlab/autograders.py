@@ -1,11 +1,11 @@
 """Builds an autograder for each platform, from the scripts in platforms/ and the grader."""
 from __future__ import annotations
 
-import hashlib
 from pathlib import Path
 
 from . import pack
-from .kit import SKELETON, Course
+from .edition import skeleton_of
+from .kit import ROOT, Course, Json
 from .sheet import detect_encoding
 from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
 
@@ -17,9 +17,10 @@ def script(name: str) -> bytes:
     return (SCRIPTS / name).read_bytes()
 
 
-def chooser() -> pack.Tree:
-    skeleton = hashlib.sha256(b"".join(SKELETON.read_bytes().split())).hexdigest()
-    return {"choose.sh": script("choose.sh"), "skeleton.sum": skeleton.encode()}
+def chooser(description: Json) -> pack.Tree:
+    sources = {f"grader/mmchoose/{path.name}": path.read_bytes()
+               for path in ROOT.glob("grader/mmchoose/*.[ch]")}
+    return {**sources, "skeleton": skeleton_of(description)}
 
 
 def plain_seed(saved: bytes) -> bytes:
@@ -31,7 +32,8 @@ def plain_seed(saved: bytes) -> bytes:
 def build_autograder(platform: str, course: Course) -> pack.Tree:
     """Returns the files to upload."""
     description = course.describe()
-    kit = {**grader_tree(course, description), **chooser(), "autograde.sh": script("autograde.sh")}
+    kit = {**grader_tree(course, description), **chooser(description),
+           "autograde.sh": script("autograde.sh")}
     refuse_leaks(kit)
     reference = reference_of(course, description)
     run = course.run(str(reference))

@@ -11,8 +11,7 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from .choice import REALLOC_FILE
-from .feedback import heading, printable
+from .feedback import printable
 from .files import write_atomically
 from .handins import Lockers, digest_of, put_sources, sources_in
 from .kit import Course, Json, kit_digest
@@ -77,13 +76,9 @@ class ClassRun:
                 "traces": []}
 
     def grade(self, folder: Path, *words: str) -> tuple[Json, str]:
-        file = REALLOC_FILE if (folder / REALLOC_FILE).exists() else "mm.c"
-        run = self.course.run("--feedback", f"--require-guards={','.join(self.guards)}", *words,
-                              file, cwd=folder)
-        try:
-            result = json.loads(run.result)
-        except ValueError:
-            result = self.ungraded("error", "error", f"mdriver ended with status {run.status}")
+        result, run = self.course.grade(folder, f"--require-guards={','.join(self.guards)}", *words)
+        result = result or self.ungraded("error", "error",
+                                         f"mdriver ended with status {run.status}")
         return result, run.output if result["verdict"] != "error" else \
             "The grader failed, through no fault of this file.\n"
 
@@ -114,12 +109,12 @@ class ClassRun:
             self.ungraded("rejected", "compile", words), f"Nothing could be graded: {words}.\n")
         sources = sources_in(folders[counted.name]) if folders else {}
         row.take(result)
+        row.report, row.is_skeleton = report, counted.is_skeleton
         row.digest, row.key = digest_of(sources), result.get("class_run_key", "")
         if counted.is_unclear and not counted.file:
             row.score, row.parts = None, {}
         folder = self.lockers.folder(row.student)
         put_sources(folder, sources)
-        write_atomically(folder / "feedback.txt", (heading(row) + report).encode(errors="replace"))
         write_result(folder, result)  # It goes last: it is what marks a student as done.
 
     def time_in_full(self, rows: list[Row]) -> None:

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import importlib
-import contextlib
 import re
 import sys
 from collections import Counter, defaultdict
@@ -12,8 +11,10 @@ from os.path import commonprefix
 from typing import Any, Callable, Optional
 
 from .archive import MIB, SUFFIXES, Entry
-from .choice import MM_C
 from .errors import Problem
+from .times import read_time, wall_clock
+
+PLAIN = "plain folders"
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,9 @@ CANVAS_TEXT = re.compile(r"(.*?)_(?:(LATE|late)_)?(\d+)_()((?:text|link)\.html)"
 MOODLE = re.compile(r"(.*?)(?:_(\d+))?_assignsubmission_[a-z]+_?(.*)")
 # The word for "attempt" is in the course's language.
 BLACKBOARD = re.compile(r"(.+)_[^\W\d_]+_(\d{4}(?:-\d\d){5})(?:_(.+)|\.txt)")
-BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (?:(\S+) - )??((?:(?! - ).)+?) ?- "
-                         r"([^-]*\d{4}[^-]*?)(?: - (.+))?")
-BRIGHTSPACE_TIMES = [f"{date} {time}" for date in ("%b %d %Y", "%B %d %Y", "%d %b %Y", "%d %B %Y")
-                     for time in ("%I:%M %p", "%H:%M")]
+# The ids, the name with any fields before it, the time, and perhaps the file's own name.
+BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) ?- ((?=[^-]*\d{4})(?:(?! - ).)*\d\D+\d(?:(?! - ).)*)"
+                         r"(?: - (.+))?")
 AUTOLAB = re.compile(r"(.+@.+?)_(\d+)_(.+)")
 
 
@@ -98,23 +98,23 @@ def read_moodle(top: str, entries: list[Entry]) -> Handin | None:
     return Handin([Student(match[2] or match[1], match[1])], contents(entries, match[3]))
 
 
-def dated(student: Student, entries: list[Entry], text: str, forms: list[str]) -> Handin:
+def dated(student: Student, entries: list[Entry], when: str) -> Handin:
     """Attempts whose times cannot be read count as one, so that two files get a look by hand."""
-    for form in forms:
-        with contextlib.suppress(ValueError):
-            time = datetime.strptime(text, form)
-            return Handin([student], entries, time.timestamp(), time)
-    return Handin([student], entries)
+    time = read_time(when)
+    if time is None:
+        return Handin([student], entries)
+    return Handin([student], entries, time.timestamp(), wall_clock(time))
 
 
 def read_brightspace(top: str, entries: list[Entry]) -> Handin | None:
     match = BRIGHTSPACE.fullmatch(top)
     if not match:
         return None
-    when = re.sub(r"(\d\d?)[:_]?(\d\d)( [AP]M)?$", r"\1:\2\3", re.sub(r"[.,]", "", match[4]))
-    student = Student(match[1], match[3], (match[2],) if match[2] else ())
-    return dated(student, contents(entries, match[5]),
-                 when.replace("Sept ", "Sep "), BRIGHTSPACE_TIMES)
+    *fields, name = match[2].split(" - ")
+    ids = [field for field in fields if " " not in field] + re.findall(r"\S*\d\S*", name)
+    student = Student(match[1], re.sub(r" ?\S*\d\S*", "", name).strip() or name, tuple(ids))
+    when = re.sub(r" (\d\d?)[:_]?(\d\d)( ?[AP]M)?$", r" \1:\2\3", match[3], flags=re.I)
+    return dated(student, contents(entries, match[4]), when if ":" in when else "")
 
 
 def ids_in(email: str) -> tuple[str, ...]:
@@ -150,7 +150,7 @@ def blackboard_reader(tops: dict[str, list[Entry]]) -> Reader:
             return None
         username = match[1][len(title) + 1:] if title else match[1].rpartition("_")[2]
         return dated(known.get(match[1], Student(username)), contents(entries, match[3]),
-                     match[2], ["%Y-%m-%d-%H-%M-%S"])
+                     f"{match[2][:10]} {match[2][11:].replace('-', ':')}")
     return read
 
 
@@ -225,7 +225,7 @@ def recognise(tops: dict[str, list[Entry]]) -> tuple[str, Reader]:
         fits = {top for top in tops if read(top, tops[top])}
         if fits and len(fits) >= sum(bool(read_plain(t, tops[t])) for t in tops if t not in fits):
             return platform, read
-    return "plain folders", read_plain
+    return PLAIN, read_plain
 
 
 def unwrapped(entries: list[Entry]) -> dict[str, list[Entry]]:
@@ -234,7 +234,7 @@ def unwrapped(entries: list[Entry]) -> dict[str, list[Entry]]:
     proper = [top for top in tops if read_plain(top, tops[top])]
     if len(proper) == 1 and recognise(dict(tops))[1] is read_plain:
         inside = contents(tops[proper[0]], None)
-        if inside and not any(MM_C.fullmatch(name) for name in by_top(inside)):
+        if inside and not any(re.match(r"mm\b.*\.c", name, re.I) for name in by_top(inside)):
             inner = unwrapped(inside)
             if "submission_metadata.yml" in inner or len(inner) > 1 \
                     or recognise(dict(inner))[1] is not read_plain:

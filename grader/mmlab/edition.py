@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 
 from .errors import Problem
-from .kit import Json
+from .kit import SKELETON, Json
 
 CONDITION = re.compile(r"(.*?) ?<!-- if (not )?(\w+)(?:: (.*))? -->\n")
 RUBRIC = re.compile(r"(?<=<!-- rubric -->\n).*(?=<!-- end of rubric -->\n)", re.S)
@@ -70,3 +70,8 @@ def for_32_bits(dockerfile: str) -> str:
     """Only x86-64 runs 32-bit allocators, so other machines have to emulate it."""
     recipe = re.sub(r"(?m)^#.*\n", "", dockerfile).replace(" gcc ", " gcc gcc-multilib ")
     return recipe.replace("FROM ", "FROM --platform=linux/amd64 ")
+
+
+def skeleton_of(description: Json) -> bytes:
+    """The mm.c that this course hands out."""
+    return source_for(SKELETON.read_text(encoding="utf-8"), description).encode()

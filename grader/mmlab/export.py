@@ -1,24 +1,27 @@
 """The gradebook as an LMS exports it: which column is which, and what each line says."""
 from __future__ import annotations
 
+import hashlib
 import re
 from collections import Counter
 from pathlib import Path
 
 from .errors import Problem
 from .sheet import Line, Sheet, plain_id
+from .worksheet import translated
 
 # In the order in which they are trusted.
 ID_COLUMNS = ["id", "identifier", "username", "orgdefinedid", "sis user id", "sis login id", "sid",
               "student id", "id number", "email", "email address"]
 NAME_COLUMNS = ["student", "name", "full name", "first name", "last name", "surname"]
+CANVAS_PLACES = ["integration id", "root account", "section"]
 
 # A grade's column in Canvas, Blackboard, Brightspace, and Moodle or a sheet of one's own.
 GRADE_COLUMN = re.compile(r".*\(\d+\)|(?!(weighted )?total\b).*\| ?\d+|.* points grade\b.*|"
                           r"grade|score", re.I)
+BLACKBOARD_COLUMN = re.compile(r".*\[.*\] ?\| ?\d+")
 NO_STUDENT = re.compile(r"|points possible|student, test", re.I)
 PARTICIPANT = re.compile(r"\D+?(\d+)")
-FEEDBACK_TITLE = re.compile(r"feedback|[ck]omm?ent|rétroaction|retroaliment", re.I)
 
 
 def value_of(cell: str) -> float | None:
@@ -28,40 +31,26 @@ def value_of(cell: str) -> float | None:
 class Export:
     def __init__(self, path: Path, platform: str) -> None:
         self.name, self.platform = path.name, platform
-        self.sheet = Sheet(self.name, path.read_bytes())
+        raw = path.read_bytes()
+        self.sheet = Sheet(self.name, raw)
+        # Staff can change a grade back, so a later export may have the same bytes.
+        self.identity = f"{self.name} {path.stat().st_mtime_ns} {hashlib.sha256(raw).hexdigest()}"
         lines = [line for line in self.sheet.lines if any(line.values())]
         is_worksheet = platform == "Moodle" and len(lines) > 1 and all(
             PARTICIPANT.fullmatch(line.value(0)) for line in lines[1:])
         starts = [0] if is_worksheet else [at for at, line in enumerate(lines) if any(
-            title.casefold() in ID_COLUMNS for title in line.values())]
+            title.casefold() in ID_COLUMNS or BLACKBOARD_COLUMN.fullmatch(title)
+            for title in line.values())]
         if not starts:
             raise Problem(f"{self.name} has no column of ids, such as ID, Identifier, Username or "
                           "OrgDefinedId. Export it again, with one of those")
         self.titles, self.body = lines[starts[0]].values(), lines[starts[0] + 1:]
         self.meanings = [title.casefold() for title in self.titles]
         if is_worksheet and "grade" not in self.meanings:
-            self.translate_worksheet()
-
-    def translate_worksheet(self) -> None:
-        """Moodle's titles are in the user's language, but its columns are always in one order."""
-        constant = [at for at in range(2, len(self.titles))
-                    if len({line.value(at) for line in self.body}) == 1
-                    and re.fullmatch(r"\d+[.,]\d+", self.body[0].value(at))]
-        self.meanings[0] = "identifier"
-        if not constant:
-            return
-        most = constant[1] if constant[1:2] == [constant[0] + 1] else constant[0]
-        self.meanings[most - 1:most + 1] = ["grade", "maximum grade"]
-        before = most - 2
-        if re.match(r"gr[uo]{1,2}p", self.meanings[before]):
-            self.meanings[before] = "group"
-            before -= 1
-        if before > 0:
-            self.meanings[before] = "status"
-        if before > 1:
-            self.meanings[1] = "full name"
-        if FEEDBACK_TITLE.search(self.titles[-1]):
-            self.meanings[-1] = "feedback comments"
+            self.meanings = translated(self.meanings, self.body)
+        elif not self.columns(*ID_COLUMNS):  # Blackboard's, in another language
+            self.meanings[:3] = ["last name", "first name", "username"]
+        self.header, self.decimal_mark = lines[starts[0]], "," if self.uses_decimal_comma() else "."
 
     def columns(self, *meanings: str) -> list[int]:
         return [at for meaning in meanings
@@ -116,9 +105,20 @@ class Export:
         return marks[","] > marks["."] if marks else self.sheet.delimiter == ";"
 
     def stated_maximum(self, column: int) -> float | None:
-        in_title = re.search(r"(?:Total Pts|MaxPoints): ?([\d.,]+)", self.titles[column])
+        in_title = re.search(r"(?:\[[^]:]*|MaxPoints): ?([\d.,]+)", self.titles[column])
         stated = [in_title[1]] if in_title else []
         stated += [line.value(column) for line in self.body
                    if line.value(0).casefold() == "points possible"]
         stated += [self.cell(line, "maximum grade") for line in self.body]
         return next(filter(None, map(value_of, stated)), None)
+
+    def for_import(self, column: int) -> bytes:
+        """Without the LMS's other grades, which an import would set back to what they were."""
+        others = [at for at in self.grade_columns() if self.meanings[at] not in ("grade", "score")]
+        if re.fullmatch(r".*\(\d+\)", self.titles[column]) and self.columns("student"):
+            kept = self.columns(*ID_COLUMNS, *NAME_COLUMNS, *CANVAS_PLACES)
+            others = [at for at in range(len(self.titles)) if at not in kept]
+        for line in [self.header, *self.body]:
+            line.cells = [cell for at, cell in enumerate(line.cells)
+                          if at == column or at not in others]
+        return self.sheet.to_bytes()

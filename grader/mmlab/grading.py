@@ -1,10 +1,8 @@
 """make grade SUBMISSIONS=...: from a download to the files that staff need."""
 from __future__ import annotations
 
-import contextlib
 import fcntl
-import json
-import shutil
+import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,21 +12,24 @@ from .adjustments import read_decisions, template
 from .archive import list_download
 from .classrun import ClassRun
 from .downloads import Download, Student, sort_by_student
+from .edition import skeleton_of
 from .errors import Problem
 from .export import Export
-from .feedback import feedback_zip, printable
+from .feedback import feedback_text, feedback_zip, printable
 from .files import write_atomically
 from .gradebook import Gradebook
-from .handins import Lockers, rows_of_version_1
-from .kit import Course, Json
-from .late import parse_deadline, parse_policy
-from .matching import find_groups
+from .handins import BY_HAND, NEVER_SAY_WHEN, Lockers
+from .kit import Json
+from .late import parse_policy
+from .matching import doubt_identity, find_groups
 from .outcome import Case
 from .record import Record
-from .roster import cases_of
+from .roster import cases_of, set_times
 from .rows import Row, grades_csv
+from .settings import (Given, describe_zone, recall_course, recall_due, refuse_a_doubtful_zone,
+                       refuse_lost_decisions)
 from .similarity import require_sim, similar_pairs
-from .summary import summary_page, verdict_counts
+from .summary import in_need, summary_page, verdict_counts
 
 REMARKS_SHOWN = 20
 STUDENTS_SHOWN = 6
@@ -62,17 +63,7 @@ def lock(out: Path) -> IO[bytes]:
     return file
 
 
-def refuse_forgotten_seed(out: Path, public: Json) -> None:
-    """Grades on the public workloads would replace the real ones."""
-    for path in out.glob("students/*/result.json"):
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            if json.loads(path.read_bytes())["provenance"]["seed_fingerprint"] != \
-                    public["provenance"]["seed_fingerprint"]:
-                raise Problem(f"{out} was graded with a secret seed, and none was given now. Give "
-                              "it again, or give the seed 'public' to grade it all without one")
-
-
-def refuse_bad_order(course: Course, description: Json, order: Order) -> None:
+def refuse_bad_order(description: Json, order: Order) -> None:
     out = order.out
     missing = description["provenance"]["guards_missing"]
     if missing and not order.allow_unsafe:
@@ -85,39 +76,19 @@ def refuse_bad_order(course: Course, description: Json, order: Order) -> None:
         raise Problem("OUT must be another folder than SUBMISSIONS")
     if order.gradebook and order.gradebook.resolve() == (out / "grades.csv").resolve():
         raise Problem(f"{order.gradebook} would be overwritten; give it another name")
-    if course.seed is None:
-        refuse_forgotten_seed(out, description)
 
 
-def platform_of(lockers: Lockers, download: Download) -> str:
-    """A few files that came by email do not change where the class's grades go."""
-    counts = Counter(locker.platform for locker in lockers.by_id.values()
-                     if locker.platform not in ("", "plain folders"))
-    return counts.most_common(1)[0][0] if counts and download.platform == "plain folders" \
-        else download.platform
-
-
-def remarks_on_the_run(cases: list[Case], lockers: Lockers, download: Download) -> list[str]:
+def remarks_on_the_run(cases: list[Case], lockers: Lockers, platform: str) -> list[str]:
     remarks = [f"Not named like ID.c, and so not used: by-hand/{path.name}"
                for path in sorted(lockers.out.glob("by-hand/[!.]*"))
                if path not in lockers.by_hand.values()]
     unguarded = Counter(guard for case in cases for guard in case.row.guards_missing)
     remarks += [f"The {guard} guard was missing for {count} of the students."
                 for guard, count in unguarded.items()]
-    untimed = sum(not (case.time_of(case.latest()) or case.listed_late_by) for case in cases)
-    if untimed and (cases[0].due or cases[0].policy) and download.platform != "Canvas":
-        remarks.append(f"For {untimed} of the students, DUE and LATE cannot be applied: nothing "
-                       "says when they handed in. See 'submitted' in adjustments.csv.")
+    if cases[0].policy and platform in NEVER_SAY_WHEN:
+        remarks.append("DUE and LATE cannot be applied to this download, which has no times. A "
+                       "student is on time unless they have 'submitted' in adjustments.csv.")
     return remarks
-
-
-def remove_stale(order: Order, lockers: Lockers, gone: set[str], written: list[Path]) -> None:
-    """`gone` has those who had a row in the last run, and have none now."""
-    for path in order.out.glob("*-filled.*"):
-        if path not in written and not (order.gradebook and path.samefile(order.gradebook)):
-            path.unlink()
-    for student in gone:
-        shutil.rmtree(lockers.folder(Student(student)), ignore_errors=True)
 
 
 def report(rows: list[Row], run: ClassRun, remarks: list[str], written: list[Path]) -> None:
@@ -129,9 +100,9 @@ def report(rows: list[Row], run: ClassRun, remarks: list[str], written: list[Pat
         say(f"  ... and {len(remarks) - REMARKS_SHOWN} more, in summary.html")
     for path in written:
         say(f"Wrote {path}")
-    flagged = [row for row in rows if row.notes or row.late]
+    flagged = in_need(rows)
     say(f"Students who need a look by hand, as summary.html lists them: {len(flagged)}")
-    for row in sorted(flagged, key=lambda row: row.final is not None)[:STUDENTS_SHOWN]:
+    for row in flagged[:STUDENTS_SHOWN]:
         say(f"  {row.student.id}: {'; '.join([row.lateness] * row.late + row.notes)}")
     errors = [row for row in rows if row.verdict == "error"]
     if errors:
@@ -139,73 +110,117 @@ def report(rows: list[Row], run: ClassRun, remarks: list[str], written: list[Pat
             "Run the same command again to retry them.")
 
 
-def prepare(order: Order, download: Download, lockers: Lockers,
-            record: Record) -> tuple[list[Case], Gradebook | None]:
-    due, late = record.setting("DUE", order.due), record.setting("LATE", order.late)
-    policy = parse_policy(late) if late else None
-    export = Export(order.gradebook, platform_of(lockers, download)) if order.gradebook else None
-    lockers.take(download, find_groups(export, download) if export else {})
-    cases = cases_of(lockers, read_decisions(order.out / "adjustments.csv"),
-                     parse_deadline(due) if due else None, policy)
-    if policy and not due and any(case.time_of(case.latest()) for case in cases):
-        raise Problem("LATE needs DUE, as in DUE='2027-03-14 23:59'")
-    if export is None:
-        return cases, None
-    gradebook = Gradebook(export, record.setting("COLUMN", order.column),
-                          [case.row for case in cases], record.written)
+def read_gradebook(export: Export, column: str | None, cases: list[Case], lockers: Lockers,
+                   record: Record) -> Gradebook:
+    gradebook = Gradebook(export, column, [case.row for case in cases],
+                          record.age_of(export.identity))
     for case in cases:
-        case.listed_time, case.listed_late_by = gradebook.facts_about(case.row)
-    return cases, gradebook
+        in_hand = [*case.locker.attempts, lockers.downloaded.get(case.locker.student.id)]
+        from_moodle = [one for one in in_hand if one and one.platform == "Moodle"]
+        if from_moodle:
+            gradebook.date(case.row, case.locker, from_moodle[-1])
+    return gradebook
 
 
-def grade_class(course: Course, order: Order) -> bool:
-    """Returns whether the grader worked for everyone. Bad input is refused before any grading."""
-    out, description = order.out, course.describe()
-    refuse_bad_order(course, description, order)
-    download = sort_by_student(list_download(order.submissions, out.resolve()))
+def prepare(order: Order, description: Json, lockers: Lockers,
+            record: Record) -> tuple[list[Case], Gradebook | None, Download]:
+    """Takes in the download, and all that staff supplied."""
+    due, late = recall_due(order.due, record), record.setting("LATE", order.late)
+    policy = parse_policy(late) if late else None
+    column, scale = record.setting("COLUMN", order.column), record.setting("SCALE", order.scale)
+    decisions = read_decisions(order.out / "adjustments.csv")
+    refuse_lost_decisions(record, [name for name, held in [("adjustments.csv", decisions),
+                                                           (BY_HAND, lockers.by_hand)] if held])
+    download = sort_by_student(list_download(order.submissions, order.out.resolve()))
     count = len(download.handins)
-    say(f"Found {count} student{'s' * (count != 1)} ({download.platform})."
-        + (" The seed is the public one." if course.seed is None else ""))
+    say(f"Found {count} student{'s' * (count != 1)} ({download.platform}).")
+    export = Export(order.gradebook, lockers.platform(download)) if order.gradebook else None
+    lacks_worksheet = download.platform == "Moodle" and not (export or record.exports)
+    if policy and lacks_worksheet and any(one.written for one in record.listings.values()):
+        raise Problem("the penalties so far came from Moodle's worksheet, so give it as GRADEBOOK")
+    with tempfile.NamedTemporaryFile(buffering=0) as skeleton:
+        skeleton.write(skeleton_of(description))
+        lockers.take(download, find_groups(export, download) if export else {}, Path(skeleton.name))
 
+    cases = cases_of(lockers, decisions, policy, record)
+    for case in cases:
+        case.row.scale = None if scale is None else scale == "1"
+        case.row.max_score = description["max_score"]
+    gradebook = read_gradebook(export, column, cases, lockers, record) if export else None
+    for case in cases:
+        doubt_identity(case.row)
+        set_times(case, due, record)
+    if due:
+        refuse_a_doubtful_zone(record, lockers)
+    elif policy and any(time.known() for case in cases for time in case.times.values()):
+        raise Problem("LATE needs DUE, as in DUE='2027-03-14 23:59'")
+    say(describe_zone(record, due))
+    return cases, gradebook, download
+
+
+def fill_gradebook(order: Order, gradebook: Gradebook | None, rows: list[Row],
+                   written: dict[Path, bytes]) -> list[str]:
+    """Adds the filled copy to `written`, and returns remarks."""
+    remarks = []
+    if gradebook and order.gradebook and not gradebook.why_useless():
+        remarks = gradebook.fill(order.overwrite)
+        name = f"{order.gradebook.stem}-filled{order.gradebook.suffix}"
+        written[order.out / name] = gradebook.export.for_import(gradebook.column)
+    behind = [row.student.id for row in rows if row.listing.written and not row.listing.staff_grade
+              and row.scaled_final not in (None, row.listing.written[-1])]
+    if behind:
+        remarks.append("No filled gradebook has the new grade of these, so run again with their "
+                       f"GRADEBOOK: {', '.join(behind)}")
+    return remarks
+
+
+def grade_class(given: Given, order: Order) -> bool:
+    """Returns whether the grader worked for everyone. Bad input is refused before any grading."""
+    out, record = order.out, Record(order.out)
+    course, description = recall_course(given, record)
+    refuse_bad_order(description, order)
     with lock(out):
-        old_rows = rows_of_version_1(out)
-        lockers, record = Lockers(out), Record(out, old_rows)
-        lockers.adopt(old_rows)
-        cases, gradebook = prepare(order, download, lockers, record)
-        rows = [case.row for case in cases]
-        scale = record.setting("SCALE", order.scale)
-        if record.settings:
-            say("Using " + ", ".join(f"{key}='{text}'" for key, text in record.settings.items()))
+        lockers = Lockers(out)
+        lockers.adopt(record.old_rows)
+        cases, gradebook, download = prepare(order, description, lockers, record)
+        settings = [f"{key}='{text}'" for key, text in record.settings.items() if text != "none"]
+        say("Using " + ", ".join([*settings, "the public seed" if course.seed is None else
+                                  f"the seed with the hash {record.basis['seed_fingerprint']}"]))
+        lockers.save()
+        record.save()
         run = ClassRun(course, description, lockers)
         run.run(cases)
 
-        platform = platform_of(lockers, download)
-        returned, remarks = feedback_zip(rows, platform, out / "students")
-        if platform == "Moodle" and gradebook is None:
+        rows, platform = [case.row for case in cases], lockers.platform(download)
+        written: dict[Path, bytes] = {}
+        remarks = fill_gradebook(order, gradebook, rows, written)
+        written[out / "grades.csv"] = grades_csv(rows, description)
+        written[out / "feedback.zip"], on_feedback = feedback_zip(rows, platform)
+        remarks += on_feedback + download.remarks + remarks_on_the_run(cases, lockers, platform)
+        if platform == "Moodle" and not record.exports:
             remarks.append("If these are groups, give GRADEBOOK before you upload feedback.zip.")
-        remarks += download.remarks + remarks_on_the_run(cases, lockers, download)
-        written = {out / "grades.csv": grades_csv(rows, description),
-                   out / "feedback.zip": returned}
-        failure = gradebook.why_useless() if gradebook else None
-        if gradebook and order.gradebook and not failure:
-            remarks[:0] = gradebook.fill(None if scale is None else scale == "1", order.overwrite)
-            name = f"{order.gradebook.stem}-filled{order.gradebook.suffix}"
-            written[out / name] = gradebook.export.sheet.to_bytes()
         pairs = similar_pairs(rows, out / "students") if order.similar else None
         if pairs is not None:
             remarks.append(f"Pairs that look alike, as summary.html lists them: {len(pairs)}")
-        changes = record.changes(rows)
+        changes = list(filter(None, (row.change_since(record.students.get(row.student.id, {}))
+                                     for row in rows)))
         written[out / "summary.html"] = summary_page(rows, changes, remarks, pairs)
         if not (out / "adjustments.csv").exists():
             written[out / "adjustments.csv"] = template([row.student for row in rows])
-        (out / "by-hand").mkdir(exist_ok=True)
-        gone = set(record.students) - {row.student.id for row in rows}
-        remove_stale(order, lockers, gone - set(lockers.by_id), list(written))
-        record.save(rows)
+
+        (out / BY_HAND).mkdir(exist_ok=True)
+        facts = {row.student.id: row.facts() for row in rows}
+        for gone in record.students.keys() - facts.keys() - lockers.by_id.keys():
+            lockers.remove(Student(gone))
+        record.students = facts
+        record.save()
+        for row in rows:
+            write_atomically(lockers.folder(row.student) / "feedback.txt", feedback_text(row))
         for path, contents in written.items():
             write_atomically(path, contents)
 
     report(rows, run, changes + remarks, [*written, out / "students"])
+    failure = gradebook.why_useless() if gradebook else None
     if failure:
         raise Problem(failure)
     return all(row.verdict != "error" for row in rows)

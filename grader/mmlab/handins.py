@@ -2,21 +2,24 @@
 so that a second download adds to the first."""
 from __future__ import annotations
 
-import csv
+import contextlib
 import hashlib
 import json
 import re
 import shutil
+from collections import Counter
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from .choice import NoCode, Unclear, choose, is_sibling
-from .downloads import Download, Handin, Student
+from .choice import choose
+from .downloads import PLAIN, Download, Handin, Student
 from .errors import Problem
 from .files import write_atomically
-from .kit import Json
+from .kit import REALLOC_FILE, Json
+from .times import local
 
 BY_HAND = "by-hand"
+NEVER_SAY_WHEN = [PLAIN, "Autolab", ""]
 
 
 def folder_name(student: Student) -> str:
@@ -28,7 +31,7 @@ def folder_name(student: Student) -> str:
 
 def sources_in(folder: Path) -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in sorted(folder.glob("*"))
-            if path.name == "mm.c" or is_sibling(path.name)}
+            if path.name in ("mm.c", REALLOC_FILE) or path.name.endswith((".h", ".inc"))}
 
 
 def put_sources(folder: Path, sources: dict[str, bytes]) -> None:
@@ -45,16 +48,27 @@ def digest_of(files: dict[str, bytes]) -> str:
 @dataclass
 class Attempt:
     name: str  # of its folder in attempts/
-    number: float = 0  # The greatest is the latest.
+    platform: str = ""
+    number: float = 0  # On one platform, the greatest is the latest.
     source: str = ""  # its name in the download
-    time: str = ""
-    late: bool = False  # as the download says
+    time: str = ""  # from the download
+    listed_times: list[str] = field(default_factory=list)  # from Moodle's worksheets
+    late: bool = False  # as the LMS says
+    is_on_time: bool = False  # as the LMS says, or because this class's downloads never say
     return_prefix: str = ""
     file: str = ""  # the one to grade, or "" if `note` says why there is none
     note: str = ""
     has_code: bool = True
     is_unclear: bool = False
+    is_skeleton: bool = False
     digest: str = ""
+
+    def is_same_as(self, other: Attempt) -> bool:
+        """Moodle neither numbers nor dates what it sends."""
+        if self.platform == other.platform == "Moodle":
+            return self.digest == other.digest
+        return self.platform == other.platform and self.time == other.time and (
+            bool(self.time) or self.number == other.number)
 
 
 @dataclass
@@ -66,27 +80,62 @@ class Locker:
     members: list[Student] = field(default_factory=list)  # if `student` is a group
     attempts: list[Attempt] = field(default_factory=list)  # the latest is last
     by_hand: Json = field(default_factory=dict)  # that file's digest, and the attempt's it replaced
+    # For each time that staff typed, the attempts that it could have been for when they did.
+    typed_for: dict[str, list[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.latest_before = self.latest()  # before this run's download
 
     def latest(self) -> Attempt | None:
         """A report that is uploaded later does not replace the code."""
         with_code = [attempt for attempt in self.attempts if attempt.has_code]
         return (with_code or self.attempts)[-1] if self.attempts else None
 
+    def add(self, new: Attempt) -> None:
+        """An attempt that was seen before keeps its place and its times."""
+        self.attempts = [old for old in self.attempts if old.platform]  # 1.0.0 kept no attempts
+        old = next(filter(new.is_same_as, self.attempts), None)
+        if old and (new.platform != PLAIN or new.digest == old.digest):
+            new.name, new.listed_times = old.name, old.listed_times
+            new.is_on_time |= old.is_on_time
+            new.late = (new.late or old.late) and not new.is_on_time
+            self.attempts[self.attempts.index(old)] = new
+            return
+        new.name = old.name if old else new.name
+        while new.name in [one.name for one in self.attempts]:
+            new.name = str(int(new.name) + 1) if new.name.isdigit() else new.name + "b"
+        # A plain folder is the staff's own, so its new file replaces the old.
+        self.attempts = [one for one in self.attempts if one is not old] + [new]
+        own = [one for one in self.attempts if one.platform == new.platform]
+        own.sort(key=lambda one: local(one.time).timestamp() if one.time else one.number)
+        self.attempts = [one for one in self.attempts if one not in own] + own
+
 
 def student_from(stored: Json) -> Student:
     return Student(stored["id"], stored["name"], tuple(stored["aliases"]))
+
+
+def locker_from(stored: Json) -> Locker:
+    attempts = [Attempt(**one) for one in stored["attempts"]]
+    if "typed_for" not in stored:  # 1.1.0 wrote it
+        for attempt in attempts:
+            attempt.platform = stored["platform"]
+            attempt.is_skeleton = attempt.note == "the skeleton is unchanged"
+            attempt.is_on_time = attempt.platform in ("Canvas", *NEVER_SAY_WHEN) \
+                and not attempt.late
+    return Locker(student_from(stored["student"]), stored["platform"], stored["group"],
+                  list(map(student_from, stored["members"])), attempts, stored["by_hand"],
+                  stored.get("typed_for", {}))
 
 
 class Lockers:
     def __init__(self, out: Path) -> None:
         self.out = out
         self.by_id: dict[str, Locker] = {}
+        self.downloaded: dict[str, Attempt] = {}  # by id, what this run's download has
         for path in sorted(out.glob("students/*/handin.json")):
             try:
-                stored = json.loads(path.read_bytes())
-                self.add(Locker(student_from(stored["student"]), stored["platform"],
-                                stored["group"], list(map(student_from, stored["members"])),
-                                [Attempt(**one) for one in stored["attempts"]], stored["by_hand"]))
+                self.add(locker_from(json.loads(path.read_bytes())))
             except (ValueError, KeyError, TypeError) as cause:
                 raise Problem(f"{path} is damaged. Delete it, and give that student's download "
                               "again") from cause
@@ -101,10 +150,28 @@ class Lockers:
     def attempt_folder(self, locker: Locker, attempt: Attempt) -> Path:
         return self.folder(locker.student) / "attempts" / attempt.name
 
-    def save(self, locker: Locker) -> None:
-        locker.attempts.sort(key=lambda attempt: attempt.number)
-        write_atomically(self.folder(locker.student) / "handin.json",
-                         json.dumps({"schema": 1, **asdict(locker)}, indent=2).encode())
+    def platform(self, download: Download) -> str:
+        """A few files that came by email do not change where the class's grades go."""
+        counts = Counter(locker.platform for locker in self.by_id.values()
+                         if locker.platform not in ("", PLAIN))
+        return counts.most_common(1)[0][0] if counts and download.platform == PLAIN \
+            else download.platform
+
+    def save(self) -> None:
+        for locker in self.by_id.values():
+            if locker.attempts:
+                write_atomically(self.folder(locker.student) / "handin.json",
+                                 json.dumps({"schema": 1, **asdict(locker)}, indent=2).encode())
+
+    def remove(self, student: Student) -> None:
+        """Files that staff put into the folder stay."""
+        folder = self.folder(student)
+        put_sources(folder, {})
+        shutil.rmtree(folder / "attempts", ignore_errors=True)
+        for name in ["handin.json", "result.json", "feedback.txt"]:
+            (folder / name).unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            folder.rmdir()
 
     def adopt(self, old_rows: list[dict[str, str]]) -> None:
         """Takes in the students of a folder that version 1.0.0 wrote."""
@@ -113,105 +180,96 @@ class Lockers:
             sources = sources_in(self.folder(student))
             if student.id in self.by_id or not self.folder(student).exists():
                 continue
-            attempt = Attempt("0", late=bool(row["late"]), file=row["file"] if sources else "",
+            attempt = Attempt("0", late=bool(row["late"]), is_on_time=not row["late"],
+                              file=row["file"] if sources else "",
                               note=row["note"] if not sources else "", has_code=bool(sources))
             locker = self.add(Locker(student, "", row["group"], attempts=[attempt]))
             put_sources(self.attempt_folder(locker, attempt), sources)
-            self.save(locker)
 
-    def store(self, locker: Locker, handin: Handin) -> Attempt:
-        name = f"{handin.time:%Y-%m-%d-%H%M%S}" if handin.time else f"{handin.attempt:.0f}"
-        attempt = Attempt(name, handin.attempt, handin.source,
-                          handin.time.isoformat() if handin.time else "", handin.late,
-                          handin.return_prefix)
-        sources: dict[str, bytes] = {}
-        try:
-            choice = choose(handin.entries)
-            attempt.file, attempt.note = choice.path, choice.note
-            sources = {"mm.c": choice.source, **choice.siblings}
-            attempt.digest = digest_of(sources)
-        except Unclear as problem:
-            candidates = self.folder(locker.student) / "candidates"
-            for file, text in problem.candidates.items():
-                write_atomically(candidates / file[-200:], text)
-            attempt.note = f"{problem}. They are in {candidates.relative_to(self.out)}"
-            attempt.is_unclear, attempt.digest = True, digest_of(problem.candidates)
-        except Problem as problem:
-            attempt.note = attempt.digest = str(problem)
-            attempt.has_code = not isinstance(problem, NoCode)
-        put_sources(self.attempt_folder(locker, attempt), sources)
-        return attempt
+    def store(self, locker: Locker, handin: Handin, attempt: Attempt, skeleton: Path) -> None:
+        choice = choose(handin.entries, skeleton)
+        attempt.file, attempt.note = choice.path, choice.note
+        attempt.has_code, attempt.is_unclear = choice.kind != "no code", choice.kind == "unclear"
+        attempt.is_skeleton = choice.kind == "skeleton"
+        files = choice.sources or choice.candidates
+        attempt.digest = digest_of(files) if files else choice.note
+        candidates = self.folder(locker.student) / "candidates"
+        for name, text in choice.candidates.items():
+            write_atomically(candidates / name, text)
+        if attempt.is_unclear:
+            attempt.note += f". They are in {candidates.relative_to(self.out)}"
+        locker.add(attempt)
+        self.downloaded[locker.student.id] = attempt
+        put_sources(self.attempt_folder(locker, attempt), choice.sources)
 
-    def note_by_hand(self, locker: Locker) -> None:
+    def note_by_hand(self) -> None:
         """A file that staff have just put there replaces what they could see at the time."""
-        path, latest = self.by_hand.get(folder_name(locker.student)), locker.latest()
-        digest = digest_of({"mm.c": path.read_bytes()}) if path else ""
-        if locker.by_hand.get("digest") != digest or not locker.by_hand.get("replaced"):
-            locker.by_hand = {"digest": digest, "replaced": latest.digest if latest else ""}
+        for locker in self.by_id.values():
+            path, latest = self.by_hand.get(folder_name(locker.student)), locker.latest()
+            digest = digest_of({"mm.c": path.read_bytes()}) if path else ""
+            if locker.by_hand.get("digest") != digest or not locker.by_hand.get("replaced"):
+                locker.by_hand = {"digest": digest, "replaced": latest.digest if latest else ""}
 
-    def take(self, download: Download, groups: dict[Student, list[Student]]) -> None:
+    def take(self, download: Download, groups: dict[Student, list[Student]],
+             skeleton: Path) -> None:
         """`groups` has the members of each hand-in that turns out to be a group's."""
         known_groups = {locker.student.name for locker in self.by_id.values() if locker.members}
-        for locker in self.by_id.values():
-            self.note_by_hand(locker)
+        says_when = self.platform(download) not in NEVER_SAY_WHEN
+        self.note_by_hand()
         for student, handins in download.handins.items():
             members = groups.get(student, [])
             if student in groups or student.name in known_groups:
                 self.forget_if_taken_for_a_student(student)
                 student = Student(student.name, student.name)
             locker = self.add(Locker(student, download.platform))
-            shutil.rmtree(self.folder(student) / "candidates", ignore_errors=True)
-            fresh = [self.store(locker, handin) for handin in handins]
-            locker.attempts = fresh + [
-                old for old in locker.attempts if locker.platform == download.platform
-                and old.name not in [attempt.name for attempt in fresh]]
-            if download.platform != "plain folders" or not locker.student.name:
-                locker.student = student
-            locker.platform, locker.members = download.platform, members or locker.members
+            for handin in handins:
+                self.store(locker, handin, attempt_from(handin, download.platform, says_when),
+                           skeleton)
+            if download.platform == PLAIN and locker.platform not in ("", PLAIN):
+                continue  # The LMS knows more about them than a file's name does.
+            locker.student, locker.platform = student, download.platform
+            locker.members = members or locker.members
             together = locker.members or handins[-1].students
             locker.group = " ".join(one.id for one in together) if len(together) > 1 else ""
-            self.save(locker)
         folders = {folder_name(locker.student) for locker in self.by_id.values()}
         for name in sorted(set(self.by_hand) - folders):
             self.by_hand[folder_name(self.add(Locker(Student(name), "")).student)] = \
                 self.by_hand[name]
-        for locker in self.by_id.values():
-            self.note_by_hand(locker)
-            if locker.attempts:
-                self.save(locker)
+        self.note_by_hand()
 
     def forget_if_taken_for_a_student(self, group: Student) -> None:
         """Without the worksheet, a Moodle group's folder looks like a participant's."""
         locker = self.by_id.get(group.id)
         if locker and locker.student == group and not locker.members:
-            shutil.rmtree(self.folder(self.by_id.pop(group.id).student))
+            self.remove(self.by_id.pop(group.id).student)
 
-    def chosen_by_hand(self, locker: Locker, student: Student) -> Attempt | None:
-        """It takes the place of the latest attempt, and so is as late as that."""
+    def chosen_by_hand(self, locker: Locker,
+                       student: Student) -> tuple[Attempt | None, Attempt | None]:
+        """That file, and the attempt whose time it has: the one it copies, or else the latest."""
         path = self.by_hand.get(folder_name(student)) or \
             self.by_hand.get(folder_name(locker.student))
         if path is None:
-            return None
-        latest = locker.latest() or Attempt("")
-        sources = {**sources_in(self.attempt_folder(locker, latest)), "mm.c": path.read_bytes()}
-        attempt = Attempt(f"{BY_HAND}-{folder_name(Student(path.stem))}", latest.number, "",
-                          latest.time, latest.late, latest.return_prefix, f"{BY_HAND}/{path.name}")
+            return None, None
+        text, latest = path.read_bytes(), locker.latest() or Attempt("0", is_on_time=True)
+        original = next((one for one in locker.attempts
+                         if sources_in(self.attempt_folder(locker, one)).get("mm.c") == text),
+                        latest)
+        attempt = Attempt(f"{BY_HAND}-{folder_name(Student(path.stem))}", late=original.late,
+                          file=f"{BY_HAND}/{path.name}")
         if not locker.attempts:
             attempt.note = f"is only in {BY_HAND}/, not in the download"
         elif locker.by_hand["digest"] and latest.digest not in locker.by_hand.values():
             attempt.is_unclear = True
             attempt.note = (f"handed in again after {attempt.file} was chosen. Delete that file, "
                             "or change it to show that it still counts")
-        put_sources(self.attempt_folder(locker, attempt), sources)
-        return attempt
+        put_sources(self.attempt_folder(locker, attempt),
+                    {**sources_in(self.attempt_folder(locker, original)), "mm.c": text})
+        return attempt, original
 
 
-def rows_of_version_1(out: Path) -> list[dict[str, str]]:
-    """grades.csv as 1.0.0 wrote it, or nothing."""
-    if not (out / "grades.csv").exists():
-        return []
-    with open(out / "grades.csv", encoding="utf-8-sig", errors="replace", newline="") as file:
-        rows = list(csv.DictReader(file))
-    needed = {"student", "name", "score", "late", "group", "file", "note"}
-    return [{title: re.sub(r"^'(?=[-=+@])", "", row[title] or "") for title in needed}
-            for row in rows if needed <= set(row) and "final" not in row]
+def attempt_from(handin: Handin, platform: str, says_when: bool) -> Attempt:
+    name = f"{handin.time:%Y-%m-%d-%H%M%S}" if handin.time else f"{handin.attempt:.0f}"
+    return Attempt(name, platform, handin.attempt, handin.source,
+                   handin.time.isoformat() if handin.time else "", late=handin.late,
+                   is_on_time=not handin.late and (platform == "Canvas" or not says_when),
+                   return_prefix=handin.return_prefix)

@@ -22,6 +22,9 @@ REFERENCE = ROOT / "solution/mm.c"
 DESIGNS = ROOT / "solution/designs"
 SKELETON = ROOT / "handout/mm.c"
 
+# In UW's kit, this file holds mm_realloc, and includes mm.c.
+REALLOC_FILE = "mm-realloc.c"
+
 Json = Dict[str, Any]
 
 
@@ -78,6 +81,15 @@ class Course:
                                   errors="replace", pass_fds=[file.fileno() for file in files])
             result = files[0].read()
         return Run(done.stdout, done.stderr, done.returncode, result)
+
+    def grade(self, folder: Path, *words: str) -> tuple[Json, Run]:
+        """Grades what mmchoose chose. The result is empty if mdriver wrote none."""
+        file = REALLOC_FILE if (folder / REALLOC_FILE).exists() else "mm.c"
+        run = self.run("--feedback", *words, file, cwd=folder)
+        try:
+            return json.loads(run.result), run
+        except ValueError:
+            return {}, run
 
     def ask(self, question: str) -> str:
         """Runs a command that only prints, such as --rubric."""

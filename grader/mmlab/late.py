@@ -1,84 +1,63 @@
-"""Times, lengths of time, and what being late costs."""
+"""What being late costs."""
 from __future__ import annotations
 
-import contextlib
 import math
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from .errors import Problem
+from .times import AMOUNT, later_by, wall_clock
 
 ON_TIME = timedelta(0)
-UNITS = {"w": "weeks", "d": "days", "h": "hours", "m": "minutes", "s": "seconds"}
-AMOUNT = r"(\d+(?:[.,]\d+)?) *(weeks?|days?|hours?|min(?:ute)?s?|sec(?:ond)?s?|[wdhms])\b"
-DATES = ["%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%d.%m.%Y", "%d.%m.%y", "%Y/%m/%d",
-         "%A %d %B %Y", "%A %B %d %Y", "%d %B %Y", "%d %b %Y", "%b %d %Y"]
-CLOCKS = ["%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p"]
+DAY, HOUR = timedelta(days=1), timedelta(hours=1)
+COST = r"(\d+(?:\.\d+)?) *(%|points?|pts?)"
 
 
-def duration_in(text: str) -> timedelta | None:
-    """Adds up the amounts in a text such as "3 days 2 hours"."""
-    parts = [timedelta(**{UNITS[unit[0]]: float(amount.replace(",", "."))})
-             for amount, unit in re.findall(AMOUNT, text.lower())]
-    return sum(parts, ON_TIME) if parts else None
+def late_by(time: datetime, deadline: datetime) -> timedelta:
+    """Whole days are those of the wall clock."""
+    if time - deadline < DAY - HOUR:
+        return max(ON_TIME, time - deadline)
+    return wall_clock(time) - wall_clock(deadline)
 
 
-def in_words(length: timedelta) -> str:
-    hours, minutes = divmod(max(1, length // timedelta(minutes=1)), 60)
-    parts = [(hours // 24, "day"), (hours % 24, "hour"), (minutes if hours < 24 else 0, "minute")]
-    return " ".join(f"{count} {unit}{'s' * (count != 1)}" for count, unit in parts if count)
+@dataclass
+class Cost:
+    amount: float
+    is_percent: bool  # of the points earned
 
-
-def parse_time(text: str, near: datetime | None = None) -> datetime:
-    """Reads a time as people write it, and as spreadsheets rewrite it. A date alone means the end
-    of that day. `near` decides between the two ways to read 4/3."""
-    text = " ".join((text if ":" in text else f"{text} 23:59").replace(",", " ").split())
-    with contextlib.suppress(ValueError):
-        return datetime.fromisoformat(text).astimezone()
-    found = set()
-    for form in (f"{date} {clock}" for date in DATES for clock in CLOCKS):
-        with contextlib.suppress(ValueError):
-            found.add(datetime.strptime(text, form).astimezone())
-    if len(found) > 1 and near:
-        found = {time for time in found if abs(time - near) < timedelta(days=21)}
-    if len(found) != 1:
-        raise Problem(f"'{text}' is not clearly one time; write it like 2027-03-14 23:59")
-    return found.pop()
-
-
-def parse_deadline(text: str, near: datetime | None = None) -> datetime:
-    """The whole of its last minute is on time."""
-    time = parse_time(text, near)
-    return time.replace(second=time.second or 59, microsecond=999999)
+    def on(self, score: float) -> float:
+        return score * self.amount / 100 if self.is_percent else self.amount
 
 
 @dataclass
 class Policy:
-    percent: float  # of the points earned, for each period that is begun after the grace
+    rate: Cost  # for each period that is begun after the grace
     period: timedelta
-    grace: timedelta = ON_TIME
-    cap: float = 100
+    grace: str = ""
+    cap: Cost | None = None
 
-    def penalty(self, score: float, late_by: timedelta) -> float:
-        periods = math.ceil(max(ON_TIME, late_by - self.grace) / self.period)
-        return round(score * min(self.cap, self.percent * periods) / 100, 2)
+    def penalty(self, score: float, time: datetime, deadline: datetime) -> float:
+        deadline = later_by(deadline, self.grace)
+        delay = late_by(time, deadline) if self.period == DAY else max(ON_TIME, time - deadline)
+        most = min(score, self.cap.on(score)) if self.cap else score
+        return round(min(most, self.rate.on(score) * math.ceil(delay / self.period)), 2)
 
 
 def parse_policy(text: str) -> Policy:
     first, *others = re.split(r" *[,;] *", text.strip().lower())
-    rate = re.fullmatch(r"(\d+(?:\.\d+)?) *% *(?:an?|per|/) *(day|hour)", first)
-    problem = Problem(f"LATE is '{text}', but must be like '10% a day, grace 15 minutes, cap 50%'")
+    rate = re.fullmatch(rf"{COST} *(?:an?|per|each|/) *(day|hour)", first)
+    problem = Problem(f"LATE is '{text}', but must be like '10% a day, grace 15 minutes, cap 50%' "
+                      "or '5 points a day, cap 20 points'")
     if not rate:
         raise problem
-    policy = Policy(float(rate[1]), timedelta(**{rate[2] + "s": 1}))
+    policy = Policy(Cost(float(rate[1]), rate[2] == "%"), DAY if rate[3] == "day" else HOUR)
     for part in others:
-        cap = re.fullmatch(r"(?:cap|up to|at most) *(\d+(?:\.\d+)?) *%", part)
-        grace = duration_in(part) if "grace" in part else None
+        cap = re.fullmatch(rf"(?:cap|up to|at most) *{COST}", part)
         if cap:
-            policy.cap = min(100, float(cap[1]))
-        elif grace is not None:
-            policy.grace = grace
+            policy.cap = Cost(float(cap[1]), cap[2] == "%")
+        elif "grace" in part and re.search(AMOUNT, part):
+            policy.grace = part
         else:
             raise problem
     return policy

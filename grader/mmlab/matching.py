@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from typing import List, Optional
 
@@ -11,6 +10,7 @@ from .errors import Problem
 from .export import ID_COLUMNS, Export
 from .rows import Row
 from .sheet import Line, plain_id
+from .times import plain_text
 
 # These two number their users themselves, so a match in any other column would be by chance.
 OWN_ID_COLUMNS = {"Canvas": ["id"], "Moodle": ["identifier", "id"]}
@@ -21,9 +21,7 @@ Matches = List[Optional[Row]]  # one for each line
 
 
 def words_of(name: str) -> list[str]:
-    plain = "".join(letter for letter in unicodedata.normalize("NFKD", name.casefold())
-                    if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", plain)
+    return re.findall(r"[^\W_]+", plain_text(name))
 
 
 def is_same_name(one: str, other: str) -> bool:
@@ -79,6 +77,7 @@ def match_by_name(export: Export, rows: list[Row]) -> Matches:
 
 def check_names(export: Export, line: Line, row: Row) -> None:
     ours, theirs = row.student.name, export.name_on(line)
+    row.listing.other_name = ""
     is_hidden = export.platform == "Moodle" and not export.columns("full name")
     if is_same_name(ours, theirs) or is_hidden or not ours or not theirs or ours == "Participant":
         return
@@ -90,9 +89,15 @@ def check_names(export: Export, line: Line, row: Row) -> None:
             f"may be a group's, but only {theirs} gets its grade. Name the others under "
             "'members' in adjustments.csv"]
     else:
+        row.listing.other_name = theirs
+        doubt_identity(row)
+
+
+def doubt_identity(row: Row) -> None:
+    if row.listing.other_name and row.is_identified and not row.gradebook_id:
         row.is_identified = False
-        row.notes.append(f"has the id of {theirs} in the gradebook. Put the right one under "
-                         "'gradebook_id' in adjustments.csv")
+        row.notes.append(f"has the id of {row.listing.other_name} in the gradebook. Put the right "
+                         "one under 'gradebook_id' in adjustments.csv")
 
 
 def line_with_id(export: Export, wanted: str) -> int:
@@ -106,7 +111,7 @@ def line_with_id(export: Export, wanted: str) -> int:
 
 def match(export: Export, rows: list[Row]) -> tuple[Matches, str]:
     """Also returns what they were matched by."""
-    open_rows = [row for row in rows if not row.terms.gradebook_id]
+    open_rows = [row for row in rows if not row.gradebook_id]
     by_id = match_by_id(export, open_rows)
     by_name = match_by_name(export, open_rows) if export.platform in MATCHED_BY_NAME_TOO else []
     how = "name" if count_of(by_name) > count_of(by_id) else "id"
@@ -115,8 +120,8 @@ def match(export: Export, rows: list[Row]) -> tuple[Matches, str]:
         if row:
             check_names(export, line, row)
     for row in rows:
-        if row.terms.gradebook_id:
-            index = line_with_id(export, row.terms.gradebook_id)
+        if row.gradebook_id:
+            index = line_with_id(export, row.gradebook_id)
             rival = matches[index]
             if rival and rival.is_identified:
                 raise Problem(f"both {rival.student.id} and {row.student.id} would get the grade "

@@ -1,30 +1,48 @@
-"""Who gets a row: each student who handed in, and each member of a group that did."""
+"""Who gets a row: each student who handed in, and each member of a group that did. And which of
+the staff's decisions reach them."""
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime
 
-from .adjustments import Decision, members_of, require_known, terms_of
-from .handins import Lockers, folder_name
+from .adjustments import Decision, require_known
+from .deadlines import bind_typed_times, deadline_of, is_bare_number, times_of
+from .downloads import Student
+from .handins import Attempt, Locker, Lockers, folder_name
 from .late import Policy
 from .outcome import Case
+from .record import Listing, Record
 from .rows import Row
 
 
-def cases_of(lockers: Lockers, decisions: list[Decision], due: datetime | None,
-             policy: Policy | None) -> list[Case]:
+def reaches(decision: Decision, student: Student, locker: Locker) -> bool:
+    if decision.is_about(student):
+        return True
+    is_for_the_group = bool(locker.members) or student in decision.members()
+    return is_for_the_group and decision.is_about(locker.student)
+
+
+def cases_of(lockers: Lockers, decisions: list[Decision], policy: Policy | None,
+             record: Record) -> list[Case]:
     own: dict[str, Case] = {}
     shared: dict[str, Case] = {}
     for locker in lockers.by_id.values():
         owner = locker.student
-        named = [one for one in members_of(owner, decisions) if one.id != owner.id]
+        named = list(dict.fromkeys(member for one in decisions if one.is_about(owner)
+                                   for member in one.members() if member.id != owner.id))
         people = locker.members + named if locker.members else [owner, *named]
         group = " ".join(one.id for one in people) if named else locker.group
+        # A time is the attempt's, and so the whole group's.
+        timings = [one for one in decisions if one.cells["submitted"]
+                   and any(map(one.is_about, [owner, *people]))]
         for student in people:
             row = Row(student, folder_name(student), group,
-                      terms_of(student, owner, decisions, due))
-            if student in named:
-                row.terms.gradebook_id = row.terms.gradebook_id or student.id
-            case = Case(row, locker, due, policy, lockers.chosen_by_hand(locker, student))
+                      [one for one in decisions if reaches(one, student, locker)],
+                      record.listings.setdefault(student.id, Listing()))
+            typed_ids = [one.cells["gradebook_id"] for one in decisions
+                         if one.cells["gradebook_id"] and one.is_about(student)]
+            row.gradebook_id = typed_ids[-1] if typed_ids else student.id * (student in named)
+            case = Case(row, locker, policy, timings, *lockers.chosen_by_hand(locker, student))
             if student == owner:
                 own[student.id] = case
             elif shared.setdefault(student.id, case) is not case:
@@ -37,3 +55,29 @@ def cases_of(lockers: Lockers, decisions: list[Decision], due: datetime | None,
     require_known(decisions, [case.row.student for case in cases.values()]
                   + [locker.student for locker in lockers.by_id.values()])
     return [cases[key] for key in sorted(cases)]
+
+
+def set_times(case: Case, due: datetime | None, record: Record) -> None:
+    attempts = case.locker.attempts or [case.original or Attempt("")]
+    before = record.students.get(case.row.student.id, {})
+    was_counted = [one for one in attempts if one.digest == before.get("digest")]
+    is_from_1_1 = "penalty" in before and "bare_numbers" not in before
+    was_settled = is_from_1_1 and before["final"] is not None
+    bind_typed_times(case.timings, case.locker, attempts, was_counted[-1:] if was_settled else [])
+    case.times = times_of(case.timings, case.locker, attempts, due)
+    if case.by_hand and case.original:
+        case.times[case.by_hand.name] = case.times[case.original.name]
+
+    # 1.1.0 read a bare number as days. Where it has given a grade by that, the reading stays.
+    row = case.row
+    bare = [one.cells["extension"] for one in row.decisions
+            if is_bare_number(one.cells["extension"])]
+    in_days = replace(case, deadline=deadline_of(row.decisions, row.listing, due, True))
+    gave_that_grade = was_settled and any(
+        in_days.penalties(one, before["score"]) == [before["penalty"]] * 2
+        for one in ([case.by_hand] if case.by_hand else was_counted))
+    if bare and (gave_that_grade or before.get("bare_numbers") == bare):
+        row.bare_numbers = bare
+        row.notes.append(f"the extension '{bare[0]}' counts as days, as it did before. Write its "
+                         "unit in adjustments.csv")
+    case.deadline = deadline_of(row.decisions, row.listing, due, bool(row.bare_numbers))

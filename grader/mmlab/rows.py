@@ -4,16 +4,23 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from .adjustments import Terms
+from .adjustments import Decision
 from .downloads import Student
+from .handins import Attempt
 from .kit import Json
-from .late import ON_TIME, in_words
-from .sheet import as_csv
+from .late import ON_TIME
+from .record import Listing
+from .sheet import as_csv, number
+from .times import in_words
 
 LEADERS = 15
 
 # A hint that names one of these is for staff to act on, and not for the student.
 STAFF_SETTINGS = ["LAYOUT=any", "heap_address", "CC=clang"]
+
+REASONS = {"digest": "another file counts", "key": "the rubric, the seed or the kit changed",
+           "score": "it was graded again", "penalty": "the late penalty changed",
+           "adjustment": "the adjustment changed"}
 
 
 @dataclass
@@ -21,12 +28,16 @@ class Row:
     student: Student
     folder: str = ""
     group: str = ""  # the ids of all who handed it in, if there are several
-    terms: Terms = field(default_factory=Terms)
+    decisions: list[Decision] = field(default_factory=list)  # those that reach this student
+    listing: Listing = field(default_factory=Listing)
+    gradebook_id: str = ""
+    scale: bool | None = None  # None scales only to a smaller column
+    bare_numbers: list[str] = field(default_factory=list)  # extensions that 1.1.0 read as days
     late_by: timedelta | None = ON_TIME  # None if it is late, but not known by how much
     penalty: float = 0
     in_doubt: bool = False  # so there is no final grade, and a note says why
     is_identified: bool = True  # False if it may be someone else's
-    return_prefix: str = ""
+    upload: Attempt = field(default_factory=lambda: Attempt(""))  # their last in Canvas
     digest: str = ""  # of the files that were graded
     key: str = ""  # of those, and of all else that the result depends on
     file: str = ""
@@ -38,6 +49,8 @@ class Row:
     speed: float = 0
     parts: dict[str, float] = field(default_factory=dict)
     failure: str = ""
+    report: str = ""
+    is_skeleton: bool = False
     guards_missing: list[str] = field(default_factory=list)
     ranked: bool = False  # every trace ran, and passed
     failed_situations: list[str] = field(default_factory=list)
@@ -53,10 +66,54 @@ class Row:
         return f"late by {in_words(self.late_by)}" if self.late else ""
 
     @property
+    def points(self) -> float:
+        return sum(one.points for one in self.decisions)
+
+    @property
     def final(self) -> float | None:
         if self.score is None or self.in_doubt or not self.is_identified:
             return None
-        return max(0, round(self.score - self.penalty + self.terms.points, 2))
+        return max(0, round(self.score - self.penalty + self.points, 2))
+
+    @property
+    def factor(self) -> float:
+        most = self.listing.most
+        if not most or not self.max_score:
+            return 1
+        is_scaled = self.max_score > most if self.scale is None else self.scale
+        return most / self.max_score if is_scaled else 1
+
+    @property
+    def scaled_final(self) -> float | None:
+        """What the kit writes into the gradebook."""
+        if self.final is None:
+            return None
+        grade = round(self.final * self.factor, 2)
+        return min(grade, self.listing.most or grade) if self.listing.is_capped else grade
+
+    @property
+    def in_gradebook(self) -> str:
+        staff_grade = self.listing.staff_grade if self.is_identified else ""
+        return staff_grade or number(self.scaled_final)
+
+    def facts(self) -> Json:
+        """What the next run compares with."""
+        return {"final": self.final, "digest": self.digest, "key": self.key, "score": self.score,
+                "penalty": self.penalty, "adjustment": self.points,
+                "bare_numbers": self.bare_numbers}
+
+    def change_since(self, old: Json) -> str:
+        """Says how the grade differs from that of the last run, and why. Empty if it does not."""
+        new = self.facts()
+        if not old or old["final"] == new["final"]:
+            return ""
+        differing = [fact for fact in REASONS if old.get(fact, new[fact]) != new[fact]]
+        of_the_score = [fact for fact in differing if fact in ("digest", "key", "score")]
+        why = [REASONS[fact] for fact in differing if fact not in of_the_score[1:]]
+        if None in (old["final"], new["final"]):
+            why = ["a doubt was settled" if old["final"] is None else "see their note"]
+        return (f"{self.student.id} went from {number(old['final']) or 'no grade'} to "
+                f"{number(new['final']) or 'no grade'}: {', and '.join(why)}.")
 
     def take(self, result: Json) -> None:
         """Keeps only the few figures that a class's files need, so that memory stays flat."""
@@ -96,11 +153,13 @@ def grades_csv(rows: list[Row], description: Json) -> bytes:
     parts = [part["name"] for part in description["parts"]]
     titles = ["student", "name", "verdict", "score", "max_score",
               *(f"{part}_points" for part in parts), "utilization", "speed", "late", "group",
-              "file", "failure", "note", "late_by", "penalty", "adjustment", "final"]
+              "file", "failure", "note", "late_by", "penalty", "adjustment", "final",
+              "gradebook"]
     return as_csv([titles, *(
         [row.student.id, row.student.name, row.verdict, row.score, row.max_score,
          *(row.parts.get(part) for part in parts),
          *(f"{figure:.4f}" if row.speed else "" for figure in (row.utilization, row.speed)),
          "late" if row.late else "", row.group, row.file, row.failure, "; ".join(row.notes),
-         in_words(row.late_by) if row.late_by else "", row.penalty, row.terms.points, row.final]
+         in_words(row.late_by) if row.late_by else "", row.penalty, row.points, row.final,
+         row.in_gradebook if row.listing.column else ""]
         for row in rows)])

@@ -27,6 +27,12 @@ def verdict_counts(rows: list[Row]) -> str:
                      for verdict in ("pass", "fail", "rejected", "error") if counts[verdict])
 
 
+def in_need(rows: list[Row]) -> list[Row]:
+    """Those with no grade come first."""
+    return sorted((row for row in rows if row.notes or row.late),
+                  key=lambda row: row.final is not None)
+
+
 def leaderboard(rows: list[Row]) -> Markup:
     return table(["", "Student", "Score", "Utilization", "Speed"], (
         [place, link(row, "mm.c"), number(row.score), f"{row.utilization:.1%}", f"{row.speed:.3f}"]
@@ -48,7 +54,8 @@ def situations_section(rows: list[Row]) -> Markup:
     failing = Counter(name for row in rows for name in row.failed_situations)
     return section("What to teach again", table(["Situation", "Students who fail it", "Share"], (
         [name, count, f"{count / ran:.0%}"] for name, count in failing.most_common())),
-        tag("small", f"Of the {ran} whose file ran. All of them pass the other situations."))
+        tag("small", f"Of the {ran} whose file ran, without untouched skeletons. All of them pass "
+                     "the other situations."))
 
 
 def everyone_section(rows: list[Row]) -> Markup:
@@ -59,7 +66,7 @@ def everyone_section(rows: list[Row]) -> Markup:
         [link(row), row.verdict, number(row.score),
          tag("span", row.lateness.replace("late by ", ""),
              data_order=row.late_by.total_seconds() if row.late_by else int(row.late)),
-         number(row.penalty or None), number(row.terms.points or None), number(row.final),
+         number(row.penalty or None), number(row.points or None), number(row.final),
          row.failure] for row in rows)), id="everyone"), tag("script", script))
 
 
@@ -71,21 +78,22 @@ def summary_page(rows: list[Row], changes: list[str], remarks: list[str],
              f"out of {number(most)}." if scores else ""
     points = [Point(row.utilization, row.speed, who(row), row.verdict != "pass")
               for row in rows if row.speed > 0]
-    kinds = Counter(row.failure for row in rows if row.failure and row.file)
+    begun = [row for row in rows if not row.is_skeleton]
+    kinds = Counter(row.failure for row in begun if row.failure and row.file)
     return page(
         "Malloc lab: the class",
         tag("p", f"{len(rows)} students: {verdict_counts(rows)}.{spread}"),
+        section("Needs a look by hand", table(["Student", "Final", "Why"], (
+            [link(row), number(row.final) or "none yet",
+             "; ".join([row.lateness] * row.late + row.notes)]
+            for row in in_need(rows))), *(tag("p", line) for line in remarks)),
+        *([section("Changed since the last run", *(tag("p", line) for line in changes))]
+          if changes else []),
         tag("div", section("Final grades", histogram([min(one, most) for one in scores], most)),
             section("Utilization against speed", scatter(points),
                     tag("small", "A cross failed a trace, and is measured on the others.")),
             class_="side"),
-        *([section("Changed since the last run", *(tag("p", line) for line in changes))]
-          if changes else []),
-        section("Needs a look by hand", table(["Student", "Final", "Why"], (
-            [link(row), number(row.final) or "none yet",
-             "; ".join([row.lateness] * row.late + row.notes)]
-            for row in rows if row.notes or row.late)), *(tag("p", line) for line in remarks)),
-        tag("div", section("Leaderboard", leaderboard(rows)), situations_section(rows),
+        tag("div", section("Leaderboard", leaderboard(rows)), situations_section(begun),
             section("Commonest first failures", table(["Kind", "Students"], kinds.most_common())),
             class_="side"),
         everyone_section(rows),

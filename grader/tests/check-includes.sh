@@ -16,7 +16,7 @@ layers='base
 host
 protocol
 input
-linked preload mmworker mmsim
+linked preload mmworker mmsim mmchoose
 mmtrace mdriver/failure
 mdriver/compile
 mdriver/run

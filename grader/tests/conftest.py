@@ -1,6 +1,7 @@
 import os
 import shutil
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
@@ -56,3 +57,13 @@ def staff(request, desk, open_kit):
     desk.command = [open_kit / ".build/mdriver"]
     desk.user = {} if request.param == "root" else as_another_user()
     return desk
+
+
+@pytest.fixture
+def own_zone():
+    """For a test that puts this process into a course's time zone."""
+    before = os.environ.get("TZ")
+    yield
+    os.environ.pop("TZ", None)
+    os.environ.update({"TZ": before} if before else {})
+    time.tzset()

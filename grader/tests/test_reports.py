@@ -53,7 +53,7 @@ REPORTS = {
     "a static's address in 4 bytes": (
         textbook(at_top("static long count;\nstatic volatile unsigned where;"),
                  at_start_of("mm_init", "where = (uintptr_t)&count;\n*(long *)(long)where = 0;")),
-        ANY_LAYOUT, "*(long *)(long)where", "assumes that an address has 32 bits"),
+        ANY_LAYOUT, "*(long *)(long)where", "This file assumes 32 bits"),
     "a team beside a missing boundary tag": (
         textbook(at_top(TEAM), ("*tag = block->size_and_tags;", "(void)tag;")), OTHER_KITS,
         MARK_FREE, "did not write that boundary tag"),
@@ -185,10 +185,10 @@ def test_of_two_warnings_the_one_that_is_the_bug_is_quoted(check):
     assert check(textbook(harmless, FORGET_TO_CLEAR)).shown["warning"] == ""
 
 
-def test_with_any_layout_it_speaks_of_payloads_and_not_of_tags(check):
+def test_with_any_layout_it_does_not_speak_of_the_skeletons_tags(check):
     graded = check(textbook(("if (wanted < MIN_BLOCK_SIZE) {", "if (size <= MIN_BLOCK_SIZE) {")),
                    *ANY_LAYOUT)
-    assert re.search(r"the block for request \d+ is too small for its payload", graded.text)
+    assert "leaves 24 bytes after its header, but 25 were asked for" in graded.text
     for other in [graded, check(textbook(FROM_THE_PAYLOAD), *ANY_LAYOUT)]:
         prose = " ".join(line for line in other.out.splitlines() if ", in " not in line)
         assert other.verdict == "fail" and not re.search("TAG_|boundary tag|BlockInfo", prose)

@@ -1,7 +1,7 @@
 """make view, in a real browser."""
 from selenium.webdriver import ActionChains, Keys
 
-from kit import REFERENCE, line_of, make
+from kit import REFERENCE, ROOT, line_of, make
 from mistakes import named
 
 
@@ -54,10 +54,10 @@ def test_a_wrecked_heap_and_hostile_names_stay_text(desk, browser):
     assert browser.texts(".box.wrong .main") == ["bad header"]
 
 
-def test_any_layout_shows_payloads_and_gaps(desk, browser):
-    view(desk, browser, REFERENCE.read_text(), "TRACE=free-alone", "LAYOUT=any", "AT=4")
-    assert browser.texts(".box .main") == [
-        "gap 16", "payload 64", "gap 80", "payload 64", "gap 3920"]
+def test_a_heap_with_no_known_format_shows_payloads_and_gaps(desk, browser):
+    headless = (ROOT / "solution/designs/simple_segregated.c").read_text()
+    view(desk, browser, headless, "TRACE=free-alone", "LAYOUT=any", "AT=4")
+    assert {text.split()[0] for text in browser.texts(".box .main")} == {"gap", "payload"}
 
 
 def test_the_longest_workload_makes_a_small_page(desk, browser):

@@ -16,7 +16,7 @@ SECONDS ?= 600
 .PHONY: test-packages test test-all fuzz lint bench screenshot
 test-packages:
 	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
-	    chromium chromium-driver python3-selenium python3-yaml similarity-tester git \
+	    chromium chromium-driver python3-selenium python3-yaml similarity-tester git tzdata \
 	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools libclang-rt-dev \
 	    $(if $(filter x86_64,$(shell uname -m)),libc6-dev-i386 lib32gcc-$$(gcc -dumpversion)-dev)
 

@@ -4,7 +4,7 @@
 #define COMPILE_DIALECT_H
 
 #include "base/text.h"
-#include "mdriver/compile/tokens.h"
+#include "input/tokens.h"
 
 typedef struct {
     Declaration init, checkheap, sbrk;

@@ -31,8 +31,7 @@ static bool is_supplied(const CourseFiles *course, const char *name) {
 
 /* Any other C file in the folder may be someone else's submission. */
 static bool may_be_included(const char *name) {
-    return strchr(name, '/') == NULL &&
-           (ends_with(name, ".h") || ends_with(name, ".inc") || strcmp(name, "mm.c") == 0);
+    return is_header_name(name) || strcmp(name, "mm.c") == 0;
 }
 
 static bool read_plain_file(const char *path, Text *text, bool *exists) {

@@ -91,11 +91,13 @@ void check_settings(Judge *judge, Explanations *all) {
                  source_origin(judge->submission, given.line).line);
         text_add(&cause, "%s no longer fits the heap's format: %s.", given.name, given.meaning);
     } else if (has_own_layout && passes_with_32_bits(judge, all)) {
-        text_add(&preface,
-                 "This file assumes 32 bits: what fails here passes when it is built with pointers "
-                 "of 4 bytes. "
-                 "Here they have 8. For a 32-bit lab, grade it with grader/editions/classic.ini, "
-                 "or set layout = any and pointer_size = 4.");
+        text_add(&preface, "This file assumes 32 bits: what fails here passes when it is built "
+                           "with pointers of 4 bytes. Here they have 8.");
+        text_add(&cause, "a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
+                         "with classic.ini, or with LAYOUT=any and pointer_size = 4.");
+        if (passes_in_a_low_heap(judge, all->items[0].result)) {
+            text_add(&cause, " Or set heap_address = low.");
+        }
     } else if (judge->config->layout == LAYOUT_BLOCKINFO && has_own_layout) {
         text_add(&preface, "This file does not use the BlockInfo heap, which is what is checked.");
         text_add(&cause, "it was written for another layout. Grade it with LAYOUT=any.");

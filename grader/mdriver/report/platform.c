@@ -148,7 +148,8 @@ bool platform_report(const Platform *platform, const Grading *grading, const cha
                      Error *error) {
     char *feedback = capture_report(grading);
     if (platform->write == write_autolab && grading->verdict == VERDICT_ERROR) {
-        bool printed = fputs(feedback, stdout) >= 0; /* With no scores, the earlier ones stay. */
+        bool printed =
+            fputs(feedback, stdout) >= 0; /* Any scores would replace a regraded file's. */
         free(feedback);
         return printed;
     }

@@ -62,8 +62,8 @@ static bool load(Runner *runner, char *argument, size_t trace_count) {
                        .heap_sizes = allocate(trace_count, sizeof(size_t))};
     if (strcmp(prefix, "mm_") == 0) {
         runner->init = find(library, prefix, "init");
-        runner->heap =
-            (HeapState){.base = valloc(HEAP_LIMIT), .limit = HEAP_LIMIT, .open_size = HEAP_LIMIT};
+        runner->heap = (HeapState){
+            .base = (uintptr_t)valloc(HEAP_LIMIT), .limit = HEAP_LIMIT, .open_size = HEAP_LIMIT};
         *(HeapState **)find(library, "", "mem_state") = &runner->heap;
     }
     return true;

@@ -1,4 +1,4 @@
-#include "mdriver/compile/tokens.h"
+#include "input/tokens.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -199,6 +199,10 @@ Include tokens_next_include(const char *from) {
         }
     }
     return (Include){0};
+}
+
+bool is_header_name(const char *name) {
+    return strchr(name, '/') == NULL && (ends_with(name, ".h") || ends_with(name, ".inc"));
 }
 
 unsigned line_number(const char *source, const char *at) {

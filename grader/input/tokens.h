@@ -1,7 +1,7 @@
 /* Just enough of C's syntax to see how a file declares a name. Nothing that is enforced rests on
  * it: the rules are checked on the compiled object. */
-#ifndef COMPILE_TOKENS_H
-#define COMPILE_TOKENS_H
+#ifndef INPUT_TOKENS_H
+#define INPUT_TOKENS_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -50,5 +50,8 @@ typedef struct {
 } Include;
 
 Include tokens_next_include(const char *from);
+
+/* Whether a submission may include this from its own folder. */
+bool is_header_name(const char *name);
 
 #endif

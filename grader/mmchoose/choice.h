@@ -1,0 +1,53 @@
+/* The one rule for which file to grade, among all that a student handed in. */
+#ifndef MMCHOOSE_CHOICE_H
+#define MMCHOOSE_CHOICE_H
+
+#include "base/memory.h"
+#include "base/text.h"
+
+#define LARGEST_SOURCE (4 * MIB)
+
+typedef enum {
+    ROLE_NONE,
+    ROLE_CHOSEN,
+    ROLE_GOES_ALONG, /* it is compiled with the chosen file */
+    ROLE_CANDIDATE   /* it is one of several that could be meant */
+} Role;
+
+typedef struct {
+    char *path;
+    size_t upload; /* a later upload has a greater number */
+    size_t size;
+    bool is_link;
+    Text text; /* empty for a link, and for a file that is too large */
+    Role role;
+} File;
+
+typedef struct {
+    File *files;
+    size_t count, capacity;
+} Handin;
+
+typedef enum {
+    CHOICE_MADE,
+    CHOICE_SKELETON, /* the chosen file is the untouched skeleton */
+    CHOICE_UNCLEAR,
+    CHOICE_NO_CODE,
+    CHOICE_REFUSED
+} Choice;
+
+/* Gives each file its role. `note` gets what the student and staff should know. */
+Choice choose(Handin *handin, const Text *skeleton, Text *note);
+
+/* Marks the headers that `chosen` includes from its own folder, and UW's mm-realloc.c. */
+void mark_what_goes_along(Handin *handin, const File *chosen);
+
+/* Whether the text holds the start of that function's definition, in any encoding. */
+bool defines_function(const Text *text, const char *name);
+
+bool is_same_but_for_spaces(const Text *one, const Text *other);
+
+/* The text without white space. UTF-16's zero bytes go too. The caller frees it. */
+char *squeezed(const Text *text);
+
+#endif

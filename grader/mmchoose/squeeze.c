@@ -1,0 +1,39 @@
+/* Looks at source text without regard to its white space. The text need not compile. */
+#include "mmchoose/choice.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+char *squeezed(const Text *text) {
+    char *kept = allocate(text->length + 1, 1);
+    size_t length = 0;
+    for (size_t i = 0; i < text->length; i++) {
+        if (text->bytes[i] != '\0' && !isspace((unsigned char)text->bytes[i])) {
+            kept[length++] = text->bytes[i];
+        }
+    }
+    return kept;
+}
+
+bool is_same_but_for_spaces(const Text *one, const Text *other) {
+    char *first = squeezed(one);
+    char *second = squeezed(other);
+    bool is_same = strcmp(first, second) == 0;
+    free(first);
+    free(second);
+    return is_same;
+}
+
+bool defines_function(const Text *text, const char *name) {
+    char *source = squeezed(text);
+    char *start = format("%s(", name);
+    bool found = false;
+    for (const char *at = strstr(source, start); at != NULL && !found; at = strstr(at + 1, start)) {
+        const char *parameters = at + strlen(start);
+        found = starts_with(parameters + strcspn(parameters, ";{}()"), "){");
+    }
+    free(start);
+    free(source);
+    return found;
+}
