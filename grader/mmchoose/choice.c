@@ -44,12 +44,23 @@ static bool is_allocator(const File *file) {
     return is_renamed || defines_function(&file->text, "mm_malloc");
 }
 
-static Claim claim_of(const File *file, const regex_t *like_mm_c, const Text *skeleton) {
+static bool is_skeleton(const File *file, const Text *skeletons) {
+    for (const char *at = text_string(skeletons); *at != '\0'; at += strspn(at, "\f")) {
+        Text skeleton = {.bytes = (char *)at, .length = strcspn(at, "\f")};
+        if (is_same_but_for_spaces(&file->text, &skeleton)) {
+            return true;
+        }
+        at += skeleton.length;
+    }
+    return false;
+}
+
+static Claim claim_of(const File *file, const regex_t *like_mm_c, const Text *skeletons) {
     bool is_named = regexec(like_mm_c, path_name(file->path), 0, NULL, 0) == 0;
     if (!is_named && !is_allocator(file)) {
         return CLAIM_NONE;
     }
-    if (is_same_but_for_spaces(&file->text, skeleton)) {
+    if (is_skeleton(file, skeletons)) {
         return CLAIM_SKELETON;
     }
     return is_named ? CLAIM_NAME : CLAIM_DEFINES_MALLOC;
@@ -165,7 +176,7 @@ static Choice settle(Claimant best, const Claimant all[], size_t count, Text *no
     return choice;
 }
 
-Choice choose(Handin *handin, const Text *skeleton, Text *note) {
+Choice choose(Handin *handin, const Text *skeletons, Text *note) {
     regex_t like_mm_c;
     if (regcomp(&like_mm_c, LIKE_MM_C, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0) {
         fatal("the grader ran out of memory");
@@ -173,7 +184,7 @@ Choice choose(Handin *handin, const Text *skeleton, Text *note) {
     Claimant *all = allocate(handin->count + 1, sizeof *all);
     Claimant best = {NULL, CLAIM_NONE};
     for (size_t i = 0; i < handin->count; i++) {
-        all[i] = (Claimant){&handin->files[i], claim_of(&handin->files[i], &like_mm_c, skeleton)};
+        all[i] = (Claimant){&handin->files[i], claim_of(&handin->files[i], &like_mm_c, skeletons)};
         if (all[i].claim != CLAIM_NONE && (best.file == NULL || compare(all[i], best) > 0)) {
             best = all[i];
         }

@@ -37,7 +37,7 @@ typedef enum {
 } Choice;
 
 /* Gives each file its role. `note` gets what the student and staff should know. */
-Choice choose(Handin *handin, const Text *skeleton, Text *note);
+Choice choose(Handin *handin, const Text *skeletons, Text *note);
 
 /* Marks the headers that `chosen` includes from its own folder, and UW's mm-realloc.c. */
 void mark_what_goes_along(Handin *handin, const File *chosen);

@@ -1,8 +1,9 @@
 /* Chooses the file to grade, for the autograders and for mmlab. Users do not run it.
  *
- *   mmchoose SKELETON FOLDER   copies the file from FOLDER to ./mm.c, with what goes along
- *   mmchoose SKELETON          reads the files from standard input, and prints their roles as JSON
+ *   mmchoose SKELETONS FOLDER   copies the file from FOLDER to ./mm.c, with what goes along
+ *   mmchoose SKELETONS          reads the files from standard input, and prints their roles as JSON
  *
+ * SKELETONS is a file of the untouched skeletons, with a form feed between them.
  * On standard input, each file is a line "UPLOAD SIZE LENGTH IS_LINK PATH", which ends in a zero
  * byte, and then LENGTH bytes of text. */
 #include "mmchoose/choice.h"
@@ -112,19 +113,19 @@ static void print_roles(const Handin *handin, Choice choice, const Text *note) {
 
 int main(int argc, char **argv) {
     static Handin handin;
-    static Text skeleton;
+    static Text skeletons;
     static Text note;
-    Error error = {"usage: mmchoose SKELETON [FOLDER]"};
-    if (argc < 2 || !file_read(argv[1], LARGEST_SOURCE, &skeleton, &error)) {
+    Error error = {"usage: mmchoose SKELETONS [FOLDER]"};
+    if (argc < 2 || !file_read(argv[1], LARGEST_SOURCE, &skeletons, &error)) {
         fatal("%s", error.text);
     }
     if (argc == 2) {
         read_standard_input(&handin);
-        Choice choice = choose(&handin, &skeleton, &note);
+        Choice choice = choose(&handin, &skeletons, &note);
         print_roles(&handin, choice, &note);
     } else {
         read_folder(&handin, argv[2], "");
-        choose(&handin, &skeleton, &note);
+        choose(&handin, &skeletons, &note);
         copy_here(&handin);
     }
     return 0;

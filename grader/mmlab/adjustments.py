@@ -68,7 +68,9 @@ def read_decisions(path: Path) -> list[Decision]:
         return []
     titles = [title.lower().replace(" ", "_") for title in filled[0][1]]
     check_titles(path.name, titles)
-    rows = [read_row(f"{path.name}, row {number}", titles, values) for number, values in filled[1:]]
+    # An example that is pasted in may bring the titles along.
+    rows = [read_row(f"{path.name}, row {number}", titles, values) for number, values in filled[1:]
+            if values[:2] != filled[0][1][:2]]
     return [row for row in rows if any(row.cells[title] for title in COLUMNS[2:])]
 
 

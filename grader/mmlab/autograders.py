@@ -4,7 +4,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from . import pack
-from .edition import skeleton_of
+from .edition import skeletons_of
 from .kit import ROOT, Course, Json
 from .sheet import detect_encoding
 from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
@@ -20,7 +20,7 @@ def script(name: str) -> bytes:
 def chooser(description: Json) -> pack.Tree:
     sources = {f"grader/mmchoose/{path.name}": path.read_bytes()
                for path in ROOT.glob("grader/mmchoose/*.[ch]")}
-    return {**sources, "skeleton": skeleton_of(description)}
+    return {**sources, "skeletons": skeletons_of(description)}
 
 
 def plain_seed(saved: bytes) -> bytes:

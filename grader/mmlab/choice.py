@@ -47,7 +47,7 @@ def text_of(entry: Entry) -> bytes:
     return entry.read(MOST_SOURCE_BYTES) if is_source and not entry.is_link else b""
 
 
-def choose(entries: list[Entry], skeleton: Path) -> Choice:
+def choose(entries: list[Entry], skeletons: Path) -> Choice:
     damage: list[str] = []
     try:
         files = [(entry, text_of(entry)) for entry in all_files(entries, Allowance(), damage)]
@@ -56,7 +56,7 @@ def choose(entries: list[Entry], skeleton: Path) -> Choice:
     listing = b"".join(
         f"{entry.order} {entry.size} {len(text)} {entry.is_link:d} {entry.path}"
         .replace("\0", "").encode(errors="replace") + b"\0" + text for entry, text in files)
-    done = subprocess.run([BUILD / "mmchoose", skeleton], input=listing, capture_output=True,
+    done = subprocess.run([BUILD / "mmchoose", skeletons], input=listing, capture_output=True,
                           check=False)
     if done.returncode != 0:
         raise Problem(f"mmchoose failed: {done.stderr.decode(errors='replace')}")

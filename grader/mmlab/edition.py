@@ -72,6 +72,7 @@ def for_32_bits(dockerfile: str) -> str:
     return recipe.replace("FROM ", "FROM --platform=linux/amd64 ")
 
 
-def skeleton_of(description: Json) -> bytes:
-    """The mm.c that this course hands out."""
-    return source_for(SKELETON.read_text(encoding="utf-8"), description).encode()
+def skeletons_of(description: Json) -> bytes:
+    """For mmchoose. A checkpoint is often graded with another config than the handout had."""
+    whole = SKELETON.read_text(encoding="utf-8")
+    return f"{whole}\f{source_for(whole, description)}".encode()

@@ -12,7 +12,7 @@ from .adjustments import read_decisions, template
 from .archive import list_download
 from .classrun import ClassRun
 from .downloads import Download, Student, sort_by_student
-from .edition import skeleton_of
+from .edition import skeletons_of
 from .errors import Problem
 from .export import Export
 from .feedback import feedback_text, feedback_zip, printable
@@ -138,9 +138,10 @@ def prepare(order: Order, description: Json, lockers: Lockers,
     lacks_worksheet = download.platform == "Moodle" and not (export or record.exports)
     if policy and lacks_worksheet and any(one.written for one in record.listings.values()):
         raise Problem("the penalties so far came from Moodle's worksheet, so give it as GRADEBOOK")
-    with tempfile.NamedTemporaryFile(buffering=0) as skeleton:
-        skeleton.write(skeleton_of(description))
-        lockers.take(download, find_groups(export, download) if export else {}, Path(skeleton.name))
+    with tempfile.NamedTemporaryFile(buffering=0) as skeletons:
+        skeletons.write(skeletons_of(description))
+        groups = find_groups(export, download) if export else {}
+        lockers.take(download, groups, Path(skeletons.name))
 
     cases = cases_of(lockers, decisions, policy, record)
     for case in cases:

@@ -4,10 +4,13 @@ from datetime import timedelta
 import pytest
 
 from classroom import GOOD, LEAKY, grade_class, refusal, returned, with_gradebook
-from mmlab.adjustments import read_decisions, require_known, terms_of
+from mmlab.adjustments import read_decisions, require_known
+from mmlab.deadlines import deadline_of
 from mmlab.downloads import Student
 from mmlab.errors import Problem
-from mmlab.late import parse_deadline, parse_policy
+from mmlab.late import parse_policy
+from mmlab.record import Listing
+from mmlab.times import read_deadline, read_time, shown
 
 DUE = "DUE=2027-03-14 23:59"
 ATTEMPTS = {"Lab_ida_attempt_2027-03-14-21-00-00_mm.c": LEAKY,
@@ -62,12 +65,13 @@ def test_a_download_without_times_says_that_the_policy_cannot_be_applied(desk):
 
 def test_moodles_worksheet_says_how_late_and_what_is_a_draft(desk):
     export = ("Identifier,Status,Grade,Last modified (submission)\n"
-              "Participant 1,Submitted for grading - 3 days 2 hours late,,-\n"
+              "Participant 1,Submitted for grading - 3 days 2 hours late,,18.3.2027 02:00\n"
               "Participant 2,Draft (not submitted),,-\n"
-              'Participant 3,Submitted,,"Monday, 15 March 2027, 9:00 PM"\n')
-    tree = {f"Participant_{key}_assignsubmission_file/mm.c": GOOD for key in [1, 2, 3]}
+              'Participant 3,Submitted,,"Monday, 15 March 2027, 9:00 PM"\n'
+              "Participant 4,Submitted for grading - 3 days late,,-\n")
+    tree = {f"Participant_{key}_assignsubmission_file/mm.c": GOOD for key in [1, 2, 3, 4]}
     lines, rows, _ = with_gradebook(desk, tree, export, DUE, "LATE=10% a day, cap 30%")
-    assert [line[2] for line in lines] == ["28", "40", "36"]
+    assert [line[2] for line in lines] == ["28", "40", "36", ""]
     assert rows["1"]["late_by"] == "3 days 2 hours" and "Draft" in rows["2"]["note"]
 
 
@@ -82,9 +86,8 @@ def test_bad_decisions_are_refused_before_any_grading(desk):
 
 def terms(desk, raw):
     decisions = read_decisions(desk.write("adjustments.csv", raw))
-    student = Student("007")
-    require_known(decisions, [student])
-    return terms_of(student, student, decisions, parse_deadline("2027-03-03"))
+    require_known(decisions, [Student("007")])
+    return decisions
 
 
 @pytest.mark.parametrize("raw", [
@@ -96,13 +99,15 @@ def terms(desk, raw):
 ], ids=["by hand", "Excel", "German Excel", "two rows with tabs"])
 def test_the_file_is_read_as_spreadsheets_save_it(desk, raw):
     found = terms(desk, raw)
-    assert (found.points, found.comments) == (-2.5, ["naïve"])
-    assert found.deadline == parse_deadline("2027-03-04")
+    assert (sum(row.points for row in found), found[-1].cells["comment"]) == (-2.5, "naïve")
+    deadline = deadline_of(found, Listing(), read_deadline("2027-03-03"), bare_means_days=False)
+    assert deadline.known() == read_deadline("2027-03-04")
 
 
 @pytest.mark.parametrize("raw, words", [
-    ("student,pionts\n7,1", "can have only these"), ("student,points\n7,two", "must be a number"),
-    ("student,extension\n7,soon", "row 2: 'soon"), ("student,comment\n7,a, b", "under no title"),
+    ("student,pionts\n7,1", "If that is 'points'"), ("student,points\n7,two", "must be a number"),
+    ("student,name,extension\n7,2 days", "under 'name'"),
+    ("student,comment\n7,a, b", "under no title"),
 ])
 def test_what_cannot_be_read_is_named(desk, raw, words):
     with pytest.raises(Problem, match=words):
@@ -112,7 +117,30 @@ def test_what_cannot_be_read_is_named(desk, raw, words):
 @pytest.mark.parametrize("hours, penalty", [(1, 0), (1.01, 8), (25, 8), (25.01, 16), (999, 24)])
 def test_each_day_that_is_begun_after_the_grace_costs(hours, penalty):
     policy = parse_policy("10% per day, grace 1 hour, up to 30%")
-    assert policy.penalty(80, timedelta(hours=hours)) == penalty
+    due = read_deadline("2027-06-01")
+    assert policy.penalty(80, due + timedelta(hours=hours), due) == penalty
+
+
+@pytest.mark.parametrize("score, days, penalty", [(80, 1, 5), (40, 2, 10), (80, 9, 20), (7, 2, 7)])
+def test_a_day_can_cost_fixed_points(score, days, penalty):
+    due = read_deadline("2027-06-01")
+    policy = parse_policy("5 points a day, cap 20 points")
+    assert policy.penalty(score, due + timedelta(days=days), due) == penalty
+
+
+@pytest.mark.parametrize("typed, meant", [
+    ("2027-04-13 9:30", "04-13 09:30"), ("2027-04-13 11:59 PM", "04-13 23:59"),
+    ("Apr 13 at 9:30am", "04-13 09:30"), ("April 13th, 2027 12:05 a.m.", "04-13 00:05"),
+    ("Apr 13 by 9pm", "04-13 21:00"), ("4/13/27 12:00 PM", "04-13 12:00"),
+    ("13.04.2027 21:30", "04-13 21:30"), ("Dienstag, 13. April 2027, 21:30", "04-13 21:30"),
+    ("mardi 13 avril 2027, 21h30", "04-13 21:30"), ("2027-04-13T09:30:00", "04-13 09:30"),
+    ("14.04.", "04-14 23:59"), ("4/11 noon", "04-11 12:00"),
+    ("9:30", None), ("soon", None), ("Apr 31", None), ("Apr 13 25:00", None), ("48", None),
+    ("before Apr 13", None), ("Apr 13 9:30 EST", None), ("9/10/2027", None),
+])
+def test_a_time_is_read_as_people_type_it_or_not_at_all(typed, meant):
+    time = read_time(typed, near=read_deadline("2027-04-12"))
+    assert (time and shown(time)) == (meant and f"2027-{meant}")
 
 
 def test_the_page_sorts_and_says_what_to_teach_again(desk, browser):

@@ -113,6 +113,12 @@ def test_a_rehearsal(desk, open_kit, kind):
     score, feedback = submit(REFERENCE.read_text(), "env", "CC=no-such-compiler")
     assert score == (None if kind is Autolab else 0) and "no fault of your code" in feedback
 
+    if kind is Gradescope:
+        desk.write(platform.top / "submission_metadata.json", json.dumps({"previous_submissions": [
+            {"submission_time": f"2027-03-0{day}T10:00:00-07:00", "score": score}
+            for day, score in [(2, "61.5"), (1, "80.0")]]}))
+        assert submit(REFERENCE.read_text(), "env", "CC=no-such-compiler")[0] == 61.5
+
     desk.write(platform.handin / "extra.h", "")
     assert submit(changed(at_top('#include "extra.h"')))[0] == 100
 

@@ -85,7 +85,7 @@ DOWNLOADS = {
 @pytest.mark.parametrize("platform", DOWNLOADS)
 def test_a_download_is_recognised(desk, platform, packed_as):
     tree, expected = DOWNLOADS[platform]
-    rows, printed = grade_class(desk, tree, "DUE=2027-03-14", packed_as=packed_as)
+    rows, printed = grade_class(desk, tree, "DUE=2027-03-14 23:59 UTC", packed_as=packed_as)
     assert f"({platform})" in printed
     found = {key: (row["name"], row["verdict"], row["late"]) for key, row in rows.items()}
     assert found == expected

@@ -45,7 +45,10 @@ SAVINGS = {
 
 def fill(desk, raw, column=None, rows=ROWS, platform="plain folders"):
     export = Export(desk.write("export.csv", raw), platform)
-    remarks = Gradebook(export, column, copy.deepcopy(rows), {"102": [3]}).fill()
+    rows = copy.deepcopy(rows)
+    for row in rows:
+        row.listing.written = [3] if row.student.id == "102" else []
+    remarks = Gradebook(export, column, rows, age=0).fill()
     return export.sheet.to_bytes(), remarks
 
 

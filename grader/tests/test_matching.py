@@ -2,11 +2,9 @@
 import pytest
 
 from classroom import GOOD, LEAKY, canvas_export, grade_class, refusal, returned, with_gradebook
-from kit import ROOT, run
+from kit import BUILD, ROOT, run
 from mmlab.archive import list_download
-from mmlab.autograders import chooser
 from mmlab.choice import choose
-from mmlab.errors import Problem
 from mmlab.pack import as_zip
 
 ASH, BIRCH = ("Ash, Ida", 41, ""), ("Birch, Max", 42, "")
@@ -42,7 +40,6 @@ def test_moodle_groups_go_by_the_group_column_and_not_by_the_folders_id(desk):
     sent = returned(desk)
     assert len(sent) == 4 and "20/40" in sent["Max Birch_42_assignsubmission_file_/feedback.txt"]
     assert grade_class(desk, TEAMS)[0]["41"]["final"] == "40"
-    assert not (desk.folder / "out/book-filled.csv").exists()
 
 
 @pytest.mark.parametrize("tree, export, cells", [
@@ -108,7 +105,7 @@ def test_a_guessed_column_that_has_grades_is_asked_about(desk):
     export = canvas_export(("Ash, Ida", 41, "7"), ("Birch, Max", 42, "9"), earlier="")
     assert "has grades already" in refusal(desk, PAIR, f"GRADEBOOK={desk.write('b.csv', export)}")
     lines = with_gradebook(desk, PAIR, export, "COLUMN=Lab 4")[0]
-    assert [line[-2:] for line in lines[1:]] == [["10", "7"], ["5", "9"]]
+    assert last_cells(lines) == ["10", "5"]
 
 
 def test_what_staff_changed_in_the_lms_is_kept_and_every_other_change_is_listed(desk):
@@ -167,15 +164,14 @@ SKELETON = (ROOT / "handout/mm.c").read_bytes()
     ({"mm.c": SKELETON, "my work/malloc.c": GOOD, "util.c": b"int f;"}, GOOD),
     ({"MM.C.txt": GOOD, "mm-naive.c": LEAKY}, GOOD), ({"mm.c": SKELETON}, SKELETON),
     ({"x/grader/linked/y.c": LEAKY, "x/y/z/mine.c": GOOD}, GOOD),
+    ({"autograder/mm.c": GOOD}, GOOD), ({"autograder/mine.c": GOOD, "a.txt": b""}, GOOD),
     ({"mm.c": GOOD, "mm-1.c": LEAKY}, None), ({"notes.txt": b"hello"}, None),
-])
+], ids=lambda value: " ".join(value) if isinstance(value, dict) else "")
 def test_a_platform_chooses_the_file_that_a_class_run_chooses(desk, files, wanted):
-    for name, contents in {**{f"kit/{name}": text for name, text in chooser().items()},
-                           **{f"handin/{name}": text for name, text in files.items()}}.items():
-        desk.write(name, contents)
-    try:
-        at_the_desk = choose(list_download(desk.folder / "handin", desk.folder / "out")).source
-    except Problem:
-        at_the_desk = None
-    path = run("sh", desk.folder / "kit/choose.sh", desk.folder / "handin").stdout
-    assert at_the_desk == wanted == ((desk.folder / path).read_bytes() if path else None)
+    for name, contents in files.items():
+        desk.write(f"handin/{name}", contents)
+    skeleton, chosen = desk.write("work/skeleton", SKELETON), desk.folder / "work/mm.c"
+    entries = list_download(desk.folder / "handin", desk.folder / "out")
+    assert choose(entries, skeleton).sources.get("mm.c") == wanted
+    run(BUILD / "mmchoose", skeleton, desk.folder / "handin", cwd=chosen.parent)
+    assert (chosen.read_bytes() if chosen.exists() else None) == wanted

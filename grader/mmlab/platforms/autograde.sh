@@ -51,7 +51,7 @@ rm -rf work && mkdir work && cd work || exit 0
 
 # Fails only if the grader does: its status is 1 for a file that fails.
 grade() {
-    "$kit/.build/mmchoose" "$kit/skeleton" "$handin" || return
+    "$kit/.build/mmchoose" "$kit/skeletons" "$handin" || return
     graded=mm.c
     [ ! -e mm-realloc.c ] || graded=mm-realloc.c
     MM_SEED=$seed timeout -k 2 $((seconds + 15)) "$kit/.build/mdriver" --platform "$platform" \
