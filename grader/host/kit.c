@@ -49,6 +49,7 @@ Kit kit_find(void) {
     char *root = path_folder(build);
     const char *compiler = getenv("CC");
     Kit kit = {
+        .is_native = true,
         .build = build,
         .config = format("%s/grader/course.ini", root),
         .traces = format("%s/traces", root),
@@ -63,7 +64,7 @@ Kit kit_find(void) {
                                       : KIT_COMPILER),
     };
     char *makefile = format("%s/Makefile", root);
-    kit.is_installed = !path_exists(makefile);
+    kit.command = path_exists(makefile) ? NULL : "mdriver";
     free(makefile);
     free(root);
     free(self);

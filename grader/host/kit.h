@@ -12,7 +12,8 @@ typedef struct {
     char *objects;  /* the folder of what is linked with an allocator */
     char *worker, *yardstick, *yardstick_worker;
     const char *compiler; /* $CC, or else the one that built the kit */
-    bool is_installed;    /* An installed kit has no Makefile, so no make commands. */
+    const char *command;  /* what users type to run mdriver, or NULL if they use make */
+    bool is_native;       /* Only then can it measure speed, or run gdb. */
 } Kit;
 
 Kit kit_find(void);

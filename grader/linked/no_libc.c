@@ -13,7 +13,7 @@ extern HeapState *mem_state;
     }
 
 static void refuse(LibcCall call, void *caller) {
-    Mailbox *mailbox = (Mailbox *)((char *)mem_state - offsetof(Mailbox, heap));
+    Mailbox *mailbox = mailbox_around(mem_state);
     mailbox->crash_info.libc_call = call;
     mailbox->crash_info.program_counter = (uintptr_t)caller;
     _exit(1);

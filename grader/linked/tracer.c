@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "linked/frames.h"
 #include "protocol/protocol.h"
 
 #define WORD sizeof(Wide)
@@ -13,43 +14,20 @@
 #define HOOK(symbol, name, ...)                                                                    \
     void name(__VA_ARGS__) __asm__(symbol);                                                        \
     void name(__VA_ARGS__)
-#define ALIAS(symbol, target) __asm__(".globl " symbol "\n.set " symbol ", " target)
-extern const char library_start[] __asm__("__ehdr_start") __attribute__((visibility("hidden")));
-extern const char library_end[] __asm__("_end") __attribute__((visibility("hidden")));
+#define ALIAS(name, symbol, like, target)                                                          \
+    __typeof__(like) name __asm__(symbol) __attribute__((alias(target)))
 void *real_memmove(void *to, const void *from, size_t size) __asm__("__real_memmove");
 void *real_memset(void *to, int byte, size_t size) __asm__("__real_memset");
-
-/* The compiler copies this file's own structs with these, and that must not be traced. */
-__asm__("memcpy = __real_memmove\nmemset = __real_memset");
-
-/* How a call looks on the stack, on x86 and on arm64. */
-typedef struct Frame {
-    const struct Frame *outer;
-    const char *return_address;
-} Frame;
-
-#define HERE ((const Frame *)__builtin_frame_address(0))
 
 extern HeapState *mem_state;
 
 static Mailbox *mailbox(void) {
-    return (Mailbox *)((char *)mem_state - offsetof(Mailbox, heap));
+    return mailbox_around(mem_state);
 }
 
 static Trail *trail_if_failing(void) {
     Trail *trail = &mailbox()->trail;
     return trail->request == mailbox()->done || trail->request == EVERY_REQUEST ? trail : NULL;
-}
-
-/* On arm64, a function may sign its return address in the upper bits. */
-static const char *return_address_of(const Frame *frame) {
-#if defined(__aarch64__)
-    register const char *address __asm__("x30") = frame->return_address;
-    __asm__("hint 7" : "+r"(address)); /* xpaclri, which older CPUs skip */
-    return address;
-#else
-    return frame->return_address;
-#endif
 }
 
 static Chain chain_from(const Frame *frame) {
@@ -276,8 +254,8 @@ HOOK("__wrap_bcopy", on_bcopy, const void *from, void *to, size_t size) {
         return __atomic_compare_exchange_n(at, expected, value, false, __ATOMIC_RELAXED,           \
                                            __ATOMIC_RELAXED);                                      \
     }                                                                                              \
-    ALIAS("__tsan_atomic" #bits "_compare_exchange_weak",                                          \
-          "__tsan_atomic" #bits "_compare_exchange_strong");
+    ALIAS(on_weak_swap##bits, "__tsan_atomic" #bits "_compare_exchange_weak",                      \
+          on_test_and_swap##bits, "__tsan_atomic" #bits "_compare_exchange_strong");
 
 ATOMIC_HOOKS(8)
 ATOMIC_HOOKS(16)
@@ -363,13 +341,16 @@ HOOK("__tsan_func_exit", on_function_exit, void) {
 HOOK("__tsan_init", on_nothing, void) {
 }
 
-ALIAS("__tsan_func_entry", "__tsan_init");
-ALIAS("__wrap_memcpy", "__tsan_memcpy");
-ALIAS("__wrap_memmove", "__tsan_memcpy");
-ALIAS("__tsan_memmove", "__tsan_memcpy");
-ALIAS("__wrap_memset", "__tsan_memset");
-ALIAS("__mm_memcpy", "__tsan_memcpy");
-ALIAS("__mm_memmove", "__tsan_memcpy");
-ALIAS("__mm_memset", "__tsan_memset");
-ALIAS("__tsan_atomic_thread_fence", "__tsan_init");
-ALIAS("__tsan_atomic_signal_fence", "__tsan_init");
+HOOK("__tsan_func_entry", on_function_entry, const void *caller) {
+    (void)caller;
+}
+
+ALIAS(on_memcpy, "__wrap_memcpy", on_copy, "__tsan_memcpy");
+ALIAS(on_memmove, "__wrap_memmove", on_copy, "__tsan_memcpy");
+ALIAS(on_move, "__tsan_memmove", on_copy, "__tsan_memcpy");
+ALIAS(on_memset, "__wrap_memset", on_fill, "__tsan_memset");
+ALIAS(on_builtin_memcpy, "__mm_memcpy", on_copy, "__tsan_memcpy");
+ALIAS(on_builtin_memmove, "__mm_memmove", on_copy, "__tsan_memcpy");
+ALIAS(on_builtin_memset, "__mm_memset", on_fill, "__tsan_memset");
+ALIAS(on_thread_fence, "__tsan_atomic_thread_fence", on_nothing, "__tsan_init");
+ALIAS(on_signal_fence, "__tsan_atomic_signal_fence", on_nothing, "__tsan_init");

@@ -79,7 +79,7 @@ static Setting setting_to_repeat(void) {
     if (grading.for_sending) {
         return (Setting){0};
     }
-    return (Setting){kit.is_installed,
+    return (Setting){kit.command,
                      paths_are_same_file(options.source, "mm.c") ? NULL : options.source,
                      options.layout, options.config};
 }
@@ -200,6 +200,7 @@ int main(int argc, char **argv) {
     bool usable = options_parse(&options, argc, argv, &error);
     grading.unscored = options.task != TASK_GRADE;
     kit = kit_find();
+    grading.is_native = kit.is_native;
     if (options.source == NULL) {
         options.source = !path_exists("mm.c") && path_exists(kit.skeleton) ? kit.skeleton : "mm.c";
     }
@@ -215,6 +216,10 @@ int main(int argc, char **argv) {
     grading.times_in_full = options.full_timing || platform != NULL ||
                             options.classic.verbosity > 0 || options.classic.with_libc ||
                             options.classic.with_index;
+    if (grading.times_in_full && !kit.is_native) {
+        fatal("--platform, --full-timing, -A, -g, -l and -v need the speed, which is measured only "
+              "on Linux");
+    }
     grading.for_sending = options.feedback || platform != NULL;
     if (options.guards != NULL) {
         guards_require(options.guards);

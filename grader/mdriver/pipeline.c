@@ -86,7 +86,9 @@ static void judge_workloads_despite_debugging(Judge *judge, Grading *grading) {
 static void measure_and_score(Judge *judge, Grading *grading) {
     Findings *found = &grading->found;
     Stopwatch measuring = stopwatch_start();
-    bool measures = grading->config.checkpoint == SWITCH_OFF && !grading->was_silenced;
+    found->speed_is_unknown = !grading->is_native;
+    bool has_speed = grading->is_native && grading->config.checkpoint == SWITCH_OFF;
+    bool measures = has_speed && !grading->was_silenced;
     if (measures && grading->config.speed_method == SPEED_COUNTED) {
         counting_run(judge, found->traces, found->trace_count);
     } else if (measures) {

@@ -151,19 +151,21 @@ static void call_checker(void) {
     statics_return_to_mark();
 }
 
+static const Request *tried;
+static Wide tried_result;
+
+static void call_tried(void) {
+    tried_result = call(tried);
+}
+
 bool calls_try(const Request *request, Wide *result) {
-    sigjmp_buf escape;
     void *argument = pointers[request->slot];
-    *result = 0;
-    if (sigsetjmp(escape, 0) != 0) {
-        crash_escape = NULL;
-        return false;
-    }
-    crash_escape = &escape;
-    *result = call(request);
-    crash_escape = NULL;
+    tried = request;
+    tried_result = 0;
+    bool has_returned = crash_survive(call_tried);
+    *result = tried_result;
     pointers[request->slot] = argument;
-    return true;
+    return has_returned;
 }
 
 static const Mend *end_of_mends(void) {

@@ -1,6 +1,7 @@
 #include "mmworker/mmworker.h"
 
 #include <errno.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <string.h>
 #include <ucontext.h>
@@ -12,7 +13,19 @@
 #define KEEP_TOP_BYTE 0x800
 
 static volatile CrashInfo *crash_info;
-sigjmp_buf *volatile crash_escape;
+static sigjmp_buf *volatile crash_escape;
+
+bool crash_survive(void (*work)(void)) {
+    sigjmp_buf escape;
+    if (sigsetjmp(escape, 0) != 0) {
+        crash_escape = NULL;
+        return false;
+    }
+    crash_escape = &escape;
+    work();
+    crash_escape = NULL;
+    return true;
+}
 
 static void on_signal(int signal, siginfo_t *info, void *context) {
     if (crash_escape != NULL) {

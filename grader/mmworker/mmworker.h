@@ -2,8 +2,6 @@
 #ifndef MMWORKER_MMWORKER_H
 #define MMWORKER_MMWORKER_H
 
-#include <setjmp.h>
-
 #include "protocol/protocol.h"
 
 /* ---- calls.c ----
@@ -71,6 +69,15 @@ void heap_put_junk_past_break(void);
 bool heap_has_only_junk_past_break(void);
 unsigned char *heap_bytes(void);
 
+/* ---- heap_pages.c ----
+ * The heap's memory, as the system gives it. */
+
+/* Returns the heap's first byte. If `is_guarded`, all of it is closed at first. */
+char *heap_pages_map(const Mailbox *mailbox, size_t span, bool is_guarded);
+
+void heap_pages_open(char *start, size_t size);
+void heap_pages_close(char *start, size_t size);
+
 /* ---- statics.c ----
  * Saves and restores the allocator's global and static variables, so that one worker can run many
  * traces, each as if the allocator had just been loaded. */
@@ -94,8 +101,8 @@ void printing_capture(Printed *shared);
 
 void crash_info_install_handlers(CrashInfo *shared);
 
-/* While this is not NULL, a crash jumps there and does not kill the worker. */
-extern sigjmp_buf *volatile crash_escape;
+/* Returns false if `work` crashed, which then does not kill the worker. */
+bool crash_survive(void (*work)(void));
 
 /* ---- alone.c ----
  * A worker with no judge, for gdb. It runs in the scratch folder, where tools/debug.c has left

@@ -5,17 +5,9 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "base/memory.h"
 
 static ssize_t add_to_ring(void *shared, const char *bytes, size_t length) {
-    Printed *printed = shared;
-    for (size_t done = 0; done < length;) {
-        size_t at = printed->total % OUTPUT_KEPT;
-        size_t piece = smaller(length - done, OUTPUT_KEPT - at);
-        memcpy(printed->ring + at, bytes + done, piece);
-        printed->total += piece;
-        done += piece;
-    }
+    printed_add(shared, bytes, length);
     return (ssize_t)length;
 }
 

@@ -7,9 +7,11 @@
 #ifndef PROTOCOL_PROTOCOL_H
 #define PROTOCOL_PROTOCOL_H
 
-#include <unistd.h>
+#include <string.h>
 
+#include "base/memory.h"
 #include "host/guards.h"
+#include "host/pages.h"
 #include "protocol/cases.h"
 #include "protocol/trail.h"
 
@@ -32,7 +34,7 @@
 #define HEAP_STEP ((size_t)16 * 1024)
 
 static inline size_t heap_step(void) {
-    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t page = page_size();
     return page > HEAP_STEP ? page : HEAP_STEP;
 }
 
@@ -102,6 +104,16 @@ typedef struct {
     char ring[OUTPUT_KEPT];
 } Printed;
 
+static inline void printed_add(Printed *printed, const char *bytes, size_t length) {
+    for (size_t done = 0; done < length;) {
+        size_t at = printed->total % OUTPUT_KEPT;
+        size_t piece = smaller(length - done, OUTPUT_KEPT - at);
+        memcpy(printed->ring + at, bytes + done, piece);
+        printed->total += piece;
+        done += piece;
+    }
+}
+
 typedef struct {
     /* From the judge. */
     RunMode mode;
@@ -127,6 +139,11 @@ typedef struct {
     Mend mends[MAX_MENDS]; /* in the order of their requests */
     Batch batch;
 } Mailbox;
+
+/* What is linked with an allocator is given only the heap's state. */
+static inline Mailbox *mailbox_around(HeapState *heap) {
+    return (Mailbox *)((char *)heap - offsetof(Mailbox, heap));
+}
 
 static inline Request *channel_requests(Mailbox *mailbox) {
     return (Request *)(mailbox + 1);

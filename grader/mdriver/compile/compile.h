@@ -105,7 +105,7 @@ bool compiler_be_lenient(const char *output);
 ToolResult compiler_link(const Kit *kit, Build build, Text *output);
 
 /* Links the graded object with preload/shim.c. Returns the path, which the caller frees. */
-char *compiler_link_shim(const Kit *kit);
+char *compiler_link_shim(const Kit *kit, const Submission *submission);
 
 /* Both steps, for a file that has been built for grading. Each build is made only once. */
 bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment);

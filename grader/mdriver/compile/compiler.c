@@ -7,7 +7,6 @@
 #include "base/memory.h"
 #include "host/guards.h"
 #include "host/scratch.h"
-#include "preload/shim.h"
 
 /* Newer compilers treat these as errors. All compilers know them, so they need no second try. */
 #define STILL_WARNINGS                                                                             \
@@ -29,20 +28,16 @@
 #define MOST_LENIENT_BYTES 400
 
 static const struct {
-    const char *name, *compile, *link;
+    const char *name, *flags;
 } builds[] = {
     /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
-    [BUILD_GRADED] = {"mm", "-g1", ""},
-    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g -fno-builtin -fsanitize-coverage=trace-pc",
-                      "tracer.o -Wl,--gc-sections,--wrap=memcpy,--wrap=memmove,--wrap=memset "
-                      "-Wl,--wrap=bzero,--wrap=bcopy "
-                      "-Wl,--wrap=printf,--wrap=fprintf,--wrap=puts "
-                      "-Wl,--wrap=exit,--wrap=abort,--wrap=__assert_fail"},
-    [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3", ""},
-    [BUILD_QUIET] = {"quiet", "-w", ""},
-    [BUILD_NARROW] = {"narrow", "-w", ""},
-    [BUILD_SUPPORT] = {"support", "-g1 -w", ""},
-    [BUILD_PROOF] = {"proof", "", ""},
+    [BUILD_GRADED] = {"mm", "-g1"},
+    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g -fno-builtin -fsanitize-coverage=trace-pc"},
+    [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3"},
+    [BUILD_QUIET] = {"quiet", "-w"},
+    [BUILD_NARROW] = {"narrow", "-w"},
+    [BUILD_SUPPORT] = {"support", "-g1 -w"},
+    [BUILD_PROOF] = {"proof", ""},
 };
 
 /* For the file that was supplied last. */
@@ -79,9 +74,8 @@ bool compiler_be_lenient(const char *output) {
     return lenient_flags.length > old_length;
 }
 
-static void add_owned(Command *command, char *argument) {
-    command_add(command, argument);
-    free(argument);
+const char *build_name(Build build) {
+    return builds[build].name;
 }
 
 char *build_product(Build build, const char *suffix) {
@@ -99,12 +93,6 @@ const char *compiler_version(const Kit *kit) {
         output.bytes[strcspn(output.bytes, "\n")] = '\0';
     }
     return output.bytes;
-}
-
-static void supply_built(const char *folder, const char *name) {
-    char *path = format("%s/%s", folder, name);
-    scratch_copy(path, 0644);
-    free(path);
 }
 
 static void supply_header(const Kit *kit, const char *name, const Dialect *dialect) {
@@ -165,10 +153,9 @@ static void add_tracing(Command *command, const Kit *kit) {
 
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
     Command command = {0};
-    command_add_words(&command, kit->compiler);
-    command_add_words(&command,
-                      ALLOCATOR_FLAGS " -gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
-    command_add_words(&command, builds[build].compile);
+    toolchain_add_compiler(&command, kit);
+    command_add_words(&command, "-gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
+    command_add_words(&command, builds[build].flags);
     command_add_words(&command, build == BUILD_PROOF ? "" : text_string(&source_flags));
     command_add_words(&command, text_string(&lenient_flags));
     if (build == BUILD_TRACED) {
@@ -176,10 +163,10 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
     } else if (build == BUILD_DEBUGGED && is_clang(kit)) {
         command_add(&command, "-fdebug-macro");
     }
-    add_owned(&command, format("-DMM_ALIGNMENT=%zu", alignment));
-    add_owned(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : builds[build].name));
+    command_take(&command, format("-DMM_ALIGNMENT=%zu", alignment));
+    command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : builds[build].name));
     command_add_words(&command, "-I. -c -o");
-    add_owned(&command, format("%s.o", builds[build].name));
+    command_take(&command, format("%s.o", builds[build].name));
     return tool_run(&command, output);
 }
 
@@ -197,43 +184,7 @@ bool compiler_compile_support(const Kit *kit, size_t alignment) {
 }
 
 ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
-    supply_built(kit->objects, "memlib.o");
-    supply_built(kit->objects, "no_libc.o");
-    if (build == BUILD_TRACED) {
-        supply_built(kit->objects, "tracer.o");
-    }
-    Command command = {0};
-    command_add_words(&command, kit->compiler);
-    command_add_words(&command, builds[build].link);
-    command_add_words(&command, LIBRARY_FLAGS " -o");
-    add_owned(&command, format("%s.so", builds[build].name));
-    add_owned(&command, format("%s.o", builds[build].name));
-    command_add_words(
-        &command, "memlib.o no_libc.o -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free");
-    if (support_source.length > 0 && build != BUILD_PROOF) {
-        command_add(&command, "support.o");
-    }
-    command_add_words(&command, "-Wl,--as-needed -lm");
-    return tool_run(&command, output);
-}
-
-char *compiler_link_shim(const Kit *kit) {
-    supply_built(kit->build, "preload/shim.o");
-    supply_built(kit->build, "preload/aligned.o");
-    scratch_write("exports", &(Text){.bytes = SHIM_EXPORTS, .length = strlen(SHIM_EXPORTS)}, 0644);
-    Command command = {0};
-    command_add_words(&command, kit->compiler);
-    command_add_words(&command, "-shared -pthread -Wl,-z,now,--version-script=exports -o shim.so "
-                                "mm.o shim.o aligned.o memlib.o -Wl,--as-needed -lm");
-    if (support_source.length > 0) {
-        command_add(&command, "support.o");
-    }
-    Text output = {0};
-    if (tool_run(&command, &output) != TOOL_SUCCEEDED) {
-        fatal("cannot link the file with the shim:\n%.1000s", text_string(&output));
-    }
-    text_free(&output);
-    return format("%s/shim.so", scratch_folder());
+    return toolchain_link(kit, build, support_source.length > 0 && build != BUILD_PROOF, output);
 }
 
 static ToolResult build_and_tell(const Kit *kit, const Text *source, Build build, size_t alignment,

@@ -138,7 +138,7 @@ Text instrument(const char *source, Build build) {
     return out;
 }
 
-/* The caller frees `file`, whatever the result. */
+/* The caller frees `file` and closes `object`, whatever the result. */
 static bool open_traced_object(Object *object, Text *file) {
     char *path = build_product(BUILD_TRACED, ".o");
     Error error;
@@ -153,29 +153,30 @@ bool traced_function_can_write(const char *name) {
                                           "memmove",      "memset",
                                           "mem_sbrk",     NULL};
     Text file;
-    Object object;
-    const Elf64_Sym *function =
-        open_traced_object(&object, &file) ? object_find(&object, name) : NULL;
+    Object object = {0};
+    const Symbol *function = open_traced_object(&object, &file) ? object_find(&object, name) : NULL;
     bool can_write = function == NULL || object_can_reach(&object, function, writers);
+    object_close(&object);
     text_free(&file);
     return can_write;
 }
 
 ChangedGiven find_changed_given(const char *source) {
     Text file;
-    Object object;
+    Object object = {0};
     ChangedGiven changed = {0};
     bool opened = open_traced_object(&object, &file);
     for (size_t i = 0; opened && changed.name == NULL && i < COUNT_OF(givens); i++) {
         char name[32];
         snprintf(name, sizeof name, "__mm_given_%zu", i);
-        const Elf64_Sym *symbol = object_find(&object, name);
+        const Symbol *symbol = object_find(&object, name);
         size_t answer = 0;
-        if (symbol != NULL && object_read_integer(&object, symbol, &answer) && answer == 1) {
+        if (symbol != NULL && symbol_read_integer(symbol, &answer) && answer == 1) {
             changed = (ChangedGiven){givens[i].name, givens[i].meaning,
                                      line_number(source, definition_of(source, i).start)};
         }
     }
+    object_close(&object);
     text_free(&file);
     return changed;
 }

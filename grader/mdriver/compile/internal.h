@@ -16,8 +16,9 @@ bool calls_libc_allocator(const Object *object);
 /* Whether it calls a function that may remember something, such as rand. */
 bool uses_libc_state(const Object *object);
 
-/* The bytes of writable global, static and thread-local variables. */
-size_t static_data_size(const Object *object);
+/* ---- widen.c ---- */
+
+void elf_widen(Text *file);
 
 /* ---- course.c ---- */
 
@@ -33,6 +34,24 @@ Text course_support_source(const CourseFiles *course);
 
 /* Compiles the support files, if there are any. Returns false if there are none. */
 bool compiler_compile_support(const Kit *kit, size_t alignment);
+
+/* What the files of this build are called, before their suffix. */
+const char *build_name(Build build);
+
+/* ---- toolchain.c ----
+ * What differs between platforms in the commands. */
+
+/* Starts a command that compiles an allocator. */
+void toolchain_add_compiler(Command *command, const Kit *kit);
+
+/* Links the build's object with linked/, and with support.o if `has_support`. */
+ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *output);
+
+/* The calls that go to linked/no_libc.c, and to linked/tracer.c, in place of libc. */
+#define REFUSED_CALLS "--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free"
+#define TRACED_CALLS                                                                               \
+    "--wrap=memcpy,--wrap=memmove,--wrap=memset,--wrap=bzero,--wrap=bcopy,--wrap=printf,"          \
+    "--wrap=fprintf,--wrap=puts,--wrap=exit,--wrap=abort,--wrap=__assert_fail"
 
 /* ---- siblings.c ---- */
 

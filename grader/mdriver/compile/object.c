@@ -5,154 +5,80 @@
 
 #include "base/memory.h"
 
-static const void *range(const Text *file, size_t offset, size_t size, size_t alignment) {
-    bool inside = offset <= file->length && size <= file->length - offset;
-    return inside && offset % alignment == 0 ? file->bytes + offset : NULL;
-}
+#define LONGEST_NAME 200
 
-static const Elf64_Shdr *section_at(const Object *object, size_t index) {
-    return index > 0 && index < object->section_count ? &object->sections[index] : NULL;
-}
-
-bool object_open(Object *object, Text *file) {
-    object_widen(file);
-    *object = (Object){.file = file};
-    const Elf64_Ehdr *header = range(file, 0, sizeof *header, 8);
-    if (header == NULL || memcmp(header->e_ident, ELFMAG, SELFMAG) != 0 ||
-        header->e_ident[EI_CLASS] != ELFCLASS64) {
-        return false;
-    }
-    object->sections = range(file, header->e_shoff, header->e_shnum * sizeof(Elf64_Shdr), 8);
-    object->section_count = object->sections != NULL ? header->e_shnum : 0;
-    object->section_names = section_at(object, header->e_shstrndx);
-    for (size_t i = 0; i < object->section_count; i++) {
-        const Elf64_Shdr *section = &object->sections[i];
-        if (section->sh_type == SHT_SYMTAB) {
-            object->symbols = range(file, section->sh_offset, section->sh_size, 8);
-            object->symbol_count = object->symbols ? section->sh_size / sizeof(Elf64_Sym) : 0;
-            object->symbol_names = section_at(object, section->sh_link);
-        }
-    }
-    return object->section_names != NULL;
-}
-
-/* A Text ends in a NUL, so a string that starts inside the file ends inside it too. */
-static const char *string_at(const Object *object, const Elf64_Shdr *table, size_t offset) {
-    const char *strings = table ? range(object->file, table->sh_offset, table->sh_size, 1) : NULL;
-    return strings != NULL && offset < table->sh_size ? strings + offset : "";
-}
-
-const char *object_section_name(const Object *object, const Elf64_Shdr *section) {
-    return string_at(object, object->section_names, section->sh_name);
-}
-
-const char *object_symbol_name(const Object *object, const Elf64_Sym *symbol) {
-    return string_at(object, object->symbol_names, symbol->st_name);
-}
-
-const Elf64_Shdr *object_section_of(const Object *object, const Elf64_Sym *symbol) {
-    return section_at(object, symbol->st_shndx);
-}
-
-const Elf64_Sym *object_find(const Object *object, const char *name) {
+void object_close(Object *object) {
     for (size_t i = 0; i < object->symbol_count; i++) {
-        const Elf64_Sym *symbol = &object->symbols[i];
-        if (symbol->st_shndx != SHN_UNDEF &&
-            strcmp(object_symbol_name(object, symbol), name) == 0) {
+        free(object->symbols[i].name);
+    }
+    free(object->symbols);
+    free(object->mentions);
+    *object = (Object){0};
+}
+
+Symbol *object_add_symbol(Object *object, const char *name, size_t longest) {
+    object->symbols = reserve(object->symbols, &object->symbol_capacity, object->symbol_count + 1,
+                              sizeof(Symbol));
+    Symbol *symbol = &object->symbols[object->symbol_count++];
+    *symbol = (Symbol){.name = format("%.*s", (int)smaller(longest, LONGEST_NAME), name)};
+    return symbol;
+}
+
+void object_add_mention(Object *object, size_t part, size_t symbol) {
+    if (symbol < object->symbol_count) {
+        object->mentions = reserve(object->mentions, &object->mention_capacity,
+                                   object->mention_count + 1, sizeof(Mention));
+        object->mentions[object->mention_count++] = (Mention){part, symbol};
+    }
+}
+
+const Symbol *object_find(const Object *object, const char *name) {
+    for (size_t i = 0; i < object->symbol_count; i++) {
+        const Symbol *symbol = &object->symbols[i];
+        if (symbol->is_defined && strcmp(symbol->name, name) == 0) {
             return symbol;
         }
     }
     return NULL;
 }
 
-bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *value) {
-    const Elf64_Shdr *section = object_section_of(object, symbol);
-    if (section == NULL || section->sh_type != SHT_PROGBITS || symbol->st_size > sizeof *value) {
+bool symbol_read_integer(const Symbol *symbol, size_t *value) {
+    if (symbol->value == NULL || symbol->size > sizeof *value) {
         return false;
     }
-    const void *bytes =
-        range(object->file, section->sh_offset + symbol->st_value, symbol->st_size, 1);
     *value = 0;
-    if (bytes == NULL) {
-        return false;
-    }
-    memcpy(value, bytes, symbol->st_size);
+    memcpy(value, symbol->value, symbol->size);
     return true;
 }
 
-const char *object_read_string(const Object *object, const Elf64_Sym *symbol) {
-    const Elf64_Shdr *section = object_section_of(object, symbol);
-    if (section == NULL || section->sh_type != SHT_PROGBITS) {
-        return NULL;
+static bool has_prefix(const char *name, const char *const prefixes[]) {
+    while (*prefixes != NULL && !starts_with(name, *prefixes)) {
+        prefixes++;
     }
-    return string_at(object, section, symbol->st_value);
+    return *prefixes != NULL;
 }
 
-static const char *function_in(const Object *object, size_t section, size_t offset) {
-    for (size_t i = 0; i < object->symbol_count; i++) {
-        const Elf64_Sym *symbol = &object->symbols[i];
-        if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC && symbol->st_shndx == section &&
-            symbol->st_value == offset) {
-            return object_symbol_name(object, symbol);
+/* `seen` has a flag for each symbol. */
+static bool part_reaches(const Object *object, size_t part, const char *const prefixes[],
+                         bool seen[]) {
+    for (size_t i = 0; part != 0 && i < object->mention_count; i++) {
+        const Mention *mention = &object->mentions[i];
+        if (mention->part != part || seen[mention->symbol]) {
+            continue;
         }
-    }
-    return "a function";
-}
-
-const char *object_first_target(const Object *object, size_t section) {
-    for (size_t i = 0; i < object->section_count; i++) {
-        const Elf64_Shdr *table = &object->sections[i];
-        const Elf64_Rela *first = range(object->file, table->sh_offset, sizeof *first, 8);
-        if (table->sh_type == SHT_RELA && table->sh_info == section && first != NULL &&
-            ELF64_R_SYM(first->r_info) < object->symbol_count) {
-            const Elf64_Sym *base = &object->symbols[ELF64_R_SYM(first->r_info)];
-            return function_in(object, base->st_shndx, base->st_value + (size_t)first->r_addend);
-        }
-    }
-    return "a function";
-}
-
-static bool section_reaches(const Object *object, size_t section, const char *const prefixes[],
-                            bool seen[]);
-
-static bool symbol_reaches(const Object *object, size_t index, const char *const prefixes[],
-                           bool seen[]) {
-    if (index >= object->symbol_count) {
-        return false;
-    }
-    const Elf64_Sym *symbol = &object->symbols[index];
-    for (size_t i = 0; prefixes[i] != NULL; i++) {
-        if (starts_with(object_symbol_name(object, symbol), prefixes[i])) {
+        seen[mention->symbol] = true;
+        const Symbol *symbol = &object->symbols[mention->symbol];
+        if (has_prefix(symbol->name, prefixes) ||
+            part_reaches(object, symbol->part, prefixes, seen)) {
             return true;
-        }
-    }
-    return section_reaches(object, symbol->st_shndx, prefixes, seen);
-}
-
-static bool section_reaches(const Object *object, size_t section, const char *const prefixes[],
-                            bool seen[]) {
-    if (section_at(object, section) == NULL || seen[section]) {
-        return false;
-    }
-    seen[section] = true;
-    for (size_t i = 0; i < object->section_count; i++) {
-        const Elf64_Shdr *table = &object->sections[i];
-        const Elf64_Rela *uses = range(object->file, table->sh_offset, table->sh_size, 8);
-        bool is_of_section = table->sh_type == SHT_RELA && table->sh_info == section;
-        size_t count = is_of_section && uses != NULL ? table->sh_size / sizeof *uses : 0;
-        for (size_t use = 0; use < count; use++) {
-            if (symbol_reaches(object, ELF64_R_SYM(uses[use].r_info), prefixes, seen)) {
-                return true;
-            }
         }
     }
     return false;
 }
 
-bool object_can_reach(const Object *object, const Elf64_Sym *function,
-                      const char *const prefixes[]) {
-    bool *seen = allocate(object->section_count, sizeof *seen);
-    bool reaches = section_reaches(object, function->st_shndx, prefixes, seen);
+bool object_can_reach(const Object *object, const Symbol *function, const char *const prefixes[]) {
+    bool *seen = allocate(object->symbol_count, sizeof *seen);
+    bool reaches = part_reaches(object, function->part, prefixes, seen);
     free(seen);
     return reaches;
 }

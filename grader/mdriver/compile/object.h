@@ -1,48 +1,58 @@
-/* Reads an ELF object file. Inline assembly can put anything in one, so every offset is
- * checked before it is used. */
+/* What the judge needs to know of an object file, whatever its format. */
 #ifndef COMPILE_OBJECT_H
 #define COMPILE_OBJECT_H
-
-#include <elf.h>
 
 #include "base/text.h"
 
 #define MAX_OBJECT_BYTES ((size_t)64 << 20)
 
 typedef struct {
+    char *name;
+    bool is_defined, is_global, is_hidden, is_function;
+    bool is_writable, is_thread_local, runs_on_loading;
+    size_t address, size;
+    size_t part;       /* the piece of the file that holds it, counted from 1; or 0 */
+    const char *value; /* in the file, the `size` bytes that a variable starts with; or NULL */
+} Symbol;
+
+/* The code or data of one part names this symbol. */
+typedef struct {
+    size_t part, symbol;
+} Mention;
+
+typedef struct {
     const Text *file;
-    const Elf64_Shdr *sections;
-    size_t section_count;
-    const Elf64_Shdr *section_names, *symbol_names;
-    const Elf64_Sym *symbols;
-    size_t symbol_count;
+    Symbol *symbols;
+    size_t symbol_count, symbol_capacity;
+    Mention *mentions;
+    size_t mention_count, mention_capacity;
+    size_t static_size;      /* of writable global, static and thread-local variables */
+    const char *constructor; /* the name of a constructor or a destructor, or NULL */
 } Object;
 
-/* `file` must outlive the object. A 32-bit one is first rewritten, by object_widen. */
+/* ---- reader.c ----
+ * Reads this platform's format. Inline assembly can put anything in a file, so every offset is
+ * checked before it is used. */
+
+/* `file` must outlive the object. Close the object whatever the result. */
 bool object_open(Object *object, Text *file);
-void object_widen(Text *file);
 
-const char *object_section_name(const Object *object, const Elf64_Shdr *section);
-const char *object_symbol_name(const Object *object, const Elf64_Sym *symbol);
+/* ---- object.c ---- */
 
-/* The section that holds a symbol, or NULL. */
-const Elf64_Shdr *object_section_of(const Object *object, const Elf64_Sym *symbol);
+void object_close(Object *object);
+
+/* For a reader. The name is copied, and need not end in a NUL. */
+Symbol *object_add_symbol(Object *object, const char *name, size_t longest);
+void object_add_mention(Object *object, size_t part, size_t symbol);
 
 /* The symbol of that name that the object defines, static or not, or NULL. */
-const Elf64_Sym *object_find(const Object *object, const char *name);
+const Symbol *object_find(const Object *object, const char *name);
 
 /* Reads the initial value of an integer variable. */
-bool object_read_integer(const Object *object, const Elf64_Sym *symbol, size_t *value);
-
-/* The text of an array of characters, or NULL. It lies in the file. */
-const char *object_read_string(const Object *object, const Elf64_Sym *symbol);
+bool symbol_read_integer(const Symbol *symbol, size_t *value);
 
 /* Whether a function names a symbol that starts with one of `prefixes`, itself or through others.
- * Each function must have a section of its own. The list ends with NULL. */
-bool object_can_reach(const Object *object, const Elf64_Sym *function,
-                      const char *const prefixes[]);
-
-/* The name of the function that a section of pointers starts with. */
-const char *object_first_target(const Object *object, size_t section);
+ * Each function must have a part of its own. The list ends with NULL. */
+bool object_can_reach(const Object *object, const Symbol *function, const char *const prefixes[]);
 
 #endif

@@ -36,8 +36,7 @@ static bool has_stand_in(const char *name) {
 
 bool calls_libc_allocator(const Object *object) {
     for (size_t i = 0; i < object->symbol_count; i++) {
-        const char *name = object_symbol_name(object, &object->symbols[i]);
-        if (object->symbols[i].st_shndx == SHN_UNDEF && has_stand_in(name)) {
+        if (!object->symbols[i].is_defined && has_stand_in(object->symbols[i].name)) {
             return true;
         }
     }
@@ -62,12 +61,8 @@ static bool keeps_no_state(const char *name) {
 
 bool uses_libc_state(const Object *object) {
     for (size_t i = 0; i < object->symbol_count; i++) {
-        const Elf64_Sym *symbol = &object->symbols[i];
-        bool is_imported = symbol->st_shndx == SHN_UNDEF;
-        if (is_imported && !keeps_no_state(object_symbol_name(object, symbol))) {
-            return true;
-        }
-        if (ELF64_ST_TYPE(symbol->st_info) == STT_TLS) {
+        const Symbol *symbol = &object->symbols[i];
+        if (symbol->is_thread_local || (!symbol->is_defined && !keeps_no_state(symbol->name))) {
             return true;
         }
     }
@@ -81,10 +76,9 @@ static bool fail_constructor(const char *name, Failure *failure) {
                 name);
 }
 
-static bool check_symbol(const Object *object, const Elf64_Sym *symbol, Failure *failure) {
-    const char *name = object_symbol_name(object, symbol);
-    bool is_global = ELF64_ST_BIND(symbol->st_info) != STB_LOCAL;
-    if (symbol->st_shndx == SHN_UNDEF) {
+static bool check_symbol(const Symbol *symbol, Failure *failure) {
+    const char *name = symbol->name;
+    if (!symbol->is_defined) {
         if (is_in(plain_name(name), memory_functions) && !has_stand_in(name)) {
             return fail(failure, FAULT_OUTSIDE_MEMORY,
                         "The file uses %s. All memory must come from mem_sbrk.", name);
@@ -96,76 +90,34 @@ static bool check_symbol(const Object *object, const Elf64_Sym *symbol, Failure 
         }
         return true;
     }
-    if ((is_global && is_in(name, harness_symbols)) || strcmp(name, COUNTED_FUNCTION) == 0) {
+    if ((symbol->is_global && is_in(name, harness_symbols)) ||
+        strcmp(name, COUNTED_FUNCTION) == 0) {
         return fail(failure, FAULT_HARNESS_SYMBOL,
                     "The file defines %s. It may not override a symbol of the grader.", name);
     }
-    bool runs_on_loading =
-        ELF64_ST_TYPE(symbol->st_info) == STT_GNU_IFUNC ||
-        (is_global && (strcmp(name, "_init") == 0 || strcmp(name, "_fini") == 0));
-    if (runs_on_loading) {
+    if (symbol->runs_on_loading) {
         return fail_constructor(name, failure);
     }
     return true;
 }
 
-static bool lists_constructors(const Object *object, const Elf64_Shdr *section) {
-    static const char *const names[] = {".init_array", ".fini_array", ".preinit_array", ".ctors",
-                                        ".dtors"};
-    bool found = section->sh_type == SHT_INIT_ARRAY || section->sh_type == SHT_FINI_ARRAY ||
-                 section->sh_type == SHT_PREINIT_ARRAY;
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        found |= starts_with(object_section_name(object, section), names[i]);
-    }
-    return found && section->sh_size > 0;
-}
-
-/* A constant table of pointers is writable only until the library is loaded. */
-static bool is_writable(const Object *object, const Elf64_Shdr *section) {
-    const char *name = object_section_name(object, section);
-    bool sealed = (strcmp(name, ".data.rel.ro") == 0 || starts_with(name, ".data.rel.ro.")) &&
-                  (section->sh_flags & SHF_TLS) == 0;
-    return (section->sh_flags & SHF_WRITE) != 0 && !sealed;
-}
-
-static size_t saturated_sum(size_t a, size_t b) {
-    return a + b < a ? SIZE_MAX : a + b;
-}
-
-/* Each variable has a section of its own, so no padding is counted. */
-size_t static_data_size(const Object *object) {
-    size_t total = 0;
-    for (size_t i = 0; i < object->section_count; i++) {
-        const Elf64_Shdr *section = &object->sections[i];
-        total = saturated_sum(total, is_writable(object, section) ? section->sh_size : 0);
-    }
-    for (size_t i = 0; i < object->symbol_count; i++) {
-        const Elf64_Sym *symbol = &object->symbols[i];
-        total = saturated_sum(total, symbol->st_shndx == SHN_COMMON ? symbol->st_size : 0);
-    }
-    return total;
-}
-
 static bool check_static_data(const Object *object, size_t limit, Failure *failure) {
-    size_t total = static_data_size(object);
+    size_t total = object->static_size;
     if (total <= limit) {
         return true;
     }
-    const Elf64_Sym *largest = NULL;
+    const Symbol *largest = NULL;
     for (size_t i = 0; i < object->symbol_count; i++) {
-        const Elf64_Sym *symbol = &object->symbols[i];
-        const Elf64_Shdr *section = object_section_of(object, symbol);
-        bool is_common = symbol->st_shndx == SHN_COMMON;
-        bool is_variable = is_common || (section != NULL && is_writable(object, section));
-        if (is_variable && symbol->st_size > (largest != NULL ? largest->st_size : 0)) {
+        const Symbol *symbol = &object->symbols[i];
+        if (symbol->is_writable && symbol->size > (largest != NULL ? largest->size : 0)) {
             largest = symbol;
         }
     }
     return fail(failure, FAULT_STATIC_DATA,
                 "The file has %zu bytes of writable global, static and thread-local data, and the "
                 "limit is %zu. The largest variable is %s, with %zu.",
-                total, limit, largest != NULL ? object_symbol_name(object, largest) : "nameless",
-                largest != NULL ? (size_t)largest->st_size : total);
+                total, limit, largest != NULL ? largest->name : "nameless",
+                largest != NULL ? largest->size : total);
 }
 
 /* These instructions do nothing on a real CPU, but valgrind reads them as a command. */
@@ -187,14 +139,12 @@ static bool check_no_valgrind_commands(const Object *object, Failure *failure) {
 
 bool rules_check(const Object *object, const Config *config, Failure *failure) {
     for (size_t i = 0; i < object->symbol_count; i++) {
-        if (!check_symbol(object, &object->symbols[i], failure)) {
+        if (!check_symbol(&object->symbols[i], failure)) {
             return false;
         }
     }
-    for (size_t i = 0; i < object->section_count; i++) {
-        if (lists_constructors(object, &object->sections[i])) {
-            return fail_constructor(object_first_target(object, i), failure);
-        }
+    if (object->constructor != NULL) {
+        return fail_constructor(object->constructor, failure);
     }
     return check_static_data(object, config->static_limit, failure) &&
            (config->speed_method == SPEED_TIMED || check_no_valgrind_commands(object, failure));

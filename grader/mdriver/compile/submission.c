@@ -126,19 +126,17 @@ static bool tool_succeeded(Submission *submission, ToolResult result, Text *outp
 }
 
 static bool exports(const Object *object, const char *name) {
-    const Elf64_Sym *symbol = object_find(object, name);
-    return symbol != NULL && ELF64_ST_BIND(symbol->st_info) != STB_LOCAL &&
-           ELF64_ST_TYPE(symbol->st_info) == STT_FUNC &&
-           ELF64_ST_VISIBILITY(symbol->st_other) == STV_DEFAULT;
+    const Symbol *symbol = object_find(object, name);
+    return symbol != NULL && symbol->is_global && symbol->is_function && !symbol->is_hidden;
 }
 
 /* A format only helps to explain, so a wrong one is no reason to reject the file. */
 static void read_heap_format(Submission *submission, const Object *object) {
-    const Elf64_Sym *symbol = object_find(object, "mm_heap_format");
+    const Symbol *symbol = object_find(object, "mm_heap_format");
     if (symbol == NULL) {
         return;
     }
-    const char *text = object_read_string(object, symbol);
+    const char *text = symbol->value;
     StatedTags *stated = &submission->heap_format;
     stated->is_stated = text != NULL && tags_parse(&stated->tags, text);
     if (!stated->is_stated) {
@@ -159,13 +157,13 @@ static bool read_interface(Submission *submission, const Object *object, Failure
     }
     submission->calls_libc_allocator = calls_libc_allocator(object);
     submission->uses_libc_state = uses_libc_state(object);
-    submission->has_statics = static_data_size(object) > 0;
+    submission->has_statics = object->static_size > 0;
     submission->has_realloc = exports(object, "mm_realloc");
     submission->has_check =
         exports(object, "mm_check") && dialect_has_our_check(&submission->dialect);
     read_heap_format(submission, object);
-    const Elf64_Sym *count = object_find(object, "mm_free_list_count");
-    if (count != NULL && (!object_read_integer(object, count, &submission->list_count) ||
+    const Symbol *count = object_find(object, "mm_free_list_count");
+    if (count != NULL && (!symbol_read_integer(count, &submission->list_count) ||
                           submission->list_count < 1 || submission->list_count > MAX_FREE_LISTS)) {
         return fail(failure, FAULT_LIST_COUNT,
                     "mm_free_list_count must be a constant from 1 to %d.", MAX_FREE_LISTS);
@@ -176,15 +174,16 @@ static bool read_interface(Submission *submission, const Object *object, Failure
 static bool inspect_object(Submission *submission, const Config *config, Failure *failure) {
     char *path = build_product(BUILD_GRADED, ".o");
     Text file;
-    Object object;
+    Object object = {0};
     Error error;
     bool ok = false;
     if (file_read(path, MAX_OBJECT_BYTES, &file, &error) && object_open(&object, &file)) {
         ok = rules_check(&object, config, failure) && read_interface(submission, &object, failure);
     } else {
-        fail(failure, FAULT_COMPILE, "The compiled file is not an ELF object of at most %zu MiB.",
+        fail(failure, FAULT_COMPILE, "The compiled file is not an object file of at most %zu MiB.",
              MAX_OBJECT_BYTES / MIB);
     }
+    object_close(&object);
     text_free(&file);
     free(path);
     return ok;
@@ -197,7 +196,7 @@ static void build_support(Submission *submission, const Kit *kit, const Config *
     }
     char *path = build_product(BUILD_SUPPORT, ".o");
     Text file;
-    Object object;
+    Object object = {0};
     Error error;
     Failure breach = {.message = "It cannot be read."};
     if (!file_read(path, MAX_OBJECT_BYTES, &file, &error) || !object_open(&object, &file) ||
@@ -206,7 +205,8 @@ static void build_support(Submission *submission, const Kit *kit, const Config *
     }
     submission->has_support = true;
     submission->uses_libc_state |= uses_libc_state(&object);
-    submission->has_statics |= static_data_size(&object) > 0;
+    submission->has_statics |= object.static_size > 0;
+    object_close(&object);
     text_free(&file);
     free(path);
 }

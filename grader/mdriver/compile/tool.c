@@ -17,7 +17,6 @@
 #include "host/guards.h"
 #include "host/landlock.h"
 #include "host/scratch.h"
-#include "input/lines.h"
 
 #define OUTPUT_LIMIT (64 * KIB)
 #define FILE_LIMIT (64 * MIB)
@@ -27,22 +26,6 @@
 /* TOOL_SECONDS limits CPU time, so a busy machine rejects nobody. This limit ends a blocked tool.
  */
 #define WALL_LIMIT (60 * SECOND)
-
-void command_add(Command *command, const char *argument) {
-    if (command->count + 1 == MAX_ARGUMENTS) {
-        fatal("a command has more than %d words", MAX_ARGUMENTS);
-    }
-    command->arguments[command->count++] = format("%s", argument);
-}
-
-void command_add_words(Command *command, const char *words) {
-    char *copy = format("%s", words);
-    char *rest = copy;
-    for (char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
-        command_add(command, word);
-    }
-    free(copy);
-}
 
 static bool confine(const Command *command) {
     close_from(STDERR_FILENO + 1);
@@ -124,10 +107,7 @@ ToolResult tool_run(Command *command, Text *output) {
     double cpu_seconds = 0;
     int status = finish(tool, &cpu_seconds);
     scratch_set_writer(0);
-    while (command->count > 0) {
-        free(command->arguments[--command->count]);
-        command->arguments[command->count] = NULL;
-    }
+    command_free(command);
 
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0) {
         return TOOL_SUCCEEDED;

@@ -1,7 +1,8 @@
-/* Rewrites a 32-bit ELF file as a 64-bit one, so that object.c reads only one kind. The new file is
+/* Rewrites a 32-bit ELF file as a 64-bit one, so that reader.c reads only one kind. The new file is
  * a new header, the old file, and then the new tables. */
-#include "mdriver/compile/object.h"
+#include "mdriver/compile/internal.h"
 
+#include <elf.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -79,7 +80,7 @@ static Elf64_Shdr widen_section(Text *wide, const Text *file, const Elf32_Ehdr *
     return section;
 }
 
-void object_widen(Text *file) {
+void elf_widen(Text *file) {
     Elf32_Ehdr old;
     if (!read_range(file, 0, &old, sizeof old) || old.e_ident[EI_CLASS] != ELFCLASS32) {
         return;

@@ -178,7 +178,7 @@ static const char *why_no_line(const Inquiry *inquiry, const Explanation *out) {
         return "the compiler could not build the file with -fsanitize=thread";
     }
     if (inquiry->failure.fault == FAULT_TOO_SLOW && out->calls.count == 0) {
-        return "tracing this many requests takes too long. Try make shrink";
+        return "tracing this many requests takes too long. Cut the trace down first";
     }
     if (out->calls.count == 0) {
         return "built without optimisation, the file does not fail at this request";

@@ -16,7 +16,7 @@ static const char *const meanings[] = {
     [FAULT_CONSTRUCTOR] = "Do all the setting up in mm_init.",
     [FAULT_HARNESS_SYMBOL] = "Use the grader only through what memlib.h declares.",
     [FAULT_FORBIDDEN_CALL] = "an allocator may only use its heap and print. For a log, use printf "
-                             "and make check TRACE=name.",
+                             "and check one trace alone.",
     [FAULT_INIT_FAILED] = "mm_init returns 0 when it succeeds, and -1 only if mem_sbrk fails.",
     [FAULT_STACK_OVERFLOW] = "a function keeps calling itself, or has a huge local array.",
     [FAULT_EXITED] = "an allocator never ends the program, even when it runs out of memory. It "

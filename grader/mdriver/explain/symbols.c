@@ -21,16 +21,16 @@ bool symbols_open(Symbols *symbols, const Judge *judge) {
 void symbols_close(Symbols *symbols) {
     free(symbols->library);
     free(symbols->known);
+    object_close(&symbols->object);
     text_free(&symbols->file);
 }
 
 const char *symbols_function_at(const Symbols *symbols, uint32_t address) {
     const Object *object = &symbols->object;
     for (size_t i = 0; i < object->symbol_count; i++) {
-        const Elf64_Sym *symbol = &object->symbols[i];
-        if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC &&
-            address - 1 - symbol->st_value < symbol->st_size) {
-            return object_symbol_name(object, symbol);
+        const Symbol *symbol = &object->symbols[i];
+        if (symbol->is_function && address - 1 - symbol->address < symbol->size) {
+            return symbol->name;
         }
     }
     return "?";
@@ -106,6 +106,6 @@ Calls symbols_calls(Symbols *symbols, const Chain *chain) {
 }
 
 Calls symbols_function(Symbols *symbols, const char *name) {
-    const Elf64_Sym *symbol = object_find(&symbols->object, name);
-    return symbols_calls(symbols, &(Chain){{symbol != NULL ? (uint32_t)symbol->st_value + 1 : 0}});
+    const Symbol *symbol = object_find(&symbols->object, name);
+    return symbols_calls(symbols, &(Chain){{symbol != NULL ? (uint32_t)symbol->address + 1 : 0}});
 }

@@ -155,7 +155,9 @@ static void print_commands(const Grading *grading, const TraceResult *result) {
     }
     const Explanation *explanation = explanation_of(&grading->explanations, result);
     char *at = explanation->earlier.length > 0 ? format("%zu", explanation->earlier_op) : NULL;
-    print_command(grading, result, "Step through it:", "debug", at);
+    if (grading->is_native) {
+        print_command(grading, result, "Step through it:", "debug", at);
+    }
     free(at);
     print_command(grading, result, "See the heap:", "view", NULL);
 }

@@ -22,7 +22,8 @@ bool is_ranked(const Grading *grading) {
 }
 
 static bool has_speed(const Grading *grading) {
-    return !grading->unscored && grading->config.checkpoint == SWITCH_OFF && !grading->was_silenced;
+    bool is_graded = !grading->unscored && grading->config.checkpoint == SWITCH_OFF;
+    return is_graded && grading->is_native && !grading->was_silenced;
 }
 
 static void print_workload(const Grading *grading, const TraceResult *result, int width) {

@@ -29,7 +29,7 @@ void provenance_write(const Provenance *provenance, const TraceSuite *suite, Jso
 
 /* The options that a suggested command must repeat. The seed is not among them: it is secret. */
 typedef struct {
-    bool without_make;
+    const char *command;                  /* or NULL for make */
     const char *source, *layout, *config; /* each NULL if it is the default */
 } Setting;
 
@@ -51,7 +51,8 @@ typedef struct {
     CourseFiles course;
     Submission submission;
     TraceSuite suite;
-    bool unscored; /* make check: no timing, and no score */
+    bool is_native; /* Elsewhere there is no speed, and no debugger. */
+    bool unscored;  /* make check: no timing, and no score */
     bool workloads_left_out;
     bool times_in_full;
     bool for_sending; /* the report goes to a student: leave out this machine's paths and guards */

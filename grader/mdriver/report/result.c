@@ -214,14 +214,22 @@ static void add_timing(Json *json, const Grading *grading) {
     json_close(json, '}');
 }
 
+static void add_total(Json *json, const Score *score) {
+    if (score->unknown_points > 0) {
+        json_literal(json, "score", "null");
+    } else {
+        json_number(json, "score", score->score);
+    }
+    json_number(json, "max_score", score->max_score + score->unknown_points);
+}
+
 bool result_write(const Grading *grading, const char *path, Error *error) {
     static const char *const verdicts[] = {"pass", "fail", "rejected", "error"};
     Json json = {0};
     json_open(&json, NULL, '{');
     json_count(&json, "schema", 1);
     json_string(&json, "verdict", verdicts[grading->verdict]);
-    json_number(&json, "score", grading->score.score);
-    json_number(&json, "max_score", grading->score.max_score);
+    add_total(&json, &grading->score);
     json_number(&json, "utilization", grading->score.utilization);
     json_number(&json, "speed", grading->score.speed);
     add_failure(&json, grading, &grading->failure, NULL);
@@ -233,6 +241,10 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
         add_trace(&json, grading, &grading->found.traces[i]);
     }
     json_close(&json, ']');
+    const TraceResult *leading = grading->verdict == VERDICT_FAIL ? leading_failure(grading) : NULL;
+    if (leading != NULL) {
+        json_string(&json, "explained", leading->entry->name);
+    }
     add_timing(&json, grading);
     provenance_write(&grading->provenance, &grading->suite, &json);
     json_string(&json, "compiler_output", text_string(&grading->submission.diagnostics));

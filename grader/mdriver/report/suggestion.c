@@ -11,15 +11,17 @@ char *suggest(const Setting *setting, const char *task, const char *trace, const
                  {"LAYOUT=", "--layout ", setting->layout},
                  {"CONFIG=", "--config ", setting->config}};
     Text command = {0};
-    if (setting->without_make && strcmp(task, "grade") == 0) {
-        text_add(&command, "mdriver");
+    bool with_make = setting->command == NULL;
+    if (with_make) {
+        text_add(&command, "make %s", task);
+    } else if (strcmp(task, "grade") == 0) {
+        text_add(&command, "%s", setting->command);
     } else {
-        text_add(&command, "%s%s", setting->without_make ? "mdriver --" : "make ", task);
+        text_add(&command, "%s --%s", setting->command, task);
     }
     for (size_t i = 0; i < COUNT_OF(words); i++) {
         if (words[i].value != NULL) {
-            text_add(&command, " %s",
-                     setting->without_make ? words[i].for_mdriver : words[i].for_make);
+            text_add(&command, " %s", with_make ? words[i].for_make : words[i].for_mdriver);
             add_shell_word(&command, words[i].value);
         }
     }

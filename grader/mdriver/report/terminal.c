@@ -138,7 +138,7 @@ static void print_what_is_left_out(const Grading *grading) {
                         "Not tested by this course's traces: mm_realloc with NULL or with size 0.");
     }
     if (grading->workloads_left_out) {
-        print_paragraph(2, "Not run: the long workloads. They must pass too, in make grade.");
+        print_paragraph(2, "Not run: the long workloads. They must pass too, when you grade.");
     }
 }
 
@@ -183,6 +183,12 @@ static void print_last_line(const Grading *grading) {
         print_next(grading, ". Next:", "grade", NULL);
     } else if (grading->unscored) {
         printf(".\n");
+    } else if (grading->score.unknown_points > 0) {
+        printf(".\n");
+        print_paragraph(0,
+                        "There is no total here. Speed is measured only on Linux, and %g more "
+                        "points depend on it.",
+                        grading->score.unknown_points);
     } else {
         printf(".  Score: %g/%g\n", grading->score.score, grading->score.max_score);
     }

@@ -92,8 +92,8 @@ int64_t watchdog_look(Watchdog *watchdog, size_t progress);
 /* The time that all workers so far were found asleep. */
 int64_t watchdog_total_sleep(void);
 
-/* ---- worker.c ----
- * One worker process, as the judge sees it. */
+/* ---- worker.c, process.c ----
+ * One worker, as the judge sees it. */
 
 typedef struct {
     const char *program, *library;

@@ -158,7 +158,8 @@ static char *speed_working(const Side *side, const Config *config, Scale scale) 
     return working;
 }
 
-static void add_main_parts(Score *score, const Config *config, const SituationResults *all) {
+static void add_main_parts(Score *score, const Config *config, const Findings *findings) {
+    const SituationResults *all = &findings->situations;
     Side *side = &score->plain;
     if (side->count > 0) {
         bool with_realloc = config->realloc_points == 0 && config->realloc == SWITCH_ON;
@@ -171,12 +172,16 @@ static void add_main_parts(Score *score, const Config *config, const SituationRe
         add_part(score, PART_UTILIZATION, config->utilization_points, side->utilization_credit,
                  format("mean %.1f%%; full marks at %g%%", 100 * side->utilization,
                         100 * config->utilization.full));
+    }
+    if (side->scored > 0 && findings->speed_is_unknown) {
+        score->unknown_points += config->speed_points;
+    } else if (side->scored > 0) {
         add_part(score, PART_SPEED, config->speed_points, side->speed_credit,
                  speed_working(side, config, config->speed));
     }
 }
 
-static void add_realloc_part(Score *score, const Config *config, const SituationResults *all) {
+static void add_realloc_part(Score *score, const Config *config, const Findings *findings) {
     Side *side = &score->with_realloc;
     double points = config->realloc_points;
     if (side->count == 0) {
@@ -186,18 +191,25 @@ static void add_realloc_part(Score *score, const Config *config, const Situation
         add_part(score, PART_REALLOC, points, 0, format("mm_realloc is not written yet"));
         return;
     }
-    char *passing = credit_passing(side, config, all, REQUEST_REALLOC, 1,
+    char *passing = credit_passing(side, config, &findings->situations, REQUEST_REALLOC, 1,
                                    side->scored > 0 ? points / 3 : points);
     if (side->scored == 0) {
         add_part(score, PART_REALLOC, points, side->passing_credit, passing);
         return;
     }
-    char *speed = speed_working(side, config, config->realloc_speed);
-    add_part(score, PART_REALLOC, points,
-             (side->passing_credit + side->utilization_credit + side->speed_credit) / 3,
-             format("%s; utilization %.1f%% of %g%%; speed %s", passing, 100 * side->utilization,
-                    100 * config->realloc_utilization.full, speed));
+    char *known = format("%s; utilization %.1f%% of %g%%", passing, 100 * side->utilization,
+                         100 * config->realloc_utilization.full);
+    double known_credit = side->passing_credit + side->utilization_credit;
     free(passing);
+    if (findings->speed_is_unknown) {
+        score->unknown_points += points / 3;
+        add_part(score, PART_REALLOC, points - points / 3, known_credit / 2, known);
+        return;
+    }
+    char *speed = speed_working(side, config, config->realloc_speed);
+    add_part(score, PART_REALLOC, points, (known_credit + side->speed_credit) / 3,
+             format("%s; speed %s", known, speed));
+    free(known);
     free(speed);
 }
 
@@ -235,8 +247,8 @@ static void add_overall_figures(Score *score, const TraceResult results[], size_
 Score score_compute(const Config *config, const Findings *findings) {
     Score score = {.plain = measure_side(config, findings, false),
                    .with_realloc = measure_side(config, findings, true)};
-    add_main_parts(&score, config, &findings->situations);
-    add_realloc_part(&score, config, &findings->situations);
+    add_main_parts(&score, config, findings);
+    add_realloc_part(&score, config, findings);
     add_checker_part(&score, config, &findings->exam);
     add_overall_figures(&score, findings->traces, findings->trace_count);
     return score;

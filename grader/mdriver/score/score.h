@@ -10,6 +10,7 @@ typedef struct {
     size_t trace_count;
     SituationResults situations;
     Exam exam;
+    bool speed_is_unknown; /* This platform cannot measure it. */
 } Findings;
 
 /* ---- timing.c ----
@@ -73,6 +74,7 @@ typedef struct {
     Part parts[MAX_PARTS];
     size_t part_count;
     double score, max_score;
+    double unknown_points; /* for a speed that is unknown. They are in no part, nor in max_score */
     Side plain, with_realloc;
     double utilization, speed; /* over all scored traces that passed */
 } Score;

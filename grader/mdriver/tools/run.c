@@ -16,7 +16,7 @@
 static void advise(const char *command, const Kit *kit, const Grading *grading) {
     Text record = {0};
     text_add(&record, "%smmtrace record -o real.trace -- sh -c ",
-             kit->is_installed ? "" : ".build/");
+             kit->command != NULL ? "" : ".build/");
     add_shell_word(&record, command);
     char *check = suggest(&grading->setting, "check", "real.trace", NULL);
     fprintf(stderr,
@@ -62,7 +62,7 @@ int tool_run_program(const Kit *kit, const Grading *grading, const char *command
               "mm_free",
               grading->submission.path);
     }
-    char *library = compiler_link_shim(kit);
+    char *library = compiler_link_shim(kit, &grading->submission);
     char *tally_path = format("%s/tally", scratch_folder());
     Tally empty = {.low_heap = grading->config.heap_address == HEAP_LOW};
     scratch_write("tally", &(Text){.bytes = (char *)&empty, .length = sizeof(Tally)}, 0600);

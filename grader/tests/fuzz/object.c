@@ -12,13 +12,14 @@ int fuzz_one(const uint8_t *data, size_t size) {
         calls_libc_allocator(&object);
         uses_libc_state(&object);
         for (size_t i = 0; i < object.symbol_count; i++) {
-            object_read_integer(&object, &object.symbols[i], &(size_t){0});
+            symbol_read_integer(&object.symbols[i], &(size_t){0});
         }
-        const Elf64_Sym *function = object_find(&object, "mm_malloc");
+        const Symbol *function = object_find(&object, "mm_malloc");
         if (function != NULL) {
             object_can_reach(&object, function, writers);
         }
     }
+    object_close(&object);
     text_free(&file);
     return 0;
 }

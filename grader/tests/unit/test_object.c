@@ -14,11 +14,12 @@ START_TEST(symbols_are_found_by_name) {
     Text file = read_sample();
     Object object;
     ck_assert(object_open(&object, &file));
-    const Elf64_Sym *symbol = object_find(&object, "mem_state");
+    const Symbol *symbol = object_find(&object, "mem_state");
     ck_assert_ptr_nonnull(symbol);
-    ck_assert_str_eq(object_section_name(&object, object_section_of(&object, symbol)),
-                     ".bss.mem_state");
+    ck_assert(symbol->is_writable && symbol->is_global && !symbol->is_function);
+    ck_assert_uint_eq(object.static_size, sizeof(void *));
     ck_assert_ptr_null(object_find(&object, "__errno_location")); /* used, but not defined */
+    object_close(&object);
     text_free(&file);
 }
 
@@ -38,9 +39,10 @@ START_TEST(a_damaged_object_is_read_safely) {
             opened++;
             rules_check(&object, &config, &failure);
             for (size_t i = 0, value = 0; i < object.symbol_count; i++) {
-                object_read_integer(&object, &object.symbols[i], &value);
+                symbol_read_integer(&object.symbols[i], &value);
             }
         }
+        object_close(&object);
         text_free(&file);
     }
     ck_assert(opened > 1000 && opened < 3000);

@@ -1,0 +1,56 @@
+/* On Linux, an allocator becomes a shared library. */
+#include "mdriver/compile/internal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/scratch.h"
+#include "preload/shim.h"
+
+static void supply_built(const char *folder, const char *name) {
+    char *path = format("%s/%s", folder, name);
+    scratch_copy(path, 0644);
+    free(path);
+}
+
+void toolchain_add_compiler(Command *command, const Kit *kit) {
+    command_add_words(command, kit->compiler);
+    command_add_words(command, ALLOCATOR_FLAGS);
+}
+
+ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *output) {
+    supply_built(kit->objects, "memlib.o");
+    supply_built(kit->objects, "no_libc.o");
+    Command command = {0};
+    command_add_words(&command, kit->compiler);
+    if (build == BUILD_TRACED) {
+        supply_built(kit->objects, "tracer.o");
+        command_add_words(&command, "tracer.o -Wl,--gc-sections," TRACED_CALLS);
+    }
+    command_add_words(&command, LIBRARY_FLAGS " -o");
+    command_take(&command, format("%s.so", build_name(build)));
+    command_take(&command, format("%s.o", build_name(build)));
+    command_add_words(&command, "memlib.o no_libc.o -Wl," REFUSED_CALLS);
+    command_add_words(&command, has_support ? "support.o" : "");
+    command_add_words(&command, "-Wl,--as-needed -lm");
+    return tool_run(&command, output);
+}
+
+char *compiler_link_shim(const Kit *kit, const Submission *submission) {
+    supply_built(kit->build, "preload/shim.o");
+    supply_built(kit->build, "preload/aligned.o");
+    scratch_write("exports", &(Text){.bytes = SHIM_EXPORTS, .length = strlen(SHIM_EXPORTS)}, 0644);
+    Command command = {0};
+    command_add_words(&command, kit->compiler);
+    command_add_words(&command, "-shared -pthread -Wl,-z,now,--version-script=exports -o shim.so "
+                                "mm.o shim.o aligned.o memlib.o -Wl,--as-needed -lm");
+    if (submission->has_support) {
+        command_add(&command, "support.o");
+    }
+    Text output = {0};
+    if (tool_run(&command, &output) != TOOL_SUCCEEDED) {
+        fatal("cannot link the file with the shim:\n%.1000s", text_string(&output));
+    }
+    text_free(&output);
+    return format("%s/shim.so", scratch_folder());
+}
