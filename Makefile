@@ -8,8 +8,8 @@ ALSO_KNOWN := PYTHON SYSTEM_PYTHON PYTEST_FLAGS SECONDS TARGET PREFIX DESTDIR
 PYTHON ?= python3
 MMLAB = exec $(PYTHON) grader/mmlab/launcher.py
 
-.PHONY: all help regrade handout skeleton compare sample-class gradescope autolab prairielearn \
-    install dist
+.PHONY: all help regrade handout web skeleton compare sample-class gradescope autolab \
+    prairielearn install dist
 all: programs
 
 include grader/commands.mk
@@ -30,6 +30,7 @@ A class:
   make doctor               say which guards work on this machine
 To ship, each with OUT= and CONFIG=:
   make handout              the archives that students get
+  make web                  the lab in a browser, as a static site
   make gradescope | autolab | prairielearn      an autograder; also SEED_FILE=
 To teach:
   make compare              every design and policy, as a table and a page
@@ -68,8 +69,8 @@ regrade: programs
 	@[ -n "$$ARG_STUDENT" ] || { echo "error: say whose grade, as in STUDENT=1004" >&2; exit 2; }
 	$(call on_class,regrade) -- "$$ARG_STUDENT"
 
-handout: programs
-	@$(MMLAB) handout $(SHIPPING)
+handout web: programs
+	@$(MMLAB) $@ $(SHIPPING)
 
 gradescope autolab prairielearn compare: programs
 	@$(MMLAB) $@ $(SHIPPING) $(call option,SEED_FILE,seed-file)

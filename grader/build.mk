@@ -31,7 +31,7 @@ JUDGE := $(INPUT) $(call folders,host busy/check busy/mark \
 
 REST_OF_WORKER := $(filter-out %/calls.c,$(sort $(wildcard grader/mmworker/*.c))) \
     $(addprefix grader/,base/error.c base/files.c base/memory.c base/text.c host/guards.c \
-    host/landlock.c host/seccomp.c)
+    host/guard_names.c host/landlock.c host/seccomp.c)
 
 # $(call as_one_file,SOURCES,FLAGS)
 as_one_file = printf '$(HASH)include "%s"\n' $(1) | \

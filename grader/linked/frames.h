@@ -1,9 +1,12 @@
-/* How the tracer finds the calls that are in progress. */
+/* How the tracer finds the calls that are in progress, and copies without being traced. */
 #ifndef LINKED_FRAMES_H
 #define LINKED_FRAMES_H
 
 extern const char library_start[] __asm__("__ehdr_start") __attribute__((visibility("hidden")));
 extern const char library_end[] __asm__("_end") __attribute__((visibility("hidden")));
+
+void *real_memmove(void *to, const void *from, size_t size) __asm__("__real_memmove");
+void *real_memset(void *to, int byte, size_t size) __asm__("__real_memset");
 
 /* The compiler copies the tracer's own structs with these, and that must not be traced. */
 __asm__("memcpy = __real_memmove\nmemset = __real_memset");

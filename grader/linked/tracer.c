@@ -16,8 +16,6 @@
     void name(__VA_ARGS__)
 #define ALIAS(name, symbol, like, target)                                                          \
     __typeof__(like) name __asm__(symbol) __attribute__((alias(target)))
-void *real_memmove(void *to, const void *from, size_t size) __asm__("__real_memmove");
-void *real_memset(void *to, int byte, size_t size) __asm__("__real_memset");
 
 extern HeapState *mem_state;
 

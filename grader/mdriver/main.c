@@ -217,7 +217,7 @@ int main(int argc, char **argv) {
                             options.classic.verbosity > 0 || options.classic.with_libc ||
                             options.classic.with_index;
     if (grading.times_in_full && !kit.is_native) {
-        fatal("--platform, --full-timing, -A, -g, -l and -v need the speed, which is measured only "
+        fatal("--full-timing, -g, -l and -v need the speed, which is measured only "
               "on Linux");
     }
     grading.for_sending = options.feedback || platform != NULL;

@@ -91,6 +91,19 @@ typedef struct {
 
 void share_work(Judge *judge, Work *work);
 
+/* The two parts of that work. */
+void judge_functions(Judge *judge, const Work *work);
+void judge_traces(Judge *judge, Work *work, bool shows_progress);
+
+/* ---- second.c ----
+ * The second judge. It takes the situations and the exam, and then helps with the traces. */
+
+/* Returns false if this machine has no use for one. */
+bool second_start(const Judge *judge, Work *work);
+
+/* Waits for it, and tells `judge` what it has learned of the allocator. */
+void second_finish(Judge *judge);
+
 /* ---- doctor.c ----
  * mdriver --doctor: what this host can and cannot do. */
 

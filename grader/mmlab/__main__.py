@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from .regrade import regrade
 from .sample import sample_class
 from .settings import Given
 from .skeleton import write_skeleton
+from .web import build_site
 
 
 def seed_of(arguments: argparse.Namespace) -> bytes | None:
@@ -42,6 +44,14 @@ def write_all(out: Path, files: Tree) -> bool:
     return True
 
 
+def write_site(out: Path, course: Course) -> bool:
+    for name, contents in build_site(course, out).items():
+        write_atomically(out / name, contents)
+    print(f"Wrote {out}. Put that folder on any web server. To try it, open http://localhost:8000 "
+          f"after:\n  python3 -m http.server --bind 127.0.0.1 --directory {shlex.quote(str(out))}")
+    return True
+
+
 def run(arguments: argparse.Namespace) -> bool:
     if arguments.command == "grade":
         return grade_class(given_in(arguments), Order(
@@ -52,6 +62,8 @@ def run(arguments: argparse.Namespace) -> bool:
         return regrade(given_in(arguments), arguments.out, arguments.student)
     if arguments.command == "handout":
         return write_all(arguments.out, build_handout(Course(arguments.config.absolute())))
+    if arguments.command == "web":
+        return write_site(arguments.out, Course(arguments.config.absolute()))
     if arguments.command == "compare":
         measurements = compare.run_all(course_of(arguments))
         print(compare.as_text(measurements))
@@ -99,6 +111,8 @@ def command_line() -> argparse.ArgumentParser:
     grade.add_argument("--allow-unsafe", action="store_true", help="go on if a guard is missing")
     add("regrade", "say whether a stored grade holds", "class", "seed").add_argument("student")
     add("handout", "build the archives that students get", "out", "config")
+    add("web", "build the lab as a static site", "config").add_argument(
+        "--out", type=Path, default=Path("site"), metavar="FOLDER")
     for platform in PLATFORMS:
         add(platform, "build an autograder for this platform", "out", "config", "seed")
     add("compare", "run every design and policy", "out", "config", "seed")

@@ -31,16 +31,20 @@ def shipped_name(trace: Path, config: Path) -> str:
                   "it by a relative path")
 
 
+def course_tree(course: Course, description: Json) -> Tree:
+    """The config, and each file that it names."""
+    tree = {shipped_name(path, course.config): path.read_bytes()
+            for path in map(Path, description["trace_files"] + description["course_files"])}
+    return {**tree, "grader/course.ini": course.config.read_bytes()}
+
+
 def grader_tree(course: Course, description: Json) -> Tree:
     """All that it takes to grade a file in that course."""
     tree = {path.relative_to(ROOT).as_posix(): path.read_bytes()
             for pattern in GRADER_FILES for path in ROOT.glob(pattern)}
-    for trace in map(Path, description["trace_files"] + description["course_files"]):
-        tree[shipped_name(trace, course.config)] = trace.read_bytes()
     for header in ["mm.h", "memlib.h"]:
         tree[header] = (ROOT / "handout" / header).read_bytes()
-    tree["grader/course.ini"] = course.config.read_bytes()
-    return tree
+    return {**tree, **course_tree(course, description)}
 
 
 def without_spaces(text: str) -> str:

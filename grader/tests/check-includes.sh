@@ -5,8 +5,8 @@ set -eu
 cd "$1"
 
 # What a worker can write is read only by the functions that check it.
-if grep -rnE 'unchecked_bytes|(\.|->)mailbox\b' mdriver --include='*.[ch]' |
-    grep -vE '^mdriver/(run/|check/heap\.[ch]:)'; then
+if grep -rnE 'unchecked_bytes|(\.|->)mailbox\b' mdriver wasm/mdriver --include='*.[ch]' |
+    grep -vE '^(wasm/)?mdriver/(run/|check/heap\.[ch]:)'; then
     echo "Use the functions of check/heap.h and run/channel.c for these." >&2
     exit 1
 fi
@@ -16,7 +16,8 @@ layers='base
 host
 protocol
 input
-linked preload mmworker mmsim mmchoose
+linked
+preload mmworker mmsim mmchoose
 mmtrace mdriver/failure
 mdriver/compile
 mdriver/run
@@ -41,6 +42,7 @@ find . -name '*.[ch]' -not -path './tests/*' -exec grep -Hn '^ *# *include *"' {
         split(substr($1, 3), where, ":")
         place = "grader/" where[1] ":" where[2]
         from = folder_of(where[1])
+        sub("^wasm/", "", from) # Such a file stands in for the one of the same path.
         to = folder_of($2)
         if (to == "" || to == from) next
         if (!(from in rank) || !(to in rank)) refuse("crosses a folder that has no layer")

@@ -17,7 +17,8 @@ def grade(desk):
     def with_sanitizers(source, *words, **options):
         # The judge frees nothing that it needs until it exits.
         graded = desk.grade(source, *words, env={"ASAN_OPTIONS": "detect_leaks=0"}, **options)
-        assert graded.err == "" and graded.status in (0, 1)
+        is_only_progress = all(line.startswith("[") for line in graded.err.splitlines())
+        assert is_only_progress and graded.status in (0, 1), graded.err
         return graded
 
     desk.command = [ROOT / ".build-sanitized/mdriver"]

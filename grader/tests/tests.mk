@@ -12,6 +12,7 @@ SANITIZED = $(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC
 FUZZ = $(MAKE) -s $(JOBS) -f grader/tests/fuzz/fuzz.mk BUILD=.build-fuzz CC=clang \
     CFLAGS='$(SANITIZE) -O1 -fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow'
 SECONDS ?= 600
+SITE := .build-web/site
 
 .PHONY: test-packages test test-all fuzz lint bench screenshot
 test-packages:
@@ -34,6 +35,7 @@ test-all: test-packages
 	@$(MAKE) -s programs
 	@$(SANITIZED) .build-unit/mdriver
 	@rm -rf .build-sanitized; cp -R $(BUILD) .build-sanitized; cp .build-unit/mdriver .build-sanitized
+	@$(MMLAB) web --out $(SITE)
 	$(PYTEST) -n auto -m sweep $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
 
 # TARGET picks one of them.
@@ -42,18 +44,20 @@ fuzz:
 	@$(FUZZ) RUN=-max_total_time=$(SECONDS) $(if $(TARGET),fuzz/$(TARGET),fuzz)
 
 bench: programs
-	@$(NEED) python3-pytest python3-selenium python3-yaml valgrind clang
+	@$(NEED) python3-pytest python3-selenium python3-yaml valgrind clang chromium
 	@$(NEED) libmimalloc2.0 libjemalloc2 libtcmalloc-minimal4 || echo "Going on without them."
+	@$(MMLAB) web --out $(SITE)
 	$(PYTEST) -s --tb=line -m bench $(PYTEST_FLAGS) grader/tests
 
 screenshot: programs
 	@$(NEED) chromium chromium-driver python3-pytest python3-selenium
-	$(SYSTEM_PYTHON) -B grader/tests/showcase.py
+	@$(MMLAB) web --out $(SITE)
+	PYTHONPATH=grader $(SYSTEM_PYTHON) -B grader/tests/showcase.py
 
 C_FILES = $(shell find grader handout solution -name '*.[ch]' -not -path '*/released/*')
 # eslint's default format needs packages that Debian only recommends.
 lint:
-	@$(NEED) clang-format clang-tidy check flake8 mypy shellcheck eslint
+	@$(NEED) clang-format clang-tidy check flake8 mypy shellcheck eslint python3-pytest
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
 	sh grader/tests/check-includes.sh grader
 	@echo clang-tidy
@@ -63,3 +67,4 @@ lint:
 	$(SYSTEM_PYTHON) -m mypy --strict --cache-dir .build-lint/mypy grader/mmlab
 	shellcheck .ci/run $(shell find grader -name '*.sh')
 	NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix grader
+	@echo tsc, eslint; PYTHONPATH=grader $(SYSTEM_PYTHON) -B grader/tests/website.py

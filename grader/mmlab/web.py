@@ -1,0 +1,75 @@
+"""make web: the lab as a static site. The reference is graded in it before anything is written."""
+from __future__ import annotations
+
+import gzip
+import hashlib
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+from . import pack
+from .errors import Problem
+from .handout import handout_tree
+from .kit import ROOT, Course, Json
+from .shipping import course_tree, reference_of, refuse_leaks
+from .skeleton import require_fresh_skeleton
+from .webbuild import common_files
+from .webtools import Tools
+
+
+def kit_files(course: Course, description: Json) -> pack.Tree:
+    """What the judge reads while it runs."""
+    tree = course_tree(course, description)
+    tree.update({f"include/{name}": (ROOT / "handout" / name).read_bytes()
+                 for name in ["mm.h", "memlib.h"]})
+    tree.update({path.relative_to(ROOT).as_posix(): path.read_bytes()
+                 for path in ROOT.glob("grader/mdriver/tools/page/*.*")})
+    return tree
+
+
+def grade_the_reference(site: pack.Tree, tools: Tools, reference: Path) -> Json:
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, contents in site.items():
+            Path(scratch, name).write_bytes(contents)
+        done = subprocess.run(["node", "mdriver.mjs", "--json", "result.json", reference],
+                              cwd=scratch, env=tools.environment, stdout=subprocess.PIPE,
+                              stderr=subprocess.STDOUT, encoding="utf-8", check=False)
+        written = Path(scratch, "result.json")
+        result: Json = json.loads(written.read_bytes()) if written.exists() else {}
+    has_all_points = all(part["score"] == part["max_score"] for part in result.get("parts", []))
+    if result.get("verdict") != "pass" or not has_all_points:
+        raise Problem(f"the reference does not earn full marks in the site, so nothing was "
+                      f"written. It is {reference}; the config's key `reference` can name another. "
+                      f"Its report:\n\n{done.stdout}")
+    return result
+
+
+def site_json(site: pack.Tree, handout: pack.Tree, result: Json) -> bytes:
+    """As Site, in web/messages.ts."""
+    return json.dumps({
+        "skeleton": handout["mm.c"].decode(),
+        "pages": {name: text.decode() for name, text in handout.items() if name.endswith(".md")},
+        "situations": [one["name"] for one in result["situations"]],
+        "traces": [one["name"] for one in result["traces"]],
+        "packed": {name: {"size": len(contents), "hash": hashlib.sha256(contents).hexdigest()[:16]}
+                   for name, contents in sorted(site.items()) if name.endswith(".gz")},
+    }).encode()
+
+
+def build_site(course: Course, out: Path) -> pack.Tree:
+    if out.is_dir() and (out / "index.html").exists() and not (out / "site.json").exists():
+        raise Problem(f"{out} has an index.html of its own. Name a folder for the lab alone")
+    require_fresh_skeleton()
+    description = course.describe()
+    if description["pointer_size"] == 4:
+        raise Problem(f"{course.config} has pointer_size = 4, and the page runs only allocators "
+                      "with 8-byte pointers. For a 32-bit lab, use the handout")
+    handout, kit = handout_tree(course, description), kit_files(course, description)
+    refuse_leaks({**handout, **kit})
+
+    tools = Tools()
+    site = {**common_files(tools), "kit.tar.gz": gzip.compress(pack.as_tar(kit), mtime=0)}
+    refuse_leaks({name: text for name, text in site.items() if not name.endswith(".gz")})
+    result = grade_the_reference(site, tools, reference_of(course, description))
+    return {**site, "site.json": site_json(site, handout, result)}

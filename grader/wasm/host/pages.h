@@ -1,0 +1,11 @@
+/* The sandbox checks every address itself, so it could use any size. This is x86-64's. */
+#ifndef HOST_PAGES_H
+#define HOST_PAGES_H
+
+#include <stddef.h>
+
+static inline size_t page_size(void) {
+    return 4096;
+}
+
+#endif

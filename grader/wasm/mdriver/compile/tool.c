@@ -1,0 +1,38 @@
+/* The tools are LLVM's, built for WebAssembly. They see only the scratch folder, and /usr. */
+#include "mdriver/compile/tool.h"
+
+#include <string.h>
+
+#include "base/files.h"
+#include "base/memory.h"
+#include "host/engine.h"
+#include "host/scratch.h"
+
+#define OUTPUT_LIMIT (64 * KIB)
+
+ToolResult tool_run(Command *command, Text *output) {
+    Text words = {0};
+    for (size_t i = 0; i < command->count; i++) {
+        text_append(&words, command->arguments[i], strlen(command->arguments[i]) + 1);
+    }
+    EngineResult result = engine_run_tool(scratch_folder(), words.bytes, words.length);
+    Text printed;
+    Error error;
+    if (!file_read(TOOL_OUTPUT, GIB, &printed, &error)) {
+        fatal("%s", error.text);
+    }
+    if (result != ENGINE_SUCCEEDED && result != ENGINE_FAILED) {
+        fatal("%s broke off, perhaps for lack of memory: %.300s", command->arguments[0],
+              text_string(&printed));
+    }
+    text_append(output, printed.bytes, smaller(printed.length, OUTPUT_LIMIT));
+    text_free(&printed);
+    text_free(&words);
+    command_free(command);
+    return result == ENGINE_SUCCEEDED ? TOOL_SUCCEEDED : TOOL_FAILED;
+}
+
+/* Here a fault of the machine shows at once, in tool_run. */
+void tool_require_sound_machine(const char *output) {
+    (void)output;
+}

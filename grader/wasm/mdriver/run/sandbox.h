@@ -1,0 +1,43 @@
+/* One worker's memory and time, all of which the judge keeps. Private to run/. */
+#ifndef RUN_SANDBOX_H
+#define RUN_SANDBOX_H
+
+#include "base/wasm.h"
+#include "mdriver/run/process.h"
+#include "protocol/sandbox.h"
+
+/* Time is counted in steps, so that a slow or sleeping laptop changes no verdict. A step is a load,
+ * a store or a turn of a loop. It counts as this many nanoseconds. */
+#define STEP_TIME 2
+
+typedef struct {
+    uint64_t start, size; /* as the worker sees it */
+    unsigned char *bytes;
+} Region;
+
+typedef struct {
+    const WasmModule *module;
+    int instance;
+    Region heap, stack, program, channel; /* The first two grow. */
+    int64_t steps, next_look;
+    int64_t steps_at_progress;
+    size_t progress;
+
+    /* How its last call ended. */
+    WorkerState state;
+    int code;
+    CrashInfo crash;
+} Sandbox;
+
+/* Calls one of the worker's exports. Returns false if it did not return. */
+bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function);
+
+/* ---- arena.c ---- */
+
+/* Zeros that cost nothing until they are used. They cannot be freed. */
+unsigned char *untouched_memory(size_t size);
+
+/* Notes that this much of a heap may have been written. */
+void arena_note_use(size_t size);
+
+#endif

@@ -1,0 +1,31 @@
+// What the page and its worker say to each other.
+
+/** site.json, which mmlab writes. */
+export interface Site {
+  skeleton: string;
+  pages: Record<string, string>;
+  situations: string[];
+  traces: string[];
+  packed: Record<string, { size: number; hash: string }>;
+}
+
+export interface Job {
+  words: string[];
+  files: Record<string, string>;
+  /** The files to bring back, if mdriver writes them. */
+  wanted: string[];
+}
+
+export interface Outcome {
+  status: number;
+  printed: string;
+  files: Record<string, string>;
+}
+
+export type ToWorker = { kind: "load"; packed: Site["packed"] } | { kind: "run"; job: Job };
+
+export type FromWorker =
+  | { kind: "progress"; done: number; total: number }
+  | { kind: "ready"; isStored: boolean }
+  | { kind: "done"; outcome: Outcome }
+  | { kind: "failed"; reason: string };

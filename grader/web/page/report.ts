@@ -1,0 +1,114 @@
+// Shows what mdriver printed. The words are all the judge's: this only adds links and buttons.
+import { button, byId, element, withLineLinks } from "./dom";
+import type { Mark } from "./editor";
+
+interface Failure {
+  message: string;
+  hint: string;
+  source: { file: string; line: number } | null;
+}
+
+interface Test {
+  name: string;
+  title?: string;
+  verdict: "pass" | "fail" | "skipped";
+  failure: Failure | null;
+}
+
+/** The part of the JSON result that the page uses. */
+export interface Result {
+  verdict: "pass" | "fail" | "rejected" | "error";
+  failure: Failure | null;
+  situations: Test[];
+  traces: Test[];
+  explained?: string;
+  compiler_output: string;
+}
+
+export interface Actions {
+  goTo(line: number): void;
+  /** Takes the words of a command that the report suggests. */
+  run(words: string[]): void;
+}
+
+const SITUATION_ROW = /^ {2}(to do|\w+) +(\S+)/;
+const DIAGNOSTIC = /^mm\.c:(\d+):\d+: (?:fatal )?(error|warning): (.*)/gm;
+const VERDICT = /^(PASS|FAIL|REJECTED|error)\b/;
+const COMMAND = /\bmdriver((?: --(?:check|view|shrink))?(?: --trace [\w./-]+)?(?: --at \d+)?)$/;
+const PRINTED_BY_THE_FILE = /^ +\|/;
+const LABELS = new Map([["--check", "Check"], ["--view", "Show"], ["--shrink", "Cut down"]]);
+const SIGNS: Record<string, string> = { pass: "\u2713", FAIL: "\u2717" };
+
+export function explainedFailure(result: Result): Failure | null {
+  const tests = [...result.situations, ...result.traces];
+  return tests.find((test) => test.name === result.explained)?.failure ?? result.failure;
+}
+
+/** The line that is blamed comes first. */
+export function marksIn(result: Result): Mark[] {
+  const found = result.compiler_output.matchAll(DIAGNOSTIC);
+  const marks = [...found].map(([, line, severity, message]) =>
+    ({ line: Number(line), severity, message }) as Mark);
+  const failure = explainedFailure(result);
+  if (failure?.source?.file !== "mm.c") {
+    return marks;
+  }
+  const { line } = failure.source;
+  const others = marks.filter((mark) => mark.line !== line || mark.severity !== "error");
+  return [{ line, severity: "error", message: `${failure.message}\n${failure.hint}` }, ...others];
+}
+
+/** The line that sums it up. */
+export function verdictLine(printed: string): string {
+  return printed.split("\n").filter((line) => VERDICT.test(line)).at(-1) ?? "";
+}
+
+function commandButton(command: string, actions: Actions): HTMLElement {
+  const words = command.split(" ").filter((word) => word !== "");
+  const name = words.includes("--trace") ? words[words.indexOf("--trace") + 1] : "";
+  const label = `${LABELS.get(words[0] ?? "") ?? "Grade"} ${name}`.trim();
+  return button(label, () => actions.run(words));
+}
+
+function lineOf(text: string, actions: Actions): (Node | string)[] {
+  const command = PRINTED_BY_THE_FILE.test(text) ? null : COMMAND.exec(text);
+  const parts = withLineLinks(text.slice(0, command?.index), actions.goTo);
+  if (command !== null) {
+    parts.push(commandButton(command[1] ?? "", actions));
+  }
+  const verdict = VERDICT.exec(text);
+  if (verdict === null) {
+    return [...parts, "\n"];
+  }
+  const bold = element("b", ...parts);
+  bold.className = verdict[0];
+  return [bold, "\n"];
+}
+
+function chipFor(situation: Test, row: string | undefined, actions: Actions): HTMLElement {
+  const label = row ?? { pass: "pass", fail: "FAIL", skipped: "to do" }[situation.verdict];
+  const chip = button(`${SIGNS[label] ?? "\u25cb"} ${situation.name}`,
+    () => actions.run(["--check", "--trace", situation.name]));
+  chip.className = label.replace(" ", "-");
+  chip.title = `${label}: ${situation.title}. Press to check it alone.`;
+  chip.setAttribute("aria-label", `${situation.name}, ${chip.title}`);
+  return chip;
+}
+
+export function showReport(printed: string, result: Result | undefined, actions: Actions): void {
+  const situations = result?.situations ?? [];
+  const rows = new Map<string, string>();
+  const lines = printed.split("\n").filter((line) => {
+    const [, label = "", name = ""] = SITUATION_ROW.exec(line) ?? [];
+    const isRow = situations.some((situation) => situation.name === name);
+    if (isRow) {
+      rows.set(name, label);
+    }
+    return !isRow;
+  });
+  byId("situations").replaceChildren(
+    ...situations.map((one) => chipFor(one, rows.get(one.name), actions)));
+  const text = lines.join("\n").replace(/^\n+/, "").trimEnd();
+  byId("printed").replaceChildren(...text.split("\n").flatMap((line) => lineOf(line, actions)));
+  byId("report").scrollTop = 0;
+}
