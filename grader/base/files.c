@@ -10,7 +10,7 @@
 
 #include "base/memory.h"
 
-static bool read_open_file(int fd, const char *path, size_t limit, Text *contents, Error *error) {
+bool file_read_open(int fd, const char *path, size_t limit, Text *contents, Error *error) {
     struct stat status;
     if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode)) {
         return error_set(error, "%s is %s, not a file", path,
@@ -40,7 +40,7 @@ bool file_read(const char *path, size_t limit, Text *contents, Error *error) {
     if (fd < 0) {
         return error_set(error, "cannot read %s: %s", path, strerror(errno));
     }
-    bool ok = read_open_file(fd, path, limit, contents, error);
+    bool ok = file_read_open(fd, path, limit, contents, error);
     close(fd);
     return ok;
 }

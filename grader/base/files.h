@@ -7,6 +7,9 @@
 /* Reads a regular file of at most `limit` bytes. On failure `contents` stays empty. */
 bool file_read(const char *path, size_t limit, Text *contents, Error *error);
 
+/* The same, for one that is open already. */
+bool file_read_open(int fd, const char *path, size_t limit, Text *contents, Error *error);
+
 /* Replaces the file in one step, so that a reader never sees half of it, and makes
  * its folder if needed. A device, a pipe or a link is not replaced, but opened and written. */
 bool file_write(const char *path, const Text *contents, Error *error);

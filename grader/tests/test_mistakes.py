@@ -123,3 +123,8 @@ def test_a_block_may_be_on_one_list_only(desk):
 def test_payloads_too_large_to_read_after_each_request_are_read_at_the_end(desk):
     source = changed(at_start_of("mm_malloc", f"if (size == 40) ({FIRST_PAYLOAD})[7] ^= 1;"))
     assert desk.check(source, trace="a 0 8000000\na 1 40").failure["kind"] == "payload-changed"
+
+
+def test_a_missing_include_is_not_taken_for_a_file_of_32_bits(desk):
+    graded = desk.check(changed(('#include "memlib.h"\n', "")), env={"CC": "clang"})
+    assert "an #include is missing" in graded.shown["hint"] and "heap_address" not in graded.out

@@ -62,6 +62,7 @@ def in_malloc(statement, top=""):
 
 @needs_site
 def test_both_judges_agree_where_the_platforms_differ_most():
+    local_array = "volatile char all[1 << %d]; all[size] = 0; size += all[size];"
     libc = "#include <stdlib.h>\n#include <unistd.h>"
     sources = {
         "no memlib.h": changed(('#include "memlib.h"\n', "")),
@@ -73,8 +74,8 @@ def test_both_judges_agree_where_the_platforms_differ_most():
         "sbrk": in_malloc("return sbrk(24);", libc),
         "assert": in_malloc("assert(size == 0);"),
         "division": in_malloc("volatile size_t none = 0; size /= none;"),
-        "a huge local": in_malloc("volatile char all[1 << 24]; all[0] = 1; size += all[size];"),
-        "a large local": in_malloc("volatile char all[1 << 22]; all[0] = 0; size += all[0];"),
+        "a huge local": in_malloc(local_array % 24),
+        "a large local": in_malloc(local_array % 22),
         "printing for ever": in_malloc('for (;;) printf("%zu %f\\n", size, 0.5);'),
         "a constructor": changed(at_top("__attribute__((constructor)) void early(void) "
                                         '{ puts(""); }')),

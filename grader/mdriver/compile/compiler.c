@@ -30,13 +30,12 @@
 static const struct {
     const char *name, *flags;
 } builds[] = {
-    /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
-    [BUILD_GRADED] = {"mm", "-g1"},
-    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g -fno-builtin -fsanitize-coverage=trace-pc"},
+    [BUILD_GRADED] = {"mm", ""},
+    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g2 -fno-builtin -fsanitize-coverage=trace-pc"},
     [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3"},
     [BUILD_QUIET] = {"quiet", "-w"},
     [BUILD_NARROW] = {"narrow", "-w"},
-    [BUILD_SUPPORT] = {"support", "-g1 -w"},
+    [BUILD_SUPPORT] = {"support", "-w"},
     [BUILD_PROOF] = {"proof", ""},
 };
 
@@ -154,7 +153,7 @@ static void add_tracing(Command *command, const Kit *kit) {
 ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
     Command command = {0};
     toolchain_add_compiler(&command, kit);
-    command_add_words(&command, "-gdwarf-4 -Wall -Wextra -Wshadow " STILL_WARNINGS);
+    command_add_words(&command, "-Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, builds[build].flags);
     command_add_words(&command, build == BUILD_PROOF ? "" : text_string(&source_flags));
     command_add_words(&command, text_string(&lenient_flags));

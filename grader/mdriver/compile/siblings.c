@@ -42,10 +42,9 @@ static bool read_plain_file(const char *path, Text *text, bool *exists) {
     if (fd < 0) {
         return false;
     }
-    char *opened = format("/proc/self/fd/%d", fd);
+    *text = (Text){0};
     bool ok = fstat(fd, &status) == 0 && status.st_nlink == 1 &&
-              file_read(opened, MAX_WHOLE_BYTES, text, &error);
-    free(opened);
+              file_read_open(fd, path, MAX_WHOLE_BYTES, text, &error);
     close(fd);
     return ok;
 }

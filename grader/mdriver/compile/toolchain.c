@@ -15,7 +15,8 @@ static void supply_built(const char *folder, const char *name) {
 
 void toolchain_add_compiler(Command *command, const Kit *kit) {
     command_add_words(command, kit->compiler);
-    command_add_words(command, ALLOCATOR_FLAGS);
+    /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
+    command_add_words(command, ALLOCATOR_FLAGS " -gdwarf-4 -g1");
 }
 
 ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *output) {

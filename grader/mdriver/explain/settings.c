@@ -77,6 +77,11 @@ static bool is_for_another_layout(const Judge *judge, const Explanations *all) {
            tokens_find_like(submission->source.bytes, NULL, "TAG_USED").length == 0;
 }
 
+static bool lacks_a_declaration(const Judge *judge) {
+    const char *warnings = text_string(&judge->submission->diagnostics);
+    return strstr(warnings, "-Wimplicit-function-declaration") != NULL;
+}
+
 void check_settings(Judge *judge, Explanations *all) {
     const char *source = judge->submission->source.bytes;
     ChangedGiven given = {0};
@@ -90,6 +95,11 @@ void check_settings(Judge *judge, Explanations *all) {
         text_add(&preface, "The given definition of %s, on line %u, has been changed.", given.name,
                  source_origin(judge->submission, given.line).line);
         text_add(&cause, "%s no longer fits the heap's format: %s.", given.name, given.meaning);
+    } else if (lacks_a_declaration(judge) && passes_in_a_low_heap(judge, all->items[0].result)) {
+        text_add(&preface, "This file calls a function that it has not declared.");
+        text_add(&cause, "an #include is missing, such as \"memlib.h\". The compiler then takes "
+                         "the function's result for an int, which cuts a pointer to 4 bytes. Its "
+                         "first warning names the function.");
     } else if (has_own_layout && passes_with_32_bits(judge, all)) {
         text_add(&preface, "This file assumes 32 bits: what fails here passes when it is built "
                            "with pointers of 4 bytes. Here they have 8.");

@@ -1,2 +1,2 @@
 // Bundled alone, so that it fetches its files through globalThis.fetchKitFile.
-export { commands, Exit, runLLVM } from "@yowasp/clang";
+export { Exit, runLLVM } from "@yowasp/clang";

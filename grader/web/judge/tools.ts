@@ -27,24 +27,47 @@ function joined(pieces: Uint8Array[]): Uint8Array {
   return whole;
 }
 
+/** By clang's command line, that of its compiler proper. Asking for it takes a run of its own. */
+const compilerCommands = new Map<string, string[]>();
+
+function withoutDriver({ clang }: Kit, words: string[], tree: Tree): string[] {
+  if (words[0] !== "clang" || !words.includes("-c")) {
+    return words;
+  }
+  const key = JSON.stringify(words);
+  if (!compilerCommands.has(key)) {
+    const pieces: Uint8Array[] = [];
+    const keep = (bytes: Uint8Array | null) => pieces.push(new Uint8Array(bytes ?? []));
+    clang.runLLVM([...words, "-###"], tree, { stderr: keep, synchronously: true });
+    const said = new TextDecoder().decode(joined(pieces));
+    const line = /"-cc1".*/.exec(said);
+    if (line === null) {
+      throw new Error(said);
+    }
+    const quoted = [...line[0].matchAll(/"((?:[^"\\]|\\.)*)"/g)];
+    const unquoted = quoted.map(([, word = ""]) => word.replace(/\\(.)/g, "$1"));
+    compilerCommands.set(key, ["clang", ...unquoted]);
+  }
+  return compilerCommands.get(key) ?? words;
+}
+
 export function runTool(
-  { clang }: Kit, files: Files, folder: string, words: string[],
+  kit: Kit, files: Files, folder: string, words: string[],
 ): { result: Result; printed: Uint8Array } {
   const pieces: Uint8Array[] = [];
   const keep = (bytes: Uint8Array | null) => pieces.push(new Uint8Array(bytes ?? []));
-  const [program, ...rest] = words;
-  const run = clang.commands[program as keyof typeof clang.commands];
   const before = readFolder(files, folder);
   try {
     const options = { stdout: keep, stderr: keep, synchronously: true, decodeASCII: false };
-    for (const [name, contents] of Object.entries(run(rest, before, options) as Tree)) {
+    const after = kit.clang.runLLVM(withoutDriver(kit, words, before), before, options) as Tree;
+    for (const [name, contents] of Object.entries(after)) {
       if (contents instanceof Uint8Array && contents !== before[name]) {
         files.writeFile(`${folder}/${name}`, contents);
       }
     }
     return { result: Result.Succeeded, printed: joined(pieces) };
   } catch (problem) {
-    if (problem instanceof clang.Exit) {
+    if (problem instanceof kit.clang.Exit) {
       return { result: Result.Failed, printed: joined(pieces) };
     }
     keep(new TextEncoder().encode(String(problem)));

@@ -43,6 +43,7 @@ export class Editor {
         indentUnit.of("    "),
         syntaxHighlighting(classHighlighter),
         lintGutter(),
+        EditorView.lineWrapping,
         keymap.of([indentWithTab]),
         // The page takes this key, for Check.
         Prec.highest(keymap.of([{ key: "Mod-Enter", run: () => true }])),

@@ -17,12 +17,20 @@
 /* It would turn these calls into emscripten's own, which the rules do not know. */
 #define PLAIN_PRINTING "-fno-builtin-printf -fno-builtin-fprintf -fno-builtin-sprintf "
 
+/* This build of clang checks itself, which only takes time. */
+#define QUICKLY "-fno-verify-intermediate-code -fdiscard-value-names "
+
 #define UNDEFINED "undefined symbol: "
+
+/* If all calls of one have the wrong types, the linker would drop it. run/adapter.c needs it. */
+static const char *const always_kept[] = {
+    "mem_sbrk", "mem_heap_lo", "mem_heap_hi", "mem_heapsize", "mem_pagesize",
+    "mm_init",  "mm_malloc",   "mm_free",     "mm_realloc",   "mm_check"};
 
 void toolchain_add_compiler(Command *command, const Kit *kit) {
     command_add_words(command, kit->compiler);
-    command_add_words(command,
-                      ALLOCATOR_FLAGS " " TARGET PLAIN_PRINTING "-nostdlibinc -isystem /usr/libc");
+    command_add_words(command, ALLOCATOR_FLAGS " " TARGET PLAIN_PRINTING QUICKLY
+                                               "-nostdlibinc -isystem /usr/libc");
 }
 
 /* Says it as Linux's linker does, with the line that first names the symbol. */
@@ -86,6 +94,9 @@ ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *o
         command_add_words(&command, "--export-dynamic");
     }
     add_list(&command, REFUSED_CALLS);
+    for (size_t i = 0; i < COUNT_OF(always_kept); i++) {
+        command_take(&command, format("--export-if-defined=%s", always_kept[i]));
+    }
     command_add_words(&command, "/usr/lib/worker.o /usr/lib/memlib.o /usr/lib/no_libc.o "
                                 "/usr/lib/system.o /usr/lib/libc.a -o");
     command_take(&command, format("%s.so", build_name(build)));

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static size_t heap_in_use;
+bool *heap_piece_is_used;
 
 unsigned char *untouched_memory(size_t size) {
     void *memory = sbrk((intptr_t)size);
@@ -20,25 +20,21 @@ Arena arena_create(size_t heap_capacity, size_t longest_trace) {
                    .channel_capacity = channel_size(longest_trace)};
     arena.heap = untouched_memory(arena.heap_capacity);
     arena.mailbox = allocate(arena.channel_capacity, 1);
+    heap_piece_is_used = allocate(arena.heap_capacity / HEAP_PIECE, sizeof(bool));
     return arena;
 }
 
 /* The heap goes when the judge does. */
 void arena_destroy(Arena *arena) {
     free(arena->mailbox);
-}
-
-void arena_note_use(size_t size) {
-    heap_in_use = larger(heap_in_use, size);
+    free(heap_piece_is_used);
 }
 
 void arena_release_heap(Arena *arena) {
-    /* Reading costs less than writing, where a large request has left most of it untouched. */
-    uint64_t *words = (uint64_t *)arena->heap;
-    for (size_t i = 0; i < smaller(heap_in_use, arena->heap_capacity) / sizeof *words; i++) {
-        if (words[i] != 0) {
-            words[i] = 0;
+    for (size_t piece = 0; piece < arena->heap_capacity / HEAP_PIECE; piece++) {
+        if (heap_piece_is_used[piece]) {
+            memset(arena->heap + piece * HEAP_PIECE, 0, HEAP_PIECE);
+            heap_piece_is_used[piece] = false;
         }
     }
-    heap_in_use = 0;
 }

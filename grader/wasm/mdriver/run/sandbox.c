@@ -65,7 +65,11 @@ static unsigned char *locate_anywhere(uint64_t address, uint64_t size) {
 /* This is where a worker spends its time, so the common cases are spelled out. */
 static inline unsigned char *locate(uint64_t address, uint64_t size) {
     if (holds(&box->heap, address, size)) {
-        return box->heap.bytes + (address - box->heap.start);
+        size_t offset = address - box->heap.start;
+        for (size_t piece = offset / HEAP_PIECE; piece * HEAP_PIECE < offset + size; piece++) {
+            heap_piece_is_used[piece] = true;
+        }
+        return box->heap.bytes + offset;
     }
     if (holds(&box->stack, address, size)) {
         return box->stack.bytes + (address - box->stack.start);
@@ -105,7 +109,9 @@ int sandbox_compare(uint64_t one, uint64_t other, uint64_t size) {
 
 static void look(uint32_t site) {
     News news = worker_news(boxed);
-    int64_t waited = (box->steps - box->steps_at_progress) * STEP_TIME;
+    /* Most steps of a traced build are the tracer's own. */
+    int64_t step_time = boxed->job.locates_hang ? STEP_TIME : WAITING_STEP_TIME;
+    int64_t waited = (box->steps - box->steps_at_progress) * step_time;
     if (news.done + news.open_size != box->progress) {
         box->progress = news.done + news.open_size;
         box->steps_at_progress = box->steps;
@@ -154,7 +160,6 @@ void sandbox_forbid(uint32_t import) {
 
 void sandbox_open_heap(uint64_t size) {
     box->heap.size = smaller(size, boxed->arena->heap_capacity);
-    arena_note_use(box->heap.size);
 }
 
 uint64_t sandbox_longest_trace(void) {

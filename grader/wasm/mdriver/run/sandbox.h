@@ -7,8 +7,12 @@
 #include "protocol/sandbox.h"
 
 /* Time is counted in steps, so that a slow or sleeping laptop changes no verdict. A step is a load,
- * a store or a turn of a loop. It counts as this many nanoseconds. */
+ * a store or a turn of a loop. Against a trace's time limit, it counts as about the nanoseconds
+ * that it takes on Linux. */
 #define STEP_TIME 2
+
+/* While a request seems to hang, it counts as what it takes here, or the wait would be long. */
+#define WAITING_STEP_TIME 8
 
 typedef struct {
     uint64_t start, size; /* as the worker sees it */
@@ -37,7 +41,8 @@ bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function);
 /* Zeros that cost nothing until they are used. They cannot be freed. */
 unsigned char *untouched_memory(size_t size);
 
-/* Notes that this much of a heap may have been written. */
-void arena_note_use(size_t size);
+/* For each piece of the heap, whether a worker has been there. */
+#define HEAP_PIECE (16 * KIB)
+extern bool *heap_piece_is_used;
 
 #endif

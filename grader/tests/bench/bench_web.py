@@ -1,0 +1,31 @@
+"""What the lab in a browser costs a student."""
+import gzip
+import time
+from statistics import median
+
+from kit import REFERENCE
+from measure import at_most
+from website import SITE, outcomes_in_chromium
+
+WARM_UP, ROUNDS = 5, 11
+
+
+def bench_the_download():
+    sizes = [path.stat().st_size if path.suffix == ".gz" else len(gzip.compress(path.read_bytes()))
+             for path in SITE.iterdir()]
+    at_most("The site, gzipped (MB)", sum(sizes) / 1e6, 25)
+
+
+def bench_a_warm_check(desk):
+    def natively():
+        start = time.perf_counter()
+        assert desk.check(env={"CC": "clang"}).verdict == "pass"
+        return time.perf_counter() - start
+
+    before = [natively() for _ in range(ROUNDS)]
+    outcomes = outcomes_in_chromium([(REFERENCE.read_text(), "--check")] * (WARM_UP + ROUNDS))
+    linux = median(before + [natively() for _ in range(ROUNDS)])
+    assert {one["status"] for one in outcomes} == {0}
+    print("\nThe first checks (s):", [round(one["seconds"], 1) for one in outcomes[:3]])
+    warm = median(one["seconds"] for one in outcomes[WARM_UP:])
+    at_most(f"A warm check, against {linux:.2f} s with clang on Linux (ratio)", warm / linux, 1.5)
