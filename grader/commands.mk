@@ -4,7 +4,7 @@ define NOT_LINUX
 This lab needs Linux. Work on your course's Linux machines, or use the handout's container:
   in VS Code or Codespaces, open the handout's folder and choose "Reopen in Container";
   with Docker, use the one-line command under "Where to work" in its README.md.
-On Windows, WSL 2 works too.
+On Windows, WSL 2 works too. If your course has put up the lab's web page, that needs no Linux.
 endef
 ifneq ($(shell uname -s),Linux)
 $(info $(NOT_LINUX))

@@ -10,7 +10,7 @@ fail() {
 # Writes the named files and folders as a tar stream, the same bytes each time.
 pack() {
     tar --create --sort=name --owner=0 --group=0 --numeric-owner --mtime=2020-01-01T00:00Z \
-        --mode=a+rX,u+w,go-w --exclude=__pycache__ --exclude='.*_cache' --exclude='*~' "$@"
+        --mode=a+rX,u+w,go-w --exclude=__pycache__ --exclude=node_modules --exclude='.*_cache' --exclude='*~' "$@"
 }
 
 dist() {

@@ -213,11 +213,11 @@ int main(int argc, char **argv) {
         fatal("--platform is '%s', but must be gradescope, autolab or prairielearn",
               options.platform);
     }
-    grading.times_in_full = options.full_timing || platform != NULL ||
-                            options.classic.verbosity > 0 || options.classic.with_libc ||
-                            options.classic.with_index;
-    if (grading.times_in_full && !kit.is_native) {
-        fatal("--full-timing, -g, -l and -v need the speed, which is measured only "
+    bool needs_speed =
+        options.full_timing || options.classic.with_libc || options.classic.with_index;
+    grading.times_in_full = needs_speed || platform != NULL || options.classic.verbosity > 0;
+    if (needs_speed && !kit.is_native) {
+        fatal("--full-timing, -g and -l need the speed, which is measured only "
               "on Linux");
     }
     grading.for_sending = options.feedback || platform != NULL;

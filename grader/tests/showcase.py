@@ -1,9 +1,10 @@
-"""The mistake that README.md shows. Run as a program, this remakes its screenshot."""
+"""The mistake that README.md shows. Run as a program, this remakes the pictures in the docs."""
 import tempfile
 
 from browser import start_browser
 from kit import ROOT, Desk
 from students import textbook
+from website import SCRIPTS, node
 
 FIND_AFTER = "(block, whole);\n    size_t *tag"
 SOURCE = textbook((FIND_AFTER, FIND_AFTER.replace("block", "ptr")))
@@ -15,3 +16,5 @@ if __name__ == "__main__":
         desk.mdriver("--view", "--trace", "free-no-merge").check_returncode()
         browser.visit(desk.folder / "free-no-merge.html")
         browser.save_screenshot(str(ROOT / "grader/docs/view.png"))
+        node(SCRIPTS / "screenshot.mjs", desk.folder / "mm.c",
+             ROOT / "grader/docs/page.png").check_returncode()

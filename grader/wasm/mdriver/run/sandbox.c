@@ -8,6 +8,10 @@
 
 #define STEPS_BETWEEN_LOOKS 20000
 #define BYTES_IN_A_STEP 16
+
+/* Calls take no steps, but a stack that is full of them has taken this long. */
+#define STEPS_OF_AN_OVERFLOW (20 * MILLISECOND / STEP_TIME)
+
 #define STACK_BOTTOM (PROGRAM_ADDRESS - STACK_SIZE)
 #define STACK_GROWTH (16 * KIB)
 
@@ -178,6 +182,8 @@ static bool call_export(const char *function) {
     box->crash = (CrashInfo){.signal = SIGSEGV};
     if (result == ENGINE_OUT_OF_STACK) {
         note_bad_address(STACK_BOTTOM - 1);
+        box->steps += STEPS_OF_AN_OVERFLOW;
+        box->steps_at_progress = box->steps;
     }
     box->state = WORKER_SIGNALLED;
     box->code = SIGSEGV;
