@@ -15,7 +15,7 @@
     void name(__VA_ARGS__) __asm__(symbol);                                                        \
     void name(__VA_ARGS__)
 #define ALIAS(name, symbol, like, target)                                                          \
-    __typeof__(like) name __asm__(symbol) __attribute__((alias(target)))
+    __typeof__(like)(name) __asm__(symbol) __attribute__((alias(target)))
 
 extern HeapState *mem_state;
 

@@ -6,12 +6,12 @@
 
 typedef uint64_t __attribute__((aligned(1), may_alias)) Unaligned;
 
-int memcmp(const void *first, const void *second, size_t size) {
-    const unsigned char *one = first;
-    const unsigned char *other = second;
+int memcmp(const void *s1, const void *s2, size_t n) {
+    const unsigned char *one = s1;
+    const unsigned char *other = s2;
     const size_t stride = WORDS_AT_ONCE * sizeof(Unaligned);
     size_t at = 0;
-    for (; size - at >= stride; at += stride) {
+    for (; n - at >= stride; at += stride) {
         uint64_t difference = 0;
         for (size_t i = 0; i < WORDS_AT_ONCE; i++) {
             difference |= ((const Unaligned *)(one + at))[i] ^ ((const Unaligned *)(other + at))[i];
@@ -20,8 +20,8 @@ int memcmp(const void *first, const void *second, size_t size) {
             break;
         }
     }
-    while (at < size && one[at] == other[at]) {
+    while (at < n && one[at] == other[at]) {
         at++;
     }
-    return at < size ? one[at] - other[at] : 0;
+    return at < n ? one[at] - other[at] : 0;
 }

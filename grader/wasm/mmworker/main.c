@@ -28,8 +28,8 @@ void *allocate(size_t count, size_t item_size) {
 }
 
 /* The judge does it many times faster than rewritten code could. */
-int memcmp(const void *one, const void *other, size_t size) {
-    return sandbox_compare((uintptr_t)one, (uintptr_t)other, size);
+int memcmp(const void *s1, const void *s2, size_t n) {
+    return sandbox_compare((uintptr_t)s1, (uintptr_t)s2, n);
 }
 
 EXPORTED_AS(WORKER_START) void start(void) {
