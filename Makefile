@@ -3,12 +3,12 @@
 DEFAULT_MM := solution/mm.c
 CLEAN := malloclab-*.tar.gz malloclab-*.zip autograde.tar autograde-Makefile
 PASSED_ON := SUBMISSIONS GRADEBOOK COLUMN DUE LATE SCALE OVERWRITE SIMILAR ALLOW_UNSAFE \
-    STUDENT STUDENTS
+    QUESTIONS STUDENT STUDENTS
 ALSO_KNOWN := PYTHON SYSTEM_PYTHON PYTEST_FLAGS SECONDS TARGET PREFIX DESTDIR
 PYTHON ?= python3
 MMLAB = exec $(PYTHON) grader/mmlab/launcher.py
 
-.PHONY: all help regrade handout web skeleton compare sample-class gradescope autolab \
+.PHONY: all help regrade questions handout web skeleton compare sample-class gradescope autolab \
     prairielearn install dist
 all: programs
 
@@ -20,11 +20,12 @@ One file:
   make grade                grade the reference, as a demonstration
   make grade MM=file.c      also TRACES= LAYOUT= CONFIG= SEED= SEED_FILE= JSON=
   make check | shrink | debug | view MM=file.c TRACE=name      as students have them
+  make questions MM=file.c OUT=folder     questions on that file, and their key
   make run MM=file.c CMD="ls -l"     a real program on that allocator
 A class:
   make grade SUBMISSIONS=download.zip OUT=folder
                             also GRADEBOOK= COLUMN= SCALE= OVERWRITE=1 DUE= LATE=
-                            SIMILAR=1 CONFIG= SEED_FILE=
+                            SIMILAR=1 QUESTIONS=1 CONFIG= SEED_FILE=
   make regrade OUT=folder STUDENT=id     say whether that grade holds
   make sample-class OUT=folder       make up a class to practise on
   make doctor               say which guards work on this machine
@@ -62,12 +63,17 @@ define grade_class
 $(call on_class,grade) \
     $(call option,GRADEBOOK,gradebook) $(call option,COLUMN,column) $(call option,DUE,due) \
     $(call option,LATE,late) $(call option,SCALE,scale) $(call switch,OVERWRITE,overwrite) \
-    $(call switch,SIMILAR,similar) $(call switch,ALLOW_UNSAFE,allow-unsafe) -- "$$ARG_SUBMISSIONS"
+    $(call switch,SIMILAR,similar) $(call switch,ALLOW_UNSAFE,allow-unsafe) \
+    $(call switch,QUESTIONS,questions) -- "$$ARG_SUBMISSIONS"
 endef
 
 regrade: programs
 	@[ -n "$$ARG_STUDENT" ] || { echo "error: say whose grade, as in STUDENT=1004" >&2; exit 2; }
 	$(call on_class,regrade) -- "$$ARG_STUDENT"
+
+questions: programs
+	@$(MMLAB) $@ $(SHIPPING) $(call option,SEED_FILE,seed-file) $(call option,LAYOUT,layout) \
+	    -- "$${ARG_MM:-$(DEFAULT_MM)}"
 
 handout web: programs
 	@$(MMLAB) $@ $(SHIPPING)

@@ -19,7 +19,7 @@ typedef struct {
     bool (*parse)(const Key *key, const char *value, void *field);
     const char *expected;
     double least, most;
-    const char *words[2]; /* for a choice, in the order of its enum */
+    const char *words[5]; /* for a choice, in the order of its enum */
 } ValueType;
 
 struct Key {
@@ -31,7 +31,8 @@ struct Key {
 
 static bool parse_choice(const Key *key, const char *value, void *field) {
     for (unsigned choice = 0; choice < COUNT_OF(key->type->words); choice++) {
-        if (strcasecmp(value, key->type->words[choice]) == 0) {
+        const char *word = key->type->words[choice];
+        if (word != NULL && strcasecmp(value, word) == 0) {
             *(unsigned *)field = choice;
             return true;
         }
@@ -166,6 +167,13 @@ static bool parse_rivals(const Key *key, const char *value, void *field) {
 static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"blockinfo", "any"}};
 static const ValueType coalescing = {parse_choice, "immediate or deferred",
                                      .words = {"immediate", "deferred"}};
+static const ValueType fit = {parse_choice, "any, first, next, best or worst",
+                              .words = {"any", "first", "next", "best", "worst"}};
+static const ValueType list_order = {parse_choice, "any, lifo or address",
+                                     .words = {"any", "lifo", "address"}};
+static const ValueType split = {parse_choice, "any, low or high", .words = {"any", "low", "high"}};
+static const ValueType reaction = {parse_choice, "off, ignore or abort",
+                                   .words = {"off", "ignore", "abort"}};
 static const ValueType method = {parse_choice, "timed or counted", .words = {"timed", "counted"}};
 static const ValueType address = {parse_choice, "high or low", .words = {"high", "low"}};
 static const ValueType on_or_off = {parse_choice, "on or off", .words = {"off", "on"}};
@@ -204,6 +212,9 @@ static const Key keys[] = {
     {"alignment", &alignment, FIELD(alignment), "8"},
     {"pointer_size", &pointer_size, FIELD(pointer_size), "8"},
     {"coalescing", &coalescing, FIELD(coalescing), "immediate"},
+    {"fit", &fit, FIELD(fit), "any"},
+    {"list_order", &list_order, FIELD(list_order), "any"},
+    {"split", &split, FIELD(split), "any"},
     {"heap_limit", &heap_size, FIELD(heap_limit), "128 MiB"},
     {"heap_address", &address, FIELD(heap_address), "high"},
     {"static_limit", &data_size, FIELD(static_limit), "256"},
@@ -216,6 +227,8 @@ static const Key keys[] = {
     {"realloc", &on_or_off, FIELD(realloc), "on"},
     {"checker", &on_or_off, FIELD(checker), "on"},
     {"checker_any_layout", &on_or_off, FIELD(checker_any_layout), "on"},
+    {"bad_frees", &reaction, FIELD(bad_frees), "off"},
+    {"calloc", &on_or_off, FIELD(calloc), "off"},
     {"checkpoint", &on_or_off, FIELD(checkpoint), "off"},
     {"reference", &file_name, FIELD(reference), "mm.c"},
     {"correctness_points", &points, FIELD(correctness_points), "40"},
@@ -235,6 +248,8 @@ static const Key keys[] = {
     {"realloc_speed_zero", &ratio, FIELD(realloc_speed.zero), "0.03"},
     {"realloc_speed_full", &ratio, FIELD(realloc_speed.full), "0.25"},
     {"checker_points", &points, FIELD(checker_points), "10"},
+    {"bad_frees_points", &points, FIELD(bad_frees_points), "10"},
+    {"calloc_points", &points, FIELD(calloc_points), "5"},
     {"compare_with", &rival_list, FIELD(rivals), ""},
 };
 
@@ -275,7 +290,32 @@ Config config_defaults(void) {
 
 double config_total_points(const Config *config) {
     return config->correctness_points + config->utilization_points + config->speed_points +
-           config->realloc_points + config->checker_points;
+           config->realloc_points + config->checker_points + config->bad_frees_points +
+           config->calloc_points;
+}
+
+const char *config_word(const Config *config, const char *name) {
+    const Key *key = find_key(name);
+    assert(key != NULL && key->type->parse == parse_choice);
+    return key->type->words[*(const unsigned *)((const char *)config + key->field)];
+}
+
+bool config_has_policy(const Config *config) {
+    return config->fit != FIT_ANY || config->list_order != LIST_ORDER_ANY ||
+           config->split != SPLIT_ANY;
+}
+
+const char *config_policy_conflict(const Config *config) {
+    if (!config_has_policy(config)) {
+        return NULL;
+    }
+    if (config->layout != LAYOUT_BLOCKINFO || config->coalescing != COALESCING_IMMEDIATE) {
+        return "fit, list_order and split need layout = blockinfo and coalescing = immediate";
+    }
+    if (config->situation_share == 0) {
+        return "fit, list_order and split count in the situations, so set situation_share too";
+    }
+    return NULL;
 }
 
 static bool parse_heading(const Lines *lines, const char *line) {
@@ -341,6 +381,12 @@ void config_apply_switches(Config *config) {
     }
     if (config->checkpoint == SWITCH_ON || config->realloc == SWITCH_OFF) {
         config->realloc_points = 0;
+    }
+    if (config->checkpoint == SWITCH_ON || config->bad_frees == BAD_FREES_OFF) {
+        config->bad_frees_points = 0;
+    }
+    if (config->checkpoint == SWITCH_ON || config->calloc == SWITCH_OFF) {
+        config->calloc_points = 0;
     }
     bool unexamined = config->layout == LAYOUT_ANY && config->checker_any_layout == SWITCH_OFF;
     if (config->checkpoint == SWITCH_ON || config->checker == SWITCH_OFF || unexamined) {

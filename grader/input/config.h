@@ -30,6 +30,32 @@ typedef enum {
     HEAP_LOW
 } HeapAddress;
 
+typedef enum {
+    FIT_ANY,
+    FIT_FIRST,
+    FIT_NEXT,
+    FIT_BEST,
+    FIT_WORST
+} Fit;
+
+typedef enum {
+    LIST_ORDER_ANY,
+    LIST_ORDER_LIFO,
+    LIST_ORDER_ADDRESS
+} ListOrder;
+
+typedef enum {
+    SPLIT_ANY,
+    SPLIT_LOW,
+    SPLIT_HIGH
+} Split;
+
+typedef enum {
+    BAD_FREES_OFF,
+    BAD_FREES_IGNORE,
+    BAD_FREES_ABORT
+} BadFrees;
+
 typedef struct {
     bool is_stated;
     Tags tags;
@@ -62,10 +88,14 @@ typedef struct {
     Layout layout;
     StatedTags heap_format; /* for layout = any */
     Coalescing coalescing;
+    Fit fit;
+    ListOrder list_order;
+    Split split;
+    BadFrees bad_frees;
     HeapAddress heap_address;
     SpeedMethod speed_method;
     Switch realloc, checker, checker_any_layout, checkpoint, speed_floor;
-    Switch own_mm_h;
+    Switch own_mm_h, calloc;
     size_t alignment, pointer_size;
     size_t heap_limit;
     size_t static_limit;
@@ -78,6 +108,7 @@ typedef struct {
     char defines[TRACE_LIST_SIZE];
 
     double correctness_points, utilization_points, speed_points, realloc_points, checker_points;
+    double bad_frees_points, calloc_points;
     Scale utilization, speed, realloc_utilization, realloc_speed;
     double situation_share, speed_needs_utilization;
     Rivals rivals;
@@ -100,6 +131,14 @@ void config_apply_switches(Config *config);
 
 /* The same rules for a 32-bit program, in any layout. */
 Config config_narrowed(const Config *config);
+
+bool config_has_policy(const Config *config);
+
+/* Why the policy cannot be checked under the other keys, or NULL. */
+const char *config_policy_conflict(const Config *config);
+
+/* What a file would say for this key, which must be a choice among words. */
+const char *config_word(const Config *config, const char *name);
 
 double config_total_points(const Config *config);
 

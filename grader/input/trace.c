@@ -120,7 +120,7 @@ void trace_free(Trace *trace) {
 
 const char *request_function(const Request *request) {
     static const char *const names[] = {"mm_malloc", "mm_free", "mm_realloc", "mm_init"};
-    return names[request->kind];
+    return is_calloc(request) ? "mm_calloc" : names[request->kind];
 }
 
 void trace_narrow(Trace *trace) {

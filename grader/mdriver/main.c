@@ -99,6 +99,9 @@ static void load_config(const char *path) {
     if (options.time_limit != NULL) {
         require(config_set(&grading.config, "time_limit", options.time_limit, &error), &error);
     }
+    if (config_policy_conflict(&grading.config) != NULL) {
+        fatal("%s: %s", path, config_policy_conflict(&grading.config));
+    }
 }
 
 static void choose_pointer_size(const char *config_path) {
@@ -128,6 +131,9 @@ static void load_traces(const char *config_path, const char *seed) {
     if (options.only != NULL && !suite_can_select(suite, options.only) &&
         situation_named(options.only) != NULL) {
         grading.only_situation = situation_named(options.only);
+        if (!situation_is_on(grading.only_situation, &grading.config)) {
+            fatal("%s is no part of this course", options.only);
+        }
         grading.with_situations = grading.unscored = true;
         suite_free(suite);
         return;
@@ -193,6 +199,7 @@ int main(int argc, char **argv) {
     signal(SIGCHLD, SIG_DFL); /* If our parent ignored it, we could not learn how a worker ended. */
     signal(SIGXFSZ, SIG_IGN); /* A file that is too large is then an error that we can report. */
     grading.config = config_defaults();
+    config_apply_switches(&grading.config);
     spare_descriptor = open("/dev/null", O_RDONLY | O_CLOEXEC);
     fatal_set_handler(report_error);
     crashes_watch();

@@ -18,6 +18,7 @@ typedef enum {
     TASK_RUN,
     TASK_SHRINK, /* from here on, the tools */
     TASK_DEBUG,
+    TASK_INSPECT,
     TASK_VIEW
 } Task;
 

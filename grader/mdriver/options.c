@@ -33,6 +33,7 @@ static const char help[] =
     "  --debug          open gdb at a request [--at N]\n"
     "  --view           write a page that shows the heap [--at N] [--out FILE]\n"
     "                   These three take --trace, or else the first trace that fails.\n"
+    "  --inspect        print, as JSON, what each call of a short --trace did\n"
     "  --run COMMAND    run a real program on the allocator, unconfined\n"
     "  --doctor         try each step of a grading, and say what works here\n"
     "  --rubric         print how the score is made\n"
@@ -72,6 +73,7 @@ static const struct option known[] = {
     TASK("shrink", TASK_SHRINK),
     TASK("debug", TASK_DEBUG),
     TASK("view", TASK_VIEW),
+    TASK("inspect", TASK_INSPECT),
     TASK("doctor", TASK_DOCTOR),
     TASK("describe", TASK_DESCRIBE),
     TASK("rubric", TASK_RUBRIC),

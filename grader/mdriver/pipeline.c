@@ -196,7 +196,7 @@ int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) 
     const SuiteEntry *entry = job.result->entry;
     prove_if_in_doubt(&judge);
     if (job.result->verdict == TRACE_SKIPPED) {
-        fatal("%s needs mm_realloc, which is not written yet in %s", entry->name, options->source);
+        fatal("%s needs a function that is not written yet in %s", entry->name, options->source);
     }
     if (job.has_at && (!parse_count(options->at, &job.at) || job.at >= entry->trace.length)) {
         fatal("AT is '%s', but the requests of %s run from 1 to %zu, and 0 is mm_init", options->at,
@@ -207,6 +207,8 @@ int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) 
         return tool_shrink(&job);
     case TASK_DEBUG:
         return tool_debug(&job);
+    case TASK_INSPECT:
+        return tool_inspect(&job);
     default:
         assert(options->task == TASK_VIEW);
         return tool_view(&job);

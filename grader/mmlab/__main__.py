@@ -18,6 +18,7 @@ from .pack import Tree
 from .regrade import regrade
 from .sample import sample_class
 from .settings import Given
+from .sheets import pages_for_file
 from .skeleton import write_skeleton
 from .web import build_site
 
@@ -57,11 +58,15 @@ def run(arguments: argparse.Namespace) -> bool:
         return grade_class(given_in(arguments), Order(
             arguments.submissions, arguments.out, arguments.gradebook, arguments.column,
             arguments.due, arguments.late, arguments.scale, arguments.overwrite, arguments.similar,
-            arguments.allow_unsafe))
+            arguments.allow_unsafe, arguments.questions))
     if arguments.command == "regrade":
         return regrade(given_in(arguments), arguments.out, arguments.student)
     if arguments.command == "handout":
-        return write_all(arguments.out, build_handout(Course(arguments.config.absolute())))
+        course = Course(arguments.config.absolute())
+        return write_all(arguments.out, build_handout(course, arguments.out))
+    if arguments.command == "questions":
+        course = Course(arguments.config.absolute(), arguments.layout, seed=seed_of(arguments))
+        return write_all(arguments.out, pages_for_file(course, arguments.file))
     if arguments.command == "web":
         return write_site(arguments.out, Course(arguments.config.absolute()))
     if arguments.command == "compare":
@@ -109,6 +114,11 @@ def command_line() -> argparse.ArgumentParser:
     grade.add_argument("--overwrite", action="store_true", help="replace grades that staff entered")
     grade.add_argument("--similar", action="store_true", help="list pairs that look alike")
     grade.add_argument("--allow-unsafe", action="store_true", help="go on if a guard is missing")
+    grade.add_argument("--questions", action="store_true", help="write a sheet for each student")
+    questions = add("questions", "write questions on one file, and their key", "out", "config",
+                    "seed")
+    questions.add_argument("file", type=Path)
+    questions.add_argument("--layout", help="blockinfo or any")
     add("regrade", "say whether a stored grade holds", "class", "seed").add_argument("student")
     add("handout", "build the archives that students get", "out", "config")
     add("web", "build the lab as a static site", "config").add_argument(

@@ -6,6 +6,7 @@ from pathlib import Path
 from . import pack
 from .edition import skeletons_of
 from .kit import ROOT, Course, Json
+from .scales import require_scales
 from .sheet import detect_encoding
 from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
 
@@ -34,9 +35,10 @@ def build_autograder(platform: str, course: Course) -> pack.Tree:
     description = course.describe()
     kit = {**grader_tree(course, description), **chooser(description),
            "autograde.sh": script("autograde.sh")}
-    refuse_leaks(kit)
-    reference = reference_of(course, description)
-    run = course.run(str(reference))
+    refuse_leaks(kit, description)
+    require_scales(course, description)
+    with reference_of(course, description) as reference:
+        run = course.run(str(reference))
     require_full_marks(run.result, run.output + run.errors, reference, description)
     if course.seed is None:
         print("There is no secret seed, so this grades the public workloads.")

@@ -11,16 +11,30 @@ import re
 
 from .errors import Problem
 from .kit import SKELETON, Json
+from .skeleton import split_reference
+from .variants import POLICY_KEYS, has_part, has_policy, varied_reference
 
 CONDITION = re.compile(r"(.*?) ?<!-- if (not )?(\w+)(?:: (.*))? -->\n")
 RUBRIC = re.compile(r"(?<=<!-- rubric -->\n).*(?=<!-- end of rubric -->\n)", re.S)
 END_OF_OVERVIEW = " * The helpers come first."
+POLICY_WORDS = ["first", "next", "best", "worst", "lifo", "address", "low", "high"]
+CALLOC = """/* Returns room for `count` items of `size` bytes, filled with zeros. Returns NULL if
+ * that is 0 bytes, or more than a size_t can hold, or if there is no memory. */
+void *mm_calloc(size_t count, size_t size);
+
+"""
 
 
 def conditions(description: Json) -> dict[str, bool]:
     parts = [part["name"] for part in description["parts"]]
+    policy = [description[key] for key in POLICY_KEYS]
     return {"blockinfo": description["layout"] == "blockinfo", "realloc": description["realloc"],
-            "checker": "checker" in parts, "measured": "utilization" in parts or "speed" in parts}
+            "checker": "checker" in parts, "measured": "utilization" in parts or "speed" in parts,
+            "policy": has_policy(description), "calloc": "calloc" in parts,
+            "bad_frees": "bad_frees" in parts,
+            "abort": "bad_frees" in parts and description["bad_frees"] == "abort",
+            "ignore": "bad_frees" in parts and description["bad_frees"] == "ignore",
+            **{word: word in policy for word in POLICY_WORDS}}
 
 
 def with_rubric(readme: str, rubric: str) -> str:
@@ -61,6 +75,10 @@ def source_for(source: str, description: Json) -> str:
         note = "In this course that format is only a place to start, and you may replace it."
     elif description["coalescing"] == "deferred":
         note = "In this course rule 4 is waived: you may put off coalescing."
+    elif has_policy(description):
+        note = "This course prescribes a policy, which README.md defines. The helpers follow it."
+    if has_part(description, "calloc"):
+        source = source.replace("/* Gives back a payload", CALLOC + "/* Gives back a payload")
     if note:
         source = source.replace(END_OF_OVERVIEW, f" * {note}\n *\n{END_OF_OVERVIEW}")
     return re.sub(r"(#define MM_ALIGNMENT) \d+", rf"\1 {description['alignment']}", source)
@@ -72,7 +90,12 @@ def for_32_bits(dockerfile: str) -> str:
     return recipe.replace("FROM ", "FROM --platform=linux/amd64 ")
 
 
+def skeleton_of(description: Json) -> str:
+    """The mm.c that this course hands out."""
+    varied = split_reference(varied_reference(description))
+    return source_for(varied.skeleton().decode(), description)
+
+
 def skeletons_of(description: Json) -> bytes:
     """For mmchoose. A checkpoint is often graded with another config than the handout had."""
-    whole = SKELETON.read_text(encoding="utf-8")
-    return f"{whole}\f{source_for(whole, description)}".encode()
+    return f"{SKELETON.read_text(encoding='utf-8')}\f{skeleton_of(description)}".encode()

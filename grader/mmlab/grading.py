@@ -28,6 +28,7 @@ from .roster import cases_of, set_times
 from .rows import Row, grades_csv
 from .settings import (Given, describe_zone, recall_course, recall_due, refuse_a_doubtful_zone,
                        refuse_lost_decisions)
+from .sheets import pages_for_class
 from .similarity import require_sim, similar_pairs
 from .summary import in_need, summary_page, verdict_counts
 
@@ -47,6 +48,7 @@ class Order:
     overwrite: bool
     similar: bool
     allow_unsafe: bool
+    questions: bool = False
 
 
 def say(line: str) -> None:
@@ -203,6 +205,10 @@ def grade_class(given: Given, order: Order) -> bool:
         pairs = similar_pairs(rows, out / "students") if order.similar else None
         if pairs is not None:
             remarks.append(f"Pairs that look alike, as summary.html lists them: {len(pairs)}")
+        if order.questions:
+            pages, on_questions = pages_for_class(course, description, rows, out / "students")
+            written.update({out / name: contents for name, contents in pages.items()})
+            remarks += on_questions
         changes = list(filter(None, (row.change_since(record.students.get(row.student.id, {}))
                                      for row in rows)))
         written[out / "summary.html"] = summary_page(rows, changes, remarks, pairs)

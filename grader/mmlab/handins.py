@@ -168,7 +168,8 @@ class Lockers:
         folder = self.folder(student)
         put_sources(folder, {})
         shutil.rmtree(folder / "attempts", ignore_errors=True)
-        for name in ["handin.json", "result.json", "feedback.txt"]:
+        for name in ["handin.json", "result.json", "feedback.txt", "questions.json",
+                     "questions.html", "key.html"]:
             (folder / name).unlink(missing_ok=True)
         with contextlib.suppress(OSError):
             folder.rmdir()

@@ -7,14 +7,16 @@ import tempfile
 from pathlib import Path
 
 from . import pack
-from .edition import for_32_bits, readme_for, source_for, with_rubric
+from .edition import for_32_bits, readme_for, skeleton_of, source_for, with_rubric
 from .errors import Problem
 from .files import write_atomically
-from .kit import ROOT, Course, Json, clean_environment
-from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
+from .kit import REFERENCE, ROOT, Course, Json, clean_environment
+from .scales import config_with_scales, needs_scales
+from .shipping import course_tree, grader_tree, reference_of, refuse_leaks, require_full_marks
 from .skeleton import require_fresh_skeleton
 
 NAME = "malloclab-handout"
+FOR_STAFF = "for-staff"
 DOCKERFILE = ".devcontainer/Dockerfile"
 STUDENT_FILES = ["mm.c", "Makefile", "README.md", "PRIMER.md", "WORKSHEET.md", ".gitignore",
                  DOCKERFILE, ".devcontainer/devcontainer.json"]
@@ -39,8 +41,8 @@ def handout_tree(course: Course, description: Json) -> pack.Tree:
         if not (name in tree or (ROOT / "handout" / name).is_file()):
             raise Problem(f"handout/README.md links to {name}, which is not in handout/")
         tree[name] = tree.get(name) or (ROOT / "handout" / name).read_bytes()
-    for name in ["mm.c", "mm.h"]:
-        tree[name] = source_for(tree[name].decode(), description).encode()
+    tree["mm.c"] = skeleton_of(description).encode()
+    tree["mm.h"] = source_for(tree["mm.h"].decode(), description).encode()
     if description["pointer_size"] == 4:
         tree[DOCKERFILE] = for_32_bits(tree[DOCKERFILE].decode()).encode()
     return tree
@@ -59,12 +61,41 @@ def verify_archive(archive: bytes, reference: Path, description: Json) -> None:
     require_full_marks(result, done.stdout, reference, description)
 
 
-def build_handout(course: Course) -> pack.Tree:
-    """Returns the two archives."""
-    require_fresh_skeleton()
+def archives(course: Course, reference: Path) -> pack.Tree:
     description = course.describe()
     tree = pack.inside(NAME, handout_tree(course, description))
-    refuse_leaks(tree)
+    refuse_leaks(tree, description)
     tarball = pack.as_tar_gz(tree)
-    verify_archive(tarball, reference_of(course, description), description)
+    verify_archive(tarball, reference, description)
     return {f"{NAME}.tar.gz": tarball, f"{NAME}.zip": pack.as_zip(tree)}
+
+
+def with_new_scales(course: Course, description: Json, reference: Path) -> pack.Tree:
+    """Also returns the config that was shipped, and the course's own files that it names."""
+    own = {name[len("grader/"):]: contents
+           for name, contents in course_tree(course, description).items()
+           if name.startswith("grader/")}
+    own["course.ini"] = config_with_scales(course, description, reference)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, contents in own.items():
+            write_atomically(Path(folder, name), contents)
+        built = archives(Course(Path(folder, "course.ini")), reference)
+    return {**built, **pack.inside(FOR_STAFF, own)}
+
+
+def build_handout(course: Course, out: Path) -> pack.Tree:
+    """Returns the two archives, and what staff need beside them."""
+    require_fresh_skeleton()
+    description = course.describe()
+    with reference_of(course, description) as reference:
+        is_rescaled = needs_scales(course, description)
+        tree = with_new_scales(course, description, reference) if is_rescaled else \
+            archives(course, reference)
+        is_in_the_kit = REFERENCE.parent in reference.parents
+        if not is_in_the_kit and (is_rescaled or course.config.parent not in reference.parents):
+            tree[f"{FOR_STAFF}/{description['reference']}"] = reference.read_bytes()
+            print(f"{out / FOR_STAFF} gets this course's solution. Keep it from students.")
+    if is_rescaled:
+        print("The scales of utilization and speed were set to fit the policy. From now on, grade "
+              f"and build with:\n  CONFIG={out / FOR_STAFF / 'course.ini'}")
+    return tree

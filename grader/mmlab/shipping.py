@@ -4,12 +4,16 @@ from __future__ import annotations
 import json
 import os
 import re
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Iterator
 
 from .errors import Problem
 from .kit import REFERENCE, ROOT, Course, Json
 from .pack import Tree
 from .skeleton import split_reference
+from .variants import varied_reference
 
 # Only the source files listed here are given to a student or a platform.
 SOURCE_FOLDERS = ["base", "host", "protocol", "input", "preload", "linked", "mmworker", "mdriver",
@@ -51,8 +55,8 @@ def without_spaces(text: str) -> str:
     return re.sub(r"\s+", "", text)
 
 
-def refuse_leaks(tree: Tree) -> None:
-    split = split_reference()
+def refuse_leaks(tree: Tree, description: Json | None = None) -> None:
+    split = split_reference(varied_reference(description) if description else None)
     given = without_spaces("".join(split.given))
     withheld = {without_spaces(line): line.strip() for line in split.withheld}
     secrets = {code: line for code, line in withheld.items()
@@ -64,12 +68,22 @@ def refuse_leaks(tree: Tree) -> None:
                 raise Problem(f"{name} would give away this line of the solution: {line}")
 
 
-def reference_of(course: Course, description: Json) -> Path:
+@contextmanager
+def reference_of(course: Course, description: Json) -> Iterator[Path]:
+    """The kit's own follows the course's keys. Any other is taken as it is."""
     name: str = description["reference"]
-    for folder in [REFERENCE.parent, course.config.parent]:
-        if (folder / name).is_file():
-            return folder / name
-    raise Problem(f"{course.config}: the reference {name} is neither in solution/ nor beside it")
+    paths = [folder / name for folder in [REFERENCE.parent, course.config.parent]
+             if (folder / name).is_file()]
+    if not paths:
+        raise Problem(f"{course.config}: the reference {name} is neither in solution/ nor beside "
+                      "it")
+    varied = varied_reference(description)
+    if paths[0] != REFERENCE or varied == REFERENCE.read_text(encoding="utf-8"):
+        yield paths[0]
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "mm.c").write_text(varied, encoding="utf-8")
+        yield Path(folder, "mm.c")
 
 
 def require_full_marks(result: bytes, report: str, reference: Path, description: Json) -> None:

@@ -34,10 +34,12 @@ def stub_lines(indent: str, stubs: str | None) -> list[str]:
     return [f"{indent}/* TODO: replace the lines below with your own. */", *statements]
 
 
-def split_reference() -> Split:
+def split_reference(source: str | None = None) -> Split:
+    """`source` is a variant of the reference."""
+    source = source or REFERENCE.read_text(encoding="utf-8")
     split = Split()
     begun_on = 0
-    for number, line in enumerate(REFERENCE.read_text(encoding="utf-8").splitlines(), 1):
+    for number, line in enumerate(source.splitlines(), 1):
         place = f"solution/mm.c:{number}"
         end = END.fullmatch(line)
         if BEGIN.fullmatch(line):

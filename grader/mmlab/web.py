@@ -12,6 +12,7 @@ from . import pack
 from .errors import Problem
 from .handout import handout_tree
 from .kit import ROOT, Course, Json
+from .scales import require_scales
 from .shipping import course_tree, reference_of, refuse_leaks
 from .skeleton import require_fresh_skeleton
 from .webbuild import common_files
@@ -65,11 +66,13 @@ def build_site(course: Course, out: Path) -> pack.Tree:
     if description["pointer_size"] == 4:
         raise Problem(f"{course.config} has pointer_size = 4, and the page runs only allocators "
                       "with 8-byte pointers. For a 32-bit lab, use the handout")
+    require_scales(course, description)
     handout, kit = handout_tree(course, description), kit_files(course, description)
-    refuse_leaks({**handout, **kit})
+    refuse_leaks({**handout, **kit}, description)
 
     tools = Tools()
     site = {**common_files(tools), "kit.tar.gz": gzip.compress(pack.as_tar(kit), mtime=0)}
     refuse_leaks({name: text for name, text in site.items() if not name.endswith(".gz")})
-    result = grade_the_reference(site, tools, reference_of(course, description))
+    with reference_of(course, description) as reference:
+        result = grade_the_reference(site, tools, reference)
     return {**site, "site.json": site_json(site, handout, result)}

@@ -85,7 +85,7 @@ def licences(modules: Path, bundled: set[str], emscripten: Path) -> bytes:
 
 
 def build(tools: Tools, packages: Path, folder: Path) -> pack.Tree:
-    print("Building the judge for WebAssembly. The first time, that takes some minutes.", flush=True)
+    print("Building the judge for WebAssembly. The first time takes some minutes.", flush=True)
     built = folder / "wasm"
     tools.run("make", "-s", f"-j{os.cpu_count()}", "-f", "grader/wasm/wasm.mk", f"OUT={built}",
               "wasm")

@@ -13,6 +13,7 @@
 typedef struct {
     size_t size;
     Pattern pattern;
+    char *freed; /* what the slot held before it was freed */
 } Contents;
 
 static volatile Mailbox *mailbox;
@@ -175,14 +176,46 @@ static const Mend *end_of_mends(void) {
 /* The call is known to go wrong. It is made for the sake of the allocator's static variables. */
 static void run_and_mend(size_t number) {
     const Request *request = &requests[number];
+    char *argument = pointers[request->slot];
     if (next_mend->kind != MEND_SKIP) {
         calls_try(request, &results[number]);
     }
     next_mend = cases_mend(next_mend, end_of_mends(), &results[number]);
     pointers[request->slot] = (void *)(uintptr_t)results[number];
-    contents[request->slot] = (Contents){request->size, pattern_of(request, number)};
+    contents[request->slot] = (Contents){request->size, pattern_of(request, number), argument};
     unfilled = request->slot;
     mailbox->done = number + 1;
+}
+
+static char *bad_pointer(const Request *request) {
+    char *payload = pointers[request->slot];
+    switch (request->twist) {
+    case TWIST_AGAIN:
+        return contents[request->slot].freed;
+    case TWIST_MISALIGNED:
+        return payload + 1;
+    case TWIST_INSIDE:
+        return payload + 32;
+    case TWIST_BEFORE_HEAP:
+        return (char *)heap_bytes() - 4 * KIB;
+    default:
+        return (char *)heap_bytes() + round_up(mailbox->heap.size, 64 * KIB) + 4 * KIB;
+    }
+}
+
+/* Its "result" is the pointer, so that the judge can name it even after a crash. */
+static void run_bad_free(size_t number) {
+    char *pointer = bad_pointer(&requests[number]);
+    results[number] = (uintptr_t)pointer;
+    allocator.free(pointer);
+    mailbox->done = number + 1;
+}
+
+static uintptr_t call_calloc(const Request *request) {
+    Factors factors = calloc_factors(request, SIZE_MAX);
+    mailbox->heap.frozen = false;
+    pointers[request->slot] = allocator.calloc(factors.count, factors.size);
+    return (uintptr_t)pointers[request->slot];
 }
 
 /* Returns false if the judge should see this before the next request. */
@@ -200,18 +233,23 @@ static bool run_one_checked(size_t number) {
         run_and_mend(number);
         return true;
     }
-    uintptr_t result = results[number] = call(request);
+    if (is_bad_free(request)) {
+        run_bad_free(number);
+        return false;
+    }
+    char *argument = pointers[slot];
+    uintptr_t result = results[number] = is_calloc(request) ? call_calloc(request) : call(request);
     mailbox->done = number + 1;
 
     if (request->size == 0) {
-        contents[slot] = (Contents){0};
+        contents[slot] = (Contents){.freed = argument};
         return true;
     }
     old.size = smaller(old.size, request->size);
     if (result == 0) {
         return false;
     }
-    contents[slot] = (Contents){request->size, pattern_of(request, number)};
+    contents[slot] = (Contents){.size = request->size, .pattern = pattern_of(request, number)};
     unfilled = slot;
     return is_well_placed(result, request->size) && has_pattern(pointers[slot], old);
 }

@@ -42,6 +42,7 @@ static Allocator load_allocator(const char *path, HeapState *heap) {
         .free = dlsym(library, "mm_free"),
         .realloc = dlsym(library, "mm_realloc"),
         .check = dlsym(library, "mm_check"),
+        .calloc = dlsym(library, "mm_calloc"),
     };
 }
 

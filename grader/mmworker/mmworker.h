@@ -13,6 +13,7 @@ typedef struct {
     void (*free)(void *ptr);
     void *(*realloc)(void *ptr, size_t size);
     int (*check)(void);
+    void *(*calloc)(size_t count, size_t size);
     bool init_returns_bool;
 } Allocator;
 

@@ -26,13 +26,50 @@ typedef enum {
     FILLING_HEADERS /* each word reads as a small size with tags */
 } Filling;
 
+/* Makes a call of mm_malloc or mm_free into another. Only situations have these. */
+typedef enum {
+    TWIST_NONE,
+    TWIST_CALLOC,
+    TWIST_HUGE_COUNT, /* mm_calloc, with a product that wraps around to `size` */
+    TWIST_HUGE_SIZE,
+    TWIST_AGAIN, /* From here on, mm_free with a bad pointer. This is the slot's last one. */
+    TWIST_MISALIGNED,
+    TWIST_INSIDE,
+    TWIST_BEFORE_HEAP,
+    TWIST_PAST_HEAP
+} Twist;
+
 typedef struct {
     Wide size;
     uint32_t slot;
-    uint8_t kind;    /* a RequestKind */
-    bool no_growth;  /* mem_sbrk refuses during this call, so NULL is a right answer */
-    bool if_room;    /* NULL is a right answer if the heap has no room. It may be huge */
-    uint8_t filling; /* a Filling */
+    uint8_t kind;       /* a RequestKind */
+    bool no_growth : 1; /* mem_sbrk refuses during this call, so NULL is a right answer */
+    bool if_room : 1;   /* NULL is a right answer if the heap has no room. It may be huge */
+    uint8_t filling;    /* a Filling */
+    uint8_t twist;      /* a Twist */
 } Request;
+
+static inline bool is_bad_free(const Request *request) {
+    return request->twist >= TWIST_AGAIN;
+}
+
+static inline bool is_calloc(const Request *request) {
+    return request->twist != TWIST_NONE && !is_bad_free(request);
+}
+
+static inline bool is_overflow(const Request *request) {
+    return request->twist == TWIST_HUGE_COUNT || request->twist == TWIST_HUGE_SIZE;
+}
+
+typedef struct {
+    size_t count, size;
+} Factors;
+
+/* The arguments for mm_calloc, in a program whose size_t holds up to `most`. The request's size
+ * must be a multiple of 4. */
+static inline Factors calloc_factors(const Request *request, size_t most) {
+    size_t quarter = (size_t)request->size / 4 + (is_overflow(request) ? most / 4 + 1 : 0);
+    return request->twist == TWIST_HUGE_SIZE ? (Factors){4, quarter} : (Factors){quarter, 4};
+}
 
 #endif

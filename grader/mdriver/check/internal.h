@@ -23,4 +23,9 @@ bool lists_check(Walk *walk, const Heap *heap, Failure *failure);
 /* `call` is -1 if it is not known. Always returns false. */
 bool fail_forbidden_call(const char *function, int call, Failure *failure);
 
+/* ---- bad_free.c ---- */
+
+/* Makes the next request, which is a bad free and the last of its trace, and judges it. */
+bool bad_free_judge(Replay *replay, Failure *failure);
+
 #endif

@@ -176,6 +176,15 @@ bool ledger_finish(Ledger *ledger, const Heap *heap, uintptr_t result, bool sbrk
         }
         return true;
     }
+    if (is_overflow(request) && result != 0) {
+        return fail(failure, FAULT_OVERFLOW,
+                    "mm_calloc returned %s. But the product of its arguments does not fit into a "
+                    "size_t, so the only right answer is NULL.",
+                    heap_name(heap, result).text);
+    }
+    if (is_overflow(request) || is_bad_free(request)) {
+        return true;
+    }
     if (request->size > 0 && result == 0) {
         return judge_null(ledger, heap, request, sbrk_refused, failure);
     }
@@ -216,6 +225,22 @@ bool ledger_check_carried_over(const Ledger *ledger, const Heap *heap, Failure *
     failure_suspect(failure, (new->offset + at) / WORD * WORD);
     failure_suspect(failure, (old->offset + at) / WORD * WORD);
     return failure_at(failure, new->offset);
+}
+
+bool ledger_check_zeros(const Ledger *ledger, const Heap *heap, Failure *failure) {
+    const Payload *payload = &ledger->result;
+    if (!is_calloc(&ledger->trace->requests[ledger->last]) || !ledger->has_result) {
+        return true;
+    }
+    size_t at =
+        heap_mismatch(heap, payload->offset, payload->size, (Pattern){.filling = FILLING_ZEROS});
+    if (at == payload->size) {
+        return true;
+    }
+    fail(failure, FAULT_NOT_ZEROED,
+         "mm_calloc returned %zu bytes at heap+0x%zx, but byte %zu of them is not 0.",
+         payload->size, payload->offset, at);
+    return failure_at(failure, payload->offset);
 }
 
 bool ledger_check_contents(const Ledger *ledger, const Heap *heap, Failure *failure) {

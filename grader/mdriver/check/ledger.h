@@ -50,6 +50,9 @@ void ledger_take_back(Ledger *ledger);
 /* Did the last request, if it was a realloc, keep the contents? */
 bool ledger_check_carried_over(const Ledger *ledger, const Heap *heap, Failure *failure);
 
+/* Did the last request, if it was a calloc, give only zeros? */
+bool ledger_check_zeros(const Ledger *ledger, const Heap *heap, Failure *failure);
+
 /* Reads every byte of every filled payload. */
 bool ledger_check_contents(const Ledger *ledger, const Heap *heap, Failure *failure);
 

@@ -114,14 +114,16 @@ void replay_finish(Replay *replay, Output *output) {
     replay->judge->has_spare = true;
 }
 
-/* Stops before each mm_init, to check the old heap. A checked run also stops right after it. */
+/* Stops before a bad free, and before each mm_init to check the old heap. A checked run also stops
+ * right after it. */
 size_t replay_next_stop(const Replay *replay, size_t until) {
     const Job *job = &replay->worker.job;
     size_t stop = replay->done + 1;
     if (job->trace->requests[replay->done].kind == REQUEST_INIT && job->mode != MODE_TIMED) {
         return stop;
     }
-    while (stop < until && job->trace->requests[stop].kind != REQUEST_INIT) {
+    const Request *requests = job->trace->requests;
+    while (stop < until && requests[stop].kind != REQUEST_INIT && !is_bad_free(&requests[stop])) {
         stop++;
     }
     return stop;
@@ -145,7 +147,8 @@ static bool check_payloads_kept(const Replay *replay, const Heap *heap, Depth de
     if (!check_past_break(heap, function, failure)) {
         return false;
     }
-    if (!ledger_check_carried_over(ledger, heap, failure)) {
+    if (!ledger_check_carried_over(ledger, heap, failure) ||
+        !ledger_check_zeros(ledger, heap, failure)) {
         return false;
     }
     return depth != DEPTH_CONTENTS || ledger_check_contents(ledger, heap, failure);
@@ -221,10 +224,17 @@ void replay_name_request(const Replay *replay, Failure *failure) {
     const Heap *heap = &replay->heap;
     AddressName given =
         heap_name(heap, ledger->had_argument ? heap->base + ledger->argument.offset : 0);
+    if (is_bad_free(request)) {
+        given = heap_name(heap, worker_result(&replay->worker, ledger->last));
+    }
     bool has_pointer = request->kind == REQUEST_FREE || request->kind == REQUEST_REALLOC;
     bool has_size = request->kind == REQUEST_MALLOC || request->kind == REQUEST_REALLOC;
-    char size[32] = "";
-    if (has_size) {
+    char size[48] = "";
+    if (is_calloc(request)) {
+        Factors factors = calloc_factors(
+            request, replay->judge->config->pointer_size == 4 ? UINT32_MAX : SIZE_MAX);
+        snprintf(size, sizeof size, "%zu, %zu", factors.count, factors.size);
+    } else if (has_size) {
         snprintf(size, sizeof size, "%s%zu", has_pointer ? ", " : "", request->size);
     }
     snprintf(failure->call, sizeof failure->call, "%s(%s%s)", request_function(request),
@@ -305,6 +315,9 @@ bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure)
     const Trace *trace = replay->worker.job.trace;
     assert(until <= trace->length);
     while (replay->done < until) {
+        if (is_bad_free(&trace->requests[replay->done])) {
+            return bad_free_judge(replay, failure);
+        }
         size_t stop = replay_next_stop(replay, until);
         bool ends_heap = stop == trace->length || trace->requests[stop].kind == REQUEST_INIT;
         worker_order(&replay->worker, ORDER_RUN, stop);

@@ -59,7 +59,7 @@ typedef struct {
     char *library;
     bool has_realloc;     /* and it is no stub, once the pipeline has found that out */
     bool uses_libc_state; /* so each trace needs a new worker */
-    bool has_check, has_statics, calls_libc_allocator;
+    bool has_check, has_calloc, has_statics, calls_libc_allocator;
     bool has_support; /* files of the course are linked with it */
     size_t list_count;
     StatedTags heap_format;

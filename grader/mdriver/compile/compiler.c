@@ -94,22 +94,25 @@ const char *compiler_version(const Kit *kit) {
     return output.bytes;
 }
 
-static void supply_header(const Kit *kit, const char *name, const Dialect *dialect) {
+static void supply_header(const Kit *kit, const char *name, const Submission *submission) {
     char *path = format("%s/include/%s", kit->build, name);
     Text header;
     Error error;
     if (!file_read(path, MIB, &header, &error)) {
         fatal("%s", error.text);
     }
-    dialect_fit_header(dialect, &header);
+    if (submission->course->config->calloc == SWITCH_ON) {
+        text_add(&header, "void *mm_calloc(size_t, size_t);\n");
+    }
+    dialect_fit_header(&submission->dialect, &header);
     scratch_write(name, &header, 0644);
     text_free(&header);
     free(path);
 }
 
 void compiler_supply(const Kit *kit, const Submission *submission) {
-    supply_header(kit, "mm.h", &submission->dialect);
-    supply_header(kit, "memlib.h", &submission->dialect);
+    supply_header(kit, "mm.h", submission);
+    supply_header(kit, "memlib.h", submission);
     for (size_t i = 0; i < submission->course->count; i++) {
         const SourceFile *file = &submission->course->files[i];
         if (ends_with(file->name, ".h")) {

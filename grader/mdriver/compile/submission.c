@@ -159,6 +159,7 @@ static bool read_interface(Submission *submission, const Object *object, Failure
     submission->uses_libc_state = uses_libc_state(object);
     submission->has_statics = object->static_size > 0;
     submission->has_realloc = exports(object, "mm_realloc");
+    submission->has_calloc = exports(object, "mm_calloc");
     submission->has_check =
         exports(object, "mm_check") && dialect_has_our_check(&submission->dialect);
     read_heap_format(submission, object);

@@ -132,7 +132,7 @@ bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *li
         replay.walk.checks_head_prev = known->is_of_head_prev;
         make_call(inquiry, &replay);
         collect(inquiry, &replay);
-        if (inquiry->has_blocks) {
+        if (inquiry->has_blocks && inquiry->request.twist == TWIST_NONE) {
             find_nearest(inquiry, &before);
         }
         sound_heap_free(&before);
@@ -146,4 +146,21 @@ void evidence_free(Inquiry *inquiry) {
     free(inquiry->after.blocks);
     free(inquiry->payloads.blocks);
     nearest_free(&inquiry->nearest);
+}
+
+Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result, Lead lead) {
+    Inquiry *inquiry = allocate(1, sizeof *inquiry);
+    inquiry->judge = judge;
+    inquiry->symbols = symbols;
+    inquiry->lead = lead;
+    inquiry->op = lead.kind != LEAD_NONE ? lead.op : result->failure.op;
+    inquiry->request = result->entry->trace.requests[inquiry->op];
+    inquiry->function = request_function(&inquiry->request);
+    inquiry->is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
+    return inquiry;
+}
+
+void inquiry_free(Inquiry *inquiry) {
+    evidence_free(inquiry);
+    free(inquiry);
 }

@@ -173,6 +173,25 @@ static void explain_traced(const Inquiry *inquiry, TraceResult *result, Explanat
     write_cause(&finding, &names, &result->failure);
 }
 
+/* The usual rules take every call for a plain one. These calls go wrong in few ways. */
+static void explain_twisted(const Inquiry *inquiry, Explanation *out) {
+    const Trail *trail = &inquiry->trail;
+    const Access *wrong =
+        is_bad_free(&inquiry->request) && trail->store_count > 0 ? trail->stores : NULL;
+    const Chain *chain = &trail->last_exit;
+    const char *story = "It ended here:";
+    if (wrong != NULL) {
+        chain = &wrong->chain;
+        story = "The first write:";
+    } else if (inquiry->died) {
+        chain = &trail->last_step;
+        story = "It had got as far as here:";
+    }
+    out->calls = telling_calls(inquiry, chain);
+    text_add(&out->story, "%s", out->calls.count > 0 ? story : "");
+    list_writes(inquiry, wrong, out);
+}
+
 static const char *why_no_line(const Inquiry *inquiry, const Explanation *out) {
     if (inquiry->symbols == NULL) {
         return "the compiler could not build the file with -fsanitize=thread";
@@ -188,33 +207,16 @@ static const char *why_no_line(const Inquiry *inquiry, const Explanation *out) {
                : "";
 }
 
-static Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result,
-                              Lead lead) {
-    Inquiry *inquiry = allocate(1, sizeof *inquiry);
-    inquiry->judge = judge;
-    inquiry->symbols = symbols;
-    inquiry->lead = lead;
-    inquiry->op = lead.kind != LEAD_NONE ? lead.op : result->failure.op;
-    inquiry->request = result->entry->trace.requests[inquiry->op];
-    inquiry->function = request_function(&inquiry->request);
-    inquiry->is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
-    return inquiry;
-}
-
-static void inquiry_free(Inquiry *inquiry) {
-    evidence_free(inquiry);
-    free(inquiry);
-}
-
 /* Gathers the evidence on the request that seems to be at fault. Sets `is_traced` to whether there
  * is any. */
 static Inquiry *inquire(Judge *judge, Symbols *symbols, const TraceResult *result,
                         bool *is_traced) {
-    bool is_own = judge->config->layout == LAYOUT_ANY;
+    bool is_twisted = result->entry->trace.requests[result->failure.op].twist != TWIST_NONE;
+    bool follows_leads = symbols != NULL && judge->config->layout == LAYOUT_ANY && !is_twisted;
     Inquiry *inquiry = inquiry_start(judge, symbols, result,
-                                     symbols != NULL ? lead_from_tags(judge, result) : (Lead){0});
+                                     follows_leads ? lead_from_tags(judge, result) : (Lead){0});
     *is_traced = symbols != NULL && evidence_gather(inquiry, result, symbols->library);
-    if (!*is_traced || !is_own || inquiry->failure.fault == FAULT_NONE) {
+    if (!*is_traced || !follows_leads || inquiry->failure.fault == FAULT_NONE) {
         return inquiry;
     }
     /* Looking for a lead replays the trace, so the heap has to be got again either way. */
@@ -262,7 +264,9 @@ static void explain_one(Judge *judge, Symbols *symbols, Explained *one) {
     if (fails_when_traced) {
         draw_failure(inquiry, &out->drawing);
     }
-    if (is_traced) {
+    if (is_traced && inquiry->request.twist != TWIST_NONE) {
+        explain_twisted(inquiry, out);
+    } else if (is_traced) {
         explain_traced(inquiry, result, out);
     } else if (symbols != NULL) {
         explain_untraced(inquiry, result, out);

@@ -3,6 +3,7 @@
 #ifndef EXPLAIN_EXPLAIN_H
 #define EXPLAIN_EXPLAIN_H
 
+#include "base/json_writer.h"
 #include "mdriver/explain/symbols.h"
 #include "mdriver/mark/mark.h"
 
@@ -61,6 +62,9 @@ void explain_failures(Judge *judge, Explanations *all);
 
 /* An empty one if the result is not among them. */
 const Explanation *explanation_of(const Explanations *all, const TraceResult *result);
+
+/* Describes each call of a trace that passed. Returns false if the traced build acts otherwise. */
+bool explain_inspect(Judge *judge, const TraceResult *result, Json *json);
 
 /* Finds where mm_check was when it failed on a sound heap. */
 Explanation explain_false_alarm(Judge *judge, const Exam *exam);

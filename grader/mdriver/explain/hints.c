@@ -18,6 +18,12 @@ static const char *const meanings[] = {
     [FAULT_FORBIDDEN_CALL] = "an allocator may only use its heap and print. For a log, use printf "
                              "and check one trace alone.",
     [FAULT_INIT_FAILED] = "mm_init returns 0 when it succeeds, and -1 only if mem_sbrk fails.",
+    [FAULT_NOT_ZEROED] = "memory from mm_malloc holds junk or old payloads. All count * size bytes "
+                         "have to be cleared.",
+    [FAULT_OVERFLOW] =
+        "count * size wraps around to a small number. Test for that before you multiply.",
+    [FAULT_BAD_FREE] = "mm_free has to test the pointer before it trusts the header. README.md "
+                       "lists the bad pointers.",
     [FAULT_STACK_OVERFLOW] = "a function keeps calling itself, or has a huge local array.",
     [FAULT_EXITED] = "an allocator never ends the program, even when it runs out of memory. It "
                      "returns NULL, and leaves the decision to its caller.",

@@ -144,6 +144,10 @@ const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size);
 
 /* ---- evidence.c ---- */
 
+/* About the request that the lead points to, or else the one that fails. */
+Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result, Lead lead);
+void inquiry_free(Inquiry *inquiry);
+
 /* Replays up to the inquiry's request. Returns false if it does not get that far. */
 bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library);
 void evidence_free(Inquiry *inquiry);
@@ -262,6 +266,9 @@ Finding blame(const Inquiry *inquiry);
 
 /* Fills in the explanation's list of writes. `wrong` may be NULL. */
 void list_writes(const Inquiry *inquiry, const Access *wrong, Explanation *out);
+
+/* Fills in the row's field and change. Its offset must be set. */
+void describe_write(const Inquiry *inquiry, const Access *store, Write *row);
 
 /* ---- drawing.c ---- */
 

@@ -60,7 +60,7 @@ static void describe_header_change(const Access *store, size_t heap_size, Write 
     }
 }
 
-static void describe_write(const Inquiry *inquiry, const Access *store, Write *row) {
+void describe_write(const Inquiry *inquiry, const Access *store, Write *row) {
     static const char *const names[] = {"",     "payload", "", "header", "boundary tag",
                                         "next", "prev"};
     Field field = field_hit(inquiry, store);

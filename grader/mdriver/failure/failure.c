@@ -48,6 +48,7 @@ const char *failure_kind(const Failure *failure) {
     case FAULT_OUT_OF_MEMORY:
         return "out-of-memory";
     case FAULT_IMPOSSIBLE_REQUEST:
+    case FAULT_OVERFLOW:
         return "impossible-request";
     case FAULT_MISALIGNED:
         return "misaligned";
@@ -59,6 +60,10 @@ const char *failure_kind(const Failure *failure) {
         return "payload-changed";
     case FAULT_REALLOC_LOST_DATA:
         return "realloc-lost-data";
+    case FAULT_NOT_ZEROED:
+        return "not-zeroed";
+    case FAULT_BAD_FREE:
+        return "bad-free";
     case FAULT_PAST_BREAK:
     case FAULT_BEFORE_HEAP:
         return "bad-access";

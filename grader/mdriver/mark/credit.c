@@ -6,6 +6,9 @@
 /* What a failing case earns if all its steps were done. */
 #define CREDIT_FOR_ALL_STEPS (2.0 / 3)
 
+/* What a situation keeps if any of its cases misses the policy. */
+#define CREDIT_DESPITE_POLICY 0.5
+
 /* mm_realloc answers for these even if the other two functions get them wrong too. */
 #define NEVER_EXCUSED (STEP_COPY | STEP_RETURN | STEP_UNSEEN)
 
@@ -41,6 +44,7 @@ static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_
     bool passed = one->passed || missed == 0 || (one->is_hearsay && !trusts_hearsay);
     mark->cases++;
     mark->failed += !passed;
+    mark->misses_policy |= one->misses_policy;
     mark->credit +=
         passed ? 1 : CREDIT_FOR_ALL_STEPS * share_done(one->due, missed, one->misplaced);
 
@@ -63,6 +67,7 @@ static void finish_function(Mark marks[], RequestKind function, unsigned lacking
         mark->is_doubtful &= mark->failed > 0;
         if (mark->cases > 0) {
             mark->credit /= (double)mark->cases;
+            mark->credit *= mark->misses_policy ? CREDIT_DESPITE_POLICY : 1;
             sum += mark->credit;
             reached++;
         }

@@ -127,6 +127,10 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
         situation_of_call(before, &call->request, (Choice){used, growth}, &tour->lessons);
     const Span *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
     one.awkwardness = awkwardness(tour, &call->request, subject);
+    tour->rovers = (Rovers){0};
+    if (one.passed && config_has_policy(tour->judge->config)) {
+        policy_note(tour, &one, call, &given);
+    }
     enter_case(tour, &one);
     return &tour->table.cases[tour->table.count - 1];
 }

@@ -13,6 +13,12 @@
 /* ---- path.c ----
  * The calls that lead to a heap, with the judge's mends. Paths share their beginnings. */
 
+/* Where a next-fit search may start: offsets of free blocks, or 0 for the list's front. */
+typedef struct {
+    uint32_t offsets[8];
+    size_t count; /* 0 if it is not known */
+} Rovers;
+
 typedef struct Path {
     const struct Path *before; /* NULL if the request is mm_init */
     Request request;
@@ -22,6 +28,7 @@ typedef struct Path {
     /* Of the whole path. */
     size_t length, slot_count, all_mends;
     bool was_helped; /* a mend did what the allocator may keep a record of, such as listing */
+    Rovers rovers;
 
     struct Path *older; /* in the tour's list of all its paths */
 } Path;
@@ -75,6 +82,11 @@ typedef struct {
     Case last;
 } Deaths;
 
+typedef struct {
+    Case shown;
+    Text words; /* empty if there is none */
+} PolicyMiss;
+
 struct Tour {
     Judge *judge;
     Runner runner;
@@ -83,6 +95,8 @@ struct Tour {
     bool has_cases[SITUATION_COUNT];
     Deaths deaths[SITUATION_COUNT][2]; /* by whether the heap was doubtful */
     size_t follow_up_failures;
+    PolicyMiss misses[SITUATION_COUNT]; /* the plainest of each situation */
+    Rovers rovers;                      /* after the call that was entered last */
     Path *newest;
 
     Visit *visits;
@@ -168,6 +182,17 @@ SituationId situation_of_call(const Outline *before, const Request *request, Cho
  * handed out, if any, and `block_count` is that of the heap afterwards. */
 void habits_note(Case *one, const Call *call, const Span *given, size_t block_count,
                  const Lessons *lessons);
+
+/* ---- policy.c ---- */
+
+/* For a call that passed, and handed out `given` if that has a size. Notes whether it kept the
+ * course's policy, and where that leaves the rover. */
+void policy_note(Tour *tour, Case *one, const Call *call, const Span *given);
+
+/* ---- extras.c ---- */
+
+/* Judges a situation of an optional part. `marks` are those of the other situations. */
+void extra_judge(Tour *tour, const Mark marks[], SituationResult *result);
 
 /* ---- probes.c ---- */
 

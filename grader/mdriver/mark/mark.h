@@ -18,6 +18,12 @@ enum {
 /* NULL if there is none of that name. */
 const Situation *situation_named(const char *name);
 
+/* "mm_free", and so on. */
+const char *situation_function(const Situation *situation);
+
+/* False if it is for an optional part that this course does not have. */
+bool situation_is_on(const Situation *situation, const Config *config);
+
 /* ---- tour.c ----
  * Visits many small heaps and a few large ones, and tries calls on each. */
 
@@ -38,6 +44,7 @@ typedef struct {
     Mark mark;         /* without its `shown` */
     SuiteEntry entry;  /* one case as a trace: a failing one, if there is any */
     TraceResult shown; /* of that case. Its verdict is the situation's */
+    Text policy_miss;  /* what that case did and should have done, if it misses the policy */
 } SituationResult;
 
 typedef enum {
@@ -47,7 +54,7 @@ typedef enum {
 } MergesWith;
 
 typedef struct {
-    SituationResult results[SITUATION_COUNT];
+    SituationResult results[ALL_SITUATION_COUNT];
     size_t count;     /* 0 if none was run */
     unsigned lacking; /* habits */
     MergesWith merges_with;

@@ -29,6 +29,12 @@ static void pass_all_cases(Table *table, SituationId id) {
 /* A case has little time, and shares its worker. So a situation fails only if the case that is
  * shown also fails as a trace of its own. */
 static void confirm(Tour *tour, SituationResult *result, const Mark *mark) {
+    const PolicyMiss *miss = &tour->misses[result->situation - situations];
+    if (mark->misses_policy && mark->failed == 0) {
+        show_case(result, &miss->shown);
+        text_add(&result->policy_miss, "%s", miss->words.bytes);
+        return;
+    }
     show_case(result, mark->shown);
     bool init_fails = tour->visit_count == 0;
     if (mark->failed == 0 && !init_fails) {
@@ -52,7 +58,10 @@ static bool is_asked_for(const Situation *situation, const Situation *only, cons
     if (only != NULL) {
         return situation == only;
     }
-    return situation->function != REQUEST_REALLOC || config->realloc == SWITCH_ON;
+    if (situation->function == REQUEST_REALLOC) {
+        return config->realloc == SWITCH_ON;
+    }
+    return situation_is_on(situation, config);
 }
 
 static void finish_result(SituationResult *result, const Mark *mark, const Submission *submission) {
@@ -85,5 +94,10 @@ void situations_judge(Tour *tour, const Situation *only, SituationResults *found
     for (size_t i = 0; i < found->count; i++) {
         SituationResult *result = &found->results[i];
         finish_result(result, &marks[result->situation - situations], judge->submission);
+    }
+    for (SituationId id = SITUATION_COUNT; id < ALL_SITUATION_COUNT; id++) {
+        if (is_asked_for(&situations[id], only, judge->config)) {
+            extra_judge(tour, marks, add_result(found, &situations[id]));
+        }
     }
 }

@@ -21,8 +21,23 @@ typedef enum {
     REALLOC_INTO_FREE,
     REALLOC_INTO_HOLE,
     REALLOC_GROW_HEAP,
-    SITUATION_COUNT
+    SITUATION_COUNT, /* of those that the table has cases for. The rest are for optional parts. */
+    FREE_TWICE = SITUATION_COUNT,
+    FREE_TWICE_MERGED,
+    FREE_MISALIGNED,
+    FREE_INSIDE,
+    FREE_OUTSIDE,
+    CALLOC_ZEROS,
+    CALLOC_OVERFLOW,
+    ALL_SITUATION_COUNT
 } SituationId;
+
+/* The part of the rubric that a situation counts in, if it has one of its own. */
+typedef enum {
+    EXTRA_NONE,
+    EXTRA_BAD_FREES,
+    EXTRA_CALLOC
+} Extra;
 
 /* What an allocator should do with free memory, though it can be correct without. As bits. */
 typedef enum {
@@ -35,14 +50,16 @@ typedef struct {
     const char *name, *title;
     RequestKind function;
     unsigned habits; /* those that it is about */
+    Extra extra;
 } Situation;
 
-extern const Situation situations[SITUATION_COUNT];
+extern const Situation situations[ALL_SITUATION_COUNT];
 
 typedef struct {
     SituationId situation;
     bool passed;
     bool is_doubtful;      /* its heap may be one that the allocator would never make */
+    bool misses_policy;    /* It passed, but made another choice than the course prescribes. */
     bool did_nothing;      /* it came back, and left the heap as it was */
     bool is_hearsay;       /* only a later call failed, and nothing in the heap shows why */
     bool awaits_follow_up; /* so `passed` only says whether it kept the format */
@@ -67,6 +84,7 @@ typedef struct {
     double credit;
     bool is_doubtful;  /* it failed, and all its cases are doubtful */
     bool is_unwritten; /* its function failed every case by doing nothing */
+    bool misses_policy;
     bool wastes;       /* it earns nothing, for want of a habit */
     const Case *shown; /* a failing case if there is one; NULL if there is no case */
 } Mark;

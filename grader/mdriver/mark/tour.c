@@ -213,6 +213,9 @@ void tour_free(Tour *tour) {
         free(path->mends);
         free(path);
     }
+    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
+        text_free(&tour->misses[id].words);
+    }
     sound_heap_free(&tour->heap);
     free(tour->table.cases);
     free(tour->visits);

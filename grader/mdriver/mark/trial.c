@@ -46,7 +46,8 @@ bool trial_go_to(Tour *tour, const Path *path) {
 const Path *trial_init(Tour *tour) {
     const Replay *replay = &tour->runner.replay;
     Request init = {.kind = REQUEST_INIT};
-    const Path *path = path_extend(tour, NULL, init);
+    Path *path = path_extend(tour, NULL, init);
+    path->rovers.count = 1;
     bool passed = runner_reach(&tour->runner, path);
     Call call = {&tour->heap, init, .after = replay->heap, .returned = true};
     if (passed) {
@@ -58,9 +59,9 @@ const Path *trial_init(Tour *tour) {
     Nearest nearest = {0};
     bool has_blocks = tour->judge->config->layout == LAYOUT_BLOCKINFO;
     bool can_be_mended = has_blocks && nearest_find(&nearest, &call, &tour->lessons);
-    path = can_be_mended ? mend_call(tour, &call, &nearest) : NULL;
+    const Path *mended = can_be_mended ? mend_call(tour, &call, &nearest) : NULL;
     nearest_free(&nearest);
-    return path;
+    return mended;
 }
 
 /* The next call, as if it had changed nothing and never come back. */
@@ -129,7 +130,9 @@ static bool take_result(Trial *trial, size_t index) {
         return true;
     }
     if (trial->done < trial->followed) {
-        trial->afters[trial->done] = path_extend(tour, tour->here.path, call.request);
+        Path *after = path_extend(tour, tour->here.path, call.request);
+        after->rovers = tour->rovers;
+        trial->afters[trial->done] = after;
     }
     trial->done++;
     return true;

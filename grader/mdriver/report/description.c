@@ -29,6 +29,10 @@ void description_print(const Grading *grading) {
         json_string(&json, NULL, grading->course.paths[i]);
     }
     json_close(&json, ']');
+    static const char *const choices[] = {"fit", "list_order", "split", "bad_frees"};
+    for (size_t i = 0; i < COUNT_OF(choices); i++) {
+        json_string(&json, choices[i], config_word(config, choices[i]));
+    }
     json_count(&json, "pointer_size", config->pointer_size);
     provenance_write(&grading->provenance, &grading->suite, &json);
     json_close(&json, '}');

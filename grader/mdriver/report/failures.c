@@ -253,7 +253,8 @@ static const SituationResult *leading_situation(const SituationResults *all, Lay
     const SituationResult *leading = NULL;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         bool is_begun = !one->mark.is_unwritten && one->situation->function != REQUEST_REALLOC;
-        if (one->shown.verdict != TRACE_FAILED || !is_begun) {
+        if (one->shown.verdict != TRACE_FAILED || !is_begun ||
+            one->situation->extra != EXTRA_NONE) {
             continue;
         }
         if (leading == NULL || is_better_to_show(one, leading, layout)) {
@@ -315,8 +316,11 @@ static bool may_share_cause(const Grading *grading, const TraceResult *known,
 static void print_other(const Grading *grading, const TraceResult *result) {
     const Failure *failure = &result->failure;
     char *command = suggest(&grading->setting, "check", name_to_type(result), NULL);
+    const SituationResult *situation = situation_of(grading, result);
+    bool is_extra = situation != NULL && situation->situation->extra != EXTRA_NONE;
     printf("  %s also fails, with %s",
-           request_function(&(Request){.kind = function_at_fault(grading, result)}),
+           is_extra ? situation_function(situation->situation)
+                    : request_function(&(Request){.kind = function_at_fault(grading, result)}),
            failure_kind(failure));
     if (failure->source.line != 0) {
         Origin origin = source_origin(&grading->submission, failure->source.line);

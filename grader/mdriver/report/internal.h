@@ -37,4 +37,7 @@ size_t missed_kinds(const Exam *exam, const char *kinds[DAMAGE_COUNT]);
 /* Adds nothing if there is nothing to improve. In `detail`, each miss gets its own line. */
 void describe_exam(const Exam *exam, bool detail, Text *out);
 
+/* NULL if the policy is kept. */
+const SituationResult *first_policy_miss(const Grading *grading);
+
 #endif

@@ -114,6 +114,10 @@ static char *step_to_pass(const Grading *grading, const Side *side, bool for_rea
     if (side->skipped > 0) {
         return format("write mm_realloc");
     }
+    if (first_policy_miss(grading) != NULL) {
+        return with_command(grading, "keep the course's policy",
+                            &first_policy_miss(grading)->shown);
+    }
     if ((lacking & HABIT_REUSE) != 0) {
         return format("serve requests from memory that was freed");
     }
@@ -171,6 +175,10 @@ char *next_step(const Grading *grading, const Part *part) {
         return step_to_speed_up(grading, &grading->score.plain, false);
     case PART_REALLOC:
         return step_for_realloc(grading);
+    case PART_BAD_FREES:
+        return with_command(grading, "have mm_free notice each bad pointer", NULL);
+    case PART_CALLOC:
+        return with_command(grading, "get mm_calloc right", NULL);
     default:
         if (grading->found.exam.outcome == EXAM_NO_SOUND_HEAP) {
             return format("fix the failures, and see that mm_check only reads the heap");

@@ -154,13 +154,15 @@ static void add_situations(Json *json, const Grading *grading) {
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         json_open(json, NULL, '{');
         json_string(json, "name", one->situation->name);
-        json_string(json, "function",
-                    request_function(&(Request){.kind = one->situation->function}));
+        json_string(json, "function", situation_function(one->situation));
         json_string(json, "title", one->situation->title);
         json_string(json, "verdict", trace_verdicts[one->shown.verdict]);
         json_count(json, "cases", one->mark.cases);
         json_count(json, "failed", one->mark.failed);
         json_number(json, "credit", one->mark.credit);
+        if (one->policy_miss.length > 0) {
+            json_string(json, "policy_miss", one->policy_miss.bytes);
+        }
         json_literal(json, "in_doubt", one->mark.is_doubtful ? "true" : "false");
         add_failure(json, grading, &one->shown.failure,
                     explanation_of(&grading->explanations, &one->shown));

@@ -65,6 +65,12 @@ void rubric_print(const Config *config) {
         printf(
             "The share of damaged heaps that `mm_check` catches, if it passes every sound one |\n");
     }
+    if (start_row("bad_frees", config->bad_frees_points)) {
+        printf("The share of the five situations with a bad pointer that pass |\n");
+    }
+    if (start_row("calloc", config->calloc_points)) {
+        printf("Half for the zeros, and half for refusing a product that overflows |\n");
+    }
     printf("| total | %g | |\n\n", config_total_points(config));
 
     printf("Payloads are aligned to %zu bytes, the heap can grow to %g MiB, and you may keep %zu\n"

@@ -11,10 +11,6 @@ size_t count_situations(const Grading *grading, TraceVerdict verdict) {
     return count;
 }
 
-static const char *function_of(const SituationResult *result) {
-    return request_function(&(Request){.kind = result->situation->function});
-}
-
 static void print_situation(const SituationResult *result) {
     const Situation *situation = result->situation;
     printf("  ");
@@ -26,6 +22,8 @@ static void print_situation(const SituationResult *result) {
         print_label(COLOUR_RED, "FAIL  ");
     } else if (result->mark.wastes) {
         print_label(COLOUR_YELLOW, "wastes");
+    } else if (result->mark.misses_policy) {
+        print_label(COLOUR_YELLOW, "policy");
     } else {
         print_label(COLOUR_GREEN, "pass  ");
     }
@@ -38,6 +36,9 @@ void print_situation_totals(const Grading *grading) {
     size_t cases = 0;
     bool passes = true;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        if (one->situation->extra != EXTRA_NONE) {
+            break;
+        }
         cases += one->mark.cases;
         passes &= one->shown.verdict == TRACE_PASSED;
         if (one + 1 < all->results + all->count &&
@@ -45,8 +46,8 @@ void print_situation_totals(const Grading *grading) {
             continue;
         }
         if (passes) {
-            text_add(&line, line.length > 0 ? ", %s %zu" : "%s passes %zu cases", function_of(one),
-                     cases);
+            text_add(&line, line.length > 0 ? ", %s %zu" : "%s passes %zu cases",
+                     situation_function(one->situation), cases);
         }
         cases = 0;
         passes = true;
@@ -91,18 +92,42 @@ static void print_doubts(const SituationResults *all) {
     text_free(&names);
 }
 
+const SituationResult *first_policy_miss(const Grading *grading) {
+    const SituationResults *all = &grading->found.situations;
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        if (one->policy_miss.length > 0) {
+            return one;
+        }
+    }
+    return NULL;
+}
+
+/* A failure matters more, so this waits until there is none. */
+static void print_policy_miss(const Grading *grading) {
+    const SituationResult *miss = first_policy_miss(grading);
+    if (miss == NULL || grading->verdict != VERDICT_PASS) {
+        return;
+    }
+    print_paragraph(2, "%s is correct, but earns only half. %s", miss->situation->name,
+                    miss->policy_miss.bytes);
+    print_command(grading, &miss->shown, "See the heap:", "view", NULL);
+    printf("\n");
+}
+
 void print_situations(const Grading *grading, bool in_short) {
     const SituationResults *all = &grading->found.situations;
     if (all->count == 0) {
         return;
     }
-    bool all_pass = count_situations(grading, TRACE_PASSED) == all->count && all->lacking == 0;
+    bool all_pass = count_situations(grading, TRACE_PASSED) == all->count && all->lacking == 0 &&
+                    first_policy_miss(grading) == NULL;
     if (!in_short || !all_pass) {
         for (size_t i = 0; i < all->count; i++) {
             print_situation(&all->results[i]);
         }
         printf("\n");
     }
+    print_policy_miss(grading);
     print_doubts(all);
     if (all->merges_with != MERGES_WITH_EITHER) {
         bool with_preceding = all->merges_with == MERGES_WITH_PRECEDING;

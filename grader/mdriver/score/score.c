@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 static const char *const part_names[] = {"correctness", "utilization", "speed", "realloc",
-                                         "checker"};
+                                         "checker",     "bad_frees",   "calloc"};
 
 double trace_utilization(const TraceResult *result) {
     bool measured = result->verdict == TRACE_PASSED && result->heap_size > 0;
@@ -97,7 +97,7 @@ static double function_credit(const SituationResults *all, RequestKind function)
     double sum = 0;
     double count = 0;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        if (one->situation->function == function) {
+        if (one->situation->function == function && one->situation->extra == EXTRA_NONE) {
             sum += one->mark.credit;
             count++;
         }
@@ -229,6 +229,23 @@ static void add_checker_part(Score *score, const Config *config, const Exam *exa
     }
 }
 
+static void add_extra_part(Score *score, PartKind kind, double points,
+                           const SituationResults *all) {
+    Extra extra = kind == PART_CALLOC ? EXTRA_CALLOC : EXTRA_BAD_FREES;
+    size_t count = 0;
+    size_t passed = 0;
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        if (one->situation->extra == extra) {
+            count++;
+            passed += one->mark.credit == 1 ? 1 : 0;
+        }
+    }
+    if (count > 0) {
+        add_part(score, kind, points, (double)passed / (double)count,
+                 format("%zu of %zu situations pass", passed, count));
+    }
+}
+
 static void add_overall_figures(Score *score, const TraceResult results[], size_t count) {
     double measured = 0;
     for (const TraceResult *result = results; result < results + count; result++) {
@@ -250,14 +267,17 @@ Score score_compute(const Config *config, const Findings *findings) {
     add_main_parts(&score, config, findings);
     add_realloc_part(&score, config, findings);
     add_checker_part(&score, config, &findings->exam);
+    add_extra_part(&score, PART_BAD_FREES, config->bad_frees_points, &findings->situations);
+    add_extra_part(&score, PART_CALLOC, config->calloc_points, &findings->situations);
     add_overall_figures(&score, findings->traces, findings->trace_count);
     return score;
 }
 
 Score score_nothing(const Config *config, const char *reason) {
     const double points[MAX_PARTS] = {config->correctness_points, config->utilization_points,
-                                      config->speed_points, config->realloc_points,
-                                      config->checker_points};
+                                      config->speed_points,       config->realloc_points,
+                                      config->checker_points,     config->bad_frees_points,
+                                      config->calloc_points};
     Score score = {0};
     for (PartKind kind = 0; kind < MAX_PARTS; kind++) {
         add_part(&score, kind, points[kind], 0, format("%s", reason));

@@ -51,6 +51,8 @@ typedef enum {
     PART_SPEED,
     PART_REALLOC,
     PART_CHECKER,
+    PART_BAD_FREES,
+    PART_CALLOC,
     MAX_PARTS
 } PartKind;
 

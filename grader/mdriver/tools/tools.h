@@ -17,6 +17,7 @@ typedef struct {
 int tool_shrink(const ToolJob *job);
 int tool_debug(const ToolJob *job);
 int tool_view(const ToolJob *job);
+int tool_inspect(const ToolJob *job);
 
 /* A few requests that fail as this trace does, or nothing if none are found quickly. */
 Text tool_small_trace(Judge *judge, const TraceResult *result);

@@ -10,6 +10,7 @@ void *mm_malloc(size_t size);
 void mm_free(void *ptr);
 __attribute__((weak)) void *mm_realloc(void *ptr, size_t size);
 __attribute__((weak)) int mm_check(void);
+__attribute__((weak)) void *mm_calloc(size_t count, size_t size);
 __attribute__((weak)) extern const char bool_init_mark __asm__(BOOL_INIT_MARK);
 
 extern HeapState *mem_state;
@@ -39,7 +40,7 @@ EXPORTED_AS(WORKER_START) void start(void) {
     calls_prepare(mailbox, sandbox_longest_trace() + 1);
     mem_state = &mailbox->heap;
     statics_save(NULL);
-    calls_begin((Allocator){mm_init, mm_malloc, mm_free, mm_realloc, mm_check,
+    calls_begin((Allocator){mm_init, mm_malloc, mm_free, mm_realloc, mm_check, mm_calloc,
                             .init_returns_bool = &bool_init_mark != NULL});
 }
 
