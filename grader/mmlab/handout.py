@@ -21,7 +21,7 @@ DOCKERFILE = ".devcontainer/Dockerfile"
 STUDENT_FILES = ["mm.c", "Makefile", "README.md", "PRIMER.md", "WORKSHEET.md", ".gitignore",
                  DOCKERFILE, ".devcontainer/devcontainer.json"]
 STUDENT_PAGES = ["config", "failures", "layouts", "mmsim", "programs", "recipes", "results",
-                 "scoring", "situations", "tools", "traces", "web"]
+                 "scoring", "situations", "tools", "traces", "variants", "web"]
 
 
 def write_rubric() -> None:

@@ -67,7 +67,8 @@ def test_a_key_that_is_any_asks_nothing(desk):
 ], ids=["the last of equal", "the last of the largest", "rover on the rest", "rest in place"])
 def test_what_the_assignment_leaves_open_is_free(desk, policy, edit):
     source = changed(edit, source=allocator(policy))
-    assert desk.grade(source, config=QUICK + keys_of(policy)).result["score"] == 40
+    graded = desk.grade(source, config=QUICK + keys_of(policy))
+    assert graded.result["score"] == 40, graded.out
 
 
 def test_a_miss_is_drawn_and_costs_half_of_its_situation(desk):

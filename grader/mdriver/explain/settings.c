@@ -82,6 +82,15 @@ static bool lacks_a_declaration(const Judge *judge) {
     return strstr(warnings, "-Wimplicit-function-declaration") != NULL;
 }
 
+/* A cause that was followed back to an earlier request is worth keeping beside the new one. */
+static void replace_cause(Explained *one, const char *cause) {
+    Failure *failure = &one->result->failure;
+    bool keeps_old = one->explanation.earlier.length > 0 && failure->cause[0] != '\0';
+    char *words = keeps_old ? format("%s Or else %s", failure->cause, cause) : format("%s", cause);
+    snprintf(failure->cause, sizeof failure->cause, "%s", words);
+    free(words);
+}
+
 void check_settings(Judge *judge, Explanations *all) {
     const char *source = judge->submission->source.bytes;
     ChangedGiven given = {0};
@@ -123,8 +132,7 @@ void check_settings(Judge *judge, Explanations *all) {
         text_free(&out->preface);
         text_add(&out->preface, "%s", preface.bytes);
         if (cause.length > 0) {
-            snprintf(one->result->failure.cause, sizeof one->result->failure.cause, "%s",
-                     cause.bytes);
+            replace_cause(one, cause.bytes);
         }
         if (given.name != NULL) {
             text_free(&out->story);

@@ -284,6 +284,12 @@ static void check_malloc(Decision *decision, const Lessons *lessons) {
     if (decision->config->split != SPLIT_ANY && decision->words.length == 0) {
         check_split(decision);
     }
+    /* What is left after growing may have just the place and size of the old last block. */
+    size_t old_break = call->before->heap.size;
+    size_t last = find_overlap(&decision->before, (Listed){old_break - 2 * WORD, 1});
+    if (call->after.size > old_break && last != NONE) {
+        decision->before.blocks[last].size = call->after.size;
+    }
 }
 
 void policy_note(Tour *tour, Case *one, const Call *call, const Span *given) {

@@ -166,6 +166,20 @@ static void visit_long_row(Tour *tour, const Path *start, LongRow row) {
     free(requests.items);
 }
 
+/* Next fit differs from first fit only once a hole in the middle of the list has been used. */
+static void visit_reused_holes(Tour *tour, const Path *start) {
+    static const size_t row[LONGEST_ROW] = {SMALL, REST,   MEDIUM, TINY,  SMALL,
+                                            TINY,  MEDIUM, TINY,   SMALL, TINY};
+    static const size_t reused[] = {TINY, SMALL, MEDIUM};
+    const Path *path = build_row(tour, start, row);
+    for (uint32_t slot = 1; path != NULL && slot < LONGEST_ROW; slot += 2) {
+        path = trial_follow(tour, path, (Request){.kind = REQUEST_FREE, .slot = slot});
+    }
+    for (size_t i = 0; path != NULL && i < COUNT_OF(reused); i++) {
+        visit(tour, follow_malloc(tour, path, reused[i]), 2);
+    }
+}
+
 Tour *tour_start(Judge *judge) {
     Tour *tour = allocate(1, sizeof *tour);
     tour->judge = judge;
@@ -181,6 +195,9 @@ static void visit_rows(Tour *tour, const Path *start) {
         size_t frees = is_long ? 2 : 3;
         frees -= tour->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
         visit(tour, build_row(tour, start, rows[i]), frees);
+    }
+    if (tour->judge->config->fit != FIT_ANY) {
+        visit_reused_holes(tour, start);
     }
     if (table_lacking_habits(&tour->table) != 0) {
         visit_long_row(tour, start, large_blocks);
