@@ -15,7 +15,7 @@ void text_append(Text *text, const void *bytes, size_t length) {
     text->bytes[text->length] = '\0';
 }
 
-static void add_formatted(Text *text, const char *pattern, va_list arguments) {
+void text_add_arguments(Text *text, const char *pattern, va_list arguments) {
     va_list again;
     va_copy(again, arguments);
     size_t length = (size_t)vsnprintf(NULL, 0, pattern, again);
@@ -28,7 +28,7 @@ static void add_formatted(Text *text, const char *pattern, va_list arguments) {
 void text_add(Text *text, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    add_formatted(text, format, arguments);
+    text_add_arguments(text, format, arguments);
     va_end(arguments);
 }
 
@@ -36,7 +36,7 @@ char *format(const char *pattern, ...) {
     Text text = {0};
     va_list arguments;
     va_start(arguments, pattern);
-    add_formatted(&text, pattern, arguments);
+    text_add_arguments(&text, pattern, arguments);
     va_end(arguments);
     return text.bytes;
 }
@@ -109,6 +109,11 @@ void text_append_printable(Text *text, const char *bytes, size_t length) {
 
 char *copy_line(const char *from) {
     return format("%.*s", (int)strcspn(from, "\n"), from);
+}
+
+const char *after_line(const char *from) {
+    const char *end = from + strcspn(from, "\n");
+    return *end == '\0' ? end : end + 1;
 }
 
 bool starts_with(const char *string, const char *prefix) {

@@ -2,6 +2,8 @@
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
+#include <stdarg.h>
+
 #include "base/error.h"
 
 typedef struct {
@@ -11,6 +13,7 @@ typedef struct {
 
 void text_append(Text *text, const void *bytes, size_t length);
 void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
+void text_add_arguments(Text *text, const char *pattern, va_list arguments);
 const char *text_string(const Text *text);
 void text_free(Text *text);
 
@@ -28,6 +31,9 @@ char *format(const char *pattern, ...) PRINTF_LIKE(1);
 
 /* The rest of the line at `from`, without its newline, as a new string. */
 char *copy_line(const char *from);
+
+/* Where the next line starts, or else where the text ends. */
+const char *after_line(const char *from);
 
 bool starts_with(const char *string, const char *prefix);
 bool ends_with(const char *string, const char *suffix);

@@ -19,13 +19,19 @@
 #include "host/guards.h"
 
 static char folder[PATH_MAX];
-static volatile sig_atomic_t writer;
+static volatile sig_atomic_t writers[2]; /* process groups; 0 for none */
+
+static void end_group(pid_t group) {
+    kill(-group, SIGKILL);
+    while (waitpid(-group, NULL, 0) > 0) {
+    }
+}
 
 /* Uses only system calls, because a signal handler calls it. */
 static void remove_folder(void) {
-    if (writer != 0) {
-        kill(-writer, SIGKILL);
-        while (waitpid(-writer, NULL, 0) > 0) {
+    for (size_t i = 0; i < COUNT_OF(writers); i++) {
+        if (writers[i] != 0) {
+            end_group(writers[i]);
         }
     }
     int fd = open(folder, O_RDONLY | O_DIRECTORY);
@@ -101,8 +107,21 @@ const char *scratch_folder(void) {
     return folder;
 }
 
-void scratch_set_writer(pid_t group) {
-    writer = group;
+static void replace_writer(pid_t old, pid_t group) {
+    for (size_t i = 0; i < COUNT_OF(writers); i++) {
+        if (writers[i] == old) {
+            writers[i] = group;
+            return;
+        }
+    }
+}
+
+void scratch_add_writer(pid_t group) {
+    replace_writer(0, group);
+}
+
+void scratch_remove_writer(pid_t group) {
+    replace_writer(group, 0);
 }
 
 void scratch_write(const char *name, const Text *contents, mode_t mode) {

@@ -15,8 +15,8 @@ const char *scratch_folder(void);
 void scratch_write(const char *name, const Text *contents, mode_t mode);
 void scratch_copy(const char *path, mode_t mode);
 
-/* Sets the process group that writes to the folder, or 0 for none. The group is killed before
- * the folder is removed. */
-void scratch_set_writer(pid_t group);
+/* Up to two process groups write to the folder. They are killed before it is removed. */
+void scratch_add_writer(pid_t group);
+void scratch_remove_writer(pid_t group);
 
 #endif

@@ -164,6 +164,8 @@ static bool read_submission(void) {
     Error error;
     if (submission_read(&grading.submission, options.source, &grading.course, &error)) {
         grading.provenance.submission = &grading.submission;
+        grading.submission.may_need_tracing =
+            options.task != TASK_COMPILE && options.task != TASK_RUN;
         return true;
     }
     require(platform != NULL, &error);

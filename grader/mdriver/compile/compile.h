@@ -57,8 +57,9 @@ typedef struct {
     Text diagnostics; /* the compiler's warnings and errors */
     Dialect dialect;
     char *library;
-    bool has_realloc;     /* and it is no stub, once the pipeline has found that out */
-    bool uses_libc_state; /* so each trace needs a new worker */
+    bool may_need_tracing; /* so the traced build is worth making ahead */
+    bool has_realloc;      /* and it is no stub, once the pipeline has found that out */
+    bool uses_libc_state;  /* so each trace needs a new worker */
     bool has_check, has_calloc, has_statics, calls_libc_allocator;
     bool has_support; /* files of the course are linked with it */
     size_t list_count;
@@ -95,7 +96,8 @@ typedef enum {
 /* Puts the source, and all that goes with it, in the scratch folder. */
 void compiler_supply(const Kit *kit, const Submission *submission);
 
-ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output);
+ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, size_t alignment,
+                                   Text *output);
 
 /* Newer compilers refuse by default what older ones only warn of, and name the flag for it. This
  * makes each such error in `output` a warning from now on. Returns false if there was no new one.

@@ -42,6 +42,9 @@ static const struct {
 /* For the file that was supplied last. */
 static Text source_flags, support_source;
 
+static bool has_traced_object; /* made ahead, and not linked yet */
+static bool is_tried[COUNT_OF(builds)], is_built[COUNT_OF(builds)];
+
 static Text lenient_flags; /* what compiler_be_lenient has found */
 
 /* In "mm.c:3:5: error: ... [-Wreturn-mismatch]", the length of the warning's name; or else 0. */
@@ -153,7 +156,7 @@ static void add_tracing(Command *command, const Kit *kit) {
     command_add(command, "-fsanitize=thread");
 }
 
-ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text *output) {
+static Command compile_command(const Kit *kit, Build build, size_t alignment) {
     Command command = {0};
     toolchain_add_compiler(&command, kit);
     command_add_words(&command, "-Wall -Wextra -Wshadow " STILL_WARNINGS);
@@ -169,7 +172,27 @@ ToolResult compiler_compile(const Kit *kit, Build build, size_t alignment, Text 
     command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : builds[build].name));
     command_add_words(&command, "-I. -c -o");
     command_take(&command, format("%s.o", builds[build].name));
+    return command;
+}
+
+static ToolResult compile(const Kit *kit, Build build, size_t alignment, Text *output) {
+    Command command = compile_command(kit, build, alignment);
     return tool_run(&command, output);
+}
+
+/* A failure needs the traced build. While a CPU is idle, making it ahead costs no time. */
+ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, size_t alignment,
+                                   Text *output) {
+    has_traced_object = false;
+    if (!submission->may_need_tracing || !tool_has_room_for_two()) {
+        return compile(kit, BUILD_GRADED, alignment, output);
+    }
+    Text source = instrument(submission->source.bytes, BUILD_TRACED);
+    scratch_write("traced.c", &source, 0644);
+    text_free(&source);
+    Command graded = compile_command(kit, BUILD_GRADED, alignment);
+    Command traced = compile_command(kit, BUILD_TRACED, alignment);
+    return tool_run_two(&graded, output, &traced, &has_traced_object);
 }
 
 bool compiler_compile_support(const Kit *kit, size_t alignment) {
@@ -178,7 +201,7 @@ bool compiler_compile_support(const Kit *kit, size_t alignment) {
     }
     Text output = {0};
     scratch_write("support.c", &support_source, 0644);
-    if (compiler_compile(kit, BUILD_SUPPORT, alignment, &output) != TOOL_SUCCEEDED) {
+    if (compile(kit, BUILD_SUPPORT, alignment, &output) != TOOL_SUCCEEDED) {
         fatal("the course_files do not compile:\n%.1500s", text_string(&output));
     }
     text_free(&output);
@@ -186,7 +209,19 @@ bool compiler_compile_support(const Kit *kit, size_t alignment) {
 }
 
 ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
-    return toolchain_link(kit, build, support_source.length > 0 && build != BUILD_PROOF, output);
+    bool has_support = support_source.length > 0 && build != BUILD_PROOF;
+    Command command = toolchain_link_command(kit, build, has_support);
+    Text said = {0};
+    ToolResult result = TOOL_FAILED;
+    if (build == BUILD_GRADED && has_traced_object) {
+        Command traced = toolchain_link_command(kit, BUILD_TRACED, has_support);
+        result = tool_run_two(&command, &said, &traced, &is_built[BUILD_TRACED]);
+    } else {
+        result = tool_run(&command, &said);
+    }
+    toolchain_report_link(result, text_string(&said), output);
+    text_free(&said);
+    return result;
 }
 
 static ToolResult build_and_tell(const Kit *kit, const Text *source, Build build, size_t alignment,
@@ -194,7 +229,7 @@ static ToolResult build_and_tell(const Kit *kit, const Text *source, Build build
     char *name = format("%s.c", builds[build].name);
     scratch_write(name, source, 0644);
     free(name);
-    ToolResult result = compiler_compile(kit, build, alignment, output);
+    ToolResult result = compile(kit, build, alignment, output);
     return result == TOOL_SUCCEEDED ? compiler_link(kit, build, output) : result;
 }
 
@@ -205,21 +240,26 @@ static bool build_from(const Kit *kit, const Text *source, Build build, size_t a
     return ok;
 }
 
-bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {
-    static bool tried[COUNT_OF(builds)];
-    static bool built[COUNT_OF(builds)];
-    bool is_instrumented = build == BUILD_TRACED || build == BUILD_QUIET;
-    if (!tried[build] && is_instrumented) {
+static bool build_variant(const Kit *kit, const Submission *submission, Build build,
+                          size_t alignment) {
+    if (build == BUILD_TRACED || build == BUILD_QUIET) {
         Text source = instrument(submission->source.bytes, build);
-        built[build] = build_from(kit, &source, build, alignment);
+        bool built = build_from(kit, &source, build, alignment);
         text_free(&source);
+        /* If the additions do not compile, tracing works without them, and only says less. */
+        if (built || build == BUILD_QUIET) {
+            return built;
+        }
     }
-    /* If the additions do not compile, tracing works without them, and only says less. */
-    if (!tried[build] && !built[build] && build != BUILD_QUIET) {
-        built[build] = build_from(kit, &submission->source, build, alignment);
+    return build_from(kit, &submission->source, build, alignment);
+}
+
+bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {
+    if (!is_built[build] && !is_tried[build]) {
+        is_tried[build] = true;
+        is_built[build] = build_variant(kit, submission, build, alignment);
     }
-    tried[build] = true;
-    return built[build];
+    return is_built[build];
 }
 
 static char proof[] = "#include <stdio.h>\n"

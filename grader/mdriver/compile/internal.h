@@ -45,7 +45,10 @@ const char *build_name(Build build);
 void toolchain_add_compiler(Command *command, const Kit *kit);
 
 /* Links the build's object with linked/, and with support.o if `has_support`. */
-ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *output);
+Command toolchain_link_command(const Kit *kit, Build build, bool has_support);
+
+/* Adds what the linker said to `output`, as far as a student should see it. */
+void toolchain_report_link(ToolResult result, const char *said, Text *output);
 
 /* The calls that go to linked/no_libc.c, and to linked/tracer.c, in place of libc. */
 #define REFUSED_CALLS "--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free"

@@ -216,7 +216,7 @@ static bool build(Submission *submission, const Kit *kit, const Config *config, 
     compiler_supply(kit, submission);
     text_free(&submission->diagnostics);
     Text output = {0};
-    ToolResult compiled = compiler_compile(kit, BUILD_GRADED, config->alignment, &output);
+    ToolResult compiled = compiler_compile_graded(kit, submission, config->alignment, &output);
     const char *errors = compiled == TOOL_FAILED ? text_string(&output) : "";
     if (dialect_back_off(&submission->dialect, errors) || compiler_be_lenient(errors)) {
         text_free(&output);

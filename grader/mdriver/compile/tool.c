@@ -4,7 +4,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -22,6 +24,7 @@
 #define FILE_LIMIT (64 * MIB)
 #define TOOL_MEMORY GIB
 #define EXIT_NOT_STARTED 127
+#define PLENTY 256 /* of processes, or of open files */
 
 /* TOOL_SECONDS limits CPU time, so a busy machine rejects nobody. This limit ends a blocked tool.
  */
@@ -85,7 +88,13 @@ static int finish(pid_t tool, double *cpu_seconds) {
     return tool_status;
 }
 
-ToolResult tool_run(Command *command, Text *output) {
+/* A tool that has been started. */
+typedef struct {
+    pid_t pid;
+    int output;
+} Running;
+
+static Running start(Command *command) {
     const char *folder = scratch_folder();
     prctl(PR_SET_CHILD_SUBREAPER, 1); /* So that we can wait for the tool's children too. */
     int pipe_ends[2];
@@ -97,19 +106,27 @@ ToolResult tool_run(Command *command, Text *output) {
         become_tool(command, folder, pipe_ends[1]);
     }
     setpgid(tool, tool);
-    scratch_set_writer(tool);
+    scratch_add_writer(tool);
     close(pipe_ends[1]);
-    bool in_time = collect(pipe_ends[0], output);
-    close(pipe_ends[0]);
+    command_free(command);
+    return (Running){tool, pipe_ends[0]};
+}
+
+static bool exited_with(int status, int code) {
+    return WIFEXITED(status) && WEXITSTATUS(status) == code;
+}
+
+static ToolResult wait_for(Running tool, Text *output) {
+    bool in_time = collect(tool.output, output);
+    close(tool.output);
     if (in_time) {
-        waitid(P_PID, (id_t)tool, &(siginfo_t){0}, WEXITED | WNOWAIT);
+        waitid(P_PID, (id_t)tool.pid, &(siginfo_t){0}, WEXITED | WNOWAIT);
     }
     double cpu_seconds = 0;
-    int status = finish(tool, &cpu_seconds);
-    scratch_set_writer(0);
-    command_free(command);
+    int status = finish(tool.pid, &cpu_seconds);
+    scratch_remove_writer(tool.pid);
 
-    if (WIFEXITED(status) && WEXITSTATUS(status) == 0) {
+    if (exited_with(status, 0)) {
         return TOOL_SUCCEEDED;
     }
     if (cpu_seconds >= TOOL_SECONDS - 1) {
@@ -121,13 +138,52 @@ ToolResult tool_run(Command *command, Text *output) {
     if (WIFSIGNALED(status)) {
         text_add(output, "\nIt was ended by a signal: %s\n", strsignal(WTERMSIG(status)));
     }
-    return WIFEXITED(status) && WEXITSTATUS(status) == EXIT_NOT_STARTED ? TOOL_MISSING
-                                                                        : TOOL_FAILED;
+    return exited_with(status, EXIT_NOT_STARTED) ? TOOL_MISSING : TOOL_FAILED;
+}
+
+ToolResult tool_run(Command *command, Text *output) {
+    return wait_for(start(command), output);
+}
+
+ToolResult tool_run_two(Command *command, Text *output, Command *second, bool *second_succeeded) {
+    Running first = start(command);
+    Running beside = start(second);
+    ToolResult result = wait_for(first, output);
+    if (result != TOOL_SUCCEEDED) {
+        kill(-beside.pid, SIGKILL);
+    }
+    Text unused = {0};
+    *second_succeeded = wait_for(beside, &unused) == TOOL_SUCCEEDED;
+    text_free(&unused);
+    return result;
 }
 
 static bool is_limited_below(int resource, size_t ours) {
     struct rlimit limit;
     return getrlimit(resource, &limit) == 0 && limit.rlim_cur < ours;
+}
+
+/* How many threads want a CPU just now, with this one. SIZE_MAX if that is not known. */
+static size_t runnable_threads(void) {
+    FILE *load = fopen("/proc/loadavg", "re");
+    if (load == NULL) {
+        return SIZE_MAX;
+    }
+    char count[16] = "";
+    bool is_known = fscanf(load, "%*s %*s %*s %15[0-9]", count) == 1;
+    fclose(load);
+    return is_known ? strtoul(count, NULL, 10) : SIZE_MAX;
+}
+
+bool tool_has_room_for_two(void) {
+    cpu_set_t ours;
+    if (sched_getaffinity(0, sizeof ours, &ours) != 0 || CPU_COUNT(&ours) < 2) {
+        return false;
+    }
+    if (is_limited_below(RLIMIT_NPROC, PLENTY) || is_limited_below(RLIMIT_NOFILE, PLENTY)) {
+        return false;
+    }
+    return runnable_threads() < (size_t)sysconf(_SC_NPROCESSORS_CONF);
 }
 
 static void require_room(const char *line) {

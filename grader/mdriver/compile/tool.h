@@ -35,6 +35,12 @@ typedef enum {
 /* Runs and frees the command. */
 ToolResult tool_run(Command *command, Text *output);
 
+/* Whether a CPU is idle, so that a second tool would cost no time. */
+bool tool_has_room_for_two(void);
+
+/* Runs both at once. The second is given up if the first fails. */
+ToolResult tool_run_two(Command *command, Text *output, Command *second, bool *second_succeeded);
+
 /* Fatal if the output of a tool that failed names a fault of the machine, such as a full disk. */
 void tool_require_sound_machine(const char *output);
 

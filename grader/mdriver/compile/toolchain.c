@@ -19,7 +19,7 @@ void toolchain_add_compiler(Command *command, const Kit *kit) {
     command_add_words(command, ALLOCATOR_FLAGS " -gdwarf-4 -g1");
 }
 
-ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *output) {
+Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     supply_built(kit->objects, "memlib.o");
     supply_built(kit->objects, "no_libc.o");
     Command command = {0};
@@ -34,7 +34,12 @@ ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *o
     command_add_words(&command, "memlib.o no_libc.o -Wl," REFUSED_CALLS);
     command_add_words(&command, has_support ? "support.o" : "");
     command_add_words(&command, "-Wl,--as-needed -lm");
-    return tool_run(&command, output);
+    return command;
+}
+
+void toolchain_report_link(ToolResult result, const char *said, Text *output) {
+    (void)result;
+    text_add(output, "%s", said);
 }
 
 char *compiler_link_shim(const Kit *kit, const Submission *submission) {

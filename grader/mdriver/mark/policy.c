@@ -31,7 +31,7 @@ typedef struct {
 } Decision;
 
 static FreeList read_list(const Heap *heap) {
-    FreeList list = {0};
+    FreeList list = {allocate(1, sizeof(Listed)), .capacity = 1};
     size_t link = heap_read(heap, 0);
     while (link != 0 && list.count < heap->size / SMALLEST_BLOCK) {
         size_t offset = link - heap->base;

@@ -126,21 +126,13 @@ static char *capture_report(const Grading *grading) {
                       "staff.\n\n%s\n",
                       grading->failure.message);
     }
-    char *report = NULL;
-    size_t length = 0;
-    FILE *terminal = stdout;
-    FILE *memory = open_memstream(&report, &length);
-    if (memory == NULL) {
-        fatal("the grader ran out of memory");
-    }
-    stdout = memory;
+    Text report = {0};
+    say_into(&report);
     terminal_report(grading);
-    stdout = terminal;
-    if (fclose(memory) != 0) {
-        fatal("the grader ran out of memory");
-    }
-    char *kept = format("%s", report + length - smaller(length, LONGEST_FEEDBACK));
-    free(report);
+    say_into(NULL);
+    size_t left_out = report.length - smaller(report.length, LONGEST_FEEDBACK);
+    char *kept = format("%s", text_string(&report) + left_out);
+    text_free(&report);
     return kept;
 }
 

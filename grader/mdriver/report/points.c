@@ -30,13 +30,13 @@ static void print_workload(const Grading *grading, const TraceResult *result, in
     const Config *config = &grading->config;
     bool for_realloc = counts_for_realloc(config, result);
     size_t requests = result->entry->trace.length - 1;
-    printf("  %-*s  %8zu  %10.1f%%", width, result->entry->name, requests,
-           100 * trace_utilization(result));
+    say("  %-*s  %8zu  %10.1f%%", width, result->entry->name, requests,
+        100 * trace_utilization(result));
     if (has_speed(grading)) {
         double zero = for_realloc ? config->realloc_speed.zero : config->speed.zero;
         bool floored = config->speed_floor == SWITCH_ON && trace_speed(result) < zero;
-        printf("  %6.3f%c %10.1f", trace_speed(result), floored ? '*' : ' ',
-               result->cost / (double)requests);
+        say("  %6.3f%c %10.1f", trace_speed(result), floored ? '*' : ' ',
+            result->cost / (double)requests);
     }
     print_largest_waste(result);
 }
@@ -50,9 +50,9 @@ static void print_side(const Grading *grading, bool for_realloc, int width) {
             continue;
         }
         if (!any) {
-            printf("  %-*s  requests  utilization%s%s  most waste\n", width,
-                   for_realloc ? "with realloc" : "workload",
-                   has_speed(grading) ? "   speed  " : "", has_speed(grading) ? cost : "");
+            say("  %-*s  requests  utilization%s%s  most waste\n", width,
+                for_realloc ? "with realloc" : "workload", has_speed(grading) ? "   speed  " : "",
+                has_speed(grading) ? cost : "");
         }
         any = true;
         print_workload(grading, one, width);
@@ -61,18 +61,18 @@ static void print_side(const Grading *grading, bool for_realloc, int width) {
 
 void print_workloads(const Grading *grading) {
     size_t width = strlen("with realloc");
-    bool any = false;
     for (const TraceResult *one = grading->found.traces; one < end_of_traces(grading); one++) {
-        width = is_measured(one) ? larger(width, strlen(one->entry->name)) : width;
-        any |= is_measured(one);
+        if (is_measured(one)) {
+            width = larger(width, strlen(one->entry->name));
+        }
     }
     print_side(grading, false, (int)width);
     print_side(grading, true, (int)width);
     if (has_speed(grading) &&
         grading->score.plain.floored + grading->score.with_realloc.floored > 0) {
-        printf("  * Below the bottom of its scale, and counted as that.\n");
+        say("  * Below the bottom of its scale, and counted as that.\n");
     }
-    printf("%s", any ? "\n" : "");
+    end_paragraph();
 }
 
 /* The measured trace of one side for which `figure` is least. */
@@ -192,35 +192,41 @@ char *next_step(const Grading *grading, const Part *part) {
 
 static void print_rivals(const Grading *grading) {
     const Rivals *rivals = &grading->config.rivals;
-    printf("  %-28s %11s  %6s\n", "To strive for, unscored", "utilization", "speed");
-    printf("  %-28s %10.1f%%  %6.2f\n", "this file, on all workloads",
-           100 * grading->score.utilization, grading->score.speed);
+    say("  %-28s %11s  %6s\n", "To strive for, unscored", "utilization", "speed");
+    say("  %-28s %10.1f%%  %6.2f\n", "this file, on all workloads",
+        100 * grading->score.utilization, grading->score.speed);
     for (const Rival *rival = rivals->items; rival < rivals->items + rivals->count; rival++) {
-        printf("  %-28s %10.1f%%  %6.2f\n", rival->name, 100 * rival->utilization, rival->speed);
+        say("  %-28s %10.1f%%  %6.2f\n", rival->name, 100 * rival->utilization, rival->speed);
     }
-    printf("\n");
+    say("\n");
 }
 
-void print_parts(const Grading *grading) {
+static void print_next_step(const Grading *grading, const Part *part) {
+    char *step = next_step(grading, part);
+    char *colon = strstr(step, ": ");
+    if (colon != NULL) {
+        /* The command gets a line of its own, to be pasted. */
+        print_paragraph(BASIS_COLUMN, "Next: %.*s:", (int)(colon - step), step);
+        say("%*s%s\n", BASIS_COLUMN + 2, "", colon + strlen(": "));
+    } else if (*step != '\0') {
+        print_paragraph(BASIS_COLUMN, "Next: %s", step);
+    }
+    free(step);
+}
+
+void print_parts(const Grading *grading, bool with_next_steps) {
     const Score *score = &grading->score;
     for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
-        printf("  %-12s %5g / %-4g ", part->name, part->score, part->max_score);
+        say("  %-12s %5g / %-4g ", part->name, part->score, part->max_score);
         print_hanging(BASIS_COLUMN, part->basis);
-        char *step = next_step(grading, part);
-        char *command = strstr(step, ": "); /* It gets a line of its own, to be pasted. */
-        if (*step != '\0') {
-            print_paragraph(BASIS_COLUMN, "Next: %.*s",
-                            (int)(command ? (size_t)(command + 1 - step) : strlen(step)), step);
+        if (with_next_steps) {
+            print_next_step(grading, part);
         }
-        if (command != NULL) {
-            printf("%*s%s\n", BASIS_COLUMN + 2, "", command + 2);
-        }
-        free(step);
     }
-    printf("%s", score->part_count > 0 ? "\n" : "");
-    bool on_the_course_traces = grading->with_situations;
-    if (score->score == score->max_score && score->speed > 0 && on_the_course_traces &&
-        grading->config.rivals.count > 0) {
+    end_paragraph();
+    bool has_full_marks = score->score == score->max_score && score->speed > 0;
+    bool can_compare = grading->with_situations && grading->config.rivals.count > 0;
+    if (has_full_marks && can_compare) {
         print_rivals(grading);
     }
 }

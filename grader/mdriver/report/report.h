@@ -57,6 +57,7 @@ typedef struct {
     bool times_in_full;
     bool for_sending; /* the report goes to a student: leave out this machine's paths and guards */
     bool has_secret_seed;
+    bool was_shrunk; /* its one trace has just been cut down */
     Setting setting;
     bool with_situations, with_exam;
     const Situation *only_situation; /* or NULL for all */
@@ -76,28 +77,37 @@ typedef struct {
 } Grading;
 
 /* ---- terminal.c ----
- * The report that a person reads. It aims to fit on one screen. */
+ * The report that a person reads. */
+
+/* A failing report is made briefer, one step after another, until it fits on the screen. */
+typedef enum {
+    BRIEF_NOT_AT_ALL,
+    BRIEF_FOLD_PASSES,   /* one row for the situations that a function passes */
+    BRIEF_FOLD_WARNINGS, /* only the first warning, without its code */
+    BRIEF_LIST_NAMES,    /* the other situations by name only */
+    BRIEF_COUNT_ONLY,    /* one row for each function; warnings and notes are only counted */
+    BRIEF_NO_WRITES,
+    BRIEF_NO_DRAWING
+} Brevity;
 
 void terminal_report(const Grading *grading);
 
-/* ---- failures.c ----
- * The part of the terminal report that says what went wrong. */
-
-/* Explains one failure in full, and gives a line to each other that has a cause of its own. */
-void print_failures(const Grading *grading);
+/* ---- leading.c ----
+ * One mistake fails in many places. This chooses the failures that are worth showing. */
 
 /* The failure that is explained in full, or NULL. */
 const TraceResult *leading_failure(const Grading *grading);
 
+/* ---- diagnosis.c ----
+ * The part of the terminal report that says what went wrong. */
+
+/* Explains the leading failure, and ends with the one command to type next. */
+void print_diagnosis(const Grading *grading, Brevity brevity);
+
 /* The writes of a failing call, a line for each. The caller frees it. */
 Text describe_writes(const Explanation *explanation, const Submission *submission);
 
-void print_explanation(const Explanation *explanation);
-void print_last_output(const Output *output);
-
-/* Suggests "make TARGET" for one trace of this grading. `at` may be NULL. */
-void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
-                   const char *task, const char *at);
+/* ---- points.c ---- */
 
 /* Whether its utilization and speed may go on a leaderboard: every trace ran, and passed. */
 bool is_ranked(const Grading *grading);
@@ -123,6 +133,24 @@ void print_usage(const TraceResult *result, const Growth *growth);
 /* ---- style.c ----
  * Colour and line wrapping for the terminal report. */
 
+enum {
+    SCREEN_ROWS = 40,
+    SCREEN_COLUMNS = 80
+};
+
+/* Like printf. All of the report is printed through this. */
+void say(const char *format, ...) PRINTF_LIKE(1);
+
+/* Leaves a blank line, unless there is one already or nothing has been said. */
+void end_paragraph(void);
+
+/* From now on, what is said is added to `text`, or printed if that is NULL. Returns where it went
+ * until now. */
+Text *say_into(Text *text);
+
+/* A line that is too long takes more than one row. */
+size_t rows_on_screen(const char *lines);
+
 typedef enum {
     COLOUR_RED = 31,
     COLOUR_GREEN = 32,
@@ -137,6 +165,9 @@ void print_paragraph(int indent, const char *format, ...) PRINTF_LIKE(2);
 
 /* The same, where the first line has already reached that column. */
 void print_hanging(int indent, const char *words);
+
+/* Wraps each line by itself, with what is carried over indented a little more. */
+void print_each_wrapped(int indent, const char *lines);
 
 /* Prints up to `most` lines as they are, after `prefix`. Returns how many were left over. */
 size_t print_lines(const char *prefix, const char *lines, size_t most);

@@ -157,6 +157,7 @@ static void add_situations(Json *json, const Grading *grading) {
         json_string(json, "function", situation_function(one->situation));
         json_string(json, "title", one->situation->title);
         json_string(json, "verdict", trace_verdicts[one->shown.verdict]);
+        json_string(json, "label", situation_label(one));
         json_count(json, "cases", one->mark.cases);
         json_count(json, "failed", one->mark.failed);
         json_number(json, "credit", one->mark.credit);

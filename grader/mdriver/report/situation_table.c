@@ -1,6 +1,9 @@
 #include "mdriver/report/internal.h"
 
-#include <stdio.h>
+#include <string.h>
+
+#define NAME_COLUMN 10
+#define NAME_WIDTH 21
 
 size_t count_situations(const Grading *grading, TraceVerdict verdict) {
     const SituationResults *all = &grading->found.situations;
@@ -11,52 +14,193 @@ size_t count_situations(const Grading *grading, TraceVerdict verdict) {
     return count;
 }
 
-static void print_situation(const SituationResult *result) {
-    const Situation *situation = result->situation;
-    printf("  ");
+/* ---- The rows ---- */
+
+/* The worst comes first. */
+typedef enum {
+    ROW_FAIL,
+    ROW_TO_DO,
+    ROW_POLICY,
+    ROW_WASTES,
+    ROW_UNSEEN,
+    ROW_PASS,
+    ROW_KIND_COUNT
+} RowKind;
+
+static const struct {
+    const char *label;
+    Colour colour;
+} row_kinds[ROW_KIND_COUNT] = {{"FAIL", COLOUR_RED},      {"to do", COLOUR_YELLOW},
+                               {"policy", COLOUR_YELLOW}, {"wastes", COLOUR_YELLOW},
+                               {"unseen", COLOUR_YELLOW}, {"pass", COLOUR_GREEN}};
+
+/* The situations of one function, which follow each other in the table. */
+typedef struct {
+    const char *function;
+    const SituationResult *first, *end;
+    size_t counts[ROW_KIND_COUNT];
+} RowGroup;
+
+static RowKind row_kind(const SituationResult *result) {
     if (result->mark.is_unwritten) {
-        print_label(COLOUR_YELLOW, "to do ");
-    } else if (result->shown.verdict == TRACE_SKIPPED) {
-        print_label(COLOUR_YELLOW, "unseen");
-    } else if (result->shown.verdict == TRACE_FAILED) {
-        print_label(COLOUR_RED, "FAIL  ");
-    } else if (result->mark.wastes) {
-        print_label(COLOUR_YELLOW, "wastes");
-    } else if (result->mark.misses_policy) {
-        print_label(COLOUR_YELLOW, "policy");
-    } else {
-        print_label(COLOUR_GREEN, "pass  ");
+        return ROW_TO_DO;
     }
-    printf("  %-21s %s\n", situation->name, situation->title);
+    if (result->shown.verdict == TRACE_SKIPPED) {
+        return ROW_UNSEEN;
+    }
+    if (result->shown.verdict == TRACE_FAILED) {
+        return ROW_FAIL;
+    }
+    if (result->mark.wastes) {
+        return ROW_WASTES;
+    }
+    return result->mark.misses_policy ? ROW_POLICY : ROW_PASS;
+}
+
+const char *situation_label(const SituationResult *result) {
+    return row_kinds[row_kind(result)].label;
+}
+
+/* It is empty once `first` is past the last situation. */
+static RowGroup group_from(const SituationResults *all, const SituationResult *first) {
+    RowGroup group = {.first = first, .end = first};
+    for (; group.end < all->results + all->count; group.end++) {
+        group.function = situation_function(first->situation);
+        if (strcmp(situation_function(group.end->situation), group.function) != 0) {
+            break;
+        }
+        group.counts[row_kind(group.end)]++;
+    }
+    return group;
+}
+
+static size_t group_size(const RowGroup *group) {
+    return (size_t)(group->end - group->first);
+}
+
+static void print_row_label(RowKind kind) {
+    const char *label = row_kinds[kind].label;
+    say("  ");
+    print_label(row_kinds[kind].colour, label);
+    say("%*s", NAME_COLUMN - 2 - (int)strlen(label), "");
+}
+
+static void print_situation(const SituationResult *result) {
+    print_row_label(row_kind(result));
+    say("%-*s %s\n", NAME_WIDTH, result->situation->name, result->situation->title);
+}
+
+static void print_count(const RowGroup *group, RowKind worst) {
+    print_row_label(worst);
+    say("%-*s %zu of %zu situation%s pass\n", NAME_WIDTH, group->function, group->counts[ROW_PASS],
+        group_size(group), plural(group_size(group)));
+}
+
+static void print_passes(const RowGroup *group) {
+    size_t passes = group->counts[ROW_PASS];
+    if (passes > 0) {
+        print_row_label(ROW_PASS);
+        say("%-*s its other %zu situation%s\n", NAME_WIDTH, group->function, passes,
+            plural(passes));
+    }
+}
+
+static void print_rows(const RowGroup *group) {
+    for (const SituationResult *one = group->first; one < group->end; one++) {
+        if (row_kind(one) != ROW_PASS) {
+            print_situation(one);
+        }
+    }
+}
+
+static void print_names(const RowGroup *group, RowKind kind) {
+    Text names = {0};
+    for (const SituationResult *one = group->first; one < group->end; one++) {
+        if (row_kind(one) == kind) {
+            text_add(&names, "%s%s", names.length > 0 ? ", " : "", one->situation->name);
+        }
+    }
+    if (names.length > 0) {
+        print_row_label(kind);
+        print_hanging(NAME_COLUMN, names.bytes);
+    }
+    text_free(&names);
+}
+
+static void print_folded(const RowGroup *group, Brevity brevity) {
+    RowKind worst = ROW_FAIL;
+    while (group->counts[worst] == 0) {
+        worst++;
+    }
+    bool are_alike = group->counts[worst] == group_size(group);
+    bool names_add_nothing = are_alike && (worst == ROW_PASS || worst == ROW_TO_DO);
+    if (names_add_nothing || brevity >= BRIEF_COUNT_ONLY) {
+        print_count(group, worst);
+        return;
+    }
+    if (brevity >= BRIEF_LIST_NAMES) {
+        for (RowKind kind = 0; kind < ROW_PASS; kind++) {
+            print_names(group, kind);
+        }
+    } else {
+        print_rows(group);
+    }
+    print_passes(group);
+}
+
+void print_situations(const Grading *grading, Brevity brevity) {
+    const SituationResults *all = &grading->found.situations;
+    if (brevity == BRIEF_NOT_AT_ALL || all->count == 1) {
+        for (size_t i = 0; i < all->count; i++) {
+            print_situation(&all->results[i]);
+        }
+        return;
+    }
+    for (RowGroup group = group_from(all, all->results); group_size(&group) > 0;
+         group = group_from(all, group.end)) {
+        print_folded(&group, brevity);
+    }
+}
+
+bool every_situation_is_right(const Grading *grading) {
+    const SituationResults *all = &grading->found.situations;
+    bool all_pass = count_situations(grading, TRACE_PASSED) == all->count;
+    return all_pass && all->lacking == 0 && first_policy_miss(grading) == NULL;
+}
+
+/* Returns 0 unless the group's situations all pass. The optional parts do not count. */
+static size_t cases_passed(const RowGroup *group) {
+    size_t cases = 0;
+    for (const SituationResult *one = group->first; one < group->end; one++) {
+        if (one->situation->extra != EXTRA_NONE) {
+            continue;
+        }
+        if (one->shown.verdict != TRACE_PASSED) {
+            return 0;
+        }
+        cases += one->mark.cases;
+    }
+    return cases;
 }
 
 void print_situation_totals(const Grading *grading) {
     const SituationResults *all = &grading->found.situations;
     Text line = {0};
-    size_t cases = 0;
-    bool passes = true;
-    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        if (one->situation->extra != EXTRA_NONE) {
-            break;
+    for (RowGroup group = group_from(all, all->results); group_size(&group) > 0;
+         group = group_from(all, group.end)) {
+        size_t cases = cases_passed(&group);
+        if (cases > 0) {
+            text_add(&line, line.length > 0 ? ", %s %zu" : "%s passes %zu cases", group.function,
+                     cases);
         }
-        cases += one->mark.cases;
-        passes &= one->shown.verdict == TRACE_PASSED;
-        if (one + 1 < all->results + all->count &&
-            one[1].situation->function == one->situation->function) {
-            continue;
-        }
-        if (passes) {
-            text_add(&line, line.length > 0 ? ", %s %zu" : "%s passes %zu cases",
-                     situation_function(one->situation), cases);
-        }
-        cases = 0;
-        passes = true;
     }
-    if (line.length > 0 && grading->verdict == VERDICT_PASS) {
+    if (line.length > 0) {
         print_paragraph(2, "%s.", line.bytes);
     }
     text_free(&line);
 }
+
+/* ---- The notes ---- */
 
 static void print_lacking_habits(unsigned lacking) {
     if ((lacking & HABIT_REUSE) != 0) {
@@ -74,20 +218,21 @@ static void print_lacking_habits(unsigned lacking) {
     }
 }
 
-static void print_doubts(const SituationResults *all) {
+static void print_doubts(const SituationResults *all, Brevity brevity) {
     Text names = {0};
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         if (one->mark.is_doubtful && !one->mark.is_unwritten) {
             text_add(&names, "%s%s", names.length > 0 ? ", " : "", one->situation->name);
         }
     }
-    if (names.length > 0) {
+    if (names.length > 0 && brevity >= BRIEF_COUNT_ONLY) {
+        say("  Some of these failures are in doubt. Fix the one below first.\n");
+    } else if (names.length > 0) {
         print_paragraph(2,
                         "In doubt: %s. The grader had to mend the heaps for these, and your code "
                         "may rely on something that it could not mend, such as a static variable. "
                         "Fix the other failures first.",
                         names.bytes);
-        printf("\n");
     }
     text_free(&names);
 }
@@ -110,36 +255,29 @@ static void print_policy_miss(const Grading *grading) {
     }
     print_paragraph(2, "%s is correct, but earns only half. %s", miss->situation->name,
                     miss->policy_miss.bytes);
-    print_command(grading, &miss->shown, "See the heap:", "view", NULL);
-    printf("\n");
+    print_command(grading, &miss->shown, "see the heap", "view", NULL);
+    say("\n");
 }
 
-void print_situations(const Grading *grading, bool in_short) {
-    const SituationResults *all = &grading->found.situations;
-    if (all->count == 0) {
+static void print_one_sided_merging(MergesWith merges_with) {
+    if (merges_with == MERGES_WITH_EITHER) {
         return;
     }
-    bool all_pass = count_situations(grading, TRACE_PASSED) == all->count && all->lacking == 0 &&
-                    first_policy_miss(grading) == NULL;
-    if (!in_short || !all_pass) {
-        for (size_t i = 0; i < all->count; i++) {
-            print_situation(&all->results[i]);
-        }
-        printf("\n");
-    }
+    bool with_preceding = merges_with == MERGES_WITH_PRECEDING;
+    print_paragraph(2,
+                    "A freed block is merged with the %s block only. Merging it with the %s one "
+                    "too would waste less.",
+                    with_preceding ? "preceding" : "following",
+                    with_preceding ? "following" : "preceding");
+}
+
+void print_situation_notes(const Grading *grading, Brevity brevity) {
+    const SituationResults *all = &grading->found.situations;
     print_policy_miss(grading);
-    print_doubts(all);
-    if (all->merges_with != MERGES_WITH_EITHER) {
-        bool with_preceding = all->merges_with == MERGES_WITH_PRECEDING;
-        print_paragraph(2,
-                        "A freed block is merged with the %s block only. Merging it with the %s "
-                        "one too would waste less.",
-                        with_preceding ? "preceding" : "following",
-                        with_preceding ? "following" : "preceding");
-        printf("\n");
-    }
-    if (all->lacking != 0) {
+    print_doubts(all, brevity);
+    /* What is only wasteful can wait until the failure is fixed. */
+    if (brevity < BRIEF_COUNT_ONLY) {
+        print_one_sided_merging(all->merges_with);
         print_lacking_habits(all->lacking);
-        printf("\n");
     }
 }

@@ -8,59 +8,159 @@
 
 #include "base/memory.h"
 
-#define COLUMNS 80
 #define LONGEST_LINE 400
+#define CONTINUATION_INDENT 2
 
-void print_label(Colour colour, const char *label) {
-    const char *refused = getenv("NO_COLOR");
-    const char *terminal = getenv("TERM");
-    if (isatty(fileno(stdout)) && (refused == NULL || *refused == '\0') &&
-        (terminal == NULL || strcmp(terminal, "dumb") != 0)) {
-        printf("\033[1;%dm%s\033[0m", colour, label);
-    } else {
-        fputs(label, stdout);
+static Text *collected;
+static size_t newlines_at_end =
+    2; /* of all that has been printed; at first, no paragraph is open */
+
+Text *say_into(Text *text) {
+    Text *before = collected;
+    collected = text;
+    return before;
+}
+
+static void print_and_count_newlines(const char *words) {
+    fputs(words, stdout);
+    for (; *words != '\0'; words++) {
+        newlines_at_end = *words == '\n' ? newlines_at_end + 1 : 0;
     }
 }
 
-void print_hanging(int indent, const char *words) {
+void say(const char *format, ...) {
+    Text words = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_arguments(collected != NULL ? collected : &words, format, arguments);
+    va_end(arguments);
+    print_and_count_newlines(text_string(&words));
+    text_free(&words);
+}
+
+void end_paragraph(void) {
+    bool is_open = newlines_at_end < 2;
+    if (collected != NULL) {
+        is_open = collected->length > 0 && !ends_with(collected->bytes, "\n\n");
+    }
+    if (is_open) {
+        say("\n");
+    }
+}
+
+size_t rows_on_screen(const char *lines) {
+    size_t rows = 0;
+    while (*lines != '\0') {
+        size_t length = strcspn(lines, "\n");
+        rows += larger(1, (length + SCREEN_COLUMNS - 1) / SCREEN_COLUMNS);
+        lines = after_line(lines);
+    }
+    return rows;
+}
+
+static bool wants_colour(void) {
+    const char *no_color = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    bool is_refused = no_color != NULL && *no_color != '\0';
+    bool is_dumb = terminal != NULL && strcmp(terminal, "dumb") == 0;
+    if (is_refused || is_dumb) {
+        return false;
+    }
+    return collected == NULL && isatty(fileno(stdout));
+}
+
+void print_label(Colour colour, const char *label) {
+    if (wants_colour()) {
+        say("\033[1;%dm%s\033[0m", colour, label);
+    } else {
+        say("%s", label);
+    }
+}
+
+/* How much of `words` goes on a line of this width. A word that is too long is never cut. */
+static size_t length_that_fits(const char *words, size_t width) {
+    size_t length = strcspn(words, "\n");
+    if (length <= width) {
+        return length;
+    }
+    const char *space = memrchr(words, ' ', width + 1);
+    if (space == NULL) {
+        return strcspn(words, " \n");
+    }
+    return (size_t)(space - words);
+}
+
+/* The first line goes on from `column`, and the others start at `indent`. */
+static void print_wrapped(int column, int indent, const char *words) {
     Text text = {0};
     text_append_printable(&text, words, strlen(words));
-    size_t width = (size_t)(COLUMNS - indent);
+    int padding = 0;
     for (const char *rest = text_string(&text); *rest != '\0';) {
-        size_t length = strcspn(rest, "\n");
-        if (length > width) {
-            const char *space = memrchr(rest, ' ', width + 1);
-            length = space != NULL ? (size_t)(space - rest) : strcspn(rest, " \n");
+        size_t length = length_that_fits(rest, (size_t)(SCREEN_COLUMNS - column));
+        say("%*s%.*s\n", padding, "", (int)length, rest);
+        rest += length;
+        if (*rest != '\0') {
+            rest++;
         }
-        printf("%*s%.*s\n", rest == text.bytes ? 0 : indent, "", (int)length, rest);
-        rest += length + (rest[length] != '\0');
+        column = padding = indent;
     }
     text_free(&text);
 }
 
+void print_hanging(int indent, const char *words) {
+    print_wrapped(indent, indent, words);
+}
+
 void print_paragraph(int indent, const char *format, ...) {
-    char words[4096];
+    Text words = {0};
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(words, sizeof words, format, arguments);
+    text_add_arguments(&words, format, arguments);
     va_end(arguments);
-    printf("%*s", *words != '\0' ? indent : 0, "");
-    print_hanging(indent, words);
+    if (words.length > 0) {
+        say("%*s", indent, "");
+        print_hanging(indent, words.bytes);
+    }
+    text_free(&words);
+}
+
+void print_each_wrapped(int indent, const char *lines) {
+    for (; *lines != '\0'; lines = after_line(lines)) {
+        char *line = copy_line(lines);
+        say("%*s", indent, "");
+        print_wrapped(indent, indent + CONTINUATION_INDENT, line);
+        if (*line == '\0') {
+            say("\n");
+        }
+        free(line);
+    }
+}
+
+static bool is_inside_a_character(const char *byte) {
+    return ((unsigned char)*byte & 0xc0) == 0x80;
+}
+
+static void print_line(const char *prefix, const char *line) {
+    size_t length = strcspn(line, "\n");
+    if (length == 0) {
+        say("\n");
+        return;
+    }
+    size_t shown = smaller(length, LONGEST_LINE);
+    while (is_inside_a_character(line + shown)) {
+        shown--;
+    }
+    say("%s%.*s%s\n", prefix, (int)shown, line, shown < length ? " ..." : "");
 }
 
 size_t print_lines(const char *prefix, const char *lines, size_t most) {
-    size_t count = 0;
-    for (; *lines != '\0'; count++) {
-        size_t length = strcspn(lines, "\n");
-        if (count < most) {
-            size_t shown = smaller(length, LONGEST_LINE);
-            while (((unsigned char)lines[shown] & 0xc0) == 0x80) {
-                shown--; /* Not in the middle of a character. */
-            }
-            printf("%s%.*s%s\n", length > 0 ? prefix : "", (int)shown, lines,
-                   shown < length ? " ..." : "");
+    size_t left_over = 0;
+    for (size_t i = 0; *lines != '\0'; i++, lines = after_line(lines)) {
+        if (i < most) {
+            print_line(prefix, lines);
+        } else {
+            left_over++;
         }
-        lines += length + (lines[length] != '\0');
     }
-    return count - smaller(count, most);
+    return left_over;
 }

@@ -54,23 +54,23 @@ static Use largest_waste(const TraceResult *result) {
 
 void print_largest_waste(const TraceResult *result) {
     Use use = largest_waste(result);
-    printf("  %2.0f%% %s\n", percent_used(result, use), use_names[use].label);
+    say("  %2.0f%% %s\n", percent_used(result, use), use_names[use].label);
 }
 
 /* Returns the advice for the avoidable reason that grew the heap most, or NULL. */
 static const char *print_growth(const TraceResult *result, const Growth *growth) {
     Reason worst = GREW_PAST_A_GAP;
-    printf("  Why the heap grew:\n       bytes  requests\n");
+    say("  Why the heap grew:\n       bytes  requests\n");
     for (Reason reason = 0; reason < REASON_COUNT; reason++) {
         if (growth->by[reason].growth > 0) {
-            printf("    %8zu  %8zu  %s\n", growth->by[reason].growth, growth->by[reason].count,
-                   reasons[reason].what);
+            say("    %8zu  %8zu  %s\n", growth->by[reason].growth, growth->by[reason].count,
+                reasons[reason].what);
         }
         if (reason != GREW_WHEN_FULL && growth->by[reason].growth > growth->by[worst].growth) {
             worst = reason;
         }
     }
-    printf("\n");
+    say("\n");
     if (growth->by[worst].growth < result->heap_size / 10) {
         return NULL;
     }
@@ -80,15 +80,15 @@ static const char *print_growth(const TraceResult *result, const Growth *growth)
 }
 
 void print_usage(const TraceResult *result, const Growth *growth) {
-    printf("  Where the heap's %zu bytes went, at the peak (request %zu):\n", result->heap_size,
-           result->peak.request);
+    say("  Where the heap's %zu bytes went, at the peak (request %zu):\n", result->heap_size,
+        result->peak.request);
     for (Use use = 0; use < USE_COUNT; use++) {
         if (bytes_used(result, use) > 0) {
-            printf("    %-12s %9zu %5.1f%%  %s\n", use_names[use].label, bytes_used(result, use),
-                   percent_used(result, use), use_names[use].meaning);
+            say("    %-12s %9zu %5.1f%%  %s\n", use_names[use].label, bytes_used(result, use),
+                percent_used(result, use), use_names[use].meaning);
         }
     }
-    printf("\n");
+    say("\n");
     Use largest = largest_waste(result);
     if ((!result->entry->scored && largest != USE_PADDING) || percent_used(result, largest) < 10) {
         return;
@@ -99,6 +99,6 @@ void print_usage(const TraceResult *result, const Growth *growth) {
     }
     if (advice != NULL) {
         print_paragraph(2, "%s", advice);
-        printf("\n");
+        say("\n");
     }
 }

@@ -50,6 +50,7 @@ static char *unused_name(const char *trace_name, const Text *contents) {
 static void report_on(const ToolJob *job, const char *path) {
     Grading grading = *job->grading;
     Error error;
+    grading.was_shrunk = true;
     grading.suite = (TraceSuite){0};
     if (!suite_add_path(&grading.suite, path, &error) ||
         !suite_load(&grading.suite, &grading.config, "", &error)) {
@@ -61,7 +62,7 @@ static void report_on(const ToolJob *job, const char *path) {
     explanations_add(&grading.explanations, &result);
     explain_failures(job->judge, &grading.explanations);
     progress_clear();
-    print_failures(&grading);
+    print_diagnosis(&grading, BRIEF_NOT_AT_ALL);
 }
 
 static bool is_situation(const ToolJob *job) {

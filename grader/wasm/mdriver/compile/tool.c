@@ -32,6 +32,16 @@ ToolResult tool_run(Command *command, Text *output) {
     return result == ENGINE_SUCCEEDED ? TOOL_SUCCEEDED : TOOL_FAILED;
 }
 
+bool tool_has_room_for_two(void) {
+    return false;
+}
+
+ToolResult tool_run_two(Command *command, Text *output, Command *second, bool *second_succeeded) {
+    command_free(second);
+    *second_succeeded = false;
+    return tool_run(command, output);
+}
+
 /* Here a fault of the machine shows at once, in tool_run. */
 void tool_require_sound_machine(const char *output) {
     (void)output;

@@ -75,7 +75,7 @@ static void add_list(Command *command, const char *list) {
     }
 }
 
-ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *output) {
+Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     (void)kit;
     Command command = {0};
     command_add_words(&command, "wasm-ld -mwasm64 --no-entry --import-memory --stack-first -z");
@@ -100,11 +100,12 @@ ToolResult toolchain_link(const Kit *kit, Build build, bool has_support, Text *o
     command_add_words(&command, "/usr/lib/worker.o /usr/lib/memlib.o /usr/lib/no_libc.o "
                                 "/usr/lib/system.o /usr/lib/libc.a -o");
     command_take(&command, format("%s.so", build_name(build)));
+    return command;
+}
 
-    /* Its warnings are of calls with the wrong types, which the compiler has warned of already. */
-    Text said = {0};
-    ToolResult result = tool_run(&command, &said);
-    reword_errors(result == TOOL_SUCCEEDED ? "" : text_string(&said), output);
-    text_free(&said);
-    return result;
+/* Its warnings are of calls with the wrong types, which the compiler has warned of already. */
+void toolchain_report_link(ToolResult result, const char *said, Text *output) {
+    if (result != TOOL_SUCCEEDED) {
+        reword_errors(said, output);
+    }
 }
