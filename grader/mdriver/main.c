@@ -229,6 +229,7 @@ int main(int argc, char **argv) {
         fatal("--full-timing, -g and -l need the speed, which is measured only "
               "on Linux");
     }
+    grading.needs_every_line = options.json != NULL;
     grading.for_sending = options.feedback || platform != NULL;
     if (options.guards != NULL) {
         guards_require(options.guards);

@@ -104,8 +104,8 @@ static void measure_and_score(Judge *judge, Grading *grading) {
 }
 
 static void prove_if_in_doubt(Judge *judge) {
-    if (judge->saw_a_death) {
-        judge_prove(judge, judge->largest_at_death);
+    if (fates_are_in_doubt(&judge->fates)) {
+        judge_prove(judge, judge->fates.largest_at_death);
     }
 }
 
@@ -115,8 +115,9 @@ static void explain(Judge *judge, Grading *grading) {
         explanations_add(&grading->explanations, &found->situations.results[i].shown);
     }
     for (size_t i = 0; i < found->trace_count; i++) {
-        explanations_add(&grading->explanations, &found->traces[i]);
+        explanations_add_trace(&grading->explanations, &found->traces[i]);
     }
+    grading->explanations.skips_repeats = !grading->needs_every_line;
     explain_failures(judge, &grading->explanations);
     const TraceResult *leading = leading_failure(grading);
     if (leading != NULL && grading->has_secret_seed && is_recipe(leading->entry->path)) {

@@ -48,7 +48,6 @@ bool second_start(const Judge *judge, Work *work) {
 void second_finish(Judge *judge) {
     pthread_join(second.thread, NULL);
     arena_destroy(&second.judge.arena);
-    judge->saw_a_death |= second.judge.saw_a_death;
-    judge->largest_at_death = larger(judge->largest_at_death, second.judge.largest_at_death);
+    fates_add(&judge->fates, &second.judge.fates);
     judge->patience = second.judge.patience; /* as the situations have left it */
 }

@@ -79,6 +79,12 @@ void clear_head_prevs(const Replay *replay);
 
 /* ---- proof.c ---- */
 
+void fates_note(Fates *fates, const Replay *ended);
+void fates_add(Fates *fates, const Fates *more);
+
+/* Whether the machine may be to blame for a death. */
+bool fates_are_in_doubt(const Fates *fates);
+
 /* Builds and runs an allocator that is known to work, with a heap of this size. It is fatal if that
  * fails. */
 void judge_prove(Judge *judge, size_t heap_size);

@@ -88,12 +88,8 @@ static void release(Replay *replay, Output *output) {
     } else {
         text_free(&printed.tail);
     }
-    Judge *judge = replay->judge;
     note_longest_wait(replay);
-    if (replay->worker.state != WORKER_READY) {
-        judge->saw_a_death = true;
-        judge->largest_at_death = larger(judge->largest_at_death, replay->largest_heap);
-    }
+    fates_note(&replay->judge->fates, replay);
     ledger_free(&replay->ledger);
     walk_free(&replay->walk);
 }

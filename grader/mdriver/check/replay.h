@@ -13,6 +13,13 @@ typedef struct {
     int64_t longest_wait; /* for a request that then finished */
 } Patience;
 
+/* How the workers so far have ended. A death is an end that the judge did not order. */
+typedef struct {
+    bool saw_a_death;
+    bool saw_an_odd_death;                     /* one that was not a hang, or a bad address */
+    size_t largest_at_death, largest_survived; /* heap sizes */
+} Fates;
+
 /* What all the replays of one grading share. */
 typedef struct {
     const Config *config;
@@ -20,11 +27,10 @@ typedef struct {
     const Submission *submission;
     Arena arena;
     Format format;
-    Worker
-        spare; /* kept from the last replay, if has_spare: starting one costs more than a trace */
+    /* Kept from the last replay, because starting a worker costs more than a trace. */
+    Worker spare;
     bool has_spare;
-    bool saw_a_death;        /* a worker ended before it was told to */
-    size_t largest_at_death; /* of those workers' heaps */
+    Fates fates;
     Patience patience;
     int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
 } Judge;

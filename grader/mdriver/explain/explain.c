@@ -17,6 +17,23 @@ void explanations_add(Explanations *all, TraceResult *result) {
     }
 }
 
+static bool fail_alike(const TraceResult *one, const TraceResult *other) {
+    const Trace *trace = &one->entry->trace;
+    const Trace *other_trace = &other->entry->trace;
+    bool is_same_function =
+        trace->requests[one->failure.op].kind == other_trace->requests[other->failure.op].kind;
+    bool is_same_stage = (one->failure.op == 0) == (other->failure.op == 0);
+    return is_same_function && is_same_stage && trace->uses_realloc == other_trace->uses_realloc;
+}
+
+void explanations_add_trace(Explanations *all, TraceResult *result) {
+    size_t earlier_count = all->count;
+    explanations_add(all, result);
+    for (size_t i = 0; i < earlier_count && all->count > earlier_count; i++) {
+        all->items[earlier_count].is_repeat |= fail_alike(all->items[i].result, result);
+    }
+}
+
 const Explanation *explanation_of(const Explanations *all, const TraceResult *result) {
     static const Explanation none;
     for (size_t i = 0; i < all->count; i++) {
@@ -296,6 +313,9 @@ void explain_failures(Judge *judge, Explanations *all) {
         const Failure *failure = &one->result->failure;
         progress_show("finding the line", (size_t)(one - all->items), all->count);
         if (failure->fault == FAULT_TOO_SLOW || failure->while_timed) {
+            continue;
+        }
+        if (one->is_repeat && all->skips_repeats) {
             continue;
         }
         if (clock_now() - began < BUDGET) {

@@ -46,16 +46,21 @@ typedef struct {
 typedef struct {
     TraceResult *result;
     Explanation explanation;
+    bool is_repeat; /* an earlier failure is of the same function, so no report shows this one */
 } Explained;
 
 /* The failures of one grading, situations first. A zeroed one is empty. */
 typedef struct {
     Explained *items;
     size_t count, capacity;
+    bool skips_repeats;
 } Explanations;
 
 /* Adds the result if it is a failure. */
 void explanations_add(Explanations *all, TraceResult *result);
+
+/* The same, for one of many traces, which may be a repeat. */
+void explanations_add_trace(Explanations *all, TraceResult *result);
 
 /* Fills in each explanation, and each failure's source and cause. */
 void explain_failures(Judge *judge, Explanations *all);

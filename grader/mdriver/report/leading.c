@@ -168,7 +168,8 @@ size_t other_failures(const Grading *grading, const TraceResult *others[REQUEST_
     firsts[function_at_fault(grading, leading)] = leading;
     for (size_t i = 0; i < grading->explanations.count; i++) {
         const TraceResult *result = grading->explanations.items[i].result;
-        if (firsts[function_at_fault(grading, result)] == NULL) {
+        bool is_repeat = grading->explanations.items[i].is_repeat;
+        if (!is_repeat && firsts[function_at_fault(grading, result)] == NULL) {
             firsts[function_at_fault(grading, result)] = result;
         }
     }
