@@ -141,6 +141,16 @@ class Graded:
         return [one["name"] for one in self.result["situations"] if one["verdict"] == "fail"]
 
     @property
+    def labels(self):
+        """By situation, what its row says: pass, FAIL, to do and so on."""
+        return {one["name"]: one["label"] for one in self.result["situations"]}
+
+    @property
+    def fits_on_one_screen(self):
+        lines = self.out.splitlines()
+        return len(lines) <= 40 and max(map(len, lines)) <= 80
+
+    @property
     def parts(self):
         return {part["name"]: part["score"] for part in self.result["parts"]}
 

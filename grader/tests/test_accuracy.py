@@ -41,6 +41,7 @@ def test_the_line_and_the_function(capsys):
         print(f"\nOf {len(failing)} slips, the function is named for {function:.1f}%. Of "
               f"{len(with_a_line)}, a fair line for {line:.1f}%, and the line for {exact:.0f}%.")
     assert len(failing) >= 200
+    assert [graded.out for _, graded in failing if not graded.fits_on_one_screen] == []
     assert function >= 98 and line >= 90
 
 
@@ -72,5 +73,6 @@ def test_slips_in_own_layouts(capsys):
         print(f"\nOf {len(failing)} slips in own layouts, the function is named for {function:.1f}%"
               f", and the line or the write for {line:.1f}%. {kept:.1f}% keep 35% of the points.")
     assert len(failing) >= 100
+    assert max(len(graded.out.splitlines()) for _, graded in failing) <= 40
     assert line >= 80
     assert function >= 88 and kept >= 86  # Floors. figures.md has the targets, which are not met.

@@ -108,7 +108,7 @@ def test_a_rehearsal(desk, open_kit, kind):
     assert score == 0 and "tried to open a file" in feedback
     score, feedback = submit(changed(at_top(f'#include "{platform.seed}"')),
                              open_kit / "without", "landlock")
-    assert score == 0 and "Permission denied" in feedback
+    assert score == 0 and "Permission denied" in " ".join(feedback.split())
 
     score, feedback = submit(REFERENCE.read_text(), "env", "CC=no-such-compiler")
     assert score == (None if kind is Autolab else 0) and "no fault of your code" in feedback

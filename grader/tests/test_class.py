@@ -114,7 +114,7 @@ def test_the_sample_class_as_the_instructions_have_it(desk, browser):
     assert not any(b"orchard" in path.read_bytes() for path in out.rglob("*") if path.is_file())
 
     feedback = (out / "students/1004/feedback.txt").read_text()
-    assert "Likely cause" in feedback and "make debug TRACE=malloc-exact-fit\n" in feedback
+    assert "Likely cause" in feedback and "make view TRACE=malloc-exact-fit\n" in feedback
     assert str(desk.folder) not in feedback
     alone = desk.grade((out / "students/1004/mm.c").read_text(), "--seed-file", seed).result
     stored = json.loads((out / "students/1004/result.json").read_text())

@@ -142,7 +142,7 @@ def test_printing_and_assert_still_work(staff):
 
 def test_a_flood_of_output_is_dropped_and_is_no_failure(desk):
     graded = desk.check(on_free(r'for (int i = 1; i <= 1000000; i++) printf("line %d\n", i);'),
-                        trace=ONE_TRACE)
+                        trace=ONE_TRACE, config="checker_points = 0")
     assert graded.verdict == "pass" and "line 1000000\n" in graded.out and len(graded.out) < 60000
 
 
@@ -230,6 +230,7 @@ def test_an_interrupt_leaves_nothing_and_no_child_has_the_seed(staff, busy, endi
     temporary.mkdir()
     temporary.chmod(0o777)
     with subprocess.Popen([*staff.command, "--seed", SECRET], cwd=staff.folder, **staff.user,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
                           env=environment(TMPDIR=temporary, MM_SEED=SECRET, CC="gcc")) as grader:
         wait_for(lambda: any(busy in proc(pid, "comm") for pid in family(grader.pid)))
         children = list(family(grader.pid))

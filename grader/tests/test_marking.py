@@ -105,7 +105,7 @@ def test_work_that_ends_in_null_earns_nothing(desk):
 
 def test_a_stub_realloc_is_to_do_beside_a_slip(desk):
     graded = desk.grade(stubbed(written_in("first fit", NOT_TOLD), "mm_realloc"))
-    assert graded.parts["realloc"] == 0 and graded.text.count("to do realloc-") == 4
+    assert graded.parts["realloc"] == 0 and list(graded.labels.values()).count("to do") == 4
 
 
 def test_a_crash_keeps_the_steps_before_it(desk):

@@ -190,7 +190,8 @@ def test_with_any_layout_it_does_not_speak_of_the_skeletons_tags(check):
                    *ANY_LAYOUT)
     assert "leaves 24 bytes after its header, but 25 were asked for" in graded.text
     for other in [graded, check(textbook(FROM_THE_PAYLOAD), *ANY_LAYOUT)]:
-        prose = " ".join(line for line in other.out.splitlines() if ", in " not in line)
+        prose = " ".join(line for line in other.out.splitlines()
+                         if ", in " not in line and not line.startswith(6 * " "))
         assert other.verdict == "fail" and not re.search("TAG_|boundary tag|BlockInfo", prose)
 
 

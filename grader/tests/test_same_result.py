@@ -25,7 +25,7 @@ def test_one_hang_fails_one_trace_on_any_number_of_cpus(desk):
     for number in range(6):
         desk.write(f"own/{number}.trace", "a 0 50000\n" if number == 1 else ONE_TRACE)
     for options in [{}, {"preexec_fn": on_one_cpu}]:
-        graded = desk.check(source, "--traces", "own", **options)
+        graded = desk.check(source, "--traces", "own", config="checker_points = 0", **options)
         assert [verdict for _, verdict, _ in verdicts(graded)] == ["pass", "fail"] + 4 * ["pass"]
 
 

@@ -100,6 +100,7 @@ def test_wasting_memory_is_seen_in_any_layout_and_is_no_failure(desk, source, ne
     assert (graded.result["never"], graded.failed_situations) == (never, [])
 
 
+@pytest.mark.sweep
 def test_a_slow_mm_init_is_not_taken_for_a_hang(desk):
     source = changed(at_top("#include <unistd.h>"), at_start_of("mm_init", "usleep(80000);"))
     assert desk.check(source, "--trace", "free-last").verdict == "pass"

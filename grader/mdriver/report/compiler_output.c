@@ -6,6 +6,7 @@
 
 #define ERROR_ROWS_SHOWN 20
 #define WARNING_ROWS_SHOWN 8
+#define WARNINGS_BESIDE_A_FAILURE 4
 #define LONGEST_MESSAGE 300
 
 static bool is_code_excerpt(const char *line) {
@@ -51,26 +52,35 @@ static bool line_has(const char *from, const char *words) {
     return memmem(from, strcspn(from, "\n"), words, strlen(words)) != NULL;
 }
 
+static size_t warnings_shown(Brevity brevity) {
+    if (brevity < BRIEF_FOLD_WARNINGS) {
+        return WARNINGS_BESIDE_A_FAILURE;
+    }
+    return brevity < BRIEF_NO_DRAWING ? 1 : 0;
+}
+
 void print_compiler_warnings(const Grading *grading, Brevity brevity) {
     const char *diagnostics = text_string(&grading->submission.diagnostics);
-    if (brevity < BRIEF_FOLD_WARNINGS) {
+    if (brevity == BRIEF_NOT_AT_ALL) {
         print_diagnostics(diagnostics, WARNING_ROWS_SHOWN);
         return;
     }
-    size_t shown = brevity < BRIEF_COUNT_ONLY ? 1 : 0;
-    size_t count = 0;
+    size_t shown = 0;
+    size_t left_out = 0;
     for (const char *at = diagnostics; *at != '\0'; at = after_line(at)) {
         if (is_code_excerpt(at) || !line_has(at, "warning: ")) {
             continue;
         }
-        if (count < shown) {
+        if (shown < warnings_shown(brevity)) {
             print_compiler_line(at);
+            shown++;
+        } else {
+            left_out++;
         }
-        count++;
     }
-    if (count > shown) {
-        say("  The compiler gives %zu warning%s. They are shown once there is room.\n", count,
-            plural(count));
+    if (left_out > 0) {
+        say("(%zu %swarning%s from the compiler, left out for room)\n", left_out,
+            shown > 0 ? "more " : "", plural(left_out));
     }
 }
 

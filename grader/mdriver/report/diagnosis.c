@@ -11,6 +11,7 @@
 #define OUTPUT_LINES_SHOWN 4
 #define FEW_REQUESTS 20
 #define HEADING_INDENT 6
+#define QUOTE_INDENT 4
 
 const char *name_to_type(const TraceResult *result) {
     return result->entry->from_course ? result->entry->name : result->entry->path;
@@ -103,10 +104,25 @@ Text describe_writes(const Explanation *explanation, const Submission *submissio
     return lines;
 }
 
+/* Each line is a place and its code. If the two do not fit side by side, the code goes below. */
+static void print_quote(const char *quote) {
+    for (; *quote != '\0'; quote = after_line(quote)) {
+        char *line = copy_line(quote);
+        const char *gap = strstr(line, ":  ");
+        if (gap != NULL && QUOTE_INDENT + strlen(line) > SCREEN_COLUMNS) {
+            print_paragraph(QUOTE_INDENT, "%.*s:", (int)(gap - line), line);
+            print_each_wrapped(QUOTE_INDENT + 2, gap + strlen(":  "));
+        } else {
+            print_each_wrapped(QUOTE_INDENT, line);
+        }
+        free(line);
+    }
+}
+
 void print_explanation(const Explanation *explanation) {
     if (explanation->story.length > 0) {
         print_paragraph(2, "%s", explanation->story.bytes);
-        print_each_wrapped(4, text_string(&explanation->quote));
+        print_quote(text_string(&explanation->quote));
         say("\n");
     }
     if (explanation->gap.length > 0) {

@@ -83,12 +83,12 @@ typedef struct {
 /* A failing report is made briefer, one step after another, until it fits on the screen. */
 typedef enum {
     BRIEF_NOT_AT_ALL,
-    BRIEF_FOLD_PASSES,   /* one row for the situations that a function passes */
-    BRIEF_FOLD_WARNINGS, /* only the first warning, without its code */
+    BRIEF_FOLD_PASSES,   /* one row for what a function passes; warnings without their code */
+    BRIEF_FOLD_WARNINGS, /* only the first warning */
     BRIEF_LIST_NAMES,    /* the other situations by name only */
-    BRIEF_COUNT_ONLY,    /* one row for each function; warnings and notes are only counted */
+    BRIEF_COUNT_ONLY,    /* one row for each function, and no notes on waste */
     BRIEF_NO_WRITES,
-    BRIEF_NO_DRAWING
+    BRIEF_NO_DRAWING /* and no warning either */
 } Brevity;
 
 void terminal_report(const Grading *grading);

@@ -133,8 +133,9 @@ static void print_folded(const RowGroup *group, Brevity brevity) {
         worst++;
     }
     bool are_alike = group->counts[worst] == group_size(group);
-    bool names_add_nothing = are_alike && (worst == ROW_PASS || worst == ROW_TO_DO);
-    if (names_add_nothing || brevity >= BRIEF_COUNT_ONLY) {
+    bool is_unwritten = are_alike && worst == ROW_TO_DO;
+    bool saves_room = is_unwritten && brevity >= BRIEF_LIST_NAMES;
+    if (worst == ROW_PASS || saves_room || brevity >= BRIEF_COUNT_ONLY) {
         print_count(group, worst);
         return;
     }

@@ -10,16 +10,20 @@ interface Failure {
 
 interface Test {
   name: string;
-  title?: string;
   verdict: "pass" | "fail" | "skipped";
   failure: Failure | null;
+}
+
+interface Situation extends Test {
+  title: string;
+  label: string;
 }
 
 /** The part of the JSON result that the page uses. */
 export interface Result {
   verdict: "pass" | "fail" | "rejected" | "error";
   failure: Failure | null;
-  situations: Test[];
+  situations: Situation[];
   traces: Test[];
   explained?: string;
   compiler_output: string;
@@ -31,7 +35,8 @@ export interface Actions {
   run(words: string[]): void;
 }
 
-const SITUATION_ROW = /^ {2}(to do|\w+) +(\S+)/;
+// A row may go on in further lines, which hold only names.
+const SITUATION_ROWS = /^ {2}(?:pass|FAIL|to do|policy|wastes|unseen) {2}.*\n(?: {10}\w.*\n)*/gm;
 const DIAGNOSTIC = /^mm\.c:(\d+):\d+: (?:fatal )?(error|warning): (.*)/gm;
 const VERDICT = /^(PASS|FAIL|REJECTED|error)\b/;
 const COMMAND = /\bmdriver((?: --(?:check|view|shrink))?(?: --trace [\w./-]+)?(?: --at \d+)?)$/;
@@ -85,8 +90,8 @@ function lineOf(text: string, actions: Actions): (Node | string)[] {
   return [bold, "\n"];
 }
 
-function chipFor(situation: Test, row: string | undefined, actions: Actions): HTMLElement {
-  const label = row ?? { pass: "pass", fail: "FAIL", skipped: "to do" }[situation.verdict];
+function chipFor(situation: Situation, actions: Actions): HTMLElement {
+  const { label } = situation;
   const chip = button(`${SIGNS[label] ?? "\u25cb"} ${situation.name}`,
     () => actions.run(["--check", "--trace", situation.name]));
   chip.className = label.replace(" ", "-");
@@ -97,18 +102,8 @@ function chipFor(situation: Test, row: string | undefined, actions: Actions): HT
 
 export function showReport(printed: string, result: Result | undefined, actions: Actions): void {
   const situations = result?.situations ?? [];
-  const rows = new Map<string, string>();
-  const lines = printed.split("\n").filter((line) => {
-    const [, label = "", name = ""] = SITUATION_ROW.exec(line) ?? [];
-    const isRow = situations.some((situation) => situation.name === name);
-    if (isRow) {
-      rows.set(name, label);
-    }
-    return !isRow;
-  });
-  byId("situations").replaceChildren(
-    ...situations.map((one) => chipFor(one, rows.get(one.name), actions)));
-  const text = lines.join("\n").replace(/^\n+/, "").trimEnd();
+  byId("situations").replaceChildren(...situations.map((one) => chipFor(one, actions)));
+  const text = printed.replace(SITUATION_ROWS, "").replace(/^\n+/, "").trimEnd();
   byId("printed").replaceChildren(...text.split("\n").flatMap((line) => lineOf(line, actions)));
   byId("report").scrollTop = 0;
 }
