@@ -3,6 +3,7 @@
 #define BASE_MEMORY_H
 
 #include <assert.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #define KIB ((size_t)1 << 10)
@@ -21,6 +22,16 @@ static inline size_t smaller(size_t a, size_t b) {
 
 static inline size_t larger(size_t a, size_t b) {
     return a > b ? a : b;
+}
+
+static inline size_t distance_between(size_t a, size_t b) {
+    return larger(a, b) - smaller(a, b);
+}
+
+/* Whether `value` is one of the `length` numbers from `start` on. One comparison is enough: below
+ * `start`, the difference wraps round to a huge number. */
+static inline bool is_within(size_t value, size_t start, size_t length) {
+    return value - start < length;
 }
 
 static inline size_t round_up(size_t value, size_t multiple) {

@@ -72,8 +72,12 @@ size_t utf8_length(const char *bytes, size_t available) {
         }
         code = code << 6 | ((unsigned char)bytes[i] & 0x3f);
     }
-    bool surrogate = code >= 0xd800 && code <= 0xdfff;
-    return code < smallest[length] || code > 0x10ffff || surrogate ? 0 : length;
+    bool is_surrogate = code >= 0xd800 && code <= 0xdfff;
+    bool has_a_shorter_form = code < smallest[length];
+    if (is_surrogate || has_a_shorter_form || code > 0x10ffff) {
+        return 0;
+    }
+    return length;
 }
 
 /* The length of the colour or cursor sequence that starts `bytes`, or 0. */
@@ -90,8 +94,13 @@ static size_t escape_length(const char *bytes, size_t available) {
 }
 
 static bool is_control(const unsigned char *character) {
-    bool c0 = character[0] < ' ' && character[0] != '\n' && character[0] != '\t';
-    return c0 || character[0] == 0x7f || (character[0] == 0xc2 && character[1] < 0xa0);
+    if (character[0] == '\n' || character[0] == '\t') {
+        return false;
+    }
+    if (character[0] == 0xc2) {
+        return character[1] < 0xa0; /* U+0080 to U+009F */
+    }
+    return character[0] < ' ' || character[0] == 0x7f;
 }
 
 void text_append_printable(Text *text, const char *bytes, size_t length) {

@@ -330,7 +330,8 @@ static bool parse_heading(const Lines *lines, const char *line) {
 
 static char *unquote(char *value) {
     size_t length = strlen(value);
-    if (length >= 2 && (value[0] == '"' || value[0] == '\'') && value[length - 1] == value[0]) {
+    bool opens_a_quote = value[0] == '"' || value[0] == '\'';
+    if (opens_a_quote && length >= 2 && value[length - 1] == value[0]) {
         value[length - 1] = '\0';
         return value + 1;
     }

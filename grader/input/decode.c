@@ -28,6 +28,12 @@ static void append_character(Text *text, unsigned long code) {
     text_append(text, bytes, length);
 }
 
+static bool could_start_a_file(unsigned char high, unsigned char low) {
+    bool is_byte_order_mark = high == 0xfe && low == 0xff;
+    bool is_one_byte = high == 0 && low != 0;
+    return is_byte_order_mark || is_one_byte;
+}
+
 /* Which byte of each UTF-16 unit is the high one, or -1 for other encodings. Without
  * a byte-order mark, use the first character, which is ASCII in every file that we read. */
 static int utf16_high_byte(const Text *text) {
@@ -35,10 +41,10 @@ static int utf16_high_byte(const Text *text) {
     if (text->length < 2 || text->length % 2 != 0) {
         return -1;
     }
-    if ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] != 0 && bytes[1] == 0)) {
+    if (could_start_a_file(bytes[1], bytes[0])) {
         return 1;
     }
-    if ((bytes[0] == 0xfe && bytes[1] == 0xff) || (bytes[0] == 0 && bytes[1] != 0)) {
+    if (could_start_a_file(bytes[0], bytes[1])) {
         return 0;
     }
     return -1;

@@ -70,3 +70,10 @@ bool parse_count(const char *word, size_t *value) {
     *value = total;
     return true;
 }
+
+bool parse_count_between(const char *word, size_t least, size_t most, size_t *value) {
+    if (!parse_count(word, value)) {
+        return false;
+    }
+    return *value >= least && *value <= most;
+}

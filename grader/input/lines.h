@@ -30,4 +30,7 @@ char *trim(char *string);
 /* Takes decimal digits only, and refuses what does not fit. */
 bool parse_count(const char *word, size_t *value);
 
+/* The same, but also false if it is not from `least` to `most`. */
+bool parse_count_between(const char *word, size_t least, size_t most, size_t *value);
+
 #endif

@@ -34,12 +34,13 @@ static bool parse_range(const Parser *parser, char *word, Range *range) {
         word[strlen(word) - 1] = '\0';
     }
     char *dots = strstr(word, "..");
+    const char *high = word;
     if (dots != NULL) {
         *dots = '\0';
+        high = dots + strlen("..");
     }
-    if (!parse_count(word, &range->low) ||
-        !parse_count(dots != NULL ? dots + 2 : word, &range->high) || range->low > range->high ||
-        range->high > GIB) {
+    bool has_numbers = parse_count(word, &range->low) && parse_count(high, &range->high);
+    if (!has_numbers || range->low > range->high || range->high > GIB) {
         return lines_fail(&parser->lines, "expected a number up to 2^30 or a rising range of "
                                           "them, like 40 or 16..64");
     }
@@ -70,8 +71,8 @@ static bool parse_pool(Parser *parser, char **line) {
         return lines_fail(lines, "a recipe may have at most %d pools", MAX_POOLS);
     }
     pool.shape = (SizeShape)shape;
-    if (pool.shape == SIZES_FIXED && (!parse_count(next_word(line), &pool.size_count) ||
-                                      pool.size_count == 0 || pool.size_count > MAX_POOL_SIZES)) {
+    if (pool.shape == SIZES_FIXED &&
+        !parse_count_between(next_word(line), 1, MAX_POOL_SIZES, &pool.size_count)) {
         return lines_fail(lines, "'fixed' takes how many sizes (1 to %d), then their range",
                           MAX_POOL_SIZES);
     }

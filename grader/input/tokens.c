@@ -9,12 +9,17 @@ static bool is_in_word(char letter) {
     return isalnum((unsigned char)letter) || letter == '_';
 }
 
+/* A quote that is not closed ends with its line. */
 static const char *skip_quoted(const char *at) {
     char quote = *at++;
-    while (*at != '\0' && *at != quote && *at != '\n') {
-        at += at[0] == '\\' && at[1] != '\0' ? 2 : 1;
+    while (*at != '\0' && *at != '\n') {
+        if (*at == quote) {
+            return at + 1;
+        }
+        bool is_escape = at[0] == '\\' && at[1] != '\0';
+        at += is_escape ? 2 : 1;
     }
-    return at + (*at == quote);
+    return at;
 }
 
 static const char *skip_space(const char *at) {
@@ -32,14 +37,26 @@ static const char *skip_space(const char *at) {
     }
 }
 
+/* A token is a word, something in quotes, or any other single character. */
+static const char *end_of_token(const char *start) {
+    if (*start == '\0') {
+        return start;
+    }
+    if (*start == '"' || *start == '\'') {
+        return skip_quoted(start);
+    }
+    if (!is_in_word(*start)) {
+        return start + 1;
+    }
+    while (is_in_word(*start)) {
+        start++;
+    }
+    return start;
+}
+
 static Token raw_token_at(const char *from) {
     const char *start = skip_space(from);
-    const char *end =
-        *start == '"' || *start == '\'' ? skip_quoted(start) : start + (*start != '\0');
-    while (is_in_word(*start) && is_in_word(*end)) {
-        end++;
-    }
-    return (Token){start, (size_t)(end - start)};
+    return (Token){start, (size_t)(end_of_token(start) - start)};
 }
 
 static Token raw_next(Token token) {
@@ -62,11 +79,15 @@ static Token token_at(const char *from) {
     }
     for (size_t depth = 0; token.length > 0; token = raw_next(token)) {
         const char *word = token_is(token, "#") ? raw_next(token).start : "";
-        if (depth == 1 && (starts_with(word, "el") || starts_with(word, "endif"))) {
+        bool ends_a_branch = starts_with(word, "el") || starts_with(word, "endif");
+        if (depth == 1 && ends_a_branch) {
             break;
         }
-        depth += starts_with(word, "if");
-        depth -= starts_with(word, "endif");
+        if (starts_with(word, "if")) {
+            depth++;
+        } else if (starts_with(word, "endif")) {
+            depth--;
+        }
     }
     return token;
 }
@@ -80,19 +101,30 @@ bool token_is(Token token, const char *word) {
            memcmp(token.start, word, token.length) == 0;
 }
 
+/* A `word` of NULL stands for any token. */
+static bool is_or_any(Token token, const char *word) {
+    return word == NULL || token_is(token, word);
+}
+
 bool tokens_have(const char *source, const char *after, const char *word) {
     Token last = {0};
     for (Token token = token_at(source); token.length > 0; last = token, token = next(token)) {
-        if (token_is(token, word) && (after == NULL || token_is(last, after))) {
+        if (token_is(token, word) && is_or_any(last, after)) {
             return true;
         }
     }
     return false;
 }
 
+/* Whether these two tokens could be the end of what one of the lab's functions returns. */
 static bool ends_a_type(Token before, Token type) {
-    return token_is(type, "int") || token_is(type, "void") || token_is(type, "bool") ||
-           token_is(type, "_Bool") || (token_is(type, "*") && token_is(before, "void"));
+    static const char *const types[] = {"int", "void", "bool", "_Bool"};
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        if (token_is(type, types[i])) {
+            return true;
+        }
+    }
+    return token_is(before, "void") && token_is(type, "*");
 }
 
 Declaration tokens_declaration(const char *source, const char *name) {
@@ -110,10 +142,16 @@ Declaration tokens_declaration(const char *source, const char *name) {
 
 bool token_is_like(Token token, const char *name) {
     for (size_t i = 0; i < token.length; i++) {
-        name += *name == '_';
-        if (token.start[i] != '_' && tolower((unsigned char)token.start[i]) != tolower(*name++)) {
+        if (*name == '_') {
+            name++;
+        }
+        if (token.start[i] == '_') {
+            continue;
+        }
+        if (tolower((unsigned char)token.start[i]) != tolower(*name)) {
             return false;
         }
+        name++;
     }
     return token.length > 0 && *name == '\0';
 }
@@ -121,7 +159,7 @@ bool token_is_like(Token token, const char *name) {
 Token tokens_find_like(const char *source, const char *after, const char *name) {
     Token last = {0};
     for (Token token = token_at(source); token.length > 0; last = token, token = next(token)) {
-        if ((after == NULL || token_is(last, after)) && token_is_like(token, name)) {
+        if (is_or_any(last, after) && token_is_like(token, name)) {
             return token;
         }
     }
@@ -132,8 +170,11 @@ Token tokens_find_like(const char *source, const char *after, const char *name) 
 static Token partner_of(Token open, const char *close) {
     Token token = next(open);
     for (size_t depth = 1; token.length > 0; token = next(token)) {
-        depth += *token.start == *open.start;
-        depth -= token_is(token, close);
+        if (*token.start == *open.start) {
+            depth++;
+        } else if (token_is(token, close)) {
+            depth--;
+        }
         if (depth == 0) {
             break;
         }
@@ -145,7 +186,9 @@ static Token first_parameter(Token open, Token close) {
     Token name = {0};
     for (Token token = next(open); token.start < close.start && !token_is(token, ",");
          token = next(token)) {
-        name = is_in_word(*token.start) && !token_is(token, "void") ? token : name;
+        if (is_in_word(*token.start) && !token_is(token, "void")) {
+            name = token;
+        }
     }
     return name;
 }
@@ -188,12 +231,20 @@ Definition tokens_next_definition(const char *from) {
     return (Definition){0};
 }
 
+static bool is_in_double_quotes(Token token) {
+    if (token.length <= 2) {
+        return false;
+    }
+    return token.start[0] == '"' && token.start[token.length - 1] == '"';
+}
+
 Include tokens_next_include(const char *from) {
     for (Token token = token_at(from); token.length > 0; token = next(token)) {
-        Token name =
-            token_is(token, "#") && token_is(next(token), "include") ? next(next(token)) : token;
-        if (name.start != token.start && name.length > 2 && *name.start == '"' &&
-            name.start[name.length - 1] == '"') {
+        if (!token_is(token, "#") || !token_is(next(token), "include")) {
+            continue;
+        }
+        Token name = next(next(token));
+        if (is_in_double_quotes(name)) {
             return (Include){
                 token.start, {name.start + 1, name.length - 2}, name.start + name.length};
         }
@@ -208,7 +259,9 @@ bool is_header_name(const char *name) {
 unsigned line_number(const char *source, const char *at) {
     unsigned line = 1;
     for (; source < at; source++) {
-        line += *source == '\n';
+        if (*source == '\n') {
+            line++;
+        }
     }
     return line;
 }

@@ -254,7 +254,8 @@ static bool parse_lines(TraceParser *parser) {
     size_t promised = parser->header[HEADER_COUNT];
     size_t found = 0;
     for (; line != NULL; line = lines_next(lines), found++) {
-        if ((found < promised || promised == 0) && !parse_request(parser, line)) {
+        bool is_surplus = promised > 0 && found >= promised;
+        if (!is_surplus && !parse_request(parser, line)) {
             return false;
         }
     }

@@ -179,7 +179,7 @@ static bool read_submission(void) {
 static int work_on_submission(const char *seed) {
     size_t seconds = 0;
     if (options.deadline != NULL &&
-        (!parse_count(options.deadline, &seconds) || seconds > LONGEST_DEADLINE)) {
+        !parse_count_between(options.deadline, 0, LONGEST_DEADLINE, &seconds)) {
         fatal("--deadline takes a whole number of seconds, not '%s'", options.deadline);
     }
     grading.setting = setting_to_repeat();

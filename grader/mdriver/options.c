@@ -101,7 +101,9 @@ static bool take_classic_flag(Options *options, int flag) {
     switch (flag) {
     case 'c':
     case 'f':
-        options->task = flag == 'c' ? TASK_CHECK : options->task;
+        if (flag == 'c') {
+            options->task = TASK_CHECK;
+        }
         options->traces[options->trace_count++] = optarg;
         return true;
     case 't':
@@ -155,15 +157,18 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
          (option = getopt_long(argc, argv, ":hf:t:c:s:vVlgAa", known, NULL)) != -1;) {
         if (!take_option(options, option) && ok) {
             char letter[] = {'-', (char)optopt, '\0'};
+            bool is_a_letter = optopt > 0 && optopt < OPTION_TRACES;
             ok = error_set(error, "%s %s; see mdriver --help",
-                           optopt > 0 && optopt < OPTION_TRACES ? letter : argv[optind - 1],
+                           is_a_letter ? letter : argv[optind - 1],
                            option == ':' ? "needs a value" : "is not an option");
         }
     }
     if (options->folder != NULL && options->trace_count == 0) {
         options->traces[options->trace_count++] = options->folder;
     }
-    options->task = options->command != NULL ? TASK_RUN : options->task;
+    if (options->command != NULL) {
+        options->task = TASK_RUN;
+    }
     if (optind < argc) {
         options->source = argv[optind];
     }

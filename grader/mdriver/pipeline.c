@@ -70,7 +70,9 @@ static void judge_workloads_despite_debugging(Judge *judge, Grading *grading) {
     }
     if (is_past(judge->deadline)) {
         grading->was_silenced = true;
-        found->trace_count -= found->trace_count > first;
+        if (found->trace_count > first) {
+            found->trace_count--; /* The last one ran out of time, so it is run again. */
+        }
         if (compiler_rebuild(judge->kit, &grading->submission, BUILD_QUIET,
                              grading->config.alignment)) {
             grading->submission.library = build_product(BUILD_QUIET, ".so");
@@ -199,7 +201,7 @@ int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) 
     if (job.result->verdict == TRACE_SKIPPED) {
         fatal("%s needs a function that is not written yet in %s", entry->name, options->source);
     }
-    if (job.has_at && (!parse_count(options->at, &job.at) || job.at >= entry->trace.length)) {
+    if (job.has_at && !parse_count_between(options->at, 0, entry->trace.length - 1, &job.at)) {
         fatal("AT is '%s', but the requests of %s run from 1 to %zu, and 0 is mm_init", options->at,
               entry->name, entry->trace.length - 1);
     }

@@ -69,7 +69,9 @@ static Claim claim_of(const File *file, const regex_t *like_mm_c, const Text *sk
 static size_t depth_of(const File *file) {
     size_t depth = 0;
     for (const char *at = file->path; *at != '\0'; at++) {
-        depth += *at == '/';
+        if (*at == '/') {
+            depth++;
+        }
     }
     return depth;
 }

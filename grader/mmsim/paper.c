@@ -80,6 +80,10 @@ static size_t list_insert(Paper *paper, Span span) {
     return at;
 }
 
+static bool is_better_fit(Fit fit, size_t size, size_t best_so_far) {
+    return fit == FIT_BEST ? size < best_so_far : size > best_so_far;
+}
+
 /* Returns a position on the list, or its length. Ties go to the earlier block. */
 static size_t search(const Paper *paper, size_t size, size_t *searched) {
     const Spans *list = &paper->free;
@@ -95,8 +99,7 @@ static size_t search(const Paper *paper, size_t size, size_t *searched) {
         if (fit == FIT_FIRST || fit == FIT_NEXT) {
             return at;
         }
-        if (chosen == list->count || (fit == FIT_BEST && found < list->items[chosen].size) ||
-            (fit == FIT_WORST && found > list->items[chosen].size)) {
+        if (chosen == list->count || is_better_fit(fit, found, list->items[chosen].size)) {
             chosen = at;
         }
     }

@@ -155,8 +155,9 @@ static void fill_gaps_with_used(Paper *paper, size_t pool) {
 
 static void build_heap(Paper *paper, const HeapOptions *options) {
     Policy *policy = &paper->policy;
-    if (policy->buddy && (options->free != NULL || options->has_placement || options->pool == 0 ||
-                          (options->pool & (options->pool - 1)) != 0)) {
+    bool is_power_of_two = options->pool > 0 && (options->pool & (options->pool - 1)) == 0;
+    bool suits_buddy = is_power_of_two && options->free == NULL && !options->has_placement;
+    if (policy->buddy && !suits_buddy) {
         fatal(
             "--buddy needs a --pool that is a power of two, and takes no --free, --fit or --order");
     }

@@ -131,8 +131,8 @@ static void add_command_comment(Text *text, const Recording *recording) {
 
 static int record_command(const Arguments *arguments) {
     Recording recording = {arguments->operands, arguments->only, MAX_REQUESTS};
-    if (arguments->limit != NULL && (!parse_count(arguments->limit, &recording.limit) ||
-                                     recording.limit < 1 || recording.limit > MAX_REQUESTS)) {
+    if (arguments->limit != NULL &&
+        !parse_count_between(arguments->limit, 1, MAX_REQUESTS, &recording.limit)) {
         fatal("--limit is '%s', but must be from 1 to %d", arguments->limit, MAX_REQUESTS);
     }
     char *path = arguments->output != NULL ? format("%s", arguments->output)

@@ -17,7 +17,10 @@ static __attribute__((noinline, used)) void after_the_last_request(void) {
 }
 
 static void move_to(int fd, int wanted) {
-    if (fd < 0 || (fd != wanted && (dup2(fd, wanted) < 0 || close(fd) != 0))) {
+    if (fd == wanted) {
+        return;
+    }
+    if (fd < 0 || dup2(fd, wanted) < 0 || close(fd) != 0) {
         fatal("cannot set up the run: %s", strerror(errno));
     }
 }

@@ -254,6 +254,15 @@ static bool run_one_checked(size_t number) {
     return is_well_placed(result, request->size) && has_pattern(pointers[slot], old);
 }
 
+static void run_checked(size_t until) {
+    size_t old_size = mailbox->heap.size;
+    while (mailbox->done < until && run_one_checked(mailbox->done)) {
+        if (mailbox->order == ORDER_RUN_TO_GROWTH && mailbox->heap.size != old_size) {
+            return;
+        }
+    }
+}
+
 void calls_run_order(void) {
     size_t until = mailbox->until;
     if (mailbox->order == ORDER_RESET) {
@@ -266,9 +275,6 @@ void calls_run_order(void) {
     } else if (mailbox->mode == MODE_TIMED) {
         run_timed(until);
     } else {
-        size_t size = mailbox->heap.size;
-        while (mailbox->done < until && run_one_checked(mailbox->done) &&
-               (mailbox->order != ORDER_RUN_TO_GROWTH || mailbox->heap.size == size)) {
-        }
+        run_checked(until);
     }
 }

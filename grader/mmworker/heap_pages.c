@@ -26,10 +26,12 @@ void heap_pages_close(char *start, size_t size) {
 static void map_pieces(char *start, size_t span, size_t count, int access) {
     for (int fd = FIRST_HEAP_FD; fd < FIRST_HEAP_FD + (int)count; fd++) {
         struct stat piece;
-        bool is_open = fstat(fd, &piece) == 0;
-        size_t length = is_open ? smaller(span, (size_t)piece.st_size) : 0;
-        if (!is_open || (length > 0 && mmap(start, length, access, MAP_SHARED | MAP_FIXED, fd, 0) ==
-                                           MAP_FAILED)) {
+        if (fstat(fd, &piece) != 0) {
+            fatal("cannot map the heap: %s", strerror(errno));
+        }
+        size_t length = smaller(span, (size_t)piece.st_size);
+        if (length > 0 &&
+            mmap(start, length, access, MAP_SHARED | MAP_FIXED, fd, 0) == MAP_FAILED) {
             fatal("cannot map the heap: %s", strerror(errno));
         }
         close(fd);

@@ -230,13 +230,23 @@ static void *resize(char *payload, size_t size) {
     return resized;
 }
 
+/* A payload that was given a larger alignment could lose it. */
+static bool can_use_mm_realloc(void *ptr, size_t size) {
+    if (optional_realloc == NULL || depth != 0) {
+        return false;
+    }
+    if (!is_in_heap(ptr) || size >= heap.limit) {
+        return false;
+    }
+    return ptr == payload_in(prefix_of(ptr)->start, C_ALIGNMENT);
+}
+
 void *realloc(void *ptr, size_t size) {
     if (ptr != NULL && size == 0) {
         release(ptr);
         return NULL;
     }
-    if (ptr != NULL && optional_realloc != NULL && depth == 0 && is_in_heap(ptr) &&
-        size < heap.limit && ptr == payload_in(prefix_of(ptr)->start, C_ALIGNMENT)) {
+    if (ptr != NULL && can_use_mm_realloc(ptr, size)) {
         return resize(ptr, size);
     }
     void *fresh = serve(size, C_ALIGNMENT);

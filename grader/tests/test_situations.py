@@ -44,7 +44,7 @@ def test_a_full_pass_says_on_how_many_cases(desk):
 def test_the_functions_can_be_written_in_any_order(desk, written, other):
     graded = desk.check(only(written))
     assert (verdicts(graded, written), verdicts(graded, other)) == ({"pass"}, {"fail"})
-    assert f"to do {other[3:]}-" in graded.text and f"pass {written[3:]}-" in graded.text
+    assert f"to do {other[3:]}-" in graded.text and f"pass {written} " in graded.text
 
 
 def test_a_missing_function_is_skipped(desk):

@@ -49,9 +49,11 @@ typedef uint32_t Place;
 #define STACKS (STACKED_MOST / 4 + 3) /* by capacity / 4: odd for blocks, even for slots */
 #define LENDING_STACKS 128
 #define GRANULE 1024U
+#define LARGEST_REQUEST (HEAP_MOST - GRANULE)
 #define SLAB_STEP 32U /* Each slab is this much longer than the last, from one granule to four. */
 #define POPULAR 28    /* misses for one size, within WINDOW misses, that earn it slabs */
 #define WINDOW 256
+#define MOST_SLAB_STEPS (3 * GRANULE / SLAB_STEP)
 #define TINY 64U /* Up to here a header costs so much that misses are never forgotten. */
 
 typedef struct {
@@ -104,7 +106,22 @@ static QUICK uint32_t block_size_for(size_t size) {
     return size + HEADER <= MIN_BLOCK ? MIN_BLOCK : aligned(size + HEADER);
 }
 
+/* The payload at this place, or NULL for none. */
+static QUICK void *payload_at(Place place) {
+    return place != 0 ? word(place) : NULL;
+}
+
+/* Whether `size` is from 1 to `most`. One comparison is enough, because 0 - 1 is huge. */
+static QUICK bool is_up_to(size_t size, size_t most) {
+    return size - 1 < most;
+}
+
 /* ---- Blocks ---- */
+
+/* The last word of the free block that ends at this block's header. It holds that block's size. */
+static QUICK uint32_t *tag_before(Place block) {
+    return word(block) - 2;
+}
 
 /* Four bins to each doubling. */
 static QUICK unsigned bin_of(uint32_t size) {
@@ -118,28 +135,37 @@ static QUICK void file_block(Place block, uint32_t size) {
     unsigned bin = bin_of(size);
     Place link = heap.bins + 4 * bin;
     Place next = *word(link);
-    *header(block) = word(block + size)[-2] = size;
+    *tag_before(block + size) = size;
+    *header(block) = size;
     word(block)[0] = next;
     word(block)[1] = link;
-    word(next)[1] = *word(link) = block;
+    *word(link) = block;
+    word(next)[1] =
+        block; /* If there is no next block, this goes to the spare word of the prefix. */
     heap.occupied |= (uint64_t)1 << bin;
 }
 
+/* Takes a free block out of its bin. */
 static QUICK void unfile(Place block) {
     Place next = word(block)[0];
     Place link = word(block)[1];
     *word(link) = next;
     word(next)[1] = link;
     uint32_t bin = (link - heap.bins) / 4;
-    heap.occupied &= ~((uint64_t)((bin <= heap.bin_mask) & (next == 0)) << bin % BINS);
+    /* Without a branch, because a processor cannot predict this one. */
+    bool was_first = bin <= heap.bin_mask;
+    bool was_last = next == 0;
+    uint64_t is_empty_now = was_first & was_last;
+    heap.occupied &= ~(is_empty_now << bin % BINS);
 }
 
+/* The best fit among the first few blocks of one bin, or 0. */
 static QUICK Place tightest(unsigned bin, uint32_t size) {
     Place best = 0;
     uint32_t least_spare = HEAP_MOST - size; /* Too small a block wraps round to more. */
     unsigned looks = bin < heap.bin_mask ? LOOKS : 2 * FEW_BLOCKS; /* The last has all sizes. */
-    for (Place block = *word(heap.bins + 4 * bin); block != 0 && looks-- > 0;
-         block = *word(block)) {
+    for (Place block = *word(heap.bins + 4 * bin); block != 0 && looks > 0; block = *word(block)) {
+        looks--;
         uint32_t spare = *header(block) - size;
         best = spare < least_spare ? block : best;
         least_spare = spare < least_spare ? spare : least_spare;
@@ -147,15 +173,19 @@ static QUICK Place tightest(unsigned bin, uint32_t size) {
     return best;
 }
 
+/* Tries the bins that are not empty, from the smallest that could serve. Returns 0 if none does. */
 static QUICK Place find_in_bins(uint32_t size) {
     unsigned bin = bin_of(size);
     Place block = 0;
-    for (uint64_t left = heap.occupied >> bin << bin; block == 0 && left != 0; left &= left - 1) {
-        block = tightest((unsigned)__builtin_ctzll(left), size);
+    uint64_t bins_left = heap.occupied >> bin << bin;
+    while (block == 0 && bins_left != 0) {
+        block = tightest((unsigned)__builtin_ctzll(bins_left), size);
+        bins_left &= bins_left - 1; /* This clears the lowest bit that is set. */
     }
     return block;
 }
 
+/* Makes the start of a free block a used one, and files the rest. */
 static QUICK Place take_from_free(Place block, uint32_t size) {
     unfile(block);
     uint32_t whole = *header(block);
@@ -169,11 +199,12 @@ static QUICK Place take_from_free(Place block, uint32_t size) {
     return block;
 }
 
+/* Frees a block, and merges it with its free neighbours or with the top. */
 static QUICK void release(Place block) {
     uint32_t tagged = *header(block);
     Place end = block + (tagged & ~TAGS);
     if (tagged & AFTER_FREE) {
-        block -= word(block)[-2];
+        block -= *tag_before(block);
         unfile(block);
     }
     if (end == heap.top) {
@@ -212,19 +243,29 @@ static QUICK bool top_has(uint32_t size) {
 
 /* ---- The map of slabs ---- */
 
+/* `value` or 0, worked out without a branch. */
+static QUICK unsigned only_if(bool condition, unsigned value) {
+    return value & -(unsigned)condition;
+}
+
+/* The stack that this slot belongs on, or 0 if it is a block. */
 static QUICK unsigned slab_stack(Place place) {
     if (place >= heap.mapped) {
         return 0;
     }
     Granule granule = heap.map[place / GRANULE];
     unsigned offset = place % GRANULE / 8;
-    return (granule.low_stack & -(unsigned)(offset < granule.low_end)) |
-           (granule.high_stack & -(unsigned)(offset >= granule.high_start));
+    return only_if(offset < granule.low_end, granule.low_stack) |
+           only_if(offset >= granule.high_start, granule.high_stack);
 }
 
+/* Goes back through the map, to the granule in which the slot's slab starts. */
 static QUICK Place slab_of(Place slot) {
     uint32_t at = slot / GRANULE;
-    at -= slot % GRANULE / 8 < heap.map[at].low_end;
+    bool starts_lower = slot % GRANULE / 8 < heap.map[at].low_end;
+    if (starts_lower) {
+        at--;
+    }
     while (heap.map[at].high_stack == 0) {
         at--;
     }
@@ -238,16 +279,32 @@ static void map_slab(Place slab, unsigned stack) {
     granule->high_stack = (uint8_t)stack;
     granule->high_start = slab % GRANULE / 8;
     for (Place at = slab - slab % GRANULE + GRANULE; at < end; at += GRANULE) {
-        (++granule)->low_stack = (uint8_t)stack;
-        granule->low_end = stack == 0 ? 0 : (end - at < GRANULE ? end - at : GRANULE) / 8;
+        uint32_t covered = end - at < GRANULE ? end - at : GRANULE;
+        granule++;
+        granule->low_stack = (uint8_t)stack;
+        granule->low_end = stack != 0 ? covered / 8 : 0;
     }
 }
 
 /* ---- Emptying the stacks ---- */
 
-/* A slab's last word: how many slots it has, and in the high half how many a sweep has met. */
-static QUICK uint32_t *slab_count(Place slab) {
-    return word(slab + size_of(slab)) - 2;
+/* A slab's last word. */
+typedef struct {
+    uint16_t slots;
+    uint16_t stacked; /* how many of them a sweep has met; 0 at other times */
+} __attribute__((may_alias)) SlabCounts;
+
+static QUICK SlabCounts *counts_of(Place slab) {
+    return (SlabCounts *)tag_before(slab + size_of(slab));
+}
+
+static void release_slab(Place slab, unsigned stack) {
+    uint8_t *slabs = &heap.tables->demand[stack / 2];
+    map_slab(slab, 0);
+    release(slab);
+    if (*slabs > 0) {
+        --*slabs;
+    }
 }
 
 /* Releases the slabs whose slots are all on this stack. Returns how many slots stay on it. */
@@ -255,27 +312,47 @@ static size_t sweep(unsigned stack) {
     Place *link = &heap.tables->stacks[stack];
     size_t kept = 0;
     for (Place slot = *link; slot != 0; slot = *word(slot)) {
-        *slab_count(slab_of(slot)) += 1 << 16;
+        counts_of(slab_of(slot))->stacked++;
     }
     for (Place slot = *link, next = 0; slot != 0; slot = next) {
         next = *word(slot);
         Place slab = slab_of(slot);
-        uint32_t *count = slab_count(slab);
-        if (*count >> 16 != (*count & 0xffff)) {
-            *count &= 0xffff;
+        SlabCounts *counts = counts_of(slab);
+        if (counts->stacked != counts->slots) {
+            counts->stacked = 0;
             *link = slot;
             link = word(slot);
             kept++;
-        } else if ((*count -= 0x10001) == 0) {
-            map_slab(slab, 0);
-            release(slab);
-            heap.tables->demand[stack / 2] -= heap.tables->demand[stack / 2] > 0;
+            continue;
+        }
+        /* The slab can go only once its last slot is off the stack. */
+        counts->stacked--;
+        counts->slots--;
+        if (counts->slots == 0) {
+            release_slab(slab, stack);
         }
     }
     *link = 0;
     return kept;
 }
 
+/* Also notes which stacks still hold much of the heap, so that other sizes can borrow from them. */
+static void sweep_slot_stacks(void) {
+    heap.sweep_at = heap.flush_at + heap.end / 16;
+    heap.idle_stacks = 0;
+    for (unsigned stack = 2; stack < STACKS; stack += 2) {
+        if (heap.tables->stacks[stack] == 0) {
+            continue;
+        }
+        size_t fours = sweep(stack) * stack;
+        heap.sweep_at += fours;
+        if (stack < LENDING_STACKS && 4 * fours > heap.end / 5) {
+            heap.idle_stacks |= (uint64_t)1 << stack / 2;
+        }
+    }
+}
+
+/* Releases every stacked block, and now and then the slabs that are empty. */
 static SLOW void empty_stacks(void) {
     Place *stacks = heap.tables->stacks;
     for (unsigned stack = 3; stack < STACKS; stack += 2) {
@@ -286,28 +363,26 @@ static SLOW void empty_stacks(void) {
     }
     heap.flush_at = heap.stacked + (heap.end / 16 + 2 * GRANULE) / 4;
     if (heap.stacked >= heap.sweep_at) {
-        heap.sweep_at = heap.flush_at + heap.end / 16;
-        heap.idle_stacks = 0;
-        for (unsigned stack = 2; stack < STACKS; stack += 2) {
-            size_t fours = stacks[stack] != 0 ? sweep(stack) * stack : 0;
-            heap.sweep_at += fours;
-            if (stack < LENDING_STACKS && 4 * fours > heap.end / 5) {
-                heap.idle_stacks |= (uint64_t)1 << stack / 2;
-            }
-        }
+        sweep_slot_stacks();
     }
+}
+
+/* The heap would have to grow for this size, and enough has been stacked since the last time. */
+static QUICK bool pays_to_empty_stacks(uint32_t size) {
+    return heap.stacked >= heap.flush_at && !top_has(size);
 }
 
 /* The free block to use, or 0 for the top. */
 static QUICK Place find_room(uint32_t size) {
     Place block = find_in_bins(size);
-    if (block == 0 && heap.stacked >= heap.flush_at && !top_has(size)) {
+    if (block == 0 && pays_to_empty_stacks(size)) {
         empty_stacks();
         block = find_in_bins(size);
     }
     return block;
 }
 
+/* `room` is a free block, or 0 for the top. Returns 0 if there is no memory. */
 static QUICK Place take_at(Place room, uint32_t size) {
     if (room != 0) {
         return take_from_free(room, size);
@@ -334,12 +409,14 @@ static QUICK Place take_block(uint32_t size) {
     return block != 0 ? block : take_last_resort(size);
 }
 
+/* A block with room for `size` bytes, for the allocator's own use. */
 static SLOW Place take_own(uint32_t size) {
     return take_block(block_size_for(size));
 }
 
 /* ---- Filling them ---- */
 
+/* Makes the block `fresh` the map, with room for `count` granules. */
 static void move_map(Place fresh, uint32_t count) {
     memset(word(fresh), 0, count * sizeof(Granule));
     if (heap.map != NULL) {
@@ -350,6 +427,7 @@ static void move_map(Place fresh, uint32_t count) {
     heap.mapped = count * GRANULE;
 }
 
+/* It leaves a quarter to spare, so that the map seldom moves. */
 static bool map_up_to(Place end) {
     uint32_t count = (end / GRANULE + 16) / 4 * 5;
     count = count < HEAP_MOST / GRANULE ? count : HEAP_MOST / GRANULE;
@@ -358,6 +436,11 @@ static bool map_up_to(Place end) {
         move_map(fresh, count);
     }
     return fresh != 0;
+}
+
+/* Makes the map longer if need be. Returns false if there is no memory for that. */
+static QUICK bool map_reaches(Place end) {
+    return end <= heap.mapped || map_up_to(end);
 }
 
 /* Before a request that is large beside the heap, this frees all it can. The map is left where the
@@ -399,23 +482,27 @@ static SLOW Place take_slab(unsigned stack) {
     uint32_t least = (GRANULE + slot_size - 1) / slot_size;
     uint32_t count = least + *slabs * SLAB_STEP / slot_size;
     Place room = find_room(least * slot_size + MM_ALIGNMENT);
-    Place borrowed = room == 0 && heap.idle_stacks != 0 ? borrow_slots(stack, count) : 0;
-    if (borrowed != 0) {
-        return borrowed;
+    if (room == 0 && heap.idle_stacks != 0) {
+        Place borrowed = borrow_slots(stack, count);
+        if (borrowed != 0) {
+            return borrowed;
+        }
     }
     if (room != 0 && size_of(room) < 2 * count * slot_size) {
         count = (size_of(room) - MM_ALIGNMENT) / slot_size;
     }
     Place slab = take_at(room, count * slot_size + MM_ALIGNMENT);
-    if (slab != 0 && slab + size_of(slab) > heap.mapped && !map_up_to(slab + size_of(slab))) {
+    if (slab != 0 && !map_reaches(slab + size_of(slab))) {
         release(slab);
         slab = 0;
     }
     if (slab == 0) {
         return take_own(slot_size);
     }
-    *slabs += *slabs < 3 * GRANULE / SLAB_STEP;
-    *slab_count(slab) = count;
+    if (*slabs < MOST_SLAB_STEPS) {
+        ++*slabs;
+    }
+    *counts_of(slab) = (SlabCounts){.slots = (uint16_t)count};
     map_slab(slab, stack);
     Place last = slab + (count - 1) * slot_size;
     for (Place slot = slab + slot_size; slot < last; slot += slot_size) {
@@ -440,19 +527,24 @@ static QUICK void note_miss(uint32_t slot_size) {
     }
     if (++heap.misses % WINDOW == 0) {
         for (uint32_t size = TINY + MM_ALIGNMENT; size / 4 < STACKS; size += MM_ALIGNMENT) {
-            tables->demand[size / 8] *= has_slabs(size);
+            if (!has_slabs(size)) {
+                tables->demand[size / 8] = 0;
+            }
         }
     }
 }
 
+/* Serves a small request whose stack is empty. */
 static SLOW void *refill(size_t size, unsigned stack) {
-    if (stack % 2 == 1) {
-        note_miss(aligned(size));
+    bool holds_slots = stack % 2 == 0;
+    if (holds_slots) {
+        return payload_at(take_slab(stack));
     }
-    Place place = stack % 2 == 1 ? take_block(4 * stack + HEADER) : take_slab(stack);
-    return place != 0 ? word(place) : NULL;
+    note_miss(aligned(size));
+    return payload_at(take_block(4 * stack + HEADER));
 }
 
+/* Moves on from one bin to many, and starts the stacks. */
 static SLOW void make_tables(void) {
     Place place = take_own(sizeof(Tables));
     if (place == 0) {
@@ -489,27 +581,26 @@ int mm_init(void) {
     return 0;
 }
 
+/* Serves a request that no stack is for. */
 static SLOW void *malloc_block(size_t size) {
-    if (size - 1 >= HEAP_MOST - GRANULE) {
+    if (!is_up_to(size, LARGEST_REQUEST)) {
         return NULL;
     }
     if (heap.tables == NULL && ++heap.blocks > FEW_BLOCKS) {
         make_tables();
     }
     if (heap.tables == NULL) { /* There is only one bin to look in, and no stack to empty. */
-        Place block = take_at(tightest(0, block_size_for(size)), block_size_for(size));
-        return block != 0 ? word(block) : NULL;
+        return payload_at(take_at(tightest(0, block_size_for(size)), block_size_for(size)));
     }
-    if (size > heap.end / 8 && heap.map != NULL && heap.stacked >= heap.flush_at &&
-        !top_has(size)) {
+    bool is_large = size > heap.end / 8;
+    if (is_large && heap.map != NULL && pays_to_empty_stacks(size)) {
         clear_the_way();
     }
-    Place block = take_block(block_size_for(size));
-    return block != 0 ? word(block) : NULL;
+    return payload_at(take_block(block_size_for(size)));
 }
 
 void *mm_malloc(size_t size) {
-    if (size - 1 >= heap.stacked_most) {
+    if (!is_up_to(size, heap.stacked_most)) {
         return malloc_block(size);
     }
     Tables *tables = heap.tables;
@@ -551,6 +642,7 @@ static QUICK void set_size(Place block, uint32_t size) {
     *header(block) = size | (*header(block) & TAGS);
 }
 
+/* Frees the end of a used block, if that is large enough to be a block. */
 static QUICK void trim(Place block, uint32_t size) {
     uint32_t spare = size_of(block) - size;
     if (spare >= MIN_BLOCK) {
@@ -564,7 +656,7 @@ static QUICK void trim(Place block, uint32_t size) {
  * would land behind the block, and stop it from growing. */
 static SLOW Place slide_down(Place block, uint32_t gap) {
     uint32_t size = size_of(block);
-    Place hole = block - word(block)[-2];
+    Place hole = block - *tag_before(block);
     unfile(hole);
     memmove(word(hole + gap), word(block), size - HEADER);
     file_block(hole, gap);
@@ -573,12 +665,14 @@ static SLOW Place slide_down(Place block, uint32_t gap) {
     return hole + gap;
 }
 
+/* The block before the top can grow with the heap. Returns where it now is, or 0. */
 static QUICK Place resize_last(Place block, uint32_t size) {
     if (size > heap.end - block) {
         uint32_t more = size - size_of(block);
         uint32_t gap = aligned(GRANULE / 2 + size / 128);
-        if ((*header(block) & AFTER_FREE) && word(block)[-2] > gap + size / 32 &&
-            word(block)[-2] - gap >= more) {
+        uint32_t hole = (*header(block) & AFTER_FREE) ? *tag_before(block) : 0;
+        bool is_worth_a_copy = hole > gap + size / 32;
+        if (is_worth_a_copy && hole - gap >= more) {
             block = slide_down(block, gap);
         } else if (!grow_to((uint64_t)block + size + AHEAD) && !grow_to((uint64_t)block + size)) {
             return 0;
@@ -609,7 +703,7 @@ static QUICK Place resize(Place block, uint32_t size) {
 }
 
 void *mm_realloc(void *ptr, size_t size) {
-    if (ptr == NULL || size - 1 >= HEAP_MOST - GRANULE) {
+    if (ptr == NULL || !is_up_to(size, LARGEST_REQUEST)) {
         if (size == 0) {
             mm_free(ptr);
         }
@@ -619,11 +713,12 @@ void *mm_realloc(void *ptr, size_t size) {
     size_t capacity = 4 * (size_t)slab_stack(place);
     if (capacity == 0) {
         capacity = size_of(place) - HEADER;
-        if ((place = resize(place, block_size_for(size))) != 0) {
+        place = resize(place, block_size_for(size));
+        if (place != 0) {
             return word(place);
         }
     } else if (size <= capacity && 2 * size + MIN_BLOCK > capacity) {
-        return ptr;
+        return ptr; /* The slot is large enough, and not more than about half of it is wasted. */
     }
     void *fresh = mm_malloc(size);
     if (fresh == NULL) {
@@ -634,18 +729,30 @@ void *mm_realloc(void *ptr, size_t size) {
     return fresh;
 }
 
+/* `after_free` is the tag that the block should have. */
+static bool is_sound(Place block, uint32_t after_free) {
+    uint32_t size = size_of(block);
+    bool fits = size >= MIN_BLOCK && size <= heap.top - block;
+    if (!fits || size % MM_ALIGNMENT != 0) {
+        return false;
+    }
+    if ((*header(block) & AFTER_FREE) != after_free) {
+        return false;
+    }
+    if (*header(block) & USED) {
+        return true;
+    }
+    return after_free == 0 && *tag_before(block + size) == size;
+}
+
 /* Checks the blocks, but not the bins or the stacks. */
 int mm_check(void) {
     uint32_t after_free = 0;
     for (Place block = PREFIX; block != heap.top; block += size_of(block)) {
-        uint32_t size = size_of(block);
-        bool is_free = !(*header(block) & USED);
-        if (size < MIN_BLOCK || size > heap.top - block || size % MM_ALIGNMENT != 0 ||
-            (*header(block) & AFTER_FREE) != after_free ||
-            (is_free && (after_free || word(block + size)[-2] != size))) {
+        if (!is_sound(block, after_free)) {
             return 1;
         }
-        after_free = is_free ? AFTER_FREE : 0;
+        after_free = (*header(block) & USED) ? 0 : AFTER_FREE;
     }
     return after_free != 0;
 }

@@ -194,6 +194,24 @@ void *mm_realloc(void *ptr, size_t size) {
     return moved;
 }
 
+/* `tag` is the TAG_PRECEDING_USED that the block should have. */
+static bool is_sound(const BlockInfo *block, size_t tag) {
+    size_t size = size_of(block);
+    size_t room = (uintptr_t)end_marker() - (uintptr_t)block;
+    bool fits = size >= MIN_BLOCK_SIZE && size <= room;
+    if (!fits || size % MM_ALIGNMENT != 0) {
+        return false;
+    }
+    if ((block->size_and_tags & TAG_PRECEDING_USED) != tag) {
+        return false;
+    }
+    if (block->size_and_tags & TAG_USED) {
+        return true;
+    }
+    size_t boundary_tag = ((size_t *)following(block))[-1];
+    return tag != 0 && boundary_tag == size;
+}
+
 /* Each free block adds its address to a sum, and each listed one takes its address away. */
 int mm_check(void) {
     const BlockInfo *first = (BlockInfo *)(heads + CLASSES);
@@ -202,12 +220,8 @@ int mm_check(void) {
     uintptr_t sum = 0;
     size_t tag = TAG_PRECEDING_USED;
     for (; block != marker; block = following(block)) {
-        size_t size = size_of(block);
         bool used = block->size_and_tags & TAG_USED;
-        if (size < MIN_BLOCK_SIZE || size % MM_ALIGNMENT != 0 ||
-            size > (uintptr_t)marker - (uintptr_t)block ||
-            (block->size_and_tags & TAG_PRECEDING_USED) != tag ||
-            (!used && (!tag || ((size_t *)following(block))[-1] != size))) {
+        if (!is_sound(block, tag)) {
             return -1;
         }
         sum += used ? 0 : (uintptr_t)block;

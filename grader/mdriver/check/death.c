@@ -11,7 +11,7 @@
 #define REACH (16 * MIB)
 
 static bool is_close(uintptr_t address, uintptr_t to, size_t reach) {
-    return address - (to - reach) < 2 * reach;
+    return is_within(address, to - reach, 2 * reach);
 }
 
 bool fail_access(const Heap *heap, const char *function, const char *verb, uintptr_t address,
@@ -39,10 +39,11 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
                     "%s used a NULL pointer, and crashed when it %s NULL %s %zu.", function, verb,
                     below ? "minus" : "plus", below ? -address : address);
     }
-    /* Junk used as a pointer, or added to or taken from one as a size. */
-    bool junk = is_close(address, JUNK_WORD, REACH) || heap_is_near(heap, address - JUNK_WORD) ||
-                heap_is_near(heap, address + JUNK_WORD) ||
-                is_close(address, (uint32_t)JUNK_WORD, REACH);
+    bool junk_as_pointer =
+        is_close(address, JUNK_WORD, REACH) || is_close(address, (uint32_t)JUNK_WORD, REACH);
+    bool junk_as_size =
+        heap_is_near(heap, address - JUNK_WORD) || heap_is_near(heap, address + JUNK_WORD);
+    bool junk = junk_as_pointer || junk_as_size;
     return fail(failure, FAULT_WILD_POINTER, "%s crashed when it %s 0x%zx, %s.", function, verb,
                 address,
                 junk ? "an address made from the junk of fresh memory" : "nowhere near the heap");
@@ -65,7 +66,8 @@ static bool fail_signal(const Worker *worker, const Heap *heap, const char *func
     if (signal == SIGABRT) {
         return fail(failure, FAULT_ABORT, "%s aborted, as a failed assert does.", function);
     }
-    if ((signal != SIGSEGV && signal != SIGBUS) || last.signal != signal) {
+    bool is_bad_access = signal == SIGSEGV || signal == SIGBUS;
+    if (!is_bad_access || last.signal != signal) {
         return fail(failure, FAULT_SIGNAL, "%s was killed by signal %d (%s).", function, signal,
                     signal == SIGFPE ? "a division by zero" : strsignal(signal));
     }

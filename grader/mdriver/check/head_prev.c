@@ -26,7 +26,9 @@ static size_t find_cause(Judge *judge, const Trace *trace, size_t op) {
     while (ok && replay.done < op) {
         replay.walk.head_with_prev = 0;
         ok = replay_advance(&replay, replay.done + 1, DEPTH_ADDRESSES, &unused);
-        since = replay.walk.head_with_prev != head ? replay.done - 1 : since;
+        if (replay.walk.head_with_prev != head) {
+            since = replay.done - 1;
+        }
         head = replay.walk.head_with_prev;
     }
     ok = ok && head != 0;

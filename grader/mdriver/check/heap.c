@@ -8,7 +8,9 @@
 
 bool heap_set_size(Heap *heap, size_t size) {
     bool fits = size <= heap->capacity;
-    heap->size = fits ? size : heap->size;
+    if (fits) {
+        heap->size = size;
+    }
     return fits;
 }
 

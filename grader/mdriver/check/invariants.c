@@ -70,12 +70,13 @@ static bool fail_preceding_tag(const Walk *walk, size_t i, Failure *failure) {
     const Block *block = &walk->blocks[i];
     bool is_marker = i + 1 == walk->count;
     bool says_used = block_says_preceding_used(block);
+    const char *truth = says_used ? "that block is free" : "that block is in use";
+    if (i == 0) {
+        truth = "there is no block before it";
+    }
     fail(failure, says_used ? FAULT_TAG_NOT_CLEARED : FAULT_TAG_NOT_SET,
          "The %s at heap+0x%zx says the block before it is %s, but %s.",
-         is_marker ? "end marker" : "block", block->offset, says_used ? "in use" : "free",
-         i == 0      ? "there is no block before it"
-         : says_used ? "that block is free"
-                     : "that block is in use");
+         is_marker ? "end marker" : "block", block->offset, says_used ? "in use" : "free", truth);
     failure_suspect(failure, block->offset);
     if (i > 0) {
         failure_suspect(failure, block[-1].offset);
@@ -154,6 +155,8 @@ bool tags_check(Walk *walk, const Heap *heap, const Ledger *ledger, Failure *fai
 
 bool invariants_check(Walk *walk, const Heap *heap, const Ledger *ledger, Coalescing coalescing,
                       Failure *failure) {
-    return tags_check(walk, heap, ledger, failure) && lists_check(walk, heap, failure) &&
-           (coalescing == COALESCING_DEFERRED || check_coalesced(walk, failure));
+    if (!tags_check(walk, heap, ledger, failure) || !lists_check(walk, heap, failure)) {
+        return false;
+    }
+    return coalescing == COALESCING_DEFERRED || check_coalesced(walk, failure);
 }

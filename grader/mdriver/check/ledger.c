@@ -151,7 +151,8 @@ static bool judge_null(const Ledger *ledger, const Heap *heap, const Request *re
         return true;
     }
     /* A sound allocator may waste much, and may have a largest block of its own. */
-    if (request->if_room && (sbrk_refused || request->size > ledger->heap_limit / 4 + 1)) {
+    bool may_lack_room = sbrk_refused || request->size > ledger->heap_limit / 4 + 1;
+    if (request->if_room && may_lack_room) {
         return true;
     }
     if (sbrk_refused) {

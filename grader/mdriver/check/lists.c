@@ -35,13 +35,14 @@ static bool blame_link(const Link *link, const Block *shown, Failure *failure) {
 }
 
 static bool fail_bad_link(const Walk *walk, const Heap *heap, const Link *link, Failure *failure) {
-    bool junk = link->target == JUNK_WORD;
-    bool payload = walk_find(walk, link->target - heap->base - WORD) != NULL;
+    const char *what = "where no block starts";
+    if (link->target == JUNK_WORD) {
+        what = "the junk of fresh memory";
+    } else if (walk_find(walk, link->target - heap->base - WORD) != NULL) {
+        what = "one word past the start of a block";
+    }
     fail(failure, FAULT_BAD_LINK, "%s is %s, %s.", link_name(walk, link).text,
-         heap_name(heap, link->target).text,
-         junk      ? "the junk of fresh memory"
-         : payload ? "one word past the start of a block"
-                   : "where no block starts");
+         heap_name(heap, link->target).text, what);
     return blame_link(link, link->from, failure);
 }
 

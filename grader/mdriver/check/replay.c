@@ -244,7 +244,9 @@ bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
     News news = worker_news(&replay->worker);
     bool is_init = replay->worker.job.trace->requests[replay->done].kind == REQUEST_INIT;
     size_t old_size = is_init ? 0 : replay->heap.size;
-    replay->last_init = is_init ? replay->done : replay->last_init;
+    if (is_init) {
+        replay->last_init = replay->done;
+    }
 
     bool count_is_credible = news.done >= replay->done && news.done <= until;
     bool size_is_credible =
@@ -252,7 +254,9 @@ bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
     bool ok = count_is_credible && size_is_credible && heap_set_size(&replay->heap, news.heap_size);
     if (ok) {
         replay->largest_heap = larger(replay->largest_heap, news.heap_size);
-        depth = news.done < until ? DEPTH_CONTENTS : depth;
+        if (news.done < until) {
+            depth = DEPTH_CONTENTS;
+        }
         ok = judge_stretch(replay, &news, depth, failure);
     } else {
         ledger_begin(&replay->ledger, until - 1);

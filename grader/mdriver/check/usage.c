@@ -21,7 +21,9 @@ static void count_blocks(Usage *usage, const Walk *walk) {
 static void count_gaps(Usage *usage, const Ledger *ledger) {
     size_t top = 0;
     for (const Payload *live = ledger->live; live < ledger->live + ledger->live_count; live++) {
-        top = live->size > 0 ? larger(top, live->offset + live->size) : top;
+        if (live->size > 0) {
+            top = larger(top, live->offset + live->size);
+        }
     }
     usage->bytes[USE_GAPS] = top - usage->bytes[USE_PAYLOAD];
     usage->bytes[USE_END] = usage->heap_size - top;

@@ -282,7 +282,9 @@ static void guards_switch(unsigned guards, bool on) {
  * works without them, and then fails with them again. */
 static bool builds_without(const Kit *kit, unsigned guards) {
     for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
-        if ((guards >> guard & 1) && (guard_is_required(guard) || !guard_works(guard))) {
+        bool is_chosen = (guards >> guard & 1) != 0;
+        bool can_be_switched_off = guard_works(guard) && !guard_is_required(guard);
+        if (is_chosen && !can_be_switched_off) {
             return false;
         }
     }
@@ -296,16 +298,21 @@ static bool builds_without(const Kit *kit, unsigned guards) {
     return build_from(kit, &proof_source, BUILD_PROOF, 8);
 }
 
+/* Tries once more as it is, and then with fewer guards. */
+static bool builds_some_other_way(const Kit *kit) {
+    static const unsigned choices[] = {1 << GUARD_USER, 1 << GUARD_FILES,
+                                       1 << GUARD_USER | 1 << GUARD_FILES};
+    bool builds_now = build_from(kit, &proof_source, BUILD_PROOF, 8);
+    for (size_t i = 0; !builds_now && i < COUNT_OF(choices); i++) {
+        builds_now = builds_without(kit, choices[i]);
+    }
+    return builds_now;
+}
+
 bool compiler_prove(const Kit *kit) {
-    enum {
-        FILES = 1 << GUARD_FILES,
-        USER = 1 << GUARD_USER
-    };
     Text output = {0};
     ToolResult result = build_and_tell(kit, &proof_source, BUILD_PROOF, 8, &output);
-    if (result != TOOL_SUCCEEDED && !build_from(kit, &proof_source, BUILD_PROOF, 8) &&
-        !builds_without(kit, USER) && !builds_without(kit, FILES) &&
-        !builds_without(kit, FILES | USER)) {
+    if (result != TOOL_SUCCEEDED && !builds_some_other_way(kit)) {
         tool_require_sound_machine(text_string(&output));
         fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,
               result == TOOL_MISSING ? "cannot be run" : "cannot build even a tiny allocator",

@@ -57,6 +57,16 @@ static unsigned aliases_used(const char *source) {
     return used;
 }
 
+static bool tests_for_macro(const char *source, const char *name) {
+    static const char *const tests[] = {"ifdef", "ifndef", "defined", "("};
+    for (size_t i = 0; i < COUNT_OF(tests); i++) {
+        if (tokens_have(source, tests[i], name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 Dialect dialect_of(const char *source) {
     return (Dialect){
         .init = tokens_declaration(source, "mm_init"),
@@ -65,9 +75,7 @@ Dialect dialect_of(const char *source) {
         .aliases = aliases_used(source),
         .is_classic = tokens_have(source, NULL, "team_t"),
         .has_team = tokens_have(source, NULL, "team_t") && !tokens_have(source, "team_t", ";"),
-        .has_driver =
-            tokens_have(source, "ifdef", "DRIVER") || tokens_have(source, "ifndef", "DRIVER") ||
-            tokens_have(source, "defined", "DRIVER") || tokens_have(source, "(", "DRIVER"),
+        .has_driver = tests_for_macro(source, "DRIVER"),
         .has_copies =
             tokens_have(source, NULL, "mem_memcpy") || tokens_have(source, NULL, "mem_memset"),
     };

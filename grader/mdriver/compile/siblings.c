@@ -94,8 +94,8 @@ static void add_file(Joiner *joiner, const SourceFile *file) {
     Submission *submission = joiner->submission;
     size_t index = (size_t)(file - submission->files);
     const char *from = file->text.bytes;
-    if (joiner->is_open[index] || submission->source.length > MAX_WHOLE_BYTES ||
-        (joiner->was_added[index] && tokens_have(from, "pragma", "once"))) {
+    bool is_done = joiner->was_added[index] && tokens_have(from, "pragma", "once");
+    if (is_done || joiner->is_open[index] || submission->source.length > MAX_WHOLE_BYTES) {
         return;
     }
     joiner->is_open[index] = joiner->was_added[index] = true;

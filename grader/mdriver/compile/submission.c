@@ -30,7 +30,8 @@ static void add_diagnostics(Submission *submission, Text *output) {
     const char *start = text_string(output);
     for (const char *at = start; *at != '\0'; at++) {
         bool starts_word = at == start || at[-1] == '\n' || at[-1] == ' ';
-        if (starts_word && (starts_with(at, "mm.c:") || starts_with(at, in_scratch))) {
+        bool names_our_copy = starts_with(at, "mm.c:") || starts_with(at, in_scratch);
+        if (starts_word && names_our_copy) {
             text_add(&renamed, "%s", submission->path);
             at += (*at == '/' ? strlen(in_scratch) : strlen("mm.c:")) - 1;
         }
@@ -47,10 +48,10 @@ static const char *find_error(const char *all, const char *path) {
     size_t length = strlen(path);
     for (const char *at = all; (at = strstr(at, path)) != NULL; at += length) {
         char *line = copy_line(at);
-        bool found = line[length] == ':' && strtol(line + length + 1, NULL, 10) > 0 &&
-                     (strstr(line, "error: ") || strstr(line, "undefined reference"));
+        bool has_a_line = line[length] == ':' && strtol(line + length + 1, NULL, 10) > 0;
+        bool is_an_error = strstr(line, "error: ") || strstr(line, "undefined reference");
         free(line);
-        if (found) {
+        if (has_a_line && is_an_error) {
             return at;
         }
     }
@@ -127,7 +128,10 @@ static bool tool_succeeded(Submission *submission, ToolResult result, Text *outp
 
 static bool exports(const Object *object, const char *name) {
     const Symbol *symbol = object_find(object, name);
-    return symbol != NULL && symbol->is_global && symbol->is_function && !symbol->is_hidden;
+    if (symbol == NULL) {
+        return false;
+    }
+    return symbol->is_global && symbol->is_function && !symbol->is_hidden;
 }
 
 /* A format only helps to explain, so a wrong one is no reason to reject the file. */
@@ -164,8 +168,11 @@ static bool read_interface(Submission *submission, const Object *object, Failure
         exports(object, "mm_check") && dialect_has_our_check(&submission->dialect);
     read_heap_format(submission, object);
     const Symbol *count = object_find(object, "mm_free_list_count");
-    if (count != NULL && (!symbol_read_integer(count, &submission->list_count) ||
-                          submission->list_count < 1 || submission->list_count > MAX_FREE_LISTS)) {
+    if (count == NULL) {
+        return true;
+    }
+    bool is_a_number = symbol_read_integer(count, &submission->list_count);
+    if (!is_a_number || !is_within(submission->list_count, 1, MAX_FREE_LISTS)) {
         return fail(failure, FAULT_LIST_COUNT,
                     "mm_free_list_count must be a constant from 1 to %d.", MAX_FREE_LISTS);
     }

@@ -33,8 +33,18 @@
 static bool confine(const Command *command) {
     close_from(STDERR_FILENO + 1);
     const char *programs[] = {command->arguments[0], "as", "ld", NULL};
-    return (!guard_works(GUARD_FILES) || landlock_enter(".", programs)) &&
-           (!guard_works(GUARD_USER) || give_up_root());
+    if (guard_works(GUARD_FILES) && !landlock_enter(".", programs)) {
+        return false;
+    }
+    return !guard_works(GUARD_USER) || give_up_root();
+}
+
+/* The tool reads nothing, and all that it prints goes to `output`. */
+static bool connect_streams(int output) {
+    if (dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) < 0) {
+        return false;
+    }
+    return dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0;
 }
 
 static _Noreturn void become_tool(const Command *command, const char *folder, int output) {
@@ -47,9 +57,7 @@ static _Noreturn void become_tool(const Command *command, const char *folder, in
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     setrlimit(RLIMIT_AS, &(struct rlimit){TOOL_MEMORY, TOOL_MEMORY});
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){FILE_LIMIT, FILE_LIMIT});
-    if (dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) >= 0 &&
-        dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 &&
-        chdir(folder) == 0 && confine(command)) {
+    if (connect_streams(output) && chdir(folder) == 0 && confine(command)) {
         prctl(PR_SET_PDEATHSIG, SIGKILL); /* Last, because changing the user resets it. */
         execvpe(command->arguments[0], command->arguments, environment);
     }
@@ -81,7 +89,9 @@ static int finish(pid_t tool, double *cpu_seconds) {
     struct rusage usage;
     kill(-tool, SIGKILL);
     for (pid_t ended = 0; (ended = wait4(-tool, &status, 0, &usage)) > 0;) {
-        tool_status = ended == tool ? status : tool_status;
+        if (ended == tool) {
+            tool_status = status;
+        }
         *cpu_seconds += (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
                         (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
     }

@@ -143,6 +143,8 @@ Warning find_warning(const Submission *submission, const SourcePlace places[], s
     /* With no line to go by, the declaration is the place that surely lacks a value. */
     bool wants_declaration = found.unset.line != 0 && known == KNOWN_FUNCTION;
     unsigned declared = wants_declaration ? line_declared(submission, at) : 0;
-    found.unset.line = declared != 0 ? declared : found.unset.line;
+    if (declared != 0) {
+        found.unset.line = declared;
+    }
     return found;
 }

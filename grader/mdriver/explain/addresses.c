@@ -1,6 +1,7 @@
 /* An address that is wrong is often wrong by a telling amount. */
 #include "mdriver/explain/internal.h"
 
+/* Whether a copy is longer than the block that it goes to. */
 static Message diagnose_copy(const Inquiry *inquiry, const Access *copy) {
     size_t header = offset_of(inquiry, copy) - inquiry->tag_size;
     size_t room =
@@ -11,6 +12,7 @@ static Message diagnose_copy(const Inquiry *inquiry, const Access *copy) {
     return CAUSE(NO_MESSAGE);
 }
 
+/* An unaligned address comes of a size that was not rounded up, or that still has its tags. */
 static Message diagnose_unaligned(const Inquiry *inquiry, size_t offset) {
     size_t size = inquiry->request.size;
     for (size_t back = 0; size % WORD != 0 && back <= 2 * WORD; back += WORD) {
@@ -32,6 +34,7 @@ static Message diagnose_scale(const Inquiry *inquiry, size_t offset, const Exten
     const size_t amounts[] = {block->size, block->size - WORD, needed, WORD};
     for (size_t i = 0; i < COUNT_OF(amounts); i++) {
         size_t distance = amounts[i] * object_size;
+        /* A short distance may fit by chance. */
         bool is_telling = distance > inquiry->heap.size / 2 || distance > 16 * WORD;
         bool fits = offset == block->offset + distance || offset == block->offset + WORD - distance;
         if (is_telling && fits) {
@@ -60,7 +63,7 @@ static Message diagnose_scaling(const Inquiry *inquiry, size_t offset) {
 
 /* Whether the store is the boundary tag of some block, `late` bytes too far on. */
 static Message diagnose_boundary_tag(const Inquiry *inquiry, const Access *store, size_t late) {
-    size_t size = store->new_word & SIZE_BITS;
+    size_t size = size_written(store);
     size_t block = offset_of(inquiry, store) + WORD - late - size;
     size_t header = word_at(inquiry, block, store->time);
     bool repeats_header = size > 0 && is_header(inquiry, block) && (header & SIZE_BITS) == size;
@@ -71,8 +74,10 @@ static Message diagnose_boundary_tag(const Inquiry *inquiry, const Access *store
     if (late > 0 && last_store(inquiry, block, 0) != NULL) {
         return CAUSE(TAG_TOO_FAR, {block, late});
     }
-    bool says_used = (store->new_word & USED_BIT) != 0;
-    return CAUSE(late == 0 && says_used ? TAG_IN_USED_BLOCK : NO_MESSAGE, {block});
+    if (late == 0 && marks_used(store)) {
+        return CAUSE(TAG_IN_USED_BLOCK, {block});
+    }
+    return CAUSE(NO_MESSAGE);
 }
 
 /* The store changed a tag in a word that is no header. */
@@ -82,7 +87,7 @@ static Message diagnose_tag_change(const Inquiry *inquiry, size_t offset) {
     }
     const Differences *words = &inquiry->nearest.differences;
     for (size_t i = 0; i < words->count; i++) {
-        bool is_beside = words->items[i].offset - offset <= WORD;
+        bool is_beside = is_within(words->items[i].offset, offset, WORD + 1);
         if (words->items[i].step == STEP_TELL && !is_beside) {
             return CAUSE(TAG_CHANGED_ELSEWHERE, {offset, words->items[i].offset});
         }
@@ -99,8 +104,9 @@ Message diagnose_address(const Inquiry *inquiry, const Access *access) {
     if (!inquiry->is_blockinfo) {
         return CAUSE(NO_MESSAGE);
     }
-    size_t size = access->new_word & SIZE_BITS;
-    if (access->is_store && size > -MIB && size < -WORD) {
+    size_t size = size_written(access);
+    bool is_below_zero = size > -MIB && size < -WORD;
+    if (access->is_store && is_below_zero) {
         return CAUSE(SIZE_BELOW_ZERO, {-size});
     }
     if (offset % WORD != 0) {
@@ -125,6 +131,6 @@ Message diagnose_landing(const Inquiry *inquiry, const Access *store, size_t mea
     if (cause.id != NO_MESSAGE) {
         return cause;
     }
-    return offset > meant ? CAUSE(LANDS_PAST, {offset - meant, meant})
-                          : CAUSE(LANDS_SHORT, {meant - offset, meant});
+    return CAUSE(offset > meant ? LANDS_PAST : LANDS_SHORT,
+                 {distance_between(offset, meant), meant});
 }

@@ -24,9 +24,10 @@ static bool find_bad_ending(const Inquiry *inquiry, Finding *finding) {
     if (find_lost_data(inquiry, finding) || find_bad_result(inquiry, finding)) {
         return true;
     }
-    return inquiry->is_blockinfo
-               ? find_wrong_word(inquiry, finding)
-               : find_wrong_tag(inquiry, finding) || find_last_touch(inquiry, finding);
+    if (inquiry->is_blockinfo) {
+        return find_wrong_word(inquiry, finding);
+    }
+    return find_wrong_tag(inquiry, finding) || find_last_touch(inquiry, finding);
 }
 
 /* A better cause than any one write gives, if the request was huge or the heap could not grow. */
@@ -36,7 +37,8 @@ static MessageId cause_in_circumstances(const Inquiry *inquiry) {
     bool was_refused = inquiry->failure.sbrk_refused;
     bool says_it_all =
         fault == FAULT_EXITED || fault == FAULT_OUTSIDE_MEMORY || fault == FAULT_OUT_OF_MEMORY;
-    if (says_it_all || !(is_huge || was_refused)) {
+    bool is_unusual = is_huge || was_refused;
+    if (says_it_all || !is_unusual) {
         return NO_MESSAGE;
     }
     if (fault == FAULT_HANG) {
@@ -66,7 +68,9 @@ static void find_fault_in_own_layout(const Inquiry *inquiry, Finding *finding) {
     /* What goes wrong after junk has been read may only follow from that. */
     Finding junk = {0};
     bool has_misstep = find_own_misstep(inquiry, finding);
-    if (find_unwritten_word(inquiry, &junk) && !(has_misstep && finding->wrong->time < junk.time)) {
+    bool has_read_junk = find_unwritten_word(inquiry, &junk);
+    bool misstep_came_first = has_misstep && finding->wrong->time < junk.time;
+    if (has_read_junk && !misstep_came_first) {
         *finding = junk;
     } else if (!has_misstep) {
         find_bad_ending(inquiry, finding);

@@ -6,25 +6,37 @@ static bool is_in_a_callee(const Inquiry *inquiry, const Access *store) {
     return !inquiry->is_blockinfo && telling_calls(inquiry, &store->chain).count > 1;
 }
 
-/* memcpy or a loop, or else any store of the student's own into the new payload. */
+/* Whether the student's own code stores something into the new payload that is no record. */
+static bool looks_like_copying(const Inquiry *inquiry, const Access *store) {
+    if (!is_within(offset_of(inquiry, store), inquiry->result, inquiry->request.size)) {
+        return false;
+    }
+    bool could_be_a_record = store->new_word < inquiry->heap.base + GIB;
+    if (could_be_a_record && field_hit(inquiry, store).kind != FIELD_NONE) {
+        return false;
+    }
+    return !is_in_a_callee(inquiry, store) && !is_in_given_helper(inquiry, store);
+}
+
+/* The last memcpy or copying loop, or else the first store that looks like an attempt. */
 static const Access *find_copy(const Inquiry *inquiry) {
     const Access *copy = NULL;
     const Access *attempt = NULL;
     FOR_EACH_STORE(store, inquiry) {
-        bool is_in_new_payload =
-            offset_of(inquiry, store) - inquiry->result < inquiry->request.size;
-        bool is_field = field_hit(inquiry, store).kind != FIELD_NONE &&
-                        store->new_word < inquiry->heap.base + GIB;
         if (store->is_copy) {
             copy = store;
-        } else if (is_in_new_payload && !is_in_a_callee(inquiry, store) && !is_field &&
-                   !is_in_given_helper(inquiry, store)) {
-            attempt = attempt != NULL ? attempt : store;
+        } else if (attempt == NULL && looks_like_copying(inquiry, store)) {
+            attempt = store;
         }
     }
-    return copy != NULL || inquiry->result == inquiry->argument ? copy : attempt;
+    bool has_moved = inquiry->result != inquiry->argument;
+    if (copy == NULL && has_moved) {
+        return attempt;
+    }
+    return copy;
 }
 
+/* Nothing overwrote the data, so the copy itself has the wrong target, length or source. */
 static Message diagnose_copy_place(const Inquiry *inquiry, const Access *copy) {
     size_t target = offset_of(inquiry, copy);
     if (target == inquiry->argument && inquiry->result != inquiry->argument) {

@@ -6,6 +6,13 @@
 /* The furthest that a field of a block lies from a pointer to the block. */
 #define FIELD_REACH 64
 
+/* An address this close to 0 was made from NULL. */
+#define NULL_REACH (64 * KIB)
+
+/* x86-64 does not tell which address it crashed on, if that has more bits than this. */
+#define VALID_ADDRESS_BITS 47
+
+/* Whether the last access that was traced is the one that the call crashed on. */
 static bool died_of_access(const Inquiry *inquiry) {
     const Access *access = &inquiry->trail.last_access;
     const CrashInfo *crash = &inquiry->crash;
@@ -16,16 +23,18 @@ static bool died_of_access(const Inquiry *inquiry) {
         return crash->signal != 0 && inquiry->trail.stop_at_stray;
     }
     if (crash->has_address) {
-        return crash->address - access->address < access->size;
+        return is_within(crash->address, access->address, access->size);
     }
-    return access->address >> 47 != 0; /* x86-64 withholds an address that is no valid pointer. */
+    return access->address >> VALID_ADDRESS_BITS != 0;
 }
 
 /* In an unknown layout, a block that is too small shows only later. The program fills its payload,
  * and so overwrites a record that the allocator had put there in the same request. */
 bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
-    for (size_t i = 0; !inquiry->has_blocks && load_at(inquiry, i) != NULL; i++) {
-        const Access *load = load_at(inquiry, i);
+    if (inquiry->has_blocks) {
+        return false;
+    }
+    FOR_EACH_LOAD(load, inquiry) {
         size_t offset = offset_of(inquiry, load);
         const Block *payload = payload_hit(inquiry, offset, load->size);
         const Writer *writer = earlier_writer(inquiry, offset);
@@ -34,7 +43,7 @@ bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
         }
         if (writer != NULL && writer->request == payload->list) {
             Calls calls = symbols_calls(inquiry->symbols, &(Chain){{writer->return_address}});
-            size_t line = source_origin(inquiry->judge->submission, calls.places[0].line).line;
+            size_t line = line_shown(inquiry, calls.places[0]);
             found_place(finding, &(Chain){0}, CAUSE(EARLIER_REQUEST, {payload->list, offset, line}),
                         CAUSE(PAYLOAD_COVERS_RECORD, {payload->list, payload->header}));
             finding->function = "mm_malloc";
@@ -44,44 +53,63 @@ bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
     return false;
 }
 
+static bool is_near_null(uintptr_t address) {
+    return is_within(address, -NULL_REACH, 2 * NULL_REACH);
+}
+
+/* The call crashed on the low 32 bits of the address of one of its variables. */
 bool find_cut_address(const Inquiry *inquiry, Finding *finding) {
     const Access *access = &inquiry->trail.last_access;
+    if (!inquiry->died || inquiry->judge->config->pointer_size == 4) {
+        return false;
+    }
+    /* An int that becomes a pointer has only zeros above its own bits, or only ones. */
     bool has_32_bits = access->address >> 32 == 0 || ~access->address >> 32 == 0;
     bool is_of_a_variable = (uint32_t)(access->address - inquiry->trail.library) < MIB;
-    bool is_in_heap = offset_of(inquiry, access) < inquiry->heap.size;
-    bool is_narrow = inquiry->judge->config->pointer_size == 4;
-    if (!inquiry->died || is_narrow || !has_32_bits || !is_of_a_variable || is_in_heap) {
+    if (!has_32_bits || !is_of_a_variable || points_into_heap(inquiry, access->address)) {
         return false;
     }
     return found_place(finding, &access->chain, CAUSE(USED_HERE), CAUSE(ADDRESS_CUT));
 }
 
 static bool is_near_heap(const Inquiry *inquiry, uintptr_t address) {
-    return address - (inquiry->heap.base - FIELD_REACH) < inquiry->heap.size + 2 * FIELD_REACH;
+    return is_within(address, inquiry->heap.base - FIELD_REACH,
+                     inquiry->heap.size + 2 * FIELD_REACH);
+}
+
+/* Whether the address is one in the heap, plus or minus this huge size. */
+static bool is_made_from_size(const Inquiry *inquiry, uintptr_t address, size_t size) {
+    if (size <= inquiry->heap.size) {
+        return false;
+    }
+    return is_near_heap(inquiry, address - size) || is_near_heap(inquiry, address + size);
 }
 
 /* The latest load whose value the bad address was made from, as a link or as a size. */
 static const Access *origin_of(const Inquiry *inquiry, uintptr_t address) {
     const Access *origin = NULL;
-    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
-        size_t word = load_at(inquiry, i)->old_word;
-        bool as_link = address - word < FIELD_REACH;
-        bool as_size =
-            is_near_heap(inquiry, address - word) || is_near_heap(inquiry, address + word);
-        bool is_whole = load_at(inquiry, i)->size == WORD || !inquiry->is_blockinfo;
-        bool is_origin = as_link || (as_size && word > inquiry->heap.size);
-        if (is_whole && is_origin) {
-            origin = load_at(inquiry, i);
+    FOR_EACH_LOAD(load, inquiry) {
+        if (inquiry->is_blockinfo && load->size != WORD) {
+            continue;
+        }
+        bool as_link = is_within(address, load->old_word, FIELD_REACH);
+        if (as_link || is_made_from_size(inquiry, address, load->old_word)) {
+            origin = load;
         }
     }
     return origin;
 }
 
+/* The block that was passed in counts as free. */
 static bool is_used_at(const Inquiry *inquiry, size_t offset) {
     const Block *block = block_holding(&inquiry->after, offset);
-    return block == NULL || (block_is_used(block) && block->offset + WORD != inquiry->argument);
+    if (block == NULL) {
+        return true;
+    }
+    return block_is_used(block) && block->offset + WORD != inquiry->argument;
 }
 
+/* `as_link` says whether the word was then used as a link, or as a size. */
 static MessageId diagnose_payload_read(const Inquiry *inquiry, size_t offset, const Block *payload,
                                        bool as_link) {
     if (!inquiry->is_blockinfo) {
@@ -96,15 +124,20 @@ static MessageId diagnose_payload_read(const Inquiry *inquiry, size_t offset, co
     return is_header(inquiry, offset + WORD) ? PAYLOAD_READ_AS_TAG : NO_MESSAGE;
 }
 
+/* Why this load got a word that is no use. */
 static MessageId diagnose_bad_read(const Inquiry *inquiry, const Access *load, bool as_link) {
     size_t offset = offset_of(inquiry, load);
     const Block *payload = payload_hit(inquiry, offset, load->size);
-    if (inquiry->is_blockinfo && as_link && is_linked(inquiry, offset - PREV_FIELD, load->time)) {
-        return PREV_NEVER_SET;
-    }
-    if (inquiry->is_blockinfo && !as_link && is_header(inquiry, offset + 2 * WORD) &&
-        !is_used_at(inquiry, offset)) {
-        return READ_SHORT_OF_TAG;
+    if (inquiry->is_blockinfo) {
+        bool is_a_prev = is_linked(inquiry, offset - PREV_FIELD, load->time);
+        if (as_link && is_a_prev) {
+            return PREV_NEVER_SET;
+        }
+        bool is_before_a_tag =
+            is_header(inquiry, offset + 2 * WORD) && !is_used_at(inquiry, offset);
+        if (!as_link && is_before_a_tag) {
+            return READ_SHORT_OF_TAG;
+        }
     }
     if (payload != NULL) {
         return diagnose_payload_read(inquiry, offset, payload, as_link);
@@ -123,13 +156,17 @@ static MessageId diagnose_null(const Inquiry *inquiry) {
     }
     size_t count = smaller(inquiry->trail.load_count, LOADS_KEPT);
     MessageId cause = NO_MESSAGE;
+    /* Goes back through the NULLs that were loaded last. */
     for (size_t i = count; i > 0 && load_at(inquiry, i - 1)->old_word == 0; i--) {
         FieldKind kind = field_hit(inquiry, load_at(inquiry, i - 1)).kind;
-        if (kind == FIELD_NEXT && (cause == NO_MESSAGE || access->address == PREV_FIELD)) {
+        bool is_first_guess = cause == NO_MESSAGE;
+        bool may_be_next = is_first_guess || access->address == PREV_FIELD;
+        bool may_be_prev = is_first_guess || access->address == NEXT_FIELD;
+        if (kind == FIELD_NEXT && may_be_next) {
             cause = NULL_FROM_NEXT;
-        } else if (kind == FIELD_PREV && (cause == NO_MESSAGE || access->address == NEXT_FIELD)) {
+        } else if (kind == FIELD_PREV && may_be_prev) {
             cause = NULL_FROM_PREV;
-        } else if (kind == FIELD_LIST_HEAD && cause == NO_MESSAGE) {
+        } else if (kind == FIELD_LIST_HEAD && is_first_guess) {
             cause = NULL_FROM_HEAD;
         }
     }
@@ -153,21 +190,30 @@ static bool find_bad_origin(const Inquiry *inquiry, const Access *origin, Findin
     if (was_read_as_tag && lost_tag && header->time < origin->time) {
         return found_store(finding, header, CAUSE(TAG_LOST_THEN_READ));
     }
-    bool as_link = inquiry->trail.last_access.address - origin->old_word < FIELD_REACH;
+    bool as_link = is_within(inquiry->trail.last_access.address, origin->old_word, FIELD_REACH);
     return found_place(finding, &origin->chain, CAUSE(ADDRESS_CAME_FROM, {offset}),
                        CAUSE(diagnose_bad_read(inquiry, origin, as_link)));
 }
 
+static Message lead_for_access(const Access *access) {
+    if (access->is_copy) {
+        return CAUSE(FAILED_COPY);
+    }
+    return CAUSE(access->is_store ? FAILED_WRITE : FAILED_READ);
+}
+
+/* Blames the word that the bad address came from, or else the access itself. */
 static bool find_bad_access(const Inquiry *inquiry, Finding *finding) {
     const Access *access = &inquiry->trail.last_access;
+    Message lead = lead_for_access(access);
+    if (is_near_null(access->address)) {
+        return found_place(finding, &access->chain, lead, CAUSE(diagnose_null(inquiry)));
+    }
     const Access *origin = origin_of(inquiry, access->address);
-    bool is_null = access->address + 64 * KIB < 128 * KIB;
-    if (!is_null && origin != NULL && origin->old_word - inquiry->heap.base >= inquiry->heap.size) {
+    if (origin != NULL && !points_into_heap(inquiry, origin->old_word)) {
         return find_bad_origin(inquiry, origin, finding);
     }
-    MessageId lead = access->is_store ? FAILED_WRITE : FAILED_READ;
-    Message cause = is_null ? CAUSE(diagnose_null(inquiry)) : diagnose_address(inquiry, access);
-    return found_place(finding, &access->chain, CAUSE(access->is_copy ? FAILED_COPY : lead), cause);
+    return found_place(finding, &access->chain, lead, diagnose_address(inquiry, access));
 }
 
 bool find_death(const Inquiry *inquiry, Finding *finding) {

@@ -2,24 +2,35 @@
  * block that existed at any moment of the call. */
 #include "mdriver/explain/internal.h"
 
+/* A header is where a block started, or where one ended at some moment of the call. */
 bool is_header(const Inquiry *inquiry, size_t offset) {
-    const Snapshot *start = inquiry->before.count > 0 ? &inquiry->before : &inquiry->after;
-    bool found =
-        block_starting(start, offset) != NULL || offset + inquiry->tag_size == inquiry->heap.size;
-    for (size_t i = 0; i < inquiry->extent_count; i++) {
-        found |= offset == inquiry->extents[i].offset + inquiry->extents[i].size;
+    if (!inquiry->has_blocks) {
+        return false;
     }
-    return inquiry->has_blocks && found;
+    for (size_t i = 0; i < inquiry->extent_count; i++) {
+        if (offset == inquiry->extents[i].offset + inquiry->extents[i].size) {
+            return true;
+        }
+    }
+    /* Before mm_init, there are no blocks. */
+    const Snapshot *start = inquiry->before.count > 0 ? &inquiry->before : &inquiry->after;
+    bool is_marker = offset + inquiry->tag_size == inquiry->heap.size;
+    return is_marker || block_starting(start, offset) != NULL;
 }
 
+/* Notes a block, if this word could be the header of one that is not known yet. */
 static void add_extent(Inquiry *inquiry, size_t offset, size_t header) {
     Extent extent = {offset, header & ~(WORD - 1)};
-    bool skip =
-        extent.size == 0 || extent.size >= inquiry->heap.size || !is_header(inquiry, offset);
-    for (size_t i = 0; i < inquiry->extent_count; i++) {
-        skip |= inquiry->extents[i].offset == offset && inquiry->extents[i].size == extent.size;
+    bool has_a_size = extent.size > 0 && extent.size < inquiry->heap.size;
+    if (!has_a_size || !is_header(inquiry, offset)) {
+        return;
     }
-    if (!skip && inquiry->extent_count < COUNT_OF(inquiry->extents)) {
+    for (size_t i = 0; i < inquiry->extent_count; i++) {
+        if (inquiry->extents[i].offset == offset && inquiry->extents[i].size == extent.size) {
+            return;
+        }
+    }
+    if (inquiry->extent_count < COUNT_OF(inquiry->extents)) {
         inquiry->extents[inquiry->extent_count++] = extent;
     }
 }
@@ -27,8 +38,8 @@ static void add_extent(Inquiry *inquiry, size_t offset, size_t header) {
 void fields_find_extents(Inquiry *inquiry) {
     size_t argument = inquiry->argument - inquiry->tag_size;
     add_extent(inquiry, argument, tag_at(inquiry, argument, 0));
-    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
-        add_extent(inquiry, offset_of(inquiry, load_at(inquiry, i)), load_at(inquiry, i)->old_word);
+    FOR_EACH_LOAD(load, inquiry) {
+        add_extent(inquiry, offset_of(inquiry, load), load->old_word);
     }
     /* Twice, since a remainder's header may be written before the size that leads to it. */
     for (int pass = 0; pass < 2; pass++) {
@@ -41,6 +52,20 @@ void fields_find_extents(Inquiry *inquiry) {
 const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size) {
     const Block *payload = block_holding(&inquiry->payloads, offset + size - 1);
     return payload != NULL && payload->offset + payload->header > offset ? payload : NULL;
+}
+
+/* Several blocks may have ended there. One of the size that was written is the best match. */
+static Field boundary_tag_hit(const Inquiry *inquiry, const Access *access) {
+    size_t end = offset_of(inquiry, access) + inquiry->tag_size;
+    Field found = {FIELD_NONE, NOWHERE};
+    for (size_t i = 0; i < inquiry->extent_count; i++) {
+        const Extent *block = &inquiry->extents[i];
+        bool fits_better = found.kind == FIELD_NONE || block->size == size_written(access);
+        if (block->offset + block->size == end && fits_better) {
+            found = (Field){FIELD_BOUNDARY_TAG, block->offset};
+        }
+    }
+    return found;
 }
 
 Field field_hit(const Inquiry *inquiry, const Access *access) {
@@ -59,23 +84,16 @@ Field field_hit(const Inquiry *inquiry, const Access *access) {
     if (inquiry->is_blockinfo && offset < inquiry->judge->submission->list_count * WORD) {
         return (Field){FIELD_LIST_HEAD, NOWHERE};
     }
-    bool is_number = access->new_word != 0 && access->new_word < inquiry->heap.size;
-    bool may_be_link = inquiry->is_blockinfo && !is_number;
-    for (size_t field = NEXT_FIELD; may_be_link && field <= PREV_FIELD; field += WORD) {
-        if (is_header(inquiry, offset - field) && !is_header(inquiry, offset)) {
-            return (Field){field == NEXT_FIELD ? FIELD_NEXT : FIELD_PREV, offset - field};
-        }
-    }
     if (is_header(inquiry, offset)) {
         return (Field){FIELD_HEADER, offset};
     }
-    Field found = {FIELD_NONE, NOWHERE};
-    for (const Extent *one = inquiry->extents; one < inquiry->extents + inquiry->extent_count;
-         one++) {
-        bool fits_better = found.kind == FIELD_NONE || one->size == (access->new_word & SIZE_BITS);
-        if (offset + inquiry->tag_size == one->offset + one->size && fits_better) {
-            found = (Field){FIELD_BOUNDARY_TAG, one->offset};
-        }
+    bool is_number = access->new_word != 0 && access->new_word < inquiry->heap.size;
+    bool may_be_link = inquiry->is_blockinfo && !is_number;
+    if (may_be_link && is_header(inquiry, offset - NEXT_FIELD)) {
+        return (Field){FIELD_NEXT, offset - NEXT_FIELD};
     }
-    return found;
+    if (may_be_link && is_header(inquiry, offset - PREV_FIELD)) {
+        return (Field){FIELD_PREV, offset - PREV_FIELD};
+    }
+    return boundary_tag_hit(inquiry, access);
 }

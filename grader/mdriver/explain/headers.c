@@ -14,19 +14,29 @@ static const Access *store_before(const Inquiry *inquiry, size_t header) {
     return preceding != NULL ? store_that_made(inquiry, preceding->offset) : NULL;
 }
 
-/* Whether the store wrote the header of a proper free block, as growing or merging does. */
-static bool made_a_free_block(const Inquiry *inquiry, const Access *store) {
-    size_t size = store->new_word & SIZE_BITS;
-    const Access *tag = last_store(inquiry, offset_of(inquiry, store) + size - WORD, 0);
-    bool has_its_tag = false;
-    FOR_EACH_STORE(other, inquiry) {
-        has_its_tag |=
-            tag != NULL && other->address == tag->address && (other->new_word & SIZE_BITS) == size;
+/* Whether any store left a boundary tag for this size at the end of this block. */
+static bool got_its_tag(const Inquiry *inquiry, size_t block, size_t size) {
+    const Access *tag = last_store(inquiry, block + size - WORD, 0);
+    if (tag == NULL) {
+        return false;
     }
-    bool has_grown = inquiry->heap.size > inquiry->before.heap_size;
-    return (store->new_word & USED_BIT) == 0 && has_its_tag && has_grown;
+    FOR_EACH_STORE(store, inquiry) {
+        if (store->address == tag->address && size_written(store) == size) {
+            return true;
+        }
+    }
+    return false;
 }
 
+/* Whether the store wrote the header of a proper free block, as growing the heap does. */
+static bool made_a_free_block(const Inquiry *inquiry, const Access *store) {
+    if (marks_used(store) || !heap_grew(inquiry)) {
+        return false;
+    }
+    return got_its_tag(inquiry, offset_of(inquiry, store), size_written(store));
+}
+
+/* The header holds `size`. Says what that wrongly takes in, or leaves out. */
 static Message diagnose_wrong_size(const Inquiry *inquiry, const Difference *word, size_t size) {
     size_t wanted = word->wanted & SIZE_BITS;
     const Block *taken_in = block_holding(&inquiry->payloads, word->offset + size);
@@ -47,7 +57,7 @@ static bool find_size_elsewhere(const Inquiry *inquiry, const Difference *word, 
     size_t size = word->wanted & SIZE_BITS;
     FOR_EACH_STORE(store, inquiry) {
         size_t offset = offset_of(inquiry, store);
-        bool holds_size = !store->is_copy && (store->new_word & SIZE_BITS) == size;
+        bool holds_size = !store->is_copy && size_written(store) == size;
         bool is_its_boundary_tag = offset + WORD == word->offset + size;
         bool is_another_header = span_starting(&inquiry->nearest.outline, offset) != NULL;
         if (holds_size && !is_its_boundary_tag && !is_another_header) {
@@ -57,6 +67,7 @@ static bool find_size_elsewhere(const Inquiry *inquiry, const Difference *word, 
     return false;
 }
 
+/* The heap's last word has a size, though an end marker has none. */
 static bool find_fate_of_marker(const Inquiry *inquiry, size_t offset, Finding *finding) {
     const Access *store = last_store(inquiry, offset, SIZE_BITS);
     if (store != NULL) {
@@ -71,25 +82,37 @@ static bool find_fate_of_marker(const Inquiry *inquiry, size_t offset, Finding *
                          NEEDS_MARKER);
 }
 
-/* The store that was meant to write the size: one that changed it, or else wrote the old one again.
- */
-static const Access *store_of_size(const Inquiry *inquiry, const Difference *word) {
-    const Access *found = last_store(inquiry, word->offset, SIZE_BITS);
-    bool is_taken = word->step == STEP_MARK_USED;
-    if (found != NULL && !(is_taken && made_a_free_block(inquiry, found))) {
-        return found;
-    }
+/* The student's last store to this header that is more than an edit of its tags. It must come after
+ * `since`, unless that is NULL. */
+static const Access *last_rewrite(const Inquiry *inquiry, size_t header, const Access *since) {
     const Access *rewrite = NULL;
     FOR_EACH_STORE(store, inquiry) {
-        bool is_own = offset_of(inquiry, store) == word->offset &&
-                      (found == NULL || store > found) && !is_in_given_helper(inquiry, store);
-        if (is_own && (store->old_word == store->new_word || !edits_tags(inquiry, store))) {
+        bool is_too_early = since != NULL && store <= since;
+        if (is_too_early || offset_of(inquiry, store) != header) {
+            continue;
+        }
+        bool only_edits_tags = bits_changed(store) != 0 && edits_tags(inquiry, store);
+        if (!only_edits_tags && !is_in_given_helper(inquiry, store)) {
             rewrite = store;
         }
     }
     return rewrite;
 }
 
+/* The store that was meant to write the size: one that changed it, or else wrote it again. */
+static const Access *store_of_size(const Inquiry *inquiry, const Difference *word) {
+    const Access *change = last_store(inquiry, word->offset, SIZE_BITS);
+    if (change == NULL) {
+        return last_rewrite(inquiry, word->offset, NULL);
+    }
+    /* A block that is handed out may first have been made by growing the heap. */
+    if (word->step == STEP_MARK_USED && made_a_free_block(inquiry, change)) {
+        return last_rewrite(inquiry, word->offset, change);
+    }
+    return change;
+}
+
+/* The size was written wrongly, or elsewhere, or not at all. */
 static bool find_fate_of_size(const Inquiry *inquiry, const Difference *word, Finding *finding) {
     size_t header = word_at(inquiry, word->offset, AT_THE_END);
     if (word->offset + WORD == inquiry->heap.size) {
@@ -120,31 +143,50 @@ static bool find_fate_of_size(const Inquiry *inquiry, const Difference *word, Fi
 static const Access *find_edit_elsewhere(const Inquiry *inquiry, const Difference *word,
                                          size_t bit) {
     FOR_EACH_STORE(store, inquiry) {
-        size_t change = store->old_word ^ store->new_word;
-        bool leaves_bit_as_wanted = ((store->new_word ^ word->wanted) & bit) == 0;
+        bool leaves_bit_as_wanted = (store->new_word & bit) == (word->wanted & bit);
+        if (offset_of(inquiry, store) == word->offset || !leaves_bit_as_wanted) {
+            continue;
+        }
         bool is_in_header = field_hit(inquiry, store).kind == FIELD_HEADER;
-        bool achieves_nothing = change == 0 || (change == bit && !is_in_header);
-        bool is_elsewhere = offset_of(inquiry, store) != word->offset;
-        if (is_elsewhere && achieves_nothing && leaves_bit_as_wanted &&
-            edits_tags(inquiry, store)) {
+        bool changes_a_stray_bit = bits_changed(store) == bit && !is_in_header;
+        bool achieves_nothing = bits_changed(store) == 0 || changes_a_stray_bit;
+        if (achieves_nothing && edits_tags(inquiry, store)) {
             return store;
         }
     }
     return NULL;
 }
 
+static bool needs_used_tag(const Difference *word) {
+    return (word->wanted & USED_BIT) != 0;
+}
+
+/* The store that made the block in the first place was not meant to hand it out. */
+static bool may_be_meant_to_mark(const Inquiry *inquiry, const Difference *word,
+                                 const Access *store) {
+    if (store == NULL) {
+        return false;
+    }
+    return !needs_used_tag(word) || !made_a_free_block(inquiry, store);
+}
+
+static MessageId why_used_tag_is_wrong(const Inquiry *inquiry, const Difference *word) {
+    if (needs_used_tag(word)) {
+        return NEEDS_USED;
+    }
+    bool is_argument = word->offset + WORD == inquiry->argument;
+    return is_argument ? STILL_USED : USED_BUT_NOT_GIVEN;
+}
+
 static bool find_fate_of_used_tag(const Inquiry *inquiry, const Difference *word,
                                   Finding *finding) {
-    bool is_argument = word->offset + WORD == inquiry->argument;
-    bool needs_used = (word->wanted & USED_BIT) != 0;
-    MessageId cause = is_argument ? STILL_USED : USED_BUT_NOT_GIVEN;
-    cause = needs_used ? NEEDS_USED : cause;
+    MessageId cause = why_used_tag_is_wrong(inquiry, word);
     const Access *store = last_store(inquiry, word->offset, USED_BIT);
-    if (store == NULL || (needs_used && made_a_free_block(inquiry, store))) {
+    if (!may_be_meant_to_mark(inquiry, word, store)) {
         store = own_store(inquiry, word->offset, 0);
     }
-    if (store != NULL && !(needs_used && made_a_free_block(inquiry, store))) {
-        bool changed_other_tag = (store->old_word ^ store->new_word) == PRECEDING_USED_BIT;
+    if (may_be_meant_to_mark(inquiry, word, store)) {
+        bool changed_other_tag = bits_changed(store) == PRECEDING_USED_BIT;
         return found_store(finding, store, CAUSE(changed_other_tag ? WRONG_TAG_CHANGED : cause));
     }
     store = find_edit_elsewhere(inquiry, word, USED_BIT);
@@ -170,8 +212,11 @@ static bool ends_block_of_kind(const Inquiry *inquiry, size_t header, size_t tim
 /* A tag may have been right when it was written, before its neighbour changed. */
 static bool was_right_for_a_while(const Inquiry *inquiry, const Access *store) {
     const Access *neighbour = store_before(inquiry, offset_of(inquiry, store));
+    if (neighbour == NULL) {
+        return false;
+    }
     bool says_used = (store->new_word & PRECEDING_USED_BIT) != 0;
-    for (size_t time = store->time; neighbour != NULL && time <= neighbour->time; time++) {
+    for (size_t time = store->time; time <= neighbour->time; time++) {
         if (ends_block_of_kind(inquiry, offset_of(inquiry, store), time, says_used)) {
             return true;
         }
@@ -179,52 +224,81 @@ static bool was_right_for_a_while(const Inquiry *inquiry, const Access *store) {
     return false;
 }
 
+static bool needs_preceding_tag(const Difference *word) {
+    return (word->wanted & PRECEDING_USED_BIT) != 0;
+}
+
+/* For a store that gave TAG_PRECEDING_USED the wrong value. */
+static bool found_wrong_tag_store(const Inquiry *inquiry, const Difference *word,
+                                  const Access *store, Finding *finding) {
+    bool should_be_set = needs_preceding_tag(word);
+    /* If the two free blocks had been merged, there would be no such tag to get wrong. */
+    bool both_are_free = !should_be_set && !needs_used_tag(word);
+    if (both_are_free && (inquiry->nearest.missed & STEP_MERGE) != 0) {
+        return found_missing(inquiry, finding, DID_NOT_MERGE, store, NOT_MERGED_WITH_PRECEDING);
+    }
+    if (bits_changed(store) == PRECEDING_USED_BIT) {
+        return found_store(finding, store,
+                           CAUSE(should_be_set ? CLEARS_TAG_WRONGLY : SETS_TAG_WRONGLY));
+    }
+    return found_store(finding, store, CAUSE(should_be_set ? HEADER_LACKS_TAG : HEADER_HAS_TAG));
+}
+
+/* Looks for a store to this header that should have left the tag right. */
 static bool find_wrong_tag_store(const Inquiry *inquiry, const Difference *word, Finding *finding) {
-    bool should_be_set = (word->wanted & PRECEDING_USED_BIT) != 0;
     const Access *store = last_store(inquiry, word->offset, PRECEDING_USED_BIT);
     bool is_new = block_starting(&inquiry->before, word->offset) == NULL;
     if (store == NULL && is_new) {
         store = last_store(inquiry, word->offset, SIZE_BITS);
     }
-    bool is_remainder = is_new && word->step == STEP_SPLIT;
-    if (store != NULL && (is_remainder || !was_right_for_a_while(inquiry, store))) {
-        /* If the two free blocks had been merged, there would be no such tag to get wrong. */
-        bool lacks_merge = (inquiry->nearest.missed & STEP_MERGE) != 0;
-        if (lacks_merge && !should_be_set && (word->wanted & USED_BIT) == 0) {
-            return found_missing(inquiry, finding, DID_NOT_MERGE, store, NOT_MERGED_WITH_PRECEDING);
+    if (store != NULL) {
+        bool is_remainder = is_new && word->step == STEP_SPLIT;
+        if (is_remainder || !was_right_for_a_while(inquiry, store)) {
+            return found_wrong_tag_store(inquiry, word, store, finding);
         }
-        bool is_whole = (store->old_word ^ store->new_word) != PRECEDING_USED_BIT;
-        MessageId of_whole = should_be_set ? HEADER_LACKS_TAG : HEADER_HAS_TAG;
-        MessageId of_edit = should_be_set ? CLEARS_TAG_WRONGLY : SETS_TAG_WRONGLY;
-        return found_store(finding, store, CAUSE(is_whole ? of_whole : of_edit));
     }
     const Access *idle = own_store(inquiry, word->offset, 0);
-    return idle != NULL && idle != store && found_store(finding, idle, CAUSE(TAG_LEFT_AS_IT_WAS));
+    if (idle == NULL || idle == store) {
+        return false;
+    }
+    return found_store(finding, idle, CAUSE(TAG_LEFT_AS_IT_WAS));
+}
+
+/* The edit that this header needed went to another word. */
+static Message diagnose_stray_edit(const Inquiry *inquiry, const Access *edit, size_t header) {
+    size_t offset = offset_of(inquiry, edit);
+    if (distance_between(offset, header) == WORD) {
+        return diagnose_landing(inquiry, edit, header);
+    }
+    return CAUSE(TAG_CHANGED_ELSEWHERE, {offset, header});
+}
+
+/* Whether a free block started there, and the call took it off the list, as for a merge. */
+static bool was_taken_off_list(const Inquiry *inquiry, size_t offset) {
+    const Block *block = block_starting(&inquiry->before, offset);
+    if (block == NULL || block_is_used(block)) {
+        return false;
+    }
+    return !is_linked(inquiry, offset, AT_THE_END);
 }
 
 static bool find_fate_of_preceding_tag(const Inquiry *inquiry, const Difference *word,
                                        Finding *finding) {
-    bool should_be_set = (word->wanted & PRECEDING_USED_BIT) != 0;
-    const Access *neighbour = store_before(inquiry, word->offset);
     if (find_wrong_tag_store(inquiry, word, finding)) {
         return true;
     }
     const Access *edit = find_edit_elsewhere(inquiry, word, PRECEDING_USED_BIT);
     if (edit != NULL) {
-        size_t offset = offset_of(inquiry, edit);
-        Message cause = CAUSE(TAG_CHANGED_ELSEWHERE, {offset, word->offset});
-        bool is_beside = offset == word->offset + WORD || offset + WORD == word->offset;
-        return found_store(finding, edit,
-                           is_beside ? diagnose_landing(inquiry, edit, word->offset) : cause);
+        return found_store(finding, edit, diagnose_stray_edit(inquiry, edit, word->offset));
     }
-    const Block *following = block_starting(&inquiry->before, word->offset);
-    bool was_unlisted = following != NULL && !block_is_used(following) &&
-                        !is_linked(inquiry, following->offset, AT_THE_END);
-    if (!should_be_set && was_unlisted && neighbour != NULL) {
+    const Access *neighbour = store_before(inquiry, word->offset);
+    if (needs_preceding_tag(word)) {
+        return found_missing(inquiry, finding, DID_NOT_SET_TAG, neighbour, NEEDS_TAG_SET);
+    }
+    if (neighbour != NULL && was_taken_off_list(inquiry, word->offset)) {
         return found_store(finding, neighbour, CAUSE(LEAVES_OUT_FOLLOWING));
     }
-    return found_missing(inquiry, finding, should_be_set ? DID_NOT_SET_TAG : DID_NOT_CLEAR_TAG,
-                         neighbour, should_be_set ? NEEDS_TAG_SET : NEEDS_TAG_CLEARED);
+    return found_missing(inquiry, finding, DID_NOT_CLEAR_TAG, neighbour, NEEDS_TAG_CLEARED);
 }
 
 void find_fate_of_header(const Inquiry *inquiry, const Difference *word, Finding *finding) {

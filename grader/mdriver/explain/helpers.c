@@ -8,7 +8,8 @@ static bool should_be_linked(const Inquiry *inquiry, const Entry *now) {
     const Block *was = block_starting(&inquiry->before, now->argument - inquiry->heap.base);
     bool listed = was != NULL && !block_is_used(was);
     for (const Entry *entry = inquiry->trail.entries; entry < now; entry++) {
-        if (entry->argument == now->argument && entry->helper <= HELPER_REMOVE) {
+        bool changes_the_list = entry->helper == HELPER_INSERT || entry->helper == HELPER_REMOVE;
+        if (entry->argument == now->argument && changes_the_list) {
             listed = entry->helper == HELPER_INSERT;
         }
     }
@@ -24,6 +25,7 @@ static bool has_own_store(const Inquiry *inquiry, size_t offset) {
     return false;
 }
 
+/* A block is inserted twice, or removed though it is on no list. */
 static MessageId wrong_listing(const Inquiry *inquiry, const Entry *entry) {
     bool listed = should_be_linked(inquiry, entry);
     if (listed != is_linked(inquiry, entry->argument - inquiry->heap.base, entry->time)) {
@@ -32,9 +34,13 @@ static MessageId wrong_listing(const Inquiry *inquiry, const Entry *entry) {
     if (entry->helper == HELPER_INSERT && listed) {
         return ALREADY_LISTED;
     }
-    return entry->helper == HELPER_REMOVE && !listed ? NOT_ON_THE_LIST : NO_MESSAGE;
+    if (entry->helper == HELPER_REMOVE && !listed) {
+        return NOT_ON_THE_LIST;
+    }
+    return NO_MESSAGE;
 }
 
+/* For a helper that takes a block: what is wrong with its argument, or NO_MESSAGE. */
 static MessageId wrong_block(const Inquiry *inquiry, const Entry *entry) {
     size_t block = entry->argument - inquiry->heap.base;
     if (entry->argument == 0) {
@@ -44,8 +50,9 @@ static MessageId wrong_block(const Inquiry *inquiry, const Entry *entry) {
         return GIVEN_PAYLOAD;
     }
     if (!is_header(inquiry, block)) {
-        bool is_unlisted = !is_linked(inquiry, block, entry->time);
-        return entry->helper == HELPER_REMOVE && is_unlisted ? GIVEN_NO_BLOCK : NO_MESSAGE;
+        bool removes_a_stranger =
+            entry->helper == HELPER_REMOVE && !is_linked(inquiry, block, entry->time);
+        return removes_a_stranger ? GIVEN_NO_BLOCK : NO_MESSAGE;
     }
     if (entry->helper == HELPER_BOUNDARY_TAG) {
         return NO_MESSAGE;
@@ -55,7 +62,8 @@ static MessageId wrong_block(const Inquiry *inquiry, const Entry *entry) {
         return GIVEN_USED_BLOCK;
     }
     if (entry->helper == HELPER_COALESCE) {
-        return is_argument && !has_own_store(inquiry, block) ? NOT_MARKED_FREE_YET : NO_MESSAGE;
+        bool is_still_used = is_argument && !has_own_store(inquiry, block);
+        return is_still_used ? NOT_MARKED_FREE_YET : NO_MESSAGE;
     }
     return wrong_listing(inquiry, entry);
 }
@@ -85,6 +93,7 @@ static bool asks_too_little(const Inquiry *inquiry, const Entry *entry) {
     return inquiry->heap.size - before->heap_size + free_at_end < needed;
 }
 
+/* What is wrong with this call of a helper, or NO_MESSAGE. */
 static MessageId broken_precondition(const Inquiry *inquiry, const Entry *entry) {
     if (entry->helper == HELPER_INIT) {
         return inquiry->before.heap_size > 0 ? INIT_IN_A_REQUEST : NO_MESSAGE;

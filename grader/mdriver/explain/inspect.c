@@ -49,7 +49,7 @@ static void add_write(const Inquiry *inquiry, const Access *store, Json *json) {
     json_string(json, "change", row.change);
     json_literal(json, "is_record",
                  field >= FIELD_LIST_HEAD && field != FIELD_NONE ? "true" : "false");
-    bool is_address = store->new_word - inquiry->heap.base < inquiry->heap.size;
+    bool is_address = points_into_heap(inquiry, store->new_word);
     char *number = format("0x%zx", (size_t)store->new_word);
     json_string(json, "value",
                 is_address ? heap_name(&inquiry->heap, store->new_word).text : number);

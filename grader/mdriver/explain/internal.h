@@ -71,6 +71,11 @@ typedef struct {
     for (const Access *(store) = (inquiry)->trail.stores;                                          \
          (store) < (inquiry)->trail.stores + (inquiry)->trail.store_count; (store)++)
 
+/* Oldest first. Only the last LOADS_KEPT are known. */
+#define FOR_EACH_LOAD(load, inquiry)                                                               \
+    for (const Access *(load) = load_at(inquiry, 0); (load) != NULL;                               \
+         (load) = load_after(inquiry, load))
+
 /* ---- trail.c ----
  * Questions about what the call read and wrote. */
 
@@ -79,6 +84,25 @@ const Block *block_holding(const Snapshot *snapshot, size_t offset);
 const Block *block_starting(const Snapshot *snapshot, size_t offset);
 
 size_t offset_of(const Inquiry *inquiry, const Access *access);
+
+bool points_into_heap(const Inquiry *inquiry, uintptr_t address);
+
+/* Whether the word is NULL, or points into the heap. */
+bool could_be_link(const Inquiry *inquiry, size_t word);
+
+/* Whether the call has grown the heap. */
+bool heap_grew(const Inquiry *inquiry);
+
+/* Whether the access is to the last tag of the heap, as large as that was at the time. */
+bool hits_end_marker(const Inquiry *inquiry, const Access *access);
+
+/* These three read the stored word as a header. */
+size_t size_written(const Access *store);
+bool marks_used(const Access *store);
+size_t bits_changed(const Access *store);
+
+/* The line in the student's own file. */
+unsigned line_shown(const Inquiry *inquiry, SourcePlace place);
 
 /* The word at `offset`, as it was after `time` stores. 0 if it lies outside the heap. */
 size_t word_at(const Inquiry *inquiry, size_t offset, size_t time);
@@ -97,6 +121,7 @@ const Access *store_that_made(const Inquiry *inquiry, size_t block);
 
 /* A load that the ring still holds, oldest first; NULL past the last. */
 const Access *load_at(const Inquiry *inquiry, size_t index);
+const Access *load_after(const Inquiry *inquiry, const Access *load);
 
 /* Whether it changed no more than a word's two tags. */
 bool changes_only_tags(const Access *store);
@@ -225,36 +250,44 @@ Message diagnose_landing(const Inquiry *inquiry, const Access *store, size_t mea
 
 /* ---- Each of the finders returns whether it has found the fault. ---- */
 
-bool find_broken_precondition(const Inquiry *inquiry, size_t time,
-                              Finding *finding); /* helpers.c */
-bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *finding); /* strays.c */
+/* helpers.c: a given helper was called wrongly, after `time` stores. */
+bool find_broken_precondition(const Inquiry *inquiry, size_t time, Finding *finding);
+
+/* strays.c: an access is in the wrong place. */
+bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *finding);
 bool find_misread_header(const Inquiry *inquiry, Finding *finding);
-bool find_bad_size(const Inquiry *inquiry, const Access *store, Finding *finding); /* sizes.c */
-bool find_lost_data(const Inquiry *inquiry, Finding *finding);                     /* copies.c */
-bool find_no_result(const Inquiry *inquiry, Finding *finding);                     /* results.c */
+
+/* sizes.c: a header gets a size that cannot be right. */
+bool find_bad_size(const Inquiry *inquiry, const Access *store, Finding *finding);
+
+/* copies.c: mm_realloc lost some of the payload. */
+bool find_lost_data(const Inquiry *inquiry, Finding *finding);
+
+/* results.c: the call returned nothing, or something wrong. */
+bool find_no_result(const Inquiry *inquiry, Finding *finding);
 bool find_bad_result(const Inquiry *inquiry, Finding *finding);
 
-/* These say what became of one word that differs from the nearest sound heap: it was not written,
- * or written with a wrong value, or written somewhere else. */
-void find_fate_of_header(const Inquiry *inquiry, const Difference *word,
-                         Finding *finding); /* headers.c */
-void find_fate_of_tag(const Inquiry *inquiry, const Difference *word,
-                      Finding *finding); /* tags.c */
-void find_fate_of_link(const Inquiry *inquiry, const Difference *word,
-                       Finding *finding); /* links.c */
+/* headers.c, tags.c, links.c: what became of one word that differs from the nearest sound heap. It
+ * was not written, or written with a wrong value, or written somewhere else. */
+void find_fate_of_header(const Inquiry *inquiry, const Difference *word, Finding *finding);
+void find_fate_of_tag(const Inquiry *inquiry, const Difference *word, Finding *finding);
+bool find_fate_of_link(const Inquiry *inquiry, const Difference *word, Finding *finding);
 
-bool find_wrong_word(const Inquiry *inquiry, Finding *finding);       /* words.c */
-bool find_last_touch(const Inquiry *inquiry, Finding *finding);       /* if nothing says more */
-bool find_overlong_payload(const Inquiry *inquiry, Finding *finding); /* deaths.c */
+/* words.c: the call returned, and left a word that is wrong. */
+bool find_wrong_word(const Inquiry *inquiry, Finding *finding);
+bool find_last_touch(const Inquiry *inquiry, Finding *finding); /* if nothing says more */
+
+/* deaths.c, loops.c: the call did not return. */
+bool find_overlong_payload(const Inquiry *inquiry, Finding *finding);
 bool find_cut_address(const Inquiry *inquiry, Finding *finding);
 bool find_death(const Inquiry *inquiry, Finding *finding);
-bool find_loop(const Inquiry *inquiry, Finding *finding); /* loops.c */
+bool find_loop(const Inquiry *inquiry, Finding *finding);
 
-/* These are for own layouts. */
-bool find_what_led_here(const Inquiry *inquiry, Finding *finding); /* own_links.c */
-bool find_own_misstep(const Inquiry *inquiry, Finding *finding);   /* own_tags.c */
+/* own_links.c, own_tags.c, own_reads.c: the same for own layouts. */
+bool find_what_led_here(const Inquiry *inquiry, Finding *finding);
+bool find_own_misstep(const Inquiry *inquiry, Finding *finding);
 bool find_wrong_tag(const Inquiry *inquiry, Finding *finding);
-bool find_own_misread(const Inquiry *inquiry, Finding *finding); /* own_reads.c */
+bool find_own_misread(const Inquiry *inquiry, Finding *finding);
 bool find_unwritten_word(const Inquiry *inquiry, Finding *finding);
 
 /* ---- blame.c ---- */

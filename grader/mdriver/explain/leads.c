@@ -26,13 +26,16 @@ static Lead look_in_strides(Judge *judge, const Trace *trace, const Links *links
         *sound = replay.done;
         passes =
             replay_advance(&replay, smaller(replay.done + stride, end), DEPTH_ADDRESSES, &failure);
-        lead = passes ? look_at_heap(&replay, links) : lead;
+        if (passes) {
+            lead = look_at_heap(&replay, links);
+        }
     }
     lead.op = replay.done - 1;
     replay_finish(&replay, NULL);
     return lead;
 }
 
+/* Narrows it down in passes, each over the last stride of the one before. */
 static Lead first_damage(Judge *judge, const Trace *trace, const Links *links, size_t end) {
     size_t sound = 0;
     while (format_is_own(&judge->format) && end > sound) {
@@ -49,21 +52,34 @@ Lead lead_from_tags(Judge *judge, const TraceResult *result) {
     return first_damage(judge, &result->entry->trace, NULL, result->failure.op);
 }
 
+typedef enum {
+    NO_BLOCK,
+    FREE_BLOCK,
+    USED_BLOCK
+} BlockState;
+
+static BlockState state_of(const Block *block) {
+    if (block == NULL) {
+        return NO_BLOCK;
+    }
+    return block_is_used(block) ? USED_BLOCK : FREE_BLOCK;
+}
+
 /* The last request before `end` that made, took, freed or merged `block`; or NOWHERE. */
 static size_t last_change_of(const Inquiry *inquiry, const TraceResult *result, size_t block,
                              size_t end) {
     size_t first = end - smaller(end, 4 * LOOKS);
     size_t change = NOWHERE;
-    size_t old_state = 0;
+    BlockState old_state = NO_BLOCK;
     Failure failure;
     Replay replay;
     replay_check(&replay, inquiry->judge, &result->entry->trace);
     for (size_t op = first; op < end && replay_advance(&replay, op + 1, DEPTH_ADDRESSES, &failure);
          op++) {
         walk_heap(&replay.walk, &replay.heap, &failure);
-        const Block *found = walk_find(&replay.walk, block);
-        size_t state = found == NULL ? 0 : 1 + (found->header & USED_BIT);
-        if (state != old_state && (op > first || op == 0)) {
+        BlockState state = state_of(walk_find(&replay.walk, block));
+        bool knows_old_state = op > first || op == 0;
+        if (knows_old_state && state != old_state) {
             change = op;
         }
         old_state = state;
@@ -84,13 +100,16 @@ static Lead with_its_request(const Inquiry *inquiry, const TraceResult *result, 
         lead.op = change;
         return lead;
     }
-    if (lead.op == NOWHERE && writer == NULL) {
-        return (Lead){0};
+    if (lead.op != NOWHERE) {
+        return (Lead){LEAD_WRONG_LINK, lead.op, lead.link, .link = lead.link};
     }
-    return (Lead){LEAD_WRONG_LINK, lead.op != NOWHERE ? lead.op : writer->request, lead.link,
-                  .link = lead.link};
+    if (writer != NULL) {
+        return (Lead){LEAD_WRONG_LINK, writer->request, lead.link, .link = lead.link};
+    }
+    return (Lead){0};
 }
 
+/* The first request that left a wrong link, if the lists can be read at all. */
 static Lead lead_from_lists(const Inquiry *inquiry, const TraceResult *result) {
     Links links = links_guess(inquiry->judge);
     if (links.count == 0) {

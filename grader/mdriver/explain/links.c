@@ -36,20 +36,23 @@ static bool find_why_unlisted(const Inquiry *inquiry, size_t block, Finding *fin
 /* The link still leads to a block that is no longer free. */
 static bool find_why_stale(const Inquiry *inquiry, const Difference *word, Finding *finding) {
     size_t stale = word_at(inquiry, word->offset, AT_THE_END) - inquiry->heap.base;
+    bool is_handed_out = stale == inquiry->nearest.given.offset;
+    if (!is_handed_out) {
+        return found_missing_link(inquiry, finding, HELPER_REMOVE, stale, NEEDS_UNLISTING_TO_MERGE);
+    }
+    /* The call may have listed this block where it meant to list the remainder. */
+    bool may_be_for_the_remainder =
+        (inquiry->nearest.missed & STEP_LIST) != 0 && is_linked(inquiry, stale, 0);
     FOR_EACH_STORE(store, inquiry) {
         bool lists_it =
             !is_linked(inquiry, stale, store->time) && is_linked(inquiry, stale, store->time + 1);
         bool is_marked_used = (word_at(inquiry, stale, store->time) & USED_BIT) != 0;
-        bool is_given = stale == inquiry->nearest.given.offset;
-        bool is_for_the_remainder =
-            (inquiry->nearest.missed & STEP_LIST) != 0 && is_linked(inquiry, stale, 0);
-        if (lists_it && is_given && (is_marked_used || is_for_the_remainder)) {
+        bool is_a_mix_up = is_marked_used || may_be_for_the_remainder;
+        if (lists_it && is_a_mix_up) {
             return found_store(finding, store, CAUSE(LISTS_A_USED_BLOCK));
         }
     }
-    bool is_handed_out = stale == inquiry->nearest.given.offset;
-    return found_missing_link(inquiry, finding, HELPER_REMOVE, stale,
-                              is_handed_out ? NEEDS_UNLISTING : NEEDS_UNLISTING_TO_MERGE);
+    return found_missing_link(inquiry, finding, HELPER_REMOVE, stale, NEEDS_UNLISTING);
 }
 
 /* Was the block's other link written in this one's place? That one then had the value that is
@@ -61,15 +64,20 @@ static bool find_other_link(const Inquiry *inquiry, const Difference *word, cons
     size_t count = 0;
     const Access *match = NULL;
     FOR_EACH_STORE(store, inquiry) {
-        if (offset_of(inquiry, store) == other) {
-            count++;
-            match = match == NULL && store->new_word == word->wanted ? store : match;
+        if (offset_of(inquiry, store) != other) {
+            continue;
+        }
+        count++;
+        if (match == NULL && store->new_word == word->wanted) {
+            match = store;
         }
     }
     /* A new block's next may well be NULL, where its prev should have been NULL too. */
     bool may_be_chance = word->wanted == 0 && count == 1 && owner->made_by != 0;
-    return match != NULL && !may_be_chance &&
-           found_store(finding, match, CAUSE(is_next ? PREV_FOR_NEXT : NEXT_FOR_PREV));
+    if (match == NULL || may_be_chance) {
+        return false;
+    }
+    return found_store(finding, match, CAUSE(is_next ? PREV_FOR_NEXT : NEXT_FOR_PREV));
 }
 
 /* Was the same link written in the block that is handed out, which has no links? */
@@ -77,19 +85,26 @@ static bool find_link_in_given_block(const Inquiry *inquiry, const Difference *w
                                      const Span *owner, Finding *finding) {
     size_t given = inquiry->nearest.given.offset;
     const Access *store = last_store(inquiry, given + word->offset - owner->offset, 0);
-    if (given == 0 || store == NULL || is_in_given_helper(inquiry, store)) {
+    if (given == 0 || store == NULL) {
         return false;
     }
-    return store->new_word == word->wanted &&
-           found_store(finding, store, CAUSE(LINK_IN_OTHER_BLOCK, {given, owner->offset}));
+    if (is_in_given_helper(inquiry, store) || store->new_word != word->wanted) {
+        return false;
+    }
+    return found_store(finding, store, CAUSE(LINK_IN_OTHER_BLOCK, {given, owner->offset}));
 }
 
+/* For a link that was not written at all. */
 static bool find_link_elsewhere(const Inquiry *inquiry, const Difference *word, const Span *owner,
                                 Finding *finding) {
+    if (owner == NULL || last_store(inquiry, word->offset, SIZE_MAX) != NULL) {
+        return false;
+    }
     return find_other_link(inquiry, word, owner, finding) ||
            find_link_in_given_block(inquiry, word, owner, finding);
 }
 
+/* Says what is wrong with a link that holds `value`. */
 static Message diagnose_link(const Inquiry *inquiry, const Span *owner, size_t value,
                              bool is_prev) {
     size_t target = value - inquiry->heap.base;
@@ -99,7 +114,7 @@ static Message diagnose_link(const Inquiry *inquiry, const Span *owner, size_t v
     if (!is_header(inquiry, target) && is_header(inquiry, target - WORD)) {
         return CAUSE(LINK_TO_PAYLOAD);
     }
-    if (value != 0 && target >= inquiry->heap.size) {
+    if (!could_be_link(inquiry, value)) {
         return CAUSE(NO_LINK);
     }
     return CAUSE(is_prev ? WRONG_PREV : NO_MESSAGE);
@@ -107,8 +122,10 @@ static Message diagnose_link(const Inquiry *inquiry, const Span *owner, size_t v
 
 /* A link that leads to no block may only have been copied to where it is now. */
 static const Access *first_store_of_value(const Inquiry *inquiry, const Access *store) {
-    bool is_bad = store->new_word != 0 && !is_header(inquiry, store->new_word - inquiry->heap.base);
-    for (const Access *earlier = inquiry->trail.stores; is_bad && earlier < store; earlier++) {
+    if (store->new_word == 0 || is_header(inquiry, store->new_word - inquiry->heap.base)) {
+        return store;
+    }
+    for (const Access *earlier = inquiry->trail.stores; earlier < store; earlier++) {
         if (earlier->new_word == store->new_word) {
             return earlier;
         }
@@ -116,6 +133,7 @@ static const Access *first_store_of_value(const Inquiry *inquiry, const Access *
     return store;
 }
 
+/* The list has the right blocks, but this one link is wrong. */
 static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const Span *owner,
                            Finding *finding) {
     const Access *store = last_store(inquiry, word->offset, SIZE_MAX);
@@ -125,8 +143,11 @@ static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const
         leading_here =
             last_store(inquiry, word->wanted - inquiry->heap.base + NEXT_FIELD, SIZE_MAX);
     }
-    if (leading_here != NULL && (store == NULL || leading_here > store)) {
-        return found_missing(inquiry, finding, DID_NOT_UPDATE_PREV, leading_here, NEEDS_PREV);
+    if (leading_here != NULL) {
+        bool is_out_of_date = store == NULL || store < leading_here;
+        if (is_out_of_date) {
+            return found_missing(inquiry, finding, DID_NOT_UPDATE_PREV, leading_here, NEEDS_PREV);
+        }
     }
     if (store == NULL) {
         const Access *maker = owner != NULL ? store_that_made(inquiry, owner->offset) : NULL;
@@ -136,29 +157,38 @@ static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const
                        diagnose_link(inquiry, owner, store->new_word, is_prev));
 }
 
-void find_fate_of_link(const Inquiry *inquiry, const Difference *word, Finding *finding) {
-    const Span *owner = span_holding(&inquiry->nearest.outline, word->offset);
-    size_t found = word_at(inquiry, word->offset, AT_THE_END) - inquiry->heap.base;
-    size_t wanted = word->wanted - inquiry->heap.base;
-    bool leads_to_a_block = is_header(inquiry, found) || found + inquiry->heap.base == 0;
-    bool owner_is_lost = owner != NULL && !is_linked(inquiry, owner->offset, AT_THE_END);
-    bool target_is_lost = word->wanted != 0 && !is_linked(inquiry, wanted, AT_THE_END);
-    bool is_unwritten = last_store(inquiry, word->offset, SIZE_MAX) == NULL;
-    const Span *target = span_starting(&inquiry->nearest.outline, found);
-    bool leads_to_a_bystander = target != NULL && target->is_used && target->made_by == 0;
-    if (leads_to_a_bystander && !is_unwritten) {
-        found_store(finding, last_store(inquiry, word->offset, SIZE_MAX),
-                    CAUSE(LISTS_A_USED_BLOCK));
-    } else if (owner_is_lost) {
-        find_why_unlisted(inquiry, owner->offset, finding);
-    } else if (owner != NULL && is_unwritten &&
-               find_link_elsewhere(inquiry, word, owner, finding)) {
-        return;
-    } else if (word->step == STEP_UNLIST && is_linked(inquiry, found, AT_THE_END)) {
-        find_why_stale(inquiry, word, finding);
-    } else if (target_is_lost && leads_to_a_block) {
-        find_why_unlisted(inquiry, wanted, finding);
-    } else {
-        find_why_wrong(inquiry, word, owner, finding);
+/* Whether a used block that this call has nothing to do with starts there. */
+static bool is_bystander(const Inquiry *inquiry, size_t offset) {
+    const Span *span = span_starting(&inquiry->nearest.outline, offset);
+    if (span == NULL) {
+        return false;
     }
+    return span->is_used && span->made_by == 0;
+}
+
+/* Goes from the most telling fate to the least. The owner is NULL for a list head. */
+bool find_fate_of_link(const Inquiry *inquiry, const Difference *word, Finding *finding) {
+    const Span *owner = span_holding(&inquiry->nearest.outline, word->offset);
+    size_t link = word_at(inquiry, word->offset, AT_THE_END);
+    size_t target = link - inquiry->heap.base;
+    const Access *store = last_store(inquiry, word->offset, SIZE_MAX);
+    if (store != NULL && is_bystander(inquiry, target)) {
+        return found_store(finding, store, CAUSE(LISTS_A_USED_BLOCK));
+    }
+    if (owner != NULL && !is_linked(inquiry, owner->offset, AT_THE_END)) {
+        return find_why_unlisted(inquiry, owner->offset, finding);
+    }
+    if (find_link_elsewhere(inquiry, word, owner, finding)) {
+        return true;
+    }
+    if (word->step == STEP_UNLIST && is_linked(inquiry, target, AT_THE_END)) {
+        return find_why_stale(inquiry, word, finding);
+    }
+    size_t wanted = word->wanted - inquiry->heap.base;
+    bool skips_a_block = word->wanted != 0 && !is_linked(inquiry, wanted, AT_THE_END);
+    bool is_well_formed = link == 0 || is_header(inquiry, target);
+    if (skips_a_block && is_well_formed) {
+        return find_why_unlisted(inquiry, wanted, finding);
+    }
+    return find_why_wrong(inquiry, word, owner, finding);
 }

@@ -19,7 +19,9 @@ static size_t count_hits(const Heap *heap, const Links *links, const size_t free
         for (size_t to = 0; to < SAMPLES_FREED; to++) {
             for (size_t link = 0; to != from && link < 2; link++) {
                 size_t value = read_link(heap, links, freed[from] + link * links->size);
-                hits += value - links->bias == freed[to] ? 1 : 0;
+                if (value - links->bias == freed[to]) {
+                    hits++;
+                }
             }
         }
     }
@@ -39,6 +41,7 @@ static size_t count_links(const Heap *heap, const Links *links, const size_t fre
     return 2;
 }
 
+/* Tries each way to read a link, and keeps the one by which most of them lead somewhere. */
 static Links best_links(const Heap *heap, const size_t freed[], size_t pointer_size) {
     Links best = {0};
     size_t most_hits = 1;
@@ -50,8 +53,10 @@ static Links best_links(const Heap *heap, const size_t freed[], size_t pointer_s
             size_t kinds = size == WORD ? 1 : COUNT_OF(readings); /* An offset is short. */
             for (size_t i = 0; i < kinds; i++) {
                 size_t hits = count_hits(heap, &readings[i], freed);
-                best = hits > most_hits ? readings[i] : best;
-                most_hits = larger(hits, most_hits);
+                if (hits > most_hits) {
+                    best = readings[i];
+                    most_hits = hits;
+                }
             }
         }
     }
@@ -59,6 +64,7 @@ static Links best_links(const Heap *heap, const size_t freed[], size_t pointer_s
     return best;
 }
 
+/* Frees every other block of a row, and looks for what leads from one of those to another. */
 Links links_guess(Judge *judge) {
     Trace trace = trace_start();
     for (size_t i = 0; i <= 2 * SAMPLES_FREED; i++) {
@@ -84,6 +90,7 @@ Links links_guess(Judge *judge) {
     return links;
 }
 
+/* `link` is 0 or 1: which of the block's two links. */
 static Lead check_link(const Replay *replay, const Links *links, const Block *block, size_t link) {
     const Heap *heap = &replay->heap;
     size_t tag = heap_tag_size(heap);
@@ -102,7 +109,8 @@ static Lead check_link(const Replay *replay, const Links *links, const Block *bl
     }
     size_t back = payload + (1 - link) * links->size;
     bool leads_back = read_link(heap, links, back) - links->bias == block->offset + tag;
-    if (target == block || (links->count == 2 && !leads_back)) {
+    bool lacks_link_back = links->count == 2 && !leads_back;
+    if (target == block || lacks_link_back) {
         return (Lead){LEAD_LINKS_DISAGREE, .block = block->offset, .link = at, .link_back = back};
     }
     return (Lead){0};
@@ -116,7 +124,8 @@ Lead links_check(const Replay *replay, const Links *links) {
         bool has_links = !block_is_used(block) && block_size(block) >= smallest;
         for (size_t link = 0; has_links && link < links->count; link++) {
             Lead lead = check_link(replay, links, block, link);
-            if (lead.kind != LEAD_NONE && (found.kind == LEAD_NONE || lead.kind < found.kind)) {
+            bool tells_more = found.kind == LEAD_NONE || lead.kind < found.kind;
+            if (lead.kind != LEAD_NONE && tells_more) {
                 found = lead;
             }
         }

@@ -3,14 +3,13 @@
 
 static bool is_in_links(const Inquiry *inquiry, const Access *access, size_t block) {
     size_t payload = block + (inquiry->has_blocks ? inquiry->tag_size : 0);
-    return offset_of(inquiry, access) - payload < LINK_BYTES && !access->is_copy;
+    return is_within(offset_of(inquiry, access), payload, LINK_BYTES) && !access->is_copy;
 }
 
 /* A search reads one link of a block. Only unlinking it reads two. */
 static const Access *find_unlinking(const Inquiry *inquiry, size_t block) {
     const Access *first = NULL;
-    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
-        const Access *load = load_at(inquiry, i);
+    FOR_EACH_LOAD(load, inquiry) {
         if (!is_in_links(inquiry, load, block)) {
             continue;
         }
@@ -28,6 +27,7 @@ static const Access *store_that_took(const Inquiry *inquiry, size_t offset) {
     return block != NULL ? store_that_made(inquiry, block->offset) : NULL;
 }
 
+/* The request took a block, and either unlinked it wrongly or not at all. */
 static bool find_still_listed(const Inquiry *inquiry, Finding *finding) {
     size_t block = inquiry->lead.block;
     const Access *unlinking = find_unlinking(inquiry, block);
@@ -37,12 +37,13 @@ static bool find_still_listed(const Inquiry *inquiry, Finding *finding) {
         finding->missing = CAUSE(DID_NOT_CHANGE_LINK);
         return true;
     }
-    bool is_returned = inquiry->result - block <= inquiry->tag_size;
+    bool is_returned = is_within(inquiry->result, block, inquiry->tag_size + 1);
     found_missing(inquiry, finding, DID_NOT_UNLIST_OWN, store_that_took(inquiry, block),
                   is_returned ? RETURNED_WHILE_LISTED : MERGED_WHILE_LISTED);
     return true;
 }
 
+/* The request made a free block, and gave it a wrong link, or only one, or none. */
 static bool find_not_listed(const Inquiry *inquiry, Finding *finding) {
     size_t block = inquiry->lead.block;
     const Access *written = last_store(inquiry, inquiry->lead.link, 0);
@@ -65,7 +66,7 @@ static bool find_disagreement(const Inquiry *inquiry, Finding *finding) {
     const Lead *lead = &inquiry->lead;
     const Access *there = last_store(inquiry, lead->link, 0);
     const Access *back = last_store(inquiry, lead->link_back, 0);
-    bool links_to_itself = lead->link_back - lead->block < inquiry->tag_size + LINK_BYTES;
+    bool links_to_itself = is_within(lead->link_back, lead->block, inquiry->tag_size + LINK_BYTES);
     if (links_to_itself && find_unlinking(inquiry, lead->block) != NULL) {
         return find_still_listed(inquiry, finding);
     }
@@ -81,8 +82,10 @@ static bool find_disagreement(const Inquiry *inquiry, Finding *finding) {
                              store_that_took(inquiry, lead->link_back), NEEDS_LINK_BACK);
     }
     const Block *holder = block_holding(&inquiry->after, offset_of(inquiry, written));
-    const Access *unlinking =
-        there == NULL && holder != NULL ? find_unlinking(inquiry, holder->offset) : NULL;
+    const Access *unlinking = NULL;
+    if (there == NULL && holder != NULL) {
+        unlinking = find_unlinking(inquiry, holder->offset);
+    }
     if (unlinking != NULL) {
         found_place(finding, &unlinking->chain, CAUSE(UNLINKED_HERE), CAUSE(NEEDS_LINK_BACK));
     } else {
@@ -114,8 +117,8 @@ bool find_what_led_here(const Inquiry *inquiry, Finding *finding) {
     }
     if (lead->kind == LEAD_TINY_BLOCK) {
         const Access *store = store_that_made(inquiry, lead->block);
-        return store != NULL && found_size(inquiry, finding, store,
-                                           CAUSE(NO_ROOM_FOR_LINKS, {store->new_word & SIZE_BITS}));
+        return store != NULL &&
+               found_size(inquiry, finding, store, CAUSE(NO_ROOM_FOR_LINKS, {size_written(store)}));
     }
     return false;
 }

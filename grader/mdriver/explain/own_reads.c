@@ -22,23 +22,26 @@ static bool find_misread_size(const Inquiry *inquiry, Finding *finding) {
     }
     size_t header = inquiry->argument - inquiry->tag_size;
     const Access *first = NULL;
-    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
-        const Access *load = load_at(inquiry, i);
+    FOR_EACH_LOAD(load, inquiry) {
         size_t offset = offset_of(inquiry, load);
-        bool is_near = offset - header + 2 * WORD <= 4 * WORD;
+        bool is_near = is_within(offset, header - 2 * WORD, 4 * WORD + 1);
         if (!is_near || load->is_copy || !is_direct(inquiry, load)) {
             continue;
         }
-        if (header - offset < load->size &&
-            (first == NULL || offset_of(inquiry, first) != inquiry->argument)) {
+        bool reads_the_header = is_within(header, offset, load->size);
+        bool began_with_payload = first != NULL && offset_of(inquiry, first) == inquiry->argument;
+        if (reads_the_header && !began_with_payload) {
             return false;
         }
-        first = first != NULL ? first : load;
+        if (first == NULL) {
+            first = load;
+        }
     }
     /* mm_realloc may get its new block first. Otherwise the header is read before all else. */
     bool may_read_late = inquiry->request.kind == REQUEST_REALLOC;
     bool is_first_read = first == load_at(inquiry, 0) && inquiry->trail.load_count <= LOADS_KEPT;
-    if (first == NULL || !(may_read_late || is_first_read)) {
+    bool is_meant_as_header = may_read_late || is_first_read;
+    if (first == NULL || !is_meant_as_header) {
         return false;
     }
     size_t offset = offset_of(inquiry, first);
@@ -53,22 +56,22 @@ bool find_own_misread(const Inquiry *inquiry, Finding *finding) {
 
 /* The footer that this store writes would belong to a header at `offset`. */
 static bool is_footer_for(const Inquiry *inquiry, const Access *store, size_t offset) {
-    return offset_of(inquiry, store) + inquiry->tag_size - (store->new_word & SIZE_BITS) == offset;
+    return offset_of(inquiry, store) + inquiry->tag_size - size_written(store) == offset;
 }
 
 /* An earlier store that comes with a write to that word: the footer of a header, or the other link.
  * For the heap's last word it is the latest store. */
 static const Access *partner_store(const Inquiry *inquiry, const Access *load) {
     size_t offset = offset_of(inquiry, load);
-    bool is_marker = offset + inquiry->tag_size == load->heap_size;
+    bool is_marker = hits_end_marker(inquiry, load);
     const Access *partner = NULL;
     FOR_EACH_STORE(store, inquiry) {
         size_t at = offset_of(inquiry, store);
-        bool is_beside = larger(at, offset) - smaller(at, offset) == load->size;
+        bool is_beside = distance_between(at, offset) == load->size;
         bool is_other_link = is_beside && field_hit(inquiry, store).kind == FIELD_NONE &&
                              !is_header(inquiry, offset);
-        if (store->time < load->time &&
-            (is_marker || is_other_link || is_footer_for(inquiry, store, offset))) {
+        bool is_partner = is_marker || is_other_link || is_footer_for(inquiry, store, offset);
+        if (is_partner && store->time < load->time) {
             partner = store;
         }
     }
@@ -83,8 +86,7 @@ static bool is_written_whole(const Inquiry *inquiry, const Access *load) {
 
 /* The request reads memory that it has just got from mem_sbrk, before it has written there. */
 bool find_unwritten_word(const Inquiry *inquiry, Finding *finding) {
-    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
-        const Access *load = load_at(inquiry, i);
+    FOR_EACH_LOAD(load, inquiry) {
         size_t offset = offset_of(inquiry, load);
         bool is_fresh =
             is_junk_tag(load->old_word) && offset >= inquiry->before.heap_size && !load->is_copy;
@@ -97,13 +99,11 @@ bool find_unwritten_word(const Inquiry *inquiry, Finding *finding) {
             finding->time = load->time;
             return true;
         }
-        unsigned line = source_origin(inquiry->judge->submission,
-                                      telling_calls(inquiry, &load->chain).places[0].line)
-                            .line;
+        unsigned line = line_shown(inquiry, telling_calls(inquiry, &load->chain).places[0]);
         found_place(finding, &partner->chain, CAUSE(WROTE_BESIDE_IT),
                     CAUSE(READ_BEFORE_WRITTEN, {line}));
         finding->time = load->time;
-        bool is_marker = offset + inquiry->tag_size == load->heap_size;
+        bool is_marker = hits_end_marker(inquiry, load);
         finding->missing = CAUSE(is_marker ? DID_NOT_END_HEAP : DID_NOT_WRITE_WORD, {offset});
         return true;
     }

@@ -9,7 +9,9 @@
 static const char *source_line(const Submission *submission, unsigned number) {
     const char *line = text_string(&submission->source);
     for (unsigned at = 1; at < number && *line != '\0'; line++) {
-        at += *line == '\n';
+        if (*line == '\n') {
+            at++;
+        }
     }
     return line + strspn(line, " \t");
 }

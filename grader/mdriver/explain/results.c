@@ -4,14 +4,19 @@
 /* The worker frees what mm_realloc returns for size 0. Returns that call, or NULL. */
 static const Entry *freeing_of_result(const Inquiry *inquiry) {
     const Trail *trail = &inquiry->trail;
-    for (size_t i = 0; inquiry->request.kind == REQUEST_REALLOC && i < trail->entry_count; i++) {
-        if (trail->entries[i].helper == HELPER_FREE && trail->entries[i].chain.returns[1] == 0) {
+    if (inquiry->request.kind != REQUEST_REALLOC) {
+        return NULL;
+    }
+    for (size_t i = 0; i < trail->entry_count; i++) {
+        bool is_called_by_the_worker = trail->entries[i].chain.returns[1] == 0;
+        if (trail->entries[i].helper == HELPER_FREE && is_called_by_the_worker) {
             return &trail->entries[i];
         }
     }
     return NULL;
 }
 
+/* Without a format, any place in the heap may be one. */
 static bool is_used_payload(const Inquiry *inquiry, size_t offset, size_t time) {
     if (!inquiry->has_blocks) {
         return offset < inquiry->heap.size;
@@ -20,6 +25,7 @@ static bool is_used_payload(const Inquiry *inquiry, size_t offset, size_t time) 
     return is_header(inquiry, offset - inquiry->tag_size) && (header & USED_BIT) != 0;
 }
 
+/* The function ran off its end, or mm_realloc returned junk for size 0. */
 bool find_no_result(const Inquiry *inquiry, Finding *finding) {
     const Trail *trail = &inquiry->trail;
     const Entry *freeing = freeing_of_result(inquiry);
@@ -34,10 +40,13 @@ bool find_no_result(const Inquiry *inquiry, Finding *finding) {
     if (freeing == NULL) {
         return false;
     }
-    return !is_used_payload(inquiry, freeing->argument - inquiry->heap.base, freeing->time) &&
-           found_return(inquiry, finding, CAUSE(JUNK_FOR_SIZE_ZERO, {freeing->argument}));
+    if (is_used_payload(inquiry, freeing->argument - inquiry->heap.base, freeing->time)) {
+        return false;
+    }
+    return found_return(inquiry, finding, CAUSE(JUNK_FOR_SIZE_ZERO, {freeing->argument}));
 }
 
+/* Tells a function that is not written yet from one that gives up too early. */
 static bool found_idle_call(const Inquiry *inquiry, Finding *finding) {
     /* An own layout may keep its lists' heads in variables. */
     bool has_read_a_variable = !inquiry->is_blockinfo && inquiry->trail.last_access.size > 0;
@@ -54,41 +63,52 @@ static bool found_idle_call(const Inquiry *inquiry, Finding *finding) {
     return found_return(inquiry, finding, CAUSE(cause));
 }
 
+/* Whether the call marked any block as used. */
 static bool took_a_block(const Inquiry *inquiry) {
     FOR_EACH_STORE(store, inquiry) {
-        bool is_marker = offset_of(inquiry, store) + inquiry->tag_size == store->heap_size;
-        bool sets_used = (~store->old_word & store->new_word & USED_BIT) != 0;
-        if (field_hit(inquiry, store).kind == FIELD_HEADER && sets_used && !is_marker) {
+        bool is_of_a_block =
+            field_hit(inquiry, store).kind == FIELD_HEADER && !hits_end_marker(inquiry, store);
+        bool sets_used = marks_used(store) && (bits_changed(store) & USED_BIT) != 0;
+        if (is_of_a_block && sets_used) {
             return true;
         }
     }
     return false;
 }
 
+/* Whether the result is the payload of a free block that was too small for the request. */
+static bool took_a_small_block(const Inquiry *inquiry) {
+    if (!inquiry->has_blocks || heap_grew(inquiry)) {
+        return false;
+    }
+    const Block *taken = block_starting(&inquiry->before, inquiry->result - inquiry->tag_size);
+    if (taken == NULL || block_is_used(taken)) {
+        return false;
+    }
+    return block_size(taken) < inquiry->request.size + format_overhead(inquiry->heap.format);
+}
+
+/* Says how the call came to return what it did. */
 static Message diagnose_result(const Inquiry *inquiry) {
     size_t result = inquiry->result;
     const Block *block = block_starting(&inquiry->after, result - inquiry->tag_size);
-    if (inquiry->failure.fault == FAULT_NULL_RESULT && took_a_block(inquiry)) {
+    bool gave_null = inquiry->failure.fault == FAULT_NULL_RESULT;
+    if (gave_null && took_a_block(inquiry)) {
         return CAUSE(NULL_AFTER_TAKING);
     }
-    bool has_grown = inquiry->heap.size > inquiry->before.heap_size;
     if (result == NOWHERE) {
-        return CAUSE(inquiry->failure.fault == FAULT_NULL_RESULT && has_grown ? NULL_AFTER_GROWING
-                                                                              : NO_MESSAGE);
+        bool had_got_room = gave_null && heap_grew(inquiry);
+        return CAUSE(had_got_room ? NULL_AFTER_GROWING : NO_MESSAGE);
     }
     if (result == inquiry->argument) {
         bool is_freed = block == NULL || !block_is_used(block);
-        return CAUSE(is_freed && took_a_block(inquiry) ? OLD_ADDRESS_AFTER_MOVE
-                                                       : OLD_ADDRESS_WITHOUT_ROOM);
+        bool has_moved = is_freed && took_a_block(inquiry);
+        return CAUSE(has_moved ? OLD_ADDRESS_AFTER_MOVE : OLD_ADDRESS_WITHOUT_ROOM);
     }
     if (is_header(inquiry, result)) {
         return CAUSE(RETURNED_THE_HEADER);
     }
-    const Block *taken = block_starting(&inquiry->before, result - inquiry->tag_size);
-    bool was_small =
-        inquiry->has_blocks && taken != NULL && !block_is_used(taken) &&
-        block_size(taken) < inquiry->request.size + format_overhead(inquiry->heap.format);
-    if (inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || (was_small && !has_grown)) {
+    if (inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || took_a_small_block(inquiry)) {
         return CAUSE(TOOK_A_SMALL_BLOCK);
     }
     if (block != NULL) {
@@ -104,11 +124,13 @@ static bool find_short_size(const Inquiry *inquiry, Finding *finding) {
         return false;
     }
     size_t size = inquiry->request.size;
-    bool lacks_header = (store->new_word & SIZE_BITS) == size && size > SMALLEST_BLOCK;
+    bool lacks_header = size_written(store) == size && size > SMALLEST_BLOCK;
     Message cause = CAUSE(lacks_header ? NO_ROOM_FOR_HEADER : SIZE_WORKED_OUT_TOO_SMALL);
-    bool is_nearly_enough = (store->new_word & SIZE_BITS) > size;
-    return is_nearly_enough ? found_size(inquiry, finding, store, cause)
-                            : found_store(finding, store, cause);
+    bool is_nearly_enough = size_written(store) > size;
+    if (is_nearly_enough) {
+        return found_size(inquiry, finding, store, cause);
+    }
+    return found_store(finding, store, cause);
 }
 
 /* Whether the call wrote a header before the address that it returned. */
@@ -117,25 +139,52 @@ static bool has_made_its_block(const Inquiry *inquiry) {
     return is_nearest && (inquiry->nearest.missed & STEP_MARK_USED) == 0;
 }
 
-bool find_bad_result(const Inquiry *inquiry, Finding *finding) {
+/* Whether the call changed nothing, though it had work to do. */
+static bool was_idle(const Inquiry *inquiry) {
+    if (inquiry->trail.store_count > 0 || inquiry->heap.size != inquiry->before.heap_size) {
+        return false;
+    }
+    Fault fault = inquiry->failure.fault;
+    bool did_not_free = fault == FAULT_LEAK && inquiry->request.kind == REQUEST_FREE;
+    return fault == FAULT_NULL_RESULT || did_not_free;
+}
+
+static bool is_about_the_returned_block(const Inquiry *inquiry) {
+    return inquiry->failure.block + inquiry->tag_size == inquiry->result;
+}
+
+/* Whether the failure lies in the address that was returned, and not in a word of the heap. */
+static bool is_fault_of_result(const Inquiry *inquiry) {
     const Failure *failure = &inquiry->failure;
-    bool is_idle =
-        inquiry->trail.store_count == 0 && inquiry->heap.size == inquiry->before.heap_size;
-    bool gave_up = failure->fault == FAULT_NULL_RESULT ||
-                   (failure->fault == FAULT_LEAK && inquiry->request.kind == REQUEST_FREE);
-    if (is_idle && gave_up) {
+    if (failure->suspect_count == 0 && failure->fault != FAULT_END_MARKER) {
+        return true;
+    }
+    switch (failure->fault) {
+    case FAULT_BLOCK_TOO_SMALL:
+        return is_about_the_returned_block(inquiry);
+    case FAULT_NOT_A_PAYLOAD:
+        return failure->block == inquiry->result && !has_made_its_block(inquiry);
+    case FAULT_LIVE_BUT_FREE: {
+        bool gave_the_old_address =
+            is_about_the_returned_block(inquiry) && inquiry->result == inquiry->argument;
+        return gave_the_old_address && took_a_block(inquiry);
+    }
+    default:
+        return false;
+    }
+}
+
+bool find_bad_result(const Inquiry *inquiry, Finding *finding) {
+    if (was_idle(inquiry)) {
         return found_idle_call(inquiry, finding);
     }
-    bool is_about_its_block = failure->block + inquiry->tag_size == inquiry->result;
-    bool is_too_small = failure->fault == FAULT_BLOCK_TOO_SMALL && is_about_its_block;
+    bool is_too_small =
+        inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL && is_about_the_returned_block(inquiry);
     if (is_too_small && find_short_size(inquiry, finding)) {
         return true;
     }
-    bool is_no_payload = failure->fault == FAULT_NOT_A_PAYLOAD &&
-                         failure->block == inquiry->result && !has_made_its_block(inquiry);
-    bool is_freed = failure->fault == FAULT_LIVE_BUT_FREE && is_about_its_block &&
-                    inquiry->result == inquiry->argument && took_a_block(inquiry);
-    bool is_in_no_word = failure->suspect_count == 0 && failure->fault != FAULT_END_MARKER;
-    bool is_bad = is_too_small || is_no_payload || is_freed || is_in_no_word;
-    return is_bad && found_return(inquiry, finding, diagnose_result(inquiry));
+    if (!is_fault_of_result(inquiry)) {
+        return false;
+    }
+    return found_return(inquiry, finding, diagnose_result(inquiry));
 }

@@ -39,7 +39,9 @@ static bool passes_most_failed_traces(Judge *narrow, const Explanations *all) {
         judge_trace(narrow, &again);
         text_free(&again.output.tail);
         tried++;
-        passed += again.verdict == TRACE_PASSED ? 1 : 0;
+        if (again.verdict == TRACE_PASSED) {
+            passed++;
+        }
     }
     return passed > 0 && 4 * passed >= FEWEST_PASSES_IN_FOUR * tried;
 }

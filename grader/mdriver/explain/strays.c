@@ -5,10 +5,12 @@
 static bool damages_a_header(const Inquiry *inquiry, const Access *store) {
     size_t offset = offset_of(inquiry, store);
     const Block *was = block_starting(&inquiry->before, offset);
-    bool has_grown = inquiry->heap.size > inquiry->before.heap_size;
-    bool is_old_marker = has_grown && offset + WORD == inquiry->before.heap_size;
+    bool is_old_marker = heap_grew(inquiry) && offset + WORD == inquiry->before.heap_size;
     bool is_argument = offset + WORD == inquiry->argument;
-    if (was == NULL || !block_is_used(was) || is_old_marker || is_argument) {
+    if (was == NULL || !block_is_used(was)) {
+        return false;
+    }
+    if (is_old_marker || is_argument) {
         return false;
     }
     return ((store->new_word ^ was->header) & ~PRECEDING_USED_BIT) != 0;
@@ -16,8 +18,8 @@ static bool damages_a_header(const Inquiry *inquiry, const Access *store) {
 
 static Message why_header_is_damaged(const Inquiry *inquiry, const Access *store) {
     Message cause = diagnose_address(inquiry, store);
-    bool has_a_size = store->new_word >= WORD;
-    if ((cause.id != NO_MESSAGE && has_a_size) || is_in_given_helper(inquiry, store)) {
+    bool is_a_stray_size = cause.id != NO_MESSAGE && store->new_word >= WORD;
+    if (is_a_stray_size || is_in_given_helper(inquiry, store)) {
         return cause;
     }
     bool is_marker = offset_of(inquiry, store) + WORD == inquiry->heap.size;
@@ -49,7 +51,8 @@ bool find_stray_store(const Inquiry *inquiry, const Access *store, Finding *find
         return found_store(finding, store, diagnose_address(inquiry, store));
     }
     bool is_unaligned = offset_of(inquiry, store) % WORD != 0;
-    if (store->size == WORD && (is_unaligned || takes_payload_for_block(inquiry, store))) {
+    bool is_no_field = is_unaligned || takes_payload_for_block(inquiry, store);
+    if (store->size == WORD && is_no_field) {
         return found_store(finding, store, diagnose_address(inquiry, store));
     }
     return damages_a_header(inquiry, store) &&
@@ -63,14 +66,14 @@ bool find_misread_header(const Inquiry *inquiry, Finding *finding) {
         return false;
     }
     const Access *misread = NULL;
-    for (size_t i = 0; load_at(inquiry, i) != NULL; i++) {
-        const Access *load = load_at(inquiry, i);
+    FOR_EACH_LOAD(load, inquiry) {
         size_t offset = offset_of(inquiry, load);
         if (offset + WORD == inquiry->argument) {
             return false;
         }
-        bool is_beside_header = offset + 2 * WORD - inquiry->argument <= 3 * WORD;
-        bool is_own_word = load->chain.returns[1] == 0 && load->size == WORD && !load->is_copy;
+        bool is_beside_header = is_within(offset, inquiry->argument - 2 * WORD, 3 * WORD + 1);
+        bool is_in_a_helper = load->chain.returns[1] != 0;
+        bool is_own_word = !is_in_a_helper && load->size == WORD && !load->is_copy;
         if (misread == NULL && is_beside_header && is_own_word) {
             misread = load;
         }

@@ -7,7 +7,7 @@ static bool find_tag_elsewhere(const Inquiry *inquiry, const Difference *word, s
     FOR_EACH_STORE(store, inquiry) {
         size_t offset = offset_of(inquiry, store);
         Field field = field_hit(inquiry, store);
-        bool holds_size = !store->is_copy && (store->new_word & SIZE_BITS) == word->wanted;
+        bool holds_size = !store->is_copy && size_written(store) == word->wanted;
         bool is_a_header = span_starting(&inquiry->nearest.outline, offset) != NULL;
         bool is_for_another_block = field.kind == FIELD_BOUNDARY_TAG && field.block != block &&
                                     offset + WORD == field.block + word->wanted;
@@ -28,7 +28,7 @@ static bool find_tag_elsewhere(const Inquiry *inquiry, const Difference *word, s
 
 /* Whether it is the tag of a larger or smaller block, which ended there earlier in the call. */
 static bool is_of_earlier_block(const Inquiry *inquiry, const Access *store, const Access *header) {
-    size_t size = store->new_word & SIZE_BITS;
+    size_t size = size_written(store);
     size_t block = offset_of(inquiry, store) + WORD - size;
     bool fitted_then = (word_at(inquiry, block, store->time) & SIZE_BITS) == size ||
                        (word_at(inquiry, block, store->time + 2) & SIZE_BITS) == size;

@@ -14,12 +14,16 @@ typedef enum {
     HELPER_STORE_ELSEWHERE
 } Rank;
 
+/* Whether this is the word that the failure's message is about. */
 static bool is_reported(const Inquiry *inquiry, const Difference *word) {
     const Failure *failure = &inquiry->failure;
-    bool is_about_lists = starts_with(failure_kind(failure), "list");
-    if (is_about_lists && failure->fault != FAULT_WRONG_PREV) {
-        return word->is_link &&
-               (failure->fault == FAULT_NOT_LISTED || word->offset == failure->suspects[0]);
+    if (failure->fault == FAULT_NOT_LISTED) {
+        return word->is_link; /* No one link is named. */
+    }
+    bool must_be_a_link =
+        starts_with(failure_kind(failure), "list") && failure->fault != FAULT_WRONG_PREV;
+    if (must_be_a_link && !word->is_link) {
+        return false;
     }
     return word->offset == failure->suspects[0];
 }
@@ -60,12 +64,14 @@ static Finding fate_of(const Inquiry *inquiry, const Difference *word) {
 static bool find_size_astray(const Inquiry *inquiry, Finding *finding) {
     FOR_EACH_STORE(store, inquiry) {
         size_t offset = offset_of(inquiry, store);
-        size_t size = store->new_word & SIZE_BITS;
+        size_t size = size_written(store);
         bool is_size = store->size == WORD && size >= SMALLEST_BLOCK && size < inquiry->heap.size;
+        if (!is_size || store->is_copy) {
+            continue;
+        }
         bool is_of_listed_block = is_linked(inquiry, offset, AT_THE_END) ||
                                   is_linked(inquiry, offset + WORD - size, AT_THE_END);
-        if (is_size && !store->is_copy && field_hit(inquiry, store).kind == FIELD_NONE &&
-            !is_of_listed_block) {
+        if (field_hit(inquiry, store).kind == FIELD_NONE && !is_of_listed_block) {
             Message cause = diagnose_address(inquiry, store);
             return found_store(finding, store,
                                cause.id != NO_MESSAGE ? cause : CAUSE(SIZE_IN_NO_FIELD));
@@ -74,12 +80,21 @@ static bool find_size_astray(const Inquiry *inquiry, Finding *finding) {
     return false;
 }
 
+/* Whether the helper was called, and only after that store if there is one. */
+static bool comes_after(const Entry *entry, const Access *store) {
+    if (entry == NULL) {
+        return false;
+    }
+    return store == NULL || store->time <= entry->time;
+}
+
+/* Two free blocks lie side by side. Either coalescing left them so, or it was not called in time.
+ */
 static bool find_unmerged(const Inquiry *inquiry, Finding *finding) {
     const Access *first = store_that_made(inquiry, inquiry->failure.suspects[0]);
     const Access *second = store_that_made(inquiry, inquiry->failure.suspects[1]);
     const Entry *entry = find_entry(inquiry, HELPER_COALESCE, NOWHERE);
-    if (entry != NULL && (first == NULL || first->time <= entry->time) &&
-        (second == NULL || second->time <= entry->time)) {
+    if (comes_after(entry, first) && comes_after(entry, second)) {
         return found_place(finding, &entry->chain, CAUSE(LEFT_THEM_APART), CAUSE(NO_MESSAGE));
     }
     if (first != NULL) {
@@ -151,7 +166,8 @@ bool find_wrong_word(const Inquiry *inquiry, Finding *finding) {
     for (size_t i = 0; i < smaller(words->count, MOST_WORDS); i++) {
         Finding fate = fate_of(inquiry, &words->items[i]);
         Rank rank = rank_of(inquiry, &words->items[i], &fate);
-        if (i == 0 || rank < best || (rank == best && says_more(&fate, finding))) {
+        bool wins_a_tie = rank == best && says_more(&fate, finding);
+        if (i == 0 || rank < best || wins_a_tie) {
             *finding = fate;
             best = rank;
         }

@@ -41,16 +41,24 @@ static bool counts_for(const Case *one, const Mark marks[], RequestKind function
 static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_hearsay) {
     bool has_begun = one->due != 0 || one->did_nothing;
     unsigned missed = has_begun ? one->missed & ~excused : one->missed;
-    bool passed = one->passed || missed == 0 || (one->is_hearsay && !trusts_hearsay);
+    bool is_not_believed = one->is_hearsay && !trusts_hearsay;
+    bool passed = one->passed || missed == 0 || is_not_believed;
     mark->cases++;
-    mark->failed += !passed;
     mark->misses_policy |= one->misses_policy;
-    mark->credit +=
-        passed ? 1 : CREDIT_FOR_ALL_STEPS * share_done(one->due, missed, one->misplaced);
+    if (passed) {
+        mark->credit += 1;
+    } else {
+        mark->failed++;
+        mark->credit += CREDIT_FOR_ALL_STEPS * share_done(one->due, missed, one->misplaced);
+    }
 
-    bool is_first = mark->shown == NULL || (!passed && mark->failed == 1);
-    bool is_typical = passed == (mark->failed == 0);
-    if (is_first || (is_typical && one->awkwardness < mark->shown->awkwardness)) {
+    /* The plainest failure is shown. While there is none, the plainest pass is. */
+    bool is_first_failure = !passed && mark->failed == 1;
+    if (mark->shown == NULL || is_first_failure) {
+        mark->shown = one;
+    }
+    bool may_be_shown = !passed || mark->failed == 0;
+    if (may_be_shown && one->awkwardness < mark->shown->awkwardness) {
         mark->shown = one;
     }
 }
@@ -92,7 +100,8 @@ static bool another_function_fails(const Table *table, RequestKind function) {
         const Case *one = &table->cases[i];
         RequestKind other = situations[one->situation].function;
         bool is_evidence = !one->is_hearsay || function == REQUEST_REALLOC;
-        if (!one->passed && is_evidence && other != function && other != REQUEST_REALLOC) {
+        bool is_of_the_other = other != function && other != REQUEST_REALLOC;
+        if (!one->passed && is_evidence && is_of_the_other) {
             return true;
         }
     }

@@ -15,7 +15,9 @@ static const Block *find(const DamageTarget *target, Test *suits) {
     const Walk *walk = target->walk;
     size_t count = 0;
     for (size_t i = 1; i + 1 < walk->count; i++) {
-        count += suits(&walk->blocks[i]) ? 1 : 0;
+        if (suits(&walk->blocks[i])) {
+            count++;
+        }
     }
     if (count == 0) {
         return NULL;

@@ -31,10 +31,18 @@ static size_t awkwardness(const Tour *tour, const Request *request, const Span *
     size_t index = subject != NULL ? (size_t)(subject - outline->spans) : outline->count;
     size_t first = index - (free_size_at(outline, index - 1) > 0 ? 1 : 0);
     size_t last = index + (free_size_at(outline, index + 1) > 0 ? 1 : 0);
-    sum += first == 0 ? AWKWARD_AT_START : 0;
-    sum += last + 1 >= outline->count ? AWKWARD_AT_END : 0;
-    sum += request->size > PAGE / 2 ? AWKWARD_IF_LARGE : 0;
-    sum += request->kind == REQUEST_REALLOC && request->size < 3 * WORD ? AWKWARD_IF_TINY : 0;
+    if (first == 0) {
+        sum += AWKWARD_AT_START;
+    }
+    if (last + 1 >= outline->count) {
+        sum += AWKWARD_AT_END;
+    }
+    if (request->size > PAGE / 2) {
+        sum += AWKWARD_IF_LARGE;
+    }
+    if (request->kind == REQUEST_REALLOC && request->size < 3 * WORD) {
+        sum += AWKWARD_IF_TINY;
+    }
     return sum;
 }
 
@@ -118,7 +126,9 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
         bool is_unchanged = call_changed_nothing(call);
         bool gave_null = call->returned && call->request.size > 0 && call->result == 0;
         one.did_nothing = call->returned && is_unchanged;
-        one.due = is_unchanged || gave_null ? 0 : one.due;
+        if (is_unchanged || gave_null) {
+            one.due = 0; /* It has not begun, so no step counts as done. */
+        }
     }
 
     size_t growth = call->after.size - before->heap_size;

@@ -215,8 +215,12 @@ Exam exam_hold(const Tour *tour, const char *seed) {
         return *exam;
     }
     for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
-        exam->asked += exam->answers[damage] != ANSWER_NOT_ASKED;
-        exam->caught += exam->answers[damage] == ANSWER_BROKEN;
+        if (exam->answers[damage] != ANSWER_NOT_ASKED) {
+            exam->asked++;
+        }
+        if (exam->answers[damage] == ANSWER_BROKEN) {
+            exam->caught++;
+        }
     }
     exam->outcome = exam->asked > 0 ? EXAM_HELD : EXAM_NO_SOUND_HEAP;
     return *exam;

@@ -103,7 +103,9 @@ void extra_judge(Tour *tour, const Mark marks[], SituationResult *result) {
             continue;
         }
         run_case(tour, plan, result);
-        mark->cases += result->shown.verdict != TRACE_SKIPPED ? 1 : 0;
+        if (result->shown.verdict != TRACE_SKIPPED) {
+            mark->cases++;
+        }
         if (result->shown.verdict != TRACE_PASSED) {
             mark->failed = result->shown.verdict == TRACE_FAILED ? 1 : 0;
             return;

@@ -8,7 +8,9 @@ static size_t longest_free_run(const Outline *outline) {
     size_t run = 0;
     for (size_t i = 0; i < outline->count; i++) {
         run = outline->spans[i].is_used ? 0 : run + outline->spans[i].size;
-        longest = run > longest ? run : longest;
+        if (run > longest) {
+            longest = run;
+        }
     }
     return longest;
 }

@@ -159,7 +159,8 @@ static const Path *make_call_instead(Tour *tour, const Call *failed) {
 
 const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest) {
     bool is_own = format_is_own(&tour->judge->format);
-    if (tour->judge->format.kind == FORMAT_UNKNOWN || (is_own && !call->before->has_blocks)) {
+    bool has_lost_its_format = is_own && !call->before->has_blocks;
+    if (tour->judge->format.kind == FORMAT_UNKNOWN || has_lost_its_format) {
         return NULL;
     }
     /* A call that ends half way may leave lists broken, and own lists cannot be mended. */

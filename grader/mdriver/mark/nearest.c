@@ -74,8 +74,8 @@ static void mark_other_steps(const Search *search, Nearest *trial) {
     }
     /* A merge first takes the blocks off the list. Crashing there must not undo the listing. */
     bool has_lists = call->after.format->kind == FORMAT_BLOCKINFO;
-    if (has_lists && !call->returned && search->argument != NULL &&
-        has_set_links(call, &trial->outline)) {
+    bool died_while_freeing = !call->returned && search->argument != NULL;
+    if (has_lists && died_while_freeing && has_set_links(call, &trial->outline)) {
         trial->missed &= ~(unsigned)STEP_LIST;
     }
     bool gave_the_payload =

@@ -101,7 +101,9 @@ static void outline_payloads(Outline *outline, const Replay *replay) {
         size_t room = next - payload->offset;
         size_t size =
             larger(SMALLEST_BLOCK, round_up(payload->size + WORD, replay->heap.alignment));
-        size = room < size + SMALLEST_BLOCK ? room : size;
+        if (room < size + SMALLEST_BLOCK) {
+            size = room;
+        }
         outline_add(outline, (Span){payload->offset, size, true, payload->size, payload->slot, 0});
         if (size < room) {
             outline_add(outline, (Span){payload->offset + size, room - size, .is_used = false});

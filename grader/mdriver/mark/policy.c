@@ -240,7 +240,8 @@ static size_t first_out_of_lifo_order(const Decision *decision) {
             continue;
         }
         size_t place = is_new && !may_keep_place ? NONE : find_overlap(&decision->before, block);
-        if (place == NONE || (last_place != NONE && place < last_place)) {
+        bool has_overtaken = last_place != NONE && place < last_place;
+        if (place == NONE || has_overtaken) {
             return i;
         }
         last_place = place;

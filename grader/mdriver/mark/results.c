@@ -70,7 +70,8 @@ static void finish_result(SituationResult *result, const Mark *mark, const Submi
     bool is_missing = result->situation->function == REQUEST_REALLOC && !submission->has_realloc;
     bool is_unreached = mark->cases == 0 && result->shown.verdict == TRACE_PASSED;
     result->mark.is_unwritten |= is_missing;
-    if (is_missing || (is_unreached && mark->credit < 1)) {
+    bool is_unseen = is_unreached && mark->credit < 1;
+    if (is_missing || is_unseen) {
         result->shown.verdict = TRACE_SKIPPED;
         result->shown.failure = (Failure){0};
     }

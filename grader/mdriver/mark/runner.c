@@ -11,7 +11,9 @@ static void count_cpu_time(Runner *runner) {
 static bool prepare_worker(Runner *runner, bool is_hurried) {
     Replay *replay = &runner->replay;
     Job job = judge_job(runner->judge, &runner->trace);
-    job.patience = is_hurried ? CASE_PATIENCE : job.patience;
+    if (is_hurried) {
+        job.patience = CASE_PATIENCE;
+    }
     if (runner->traced_library != NULL) {
         job.library = runner->traced_library;
     }

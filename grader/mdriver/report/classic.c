@@ -135,7 +135,9 @@ void classic_print_index(const Classic *classic, const Grading *grading) {
     }
     size_t correct = 0;
     for (size_t i = 0; i < grading->found.trace_count; i++) {
-        correct += grading->found.traces[i].verdict == TRACE_PASSED;
+        if (grading->found.traces[i].verdict == TRACE_PASSED) {
+            correct++;
+        }
     }
     Row total = total_of(grading, row_of, 0, false);
     double speed = total.seconds > 0 ? fmin(1, total.ops / total.seconds / FULL_SPEED) : 0;

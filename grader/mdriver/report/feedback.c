@@ -16,8 +16,8 @@ static bool is_miss(Answer answer) {
 size_t missed_kinds(const Exam *exam, const char *kinds[DAMAGE_COUNT]) {
     size_t count = 0;
     for (size_t i = 0; i < DAMAGE_COUNT; i++) {
-        if (is_miss(exam->answers[i]) &&
-            (count == 0 || strcmp(kinds[count - 1], damage_at(i)->kind) != 0)) {
+        bool is_listed = count > 0 && strcmp(kinds[count - 1], damage_at(i)->kind) == 0;
+        if (is_miss(exam->answers[i]) && !is_listed) {
             kinds[count++] = damage_at(i)->kind;
         }
     }
@@ -33,15 +33,20 @@ static void list_kinds(const Exam *exam, Text *out) {
     }
 }
 
+static const char *miss_in_words(Answer answer) {
+    if (answer == ANSWER_SOUND) {
+        return "it returned 0";
+    }
+    return answer == ANSWER_HUNG ? "hung" : "crashed";
+}
+
 static void list_misses(const Exam *exam, Text *out) {
     text_add(out, "mm_check missed this damage:");
     for (size_t i = 0; i < DAMAGE_COUNT; i++) {
         Answer answer = exam->answers[i];
         if (is_miss(answer)) {
             text_add(out, "\n  %s: %s (%s)", damage_at(i)->kind, damage_at(i)->description,
-                     answer == ANSWER_SOUND  ? "it returned 0"
-                     : answer == ANSWER_HUNG ? "hung"
-                                             : "crashed");
+                     miss_in_words(answer));
         }
     }
 }

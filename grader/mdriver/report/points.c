@@ -80,8 +80,10 @@ static const TraceResult *worst_trace(const Grading *grading, bool for_realloc,
                                       double (*figure)(const TraceResult *)) {
     const TraceResult *worst = NULL;
     for (const TraceResult *one = grading->found.traces; one < end_of_traces(grading); one++) {
-        if (is_measured(one) && counts_for_realloc(&grading->config, one) == for_realloc &&
-            (worst == NULL || figure(one) < figure(worst))) {
+        if (!is_measured(one) || counts_for_realloc(&grading->config, one) != for_realloc) {
+            continue;
+        }
+        if (worst == NULL || figure(one) < figure(worst)) {
             worst = one;
         }
     }

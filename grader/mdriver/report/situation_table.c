@@ -9,7 +9,9 @@ size_t count_situations(const Grading *grading, TraceVerdict verdict) {
     const SituationResults *all = &grading->found.situations;
     size_t count = 0;
     for (size_t i = 0; i < all->count; i++) {
-        count += all->results[i].shown.verdict == verdict;
+        if (all->results[i].shown.verdict == verdict) {
+            count++;
+        }
     }
     return count;
 }

@@ -15,7 +15,9 @@
 static size_t count_verdict(const Grading *grading, TraceVerdict verdict) {
     size_t count = 0;
     for (size_t i = 0; i < grading->found.trace_count; i++) {
-        count += grading->found.traces[i].verdict == verdict;
+        if (grading->found.traces[i].verdict == verdict) {
+            count++;
+        }
     }
     return count;
 }

@@ -47,7 +47,9 @@ static double percent_used(const TraceResult *result, Use use) {
 static Use largest_waste(const TraceResult *result) {
     Use largest = USE_HEADERS;
     for (Use use = USE_HEADERS; use < USE_COUNT; use++) {
-        largest = bytes_used(result, use) > bytes_used(result, largest) ? use : largest;
+        if (bytes_used(result, use) > bytes_used(result, largest)) {
+            largest = use;
+        }
     }
     return largest;
 }
@@ -90,7 +92,9 @@ void print_usage(const TraceResult *result, const Growth *growth) {
     }
     say("\n");
     Use largest = largest_waste(result);
-    if ((!result->entry->scored && largest != USE_PADDING) || percent_used(result, largest) < 10) {
+    /* In a short trace, only padding says anything about the design. */
+    bool is_telling = result->entry->scored || largest == USE_PADDING;
+    if (!is_telling || percent_used(result, largest) < 10) {
         return;
     }
     const char *advice = use_names[largest].advice;

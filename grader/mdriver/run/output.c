@@ -27,8 +27,7 @@ bool output_read(Output *output, int fd) {
 static Text without_repeats(const char *lines) {
     Text out = {0};
     while (*lines != '\0') {
-        size_t length = strcspn(lines, "\n");
-        length += lines[length] != '\0';
+        size_t length = (size_t)(after_line(lines) - lines);
         size_t count = 1;
         while (strncmp(lines, lines + count * length, length) == 0) {
             count++;

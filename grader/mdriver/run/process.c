@@ -125,16 +125,21 @@ int64_t worker_cpu_time(const Worker *worker) {
     return clock_read(worker->watchdog.cpu_clock);
 }
 
+static void require_connection(int status) {
+    if (status != 0) {
+        fatal("cannot connect to a worker: %s", strerror(errno));
+    }
+}
+
 void process_start(Worker *worker) {
     const Job job = worker->job;
     int judges_bell[2];
     int printed[2];
-    if (pipe2(judges_bell, O_CLOEXEC) != 0 || pipe2(worker->workers_bell, O_CLOEXEC) != 0 ||
-        pipe2(printed, O_CLOEXEC) != 0 ||
-        fcntl(worker->workers_bell[1], F_SETFL, O_NONBLOCK) != 0 ||
-        fcntl(printed[0], F_SETFL, O_NONBLOCK) != 0) {
-        fatal("cannot connect to a worker: %s", strerror(errno));
-    }
+    require_connection(pipe2(judges_bell, O_CLOEXEC));
+    require_connection(pipe2(worker->workers_bell, O_CLOEXEC));
+    require_connection(pipe2(printed, O_CLOEXEC));
+    require_connection(fcntl(worker->workers_bell[1], F_SETFL, O_NONBLOCK));
+    require_connection(fcntl(printed[0], F_SETFL, O_NONBLOCK));
     spawn(worker, judges_bell[1], printed[1]);
     close(judges_bell[1]);
     close(printed[1]);

@@ -55,7 +55,9 @@ int64_t watchdog_look(Watchdog *watchdog, size_t progress) {
     }
     watchdog->looked_at = now;
     int64_t spent = clock_read(watchdog->cpu_clock) + watchdog->asleep;
-    watchdog->stalled_looks += spent > watchdog->spent;
+    if (spent > watchdog->spent) {
+        watchdog->stalled_looks++;
+    }
     watchdog->spent = spent;
     if (progress != watchdog->progress || watchdog->spent_at_progress < 0) {
         note_progress(watchdog);

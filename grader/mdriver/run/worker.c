@@ -60,9 +60,12 @@ void worker_start(Worker *worker, Arena *arena, const Job *job) {
 
 bool worker_suits(const Worker *worker, const Job *job) {
     const Job *last = &worker->job;
-    return worker->state == WORKER_READY && last->library == job->library &&
-           last->valgrind == job->valgrind && last->mode == job->mode &&
-           last->low_heap == job->low_heap && last->heap_limit == job->heap_limit;
+    if (worker->state != WORKER_READY || last->library != job->library) {
+        return false;
+    }
+    bool runs_alike = last->valgrind == job->valgrind && last->mode == job->mode;
+    bool has_that_heap = last->low_heap == job->low_heap && last->heap_limit == job->heap_limit;
+    return runs_alike && has_that_heap;
 }
 
 void worker_reuse(Worker *worker, const Job *job) {

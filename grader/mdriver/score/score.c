@@ -43,6 +43,27 @@ static void add_credits(Side *side, const Config *config, unsigned lacking, Scal
     }
 }
 
+/* The side's utilization and speed are sums for now. That of speed is of logarithms. */
+static void add_workload(Side *side, const Config *config, const TraceResult *result, Scale scale) {
+    side->scored++;
+    if (result->verdict == TRACE_PASSED) {
+        side->scored_and_passed++;
+    }
+    side->utilization += trace_utilization(result);
+
+    double speed = trace_speed(result);
+    if (speed == 0) {
+        side->speed += log(scale.zero);
+        return;
+    }
+    side->timed++;
+    if (config->speed_floor == SWITCH_ON && speed < scale.zero) {
+        side->floored++;
+        speed = scale.zero;
+    }
+    side->speed += log(speed);
+}
+
 static Side measure_side(const Config *config, const Findings *findings, bool for_realloc) {
     Scale speed = for_realloc ? config->realloc_speed : config->speed;
     Side side = {0};
@@ -51,19 +72,14 @@ static Side measure_side(const Config *config, const Findings *findings, bool fo
         if (counts_for_realloc(config, result) != for_realloc) {
             continue;
         }
-        bool passed = result->verdict == TRACE_PASSED;
         side.count++;
-        side.passed += passed;
-        side.skipped += result->verdict == TRACE_SKIPPED;
+        if (result->verdict == TRACE_PASSED) {
+            side.passed++;
+        } else if (result->verdict == TRACE_SKIPPED) {
+            side.skipped++;
+        }
         if (result->entry->scored) {
-            double own = trace_speed(result);
-            bool floored = own == 0 || (config->speed_floor == SWITCH_ON && own < speed.zero);
-            side.scored++;
-            side.scored_and_passed += passed;
-            side.floored += floored && own > 0;
-            side.timed += own > 0;
-            side.utilization += trace_utilization(result);
-            side.speed += log(floored ? speed.zero : own);
+            add_workload(&side, config, result, speed);
         }
     }
     if (side.scored > 0) {
@@ -237,7 +253,9 @@ static void add_extra_part(Score *score, PartKind kind, double points,
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         if (one->situation->extra == extra) {
             count++;
-            passed += one->mark.credit == 1 ? 1 : 0;
+            if (one->mark.credit == 1) {
+                passed++;
+            }
         }
     }
     if (count > 0) {

@@ -67,8 +67,12 @@ void require_yardstick_had_room(const Judge *judge, const Worker *yardstick) {
 }
 
 static void keep_best(Sample *best, Sample sample) {
-    best->cpu = sample.cpu < best->cpu ? sample.cpu : best->cpu;
-    best->wall = sample.wall < best->wall ? sample.wall : best->wall;
+    if (sample.cpu < best->cpu) {
+        best->cpu = sample.cpu;
+    }
+    if (sample.wall < best->wall) {
+        best->wall = sample.wall;
+    }
 }
 
 static Job timed_job(const Timer *timer, const Trace *trace, size_t heap_limit, size_t prefault) {
@@ -197,7 +201,9 @@ static void run_round(Timer *timer, Timed all[], size_t count) {
     size_t in_batch = timer->round % ROUNDS_IN_BATCH;
     for (Timed *timed = all; timed < all + count; timed++) {
         time_yardstick(timer, timed);
-        timed->spent = in_batch == 0 ? 0 : timed->spent;
+        if (in_batch == 0) {
+            timed->spent = 0;
+        }
         if (timed->result->verdict == TRACE_PASSED &&
             (in_batch < 2 || timed->spent < TRACE_BUDGET)) {
             time_submission(timer, timed);

@@ -51,14 +51,13 @@ static void add_tips(const ToolJob *job, size_t at, Text *script) {
         format("watch *(long *)0x%zx", base + failure->suspects[0]),
         format("continue"),
         format("quit")};
+    bool can_watch = has_heap && failure->suspect_count > 0 && at == failure->op;
     const char *purposes[] = {"run one line",
                               "go into a call",
                               "show the arguments",
                               "show the variables",
                               has_heap && examine.length > 0 ? "show every block" : NULL,
-                              has_heap && failure->suspect_count > 0 && at == failure->op
-                                  ? "stop when the word that ends up wrong changes"
-                                  : NULL,
+                              can_watch ? "stop when the word that ends up wrong changes" : NULL,
                               "run on",
                               "leave"};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
@@ -123,7 +122,9 @@ int tool_debug(const ToolJob *job) {
     bool failed = result->verdict == TRACE_FAILED;
     size_t last = failed ? result->failure.op : trace->length - 1;
     size_t at = failed || job->grading->only_situation != NULL ? last : 1;
-    at = job->has_at ? job->at : at;
+    if (job->has_at) {
+        at = job->at;
+    }
     if (at > last) {
         fatal("%s already fails at request %zu, so it never gets to request %zu",
               result->entry->name, last, at);

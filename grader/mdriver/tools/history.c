@@ -87,8 +87,9 @@ static void add_block(const Recorder *recorder, const Block *block) {
 }
 
 static bool look_alike(const Block *a, const Block *b) {
-    return a->header == b->header && a->next == b->next && a->prev == b->prev &&
-           a->footer == b->footer;
+    bool have_same_tags = a->header == b->header && a->footer == b->footer;
+    bool have_same_links = a->next == b->next && a->prev == b->prev;
+    return have_same_tags && have_same_links;
 }
 
 static void add_block_changes(Recorder *recorder) {
@@ -103,10 +104,13 @@ static void add_block_changes(Recorder *recorder) {
             text_add(&gone, "%s%zu", gone.length > 0 ? "," : "", old[at].offset);
         }
         bool existed = at < recorder->count && old[at].offset == offset;
-        if (i < walk->count && (!existed || !look_alike(&old[at], &walk->blocks[i]))) {
+        bool is_unchanged = existed && look_alike(&old[at], &walk->blocks[i]);
+        if (i < walk->count && !is_unchanged) {
             add_block(recorder, &walk->blocks[i]);
         }
-        at += existed;
+        if (existed) {
+            at++;
+        }
     }
     text_add(recorder->out, "],[%s]", text_string(&gone));
     text_free(&gone);
@@ -176,7 +180,11 @@ void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json)
         progress_show("drawing the heap", replay->done - first, steps);
         sound = replay_advance(replay, replay->done + 1, DEPTH_ADDRESSES, &failure);
         add_step(&recorder, sound);
-        if (!sound && (result->verdict != TRACE_FAILED || failure.op < result->failure.op)) {
+        /* Checking after every request may find a failure that was not known, or an earlier one. */
+        if (sound) {
+            continue;
+        }
+        if (result->verdict != TRACE_FAILED || failure.op < result->failure.op) {
             result->verdict = TRACE_FAILED;
             result->failure = failure;
         }

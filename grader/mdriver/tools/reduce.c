@@ -32,21 +32,26 @@ static Trace make_valid_trace(const Request requests[], size_t count, size_t slo
     for (size_t i = 0; i < count; i++) {
         Request request = requests[i];
         uint32_t *slot = &renamed[request.slot];
+        bool has_no_object = *slot == 0;
+        bool is_first_realloc = request.kind == REQUEST_REALLOC && has_no_object;
         if (request.kind == REQUEST_INIT) {
             memset(renamed, 0, slot_count * sizeof *renamed);
-        } else if (request.kind == REQUEST_FREE && *slot == 0 && request.slot != NULL_SLOT) {
+        } else if (request.kind == REQUEST_FREE && has_no_object && request.slot != NULL_SLOT) {
             continue;
-        } else if (request.kind == REQUEST_MALLOC ||
-                   (request.kind == REQUEST_REALLOC && *slot == 0)) {
+        } else if (request.kind == REQUEST_MALLOC || is_first_realloc) {
             *slot = trace_add_slot(&trace, trace.slot_count - 1);
         }
         request.slot = *slot;
-        *slot = request.kind == REQUEST_FREE ? 0 : *slot;
+        if (request.kind == REQUEST_FREE) {
+            *slot = 0;
+        }
         trace_add(&trace, request, 0);
     }
     free(renamed);
     Error ignored;
-    trace.length = trace_fits(&trace, "", heap_limit, &ignored) ? trace.length : 1;
+    if (!trace_fits(&trace, "", heap_limit, &ignored)) {
+        trace.length = 1; /* Only mm_init is left, so it fails no more. */
+    }
     return trace;
 }
 
@@ -83,7 +88,8 @@ static bool try_without(Search *search, size_t first, size_t span, bool by_objec
     Request *requests = copy_of_best(search);
     size_t count = 0;
     for (size_t i = 0; i < request_count(search); i++) {
-        if ((by_object ? requests[i].slot : i) - first >= span) {
+        size_t number = by_object ? requests[i].slot : i;
+        if (!is_within(number, first, span)) {
             requests[count++] = requests[i];
         }
     }
@@ -94,10 +100,14 @@ static bool try_without(Search *search, size_t first, size_t span, bool by_objec
 
 static void drop_parts(Search *search, size_t span) {
     for (size_t first = 0; first < request_count(search);) {
-        first += try_without(search, first, span, false) ? 0 : span;
+        if (!try_without(search, first, span, false)) {
+            first += span;
+        }
     }
     for (size_t first = 1; first < search->best.slot_count;) {
-        first += try_without(search, first, span, true) ? 0 : span;
+        if (!try_without(search, first, span, true)) {
+            first += span;
+        }
     }
 }
 

@@ -67,8 +67,10 @@ static void add_format(const Format *format, Json *json) {
 
 static Text page_data(const ToolJob *job) {
     TraceResult *result = job->result;
-    bool failed = result->verdict == TRACE_FAILED;
-    size_t focus = job->has_at ? job->at : failed ? result->failure.op : result->peak.request;
+    size_t focus = result->verdict == TRACE_FAILED ? result->failure.op : result->peak.request;
+    if (job->has_at) {
+        focus = job->at;
+    }
     Json json = {0};
     json_open(&json, NULL, '{');
     json_string(&json, "trace", result->entry->name);
