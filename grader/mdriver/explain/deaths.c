@@ -63,6 +63,9 @@ bool find_cut_address(const Inquiry *inquiry, Finding *finding) {
     if (!inquiry->died || inquiry->judge->config->pointer_size == 4) {
         return false;
     }
+    if (is_near_null(access->address)) {
+        return false; /* Now and then the library is loaded where its low bits are such a number. */
+    }
     /* An int that becomes a pointer has only zeros above its own bits, or only ones. */
     bool has_32_bits = access->address >> 32 == 0 || ~access->address >> 32 == 0;
     bool is_of_a_variable = (uint32_t)(access->address - inquiry->trail.library) < MIB;
