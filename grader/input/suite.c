@@ -21,8 +21,10 @@ static char *trace_name(const char *path, bool from_course) {
         name += digits + 1;
     }
     const char *dot = strrchr(name, '.');
-    return format("%.*s", (int)(dot != NULL && dot != name ? (size_t)(dot - name) : strlen(name)),
-                  name);
+    if (dot == NULL || dot == name) {
+        return format("%s", name);
+    }
+    return format("%.*s", (int)(dot - name), name);
 }
 
 static SuiteEntry *find_entry(const TraceSuite *suite, const char *name) {
@@ -59,6 +61,7 @@ static int may_be_trace(const struct dirent *file) {
     return !other;
 }
 
+/* Adds a file, or all the traces in a folder and below it. */
 static bool add_path(TraceSuite *suite, const char *path, SuiteEntry entry, int depth,
                      Error *error) {
     if (!path_is_folder(path)) {
@@ -95,6 +98,7 @@ bool suite_add_path(TraceSuite *suite, const char *path, Error *error) {
     return add_path(suite, path, (SuiteEntry){.scored = true}, 0, error);
 }
 
+/* Each word of the list is looked for beside the config, and then among the kit's traces. */
 static bool add_listed(TraceSuite *suite, const char *list, bool scored, const char *config_path,
                        const char *kit_traces, Error *error) {
     char *words = format("%s", list);

@@ -54,6 +54,7 @@ typedef struct {
     Numbering slots; /* of the ids, which may be any numbers */
 } TraceParser;
 
+/* Each kind of warning is given once for a file. */
 static void warn(TraceParser *parser, WarningKind kind, const char *words) {
     if ((parser->warnings_given & kind) == 0) {
         text_add(&parser->trace->warnings, "warning: %s:%u: %s\n", parser->lines.path,
@@ -72,6 +73,18 @@ static uint32_t slot_for(TraceParser *parser, size_t id) {
     return slot;
 }
 
+static IdState state_after(const Request *request, IdState before, size_t heap_limit) {
+    if (request->kind == REQUEST_FREE) {
+        return ID_FREED;
+    }
+    if (request->size > heap_limit) {
+        return before == ID_LIVE ? ID_LIVE : ID_NULL; /* It must fail, and change nothing. */
+    }
+    bool frees = request->kind == REQUEST_REALLOC && request->size == 0;
+    return frees ? ID_NULL : ID_LIVE;
+}
+
+/* Follows what each id holds, and refuses a request that no program may make. */
 static bool update_id_state(TraceParser *parser, Request *request, size_t id) {
     const Lines *lines = &parser->lines;
     IdUse *use = &parser->uses[request->slot];
@@ -97,14 +110,7 @@ static bool update_id_state(TraceParser *parser, Request *request, size_t id) {
         return lines_fail(lines, "id %zu is freed, but was never allocated%s", id,
                           parser->init_line != 0 ? " in this heap" : "");
     }
-    if (request->kind == REQUEST_FREE) {
-        state = ID_FREED;
-    } else if (request->size > parser->heap_limit) {
-        state = state == ID_LIVE ? ID_LIVE : ID_NULL;
-    } else {
-        state = request->kind == REQUEST_REALLOC && request->size == 0 ? ID_NULL : ID_LIVE;
-    }
-    *use = (IdUse){state, parser->lines.number};
+    *use = (IdUse){state_after(request, state, parser->heap_limit), parser->lines.number};
     return true;
 }
 
@@ -150,8 +156,10 @@ static bool parse_arguments(TraceParser *parser, Request *request, char **line) 
         return true;
     }
     size_t id = 0;
-    if (!parse_field(&parser->lines, id_word, "id", &id) ||
-        (request->kind != REQUEST_FREE && !parse_size(parser, line, &request->size))) {
+    if (!parse_field(&parser->lines, id_word, "id", &id)) {
+        return false;
+    }
+    if (request->kind != REQUEST_FREE && !parse_size(parser, line, &request->size)) {
         return false;
     }
     request->slot = slot_for(parser, id);

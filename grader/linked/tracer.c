@@ -23,11 +23,14 @@ static Mailbox *mailbox(void) {
     return mailbox_around(mem_state);
 }
 
+/* NULL unless the request that is running is one that the judge wants recorded. */
 static Trail *trail_if_failing(void) {
     Trail *trail = &mailbox()->trail;
-    return trail->request == mailbox()->done || trail->request == EVERY_REQUEST ? trail : NULL;
+    bool is_wanted = trail->request == mailbox()->done || trail->request == EVERY_REQUEST;
+    return is_wanted ? trail : NULL;
 }
 
+/* The return addresses on the stack, as far as they lie in the allocator. */
 static Chain chain_from(const Frame *frame) {
     Chain chain = {0};
     for (size_t i = 0; i < MAX_CHAIN; i++, frame = frame->outer) {
@@ -64,8 +67,9 @@ static void note_writer(Trail *trail, size_t offset, size_t size, const Frame *f
 /* A loop that copies bytes or words becomes one store, as a call of memcpy is. */
 static void note_store(Trail *trail, const Access *access) {
     size_t count = trail->store_count;
-    Access *last = count > 0 && count <= MAX_STORES ? &trail->stores[count - 1] : NULL;
-    if (last != NULL) {
+    if (count > 0 && count <= MAX_STORES) {
+        Access *last = &trail->stores[count - 1];
+        /* A hook runs before its store, so only now can that store's value be read. */
         last->new_word = word_at(last->address);
         bool same_place = last->chain.returns[0] == access->chain.returns[0] &&
                           last->chain.returns[1] == access->chain.returns[1];
@@ -81,6 +85,7 @@ static void note_store(Trail *trail, const Access *access) {
     trail->store_count++;
 }
 
+/* Records a load or a store. In earlier requests, it notes only who wrote where. */
 static void note_access(Access access, const Frame *frame) {
     Wide offset = access.address - mem_state->base;
     bool inside = offset < mem_state->size && access.size <= mem_state->size - offset;
@@ -107,6 +112,7 @@ static void note_access(Access access, const Frame *frame) {
     }
 }
 
+/* Records that a given helper was called, and with what. */
 static void note_entry(Helper helper, size_t argument, const Frame *frame) {
     Trail *trail = trail_if_failing();
     if (trail == NULL) {
@@ -266,7 +272,8 @@ static void note_loop_step(Trail *trail, const Frame *frame) {
     static const Frame *outermost;
     static Loop loop;
     size_t count = ++trail->step_count;
-    if ((count & (count - 1)) == 0) {
+    bool is_power_of_two = (count & (count - 1)) == 0;
+    if (is_power_of_two) {
         trail->loop = loop;
         outermost = NULL;
     }
@@ -301,7 +308,8 @@ HOOK("__mm_returning", on_return, void) {
     Chain chain = chain_from(HERE);
     bool is_outermost = chain.returns[1] == 0;
     bool is_first = trail->last_access.size == 0 && trail->first_return.returns[0] == 0;
-    if (is_first && !is_outermost && chain.returns[2] == 0) {
+    bool is_of_a_direct_helper = !is_outermost && chain.returns[2] == 0;
+    if (is_first && is_of_a_direct_helper) {
         trail->first_return = chain;
     }
     if (is_outermost || trail->last_return.returns[0] != 0) {

@@ -27,6 +27,7 @@ static const Platform *platform;
 /* Held from the start, so that even running out of descriptors can be reported. */
 static int spare_descriptor = -1;
 
+/* Writes all that was asked for, and returns the exit status. */
 static int report(void) {
     static const int statuses[] = {[VERDICT_PASS] = 0,
                                    [VERDICT_FAIL] = EXIT_SUBMISSION_FAILED,
@@ -50,6 +51,7 @@ static int report(void) {
     return written ? statuses[grading.verdict] : EXIT_GRADER_FAILED;
 }
 
+/* Every call of fatal ends up here. */
 static void report_error(const char *message) {
     close(spare_descriptor);
     grading.verdict = VERDICT_ERROR;
@@ -115,6 +117,7 @@ static void choose_pointer_size(const char *config_path) {
     kit = kit_narrowed(&kit);
 }
 
+/* Loads the traces that the options ask for, and notes whether situations are run too. */
 static void load_traces(const char *config_path, const char *seed) {
     TraceSuite *suite = &grading.suite;
     Error error;
@@ -128,8 +131,9 @@ static void load_traces(const char *config_path, const char *seed) {
     grading.has_secret_seed = strcmp(seed, PUBLIC_SEED) != 0;
     grading.with_exam = options.only == NULL;
     grading.with_situations = options.only == NULL && options.trace_count == 0;
-    if (options.only != NULL && !suite_can_select(suite, options.only) &&
-        situation_named(options.only) != NULL) {
+    /* A trace goes before a situation of the same name. */
+    bool names_no_trace = options.only != NULL && !suite_can_select(suite, options.only);
+    if (names_no_trace && situation_named(options.only) != NULL) {
         grading.only_situation = situation_named(options.only);
         if (!situation_is_on(grading.only_situation, &grading.config)) {
             fatal("%s is no part of this course", options.only);
@@ -176,6 +180,7 @@ static bool read_submission(void) {
         "No usable mm.c was handed in: there is none, or more than one, or it is too large.");
 }
 
+/* Builds the file, and then grades it or hands it to a tool. Returns the exit status. */
 static int work_on_submission(const char *seed) {
     size_t seconds = 0;
     if (options.deadline != NULL &&
@@ -197,6 +202,29 @@ static int work_on_submission(const char *seed) {
     return report();
 }
 
+/* Turns the options on timing, the report and the guards into settings of the grading. */
+static void apply_options(void) {
+    if (options.platform != NULL) {
+        platform = platform_named(options.platform);
+        if (platform == NULL) {
+            fatal("--platform is '%s', but must be gradescope, autolab or prairielearn",
+                  options.platform);
+        }
+    }
+    bool needs_speed =
+        options.full_timing || options.classic.with_libc || options.classic.with_index;
+    grading.times_in_full = needs_speed || platform != NULL || options.classic.verbosity > 0;
+    if (needs_speed && !kit.is_native) {
+        fatal("--full-timing, -g and -l need the speed, which is measured only "
+              "on Linux");
+    }
+    grading.needs_every_line = options.json != NULL;
+    grading.for_sending = options.feedback || platform != NULL;
+    if (options.guards != NULL) {
+        guards_require(options.guards);
+    }
+}
+
 int main(int argc, char **argv) {
     signal(SIGCHLD, SIG_DFL); /* If our parent ignored it, we could not learn how a worker ended. */
     signal(SIGXFSZ, SIG_IGN); /* A file that is too large is then an error that we can report. */
@@ -211,29 +239,15 @@ int main(int argc, char **argv) {
     kit = kit_find();
     grading.is_native = kit.is_native;
     if (options.source == NULL) {
-        options.source = !path_exists("mm.c") && path_exists(kit.skeleton) ? kit.skeleton : "mm.c";
+        bool has_only_the_skeleton = !path_exists("mm.c") && path_exists(kit.skeleton);
+        options.source = has_only_the_skeleton ? kit.skeleton : "mm.c";
     }
     const char *config_path = options.config != NULL ? options.config : kit.config;
     refuse_to_overwrite(options.source);
     refuse_to_overwrite(config_path);
     refuse_to_overwrite(options.seed_file);
     require(usable, &error);
-    if (options.platform != NULL && (platform = platform_named(options.platform)) == NULL) {
-        fatal("--platform is '%s', but must be gradescope, autolab or prairielearn",
-              options.platform);
-    }
-    bool needs_speed =
-        options.full_timing || options.classic.with_libc || options.classic.with_index;
-    grading.times_in_full = needs_speed || platform != NULL || options.classic.verbosity > 0;
-    if (needs_speed && !kit.is_native) {
-        fatal("--full-timing, -g and -l need the speed, which is measured only "
-              "on Linux");
-    }
-    grading.needs_every_line = options.json != NULL;
-    grading.for_sending = options.feedback || platform != NULL;
-    if (options.guards != NULL) {
-        guards_require(options.guards);
-    }
+    apply_options();
     char *seed = seed_take(options.seed, options.seed_file);
     load_config(config_path);
     choose_pointer_size(config_path);

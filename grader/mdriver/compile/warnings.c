@@ -60,7 +60,10 @@ static Token function_holding(const char *source, unsigned line) {
 static unsigned line_warned_of(const Submission *submission, const char *warning) {
     for (size_t i = 0; i < submission->file_count; i++) {
         const char *path = i == 0 ? submission->path : submission->files[i].name;
-        const char *at = warning + (i > 0 && starts_with(warning, "./") ? 2 : 0);
+        const char *at = warning;
+        if (i > 0 && starts_with(at, "./")) {
+            at += strlen("./"); /* as clang names an included file */
+        }
         if (starts_with(at, path) && at[strlen(path)] == ':') {
             return source_line_of(submission, submission->files[i].name,
                                   (unsigned)strtoul(at + strlen(path) + 1, NULL, 10));
@@ -69,6 +72,7 @@ static unsigned line_warned_of(const Submission *submission, const char *warning
     return 0;
 }
 
+/* Whether a warning of this kind, about that line, can explain a failure at `place`. */
 static bool bears_on(const SourcePlace *warned, Reach reach, const SourcePlace *place,
                      Known known) {
     bool is_in_function = strcmp(warned->function, place->function) == 0;
@@ -88,7 +92,10 @@ static bool bears_on(const SourcePlace *warned, Reach reach, const SourcePlace *
 
 /* The entry of `kinds` for this line of the compiler's output, or one past the last. */
 static size_t kind_of_warning(const char *warning) {
-    size_t kind = strstr(warning, ": warning: ") != NULL ? 0 : COUNT_OF(kinds);
+    if (strstr(warning, ": warning: ") == NULL) {
+        return COUNT_OF(kinds);
+    }
+    size_t kind = 0;
     while (kind < COUNT_OF(kinds) && strstr(warning, kinds[kind].words) == NULL) {
         kind++;
     }
@@ -117,18 +124,18 @@ static Warning weigh_warning(const Submission *submission, char *text, const Sou
 
 /* The line where the variable is declared, if a note before the next warning gives it; or 0. */
 static unsigned line_declared(const Submission *submission, const char *at) {
-    unsigned declared = 0;
-    for (bool goes_on = true; goes_on && declared == 0 && *at != '\0'; at += strspn(at, "\n")) {
+    for (; *at != '\0'; at = after_line(at)) {
         char *line = copy_line(at);
-        if (strstr(line, "was declared here") != NULL ||
-            strstr(line, "note: initialize the") != NULL) {
-            declared = line_warned_of(submission, line);
-        }
-        goes_on = strstr(line, ": warning: ") == NULL;
-        at += strlen(line);
+        bool names_it = strstr(line, "was declared here") != NULL ||
+                        strstr(line, "note: initialize the") != NULL;
+        bool is_next_warning = strstr(line, ": warning: ") != NULL;
+        unsigned declared = names_it ? line_warned_of(submission, line) : 0;
         free(line);
+        if (declared != 0 || is_next_warning) {
+            return declared;
+        }
     }
-    return declared;
+    return 0;
 }
 
 Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,

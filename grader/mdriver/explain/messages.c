@@ -74,7 +74,7 @@ static const char *const wordings[] = {
     [OLD_BLOCK_NOT_FREED] =
         "when a payload moves, or its new size is 0, the old block has to be freed.",
     [STILL_COVERS_REMAINDER] =
-        "a remainder was split off, but the returned block's size still takes it in.",
+        "a remainder was split off, but the returned block's size still includes it.",
     [NEEDS_HEADER] = "the part that is cut off needs a header of its own.",
     [NEEDS_MERGED_SIZE] = "a merged block needs the size of all its parts in its header.",
     [NEEDS_MARKER] = "when the heap grows, its new last word has to become the end marker.",
@@ -101,7 +101,7 @@ static const char *const wordings[] = {
         "this size leaves out the freed block, so that block is still marked used.",
     [LEAVES_OUT_FOLLOWING] =
         "the following block was taken off the list to be merged, but this size leaves it out.",
-    [COVERS_USED_BLOCK] = "this size takes in a block that is still in use.",
+    [COVERS_USED_BLOCK] = "this size includes a block that is still in use.",
     [USED_BUT_NOT_GIVEN] = "this leaves TAG_USED set in a block that is not handed out.",
     [WRONG_TAG_CHANGED] =
         "this changes TAG_PRECEDING_USED, but it is TAG_USED that has to change in this header.",
@@ -255,7 +255,7 @@ static const char *const wordings[] = {
     [LOOP_STANDS_STILL] = "the loop reads the word at heap+0x%zx over and over. It does not move "
                           "on to another block.",
     [LOOP_IN_A_CYCLE] =
-        "it follows next links that go round in a cycle. One of the writes above closed it.",
+        "it follows next links that go round in a cycle. A write of this call closed it.",
     [USES_LIBC] = "all memory comes from mem_sbrk. If you meant one of your own functions, its "
                   "name starts with mm_.",
     [UNSET_VARIABLE] = "a variable is read before it is set.",

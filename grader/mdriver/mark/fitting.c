@@ -41,6 +41,7 @@ static size_t next_free_size(const Fitting *fitting, size_t room) {
     return room;
 }
 
+/* The step of the call that should have made this free block. It is 0 if the block is old. */
 static Step step_that_makes(const Fitting *fitting, const Span *free_block) {
     const Span *argument = fitting->argument;
     const Span *old = span_starting(&fitting->call->before->outline, free_block->offset);

@@ -35,8 +35,8 @@ static void allocate_all(FollowUp *plan) {
     }
 }
 
-/* Backwards, since a block reads the footer before it. Every other one first, so that lists form.
- */
+/* It goes backwards, because a block reads the footer before it. It frees every other block first,
+ * so that lists form. */
 static void free_all(FollowUp *plan) {
     for (size_t first = 0; first < 2; first++) {
         for (size_t back = first; back < plan->slot_count; back += 2) {
@@ -151,7 +151,9 @@ static void test_innocent(Tour *tour, Case *one) {
 void follow_up(Tour *tour, Case *one) {
     bool is_within_budget = tour->follow_up_failures < FAILURE_BUDGET;
     if (!is_within_budget) {
-        one->awkwardness = one->passed ? one->awkwardness : SIZE_MAX; /* It cannot be shown. */
+        if (!one->passed) {
+            one->awkwardness = SIZE_MAX; /* Without a follow-up, it cannot be shown. */
+        }
     } else if (one->passed) {
         test_innocent(tour, one);
     } else {

@@ -42,6 +42,7 @@ unsigned sortings_kept(const Walk *walk, const Heap *heap) {
     return kept;
 }
 
+/* Notes which sizes its list holds, and which tags the allocator copies into a boundary tag. */
 static void learn_from_free_block(Lessons *lessons, const Block *block) {
     SizeRange *range = &lessons->lists[block->list - 1];
     size_t size = block_size(block);
@@ -50,6 +51,7 @@ static void learn_from_free_block(Lessons *lessons, const Block *block) {
     lessons->tag_bits |= block->footer & TAG_BITS;
 }
 
+/* Notes how little room the allocator needs beside a payload. */
 static void learn_from_given_block(Lessons *lessons, const Call *call, const Block *block) {
     size_t size = block_size(block);
     lessons->least_overhead = smaller(lessons->least_overhead, size - call->request.size);
@@ -57,14 +59,17 @@ static void learn_from_given_block(Lessons *lessons, const Call *call, const Blo
 }
 
 void lessons_learn(Lessons *lessons, const Call *call, const Walk *after, unsigned kept) {
-    lessons->sortings &= ~kept | sortings_kept(after, &call->after);
+    /* An order that held before the call and not after it is one that the allocator does not keep.
+     */
+    unsigned broken = kept & ~sortings_kept(after, &call->after);
+    lessons->sortings &= ~broken;
     for (size_t i = 0; i + 1 < after->count; i++) {
         const Block *block = &after->blocks[i];
         /* The judge may have made the older blocks, so only new ones show the allocator's ways. */
-        bool is_new =
-            block_size(block) != (heap_read_tag(&call->before->heap, block->offset) & ~TAG_BITS);
-        bool was_used = (heap_read_tag(&call->before->heap, block->offset) & USED_BIT) != 0;
-        if (block->list > 0 && (is_new || was_used)) {
+        size_t old_header = heap_read_tag(&call->before->heap, block->offset);
+        bool is_new = block_size(block) != (old_header & ~TAG_BITS);
+        bool has_changed = is_new || (old_header & USED_BIT) != 0;
+        if (block->list > 0 && has_changed) {
             learn_from_free_block(lessons, block);
         }
         bool is_given =

@@ -12,7 +12,7 @@
 typedef struct Node {
     const Span *span; /* NULL until it is on a list */
     struct Node *next, *prev;
-    bool was_cut_off; /* the call had no business with it, and yet took it off its list */
+    bool was_cut_off; /* the call took it off its list, though it had no reason to */
 } Node;
 
 typedef struct {
@@ -30,9 +30,20 @@ typedef struct {
 /* Puts the span's node before `next`, or last if that is NULL. */
 static void put_on_list(Listing *listing, List *list, const Span *span, Node *next) {
     Node *node = &listing->nodes[span - listing->wanted->spans];
-    *node = (Node){span, next, next != NULL ? next->prev : list->last, node->was_cut_off};
-    *(node->prev != NULL ? &node->prev->next : &list->first) = node;
-    *(next != NULL ? &next->prev : &list->last) = node;
+    node->span = span;
+    node->next = next;
+    if (next != NULL) {
+        node->prev = next->prev;
+        next->prev = node;
+    } else {
+        node->prev = list->last;
+        list->last = node;
+    }
+    if (node->prev != NULL) {
+        node->prev->next = node;
+    } else {
+        list->first = node;
+    }
 }
 
 static bool needs_a_place(const Listing *listing, const Span *span) {
@@ -76,6 +87,7 @@ static bool comes_before(const Span *span, const Span *other, unsigned sortings)
     return (sortings & SORTED_BY_SIZE) == 0 || span->size <= other->size;
 }
 
+/* Puts the block where this allocator has been seen to put such blocks. */
 static void insert_by_lessons(Listing *listing, const Span *span) {
     List *list = &listing->lists[lessons_list_for(listing->lessons, span->size)];
     Node *next = list->first;

@@ -111,6 +111,7 @@ static void time_yardstick(Timer *timer, Timed *timed) {
     arena_wipe_heap(arena, job.prefault); /* As for the submission, to warm the caches. */
     worker_reuse(&timer->yardstick, &job);
     keep_best(&timed->yardstick_best[timer->round % 2], run_yardstick(timer, job.trace->length));
+    /* The trace is done, so this order measures only the cost of a turn. */
     keep_best(&timer->turn, run_yardstick(timer, job.trace->length));
     require_yardstick_had_room(timer->judge, &timer->yardstick);
     timed->yardstick_heap =
@@ -204,8 +205,8 @@ static void run_round(Timer *timer, Timed all[], size_t count) {
         if (in_batch == 0) {
             timed->spent = 0;
         }
-        if (timed->result->verdict == TRACE_PASSED &&
-            (in_batch < 2 || timed->spent < TRACE_BUDGET)) {
+        bool needs_a_run = in_batch < 2 || timed->spent < TRACE_BUDGET;
+        if (timed->result->verdict == TRACE_PASSED && needs_a_run) {
             time_submission(timer, timed);
         }
     }
@@ -248,6 +249,7 @@ static double record(const Timer *timer, const Timed all[], size_t count) {
     return measured > 0 ? exp(fabs(log_gap) / measured) - 1 : 0;
 }
 
+/* Another batch takes about as long as all so far, and needs as much again to spare. */
 static bool has_time_for_more(const Judge *judge, int64_t started) {
     return judge->deadline == 0 || judge->deadline - clock_now() > 2 * (clock_now() - started);
 }
@@ -264,10 +266,19 @@ static double score_if_slower(const Config *config, const Findings *found, doubl
     return score;
 }
 
+/* Whether the score depends on an error of this factor in the speed. */
 static bool could_change_points(const Config *config, const Findings *found, double factor) {
     return score_if_slower(config, found, factor) != score_if_slower(config, found, 1 / factor);
 }
 
+static bool had_to_wait_for_cpu(const Timer *timer) {
+    if (!can_trust_cpu_clock(timer)) {
+        return false;
+    }
+    return (double)timer->total.wall > BUSY_WALL_TIME_PER_CPU_TIME * (double)timer->total.cpu;
+}
+
+/* Runs two rounds at a time, until more of them could not change the points. */
 static Steadiness time_all(Judge *judge, Findings *found, bool in_full, Timed all[], size_t count) {
     judge_stop_spare_worker(judge);
     size_t limit = judge->config->heap_limit;
@@ -288,12 +299,13 @@ static Steadiness time_all(Judge *judge, Findings *found, bool in_full, Timed al
             run_round(&timer, all, count);
         }
         steadiness.noise = record(&timer, all, count);
+        double noise = steadiness.noise;
+        bool may_stop_early = !in_full && is_first_batch;
         steadiness.is_rough =
-            !in_full && is_first_batch &&
-            !could_change_points(judge->config, found, ROUGH_FACTOR + steadiness.noise);
-        steadiness.unsettled =
-            !steadiness.is_rough && steadiness.noise > MOST_NOISE &&
-            (in_full || could_change_points(judge->config, found, 1 + steadiness.noise));
+            may_stop_early && !could_change_points(judge->config, found, ROUGH_FACTOR + noise);
+        bool is_noisy = !steadiness.is_rough && noise > MOST_NOISE;
+        bool noise_matters = in_full || could_change_points(judge->config, found, 1 + noise);
+        steadiness.unsettled = is_noisy && noise_matters;
         if (timer.round % ROUNDS_IN_BATCH == 0) {
             goes_on = steadiness.unsettled && timer.round < MOST_ROUNDS &&
                       has_time_for_more(judge, started);
@@ -303,9 +315,7 @@ static Steadiness time_all(Judge *judge, Findings *found, bool in_full, Timed al
     }
     cpu_release();
     steadiness.was_busy =
-        can_trust_cpu_clock(&timer) &&
-        (double)timer.total.wall > BUSY_WALL_TIME_PER_CPU_TIME * (double)timer.total.cpu &&
-        could_change_points(judge->config, found, BUSY_FACTOR);
+        had_to_wait_for_cpu(&timer) && could_change_points(judge->config, found, BUSY_FACTOR);
 
     arena_destroy(&timer.yardstick_arena);
     return steadiness;

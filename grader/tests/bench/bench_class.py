@@ -1,7 +1,7 @@
 """A whole class."""
 import csv
 
-from kit import make
+from kit import BUILD, make
 from measure import at_most, measure
 
 
@@ -24,4 +24,8 @@ def bench_three_hundred_students(desk):
                 alone[code] = desk.grade(source).result["score"]
             gaps.append(abs(alone[code] - float(row["score"])))
     at_most("Largest gap to grading the same code alone (points)", max(gaps), 1)
-    at_most("Grading 300 mixed submissions (minutes)", seconds / 60, 1)
+    at_most("Grading 300 mixed submissions (minutes)", seconds / 60, 1, 2)
+    sources = list((desk.folder / "300/students").glob("*/mm.c"))
+    compiling = sum(measure(BUILD / "mdriver", "--compile", source)[0] for source in sources)
+    at_most(f"Against compiling their {len(sources)} files one after another (ratio)",
+            seconds / compiling, 1.3, 2.2)

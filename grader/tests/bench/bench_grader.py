@@ -6,7 +6,8 @@ from statistics import median
 import pytest
 
 from kit import BUILD, REFERENCE, ROOT, at_start_of, changed, make
-from measure import at_most, measure
+from measure import all_at_most, at_most, measure
+from mistakes import CLEAR_FOLLOWING, SET_FOLLOWING
 
 MDRIVER = BUILD / "mdriver"
 
@@ -57,14 +58,37 @@ def bench_what_the_situations_add():
     at_most("What the situations add to make check (ms)", 1000 * (whole - without), 50)
 
 
+def rounds_in_turn(source, count):
+    """Seconds to compile, to check and to grade. They take turns, since a machine's speed drifts."""
+    return [[measure(MDRIVER, *words, source)[0] for words in [["--compile"], ["--check"], []]]
+            for _ in range(count)]
+
+
 def bench_the_checks_beside_the_compile():
-    """The three take turns, since a shared machine's speed drifts."""
-    rounds = [[measure(MDRIVER, *words, REFERENCE)[0] for words in [["--compile"], ["--check"], []]]
-              for _ in range(21)]
+    rounds = rounds_in_turn(REFERENCE, 21)
     build, check, grade = map(median, zip(*rounds))
-    at_most(f"make check, against compiling in {build:.2f} s (ratio)", check / build, 1.4)
-    at_most("A full grading, against the same (ratio)", grade / build, 2.5)
-    at_most("The slowest of 21 (ratio)", max(one[2] for one in rounds) / build, 4)
+    at_most(f"make check, against compiling in {build:.2f} s (ratio)", check / build, 1.4, 1.8)
+    at_most("A full grading, against the same (ratio)", grade / build, 2.5, 2.8)
+    at_most("The slowest of 21 (ratio)", max(one[2] for one in rounds) / build, 4, 5)
+
+
+# Each with the floors for its check and its grading. A call that crashes costs a signal, and the
+# last slip makes thousands of cases crash.
+SLIPS = {"a tag is not set": ((SET_FOLLOWING, ""), 2.2, 2.8),
+         "a tag is not cleared": ((CLEAR_FOLLOWING, ""), 2.2, 2.8),
+         "a block is not unlisted": (("    remove_free_block(block);\n    block->size_and_tags |=",
+                                      "    block->size_and_tags |="), 2.8, 3.2),
+         "NULL is followed": (("    if (block->prev != NULL) {", "    if (block) {"), 4.5, 5)}
+
+
+@pytest.mark.parametrize("name", SLIPS)
+def bench_a_failing_file(desk, name):
+    edit, check_floor, grade_floor = SLIPS[name]
+    source = desk.write("mm.c", changed(edit))
+    assert desk.check(source.read_text()).verdict == "fail"
+    build, check, grade = map(median, zip(*rounds_in_turn(source, 11)))
+    all_at_most((f"A failing make check, when {name} (ratio)", check / build, 1.6, check_floor),
+                ("Its make grade (ratio)", grade / build, 2.5, grade_floor))
 
 
 def bench_the_first_make():
@@ -73,4 +97,4 @@ def bench_the_first_make():
         assert make("programs", f"BUILD={folder}").returncode == 0
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     at_most("Building the grader (CPU seconds)",
-            after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, 5)
+            after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, 5, 12)

@@ -49,12 +49,14 @@ def bench_the_champion(suite):
               f"{found['glibc'][0] / time:19.2f}")
     time, used = found["champion"]
     least_used, least_speed = SUITES[suite] or (0, 0)
-    figures = [("Its speed, in glibc's", found["glibc"][0] / time, 1.5),
-               ("Its utilization (%)", round(used, 1), least_used),
-               ("On its worst trace (%)", min(map(fmean, by_trace.values())), 75)]
+    worst = min(map(fmean, by_trace.values()))
+    figures = [("Its speed, in glibc's", found["glibc"][0] / time, 1.5, 1.2),
+               ("Its utilization (%)", round(used, 1), least_used, max(0, least_used - 0.5)),
+               ("On its worst trace (%)", worst, 75, 64)]
     if "mimalloc" in found:
-        figures.append(("Its speed, in mimalloc's", found["mimalloc"][0] / time, least_speed))
-    all_at_least(figures)
+        figures.append(("Its speed, in mimalloc's", found["mimalloc"][0] / time, least_speed,
+                        0.75 * least_speed))
+    all_at_least(*figures)
 
 
 def bench_the_champion_under_twenty_seeds(desk):

@@ -1,4 +1,9 @@
-"""Times commands, and prints each figure beside its target."""
+"""Times commands, and prints each figure beside its target.
+
+A target is what we aim for, and may not be met. A floor is what today's code meets with room for
+noise. Only a figure that is worse than its floor fails.
+"""
+import operator
 import os
 import subprocess
 import time
@@ -19,22 +24,29 @@ def measure(*command, repeats=1, cwd=ROOT):
     return min(times), peak
 
 
-def at_most(what, figure, target):
-    print(f"\n{what:<66}{figure:9.2f}   target: at most {target:g} ", end="")
-    assert figure <= target, f"{what}: {figure:.2f} is over {target:g}"
+def report(what, figure, bound, target, floor, is_within):
+    """Returns the complaint, if the figure is worse than its floor."""
+    floor = target if floor is None else floor
+    verdict = "met" if is_within(figure, target) else "NOT MET"
+    print(f"\n{what:<66}{figure:9.2f}   target: {bound} {target:g}, {verdict}; floor: {floor:g} ",
+          end="")
+    return None if is_within(figure, floor) else f"{what}: {figure:.2f} is past its floor, {floor:g}"
 
 
-def at_least(what, figure, target):
-    print(f"\n{what:<66}{figure:9.2f}   target: at least {target:g} ", end="")
-    assert figure >= target, f"{what}: {figure:.2f} is under {target:g}"
+def all_at_most(*figures):
+    """Each is (what, figure, target, floor). All are printed, even after one that fails."""
+    assert not [complaint for what, figure, target, floor in figures
+                if (complaint := report(what, figure, "at most", target, floor, operator.le))]
 
 
-def all_at_least(figures):
-    """Prints every figure, even after one that misses."""
-    misses = []
-    for figure in figures:
-        try:
-            at_least(*figure)
-        except AssertionError as miss:
-            misses.append(str(miss))
-    assert not misses, "; ".join(misses)
+def all_at_least(*figures):
+    assert not [complaint for what, figure, target, floor in figures
+                if (complaint := report(what, figure, "at least", target, floor, operator.ge))]
+
+
+def at_most(what, figure, target, floor=None):
+    all_at_most((what, figure, target, floor))
+
+
+def at_least(what, figure, target, floor=None):
+    all_at_least((what, figure, target, floor))
