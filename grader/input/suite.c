@@ -172,7 +172,8 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
             text_add(&names, "%s%s", i > 0 ? ", " : "", suite->entries[i].name);
         }
         error_set(error,
-                  "no trace, situation or file is called '%s'. make check lists the situations. "
+                  "no trace, situation or file is called '%s'. grader/docs/situations.md lists the "
+                  "situations. "
                   "The traces are: %s",
                   name, text_string(&names));
         text_free(&names);

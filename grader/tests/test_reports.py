@@ -95,7 +95,7 @@ REPORTS = {
                                      "// all", "cuts the block off from the list"),
     "a split that keeps the old size": (
         longhand(("cur->size_and_tags = total | (", "cur->size_and_tags = found | (")), (),
-        "= found | (", "still takes it in"),
+        "= found | (", "still includes it"),
     "a typed pointer in the split": (
         textbook(("UNSCALED_POINTER_ADD(block, wanted)", "block + wanted")), (),
         "spare->size_and_tags =", "which is 24 times 40"),

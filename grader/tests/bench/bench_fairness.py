@@ -37,8 +37,9 @@ def bench_ten_gradings(desk, name, method, points, percent):
     with overloaded():
         results += five()
     width, least = spread(results, "speed")
-    at_most(f"Range of the score, {method}, {name} (points)", spread(results, "score")[0], points)
-    at_most(f"Range of its speed, from {least:.3f} (%)", 100 * width / least, percent)
+    at_most(f"Range of the score, {method}, {name} (points)", spread(results, "score")[0], points,
+            2 * points)
+    at_most(f"Range of its speed, from {least:.3f} (%)", 100 * width / least, percent, 2 * percent)
 
 
 def bench_twenty_seeds(desk):

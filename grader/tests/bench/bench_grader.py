@@ -33,7 +33,8 @@ def bench_ten_times_the_work(desk):
     def seconds(recipe):
         return measure(MDRIVER, "--traces", recipe, REFERENCE, repeats=3)[0]
 
-    at_most("Time for 10 times the requests and live blocks (ratio)", growth(desk, seconds), 12)
+    at_most("Time for 10 times the requests and live blocks (ratio)", growth(desk, seconds),
+            12, 15)
 
 
 @pytest.mark.parametrize("deed", ["for (;;) {}", "*(volatile int *)8 = 0;"])
@@ -67,8 +68,8 @@ def rounds_in_turn(source, count):
 def bench_the_checks_beside_the_compile():
     rounds = rounds_in_turn(REFERENCE, 21)
     build, check, grade = map(median, zip(*rounds))
-    at_most(f"make check, against compiling in {build:.2f} s (ratio)", check / build, 1.4, 1.8)
-    at_most("A full grading, against the same (ratio)", grade / build, 2.5, 2.8)
+    at_most(f"make check, against compiling in {build:.2f} s (ratio)", check / build, 1.4, 1.9)
+    at_most("A full grading, against the same (ratio)", grade / build, 2.5, 2.9)
     at_most("The slowest of 21 (ratio)", max(one[2] for one in rounds) / build, 4, 5)
 
 

@@ -30,18 +30,22 @@ def report(what, figure, bound, target, floor, is_within):
     verdict = "met" if is_within(figure, target) else "NOT MET"
     print(f"\n{what:<66}{figure:9.2f}   target: {bound} {target:g}, {verdict}; floor: {floor:g} ",
           end="")
-    return None if is_within(figure, floor) else f"{what}: {figure:.2f} is past its floor, {floor:g}"
+    return None if is_within(figure, floor) else f"{what}: {figure:.2f} is past its floor"
+
+
+def require(figures, bound, is_within):
+    complaints = [report(what, figure, bound, target, floor, is_within)
+                  for what, figure, target, floor in figures]
+    assert not any(complaints), "; ".join(filter(None, complaints))
 
 
 def all_at_most(*figures):
     """Each is (what, figure, target, floor). All are printed, even after one that fails."""
-    assert not [complaint for what, figure, target, floor in figures
-                if (complaint := report(what, figure, "at most", target, floor, operator.le))]
+    require(figures, "at most", operator.le)
 
 
 def all_at_least(*figures):
-    assert not [complaint for what, figure, target, floor in figures
-                if (complaint := report(what, figure, "at least", target, floor, operator.ge))]
+    require(figures, "at least", operator.ge)
 
 
 def at_most(what, figure, target, floor=None):
