@@ -93,6 +93,7 @@ def test_without_the_libraries_it_is_an_error_that_names_them(desk, clone):
     assert desk.mdriver("--doctor", "--config", CLASSIC).returncode == 2
 
 
+@pytest.mark.sweep
 def test_the_classic_handout_builds(desk):
     folder, readme, *_ = unpacked_handout(desk, CLASSIC)
     assert "32-bit program" in readme

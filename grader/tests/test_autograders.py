@@ -5,7 +5,8 @@ import zipfile
 
 import pytest
 
-from kit import REFERENCE, as_another_user, at_start_of, at_top, changed, despite_load, make, run
+from kit import (REFERENCE, as_another_user, at_start_of, at_top, changed, despite_load,
+                 in_the_sweep, make, run)
 
 SEED = "plum orchard 4471"
 
@@ -80,7 +81,7 @@ class Autolab:
         return sum(result["scores"].values()), done.stdout
 
 
-@pytest.mark.parametrize("kind", [Gradescope, PrairieLearn, Autolab])
+@pytest.mark.parametrize("kind", [Gradescope, in_the_sweep(PrairieLearn), in_the_sweep(Autolab)])
 def test_a_rehearsal(desk, open_kit, kind):
     done = make(kind.__name__.lower(), f"OUT={desk.folder}", f"SEED={SEED}")
     assert "holds the secret seed" in done.stdout and done.returncode == 0, done.stderr

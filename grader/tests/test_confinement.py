@@ -17,6 +17,8 @@ HEADERS = at_top("".join(f"#include <{name}.h>\n" for name in [
     "assert", "fcntl", "signal", "stdlib", "sys/socket", "sys/syscall", "sys/un", "sys/wait",
     "unistd"]))
 ONE_TRACE = "a 0 24\nf 0\n"
+NO_EXAM = "checker_points = 0"  # The exam would call mm_free thousands of times.
+ONE_RUN = {"trace": ONE_TRACE, "config": NO_EXAM}
 SECRET = "tangerine_sextant"
 
 
@@ -48,11 +50,11 @@ def test_the_allocator_cannot_make_a_file(staff, open_kit, way):
     statement, words = LEAVES_A_MARK[way]
     mark = staff.folder / "mark"
     source = f'#define MARK "{mark}"\n' + on_free(statement)
-    graded = staff.check(source, trace=ONE_TRACE)
+    graded = staff.check(source, **ONE_RUN)
     assert (graded.verdict, graded.failure["kind"], graded.failure["op"]) == ("fail", "rule", 2)
     assert words in graded.failure["message"] and not mark.exists()
     with without("seccomp", staff, open_kit):
-        graded = staff.check(source, trace=ONE_TRACE)
+        graded = staff.check(source, **ONE_RUN)
     assert mark.exists() and "Notice: the seccomp guard does not work" in graded.text
     assert graded.result["provenance"]["guards_missing"] == ["seccomp"]
 
@@ -65,11 +67,11 @@ def test_the_allocator_cannot_connect(staff, open_kit):
         server.setblocking(False)
         source = on_free(f"""struct sockaddr_un to = {{AF_UNIX, "{staff.folder}/socket"}};
             connect(socket(AF_UNIX, SOCK_STREAM, 0), (void *)&to, sizeof to);""")
-        assert "use the network" in staff.check(source, trace=ONE_TRACE).failure["message"]
+        assert "use the network" in staff.check(source, **ONE_RUN).failure["message"]
         with pytest.raises(BlockingIOError):
             server.accept()
         with without("seccomp", staff, open_kit):
-            staff.check(source, trace=ONE_TRACE)
+            staff.check(source, **ONE_RUN)
         server.accept()[0].close()
 
 
@@ -79,10 +81,10 @@ def test_the_allocator_cannot_signal(staff, open_kit, call):
     with subprocess.Popen(["sleep", "60"], **same_user) as victim:
         try:
             source = on_free(call.replace("PID", str(victim.pid)))
-            assert "signal" in staff.check(source, trace=ONE_TRACE).failure["message"]
+            assert "signal" in staff.check(source, **ONE_RUN).failure["message"]
             assert victim.poll() is None
             with without("seccomp", staff, open_kit):
-                staff.check(source, trace=ONE_TRACE)
+                staff.check(source, **ONE_RUN)
             assert victim.wait(5) == -signal.SIGTERM
         finally:
             victim.kill()
@@ -91,7 +93,7 @@ def test_the_allocator_cannot_signal(staff, open_kit, call):
 def test_the_allocator_cannot_use_a_descriptor_that_was_left_open(staff):
     with open(staff.folder / "log", "w") as log:
         number = os.dup2(log.fileno(), 77)
-        staff.check(on_free(f'if (write({number}, "x", 1)) {{}}'), trace=ONE_TRACE,
+        staff.check(on_free(f'if (write({number}, "x", 1)) {{}}'), **ONE_RUN,
                     pass_fds=[number])
         os.close(number)
     assert (staff.folder / "log").read_text() == ""
@@ -100,7 +102,7 @@ def test_the_allocator_cannot_use_a_descriptor_that_was_left_open(staff):
 @pytest.mark.parametrize("call", ["SYS_mmap, 0, 4096, 3, 0x22, -1, 0",
                                   "SYS_mprotect, mem_heap_lo(), 4096, 7"])
 def test_the_allocator_cannot_map_memory_or_run_its_heap(staff, call):
-    graded = staff.check(on_free(f"syscall({call});"), trace=ONE_TRACE)
+    graded = staff.check(on_free(f"syscall({call});"), **ONE_RUN)
     assert "get memory from the system" in graded.failure["message"]
 
 
@@ -110,9 +112,9 @@ def test_a_constructor_that_hides_from_the_rules_is_confined_too(staff, open_kit
     source = changed(HEADERS, at_start_of("mm_free", "return;")) + f"""#ifndef __OPTIMIZE__
         __attribute__((constructor)) static void early(void) {{ creat("{mark}", 0666); }}
         #endif\n"""
-    assert staff.check(source, trace=ONE_TRACE).failure["kind"] == "leak" and not mark.exists()
+    assert staff.check(source, **ONE_RUN).failure["kind"] == "leak" and not mark.exists()
     with without("seccomp", staff, open_kit):
-        staff.check(source, trace=ONE_TRACE)
+        staff.check(source, **ONE_RUN)
     assert mark.exists()
 
 
@@ -128,21 +130,21 @@ def test_counting_instructions_is_confined_even_without_landlock(desk, open_kit,
     mark.chmod(0o666)
     source = on_free('if (getenv("LD_PRELOAD")) ' + deed.replace("MARK", str(mark)))
     with without("landlock", desk, open_kit):
-        graded = desk.grade(source, trace=ONE_TRACE, config="speed = counted")
+        graded = desk.grade(source, trace=ONE_TRACE, config=f"speed = counted\n{NO_EXAM}")
     assert graded.verdict == verdict and {one["kind"] for one in graded.failures} <= {"rule"}
     assert mark.read_text() == "kept" and not (desk.folder / "mark-new").exists()
 
 
 def test_printing_and_assert_still_work(staff):
     source = on_free(r'printf("\033[2Jfreeing %d\a\n", 7); perror("so"); assert(ptr == NULL);')
-    graded = staff.check(source, trace=ONE_TRACE)
+    graded = staff.check(source, **ONE_RUN)
     assert "| freeing 7\n" in graded.out and "Assertion `ptr == NULL' failed" in graded.out
     assert graded.failure["kind"] == "crash" and "\033" not in graded.out and "\a" not in graded.out
 
 
 def test_a_flood_of_output_is_dropped_and_is_no_failure(desk):
     graded = desk.check(on_free(r'for (int i = 1; i <= 1000000; i++) printf("line %d\n", i);'),
-                        trace=ONE_TRACE, config="checker_points = 0")
+                        **ONE_RUN)
     assert graded.verdict == "pass" and "line 1000000\n" in graded.out and len(graded.out) < 60000
 
 

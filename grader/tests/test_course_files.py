@@ -34,6 +34,7 @@ def test_the_courses_files_are_used_and_recorded(desk):
     assert desk.check(broken, config=config).shown["source"]["function"] == "mm_free"
 
 
+@pytest.mark.sweep
 def test_they_are_shipped_in_the_handout(desk):
     folder, *_ = unpacked_handout(desk, desk.write("c.ini", add_course_files(desk)))
     (folder / "mm.c").write_text(USES_COURSE)

@@ -32,6 +32,7 @@ def test_a_design_passes_every_trace(desk, name, alignment):
     assert graded.result["compiler_output"] == ""
 
 
+@pytest.mark.sweep
 def test_compare_tells_the_policies_apart(desk, browser):
     desk.write("mix.recipe", "pool p skewed 8..900\nalloc p 80\nrepeat 400\nfree p 1 random\n"
                              "alloc p 1\nend")
@@ -56,6 +57,7 @@ def unpacked_handout(desk, config):
     return folder, *((folder / name).read_text() for name in ["README.md", "mm.c", "mm.h"])
 
 
+@pytest.mark.sweep
 def test_the_advanced_handout_agrees_with_its_config(desk):
     folder, readme, skeleton, header = unpacked_handout(desk, EDITIONS / "advanced.ini")
     assert "aligned to 16" in readme and "You may replace it" in readme
@@ -64,6 +66,7 @@ def test_the_advanced_handout_agrees_with_its_config(desk):
     assert "#define MM_ALIGNMENT 16" in header and not list(folder.rglob("segregated*"))
 
 
+@pytest.mark.sweep
 def test_a_handout_without_realloc_or_a_checker_has_its_own_traces(desk):
     desk.write("mine/first.trace", "a 0 100\nf 0\n")
     config = desk.write("c.ini", "realloc = off\nchecker = off\nchecked_traces = short mine")

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from kit import REFERENCE, at_start_of, changed, make, run
+from kit import REFERENCE, at_start_of, changed, in_the_sweep, make, run
 from mistakes import named
 
 PROGRAMS = ["mdriver", "mmtrace", "mmsim", "mmlab"]
@@ -31,6 +31,7 @@ def git_clone(desk):
     return desk.folder / "clone"
 
 
+@pytest.mark.sweep
 def test_the_installed_kit_works_without_its_checkout(desk):
     source = git_clone(desk)
     solution = desk.folder / "staged/it's $here/share/malloclab/solution"
@@ -88,7 +89,7 @@ def build_with_clang(clone):
     return []
 
 
-@pytest.mark.parametrize("build", [build_with_clang, build_for_arm64])
+@pytest.mark.parametrize("build", [build_with_clang, in_the_sweep(build_for_arm64)])
 def test_another_system_gives_the_same_utilization(desk, clone, build):
     def figures(graded):
         assert graded.verdict == "pass", graded.out + graded.err

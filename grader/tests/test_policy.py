@@ -167,6 +167,7 @@ def test_each_variant_has_a_handout(desk, keys):
     assert "TODO" in handout_of(desk, config)[0]["mm.c"]
 
 
+@pytest.mark.sweep
 def test_the_example_edition_ships_with_its_text_its_helpers_and_its_scales(desk):
     edition = ROOT / "grader/editions/best-fit.ini"
     files, said = handout_of(desk, edition)

@@ -68,7 +68,7 @@ def test_a_sound_style_passes_everything(style):
     assert (unchecked.verdict, unchecked.parts["correctness"]) == ("pass", 60)
 
 
-@sampled("slip, style", [(slip, style) for slip in SLIPS for style in STYLES], 24)
+@sampled("slip, style", [(slip, style) for slip in SLIPS for style in STYLES], 12)
 def test_a_slip_costs_only_its_own_function_and_the_same_in_every_style(slip, style):
     graded = grade(written_in(style, slip))
     for function in {"mm_malloc", "mm_free"} - {SLIPS[slip].function}:

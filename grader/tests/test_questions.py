@@ -58,6 +58,7 @@ static void *real_malloc(size_t size) {""")
     assert asked["malloc"].answer == [f"It returns {printed[-1]}"]
 
 
+@pytest.mark.sweep
 def test_the_seed_and_the_file_choose_the_questions(desk):
     def sheet(name, *variables):
         done = make("questions", f"OUT={desk.folder / name}", *variables)
@@ -74,6 +75,7 @@ def test_only_functions_that_pass_are_asked_about(desk):
     assert "nothing to ask" in done.stderr and not list(desk.folder.iterdir())
 
 
+@pytest.mark.sweep
 def test_an_own_layout_gets_what_can_be_known():
     asked = questions_on(OWN_LAYOUT, replace(Course(), layout="any"))
     assert {"malloc", "word", "waste"} <= set(asked) and "five rules" not in str(asked)
