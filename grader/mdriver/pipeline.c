@@ -105,6 +105,16 @@ static void measure_and_score(Judge *judge, Grading *grading) {
     grading->score = score_compute(&grading->config, found);
 }
 
+/* The cases of a situation share their output. So one that passes is run once more, by itself. */
+static void collect_output(Judge *judge, TraceResult *shown) {
+    if (shown->verdict == TRACE_PASSED) {
+        TraceResult again = {.entry = shown->entry};
+        judge_trace(judge, &again);
+        text_free(&shown->output.tail);
+        shown->output = again.output;
+    }
+}
+
 static void prove_if_in_doubt(Judge *judge) {
     if (fates_are_in_doubt(&judge->fates)) {
         judge_prove(judge, judge->fates.largest_at_death);
@@ -153,6 +163,9 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
     if (found->trace_count == 1 && found->traces->verdict == TRACE_PASSED &&
         found->traces->entry->scored) {
         grading->growth = growth_measure(&judge, &found->traces->entry->trace);
+    }
+    if (grading->only_situation != NULL) {
+        collect_output(&judge, &found->situations.results->shown);
     }
     if (!grading->unscored) {
         measure_and_score(&judge, grading);

@@ -135,9 +135,11 @@ def folder_members(top: Path, skipped: Path, parts: tuple[str, ...] = ()) -> Ite
 
 def is_ignored(entry: Entry) -> bool:
     """Files left by editors and systems. Emacs's lock file, .#mm.c, is a link, but harmless."""
-    return (entry.is_link or not entry.hazard) and (
-        not entry.parts or entry.parts[-1].startswith(("._", ".#"))
-        or not IGNORED_NAMES.isdisjoint(entry.parts))
+    if entry.hazard and not entry.is_link:
+        return False
+    if not entry.parts:
+        return True
+    return entry.parts[-1].startswith(("._", ".#")) or not IGNORED_NAMES.isdisjoint(entry.parts)
 
 
 def list_download(path: Path, skipped: Path) -> list[Entry]:

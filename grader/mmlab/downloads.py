@@ -61,8 +61,10 @@ AUTOLAB = re.compile(r"(.+@.+?)_(\d+)_(.+)")
 
 def contents(entries: list[Entry], name: str | None) -> list[Entry]:
     """Without the platform's own part of each path. `name` is what is left of a flat one."""
-    return [entry.moved(*([name] if name else []), *entry.parts[1:]) for entry in entries
-            if name or len(entry.parts) > 1 or entry.hazard]
+    if name:
+        return [entry.moved(name, *entry.parts[1:]) for entry in entries]
+    return [entry.moved(*entry.parts[1:]) for entry in entries
+            if len(entry.parts) > 1 or entry.hazard]
 
 
 def canvas_fields(top: str) -> tuple[str, ...] | None:
@@ -74,6 +76,12 @@ def canvas_fields(top: str) -> tuple[str, ...] | None:
     return match.groups() if match else None
 
 
+def is_one_flat_file(entries: list[Entry]) -> bool:
+    if len(entries) != 1 or len(entries[0].parts) != 1:
+        return False
+    return bool(entries[0].reader or entries[0].hazard)
+
+
 def canvas_reader(tops: dict[str, list[Entry]]) -> Reader:
     """Where two names share an id, as with dates in plain files' names, it is not Canvas."""
     people = {(fields[0], fields[2]) for fields in map(canvas_fields, tops) if fields}
@@ -81,8 +89,7 @@ def canvas_reader(tops: dict[str, list[Entry]]) -> Reader:
 
     def read(top: str, entries: list[Entry]) -> Handin | None:
         fields = canvas_fields(top)
-        if not (plausible and fields and len(entries) == 1 and len(entries[0].parts) == 1
-                and (entries[0].reader or entries[0].hazard)):
+        if not plausible or not fields or not is_one_flat_file(entries):
             return None
         name, late, user, file_id, rest = fields
         files = [replace(entry, order=int(file_id or 0)) for entry in contents(entries, rest)]

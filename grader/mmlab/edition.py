@@ -55,6 +55,7 @@ def readme_for(readme: str, description: Json) -> str:
         return f"{hidden or shown}\n" if keep else ""
 
     text = re.sub(r"(?ms)^<!--(?:(?!-->).)*-->\n| ?<!--.*?-->", "", CONDITION.sub(resolve, readme))
+    text = text.replace("](../grader/", "](grader/")  # In a handout, the README is at the top.
     return re.sub(r"\n{3,}", "\n\n", text)
 
 

@@ -69,8 +69,9 @@ def feedback_zip(rows: list[Row], platform: str) -> tuple[bytes, list[str]]:
         # Canvas may show one upload's feedback to the whole group.
         mates = [one for one in rows if row.group and one.group == row.group]
         is_private = platform == "Canvas" and len(set(map(feedback_text, mates))) > 1
-        if not name or name in tree or is_private or not row.is_identified \
-                or row.verdict == "error":
+        has_no_place = name in tree or is_private
+        is_not_ready = not row.is_identified or row.verdict == "error"
+        if not name or has_no_place or is_not_ready:
             left_out.append(row.student.id)
             continue
         tree[name] = feedback_text(row)

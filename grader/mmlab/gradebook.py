@@ -12,6 +12,7 @@ from .matching import match
 from .rows import Row
 from .sheet import Line, number
 from .times import read_time, shown
+from .words import counted
 from .worksheet import DRAFT, extension_in, given
 
 EMPTY = re.compile(r"|-|needs grading.*|in progress.*", re.I)
@@ -153,7 +154,7 @@ class Gradebook:
         remarks += [f"Graded, but not in the gradebook: {row.student.id} {row.student.name}".strip()
                     for row in self.rows if id(row) not in rows]
         filled = sum(row.final is not None and not row.listing.staff_grade for _, row in self.pairs)
-        return [f"Filled {filled} cell{'s' * (filled != 1)} of '{export.titles[self.column]}', "
+        return [f"Filled {counted(filled, 'cell')} of '{export.titles[self.column]}', "
                 f"matching by {self.how}.", *remarks]
 
     def why_useless(self) -> str | None:

@@ -30,7 +30,8 @@ from .settings import (Given, describe_zone, recall_course, recall_due, refuse_a
                        refuse_lost_decisions)
 from .sheets import pages_for_class
 from .similarity import require_sim, similar_pairs
-from .summary import in_need, summary_page, verdict_counts
+from .summary import in_need, summary_page, verdict_counts, why_in_need
+from .words import counted
 
 REMARKS_SHOWN = 20
 STUDENTS_SHOWN = 6
@@ -94,7 +95,7 @@ def remarks_on_the_run(cases: list[Case], lockers: Lockers, platform: str) -> li
 
 
 def report(rows: list[Row], run: ClassRun, remarks: list[str], written: list[Path]) -> None:
-    say(f"Graded {run.graded} file{'s' * (run.graded != 1)}, and kept {run.reused} unchanged: "
+    say(f"Graded {counted(run.graded, 'file')}, and kept {run.reused} unchanged: "
         f"{verdict_counts(rows)}.")
     for remark in remarks[:REMARKS_SHOWN]:
         say(f"  {remark}")
@@ -105,7 +106,7 @@ def report(rows: list[Row], run: ClassRun, remarks: list[str], written: list[Pat
     flagged = in_need(rows)
     say(f"Students who need a look by hand, as summary.html lists them: {len(flagged)}")
     for row in flagged[:STUDENTS_SHOWN]:
-        say(f"  {row.student.id}: {'; '.join([row.lateness] * row.late + row.notes)}")
+        say(f"  {row.student.id}: {why_in_need(row)}")
     errors = [row for row in rows if row.verdict == "error"]
     if errors:
         say(f"The grader failed on {len(errors)}, who have no score yet ({errors[0].notes[-1]}). "
@@ -134,8 +135,7 @@ def prepare(order: Order, description: Json, lockers: Lockers,
     refuse_lost_decisions(record, [name for name, held in [("adjustments.csv", decisions),
                                                            (BY_HAND, lockers.by_hand)] if held])
     download = sort_by_student(list_download(order.submissions, order.out.resolve()))
-    count = len(download.handins)
-    say(f"Found {count} student{'s' * (count != 1)} ({download.platform}).")
+    say(f"Found {counted(len(download.handins), 'student')} ({download.platform}).")
     export = Export(order.gradebook, lockers.platform(download)) if order.gradebook else None
     lacks_worksheet = download.platform == "Moodle" and not (export or record.exports)
     if policy and lacks_worksheet and any(one.written for one in record.listings.values()):

@@ -67,8 +67,9 @@ class Attempt:
         """Moodle neither numbers nor dates what it sends."""
         if self.platform == other.platform == "Moodle":
             return self.digest == other.digest
-        return self.platform == other.platform and self.time == other.time and (
-            bool(self.time) or self.number == other.number)
+        if self.platform != other.platform or self.time != other.time:
+            return False
+        return bool(self.time) or self.number == other.number
 
 
 @dataclass
@@ -270,7 +271,8 @@ class Lockers:
 
 def attempt_from(handin: Handin, platform: str, says_when: bool) -> Attempt:
     name = f"{handin.time:%Y-%m-%d-%H%M%S}" if handin.time else f"{handin.attempt:.0f}"
-    return Attempt(name, platform, handin.attempt, handin.source,
-                   handin.time.isoformat() if handin.time else "", late=handin.late,
-                   is_on_time=not handin.late and (platform == "Canvas" or not says_when),
+    time = handin.time.isoformat() if handin.time else ""
+    goes_by_the_late_flag = platform == "Canvas" or not says_when
+    return Attempt(name, platform, handin.attempt, handin.source, time, late=handin.late,
+                   is_on_time=goes_by_the_late_flag and not handin.late,
                    return_prefix=handin.return_prefix)

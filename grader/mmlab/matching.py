@@ -36,8 +36,11 @@ def could_be_same_name(one: str, other: str, platform: str) -> bool:
     first, second = words_of(one), words_of(other)
     if platform == "Moodle":  # Both come from Moodle, but a folder may add the group's name.
         return {*first} >= {*second} or {*first} <= {*second}
-    return (not first or not second or is_same_name(one, other) or bool({*first} & {*second})
-            or any(len(word) > 2 and word in whole for word in second for whole in first))
+    if not first or not second:
+        return True
+    share_a_word = bool({*first} & {*second})
+    has_a_word_inside = any(len(word) > 2 and word in whole for word in second for whole in first)
+    return is_same_name(one, other) or share_a_word or has_a_word_inside
 
 
 def find_groups(export: Export, download: Download) -> dict[Student, list[Student]]:
@@ -79,7 +82,8 @@ def check_names(export: Export, line: Line, row: Row) -> None:
     ours, theirs = row.student.name, export.name_on(line)
     row.listing.other_name = ""
     is_hidden = export.platform == "Moodle" and not export.columns("full name")
-    if is_same_name(ours, theirs) or is_hidden or not ours or not theirs or ours == "Participant":
+    lacks_a_name = ours in ("", "Participant") or not theirs
+    if is_same_name(ours, theirs) or is_hidden or lacks_a_name:
         return
     is_anothers = any(is_same_name(ours, export.name_on(other)) for other in export.body)
     if not is_anothers and could_be_same_name(ours, theirs, export.platform):

@@ -43,7 +43,8 @@ class Case:
         if least == most:
             return least
         has_a_time = self.times[attempt.name].latest < NEVER
-        return None if attempt.late or least or has_a_time else ON_TIME
+        may_be_late = attempt.late or least > ON_TIME or has_a_time
+        return None if may_be_late else ON_TIME
 
     def to_grade(self) -> list[Attempt]:
         """With a policy, any attempt may be the best. Without, staff hear of the last on time."""

@@ -55,7 +55,8 @@ def row_with_holes(student: Examinee, dice: Random) -> tuple[list[str], list[int
     """Also returns the sizes. The blocks 1 and 3 are freed, if mm_free works."""
     sizes = [dice.choice(SIZES) for _ in range(5)]
     sizes[1], sizes[3] = dice.sample(SIZES[3:], 2)
-    frees = [f"f {slot}" for slot in dice.sample([1, 3], 2)] * student.passes("mm_free")
+    slots_to_free = dice.sample([1, 3], 2)
+    frees = [f"f {slot}" for slot in slots_to_free] if student.passes("mm_free") else []
     return [f"a {slot} {size}" for slot, size in enumerate(sizes)] + frees, sizes
 
 
@@ -99,9 +100,9 @@ def which_line(student: Examinee, scene: Scene, dice: Random) -> Question | None
     """Only a word that this call wrote once, and changed."""
     writes = scene.last["writes"]
     times = Counter(write["offset"] for write in writes)
-    clear = [write for write in writes if times[write["offset"]] == 1 and write["size"] in (4, 8)
-             and write["change"] != "no change" and write["calls"]
-             and student.wrote(write["calls"][0])]
+    words = [write for write in writes if write["size"] in (4, 8) and times[write["offset"]] == 1]
+    changed = [write for write in words if write["change"] != "no change"]
+    clear = [write for write in changed if write["calls"] and student.wrote(write["calls"][0])]
     if not clear:
         return None
     write = dice.choice([one for one in clear if one["is_record"]] or clear)

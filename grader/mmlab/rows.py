@@ -149,17 +149,22 @@ def leaders(rows: list[Row]) -> list[Row]:
                   key=lambda row: (row.score or 0, round(row.utilization, 3), row.speed))[:LEADERS]
 
 
+def cells_of(row: Row, parts: list[str]) -> list[str | float | None]:
+    """In the order of the titles in grades_csv."""
+    figures = [f"{row.utilization:.4f}", f"{row.speed:.4f}"] if row.speed else ["", ""]
+    late = "late" if row.late else ""
+    late_by = in_words(row.late_by) if row.late_by else ""
+    in_gradebook = row.in_gradebook if row.listing.column else ""
+    return [row.student.id, row.student.name, row.verdict, row.score, row.max_score,
+            *(row.parts.get(part) for part in parts), *figures, late, row.group, row.file,
+            row.failure, "; ".join(row.notes), late_by, row.penalty, row.points, row.final,
+            in_gradebook]
+
+
 def grades_csv(rows: list[Row], description: Json) -> bytes:
     parts = [part["name"] for part in description["parts"]]
     titles = ["student", "name", "verdict", "score", "max_score",
               *(f"{part}_points" for part in parts), "utilization", "speed", "late", "group",
               "file", "failure", "note", "late_by", "penalty", "adjustment", "final",
               "gradebook"]
-    return as_csv([titles, *(
-        [row.student.id, row.student.name, row.verdict, row.score, row.max_score,
-         *(row.parts.get(part) for part in parts),
-         *(f"{figure:.4f}" if row.speed else "" for figure in (row.utilization, row.speed)),
-         "late" if row.late else "", row.group, row.file, row.failure, "; ".join(row.notes),
-         in_words(row.late_by) if row.late_by else "", row.penalty, row.points, row.final,
-         row.in_gradebook if row.listing.column else ""]
-        for row in rows)])
+    return as_csv([titles, *(cells_of(row, parts) for row in rows)])

@@ -133,4 +133,5 @@ def pages_for_class(course: Course, description: Json, rows: list[Row],
             lambda row: sheet_of(course, description, row, students / row.folder), rows))
     left_out = [sheet.student for sheet in sheets if not sheet.questions]
     remark = f"No questions, for want of an mm_malloc that passes: {', '.join(left_out)}"
-    return pages_of([sheet for sheet in sheets if sheet.questions]), [remark] * bool(left_out)
+    pages = pages_of([sheet for sheet in sheets if sheet.questions])
+    return pages, [remark] if left_out else []

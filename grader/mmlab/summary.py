@@ -58,43 +58,63 @@ def situations_section(rows: list[Row]) -> Markup:
                      "the other situations."))
 
 
+def cells_for_everyone(row: Row) -> list[str | Markup]:
+    seconds_late = row.late_by.total_seconds() if row.late_by else int(row.late)
+    lateness = tag("span", row.lateness.replace("late by ", ""), data_order=seconds_late)
+    return [link(row), row.verdict, number(row.score), lateness, number(row.penalty or None),
+            number(row.points or None), number(row.final), row.failure]
+
+
 def everyone_section(rows: list[Row]) -> Markup:
     titles = ["Student", "Verdict", "Score", "Late by", "Penalty", "Adjustment", "Final",
               "First failure"]
     script = Markup(Path(__file__).with_name("sort.js").read_text(encoding="utf-8"))
-    return section("Everyone", tag("small", "Click a title to sort."), tag("div", table(titles, (
-        [link(row), row.verdict, number(row.score),
-         tag("span", row.lateness.replace("late by ", ""),
-             data_order=row.late_by.total_seconds() if row.late_by else int(row.late)),
-         number(row.penalty or None), number(row.points or None), number(row.final),
-         row.failure] for row in rows)), id="everyone"), tag("script", script))
+    everyone = table(titles, map(cells_for_everyone, rows))
+    return section("Everyone", tag("small", "Click a title to sort."),
+                   tag("div", everyone, id="everyone"), tag("script", script))
+
+
+def why_in_need(row: Row) -> str:
+    return "; ".join([row.lateness, *row.notes] if row.late else row.notes)
+
+
+def needs_section(rows: list[Row], remarks: list[str]) -> Markup:
+    cells = [[link(row), number(row.final) or "none yet", why_in_need(row)]
+             for row in in_need(rows)]
+    return section("Needs a look by hand", table(["Student", "Final", "Why"], cells),
+                   *(tag("p", line) for line in remarks))
+
+
+def charts_side_by_side(rows: list[Row], finals: list[float], most: float) -> Markup:
+    points = [Point(row.utilization, row.speed, who(row), row.verdict != "pass")
+              for row in rows if row.speed > 0]
+    grades = section("Final grades", histogram([min(one, most) for one in finals], most))
+    figures = section("Utilization against speed", scatter(points),
+                      tag("small", "A cross failed a trace, and is measured on the others."))
+    return tag("div", grades, figures, class_="side")
+
+
+def tables_side_by_side(rows: list[Row]) -> Markup:
+    begun = [row for row in rows if not row.is_skeleton]
+    kinds = Counter(row.failure for row in begun if row.failure and row.file)
+    failures = section("Commonest first failures", table(["Kind", "Students"], kinds.most_common()))
+    return tag("div", section("Leaderboard", leaderboard(rows)), situations_section(begun),
+               failures, class_="side")
 
 
 def summary_page(rows: list[Row], changes: list[str], remarks: list[str],
                  pairs: list[Pair] | None) -> bytes:
-    scores = [row.final for row in rows if row.final is not None]
+    finals = [row.final for row in rows if row.final is not None]
     most = max(row.max_score for row in rows) or 1
-    spread = f" Median {statistics.median(scores):.1f} and mean {statistics.mean(scores):.1f}, " \
-             f"out of {number(most)}." if scores else ""
-    points = [Point(row.utilization, row.speed, who(row), row.verdict != "pass")
-              for row in rows if row.speed > 0]
-    begun = [row for row in rows if not row.is_skeleton]
-    kinds = Counter(row.failure for row in begun if row.failure and row.file)
-    return page(
-        "Malloc lab: the class",
-        tag("p", f"{len(rows)} students: {verdict_counts(rows)}.{spread}"),
-        section("Needs a look by hand", table(["Student", "Final", "Why"], (
-            [link(row), number(row.final) or "none yet",
-             "; ".join([row.lateness] * row.late + row.notes)]
-            for row in in_need(rows))), *(tag("p", line) for line in remarks)),
-        *([section("Changed since the last run", *(tag("p", line) for line in changes))]
-          if changes else []),
-        tag("div", section("Final grades", histogram([min(one, most) for one in scores], most)),
-            section("Utilization against speed", scatter(points),
-                    tag("small", "A cross failed a trace, and is measured on the others.")),
-            class_="side"),
-        tag("div", section("Leaderboard", leaderboard(rows)), situations_section(begun),
-            section("Commonest first failures", table(["Kind", "Students"], kinds.most_common())),
-            class_="side"),
-        everyone_section(rows),
-        *([] if pairs is None else [similar_section(pairs)]))
+    opening = f"{len(rows)} students: {verdict_counts(rows)}."
+    if finals:
+        opening += (f" Median {statistics.median(finals):.1f} and mean "
+                    f"{statistics.mean(finals):.1f}, out of {number(most)}.")
+    parts = [tag("p", opening), needs_section(rows, remarks)]
+    if changes:
+        parts.append(section("Changed since the last run", *(tag("p", line) for line in changes)))
+    parts += [charts_side_by_side(rows, finals, most), tables_side_by_side(rows),
+              everyone_section(rows)]
+    if pairs is not None:
+        parts.append(similar_section(pairs))
+    return page("Malloc lab: the class", *parts)

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from datetime import datetime, timedelta
 
+from .words import counted
 from .zone import is_offset, split_zone
 
 # In English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
@@ -146,4 +147,4 @@ def later_by(time: datetime, length: str) -> datetime:
 def in_words(length: timedelta) -> str:
     hours, minutes = divmod(max(1, length // timedelta(minutes=1)), 60)
     parts = [(hours // 24, "day"), (hours % 24, "hour"), (minutes if hours < 24 else 0, "minute")]
-    return " ".join(f"{count} {unit}{'s' * (count != 1)}" for count, unit in parts if count)
+    return " ".join(counted(count, unit) for count, unit in parts if count)

@@ -28,8 +28,11 @@ def has_part(description: Json, name: str) -> bool:
 
 def variant_names(description: Json) -> list[str]:
     names = [f"{key}-{description[key]}" for key in POLICY_KEYS]
-    names += [f"bad_frees-{description['bad_frees']}"] * has_part(description, "bad_frees")
-    return names + ["calloc"] * has_part(description, "calloc")
+    if has_part(description, "bad_frees"):
+        names.append(f"bad_frees-{description['bad_frees']}")
+    if has_part(description, "calloc"):
+        names.append("calloc")
+    return names
 
 
 def changed(source: str, how: str, target: str, text: str) -> str:

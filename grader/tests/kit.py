@@ -147,8 +147,9 @@ class Graded:
 
     @property
     def fits_on_one_screen(self):
+        """With the line that make adds."""
         lines = self.out.splitlines()
-        return len(lines) <= 40 and max(map(len, lines)) <= 80
+        return len(lines) < 40 and max(map(len, lines)) <= 80
 
     @property
     def parts(self):

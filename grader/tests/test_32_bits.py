@@ -6,6 +6,7 @@ import pytest
 
 from kit import (COMPILERS, REFERENCE, ROOT, at_start_of, at_top, changed, in_the_sweep, line_of,
                  make)
+from mistakes import CLEAR_FOLLOWING
 from own_slips import OWN_ALLOCATORS
 from test_designs import unpacked_handout
 
@@ -29,6 +30,12 @@ def test_a_file_that_assumes_32_bits_passes_with_them_and_is_told_so_without(des
 def test_a_file_that_fails_either_way_is_not_told_so(desk):
     source = changed(("    enter(b);\n    return b;", "    return b;"), source=LINKS_4_APART)
     graded = desk.check(source, "--layout", "any")
+    assert graded.verdict == "fail" and "assumes 32 bits" not in graded.text
+
+
+@pytest.mark.parametrize("edit", [("&= ~TAG_USED;", "&= !TAG_USED;"), (CLEAR_FOLLOWING, "")])
+def test_nor_is_one_whose_bug_only_shows_less_often_with_32_bits(desk, edit):
+    graded = desk.check(changed(edit), "--layout", "any")
     assert graded.verdict == "fail" and "assumes 32 bits" not in graded.text
 
 

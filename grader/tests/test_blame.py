@@ -127,3 +127,11 @@ def test_the_report_says_what_it_lacks(desk):
     graded = desk.check(source, env={"CC": "gcc", "PATH": plain.parent})
     assert "trim_block called from mm_malloc" in graded.text
     assert "addr2line, which is part of binutils, is not installed" in graded.text
+
+
+def test_an_address_that_is_one_word_off_is_not_taken_for_a_scaled_one(desk):
+    late = "BlockInfo *after = payload_of(following_block(block));\n    after->size_and_tags &="
+    graded = desk.check(changed(("following_block(block)->size_and_tags &=", late)))
+    hints = [one["failure"]["hint"] for one in graded.result["situations"] if one["failure"]]
+    assert "8 bytes past the header" in graded.shown["hint"]
+    assert not any("typed pointer" in hint for hint in hints)

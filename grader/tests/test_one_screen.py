@@ -92,3 +92,15 @@ def test_the_last_line_adds_up(desk, source):
     passed, run, passed_too, run_too, *skipped = map(int, re.findall(r"\d+", last))
     assert (passed + passed_too, run + run_too) == (verdicts.count("pass"), len(verdicts))
     assert skipped == ([len(verdicts) - passed - passed_too] if graded.verdict == "pass" else [])
+
+
+def test_compiling_alone_shows_every_warning(desk):
+    desk.write("mm.c", changed(WARNINGS))
+    assert desk.mdriver("--compile").stdout.count("warning: ") == 30
+
+
+@pytest.mark.parametrize("edits", [[], [ONE_SLIP]], ids=["pass", "fail"])
+def test_a_situation_that_runs_alone_shows_all_that_it_printed(desk, edits):
+    printing = at_start_of("mm_malloc", 'for (int i = 0; i < 9; i++) printf("line %d\\n", i);')
+    graded = desk.check(changed(printing, *edits), "--trace", "malloc-exact-fit")
+    assert all(f"| line {number}\n" in graded.out for number in range(9))

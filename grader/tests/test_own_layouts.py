@@ -75,7 +75,8 @@ def test_a_stub_realloc_does_not_hide_a_bug(desk):
     graded = desk.check(own("implicit", NO_FOOTER, ("    char *b = mm_malloc(size);\n",
                                                     "    return NULL;\n    char *b = NULL;\n")),
                         *OTHER_KITS)
-    assert graded.labels["realloc-smaller"] == "to do" and graded.shown["source"]["function"] == "carve"
+    assert graded.labels["realloc-smaller"] == "to do"
+    assert graded.shown["source"]["function"] == "carve"
 
 
 STALE_BIT = ("        HEAD(b) |= TAKEN;\n", "        HEAD(b) = len | TAKEN | LOWER_TAKEN | 4;\n")

@@ -37,7 +37,9 @@ def test_the_key_is_what_the_file_really_does(desk, source):
                          for name in named)
 
     for question in [asked["word"], without]:
-        assert question.line > SKELETON[:SKELETON.index("---- The allocator")].count("\n")
+        given = SKELETON[:SKELETON.index("---- The allocator")]
+        is_in_a_helper = question.line <= source[:source.index("---- The allocator")].count("\n")
+        assert not is_in_a_helper or source.splitlines()[question.line - 1] not in given
 
     story = " ".join(asked["malloc"].text)
     slots, trace = {}, ""

@@ -140,7 +140,7 @@ def test_the_launcher_takes_mdrivers_flags(desk):
 
     desk.write("mm.c", MISTAKES[0].source)
     done = launch("--check")
-    command = re.search(r"See the heap: +node \S+ (.*)", done.stdout)[1].split()
+    command = re.search(r"see the heap:\s+node \S+ (.*)", done.stdout)[1].split()
     assert done.returncode == 1 and launch(*command, "--out", "web.html").returncode == 0
     desk.mdriver(*command, "--out", "linux.html", env={"CC": "clang"})
     assert (desk.folder / "web.html").read_text() == (desk.folder / "linux.html").read_text()

@@ -82,9 +82,6 @@ static Message diagnose_boundary_tag(const Inquiry *inquiry, const Access *store
 
 /* The store changed a tag in a word that is no header. */
 static Message diagnose_tag_change(const Inquiry *inquiry, size_t offset) {
-    if (is_header(inquiry, offset - WORD)) {
-        return CAUSE(PAST_A_HEADER, {offset - WORD});
-    }
     const Differences *words = &inquiry->nearest.differences;
     for (size_t i = 0; i < words->count; i++) {
         bool is_beside = is_within(words->items[i].offset, offset, WORD + 1);
@@ -94,6 +91,10 @@ static Message diagnose_tag_change(const Inquiry *inquiry, size_t offset) {
     }
     return CAUSE(is_header(inquiry, offset + WORD) ? SHORT_OF_A_HEADER : NO_MESSAGE,
                  {offset + WORD});
+}
+
+static bool edits_past_a_header(const Inquiry *inquiry, const Access *access) {
+    return changes_only_tags(access) && is_header(inquiry, offset_of(inquiry, access) - WORD);
 }
 
 Message diagnose_address(const Inquiry *inquiry, const Access *access) {
@@ -111,6 +112,10 @@ Message diagnose_address(const Inquiry *inquiry, const Access *access) {
     }
     if (offset % WORD != 0) {
         return diagnose_unaligned(inquiry, offset);
+    }
+    /* This goes first, because some multiple of a size may lead to the same address by chance. */
+    if (offset < inquiry->heap.size && edits_past_a_header(inquiry, access)) {
+        return CAUSE(PAST_A_HEADER, {offset - WORD});
     }
     Message cause = diagnose_scaling(inquiry, offset);
     if (offset >= inquiry->heap.size) {

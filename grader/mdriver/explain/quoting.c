@@ -30,7 +30,11 @@ void quote_calls(const Submission *submission, Explanation *out) {
             Origin origin = source_origin(submission, places[i].line);
             text_add(&out->quote, "%s:%u%s%s:  ", origin.name, origin.line,
                      places[i].function[0] != '\0' ? ", in " : "", places[i].function);
-            text_append_printable(&out->quote, line, smaller(strcspn(line, "\n"), LONGEST_QUOTE));
+            size_t length = strcspn(line, "\n");
+            text_append_printable(&out->quote, line, smaller(length, LONGEST_QUOTE));
+            if (length > LONGEST_QUOTE) {
+                text_add(&out->quote, " ...");
+            }
         }
     }
 }

@@ -4,6 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* So few failures may go away by chance, when other sizes put the blocks elsewhere. */
+#define FEW_FAILURES 3
+
 /* A pointer that is cut to 4 bytes looks like many other mistakes, so this tries it out. */
 static bool passes_in_a_low_heap(Judge *judge, const TraceResult *result) {
     if (judge->config->heap_address == HEAP_LOW || judge->config->heap_limit > LOW_HEAP_LIMIT ||
@@ -22,28 +25,36 @@ static bool passes_in_a_low_heap(Judge *judge, const TraceResult *result) {
     return passed;
 }
 
-/* A few may fail either way, as the traces of huge sizes often do. */
-#define MOST_TRIES 8
-#define FEWEST_PASSES_IN_FOUR 3
-
-static bool passes_most_failed_traces(Judge *narrow, const Explanations *all) {
-    size_t tried = 0;
-    size_t passed = 0;
-    for (size_t i = 0; i < all->count && (tried == 0 || passed > 0);
-         i += all->count / MOST_TRIES + 1) {
-        SuiteEntry entry = *all->items[i].result->entry;
-        if (entry.trace.mend_count > 0) {
-            continue;
-        }
-        TraceResult again = {.entry = &entry};
-        judge_trace(narrow, &again);
-        text_free(&again.output.tail);
-        tried++;
-        if (again.verdict == TRACE_PASSED) {
-            passed++;
+/* Whether it asks for sizes that cannot be served. Many a file fails those, with any pointers. */
+static bool tests_the_limits(const Trace *trace, size_t heap_limit) {
+    for (size_t i = 0; i < trace->length; i++) {
+        const Request *request = &trace->requests[i];
+        if (request->size > heap_limit / 4 || request->no_growth || request->if_room) {
+            return true;
         }
     }
-    return passed > 0 && 4 * passed >= FEWEST_PASSES_IN_FOUR * tried;
+    return false;
+}
+
+/* True if every ordinary trace that has failed passes now. Long workloads would take too long. */
+static bool passes_what_has_failed(Judge *narrow, const Explanations *all) {
+    bool has_passed_one = false;
+    for (size_t i = 0; i < all->count; i++) {
+        const SuiteEntry *entry = all->items[i].result->entry;
+        bool can_be_skipped = entry->scored && has_passed_one;
+        if (entry->trace.mend_count > 0 || can_be_skipped) {
+            continue;
+        }
+        TraceResult again = {.entry = entry};
+        judge_trace(narrow, &again);
+        text_free(&again.output.tail);
+        if (again.verdict == TRACE_PASSED) {
+            has_passed_one = true;
+        } else if (!tests_the_limits(&entry->trace, narrow->config->heap_limit)) {
+            return false;
+        }
+    }
+    return has_passed_one;
 }
 
 /* Builds the file once more, as a 32-bit program, if this machine can. */
@@ -60,7 +71,7 @@ static bool passes_with_32_bits(Judge *judge, const Explanations *all) {
     if (passes) {
         submission.library = build_product(BUILD_NARROW, ".so");
         Judge narrow = {&narrow_config, &kit, &submission, judge->arena, .patience.is_short = true};
-        passes = passes_most_failed_traces(&narrow, all);
+        passes = passes_what_has_failed(&narrow, all);
         judge_stop_spare_worker(&narrow);
         free(submission.library);
     }
@@ -112,8 +123,10 @@ void check_settings(Judge *judge, Explanations *all) {
                          "the function's result for an int, which cuts a pointer to 4 bytes. Its "
                          "first warning names the function.");
     } else if (has_own_layout && passes_with_32_bits(judge, all)) {
-        text_add(&preface, "This file assumes 32 bits: what fails here passes when it is built "
-                           "with pointers of 4 bytes. Here they have 8.");
+        text_add(&preface,
+                 "This file %s 32 bits: what fails here passes when it is built with pointers of 4 "
+                 "bytes. Here they have 8.",
+                 all->count > FEW_FAILURES ? "assumes" : "may assume");
         text_add(&cause, "a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
                          "with classic.ini, or with LAYOUT=any and pointer_size = 4.");
         if (passes_in_a_low_heap(judge, all->items[0].result)) {

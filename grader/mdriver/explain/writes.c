@@ -219,12 +219,17 @@ static void add_row_for_left_out(Explanation *out, size_t count) {
     }
 }
 
+static bool is_on_blamed_line(const Write *row, const Explanation *explanation) {
+    return explanation->calls.count > 0 && row->line == explanation->calls.places[0].line;
+}
+
 void list_writes(const Inquiry *inquiry, const Access *wrong, Explanation *out) {
     Write rows[MAX_STORES];
     size_t count = make_rows(inquiry, wrong, rows);
     size_t end = smaller(count, MAX_WRITES_LISTED);
     for (size_t i = 0; i < count; i++) {
-        if (rows[i].is_wrong) {
+        bool is_blamed = wrong != NULL ? rows[i].is_wrong : is_on_blamed_line(&rows[i], out);
+        if (is_blamed) {
             end =
                 larger(end, smaller(count, i + 2)); /* It is always shown, with one row after it. */
         }

@@ -6,6 +6,7 @@
 
 #define ERROR_ROWS_SHOWN 20
 #define WARNING_ROWS_SHOWN 8
+#define MOST_WARNING_ROWS 200
 #define WARNINGS_BESIDE_A_FAILURE 4
 #define LONGEST_MESSAGE 300
 
@@ -62,7 +63,9 @@ static size_t warnings_shown(Brevity brevity) {
 void print_compiler_warnings(const Grading *grading, Brevity brevity) {
     const char *diagnostics = text_string(&grading->submission.diagnostics);
     if (brevity == BRIEF_NOT_AT_ALL) {
-        print_diagnostics(diagnostics, WARNING_ROWS_SHOWN);
+        bool only_compiled = grading->found.trace_count + grading->found.situations.count == 0;
+        bool has_room = only_compiled || grading->for_sending;
+        print_diagnostics(diagnostics, has_room ? MOST_WARNING_ROWS : WARNING_ROWS_SHOWN);
         return;
     }
     size_t shown = 0;
@@ -79,7 +82,7 @@ void print_compiler_warnings(const Grading *grading, Brevity brevity) {
         }
     }
     if (left_out > 0) {
-        say("(%zu %swarning%s from the compiler, left out for room)\n", left_out,
+        say("(%zu %swarning%s from the compiler; mdriver --compile shows all)\n", left_out,
             shown > 0 ? "more " : "", plural(left_out));
     }
 }

@@ -17,6 +17,14 @@ const char *name_to_type(const TraceResult *result) {
     return result->entry->from_course ? result->entry->name : result->entry->path;
 }
 
+const TraceResult *result_run_alone(const Grading *grading) {
+    const Findings *found = &grading->found;
+    if (found->trace_count + found->situations.count != 1) {
+        return NULL;
+    }
+    return found->trace_count == 1 ? found->traces : &found->situations.results->shown;
+}
+
 static void print_heading(const Grading *grading, const TraceResult *result) {
     const Failure *failure = &result->failure;
     bool is_the_tested_call = situation_of(grading, result) != NULL && result->tested_call == 0;
@@ -170,10 +178,6 @@ static void print_small_trace(const Grading *grading) {
     free(command);
 }
 
-static bool is_run_alone(const Grading *grading) {
-    return grading->found.trace_count + grading->found.situations.count == 1;
-}
-
 /* Each command leads to the next: a long trace is cut down, and then seen or stepped through. */
 static void print_next_command(const Grading *grading, const TraceResult *result) {
     const Failure *failure = &result->failure;
@@ -184,7 +188,7 @@ static void print_next_command(const Grading *grading, const TraceResult *result
         print_command(grading, result, "run it alone", "grade", NULL);
     } else if (failure->op > FEW_REQUESTS && !grading->was_shrunk) {
         print_command(grading, result, "cut it down", "shrink", NULL);
-    } else if (is_run_alone(grading) && grading->is_native) {
+    } else if (result_run_alone(grading) != NULL && grading->is_native) {
         char *at = explanation->earlier.length > 0 ? format("%zu", explanation->earlier_op) : NULL;
         print_command(grading, result, "step through it", "debug", at);
         free(at);
@@ -227,7 +231,7 @@ static void print_cause(const Grading *grading, const TraceResult *result, Brevi
         free(first_line);
     }
     /* For one trace, all that it printed stands above. */
-    if (grading->found.trace_count != 1) {
+    if (result_run_alone(grading) == NULL) {
         print_last_output(&result->output, brevity < BRIEF_NO_WRITES ? OUTPUT_LINES_SHOWN : 1);
     }
     if (has_cause || result->output.total > 0) {
@@ -270,13 +274,13 @@ void print_other_failures(const Grading *grading) {
     for (size_t i = 0; i < count; i++) {
         const Failure *failure = &others[i]->failure;
         Text line = {0};
-        text_add(&line, "%s also fails, with %s", name_of_function_at_fault(grading, others[i]),
-                 failure_kind(failure));
+        text_add(&line, "%s also fails, in %s", name_of_function_at_fault(grading, others[i]),
+                 others[i]->entry->name);
         if (failure->source.line != 0) {
             Origin origin = source_origin(&grading->submission, failure->source.line);
             text_add(&line, " at %s:%u", origin.name, origin.line);
         }
-        print_paragraph(2, "%s, in %s.", line.bytes, others[i]->entry->name);
+        print_paragraph(2, "%s  [%s]", line.bytes, failure_kind(failure));
         text_free(&line);
     }
 }

@@ -51,6 +51,9 @@ size_t other_failures(const Grading *grading, const TraceResult *others[REQUEST_
 
 /* ---- diagnosis.c ---- */
 
+/* The result of the one trace or situation that was run, or NULL if there were more. */
+const TraceResult *result_run_alone(const Grading *grading);
+
 /* A line for each of other_failures. */
 void print_other_failures(const Grading *grading);
 

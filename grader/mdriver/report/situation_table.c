@@ -93,8 +93,10 @@ static void print_situation(const SituationResult *result) {
 }
 
 static void print_count(const RowGroup *group, RowKind worst) {
+    /* As in the last line, one that is correct passes, even if it earns less. */
+    size_t passes = group->counts[ROW_PASS] + group->counts[ROW_WASTES] + group->counts[ROW_POLICY];
     print_row_label(worst);
-    say("%-*s %zu of %zu situation%s pass\n", NAME_WIDTH, group->function, group->counts[ROW_PASS],
+    say("%-*s %zu of %zu situation%s pass\n", NAME_WIDTH, group->function, passes,
         group_size(group), plural(group_size(group)));
 }
 
@@ -102,8 +104,7 @@ static void print_passes(const RowGroup *group) {
     size_t passes = group->counts[ROW_PASS];
     if (passes > 0) {
         print_row_label(ROW_PASS);
-        say("%-*s its other %zu situation%s\n", NAME_WIDTH, group->function, passes,
-            plural(passes));
+        say("%-*s %zu other situation%s\n", NAME_WIDTH, group->function, passes, plural(passes));
     }
 }
 
@@ -228,8 +229,8 @@ static void print_doubts(const SituationResults *all, Brevity brevity) {
             text_add(&names, "%s%s", names.length > 0 ? ", " : "", one->situation->name);
         }
     }
-    if (names.length > 0 && brevity >= BRIEF_COUNT_ONLY) {
-        say("  Some of these failures are in doubt. Fix the one below first.\n");
+    if (names.length > 0 && all->count > 1 && brevity >= BRIEF_COUNT_ONLY) {
+        say("  Some rows are in doubt: they may fail only because of the failure below.\n");
     } else if (names.length > 0) {
         print_paragraph(2,
                         "In doubt: %s. The grader had to mend the heaps for these, and your code "

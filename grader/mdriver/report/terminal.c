@@ -11,6 +11,7 @@
 #include "mdriver/report/internal.h"
 
 #define OUTPUT_LINES_SHOWN 4
+#define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 
 static size_t count_verdict(const Grading *grading, TraceVerdict verdict) {
     size_t count = 0;
@@ -29,7 +30,7 @@ static void print_next(const Grading *grading, const char *task) {
 }
 
 static void print_output(const Grading *grading) {
-    const TraceResult *only = grading->found.trace_count == 1 ? grading->found.traces : NULL;
+    const TraceResult *only = result_run_alone(grading);
     if (only != NULL && only->output.total > 0) {
         say("Your code printed%s:\n", only->output.total > OUTPUT_KEPT ? ", at the end" : "");
         print_lines("  | ", text_string(&only->output.tail), SIZE_MAX);
@@ -224,7 +225,8 @@ static void print_overview(const Grading *grading, Brevity brevity) {
     end_paragraph();
 }
 
-/* The score's rows, and what one trace printed, come on top of the screen that is counted. */
+/* The score's rows, and what a trace that runs alone printed, come on top of the screen that is
+ * counted. */
 static bool fits_on_screen(const Grading *grading, Brevity brevity) {
     Text report = {0};
     Text *outer = say_into(&report);
@@ -232,7 +234,7 @@ static bool fits_on_screen(const Grading *grading, Brevity brevity) {
     print_diagnosis(grading, brevity);
     say("\n");
     say_into(outer);
-    size_t rows = rows_on_screen(text_string(&report)) + 1; /* with the last line */
+    size_t rows = rows_on_screen(text_string(&report)) + LAST_ROWS;
     text_free(&report);
     return rows <= SCREEN_ROWS;
 }

@@ -60,7 +60,7 @@ def bench_what_the_situations_add():
 
 
 def rounds_in_turn(source, count):
-    """Seconds to compile, to check and to grade. They take turns, since a machine's speed drifts."""
+    """Seconds to compile, to check and to grade. They take turns, as a machine's speed drifts."""
     return [[measure(MDRIVER, *words, source)[0] for words in [["--compile"], ["--check"], []]]
             for _ in range(count)]
 

@@ -28,4 +28,5 @@ def bench_a_warm_check(desk):
     assert {one["status"] for one in outcomes} == {0}
     print("\nThe first checks (s):", [round(one["seconds"], 1) for one in outcomes[:3]])
     warm = median(one["seconds"] for one in outcomes[WARM_UP:])
-    at_most(f"A warm check, against {linux:.2f} s with clang on Linux (ratio)", warm / linux, 1.5, 2)
+    at_most(f"A warm check, against {linux:.2f} s with clang on Linux (ratio)", warm / linux,
+            1.5, 2)
