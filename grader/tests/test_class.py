@@ -5,8 +5,9 @@ import signal
 import subprocess
 import time
 
-from classroom import GOOD, LEAKY, QUICK, class_command, grade_class, read_grades
+from classroom import GOOD, LEAKY, QUICK, canvas_export, class_command, grade_class, read_grades
 from kit import ROOT, environment, make, run
+from mmlab import pack
 from styles import IMPLICIT_SEARCH
 
 
@@ -148,3 +149,11 @@ def test_late_begins_when_the_minute_that_is_due_ends(desk):
                                  "Lab_b_attempt_2027-03-15-00-00-00_mm.c": GOOD},
                           "DUE=2027-03-14 23:59")
     assert (rows["a"]["late"], rows["b"]["late"]) == ("", "late")
+
+
+def test_a_name_that_the_locale_cannot_show_stops_nothing(desk):
+    download = desk.write("download", pack.as_zip({"ash_101_1_mm.c": GOOD}))
+    book = desk.write("book.csv", canvas_export(("Ash, A", 101, ""), ("Birch, Zoë", 102, "")))
+    done = make(*class_command(desk, download, f"GRADEBOOK={book}"),
+                env={"LC_ALL": "C", "PYTHONUTF8": 0, "PYTHONCOERCECLOCALE": 0})
+    assert done.returncode == 0 and "Zo\\xeb" in done.stdout, done.stdout + done.stderr

@@ -181,3 +181,9 @@ FAULTY_CHECKERS = {
 def test_a_checker_that_is_right_only_in_places_loses_points(checker, style):
     source = changed(*FAULTY_CHECKERS[checker], source=written_in(style))
     assert grade(source).parts["checker"] < 10
+
+
+@pytest.mark.parametrize("seed", ["one", "two", "three"])
+def test_a_checker_that_stops_just_short_of_a_long_heaps_end_loses_points(desk, seed):
+    source = textbook(*looks_only_at("seen < 235", BOUNDARY_TAG))
+    assert desk.grade(source, "--seed", seed).parts["checker"] < 10
