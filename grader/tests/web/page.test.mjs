@@ -29,7 +29,8 @@ async function visit(context) {
 /** Each test has a browser profile of its own, and fails on any error in a script. */
 function asStudent(name, work, options = {}) {
   test(name, async () => {
-    const context = await browser.newContext({ viewport: { width: 1400, height: 860 }, ...options });
+    const viewport = { width: 1400, height: 860 };
+    const context = await browser.newContext({ viewport, ...options });
     const errors = [];
     context.setDefaultTimeout(Number(process.env.PATIENCE_MS ?? 120000));
     context.on("weberror", (problem) => errors.push(problem.error().message));
@@ -68,7 +69,7 @@ async function goToLineWith(page, code, text) {
   return line;
 }
 
-asStudent("write a slip, follow the line, fix it, reload, go offline and download", async (tabs) => {
+asStudent("write a slip, follow the line, fix it, reload, go offline, download", async (tabs) => {
   server.requests.length = 0;
   const page = await visit(tabs);
   await status(page, "offline");
@@ -84,7 +85,8 @@ asStudent("write a slip, follow the line, fix it, reload, go offline and downloa
   await page.keyboard.type(" merged->size_and_tags += 8;");
   await page.keyboard.press("Control+Home");
   await check(page, "FAIL");
-  assert.match(await page.locator(".cm-lintRange-error").first().locator("..").innerText(), /\+= 8/);
+  const markedLine = page.locator(".cm-lintRange-error").first().locator("..");
+  assert.match(await markedLine.innerText(), /\+= 8/);
   await picture(page, "failure");
 
   await page.keyboard.type("\n\n"); // The report's line numbers are now out of date.

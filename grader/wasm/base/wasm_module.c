@@ -64,7 +64,8 @@ static bool read_functions(WasmModule *module) {
         module->functions[i].type = take_number(&types);
         module->functions[i].body = take_block(&bodies);
     }
-    return has_all_bodies && !imports.is_damaged && !types.is_damaged && !bodies.is_damaged;
+    bool is_damaged = imports.is_damaged || types.is_damaged || bodies.is_damaged;
+    return has_all_bodies && !is_damaged;
 }
 
 static bool read_segments(WasmModule *module) {
