@@ -117,6 +117,11 @@ def test_nor_does_it_under_another_edition(edition, file, slip):
     assert_no_gain(WASTEFUL[file], slip, RUBRICS[edition])
 
 
+def test_a_call_that_fails_earns_no_more_than_one_that_misses_the_policy():
+    with_policy = ROOT / "grader/editions/best-fit.ini"
+    assert_no_gain(WASTEFUL["never searches"], "returns the header", with_policy)
+
+
 STEPS = {
     "mm_free": ["freed block not marked", "freed block has no tag", "following not told of free",
                 "freed block not listed", "not merged"],
@@ -144,7 +149,9 @@ def test_one_more_right_step_never_lowers_the_credit(function, left_out, step):
 def test_a_stub_is_to_do_and_earns_nothing(function, style):
     graded = grade(stubbed(written_in(style), function))
     for situation in situations_of(graded, function):
-        assert situation["credit"] == 0 and f"to do {situation['name']}" in graded.text
+        assert (situation["label"], situation["credit"]) == ("to do", 0)
+        is_folded = f"to do {function} 0 of" in graded.text
+        assert is_folded or f"to do {situation['name']}" in graded.text
 
 
 @pytest.mark.parametrize("body", ["return NULL;", "", 'puts("to do"); return NULL;'])

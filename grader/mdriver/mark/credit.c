@@ -6,8 +6,8 @@
 /* What a failing case earns if all its steps were done. */
 #define CREDIT_FOR_ALL_STEPS (2.0 / 3)
 
-/* What a situation keeps if any of its cases misses the policy. */
-#define CREDIT_DESPITE_POLICY 0.5
+/* The most that a situation earns under a policy, unless every case is seen to keep it. */
+#define MOST_WITHOUT_POLICY 0.5
 
 /* mm_realloc answers for these even if the other two functions get them wrong too. */
 #define NEVER_EXCUSED (STEP_COPY | STEP_RETURN | STEP_UNSEEN)
@@ -63,8 +63,20 @@ static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_
     }
 }
 
+/* A failing case's choice cannot be checked, and failing must not pay better than a miss. */
+static double mean_credit(const Mark *mark, bool is_under_policy) {
+    double mean = mark->credit / (double)mark->cases;
+    bool may_miss_policy = mark->misses_policy || (is_under_policy && mark->failed > 0);
+    if (may_miss_policy && mean > MOST_WITHOUT_POLICY) {
+        return MOST_WITHOUT_POLICY;
+    }
+    return mean;
+}
+
 /* Turns the sums into means. A situation without cases earns the mean of its function's others. */
-static void finish_function(Mark marks[], RequestKind function, unsigned lacking) {
+static void finish_function(const Table *table, Mark marks[], RequestKind function,
+                            unsigned lacking) {
+    bool is_under_policy = table->has_policy && function != REQUEST_REALLOC;
     double sum = 0;
     size_t reached = 0;
     for (SituationId id = 0; id < SITUATION_COUNT; id++) {
@@ -74,8 +86,7 @@ static void finish_function(Mark marks[], RequestKind function, unsigned lacking
         }
         mark->is_doubtful &= mark->failed > 0;
         if (mark->cases > 0) {
-            mark->credit /= (double)mark->cases;
-            mark->credit *= mark->misses_policy ? CREDIT_DESPITE_POLICY : 1;
+            mark->credit = mean_credit(mark, is_under_policy);
             sum += mark->credit;
             reached++;
         }
@@ -129,7 +140,7 @@ static unsigned mark_function(const Table *table, Mark marks[], RequestKind func
             marks[id].is_unwritten = has_cases && is_unwritten;
         }
     }
-    finish_function(marks, function, lacking);
+    finish_function(table, marks, function, lacking);
     return missed;
 }
 

@@ -138,7 +138,7 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     const Span *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
     one.awkwardness = awkwardness(tour, &call->request, subject);
     tour->rovers = (Rovers){0};
-    if (one.passed && config_has_policy(tour->judge->config)) {
+    if (one.passed && tour->table.has_policy) {
         policy_note(tour, &one, call, &given);
     }
     enter_case(tour, &one);

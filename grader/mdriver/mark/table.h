@@ -76,6 +76,7 @@ typedef struct {
 typedef struct {
     Case *cases;
     size_t count, capacity;
+    bool has_policy; /* the course prescribes choices for mm_malloc and mm_free */
 } Table;
 
 /* What the table says of one situation. */

@@ -184,6 +184,7 @@ Tour *tour_start(Judge *judge) {
     Tour *tour = allocate(1, sizeof *tour);
     tour->judge = judge;
     tour->runner.judge = judge;
+    tour->table.has_policy = config_has_policy(judge->config);
     tour->lessons = lessons_start(judge);
     tour->heap = sound_heap_empty(&judge->format);
     return tour;

@@ -6,7 +6,7 @@
 #define MOVE_STEPS (STEP_MARK_USED | STEP_MARK_FREE | STEP_TELL | STEP_COPY)
 
 #define assert_credit(id, value) ck_assert_double_eq_tol(marks[id].credit, value, 1e-9)
-#define mark_cases(probed) table_mark(&(Table){cases, COUNT_OF(cases), 0}, probed, marks)
+#define mark_cases(probed) table_mark(&(Table){cases, .count = COUNT_OF(cases)}, probed, marks)
 
 static Mark marks[SITUATION_COUNT];
 
@@ -137,7 +137,24 @@ START_TEST(a_function_is_unwritten_only_if_it_never_did_anything) {
     ck_assert(marks[FREE_LAST].is_unwritten && !marks[MALLOC_SPLIT].is_unwritten);
 }
 
+START_TEST(under_a_policy_a_failure_earns_no_more_than_a_miss) {
+    Case cases[] = {passing(MALLOC_SPLIT),
+                    passing(MALLOC_NEAR_FIT),
+                    passing(FREE_LAST),
+                    failing(FREE_LAST, FREE_STEPS, STEP_RETURN),
+                    failing(FREE_NO_MERGE, FREE_STEPS, STEP_TELL | STEP_TAG),
+                    failing(REALLOC_SMALLER, MOVE_STEPS, STEP_RETURN)};
+    cases[0].misses_policy = true;
+    table_mark(&(Table){cases, .count = COUNT_OF(cases), .has_policy = true}, 0, marks);
+    assert_credit(MALLOC_SPLIT, 0.5);
+    assert_credit(MALLOC_NEAR_FIT, 1);
+    assert_credit(FREE_LAST, 0.5);
+    assert_credit(FREE_NO_MERGE, 1.0 / 3);
+    assert_credit(REALLOC_SMALLER, 2.0 / 3);
+}
+
 void add_credit_tests(TCase *tests) {
+    tcase_add_test(tests, under_a_policy_a_failure_earns_no_more_than_a_miss);
     tcase_add_test(tests, a_failing_case_earns_two_thirds_of_its_share_of_steps);
     tcase_add_test(tests, a_situation_earns_the_mean_and_shows_its_plainest_failure);
     tcase_add_test(tests, doubtful_cases_count_only_where_there_are_no_others);
