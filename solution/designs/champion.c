@@ -140,8 +140,8 @@ static QUICK void file_block(Place block, uint32_t size) {
     word(block)[0] = next;
     word(block)[1] = link;
     *word(link) = block;
-    word(next)[1] =
-        block; /* If there is no next block, this goes to the spare word of the prefix. */
+    /* If there is no next block, this goes to the spare word of the prefix. */
+    word(next)[1] = block;
     heap.occupied |= (uint64_t)1 << bin;
 }
 

@@ -230,8 +230,8 @@ void list_writes(const Inquiry *inquiry, const Access *wrong, Explanation *out) 
     for (size_t i = 0; i < count; i++) {
         bool is_blamed = wrong != NULL ? rows[i].is_wrong : is_on_blamed_line(&rows[i], out);
         if (is_blamed) {
-            end =
-                larger(end, smaller(count, i + 2)); /* It is always shown, with one row after it. */
+            /* It is always shown, with one row after it. */
+            end = larger(end, smaller(count, i + 2));
         }
     }
     size_t first = end - smaller(end, MAX_WRITES_LISTED);

@@ -85,7 +85,7 @@ static Sign sign_of(const Probe *probe, bool is_shown, bool is_lacking) {
 static size_t count_inside(const uintptr_t results[], size_t count, uintptr_t start, size_t size) {
     size_t inside = 0;
     for (size_t i = 0; i < count; i++) {
-        if (results[i] - start < size) {
+        if (is_within(results[i], start, size)) {
             inside++;
         }
     }

@@ -63,7 +63,7 @@ static size_t warnings_shown(Brevity brevity) {
 void print_compiler_warnings(const Grading *grading, Brevity brevity) {
     const char *diagnostics = text_string(&grading->submission.diagnostics);
     if (brevity == BRIEF_NOT_AT_ALL) {
-        bool only_compiled = grading->found.trace_count + grading->found.situations.count == 0;
+        bool only_compiled = count_results(grading) == 0;
         bool has_room = only_compiled || grading->for_sending;
         print_diagnostics(diagnostics, has_room ? MOST_WARNING_ROWS : WARNING_ROWS_SHOWN);
         return;

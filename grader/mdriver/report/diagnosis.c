@@ -8,7 +8,6 @@
 #include "base/memory.h"
 #include "mdriver/explain/explain.h"
 
-#define OUTPUT_LINES_SHOWN 4
 #define FEW_REQUESTS 20
 #define HEADING_INDENT 6
 #define QUOTE_INDENT 4
@@ -17,9 +16,13 @@ const char *name_to_type(const TraceResult *result) {
     return result->entry->from_course ? result->entry->name : result->entry->path;
 }
 
+size_t count_results(const Grading *grading) {
+    return grading->found.trace_count + grading->found.situations.count;
+}
+
 const TraceResult *result_run_alone(const Grading *grading) {
     const Findings *found = &grading->found;
-    if (found->trace_count + found->situations.count != 1) {
+    if (count_results(grading) != 1) {
         return NULL;
     }
     return found->trace_count == 1 ? found->traces : &found->situations.results->shown;

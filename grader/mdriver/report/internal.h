@@ -51,6 +51,11 @@ size_t other_failures(const Grading *grading, const TraceResult *others[REQUEST_
 
 /* ---- diagnosis.c ---- */
 
+#define OUTPUT_LINES_SHOWN 4
+
+/* How many traces and situations were run. It is 0 if the file was only compiled. */
+size_t count_results(const Grading *grading);
+
 /* The result of the one trace or situation that was run, or NULL if there were more. */
 const TraceResult *result_run_alone(const Grading *grading);
 

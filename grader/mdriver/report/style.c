@@ -12,8 +12,9 @@
 #define CONTINUATION_INDENT 2
 
 static Text *collected;
-static size_t newlines_at_end =
-    2; /* of all that has been printed; at first, no paragraph is open */
+
+/* Of all that has been printed. It starts at 2, because no paragraph is open yet. */
+static size_t newlines_at_end = 2;
 
 Text *say_into(Text *text) {
     Text *before = collected;

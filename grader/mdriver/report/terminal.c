@@ -10,7 +10,6 @@
 #include "mdriver/explain/explain.h"
 #include "mdriver/report/internal.h"
 
-#define OUTPUT_LINES_SHOWN 4
 #define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 
 static size_t count_verdict(const Grading *grading, TraceVerdict verdict) {
@@ -274,7 +273,7 @@ static void print_error(const Grading *grading) {
 }
 
 void terminal_report(const Grading *grading) {
-    bool only_compiled = grading->found.trace_count + grading->found.situations.count == 0;
+    bool only_compiled = count_results(grading) == 0;
     if (grading->verdict == VERDICT_ERROR) {
         print_error(grading);
     } else if (grading->verdict == VERDICT_REJECTED) {
