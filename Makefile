@@ -67,6 +67,11 @@ $(call on_class,grade) \
     $(call switch,QUESTIONS,questions) -- "$$ARG_SUBMISSIONS"
 endef
 
+# A class's folder remembers its compiler, which has to build the yardstick too.
+ifeq ($(origin CC),default)
+grade regrade: BUILD_SETTINGS += CC="$$(cat -- "$${ARG_OUT:-/}/compiler.txt" 2>/dev/null || echo cc)"
+endif
+
 regrade: programs
 	@[ -n "$$ARG_STUDENT" ] || { echo "error: say whose grade, as in STUDENT=1004" >&2; exit 2; }
 	$(call on_class,regrade) -- "$$ARG_STUDENT"

@@ -17,10 +17,20 @@ dist() {
     name=malloclab-$(sed -n 's/^#define KIT_VERSION "\(.*\)"/\1/p' grader/base/version.h)
     tarball=${ARG_OUT:-.}/$name.tar.gz
     mkdir -p -- "${ARG_OUT:-.}"
+    rm -f -- "$tarball"
+    umask 077
     pack --use-compress-program='gzip -n' --transform="s|^|$name/|" .ci .clang-format .clang-tidy \
         .eslintrc.json .gitignore Makefile README.md INSTRUCTOR.md grader handout solution traces \
         >"$tarball"
     echo "Wrote $tarball. It holds the solution: it is for staff."
+}
+
+# A solution that staff have opened to one group stays so. One that is open to all is closed.
+keep_the_staffs_group() {
+    [ -d "$kit/solution" ] || return 0
+    [ -z "$(find "$kit/solution" -maxdepth 0 -perm /o=rx)" ] || chmod go= -- "$kit/solution"
+    chgrp --reference="$kit/solution" -- "$kit.new/solution"
+    chmod --reference="$kit/solution" -- "$kit.new/solution"
 }
 
 # All goes under share/, since the confined compiler may read a prefix's lib/.
@@ -43,10 +53,10 @@ install() {
         tar --extract --directory "$kit.new"
     pack --directory "$BUILD" --exclude=folders --exclude=worker --exclude=bench --exclude='*.d' . |
         tar --extract --directory "$kit.new/.build"
+    chmod go= -- "$kit.new/solution"
     if [ -e "$kit" ]; then
-        [ ! -d "$kit/solution" ] || chmod --reference="$kit/solution" -- "$kit.new/solution"
-        rm -rf -- "$kit.old"
-        mv -- "$kit" "$kit.old"
+        keep_the_staffs_group
+        mv --backup=numbered --no-target-directory -- "$kit" "$kit.old"
         echo "The last installation, with any changes of yours, is now $kit.old"
     fi
     mv -- "$kit.new" "$kit"
@@ -56,7 +66,8 @@ install() {
     ln -sfr -- "$kit/grader/mmlab/launcher.py" "$top/bin/mmlab"
 
     echo "Installed mdriver, mmtrace, mmsim and mmlab in $top/bin."
-    echo "If students can log in here, keep the solution from them: chmod o= '$kit/solution'"
+    echo "The solution is closed to others, and mmlab needs it. To share it with your staff:"
+    echo "  chgrp GROUP '$kit/solution' && chmod g+rx '$kit/solution'"
 }
 
 case $1 in

@@ -2,6 +2,6 @@
 #ifndef BASE_VERSION_H
 #define BASE_VERSION_H
 
-#define KIT_VERSION "1.2.0"
+#define KIT_VERSION "2.0.0-dev"
 
 #endif

@@ -26,7 +26,6 @@ struct Key {
     const char *name;
     const ValueType *type;
     size_t field;
-    const char *default_value; /* Never change a default: saved configs rely on it. */
 };
 
 static bool parse_choice(const Key *key, const char *value, void *field) {
@@ -207,54 +206,57 @@ static const ValueType rival_list = {
 #define FIELD(name) offsetof(Config, name)
 
 static const Key keys[] = {
-    {"layout", &layout, FIELD(layout), "blockinfo"},
-    {"heap_format", &heap_format, FIELD(heap_format), "guess"},
-    {"alignment", &alignment, FIELD(alignment), "8"},
-    {"pointer_size", &pointer_size, FIELD(pointer_size), "8"},
-    {"coalescing", &coalescing, FIELD(coalescing), "immediate"},
-    {"fit", &fit, FIELD(fit), "any"},
-    {"list_order", &list_order, FIELD(list_order), "any"},
-    {"split", &split, FIELD(split), "any"},
-    {"heap_limit", &heap_size, FIELD(heap_limit), "128 MiB"},
-    {"heap_address", &address, FIELD(heap_address), "high"},
-    {"static_limit", &data_size, FIELD(static_limit), "256"},
-    {"time_limit", &seconds, FIELD(time_limit), "20"},
-    {"defines", &define_list, FIELD(defines), ""},
-    {"course_files", &file_list, FIELD(course_files), ""},
-    {"own_mm_h", &on_or_off, FIELD(own_mm_h), "off"},
-    {"checked_traces", &trace_list, FIELD(checked_traces), "short edge"},
-    {"scored_traces", &trace_list, FIELD(scored_traces), "workloads"},
-    {"realloc", &on_or_off, FIELD(realloc), "on"},
-    {"checker", &on_or_off, FIELD(checker), "on"},
-    {"checker_any_layout", &on_or_off, FIELD(checker_any_layout), "on"},
-    {"bad_frees", &reaction, FIELD(bad_frees), "off"},
-    {"calloc", &on_or_off, FIELD(calloc), "off"},
-    {"checkpoint", &on_or_off, FIELD(checkpoint), "off"},
-    {"reference", &file_name, FIELD(reference), "mm.c"},
-    {"correctness_points", &points, FIELD(correctness_points), "40"},
-    {"situation_share", &share, FIELD(situation_share), "0%"},
-    {"utilization_points", &points, FIELD(utilization_points), "20"},
-    {"utilization_zero", &share, FIELD(utilization.zero), "30%"},
-    {"utilization_full", &share, FIELD(utilization.full), "60%"},
-    {"speed", &method, FIELD(speed_method), "timed"},
-    {"speed_points", &points, FIELD(speed_points), "15"},
-    {"speed_zero", &ratio, FIELD(speed.zero), "0.01"},
-    {"speed_full", &ratio, FIELD(speed.full), "0.1"},
-    {"speed_floor", &on_or_off, FIELD(speed_floor), "on"},
-    {"speed_needs_utilization", &share, FIELD(speed_needs_utilization), "0%"},
-    {"realloc_points", &points, FIELD(realloc_points), "15"},
-    {"realloc_utilization_zero", &share, FIELD(realloc_utilization.zero), "40%"},
-    {"realloc_utilization_full", &share, FIELD(realloc_utilization.full), "85%"},
-    {"realloc_speed_zero", &ratio, FIELD(realloc_speed.zero), "0.03"},
-    {"realloc_speed_full", &ratio, FIELD(realloc_speed.full), "0.25"},
-    {"checker_points", &points, FIELD(checker_points), "10"},
-    {"bad_frees_points", &points, FIELD(bad_frees_points), "10"},
-    {"calloc_points", &points, FIELD(calloc_points), "5"},
-    {"compare_with", &rival_list, FIELD(rivals), ""},
+    {"layout", &layout, FIELD(layout)},
+    {"heap_format", &heap_format, FIELD(heap_format)},
+    {"alignment", &alignment, FIELD(alignment)},
+    {"pointer_size", &pointer_size, FIELD(pointer_size)},
+    {"coalescing", &coalescing, FIELD(coalescing)},
+    {"fit", &fit, FIELD(fit)},
+    {"list_order", &list_order, FIELD(list_order)},
+    {"split", &split, FIELD(split)},
+    {"heap_limit", &heap_size, FIELD(heap_limit)},
+    {"heap_address", &address, FIELD(heap_address)},
+    {"static_limit", &data_size, FIELD(static_limit)},
+    {"time_limit", &seconds, FIELD(time_limit)},
+    {"defines", &define_list, FIELD(defines)},
+    {"course_files", &file_list, FIELD(course_files)},
+    {"own_mm_h", &on_or_off, FIELD(own_mm_h)},
+    {"checked_traces", &trace_list, FIELD(checked_traces)},
+    {"scored_traces", &trace_list, FIELD(scored_traces)},
+    {"realloc", &on_or_off, FIELD(realloc)},
+    {"checker", &on_or_off, FIELD(checker)},
+    {"bad_frees", &reaction, FIELD(bad_frees)},
+    {"calloc", &on_or_off, FIELD(calloc)},
+    {"checkpoint", &on_or_off, FIELD(checkpoint)},
+    {"reference", &file_name, FIELD(reference)},
+    {"correctness_points", &points, FIELD(correctness_points)},
+    {"situation_share", &share, FIELD(situation_share)},
+    {"utilization_points", &points, FIELD(utilization_points)},
+    {"utilization_zero", &share, FIELD(utilization.zero)},
+    {"utilization_full", &share, FIELD(utilization.full)},
+    {"speed", &method, FIELD(speed_method)},
+    {"speed_points", &points, FIELD(speed_points)},
+    {"speed_zero", &ratio, FIELD(speed.zero)},
+    {"speed_full", &ratio, FIELD(speed.full)},
+    {"speed_needs_utilization", &share, FIELD(speed_needs_utilization)},
+    {"realloc_points", &points, FIELD(realloc_points)},
+    {"realloc_utilization_zero", &share, FIELD(realloc_utilization.zero)},
+    {"realloc_utilization_full", &share, FIELD(realloc_utilization.full)},
+    {"realloc_speed_zero", &ratio, FIELD(realloc_speed.zero)},
+    {"realloc_speed_full", &ratio, FIELD(realloc_speed.full)},
+    {"checker_points", &points, FIELD(checker_points)},
+    {"bad_frees_points", &points, FIELD(bad_frees_points)},
+    {"calloc_points", &points, FIELD(calloc_points)},
+    {"compare_with", &rival_list, FIELD(rivals)},
 };
 
 /* Headings only organise the file: every key is unique, and may stand under any of them. */
 static const char *const headings[] = {"[heap]", "[rules]", "[traces]", "[score]"};
+
+/* A stored config may still have these. */
+static bool is_retired(const char *name) {
+    return strcasecmp(name, "speed_floor") == 0 || strcasecmp(name, "checker_any_layout") == 0;
+}
 
 static const Key *find_key(const char *name) {
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
@@ -277,17 +279,6 @@ bool config_set(Config *config, const char *name, const char *value, Error *erro
     return true;
 }
 
-Config config_defaults(void) {
-    Config config = {0};
-    for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        const Key *key = &keys[i];
-        bool valid = key->type->parse(key, key->default_value, (char *)&config + key->field);
-        assert(valid);
-        (void)valid; /* It is unused with NDEBUG. */
-    }
-    return config;
-}
-
 double config_total_points(const Config *config) {
     return config->correctness_points + config->utilization_points + config->speed_points +
            config->realloc_points + config->checker_points + config->bad_frees_points +
@@ -305,7 +296,25 @@ bool config_has_policy(const Config *config) {
            config->split != SPLIT_ANY;
 }
 
-const char *config_policy_conflict(const Config *config) {
+bool config_lacks_scales(const Config *config, const Config *defaults) {
+    bool is_measured =
+        config->utilization_points + config->speed_points + config->realloc_points > 0;
+    bool is_rescaled = config->utilization.full != defaults->utilization.full ||
+                       config->speed.full != defaults->speed.full ||
+                       config->realloc_speed.full != defaults->realloc_speed.full;
+    return config_has_policy(config) && !config_has_policy(defaults) && is_measured && !is_rescaled;
+}
+
+const char *config_conflict(const Config *config) {
+    if (config_total_points(config) == 0) {
+        return "every part of the score is worth 0 points";
+    }
+    if (config->heap_address == HEAP_LOW && config->heap_limit > LOW_HEAP_LIMIT) {
+        return "with heap_address = low or pointer_size = 4, heap_limit can be 1 GiB at most";
+    }
+    if (config->pointer_size == 4 && config->layout != LAYOUT_ANY) {
+        return "pointer_size = 4 needs layout = any. A BlockInfo heap has words of 8 bytes";
+    }
     if (!config_has_policy(config)) {
         return NULL;
     }
@@ -313,7 +322,7 @@ const char *config_policy_conflict(const Config *config) {
         return "fit, list_order and split need layout = blockinfo and coalescing = immediate";
     }
     if (config->situation_share == 0) {
-        return "fit, list_order and split count in the situations, so set situation_share too";
+        return "fit, list_order and split count in the situations, so situation_share cannot be 0";
     }
     return NULL;
 }
@@ -345,6 +354,10 @@ static bool parse_setting(Config *config, const Lines *lines, char *line, uint32
     }
     *equals = '\0';
     const char *name = trim(line);
+    if (is_retired(name)) {
+        config->has_retired_key = true;
+        return true;
+    }
     Error cause;
     if (!config_set(config, name, unquote(trim(equals + 1)), &cause)) {
         return lines_fail(lines, "%s", cause.text);
@@ -389,7 +402,7 @@ void config_apply_switches(Config *config) {
     if (config->checkpoint == SWITCH_ON || config->calloc == SWITCH_OFF) {
         config->calloc_points = 0;
     }
-    bool unexamined = config->layout == LAYOUT_ANY && config->checker_any_layout == SWITCH_OFF;
+    bool unexamined = config->layout == LAYOUT_ANY;
     if (config->checkpoint == SWITCH_ON || config->checker == SWITCH_OFF || unexamined) {
         config->checker_points = 0;
     }
@@ -404,37 +417,46 @@ Config config_narrowed(const Config *config) {
     return narrow;
 }
 
-bool config_parse(Config *config, const char *path, Text *text, Error *error) {
-    *config = config_defaults();
-    uint32_t set_on[COUNT_OF(keys)] = {0};
-    Lines lines = lines_start(path, text, error);
-    for (char *line = lines_next(&lines); line != NULL; line = lines_next(&lines)) {
+static bool parse_settings(Config *config, Lines *lines, uint32_t set_on[]) {
+    for (char *line = lines_next(lines); line != NULL; line = lines_next(lines)) {
         *strchrnul(line, ';') = '\0';
         line = trim(line);
         bool ok = true;
         if (*line == '[') {
-            ok = parse_heading(&lines, line);
+            ok = parse_heading(lines, line);
         } else if (*line != '\0') {
-            ok = parse_setting(config, &lines, line, set_on);
+            ok = parse_setting(config, lines, line, set_on);
         }
         if (!ok) {
             return false;
         }
     }
-    config_apply_switches(config);
-    if (config_total_points(config) == 0) {
-        return error_set(error, "%s: every part of the score is worth 0 points", path);
+    return true;
+}
+
+bool config_parse(Config *config, const Config *defaults, const char *path, Text *text,
+                  Error *error) {
+    *config = defaults != NULL ? *defaults : (Config){0};
+    uint32_t set_on[COUNT_OF(keys)] = {0};
+    Lines lines = lines_start(path, text, error);
+    if (!parse_settings(config, &lines, set_on)) {
+        return false;
     }
-    if (config->heap_address == HEAP_LOW && config->heap_limit > LOW_HEAP_LIMIT) {
-        return error_set(error, "%s: with %s, heap_limit can be 1 GiB at most", path,
-                         config->pointer_size == 4 ? "pointer_size = 4" : "heap_address = low");
+    for (size_t i = 0; defaults == NULL && i < COUNT_OF(keys); i++) {
+        if (set_on[i] == 0) {
+            return error_set(error,
+                             "%s holds every default, but lacks the key %s. Restore that file, and "
+                             "give your own as CONFIG",
+                             path, keys[i].name);
+        }
     }
     return check_scales(config, &lines, set_on);
 }
 
-bool config_load(Config *config, const char *path, Error *error) {
+bool config_load(Config *config, const Config *defaults, const char *path, Error *error) {
     Text text;
-    bool ok = decode_file(path, MIB, &text, error) && config_parse(config, path, &text, error);
+    bool ok =
+        decode_file(path, MIB, &text, error) && config_parse(config, defaults, path, &text, error);
     text_free(&text);
     return ok;
 }

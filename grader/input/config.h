@@ -94,8 +94,7 @@ typedef struct {
     BadFrees bad_frees;
     HeapAddress heap_address;
     SpeedMethod speed_method;
-    Switch realloc, checker, checker_any_layout, checkpoint, speed_floor;
-    Switch own_mm_h, calloc;
+    Switch realloc, checker, checkpoint, own_mm_h, calloc;
     size_t alignment, pointer_size;
     size_t heap_limit;
     size_t static_limit;
@@ -112,21 +111,21 @@ typedef struct {
     Scale utilization, speed, realloc_utilization, realloc_speed;
     double situation_share, speed_needs_utilization;
     Rivals rivals;
+    bool has_retired_key;
 } Config;
 
-/* The value that each key has when a file leaves it out. */
-Config config_defaults(void);
+/* A key that is left out is as in `defaults`. The kit's own course.ini is read with NULL for that,
+ * and must have every key. Modifies `text`. `path` is only for messages. */
+bool config_parse(Config *config, const Config *defaults, const char *path, Text *text,
+                  Error *error);
 
-/* Modifies `text`. `path` is only for messages. */
-bool config_parse(Config *config, const char *path, Text *text, Error *error);
-
-bool config_load(Config *config, const char *path, Error *error);
+bool config_load(Config *config, const Config *defaults, const char *path, Error *error);
 
 /* Overrides one key, as the command line does. */
 bool config_set(Config *config, const char *key, const char *value, Error *error);
 
 /* Takes the points from the parts that are switched off, and gives 4-byte pointers a low heap. Call
- * it again after config_set. */
+ * it once every key is set. */
 void config_apply_switches(Config *config);
 
 /* The same rules for a 32-bit program, in any layout. */
@@ -134,8 +133,11 @@ Config config_narrowed(const Config *config);
 
 bool config_has_policy(const Config *config);
 
-/* Why the policy cannot be checked under the other keys, or NULL. */
-const char *config_policy_conflict(const Config *config);
+/* A policy limits utilization and speed, so the default scales do not suit it. */
+bool config_lacks_scales(const Config *config, const Config *defaults);
+
+/* Why the keys do not go together, or NULL. */
+const char *config_conflict(const Config *config);
 
 /* What a file would say for this key, which must be a choice among words. */
 const char *config_word(const Config *config, const char *name);

@@ -1,15 +1,21 @@
-/* The one place where a user's file becomes text: UTF-8, with "\n" line ends. */
+/* The one place where a user's file becomes text: UTF-8, with "\n" line ends. No other encoding is
+ * guessed at. A comment may hold any bytes, since nothing has to understand them. */
 #ifndef INPUT_DECODE_H
 #define INPUT_DECODE_H
 
 #include "base/text.h"
 
-/* Converts in place. Takes UTF-8 and UTF-16, with or without a byte-order mark, and
- * any line ends. A byte that is not UTF-8 is read as Latin-1, which agrees with
- * Windows-1252 on all letters. Returns false if the bytes are not text. */
-bool decode_text(Text *text);
+/* A class run looks for these words, and then asks staff to look at the file. */
+#define SAVE_AS_UTF8 "Save it as UTF-8"
 
-/* Reads and decodes a file of at most `limit` bytes. A line above 1 MiB is an error. */
+/* Drops a byte-order mark and takes any line ends, in place. Returns false if there is a NUL byte,
+ * as in UTF-16. */
+bool decode_text(Text *text, const char *path, Error *error);
+
+/* Whether the text at `from` is UTF-8, up to the first of the characters in `ends`. */
+bool is_utf8_until(const char *from, const char *ends);
+
+/* Reads a config, a trace or a recipe of at most `limit` bytes. A line above 1 MiB is an error. */
 bool decode_file(const char *path, size_t limit, Text *text, Error *error);
 
 #endif

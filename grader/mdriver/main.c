@@ -87,34 +87,35 @@ static Setting setting_to_repeat(void) {
 }
 
 /* Hashes are of the files as they are on disk, so that sha256sum can confirm them. */
-static void load_config(const char *path) {
+static void load_config(const char *path, const Config *defaults) {
+    Config config;
     Error error;
     Text bytes;
-    require(config_load(&grading.config, path, &error) && file_read(path, MIB, &bytes, &error),
+    require(config_load(&config, defaults, path, &error) && file_read(path, MIB, &bytes, &error),
             &error);
     grading.provenance.config = sha256(bytes.bytes, bytes.length);
     text_free(&bytes);
     if (options.layout != NULL) {
-        require(config_set(&grading.config, "layout", options.layout, &error), &error);
-        config_apply_switches(&grading.config);
+        require(config_set(&config, "layout", options.layout, &error), &error);
     }
     if (options.time_limit != NULL) {
-        require(config_set(&grading.config, "time_limit", options.time_limit, &error), &error);
+        require(config_set(&config, "time_limit", options.time_limit, &error), &error);
     }
-    if (config_policy_conflict(&grading.config) != NULL) {
-        fatal("%s: %s", path, config_policy_conflict(&grading.config));
+    config_apply_switches(&config);
+    if (config_conflict(&config) != NULL) {
+        fatal("%s: %s", path, config_conflict(&config));
     }
-}
-
-static void choose_pointer_size(const char *config_path) {
-    if (grading.config.pointer_size != 4) {
-        return;
+    if (config.has_retired_key) {
+        fprintf(stderr,
+                "%s: notice: speed_floor and checker_any_layout are now always off. Delete them\n",
+                path);
     }
-    if (grading.config.layout != LAYOUT_ANY) {
-        fatal("%s: pointer_size = 4 needs layout = any. A BlockInfo heap has words of 8 bytes",
-              config_path);
+    grading.lacks_scales = config_lacks_scales(&config, defaults);
+    if (grading.lacks_scales && options.task == TASK_GRADE) {
+        fprintf(stderr, "%s: warning: its policy has no scales yet. make handout sets them\n",
+                path);
     }
-    kit = kit_narrowed(&kit);
+    grading.config = config;
 }
 
 /* Loads the traces that the options ask for, and notes whether situations are run too. */
@@ -228,8 +229,6 @@ static void apply_options(void) {
 int main(int argc, char **argv) {
     signal(SIGCHLD, SIG_DFL); /* If our parent ignored it, we could not learn how a worker ended. */
     signal(SIGXFSZ, SIG_IGN); /* A file that is too large is then an error that we can report. */
-    grading.config = config_defaults();
-    config_apply_switches(&grading.config);
     spare_descriptor = open("/dev/null", O_RDONLY | O_CLOEXEC);
     fatal_set_handler(report_error);
     crashes_watch();
@@ -246,11 +245,18 @@ int main(int argc, char **argv) {
     refuse_to_overwrite(options.source);
     refuse_to_overwrite(config_path);
     refuse_to_overwrite(options.seed_file);
+    Config defaults;
+    Error damage;
+    require(config_load(&defaults, NULL, kit.config, &damage), &damage);
+    grading.config = defaults; /* for the report of an error */
+    config_apply_switches(&grading.config);
     require(usable, &error);
     apply_options();
     char *seed = seed_take(options.seed, options.seed_file);
-    load_config(config_path);
-    choose_pointer_size(config_path);
+    load_config(config_path, &defaults);
+    if (grading.config.pointer_size == 4) {
+        kit = kit_narrowed(&kit);
+    }
     require(course_files_read(&grading.course, &grading.config, config_path, &error), &error);
     grading.provenance.course = &grading.course;
     if (options.task == TASK_DOCTOR) {

@@ -1,6 +1,7 @@
 #include "mdriver/mdriver.h"
 
 #include <assert.h>
+#include <math.h>
 
 #include "base/memory.h"
 #include "base/progress.h"
@@ -62,27 +63,22 @@ static void look_for_debugging(Judge *judge, Grading *grading) {
  * the workloads are run on a build without it, so that they still count for utilization. */
 static void judge_workloads_despite_debugging(Judge *judge, Grading *grading) {
     Findings *found = &grading->found;
-    int64_t real_deadline = judge->deadline;
-    size_t first = found->trace_count;
-    judge->deadline = clock_now() + DEBUGGING_ALLOWANCE;
-    while (found->trace_count < grading->suite.count && !is_past(judge->deadline)) {
-        judge_next(judge, grading);
+    Config hurried = grading->config;
+    judge->config = &hurried;
+    int64_t end = time_worked() + DEBUGGING_ALLOWANCE;
+    while (found->trace_count < grading->suite.count && !grading->was_silenced) {
+        hurried.time_limit = fmin(hurried.time_limit, (double)(end - time_worked()) / SECOND);
+        grading->was_silenced = judge_next(judge, grading)->failure.fault == FAULT_TOO_SLOW;
+        judge_stop_spare_worker(judge); /* Only then does its time count. */
     }
-    if (is_past(judge->deadline)) {
-        grading->was_silenced = true;
-        if (found->trace_count > first) {
-            found->trace_count--; /* The last one ran out of time, so it is run again. */
-        }
-        if (compiler_rebuild(judge->kit, &grading->submission, BUILD_QUIET,
-                             grading->config.alignment)) {
-            grading->submission.library = build_product(BUILD_QUIET, ".so");
-        }
-        judge->deadline = clock_now() + 3 * DEBUGGING_ALLOWANCE;
+    judge->config = &grading->config;
+    if (!grading->was_silenced) {
+        return;
     }
-    while (found->trace_count < grading->suite.count) {
-        judge_next(judge, grading);
+    found->trace_count--; /* The last one ran out of time, so it is run again. */
+    if (compiler_rebuild(judge->kit, &grading->submission, BUILD_QUIET, hurried.alignment)) {
+        grading->submission.library = build_product(BUILD_QUIET, ".so");
     }
-    judge->deadline = real_deadline;
 }
 
 static void measure_and_score(Judge *judge, Grading *grading) {
@@ -154,7 +150,7 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
     }
     share_work(&judge, &(Work){grading, seed, .end = short_count});
     look_for_debugging(&judge, grading);
-    if (grading->debugging.what != NULL && found->trace_count < grading->suite.count) {
+    if (grading->debugging.what != NULL) {
         judge_workloads_despite_debugging(&judge, grading);
     }
     share_work(&judge, &(Work){grading, .next = found->trace_count, .end = grading->suite.count});

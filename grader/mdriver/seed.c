@@ -14,8 +14,10 @@ static char *read_seed(const char *file) {
     if (!decode_file(file, MIB, &text, &error)) {
         fatal("%s", error.text);
     }
-    text_append(&text, "", 0);
     char *seed = trim(text.bytes);
+    if (!is_utf8_until(seed, "")) {
+        fatal("%s is in another encoding. " SAVE_AS_UTF8, file);
+    }
     if (*seed == '\0' || strchr(seed, '\n') != NULL) {
         fatal("%s must hold the seed on one line, but has %s", file, *seed ? "several" : "none");
     }

@@ -31,7 +31,7 @@ static Text names_included_by(const File *file) {
     Text source = {0};
     Text names = {0};
     text_append(&source, text_string(&file->text), file->text.length);
-    decode_text(&source);
+    decode_text(&source, file->path, &(Error){0});
     for (Include include = tokens_next_include(text_string(&source)); include.hash != NULL;
          include = tokens_next_include(include.end)) {
         text_add(&names, "%.*s\n", (int)include.name.length, include.name.start);

@@ -11,10 +11,10 @@ from pathlib import Path
 from . import compare
 from .autograders import PLATFORMS, build_autograder
 from .errors import Problem
-from .files import write_atomically
+from .files import ONLY_ITS_OWNER, kept_seed, write_atomically, write_tree
 from .grading import Order, grade_class
 from .handout import build_handout, write_rubric
-from .kit import CONFIG, Course
+from .kit import CONFIG, SEED_FILE, Course
 from .pack import Tree
 from .regrade import regrade
 from .sample import sample_class
@@ -39,16 +39,26 @@ def given_in(arguments: argparse.Namespace) -> Given:
     return Given(arguments.config, arguments.layout, arguments.traces, seed_of(arguments))
 
 
-def write_all(out: Path, files: Tree) -> bool:
+def write_all(out: Path, files: Tree, mode: int = 0o666) -> bool:
     for name, contents in files.items():
-        write_atomically(out / name, contents)
+        write_atomically(out / name, contents, mode)
         print(f"Wrote {out / name}")
     return True
 
 
+def write_autograder(out: Path, platform: str, course: Course) -> bool:
+    given = course.seed
+    course.seed = kept_seed(out / SEED_FILE) if given is None else given
+    files = build_autograder(platform, course)
+    if given is None and not (out / SEED_FILE).exists():
+        files[SEED_FILE] = course.seed
+    write_all(out, files, ONLY_ITS_OWNER)
+    print(f"It holds the seed{'' if given else f' in {out / SEED_FILE}'}: keep it from students.")
+    return True
+
+
 def write_site(out: Path, course: Course) -> bool:
-    for name, contents in build_site(course, out).items():
-        write_atomically(out / name, contents)
+    write_tree(out, build_site(course, out))
     print(f"Wrote {out}. Put that folder on any web server. To try it, open http://localhost:8000 "
           f"after:\n  python3 -m http.server --bind 127.0.0.1 --directory {shlex.quote(str(out))}")
     return True
@@ -77,7 +87,7 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.command == "sample-class":
         return write_all(arguments.out, sample_class(arguments.students))
     if arguments.command in PLATFORMS:
-        return write_all(arguments.out, build_autograder(arguments.command, course_of(arguments)))
+        return write_autograder(arguments.out, arguments.command, course_of(arguments))
     write_skeleton()
     write_rubric()
     print("Wrote handout/mm.c, and the rubric in handout/README.md")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .downloads import Student
 from .errors import Problem
-from .sheet import Sheet, as_csv, plain_id
+from .sheet import SAVE_AS_UTF8, Line, Sheet, as_csv, is_text, plain_id
 from .times import is_length
 
 COLUMNS = ["student", "name", "extension", "submitted", "points", "comment", "gradebook_id",
@@ -20,7 +20,8 @@ class Decision:
     """One row."""
     place: str
     cells: dict[str, str]
-    points: float
+    line: Line
+    points: float = 0
 
     def is_about(self, student: Student) -> bool:
         return plain_id(self.cells["student"]) in map(plain_id, [student.id, *student.aliases])
@@ -34,8 +35,6 @@ class Decision:
 
 def check_titles(name: str, titles: list[str]) -> None:
     """Staff may add columns of their own, but a mistyped title would drop their decisions."""
-    if "student" not in titles:
-        raise Problem(f"{name} needs a column 'student'. It has: {', '.join(titles)}")
     missing = [title for title in COLUMNS[2:] if title not in titles]
     for title in titles:
         meant = difflib.get_close_matches(title, missing, cutoff=0.8)
@@ -46,11 +45,14 @@ def check_titles(name: str, titles: list[str]) -> None:
             raise Problem(f"{name} has two columns '{title}'")
 
 
-def read_row(place: str, titles: list[str], values: list[str]) -> Decision:
+def read_row(place: str, titles: list[str], line: Line) -> Decision:
+    values = line.values
     if any(value for title, value in zip(titles + [""] * len(values), values) if not title):
         raise Problem(f"{place} has a cell under no title. Put quotes around a comment that "
                       "holds a comma")
-    decision = Decision(place, {**dict.fromkeys(COLUMNS, ""), **dict(zip(titles, values))}, 0)
+    decision = Decision(place, {**dict.fromkeys(COLUMNS, ""), **dict(zip(titles, values))}, line)
+    if not all(is_text(decision.cells[title]) for title in COLUMNS if title != "name"):
+        raise Problem(f"{place}: the file is in another encoding. {SAVE_AS_UTF8}")
     order = f"The columns are: {', '.join(filter(None, titles))}"
     if is_length(decision.cells["name"]):
         raise Problem(f"{decision.quote('name')} looks like an extension. {order}")
@@ -61,16 +63,30 @@ def read_row(place: str, titles: list[str], values: list[str]) -> Decision:
     return decision
 
 
-def read_decisions(path: Path) -> list[Decision]:
-    lines = Sheet(path.name, path.read_bytes()).lines if path.exists() else []
-    filled = [(number, line.values()) for number, line in enumerate(lines, 1) if any(line.values())]
-    if not filled:
+def plain_titles(values: list[str]) -> list[str]:
+    return [title.lower().replace(" ", "_") for title in values]
+
+
+def open_sheet(path: Path) -> Sheet:
+    return Sheet(path.name, path.read_bytes() if path.exists() else b"",
+                 lambda values: "student" in plain_titles(values))
+
+
+def decisions_in(sheet: Sheet) -> list[Decision]:
+    filled = [line for line in sheet.lines if any(line.values)]
+    if not sheet.titles:
+        if filled:
+            raise Problem(f"{sheet.name} needs a row of titles, with 'student' among them")
         return []
-    titles = [title.lower().replace(" ", "_") for title in filled[0][1]]
-    check_titles(path.name, titles)
-    # An example that is pasted in may bring the titles along.
-    rows = [read_row(f"{path.name}, row {number}", titles, values) for number, values in filled[1:]
-            if values[:2] != filled[0][1][:2]]
+    titles = plain_titles(sheet.titles.values)
+    check_titles(sheet.name, titles)
+    rows = []
+    for line in filled:
+        # Sorting can move whole rows above the titles. Pasting an example can repeat the titles.
+        is_whole_row = len(line.values) >= len(titles) and any(line.values[1:])
+        is_a_heading = line.number < sheet.titles.number and not is_whole_row
+        if not is_a_heading and plain_titles(line.values[:2]) != titles[:2]:
+            rows.append(read_row(f"{sheet.name}, row {line.number}", titles, line))
     return [row for row in rows if any(row.cells[title] for title in COLUMNS[2:])]
 
 

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import bz2
-import contextlib
 import gzip
 import io
 import lzma
@@ -62,16 +61,13 @@ class Entry:
 
 
 def normalized_name(name: str) -> str:
-    """Bytes that are not UTF-8 are taken as Latin-1, and macOS's split accents are joined."""
+    """Bytes that are not UTF-8 are shown like \\xeb, and macOS's split accents are joined."""
     raw = name.encode("utf-8", "surrogateescape")
-    try:
-        return unicodedata.normalize("NFC", raw.decode())
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
+    return unicodedata.normalize("NFC", raw.decode(errors="backslashreplace"))
 
 
 def member(name: str, size: int, reader: Callable[[], bytes] | None, is_link: bool) -> Entry:
-    name = normalized_name(name).replace("\\", "/")
+    name = normalized_name(name.replace("\\", "/"))
     parts = tuple(part for part in name.split("/") if part not in ("", "."))
     if name.startswith("/") or ".." in parts:
         return Entry(parts, hazard=f"the path {name} leads out of the archive")
@@ -92,10 +88,9 @@ def read_from_zip(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
 
 def zip_members(archive: zipfile.ZipFile) -> Iterator[Entry]:
     for info in archive.infolist():
-        name = info.filename
-        if not info.flag_bits & 0x800:  # Many tools write UTF-8 without saying so.
-            with contextlib.suppress(UnicodeError):
-                name = name.encode("cp437").decode()
+        # zipfile takes a name for cp437 unless a flag says UTF-8, which many tools leave out.
+        raw = info.orig_filename.encode("utf-8" if info.flag_bits & 0x800 else "cp437")
+        name = raw.decode(errors="surrogateescape")
         reader = None if info.is_dir() else partial(read_from_zip, archive, info)
         yield member(name, info.file_size, reader, stat.S_ISLNK(info.external_attr >> 16))
 

@@ -7,7 +7,6 @@ from . import pack
 from .edition import skeletons_of
 from .kit import ROOT, Course, Json
 from .scales import require_scales
-from .sheet import detect_encoding
 from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
 
 SCRIPTS = Path(__file__).with_name("platforms")
@@ -24,12 +23,6 @@ def chooser(description: Json) -> pack.Tree:
     return {**sources, "skeletons": skeletons_of(description)}
 
 
-def plain_seed(saved: bytes) -> bytes:
-    """Decodes the seed as mdriver would decode a seed file. An autograder passes it in MM_SEED."""
-    mark, encoding = detect_encoding(saved)
-    return saved[len(mark):].decode(encoding.replace("cp1252", "latin-1")).strip().encode()
-
-
 def build_autograder(platform: str, course: Course) -> pack.Tree:
     """Returns the files to upload."""
     description = course.describe()
@@ -40,13 +33,10 @@ def build_autograder(platform: str, course: Course) -> pack.Tree:
     with reference_of(course, description) as reference:
         run = course.run(str(reference))
     require_full_marks(run.result, run.output + run.errors, reference, description)
-    if course.seed is None:
-        print("There is no secret seed, so this grades the public workloads.")
-    else:
-        print("This holds the secret seed: keep it from students.")
-        kit["seed"] = plain_seed(course.seed)
+    kit["seed"] = (course.seed or b"public").decode("utf-8-sig").strip().encode()
     if platform == "gradescope":
-        packages = b"build-essential" + (b" valgrind" if description["speed"] == "counted" else b"")
+        packages = b"build-essential python3"
+        packages += b" valgrind" if description["speed"] == "counted" else b""
         packages += b" gcc-multilib" if description["pointer_size"] == 4 else b""
         return {"malloclab-gradescope.zip": pack.as_zip({
             **kit, "packages": packages + b"\n", "setup.sh": script("gradescope-setup.sh"),

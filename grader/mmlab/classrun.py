@@ -16,7 +16,7 @@ from .files import write_atomically
 from .handins import Lockers, digest_of, put_sources, sources_in
 from .kit import Course, Json, kit_digest
 from .outcome import Case
-from .rows import Row, leaders
+from .rows import Row, failures_in, leaders
 
 GUARDS = ["seccomp", "landlock", "unprivileged-user"]
 
@@ -45,6 +45,11 @@ def stored_result(folder: Path) -> Json:
         return result if result["verdict"] != "error" else {}
     except (OSError, ValueError, KeyError, TypeError):
         return {}
+
+
+def is_in_another_encoding(result: Json) -> bool:
+    """The words are SAVE_AS_UTF8, of input/decode.h."""
+    return any("Save it as UTF-8" in one["message"] + one["hint"] for one in failures_in(result))
 
 
 def write_result(folder: Path, result: Json) -> None:
@@ -111,7 +116,12 @@ class ClassRun:
         row.take(result)
         row.report, row.is_skeleton = report, counted.is_skeleton
         row.digest, row.key = digest_of(sources), result.get("class_run_key", "")
-        if counted.is_unclear and not counted.file:
+        misread = [name for name, (one, _) in results.items() if is_in_another_encoding(one)]
+        if misread:
+            row.in_doubt = True
+            row.notes.append(f"attempts/{misread[0]} is in another encoding. Save its mm.c as "
+                             f"UTF-8, in by-hand/{row.folder}.c")
+        if counted.name in misread or (counted.is_unclear and not counted.file):
             row.score, row.parts = None, {}
         folder = self.lockers.folder(row.student)
         put_sources(folder, sources)

@@ -5,17 +5,20 @@ import itertools
 import json
 import os
 import string
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from pathlib import Path
 
+from . import config
 from .charts import Point, scatter
 from .classrun import Progress
 from .errors import Problem
+from .files import temporary
 from .kit import DESIGNS, REFERENCE, Course, Json
 from .markup import Markup, page, section, table, tag
 
+# The designs keep no course's format or policy, and have none of the optional parts.
+ANY_DESIGN = {"layout": "any", "fit": "any", "list_order": "any", "split": "any",
+              "bad_frees": "off", "calloc": "off"}
 POLICIES = {
     "FIT": {"FIRST_FIT": "first fit", "NEXT_FIT": "next fit", "BEST_FIT": "best fit",
             "WORST_FIT": "worst fit"},
@@ -45,9 +48,8 @@ def allocators() -> dict[str, str]:
 
 
 def measure(course: Course, name: str, source: str) -> Json:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "mm.c").write_text(source, encoding="utf-8")
-        run = course.run("--full-timing", "mm.c", cwd=Path(folder))
+    with temporary({"mm.c": source.encode()}) as folder:
+        run = course.run("--full-timing", "mm.c", cwd=folder)
     if run.status != 0:
         raise Problem(f"{name} does not pass:\n{run.output}{run.errors}")
     result: Json = json.loads(run.result)
@@ -55,12 +57,14 @@ def measure(course: Course, name: str, source: str) -> Json:
 
 
 def run_all(course: Course) -> list[Measurement]:
-    course = replace(course, layout="any")
     course.describe()  # A bad config is refused once, and not once for each allocator.
+    settings = config.settings_in(course.config.read_bytes()) | ANY_DESIGN
     sources = allocators()
     progress = Progress(len(sources))
     measurements = []
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with temporary(config.copy_of(course.config, settings)) as folder, \
+            ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        course = replace(course, config=folder / config.NAME)
         results = pool.map(lambda name: measure(course, name, sources[name]), sources)
         for letter, name, result in zip(string.ascii_letters.swapcase(), sources, results):
             measurements.append(Measurement(letter, name, result))

@@ -11,7 +11,7 @@ from .errors import Problem
 from .handins import NEVER_SAY_WHEN, Attempt, Locker
 from .record import Listing
 from .sheet import plain_id
-from .times import is_length, later_by, local, read_deadline, read_time, shown
+from .times import is_length, later_by, read_deadline, read_time, shown, stored_time
 
 LONG_AGO = datetime(1980, 1, 1, tzinfo=timezone.utc)
 NO_DEADLINE = datetime(2500, 1, 1, tzinfo=timezone.utc)
@@ -44,18 +44,19 @@ def is_bare_number(text: str) -> bool:
     return re.fullmatch(r"\+?\d*[.,]?\d+", text) is not None
 
 
-def typed_extension(rows: list[Decision], due: datetime | None, bare_means_days: bool) -> Range:
+def typed_extension(rows: list[Decision], due: datetime | None) -> Range:
     """The last date counts, and all lengths are added to it."""
     deadline, lengths = due or NO_DEADLINE, ""
     for row in rows:
         text = row.cells["extension"]
-        if is_bare_number(text) and not bare_means_days:
+        if is_bare_number(text):
             return unknown(f"{row.quote('extension')} could be days, hours or a date. Write it "
                            "like '2 days', '48 hours' or 2027-03-14", deadline)
-        text += " days" if is_bare_number(text) else ""
         date = read_deadline(text, due)
         if is_length(text):
             lengths += f" {text}"
+        elif date and due and date < due:
+            return unknown(f"{row.quote('extension')} is before DUE. {TYPE_DEADLINE}", date)
         elif date:
             deadline = date
         else:
@@ -77,8 +78,7 @@ def listed_deadline(listing: Listing, due: datetime) -> Range:
     return exactly(deadline)
 
 
-def deadline_of(rows: list[Decision], listing: Listing, due: datetime | None,
-                bare_means_days: bool) -> Range:
+def deadline_of(rows: list[Decision], listing: Listing, due: datetime | None) -> Range:
     extensions = [row for row in rows if row.cells["extension"]]
     if any(row.cells["extension"].lower() == "forgiven" for row in extensions):
         return exactly(NEVER)
@@ -88,7 +88,7 @@ def deadline_of(rows: list[Decision], listing: Listing, due: datetime | None,
             return exactly(date) if date else unknown(
                 f"{row.quote('deadline')} is not clearly one time. Write it {EXAMPLE}")
 
-    typed = typed_extension(extensions, due, bare_means_days)
+    typed = typed_extension(extensions, due)
     listed = listed_deadline(listing, due) if due else typed
     if typed.doubt or listed in (typed, exactly(due or NEVER)):
         return typed
@@ -96,7 +96,7 @@ def deadline_of(rows: list[Decision], listing: Listing, due: datetime | None,
         return listed
     first, last = sorted([typed.latest, listed.latest])
     if listing.extension:  # Staff may have meant their days to come on top of Moodle's.
-        last = max(last, typed_extension(extensions, listed.latest, bare_means_days).latest)
+        last = max(last, typed_extension(extensions, listed.latest).latest)
     return Range(first, last, f"has until {shown(listed.latest)} in Moodle, but until "
                               f"{shown(typed.latest)} in adjustments.csv. {TYPE_DEADLINE}")
 
@@ -108,7 +108,7 @@ def ask_when(attempt: Attempt, reason: str) -> str:
 
 def time_from_the_lms(attempt: Attempt) -> Range:
     if attempt.time:
-        return exactly(local(attempt.time))
+        return exactly(stored_time(attempt.time))
     times = [read_time(text) for text in attempt.listed_times]
     read = sorted(time for time in times if time)
     if read:
@@ -154,10 +154,8 @@ def typed_time(row: Decision, attempt: Attempt, meant: list[str], due: datetime 
     return exactly(time)
 
 
-def bind_typed_times(rows: list[Decision], locker: Locker, attempts: list[Attempt],
-                     settled: list[Attempt]) -> None:
-    """A new time with no `attempt` is for the attempt that lacks a time, or else for the latest.
-    `settled` has the attempt that 1.1.0 gave a grade for."""
+def bind_typed_times(rows: list[Decision], locker: Locker, attempts: list[Attempt]) -> None:
+    """A new time with no `attempt` is for the attempt that lacks a time, or else for the latest."""
     texts = [row.cells["submitted"] for row in rows if not row.cells["attempt"]]
     locker.typed_for = {text: names for text, names in locker.typed_for.items() if text in texts}
     taken = [names for names in locker.typed_for.values() if len(names) == 1]
@@ -165,7 +163,7 @@ def bind_typed_times(rows: list[Decision], locker: Locker, attempts: list[Attemp
     lacking = [one for one in attempts if one.has_code and [one.name] not in taken
                and time_from_the_lms(one).earliest < time_from_the_lms(one).latest]
     latest = [one for one in (locker.latest_before, locker.latest() or attempts[0]) if one]
-    meant = [one for one in lacking if one in settled] or lacking or latest
+    meant = lacking or latest
     for text in texts:
         locker.typed_for.setdefault(text, list(dict.fromkeys(one.name for one in meant)))
 

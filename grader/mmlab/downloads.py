@@ -12,7 +12,8 @@ from typing import Any, Callable, Optional
 
 from .archive import MIB, SUFFIXES, Entry
 from .errors import Problem
-from .times import read_time, wall_clock
+from .times import read_time
+from .zone import wall_clock
 
 PLAIN = "plain folders"
 
@@ -250,10 +251,11 @@ def unwrapped(entries: list[Entry]) -> dict[str, list[Entry]]:
 
 
 def with_short_ids(students: list[Student]) -> list[Student]:
-    """Cloned repositories are named like malloc-lab-LOGIN."""
+    """Cloned repositories are named like malloc-lab-LOGIN. The logins may start alike too, so each
+    place where they could begin gives an alias, and the gradebook decides."""
     shared = commonprefix([student.id for student in students]) if len(students) > 1 else ""
-    cut = max(shared.rfind("-"), shared.rfind("_")) + 1
-    return [replace(one, aliases=(one.id[cut:],)) if cut else one for one in students]
+    cuts = [mark.end() for mark in re.finditer("[-_]", shared)]
+    return [replace(one, aliases=tuple(one.id[cut:] for cut in cuts)) for one in students]
 
 
 def as_one_attempt(files: list[Handin]) -> Handin:

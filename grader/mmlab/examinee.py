@@ -8,17 +8,15 @@ from pathlib import Path
 
 from .edition import skeleton_of
 from .errors import Problem
-from .files import write_atomically
+from .files import write_tree
 from .kit import SKELETON, Course, Json
-from .sheet import detect_encoding
 
 OWN_FUNCTIONS = ["mm_malloc", "mm_free", "mm_realloc", "mm_calloc"]
 BAD_FREES = ["free-twice", "free-twice-merged", "free-misaligned", "free-inside", "free-outside"]
 
 
 def lines_of(saved: bytes) -> list[str]:
-    mark, encoding = detect_encoding(saved)
-    return re.split(r"\r\n|\r|\n", saved[len(mark):].decode(encoding, errors="replace"))
+    return [line.decode("utf-8-sig", "replace") for line in saved.splitlines()]
 
 
 def code_of(line: str) -> str:
@@ -33,8 +31,7 @@ class Examinee:
         self.is_blockinfo = description["layout"] == "blockinfo"
         self.given = SKELETON.read_text(encoding="utf-8") + skeleton_of(description)
         self.lines = lines_of(sources["mm.c"])
-        for name, contents in sources.items():
-            write_atomically(folder / name, contents)
+        write_tree(folder, sources)
         self.checked = self.run("--check", "mm.c")
 
     def run(self, *words: str) -> Json:

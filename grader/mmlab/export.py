@@ -13,14 +13,16 @@ from .worksheet import translated
 # In the order in which they are trusted.
 ID_COLUMNS = ["id", "identifier", "username", "orgdefinedid", "sis user id", "sis login id", "sid",
               "student id", "id number", "email", "email address"]
-NAME_COLUMNS = ["student", "name", "full name", "first name", "last name", "surname"]
+NAME_COLUMNS = ["student", "name", "full name", "first name", "last name", "surname",
+                "firstname", "lastname"]
+FEWEST_MOODLE_COLUMNS = 4
 CANVAS_PLACES = ["integration id", "root account", "section"]
 
 # A grade's column in Canvas, Blackboard, Brightspace, and Moodle or a sheet of one's own.
 GRADE_COLUMN = re.compile(r".*\(\d+\)|(?!(weighted )?total\b).*\| ?\d+|.* points grade\b.*|"
                           r"grade|score", re.I)
 BLACKBOARD_COLUMN = re.compile(r".*\[.*\] ?\| ?\d+")
-NO_STUDENT = re.compile(r"|points possible|student, test", re.I)
+NO_STUDENT = re.compile(r"|points possible|student, test|test student", re.I)
 PARTICIPANT = re.compile(r"\D+?(\d+)")
 
 
@@ -32,25 +34,30 @@ class Export:
     def __init__(self, path: Path, platform: str) -> None:
         self.name, self.platform = path.name, platform
         raw = path.read_bytes()
-        self.sheet = Sheet(self.name, raw)
+        self.sheet = Sheet(self.name, raw, self.are_titles)
         # Staff can change a grade back, so a later export may have the same bytes.
         self.identity = f"{self.name} {path.stat().st_mtime_ns} {hashlib.sha256(raw).hexdigest()}"
-        lines = [line for line in self.sheet.lines if any(line.values())]
-        is_worksheet = platform == "Moodle" and len(lines) > 1 and all(
-            PARTICIPANT.fullmatch(line.value(0)) for line in lines[1:])
-        starts = [0] if is_worksheet else [at for at, line in enumerate(lines) if any(
-            title.casefold() in ID_COLUMNS or BLACKBOARD_COLUMN.fullmatch(title)
-            for title in line.values())]
-        if not starts:
+        if not self.sheet.titles:
             raise Problem(f"{self.name} has no column of ids, such as ID, Identifier, Username or "
                           "OrgDefinedId. Export it again, with one of those")
-        self.titles, self.body = lines[starts[0]].values(), lines[starts[0] + 1:]
+        self.header, self.titles = self.sheet.titles, self.sheet.titles.values
+        self.body = [line for line in self.sheet.lines[self.header.number:] if any(line.values)]
+        is_worksheet = platform == "Moodle" and bool(self.body) and all(
+            PARTICIPANT.fullmatch(line.value(0)) for line in self.body)
         self.meanings = [title.casefold() for title in self.titles]
-        if is_worksheet and "grade" not in self.meanings:
+        self.is_translated = is_worksheet and "grade" not in self.meanings
+        if self.is_translated:
             self.meanings = translated(self.meanings, self.body)
-        elif not self.columns(*ID_COLUMNS):  # Blackboard's, in another language
+        elif any(map(BLACKBOARD_COLUMN.fullmatch, self.titles)) and not self.columns(*ID_COLUMNS):
             self.meanings[:3] = ["last name", "first name", "username"]
-        self.header, self.decimal_mark = lines[starts[0]], "," if self.uses_decimal_comma() else "."
+        self.decimal_mark = "," if self.uses_decimal_comma() else "."
+
+    def are_titles(self, values: list[str]) -> bool:
+        """Moodle's and Blackboard's may be in any language."""
+        if self.platform == "Moodle" and len(list(filter(None, values))) >= FEWEST_MOODLE_COLUMNS:
+            return True
+        return any(title.casefold() in ID_COLUMNS or BLACKBOARD_COLUMN.fullmatch(title)
+                   for title in values)
 
     def columns(self, *meanings: str) -> list[int]:
         return [at for meaning in meanings
@@ -100,7 +107,7 @@ class Export:
         return found[0]
 
     def uses_decimal_comma(self) -> bool:
-        marks = Counter(match[1] for line in self.body for value in line.values()
+        marks = Counter(match[1] for line in self.body for value in line.values
                         for match in [re.fullmatch(r"\d+([.,])\d\d?(0{3})?", value)] if match)
         return marks[","] > marks["."] if marks else self.sheet.delimiter == ";"
 
@@ -115,7 +122,7 @@ class Export:
     def for_import(self, column: int) -> bytes:
         """Without the LMS's other grades, which an import would set back to what they were."""
         others = [at for at in self.grade_columns() if self.meanings[at] not in ("grade", "score")]
-        if re.fullmatch(r".*\(\d+\)", self.titles[column]) and self.columns("student"):
+        if re.fullmatch(r".*\(\d+\)", self.titles[column]) and self.columns("student", "lastname"):
             kept = self.columns(*ID_COLUMNS, *NAME_COLUMNS, *CANVAS_PLACES)
             others = [at for at in range(len(self.titles)) if at not in kept]
         for line in [self.header, *self.body]:

@@ -42,10 +42,10 @@ def feedback_text(row: Row) -> bytes:
 
 
 def short_summary(row: Row) -> str:
-    """For Moodle's column, which holds HTML."""
+    """For Moodle's column, which holds HTML. In ASCII, it suits a file of any encoding."""
     parts = ", ".join(f"{name} {number(points)}" for name, points in row.parts.items())
     lines = [f"Points: {parts}", *working(row)]
-    return html.escape("; ".join(lines), quote=False)
+    return html.escape("; ".join(lines), quote=False).encode("ascii", "xmlcharrefreplace").decode()
 
 
 def name_for_upload(row: Row, platform: str) -> str | None:

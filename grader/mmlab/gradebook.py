@@ -10,7 +10,7 @@ from .feedback import short_summary
 from .handins import Attempt, Locker
 from .matching import match
 from .rows import Row
-from .sheet import Line, number
+from .sheet import SAVE_AS_UTF8, Line, number
 from .times import read_time, shown
 from .words import counted
 from .worksheet import DRAFT, extension_in, given
@@ -62,10 +62,6 @@ class Gradebook:
         if self.age <= listing.export and not is_another_column:
             return
         listing.most = self.most
-        if listing.final_before is not None:
-            last = round(listing.final_before * row.factor, 2)
-            listing.written.sort(key=lambda grade: grade == last)
-            listing.final_before = None
         was_staffs = bool(listing.staff_grade) and not is_another_column
         is_ours = is_among(cell, listing.written[-1:]) and not (
             was_staffs and value_of(cell) == value_of(listing.staff_grade))
@@ -131,6 +127,19 @@ class Gradebook:
             if OUR_COMMENT.fullmatch(line.value(at)):
                 self.export.sheet.put(line, at, short_summary(row))
 
+    def remarks_for_moodle(self) -> list[str]:
+        """What its import skips without a word."""
+        zeros = [row.student.id for _, row in self.pairs
+                 if row.scaled_final == 0 and not row.listing.staff_grade]
+        remarks = [f"Moodle may skip a grade of 0, so enter these by hand: {', '.join(zeros)}"]
+        option = ("This worksheet is not in English, so Moodle may skip everyone who has a grade. "
+                  "When you import it, tick the option to update records that have been modified "
+                  "more recently in Moodle.")
+        return (remarks if zeros else []) + ([option] if self.export.is_translated else [])
+
+    def in_another_encoding(self) -> str:
+        return f"Some names or dates in {self.export.name} cannot be read. {SAVE_AS_UTF8}."
+
     def fill(self, overwrite: bool = False) -> list[str]:
         """Returns remarks for the TA, of which the first says what was done."""
         export, ours = self.export, self.rows[0].max_score
@@ -143,6 +152,10 @@ class Gradebook:
                            f"{number(ours)}. " + ("The grades were scaled to it; SCALE=0 stops "
                                                   "that." if is_scaled else
                                                   "They were not scaled; see SCALE=1."))
+        remarks += self.remarks_for_moodle() if export.platform == "Moodle" else []
+        if not export.sheet.is_text and len(self.rows) > sum(
+                row.final is not None for _, row in self.pairs):
+            remarks.append(self.in_another_encoding())
         for line, row in self.pairs:
             remarks += self.fill_cell(line, row, overwrite)
         if any(remark.startswith("Kept") for remark in remarks):
@@ -161,6 +174,8 @@ class Gradebook:
         """A run that has no grade for any line has failed."""
         if any(row.final is not None for _, row in self.pairs):
             return None
+        if not self.export.sheet.is_text:
+            return f"no cell could be filled. {self.in_another_encoding()}"
         if any(row.is_identified for _, row in self.pairs):
             return f"no cell of {self.export.name} could be filled. See the notes in grades.csv"
         ours = [f"{row.student.id} {row.student.name}".strip() for row in self.rows[:IDS_SHOWN]]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from .adjustments import read_decisions, template
+from .adjustments import decisions_in, open_sheet, template
 from .archive import list_download
 from .classrun import ClassRun
 from .downloads import Download, Student, sort_by_student
@@ -19,15 +19,16 @@ from .feedback import feedback_text, feedback_zip, printable
 from .files import write_atomically
 from .gradebook import Gradebook
 from .handins import BY_HAND, NEVER_SAY_WHEN, Lockers
-from .kit import Json
+from .kit import Course, Json
 from .late import parse_policy
 from .matching import doubt_identity, find_groups
+from .migration import is_old, migrate
 from .outcome import Case
 from .record import Record
 from .roster import cases_of, set_times
 from .rows import Row, grades_csv
-from .settings import (Given, describe_zone, recall_course, recall_due, refuse_a_doubtful_zone,
-                       refuse_lost_decisions)
+from .settings import (Given, describe_settings, describe_zone, recall_course, recall_due,
+                       refuse_a_doubtful_zone, refuse_lost_decisions)
 from .sheets import pages_for_class
 from .similarity import require_sim, similar_pairs
 from .summary import in_need, summary_page, verdict_counts, why_in_need
@@ -57,7 +58,7 @@ def say(line: str) -> None:
 
 
 def lock(out: Path) -> IO[bytes]:
-    out.mkdir(parents=True, exist_ok=True)
+    out.mkdir(mode=0o770, parents=True, exist_ok=True)  # It holds students' work.
     file = open(out / ".lock", "wb")
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -131,7 +132,7 @@ def prepare(order: Order, description: Json, lockers: Lockers,
     due, late = recall_due(order.due, record), record.setting("LATE", order.late)
     policy = parse_policy(late) if late else None
     column, scale = record.setting("COLUMN", order.column), record.setting("SCALE", order.scale)
-    decisions = read_decisions(order.out / "adjustments.csv")
+    decisions = decisions_in(open_sheet(order.out / "adjustments.csv"))
     refuse_lost_decisions(record, [name for name, held in [("adjustments.csv", decisions),
                                                            (BY_HAND, lockers.by_hand)] if held])
     download = sort_by_student(list_download(order.submissions, order.out.resolve()))
@@ -152,7 +153,7 @@ def prepare(order: Order, description: Json, lockers: Lockers,
     gradebook = read_gradebook(export, column, cases, lockers, record) if export else None
     for case in cases:
         doubt_identity(case.row)
-        set_times(case, due, record)
+        set_times(case, due)
     if due:
         refuse_a_doubtful_zone(record, lockers)
     elif policy and any(time.known() for case in cases for time in case.times.values()):
@@ -179,52 +180,56 @@ def fill_gradebook(order: Order, gradebook: Gradebook | None, rows: list[Row],
 
 def grade_class(given: Given, order: Order) -> bool:
     """Returns whether the grader worked for everyone. Bad input is refused before any grading."""
-    out, record = order.out, Record(order.out)
-    course, description = recall_course(given, record)
-    refuse_bad_order(description, order)
-    with lock(out):
-        lockers = Lockers(out)
-        lockers.adopt(record.old_rows)
-        cases, gradebook, download = prepare(order, description, lockers, record)
-        settings = [f"{key}='{text}'" for key, text in record.settings.items() if text != "none"]
-        say("Using " + ", ".join([*settings, "the public seed" if course.seed is None else
-                                  f"the seed with the hash {record.basis['seed_fingerprint']}"]))
-        lockers.save()
-        record.save()
-        run = ClassRun(course, description, lockers)
-        run.run(cases)
+    if is_old(order.out):
+        with lock(order.out):
+            print(*migrate(order.out, given), sep="\n")
+    record = Record(order.out)
+    with recall_course(given, record) as (course, description):
+        refuse_bad_order(description, order)
+        with lock(order.out):
+            return grade_and_write(order, record, course, description)
 
-        rows, platform = [case.row for case in cases], lockers.platform(download)
-        written: dict[Path, bytes] = {}
-        remarks = fill_gradebook(order, gradebook, rows, written)
-        written[out / "grades.csv"] = grades_csv(rows, description)
-        written[out / "feedback.zip"], on_feedback = feedback_zip(rows, platform)
-        remarks += on_feedback + download.remarks + remarks_on_the_run(cases, lockers, platform)
-        if platform == "Moodle" and not record.exports:
-            remarks.append("If these are groups, give GRADEBOOK before you upload feedback.zip.")
-        pairs = similar_pairs(rows, out / "students") if order.similar else None
-        if pairs is not None:
-            remarks.append(f"Pairs that look alike, as summary.html lists them: {len(pairs)}")
-        if order.questions:
-            pages, on_questions = pages_for_class(course, description, rows, out / "students")
-            written.update({out / name: contents for name, contents in pages.items()})
-            remarks += on_questions
-        changes = list(filter(None, (row.change_since(record.students.get(row.student.id, {}))
-                                     for row in rows)))
-        written[out / "summary.html"] = summary_page(rows, changes, remarks, pairs)
-        if not (out / "adjustments.csv").exists():
-            written[out / "adjustments.csv"] = template([row.student for row in rows])
 
-        (out / BY_HAND).mkdir(exist_ok=True)
-        facts = {row.student.id: row.facts() for row in rows}
-        for gone in record.students.keys() - facts.keys() - lockers.by_id.keys():
-            lockers.remove(Student(gone))
-        record.students = facts
-        record.save()
-        for row in rows:
-            write_atomically(lockers.folder(row.student) / "feedback.txt", feedback_text(row))
-        for path, contents in written.items():
-            write_atomically(path, contents)
+def grade_and_write(order: Order, record: Record, course: Course, description: Json) -> bool:
+    out, lockers = order.out, Lockers(order.out)
+    cases, gradebook, download = prepare(order, description, lockers, record)
+    say(describe_settings(record))
+    lockers.save()
+    record.save()
+    run = ClassRun(course, description, lockers)
+    run.run(cases)
+
+    rows, platform = [case.row for case in cases], lockers.platform(download)
+    written: dict[Path, bytes] = {}
+    remarks = fill_gradebook(order, gradebook, rows, written)
+    written[out / "grades.csv"] = grades_csv(rows, description)
+    written[out / "feedback.zip"], on_feedback = feedback_zip(rows, platform)
+    remarks += on_feedback + download.remarks + remarks_on_the_run(cases, lockers, platform)
+    if platform == "Moodle" and not record.exports:
+        remarks.append("If these are groups, give GRADEBOOK before you upload feedback.zip.")
+    pairs = similar_pairs(rows, out / "students") if order.similar else None
+    if pairs is not None:
+        remarks.append(f"Pairs that look alike, as summary.html lists them: {len(pairs)}")
+    if order.questions:
+        pages, on_questions = pages_for_class(course, description, rows, out / "students")
+        written.update({out / name: contents for name, contents in pages.items()})
+        remarks += on_questions
+    changes = list(filter(None, (row.change_since(record.students.get(row.student.id, {}))
+                                 for row in rows)))
+    written[out / "summary.html"] = summary_page(rows, changes, remarks, pairs)
+    if not (out / "adjustments.csv").exists():
+        written[out / "adjustments.csv"] = template([row.student for row in rows])
+
+    (out / BY_HAND).mkdir(exist_ok=True)
+    facts = {row.student.id: row.facts() for row in rows}
+    for gone in record.students.keys() - facts.keys() - lockers.by_id.keys():
+        lockers.remove(Student(gone))
+    record.students = facts
+    record.save()
+    for row in rows:
+        write_atomically(lockers.folder(row.student) / "feedback.txt", feedback_text(row))
+    for path, contents in written.items():
+        write_atomically(path, contents)
 
     report(rows, run, changes + remarks, [*written, out / "students"])
     failure = gradebook.why_useless() if gradebook else None

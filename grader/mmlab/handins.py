@@ -14,9 +14,9 @@ from pathlib import Path
 from .choice import choose
 from .downloads import PLAIN, Download, Handin, Student
 from .errors import Problem
-from .files import write_atomically
+from .files import write_atomically, write_tree
 from .kit import REALLOC_FILE, Json
-from .times import local
+from .times import stored_time
 
 BY_HAND = "by-hand"
 NEVER_SAY_WHEN = [PLAIN, "Autolab", ""]
@@ -37,8 +37,7 @@ def sources_in(folder: Path) -> dict[str, bytes]:
 def put_sources(folder: Path, sources: dict[str, bytes]) -> None:
     for name in set(sources_in(folder)) - set(sources):
         (folder / name).unlink()
-    for name, text in sources.items():
-        write_atomically(folder / name, text)
+    write_tree(folder, sources)
 
 
 def digest_of(files: dict[str, bytes]) -> str:
@@ -94,7 +93,8 @@ class Locker:
 
     def add(self, new: Attempt) -> None:
         """An attempt that was seen before keeps its place and its times."""
-        self.attempts = [old for old in self.attempts if old.platform]  # 1.0.0 kept no attempts
+        # A file that is known from no download gives way to one that is.
+        self.attempts = [old for old in self.attempts if old.platform]
         old = next(filter(new.is_same_as, self.attempts), None)
         if old and (new.platform != PLAIN or new.digest == old.digest):
             new.name, new.listed_times = old.name, old.listed_times
@@ -108,7 +108,7 @@ class Locker:
         # A plain folder is the staff's own, so its new file replaces the old.
         self.attempts = [one for one in self.attempts if one is not old] + [new]
         own = [one for one in self.attempts if one.platform == new.platform]
-        own.sort(key=lambda one: local(one.time).timestamp() if one.time else one.number)
+        own.sort(key=lambda one: stored_time(one.time).timestamp() if one.time else one.number)
         self.attempts = [one for one in self.attempts if one not in own] + own
 
 
@@ -117,16 +117,10 @@ def student_from(stored: Json) -> Student:
 
 
 def locker_from(stored: Json) -> Locker:
-    attempts = [Attempt(**one) for one in stored["attempts"]]
-    if "typed_for" not in stored:  # 1.1.0 wrote it
-        for attempt in attempts:
-            attempt.platform = stored["platform"]
-            attempt.is_skeleton = attempt.note == "the skeleton is unchanged"
-            attempt.is_on_time = attempt.platform in ("Canvas", *NEVER_SAY_WHEN) \
-                and not attempt.late
     return Locker(student_from(stored["student"]), stored["platform"], stored["group"],
-                  list(map(student_from, stored["members"])), attempts, stored["by_hand"],
-                  stored.get("typed_for", {}))
+                  list(map(student_from, stored["members"])),
+                  [Attempt(**one) for one in stored["attempts"]], stored["by_hand"],
+                  stored["typed_for"])
 
 
 class Lockers:
@@ -175,19 +169,6 @@ class Lockers:
         with contextlib.suppress(OSError):
             folder.rmdir()
 
-    def adopt(self, old_rows: list[dict[str, str]]) -> None:
-        """Takes in the students of a folder that version 1.0.0 wrote."""
-        for row in old_rows:
-            student = Student(row["student"], row["name"])
-            sources = sources_in(self.folder(student))
-            if student.id in self.by_id or not self.folder(student).exists():
-                continue
-            attempt = Attempt("0", late=bool(row["late"]), is_on_time=not row["late"],
-                              file=row["file"] if sources else "",
-                              note=row["note"] if not sources else "", has_code=bool(sources))
-            locker = self.add(Locker(student, "", row["group"], attempts=[attempt]))
-            put_sources(self.attempt_folder(locker, attempt), sources)
-
     def store(self, locker: Locker, handin: Handin, attempt: Attempt, skeleton: Path) -> None:
         choice = choose(handin.entries, skeleton)
         attempt.file, attempt.note = choice.path, choice.note
@@ -196,8 +177,7 @@ class Lockers:
         files = choice.sources or choice.candidates
         attempt.digest = digest_of(files) if files else choice.note
         candidates = self.folder(locker.student) / "candidates"
-        for name, text in choice.candidates.items():
-            write_atomically(candidates / name, text)
+        write_tree(candidates, choice.candidates)
         if attempt.is_unclear:
             attempt.note += f". They are in {candidates.relative_to(self.out)}"
         locker.add(attempt)

@@ -9,14 +9,14 @@ from pathlib import Path
 from . import pack
 from .edition import for_32_bits, readme_for, skeleton_of, source_for, with_rubric
 from .errors import Problem
-from .files import write_atomically
+from .files import ONLY_ITS_OWNER, write_atomically
 from .kit import REFERENCE, ROOT, Course, Json, clean_environment
-from .scales import config_with_scales, needs_scales
-from .shipping import course_tree, grader_tree, reference_of, refuse_leaks, require_full_marks
+from .scales import add_scales
+from .shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
 from .skeleton import require_fresh_skeleton
 
 NAME = "malloclab-handout"
-FOR_STAFF = "for-staff"
+FOR_STAFF = "for-staff/mm.c"
 DOCKERFILE = ".devcontainer/Dockerfile"
 STUDENT_FILES = ["mm.c", "Makefile", "README.md", "PRIMER.md", "WORKSHEET.md", ".gitignore",
                  DOCKERFILE, ".devcontainer/devcontainer.json"]
@@ -61,41 +61,18 @@ def verify_archive(archive: bytes, reference: Path, description: Json) -> None:
     require_full_marks(result, done.stdout, reference, description)
 
 
-def archives(course: Course, reference: Path) -> pack.Tree:
-    description = course.describe()
-    tree = pack.inside(NAME, handout_tree(course, description))
-    refuse_leaks(tree, description)
-    tarball = pack.as_tar_gz(tree)
-    verify_archive(tarball, reference, description)
-    return {f"{NAME}.tar.gz": tarball, f"{NAME}.zip": pack.as_zip(tree)}
-
-
-def with_new_scales(course: Course, description: Json, reference: Path) -> pack.Tree:
-    """Also returns the config that was shipped, and the course's own files that it names."""
-    own = {name[len("grader/"):]: contents
-           for name, contents in course_tree(course, description).items()
-           if name.startswith("grader/")}
-    own["course.ini"] = config_with_scales(course, description, reference)
-    with tempfile.TemporaryDirectory() as folder:
-        for name, contents in own.items():
-            write_atomically(Path(folder, name), contents)
-        built = archives(Course(Path(folder, "course.ini")), reference)
-    return {**built, **pack.inside(FOR_STAFF, own)}
-
-
 def build_handout(course: Course, out: Path) -> pack.Tree:
-    """Returns the two archives, and what staff need beside them."""
+    """Returns the two archives. A solution that the kit has put together is saved for staff."""
     require_fresh_skeleton()
     description = course.describe()
     with reference_of(course, description) as reference:
-        is_rescaled = needs_scales(course, description)
-        tree = with_new_scales(course, description, reference) if is_rescaled else \
-            archives(course, reference)
-        is_in_the_kit = REFERENCE.parent in reference.parents
-        if not is_in_the_kit and (is_rescaled or course.config.parent not in reference.parents):
-            tree[f"{FOR_STAFF}/{description['reference']}"] = reference.read_bytes()
-            print(f"{out / FOR_STAFF} gets this course's solution. Keep it from students.")
-    if is_rescaled:
-        print("The scales of utilization and speed were set to fit the policy. From now on, grade "
-              f"and build with:\n  CONFIG={out / FOR_STAFF / 'course.ini'}")
-    return tree
+        if description["lacks_scales"]:
+            add_scales(course, description, reference)
+        tree = pack.inside(NAME, handout_tree(course, description))
+        refuse_leaks(tree, description)
+        tarball = pack.as_tar_gz(tree)
+        verify_archive(tarball, reference, description)
+        if description["reference"] == "mm.c" and reference != REFERENCE:
+            write_atomically(out / FOR_STAFF, reference.read_bytes(), ONLY_ITS_OWNER)
+            print(f"Wrote {out / FOR_STAFF}, this course's solution. Keep it from students.")
+    return {f"{NAME}.tar.gz": tarball, f"{NAME}.zip": pack.as_zip(tree)}

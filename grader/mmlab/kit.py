@@ -11,7 +11,7 @@ import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, Dict
+from typing import IO, Any
 
 from .errors import Problem
 
@@ -22,10 +22,12 @@ REFERENCE = ROOT / "solution/mm.c"
 DESIGNS = ROOT / "solution/designs"
 SKELETON = ROOT / "handout/mm.c"
 
+SEED_FILE = "seed.txt"  # where a seed that the kit has made is kept, in OUT
+
 # In UW's kit, this file holds mm_realloc, and includes mm.c.
 REALLOC_FILE = "mm-realloc.c"
 
-Json = Dict[str, Any]
+Json = dict[str, Any]
 
 
 def clean_environment() -> dict[str, str]:
@@ -58,6 +60,7 @@ class Course:
     layout: str | None = None
     traces: list[Path] = field(default_factory=list)
     seed: bytes | None = None
+    compiler: str = ""  # in place of $CC
 
     def run(self, *words: str, cwd: Path | None = None) -> Run:
         """Runs mdriver. The seed and the result are passed in files that have no name, so that
@@ -76,7 +79,8 @@ class Course:
             files = [nameless("json", b"")]
             if self.seed is not None:
                 files.append(nameless("seed-file", self.seed))
-            done = subprocess.run(command, cwd=cwd, env=clean_environment(), check=False,
+            environment = clean_environment() | ({"CC": self.compiler} if self.compiler else {})
+            done = subprocess.run(command, cwd=cwd, env=environment, check=False,
                                   stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
                                   errors="replace", pass_fds=[file.fileno() for file in files])
             result = files[0].read()

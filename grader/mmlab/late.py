@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from .errors import Problem
-from .times import AMOUNT, later_by, wall_clock
+from .times import LENGTH, later_by
+from .zone import wall_clock
 
 ON_TIME = timedelta(0)
 DAY, HOUR = timedelta(days=1), timedelta(hours=1)
 COST = r"(\d+(?:\.\d+)?) *(%|points?|pts?)"
+GRACE = rf"grace(?: period)?(?: of|:)? *{LENGTH}|{LENGTH} (?:of )?grace(?: period)?"
 
 
 def late_by(time: datetime, deadline: datetime) -> timedelta:
@@ -45,18 +47,18 @@ class Policy:
 
 
 def parse_policy(text: str) -> Policy:
-    first, *others = re.split(r" *[,;] *", text.strip().lower())
-    rate = re.fullmatch(rf"{COST} *(?:an?|per|each|/) *(day|hour)", first)
     problem = Problem(f"LATE is '{text}', but must be like '10% a day, grace 15 minutes, cap 50%' "
                       "or '5 points a day, cap 20 points'")
+    first, *others = re.split(r" *(?:;|,(?!\d)) *", text.strip().lower())
+    rate = re.fullmatch(rf"{COST} *(?:an?|per|each|/) *(day|hour)", first)
     if not rate:
         raise problem
     policy = Policy(Cost(float(rate[1]), rate[2] == "%"), DAY if rate[3] == "day" else HOUR)
     for part in others:
         cap = re.fullmatch(rf"(?:cap|up to|at most) *{COST}", part)
-        if cap:
+        if cap and not policy.cap:
             policy.cap = Cost(float(cap[1]), cap[2] == "%")
-        elif "grace" in part and re.search(AMOUNT, part):
+        elif re.fullmatch(GRACE, part) and not policy.grace:
             policy.grace = part
         else:
             raise problem

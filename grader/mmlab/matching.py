@@ -3,13 +3,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from typing import List, Optional
+from typing import Optional
 
 from .downloads import Download, Student
 from .errors import Problem
 from .export import ID_COLUMNS, Export
 from .rows import Row
-from .sheet import Line, plain_id
+from .sheet import Line, is_text, plain_id
 from .times import plain_text
 
 # These two number their users themselves, so a match in any other column would be by chance.
@@ -17,11 +17,12 @@ OWN_ID_COLUMNS = {"Canvas": ["id"], "Moodle": ["identifier", "id"]}
 # These two name their files by ids that an export may lack.
 MATCHED_BY_NAME_TOO = ["Brightspace", "Moodle"]
 
-Matches = List[Optional[Row]]  # one for each line
+Matches = list[Optional[Row]]  # one for each line
 
 
 def words_of(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", plain_text(name))
+    """A byte that is no UTF-8 stays in its word, which then matches no other."""
+    return re.findall(r"(?:[^\W_]|[\udc80-\udcff])+", plain_text(name))
 
 
 def is_same_name(one: str, other: str) -> bool:
@@ -59,12 +60,16 @@ def count_of(matches: Matches) -> int:
 
 def match_by_id(export: Export, rows: list[Row]) -> Matches:
     """By the one column that fits best: an id in one system may be another's in the next."""
-    keys = [(key, row) for row in rows
-            for key in set(map(plain_id, [row.student.id, *row.student.aliases])) if key]
-    counts = Counter(key for key, _ in keys)
-    by_id = {key: row for key, row in keys if counts[key] == 1}
-    tries = [[by_id.get(export.id_on(line, at)) for line in export.body]
-             for at in export.columns(*OWN_ID_COLUMNS.get(export.platform, ID_COLUMNS))]
+    tries = []
+    for place in range(max([1, *(len(row.student.aliases) for row in rows)])):
+        # One place at a time, or lab-ann-lee would get the lines of both ann-lee and lee.
+        aliases = slice(None) if export.platform == "Brightspace" else slice(place, place + 1)
+        keys = [(key, row) for row in rows
+                for key in set(map(plain_id, [row.student.id, *row.student.aliases[aliases]]))]
+        counts = Counter(key for key, _ in keys)
+        by_id = {key: row for key, row in keys if key and counts[key] == 1}
+        tries += [[by_id.get(export.id_on(line, at)) for line in export.body]
+                  for at in export.columns(*OWN_ID_COLUMNS.get(export.platform, ID_COLUMNS))]
     return max(tries, key=count_of, default=[None] * len(export.body))
 
 
@@ -79,7 +84,7 @@ def match_by_name(export: Export, rows: list[Row]) -> Matches:
 
 
 def check_names(export: Export, line: Line, row: Row) -> None:
-    ours, theirs = row.student.name, export.name_on(line)
+    ours, theirs = row.student.name, " ".join(filter(is_text, export.name_on(line).split()))
     row.listing.other_name = ""
     is_hidden = export.platform == "Moodle" and not export.columns("full name")
     lacks_a_name = ours in ("", "Participant") or not theirs

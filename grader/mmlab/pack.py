@@ -6,10 +6,9 @@ import gzip
 import io
 import tarfile
 import zipfile
-from typing import Dict
 
 # Contents by path. A file that starts with "#!" is made executable.
-Tree = Dict[str, bytes]
+Tree = dict[str, bytes]
 
 TIMESTAMP = (2020, 1, 1, 0, 0, 0)
 

@@ -2,11 +2,10 @@
 the staff's decisions reach them."""
 from __future__ import annotations
 
-from dataclasses import replace
 from datetime import datetime
 
 from .adjustments import Decision, require_known
-from .deadlines import bind_typed_times, deadline_of, is_bare_number, times_of
+from .deadlines import bind_typed_times, deadline_of, times_of
 from .downloads import Student
 from .handins import Attempt, Locker, Lockers, folder_name
 from .late import Policy
@@ -57,27 +56,10 @@ def cases_of(lockers: Lockers, decisions: list[Decision], policy: Policy | None,
     return [cases[key] for key in sorted(cases)]
 
 
-def set_times(case: Case, due: datetime | None, record: Record) -> None:
+def set_times(case: Case, due: datetime | None) -> None:
     attempts = case.locker.attempts or [case.original or Attempt("")]
-    before = record.students.get(case.row.student.id, {})
-    was_counted = [one for one in attempts if one.digest == before.get("digest")]
-    is_from_1_1 = "penalty" in before and "bare_numbers" not in before
-    was_settled = is_from_1_1 and before["final"] is not None
-    bind_typed_times(case.timings, case.locker, attempts, was_counted[-1:] if was_settled else [])
+    bind_typed_times(case.timings, case.locker, attempts)
     case.times = times_of(case.timings, case.locker, attempts, due)
     if case.by_hand and case.original:
         case.times[case.by_hand.name] = case.times[case.original.name]
-
-    # 1.1.0 read a bare number as days. Where it has given a grade by that, the reading stays.
-    row = case.row
-    bare = [one.cells["extension"] for one in row.decisions
-            if is_bare_number(one.cells["extension"])]
-    in_days = replace(case, deadline=deadline_of(row.decisions, row.listing, due, True))
-    gave_that_grade = was_settled and any(
-        in_days.penalties(one, before["score"]) == [before["penalty"]] * 2
-        for one in ([case.by_hand] if case.by_hand else was_counted))
-    if bare and (gave_that_grade or before.get("bare_numbers") == bare):
-        row.bare_numbers = bare
-        row.notes.append(f"the extension '{bare[0]}' counts as days, as it did before. Write its "
-                         "unit in adjustments.csv")
-    case.deadline = deadline_of(row.decisions, row.listing, due, bool(row.bare_numbers))
+    case.deadline = deadline_of(case.row.decisions, case.row.listing, due)

@@ -23,6 +23,11 @@ REASONS = {"digest": "another file counts", "key": "the rubric, the seed or the 
            "adjustment": "the adjustment changed"}
 
 
+def failures_in(result: Json) -> list[Json]:
+    tests = [result, *result.get("situations", []), *result["traces"]]
+    return [one["failure"] for one in tests if one["failure"]]
+
+
 @dataclass
 class Row:
     student: Student
@@ -32,7 +37,6 @@ class Row:
     listing: Listing = field(default_factory=Listing)
     gradebook_id: str = ""
     scale: bool | None = None  # None scales only to a smaller column
-    bare_numbers: list[str] = field(default_factory=list)  # extensions that 1.1.0 read as days
     late_by: timedelta | None = ON_TIME  # None if it is late, but not known by how much
     penalty: float = 0
     in_doubt: bool = False  # so there is no final grade, and a note says why
@@ -99,8 +103,7 @@ class Row:
     def facts(self) -> Json:
         """What the next run compares with."""
         return {"final": self.final, "digest": self.digest, "key": self.key, "score": self.score,
-                "penalty": self.penalty, "adjustment": self.points,
-                "bare_numbers": self.bare_numbers}
+                "penalty": self.penalty, "adjustment": self.points}
 
     def change_since(self, old: Json) -> str:
         """Says how the grade differs from that of the last run, and why. Empty if it does not."""
@@ -123,15 +126,15 @@ class Row:
         self.failed_situations = [one["name"] for one in result.get("situations", [])
                                   if one["verdict"] == "fail"]
         self.ranked = self.verdict == "pass" and all(one["verdict"] == "pass" for one in tests)
-        failures = [result["failure"], *(one["failure"] for one in tests)]
-        kinds = [failure["kind"] for failure in failures if failure]
+        failures = failures_in(result)
+        kinds = [failure["kind"] for failure in failures]
         self.failure = kinds[0] if kinds else ""
         if result["failure"]:
             self.notes.append(result["failure"]["message"].partition("\n")[0])
         elif "rule" in kinds:
-            self.notes.append(next(f["message"] for f in failures if f and f["kind"] == "rule"))
-        self.notes += [failure["hint"] for failure in failures if failure
-                       and any(setting in failure["hint"] for setting in STAFF_SETTINGS)][:1]
+            self.notes.append(next(f["message"] for f in failures if f["kind"] == "rule"))
+        self.notes += [failure["hint"] for failure in failures
+                       if any(setting in failure["hint"] for setting in STAFF_SETTINGS)][:1]
         if not result.get("timing", {}).get("settled", True) and any(
                 part["name"] == "speed" and part["score"] < part["max_score"]
                 for part in result["parts"]):
@@ -151,7 +154,7 @@ def leaders(rows: list[Row]) -> list[Row]:
 
 def cells_of(row: Row, parts: list[str]) -> list[str | float | None]:
     """In the order of the titles in grades_csv."""
-    figures = [f"{row.utilization:.4f}", f"{row.speed:.4f}"] if row.speed else ["", ""]
+    figures = [f"{figure:.4f}" if figure else "" for figure in (row.utilization, row.speed)]
     late = "late" if row.late else ""
     late_by = in_words(row.late_by) if row.late_by else ""
     in_gradebook = row.in_gradebook if row.listing.column else ""

@@ -10,10 +10,9 @@ from statistics import geometric_mean, mean
 
 from .errors import Problem
 from .kit import Course, Json
-from .sheet import detect_encoding
-from .variants import has_part, has_policy
+from .variants import has_part
 
-NOTE = "# make handout set these scales for the policy. Delete this line to have it do so again."
+NOTE = "# make handout set these for the policy. If you change the policy, delete them."
 SEEDS = [None, b"scales one", b"scales two", b"scales three"]
 
 # Room for another seed, and for a student's other small choices.
@@ -22,21 +21,10 @@ UTILIZATION_SHARE = 0.95
 SPEED_SHARE = 0.5
 
 
-def config_text(course: Course) -> str:
-    saved = course.config.read_bytes()
-    mark, encoding = detect_encoding(saved)
-    return saved[len(mark):].decode(encoding, errors="replace")
-
-
-def needs_scales(course: Course, description: Json) -> bool:
-    is_measured = any(has_part(description, name) for name in ["utilization", "speed", "realloc"])
-    return has_policy(description) and is_measured and NOTE not in config_text(course)
-
-
 def require_scales(course: Course, description: Json) -> None:
-    if needs_scales(course, description):
+    if description["lacks_scales"]:
         raise Problem(f"{course.config} prescribes a policy, so its scales have to fit that. Run "
-                      "make handout with it first, and then use the config which that writes")
+                      "make handout with it first, which sets them")
 
 
 def power_of_two_below(figure: float) -> float:
@@ -67,7 +55,8 @@ def measure(course: Course, reference: Path) -> list[list[Json]]:
     return runs
 
 
-def config_with_scales(course: Course, description: Json, reference: Path) -> bytes:
+def add_scales(course: Course, description: Json, reference: Path) -> None:
+    """Writes them into the config, so that a course has just one."""
     runs, scales = measure(course, reference), {}
     for prefix in ["", "realloc_"]:
         side = [[trace for trace in run if bool(prefix) == (
@@ -77,8 +66,8 @@ def config_with_scales(course: Course, description: Json, reference: Path) -> by
     floors = [scales[key] for key in scales if key.endswith("utilization_zero")]
     scales["speed_needs_utilization"] = min(floors, key=lambda floor: int(floor[:-1]), default="0%")
 
-    keys = "|".join(scales)
-    kept = "\n".join(line for line in config_text(course).splitlines()
-                     if not re.match(rf"\s*({keys})\s*=", line, re.I))
-    settings = "".join(f"{key} = {value}\n" for key, value in scales.items())
-    return f"{kept.rstrip()}\n\n{NOTE}\n{settings}".encode()
+    stated = re.compile(rf"(?<![^\r\n])(?=[ \t]*({'|'.join(scales)})[ \t]*=)".encode(), re.I)
+    lines = "".join(f"{key} = {value}\n" for key, value in scales.items())
+    text = stated.sub(b"# ", course.config.read_bytes()).rstrip() + f"\n\n{NOTE}\n{lines}".encode()
+    course.config.write_bytes(text)
+    print(f"Added these to {course.config}, to fit its policy:\n{lines}")

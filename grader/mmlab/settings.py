@@ -2,23 +2,25 @@
 depend on was left off and cannot be had, it stops the run."""
 from __future__ import annotations
 
-import contextlib
-import hashlib
-import json
+import os
 import re
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Iterator
 
+from . import config
 from .errors import Problem
+from .files import kept_seed, temporary
 from .handins import Lockers
-from .kit import CONFIG, Course, Json
-from .record import Record
-from .times import local, read_deadline, shown
-from .zone import machine_zone, split_zone, use_zone
+from .kit import CONFIG, SEED_FILE, Course, Json
+from .record import CONFIG_COPY, Record
+from .scales import require_scales
+from .times import read_deadline, shown
+from .zone import local, machine_zone, split_zone, use_zone
 
-# The course.ini of each earlier release. A class that began with one stays with it.
-EARLIER_DEFAULTS = Path(__file__).with_name("defaults")
+PUBLIC_FINGERPRINT = "432742196eb3ad16"
 
 
 @dataclass
@@ -30,82 +32,80 @@ class Given:
     seed: bytes | None
 
 
-def basis_of(result: Json) -> Json:
-    hashes = ["config_sha256", "traces_sha256", "seed_fingerprint"]
-    return {**{name: result["provenance"][name] for name in hashes},
-            "parts": [part["name"] for part in result["parts"]]}
-
-
-def stored_basis(record: Record) -> Json:
-    """Before 1.2.0, only the results had it."""
-    for path in [] if record.basis else sorted(record.out.glob("students/*/result.json")):
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            result = json.loads(path.read_bytes())
-            if result["verdict"] != "error":
-                return basis_of(result)
-    return record.basis
-
-
 def absolute(path: str) -> str:
     return path if path == "none" else str(Path(path).absolute())
 
 
-def recall_config(given: str | None, record: Record, basis: Json) -> Path:
-    if given is None and record.setting("CONFIG", None) is None:
-        given = next((str(path) for path in EARLIER_DEFAULTS.glob("*.ini")
-                      if hashlib.sha256(path.read_bytes()).hexdigest()
-                      == basis.get("config_sha256")), None)
-    config = Path(record.setting("CONFIG", given and absolute(given)) or CONFIG)
-    if given is None and not config.exists():
-        raise Problem(f"{record.out} was graded with CONFIG={config}, which is gone. Say where it "
-                      "is now")
-    return config
-
-
-def refuse_what_was_left_off(given: Given, record: Record, before: Json, now: Json) -> None:
-    changed = {name for name in before if before[name] != now[name]}
-    graded = f"{record.out} was graded with"
-    if "seed_fingerprint" in changed and given.seed is None:
-        raise Problem(f"{graded} a secret seed, and none was given now. Give it again, or give "
-                      "the seed 'public' to grade it all without one")
-    config = record.settings.get("CONFIG")
-    if "config_sha256" in changed and given.config is None and config != "none":
-        raise Problem(f"{graded} {config}, which has changed since. To grade with it as it is now, "
-                      "give it as CONFIG" if config else
-                      f"{graded} another config than the kit's. Give that one as CONFIG, or "
-                      "CONFIG=none for the kit's")
-    if record.basis or changed & {"config_sha256", "seed_fingerprint"}:
+def recall_config(given: Given, record: Record, course: Course) -> None:
+    """Brings the record's copy up to date with `course.config`, if that was given."""
+    digest, kept = config.hash_of(course.config), record.config.get(config.NAME, b"")
+    is_same = bool(kept) and digest == record.basis.get("config_sha256")
+    settings = config.settings_in(course.config.read_bytes()) if digest else {}
+    if kept and given.config is None:
+        if digest and not is_same and config.whole(settings) != kept:
+            print(f"{course.config} has changed, but the grades still follow the copy in "
+                  f"{record.out / CONFIG_COPY}. To use it as it is now, give it as CONFIG.")
         return
-    for name, fact, value in [("TRACES", "traces_sha256", given.traces),
-                              ("LAYOUT", "parts", given.layout)]:
-        if fact in changed and not value:
-            raise Problem(f"{graded} {name}=, it seems. Give that again, or {name}=none")
+    if is_same:
+        settings = config.settings_in(kept) | settings
+    else:
+        require_scales(course, course.describe())
+    record.config = config.copy_of(course.config, settings)
+    record.basis["config_sha256"] = digest
 
 
-def recall_course(given: Given, record: Record) -> tuple[Course, Json]:
-    """Also returns the course's description."""
-    before = stored_basis(record)
+def recall_seed(record: Record) -> bytes | None:
+    """For a command that gives none. A new folder gets a secret one."""
+    fingerprint, path = record.basis.get("seed_fingerprint"), record.out / SEED_FILE
+    if fingerprint is None:
+        record.new_seed = kept_seed(path)
+        return record.new_seed
+    return path.read_bytes() if fingerprint != PUBLIC_FINGERPRINT and path.exists() else None
+
+
+@contextmanager
+def recall_course(given: Given, record: Record) -> Iterator[tuple[Course, Json]]:
+    """Also gives the course's description. Nothing is saved."""
     traces = record.setting("TRACES", "\n".join(map(absolute, given.traces)) or None)
-    course = Course(recall_config(given.config, record, before),
-                    record.setting("LAYOUT", given.layout),
-                    list(map(Path, traces.split("\n"))) if traces else [], given.seed)
-    description = course.describe()
-    refuse_what_was_left_off(given, record, before, basis_of(description))
-    record.basis = basis_of(description)
-    record.settings.setdefault("CONFIG", "none")
-    return course, description
+    record.compiler = os.environ.get("CC", "").strip() or record.compiler
+    path = record.setting("CONFIG", given.config and absolute(given.config))
+    course = Course(Path(path or CONFIG), record.setting("LAYOUT", given.layout),
+                    list(map(Path, traces.split("\n"))) if traces else [],
+                    recall_seed(record) if given.seed is None else given.seed, record.compiler)
+    recall_config(given, record, course)
+    with temporary(record.config) as folder:
+        course.config = folder / config.NAME
+        description = course.describe()
+        fingerprint = description["provenance"]["seed_fingerprint"]
+        if given.seed is None and record.basis.get("seed_fingerprint", fingerprint) != fingerprint:
+            raise Problem(f"{record.out} was graded with a secret seed, and none was given now. "
+                          "Give it again, or give the seed 'public' to grade it all without one")
+        record.basis["seed_fingerprint"] = fingerprint
+        yield course, description
+
+
+def describe_settings(record: Record) -> str:
+    settings = {**record.settings, "CC": record.compiler or "none"}
+    fingerprint = record.basis["seed_fingerprint"]
+    seed = "the public seed" if fingerprint == PUBLIC_FINGERPRINT else \
+        f"the secret seed with the hash {fingerprint}"
+    if record.new_seed:
+        seed = f"a secret seed, which is kept in {record.out / SEED_FILE}"
+    return "Using " + ", ".join(
+        [*(f"{key}='{text}'" for key, text in settings.items() if text != "none"), seed])
 
 
 def recall_due(given: str | None, record: Record) -> datetime | None:
-    """Also puts this process into the course's zone."""
+    """Also sets the course's zone."""
     text = record.setting("DUE", given)
     named = split_zone(text or "")[1]
     if named:
         record.zone, record.is_zone_named = named, True
+    if text is not None:
+        record.zone = record.zone or machine_zone()
     use_zone(record.zone)
     if text is None:
         return None
-    record.zone = record.zone or machine_zone()
     due = read_deadline(text)
     if due is None:
         raise Problem(f"DUE is '{text}', which is not clearly one time. Write it like "
@@ -118,7 +118,7 @@ def recall_due(given: str | None, record: Record) -> datetime | None:
 def describe_zone(record: Record, due: datetime | None) -> str:
     zone = record.zone or machine_zone() or datetime.now().astimezone().tzname()
     source = "" if record.is_zone_named else ", since DUE names no zone"
-    return f"Times are in {zone}{source}." + (f" Due: {due:%A} {shown(due)}." if due else "")
+    return f"Times are in {zone}{source}." + (f" Due: {local(due):%A} {shown(due)}." if due else "")
 
 
 def refuse_a_doubtful_zone(record: Record, lockers: Lockers) -> None:
@@ -127,9 +127,9 @@ def refuse_a_doubtful_zone(record: Record, lockers: Lockers) -> None:
     times = [attempt.time for locker in lockers.by_id.values() for attempt in locker.attempts]
     for time in filter(None, times):
         stated = datetime.fromisoformat(time)
-        if stated.tzinfo and stated.utcoffset() != local(time).utcoffset():
+        if stated.tzinfo and stated.utcoffset() != local(stated).utcoffset():
             raise Problem(f"the download has times at {stated:%z}, when this machine is at "
-                          f"{local(time):%z}. Say which zone DUE is in, as in "
+                          f"{local(stated):%z}. Say which zone DUE is in, as in "
                           f"DUE='{record.settings['DUE']} America/New_York'")
 
 

@@ -13,7 +13,7 @@ from random import Random
 from . import pack
 from .errors import Problem
 from .examinee import Examinee
-from .files import write_atomically
+from .files import write_atomically, write_tree
 from .handins import digest_of, sources_in
 from .kit import Course, Json
 from .markup import Markup, page, tag
@@ -119,8 +119,7 @@ def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet
         write_atomically(path, json.dumps({key: list(map(asdict, questions))}).encode())
     title = " ".join(filter(None, [row.student.id, row.student.name]))
     sheet = Sheet(row.student.id, f"the mm.c of {title}", questions)
-    for name, contents in pages_of([sheet]).items():
-        write_atomically(folder / name, contents)
+    write_tree(folder, pages_of([sheet]))
     return sheet
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 import json
 import os
 import re
-import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator
 
+from . import config
 from .errors import Problem
+from .files import temporary
 from .kit import REFERENCE, ROOT, Course, Json
 from .pack import Tree
 from .skeleton import split_reference
@@ -25,21 +26,19 @@ GRADER_FILES = ["grader/build.mk", "grader/commands.mk", "grader/mdriver/tools/p
 MIN_LEAK_LENGTH = 20
 
 
-def shipped_name(trace: Path, config: Path) -> str:
-    """The path at which the shipped config, grader/course.ini, will look for this trace."""
-    for folder, shipped in [(ROOT / "traces", "traces"), (config.parent, "grader")]:
-        relative = os.path.relpath(trace, folder)
-        if not relative.startswith(".."):
-            return f"{shipped}/{relative}"
-    raise Problem(f"{trace} cannot be shipped. Put it in or under the folder of {config}, and list "
-                  "it by a relative path")
-
-
 def course_tree(course: Course, description: Json) -> Tree:
-    """The config, and each file that it names."""
-    tree = {shipped_name(path, course.config): path.read_bytes()
-            for path in map(Path, description["trace_files"] + description["course_files"])}
-    return {**tree, "grader/course.ini": course.config.read_bytes()}
+    """The config, and each file that it names, where the shipped config will look for it."""
+    text, own = config.gather(course.config, config.settings_in(course.config.read_bytes()))
+    names = {path: f"grader/{name}" for name, path in own.items()}
+    tree = {"grader/course.ini": text}
+    is_listed_by_full_path = re.search(rb"(?m)^\w+_(traces|files) =.* /", text)
+    for path in map(Path, description["trace_files"] + description["course_files"]):
+        name = names.get(path, os.path.relpath(path, ROOT))
+        if is_listed_by_full_path or not (path in names or name.startswith("traces/")):
+            raise Problem(f"{course.config} cannot be shipped. Put its traces and course_files in "
+                          "or under its folder, and list them by relative paths")
+        tree[name] = path.read_bytes()
+    return tree
 
 
 def grader_tree(course: Course, description: Json) -> Tree:
@@ -81,9 +80,8 @@ def reference_of(course: Course, description: Json) -> Iterator[Path]:
     if paths[0] != REFERENCE or varied == REFERENCE.read_text(encoding="utf-8"):
         yield paths[0]
         return
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "mm.c").write_text(varied, encoding="utf-8")
-        yield Path(folder, "mm.c")
+    with temporary({"mm.c": varied.encode()}) as folder:
+        yield folder / "mm.c"
 
 
 def require_full_marks(result: bytes, report: str, reference: Path, description: Json) -> None:

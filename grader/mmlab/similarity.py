@@ -34,7 +34,7 @@ def require_sim() -> None:
 
 
 def tokens_of(path: Path) -> list[str]:
-    text = path.read_bytes().replace(b"\0", b"").decode("ascii", "ignore")
+    text = path.read_bytes().decode("ascii", "ignore")
     return [token for token in TOKEN.findall(text) if token]
 
 

@@ -1,14 +1,15 @@
-"""Reads times and lengths of time, as people type them and as platforms write them."""
+"""Reads times and lengths of time, as people type them and as platforms write them. A text is read
+whole or not at all."""
 from __future__ import annotations
 
 import contextlib
-import os
+import itertools
 import re
 import unicodedata
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 from .words import counted
-from .zone import is_offset, split_zone
+from .zone import instant, split_zone, wall_clock, zone_named
 
 # In English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
 MONTHS = ["january januar janvier enero gennaio januari janeiro",
@@ -20,19 +21,31 @@ MONTHS = ["january januar janvier enero gennaio januari janeiro",
           "october oktober octobre octubre ottobre outubro",
           "november novembre noviembre novembro",
           "december dezember decembre diciembre dicembre dezembro"]
-# Weekdays, and the small words between the parts. Any other word might change the meaning.
-IDLE_WORDS = """monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur
-    thurs fri sat sun montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mardi
-    mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves viernes sabado domingo
-    lunedi martedi mercoledi giovedi venerdi sabato domenica maandag dinsdag woensdag donderdag
-    vrijdag zaterdag zondag segunda terca quarta quinta sexta feira
-    at by on of st nd rd th t um uhr a er de las alle om as""".split()
+WEEKDAYS = ["monday mon montag lundi lunes lunedi maandag segunda",
+            "tuesday tue tues dienstag mardi martes martedi dinsdag terca",
+            "wednesday wed mittwoch mercredi miercoles mercoledi woensdag quarta",
+            "thursday thu thur thurs donnerstag jeudi jueves giovedi donderdag quinta",
+            "friday fri freitag vendredi viernes venerdi vrijdag sexta",
+            "saturday sat samstag samedi sabado sabato zaterdag",
+            "sunday sun sonntag dimanche domingo domenica zondag"]
+WEEKDAY = re.compile(rf"\b({'|'.join(' '.join(WEEKDAYS).split())})\b(?:-feira|\.)?")
 
-CLOCK = re.compile(r"(?<![\d.])(\d\d?)(?:[:.](\d\d))?(?::(\d\d)(?:\.\d+)?)? ?([ap])\.? ?m\b\.?"
-                   r"|(?<!\d)(\d\d?)[:h](\d\d)(?::(\d\d)(?:\.\d+)?)?")
-AMOUNT = r"(\d+(?:[.,]\d+)?) *(weeks?|days?|hours?|hrs?|min(?:ute)?s?|sec(?:ond)?s?|[wdhms])\b"
-UNITS = {"w": "weeks", "d": "days", "h": "hours", "m": "minutes", "s": "seconds"}
+# A word such as "at" belongs to a clock. Anywhere else it makes the text unreadable.
+CLOCK = re.compile(r"(?:\b(?:at|by|um|a|a las|alle|om|as) |(?<=\d)t|(?<![\d.:/-]))"
+                   r"(\d\d?(?:[:h][\d:.]+)?(?:\.\d\d)? ?[ap]m|\d\d?[:h]\d\d[\d:.]*)(?: uhr| on)?\b")
+CLOCK_FORMS = ["%H:%M", "%Hh%M", "%H:%M:%S", "%H:%M:%S.%f", "%I%p", "%I:%M%p", "%I.%M%p",
+               "%I:%M:%S%p"]
+DATE_FILLER = re.compile(r"^ *(on|by|the)\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|,|\.(?= *[a-z])")
+# A year of two digits needs a form of its own: in "Mar 17 10", the 10 may be an hour.
+DATE_FORMS = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%d/%m/%Y", "%m/%d/%Y",
+              "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y", "%d %b %Y", "%b %d %Y", "%Y %b %d",
+              "%d-%b-%Y", "%d-%b-%y", "%d.%m", "%d/%m", "%m/%d", "%d %b", "%b %d", "%d-%b"]
 NEARBY = timedelta(days=21)
+TOO_FAR = timedelta(days=300)  # A slip in the year moves a date further than this.
+
+AMOUNT = r"(\d{1,4}(?:[.,]\d\d?)?) *(weeks?|days?|hours?|hrs?|min(?:ute)?s?|sec(?:ond)?s?|[wdh])\b"
+LENGTH = rf"\+?{AMOUNT}(?:,? +(?:and +)?{AMOUNT})*"
+UNITS = {"w": "weeks", "d": "days", "h": "hours", "m": "minutes", "s": "seconds"}
 
 
 def plain_text(text: str) -> str:
@@ -41,69 +54,53 @@ def plain_text(text: str) -> str:
                    if not unicodedata.combining(letter))
 
 
-def split_clock(text: str) -> tuple[str, str]:
-    """The text without its time of day, and that as HH:MM:SS. A date alone means its end."""
-    text = re.sub(r"\b(12 ?)?noon\b", "12:00", text)
-    clock = CLOCK.search(text)
-    if not clock:
-        return text, "23:59:00"
-    hour, minute, second = (int(part or 0) for part in
-                            (clock.group(1, 2, 3) if clock[4] else clock.group(5, 6, 7)))
-    if clock[4] == "a" and hour == 12:
-        hour = 0
-    if clock[4] == "p" and hour < 12:
-        hour += 12
-    return f"{text[:clock.start()]} {text[clock.end():]}", f"{hour:02}:{minute:02}:{second:02}"
+def english_month(word: re.Match[str]) -> str:
+    """As strptime knows it, if the word is the start of just one month."""
+    found = [names[:3] for names in MONTHS if any(one.startswith(word[1]) for one in names.split())]
+    return found[0] if len(found) == 1 else word[0]
 
 
-def month_named(word: str) -> int:
-    """0 unless it is the start of just one month."""
-    found = [number for number, names in enumerate(MONTHS, 1)
-             if any(name.startswith(word) for name in names.split())]
-    return found[0] if len(found) == 1 and len(word) >= 3 else 0
+def plain_date(text: str) -> str:
+    """Turns "the 13th of April, 2027" and "13. April 2027" into "13 apr 2027"."""
+    text = re.sub(r"([a-z]{3,})\.?", english_month, DATE_FILLER.sub(" ", text))
+    return " ".join(text.split()).removesuffix(".")
 
 
-def dates_in(text: str) -> list[tuple[int, ...]]:
-    """Each way to read it as a month and a day, and perhaps a year."""
-    months = [month_named(word) for word in re.findall(r"[^\W\d_]+", text)
-              if word not in IDLE_WORDS]
-    numbers = [int(number) for number in re.findall(r"\d{1,6}", text)]
-    if len(months) > 1:
-        return []
-    if months:
-        has_full_year = max(numbers, default=0) > 999
-        return [(months[0], *(sorted(numbers) if has_full_year else numbers))]
-    if len(numbers) < 2:
-        return []
-    first, second, *rest = numbers
-    if first > 999:
-        return [(second, *rest, first)] if rest else []
-    return [(second, first, *rest)] + ([] if "." in text else [(first, second, *rest)])
+def readings_of(date: str, clock: str, year: int) -> set[datetime]:
+    """Each time that the whole text can mean. One with no year is tried in the years around."""
+    found = set()
+    for form, clock_form in itertools.product(DATE_FORMS, CLOCK_FORMS):
+        years = [""] if "y" in form.lower() else [str(year + step) for step in (-1, 0, 1)]
+        for added in years:
+            with contextlib.suppress(ValueError):
+                found.add(datetime.strptime(f"{date}|{clock}|{added}",
+                                            f"{form}|{clock_form}|{added and '%Y'}"))
+    return {time for time in found if 2000 <= time.year < 2200}
 
 
 def read_time(text: str, near: datetime | None = None) -> datetime | None:
     """None unless it is clearly one time. `near` supplies the year, and decides what 4/3 means."""
     text, zone = split_zone(text)
-    if zone and not is_offset(zone) and zone != os.environ.get("TZ"):
+    if zone and not zone_named(zone):
         return None
-    text, clock = split_clock(plain_text(text))
-    offset = zone if is_offset(zone) else ""
-    year_near = (near or datetime.now()).year
-    found = set()
-    for date in dates_in(text):
-        if len(date) not in (2, 3):
-            continue
-        years = [year if year > 99 else 2000 + year for year in date[2:]]
-        readings = []
-        for year in years or [year_near - 1, year_near, year_near + 1]:
-            with contextlib.suppress(ValueError):
-                written = f"{year:04}-{date[0]:02}-{date[1]:02}T{clock}{offset}"
-                readings += [local(written)] if 2000 <= year < 2200 else []
-        readings.sort(key=lambda time: abs(time - (near or datetime.now().astimezone())))
-        found.update(readings[:1])
-    if len(found) > 1 and near:
-        found = {time for time in found if abs(time - near) < NEARBY}
-    return found.pop() if len(found) == 1 else None
+    text = re.sub(r"\b(12 ?)?noon\b", "12:00", " ".join(plain_text(text).split()))
+    text = re.sub(r"(?<![a-z])([ap])\. ?m\b\.?", r"\1m", text)
+    clock, weekday = CLOCK.search(text), WEEKDAY.search(text)
+    date = plain_date(WEEKDAY.sub(" ", CLOCK.sub(" ", text, 1), 1))
+    today = near or datetime.now(timezone.utc)
+    readings = {instant(time.replace(tzinfo=zone_named(zone))): time for time in readings_of(
+        date, clock[1].replace(" ", "") if clock else "23:59", today.year)}
+
+    if not re.search(r"\d{4}", date):
+        found = [time for time in readings if abs(time - today) < timedelta(days=183)]
+    else:
+        found = [time for time in readings if not near or abs(time - near) < TOO_FAR]
+    if weekday:
+        found = [time for time in found if weekday[1] in WEEKDAYS[readings[time].weekday()].split()]
+    is_ambiguous = len({(time.month, time.day) for time in readings.values()}) > 1
+    if is_ambiguous and not weekday:
+        found = [time for time in found if near and abs(time - near) < NEARBY]
+    return found[0] if len(found) == 1 else None
 
 
 def read_deadline(text: str, near: datetime | None = None) -> datetime | None:
@@ -112,13 +109,8 @@ def read_deadline(text: str, near: datetime | None = None) -> datetime | None:
     return time.replace(second=time.second or 59, microsecond=999999) if time else None
 
 
-def local(written: str) -> datetime:
-    """A time that the kit stored. Without an offset, it is in the course's zone."""
-    return datetime.fromisoformat(written).astimezone()
-
-
-def wall_clock(time: datetime) -> datetime:
-    return time.astimezone().replace(tzinfo=None)
+def stored_time(written: str) -> datetime:
+    return instant(datetime.fromisoformat(written))
 
 
 def shown(time: datetime) -> str:
@@ -126,12 +118,12 @@ def shown(time: datetime) -> str:
 
 
 def is_length(text: str) -> bool:
-    return re.fullmatch(rf"\+?({AMOUNT}[ ,]*(and )?)+", text.lower()) is not None
+    return re.fullmatch(LENGTH, text.lower()) is not None
 
 
 def length_of(text: str, units: str = "wdhms") -> timedelta:
     """Adds up the amounts in a text such as "3 days 2 hours"."""
-    return sum((timedelta(**{UNITS[unit[0]]: min(float(amount.replace(",", ".")), 10000)})
+    return sum((timedelta(**{UNITS[unit[0]]: float(amount.replace(",", "."))})
                 for amount, unit in re.findall(AMOUNT, text.lower()) if unit[0] in units),
                timedelta(0))
 
@@ -140,7 +132,7 @@ def later_by(time: datetime, length: str) -> datetime:
     """Days follow the wall clock, so one may have 23 or 25 hours."""
     days = length_of(length, "wd")
     if days:
-        time = (wall_clock(time) + days).astimezone()
+        time = instant(wall_clock(time) + days)
     return time + length_of(length, "hms")
 
 

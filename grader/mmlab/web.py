@@ -5,11 +5,11 @@ import gzip
 import hashlib
 import json
 import subprocess
-import tempfile
 from pathlib import Path
 
 from . import pack
 from .errors import Problem
+from .files import temporary
 from .handout import handout_tree
 from .kit import ROOT, Course, Json
 from .scales import require_scales
@@ -30,9 +30,7 @@ def kit_files(course: Course, description: Json) -> pack.Tree:
 
 
 def grade_the_reference(site: pack.Tree, tools: Tools, reference: Path) -> Json:
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, contents in site.items():
-            Path(scratch, name).write_bytes(contents)
+    with temporary(site) as scratch:
         done = subprocess.run(["node", "mdriver.mjs", "--json", "result.json", reference],
                               cwd=scratch, env=tools.environment, stdout=subprocess.PIPE,
                               stderr=subprocess.STDOUT, encoding="utf-8", check=False)

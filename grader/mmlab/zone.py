@@ -1,18 +1,20 @@
-"""The course's time zone. It is made this process's own, so every local time is in it."""
+"""The course's time zone. A time that names no other is in it."""
 from __future__ import annotations
 
 import os
 import re
-import time
+from datetime import datetime, timezone, tzinfo
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from .errors import Problem
 
-ZONES = Path(os.environ.get("TZDIR", "/usr/share/zoneinfo"))
 # An offset follows a space or a clock, so the -14 of 2027-03-14 is none.
-OFFSET = (r"(?:(?<=\s)|(?<=:\d\d)|(?<=\.\d{3})|(?<=\.\d{6})|(?<=[ap]m))"
-          r"(?:utc|gmt|z|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>0?\d|1[0-4])(?::?(?P<minutes>\d\d))?)")
-ENDING = re.compile(rf"(?:{OFFSET}|\(?(?P<name>[a-z]+(?:/[\w+-]+)+)\)?)$", re.I)
+OFFSET = (r"(?:(?<=\s)|(?<=:\d\d)|(?<=\.\d{3})|(?<=\.\d{6})|(?<=[ap]m))(?:utc|gmt|z|(?:utc|gmt)?"
+          r"(?P<sign>[-+])(?P<hours>0?\d|1[0-4])(?::?(?P<minutes>[0-5]\d))?)")
+ENDING = re.compile(rf"(?:{OFFSET}|\(?(?P<name>[a-z]+(?:/[a-z][\w+-]*)+)\)?)$", re.I)
+
+course_zone: tzinfo | None = None  # None is the machine's
 
 
 def split_zone(text: str) -> tuple[str, str]:
@@ -25,23 +27,36 @@ def split_zone(text: str) -> tuple[str, str]:
     return text[:ending.start()], ending["name"] or offset
 
 
-def is_offset(zone: str) -> bool:
-    return zone.startswith(("+", "-"))
+def zone_named(name: str) -> tzinfo | None:
+    try:
+        return datetime.strptime(name, "%z").tzinfo if name[:1] in "+-" else ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 def machine_zone() -> str:
     """Empty if it has no name."""
     linked = str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2]
-    return os.environ.get("TZ", linked).lstrip(":")
+    name = os.environ.get("TZ", linked).lstrip(":")
+    return name if zone_named(name) else ""
 
 
-def use_zone(zone: str) -> None:
-    if is_offset(zone):
-        westward = "-" if zone.startswith("+") else "+"  # TZ counts the other way
-        zone = f"<{zone.replace(':', '')}>{westward}{zone[1:]}"
-    elif "/" in zone and not (ZONES / zone).is_file():
-        raise Problem(f"this machine knows no time zone {zone}. Check its spelling and capitals, "
-                      "as in America/New_York, or install the package tzdata")
-    if zone:
-        os.environ["TZ"] = zone
-        time.tzset()
+def use_zone(name: str) -> None:
+    global course_zone
+    course_zone = zone_named(name)
+    if name and not course_zone:
+        raise Problem(f"this machine knows no time zone {name}. Write it like America/New_York, or "
+                      "install the package tzdata. Names like US/Eastern may need tzdata-legacy")
+
+
+def instant(time: datetime) -> datetime:
+    """In UTC, since Python subtracts two times of one zone by the wall clock."""
+    return time.replace(tzinfo=time.tzinfo or course_zone).astimezone(timezone.utc)
+
+
+def local(time: datetime) -> datetime:
+    return time.astimezone(course_zone)
+
+
+def wall_clock(time: datetime) -> datetime:
+    return local(time).replace(tzinfo=None)

@@ -8,6 +8,7 @@ import pytest
 
 from browser import browser, chromium
 from kit import BUILD, ROOT, Desk, as_another_user, run
+from mmlab.zone import use_zone
 
 __all__ = ["browser", "chromium"]
 
@@ -64,6 +65,7 @@ def own_zone():
     """For a test that puts this process into a course's time zone."""
     before = os.environ.get("TZ")
     yield
+    use_zone("")
     os.environ.pop("TZ", None)
     os.environ.update({"TZ": before} if before else {})
     time.tzset()

@@ -3,11 +3,14 @@ import math
 import re
 from statistics import geometric_mean, mean
 
+from kit import ROOT
+
 
 def read_config(path):
     """The keys whose values are numbers, with percentages as shares."""
+    text = (ROOT / "grader/course.ini").read_text() + path.read_text()
     return {key: float(number) / (100 if percent else 1) for key, number, percent
-            in re.findall(r"^(\w+) = ([\d.]+)(%?)$", path.read_text(), re.M)}
+            in re.findall(r"^(\w+) = ([\d.]+)(%?)$", text, re.M)}
 
 
 def between(value, zero, full):

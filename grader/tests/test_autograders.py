@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+from classroom import QUICK
 from kit import (REFERENCE, as_another_user, at_start_of, at_top, changed, despite_load,
                  in_the_sweep, make, run)
 
@@ -84,7 +85,7 @@ class Autolab:
 @pytest.mark.parametrize("kind", [Gradescope, in_the_sweep(PrairieLearn), in_the_sweep(Autolab)])
 def test_a_rehearsal(desk, open_kit, kind):
     done = make(kind.__name__.lower(), f"OUT={desk.folder}", f"SEED={SEED}")
-    assert "holds the secret seed" in done.stdout and done.returncode == 0, done.stderr
+    assert "holds the seed" in done.stdout and done.returncode == 0, done.stderr
     platform = kind(desk)
     platform.handin.mkdir(exist_ok=True)
 
@@ -116,8 +117,8 @@ def test_a_rehearsal(desk, open_kit, kind):
 
     if kind is Gradescope:
         desk.write(platform.top / "submission_metadata.json", json.dumps({"previous_submissions": [
-            {"submission_time": f"2027-03-0{day}T10:00:00-07:00", "score": score}
-            for day, score in [(2, "61.5"), (1, "80.0")]]}))
+            {"submission_time": f"2027-03-0{day}T10:00:00-07:00", "score": score,
+             "autograder_error": day == 3} for day, score in [(2, "61.5"), (3, 0), (1, "80.0")]]}))
         assert submit(REFERENCE.read_text(), "env", "CC=no-such-compiler")[0] == 61.5
 
     desk.write(platform.handin / "extra.h", "")
@@ -128,10 +129,16 @@ def test_a_prairielearn_question_keeps_its_uuid_when_the_config_changes(desk):
     def uuid(config):
         make("prairielearn", f"CONFIG={desk.write('c.ini', config)}", f"OUT={desk.folder}")
         with zipfile.ZipFile(desk.folder / "malloclab-prairielearn.zip") as question:
-            assert question.read("malloclab/tests/grader/course.ini").decode() == config
+            assert "checkpoint = on" in question.read("malloclab/tests/grader/course.ini").decode()
             return json.loads(question.read("malloclab/info.json"))["uuid"]
 
     assert uuid("checkpoint = on") == uuid("checkpoint = on\ntime_limit = 9")
+
+
+def test_prairielearns_share_is_of_the_rubrics_total(desk):
+    desk.write("mm.c", changed(at_start_of("mm_free", "return;")))
+    done = desk.mdriver("--platform", "prairielearn", "--config", desk.write("c.ini", QUICK))
+    assert json.loads(done.stdout)["score"] == 0.5
 
 
 def test_a_deadline_ends_a_slow_grading_with_a_result(desk):
@@ -148,7 +155,7 @@ def test_points_that_no_trace_can_earn_are_not_shipped(desk):
     config = desk.write("c.ini", "realloc = off\nscored_traces = own.trace")
     done = make("gradescope", f"CONFIG={config}", f"OUT={desk.folder}/out")
     assert done.returncode != 0 and not (desk.folder / "out").exists()
-    for words in ["own.trace is left out", "utilization and speed are left out", "full marks (85)"]:
+    for words in ["own.trace is left out", "utilization and speed are left out", "full marks (88)"]:
         assert words in done.stderr
 
 

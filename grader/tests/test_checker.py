@@ -65,12 +65,8 @@ static size_t hash(void) {{
     assert desk.grade(source, trace=ONE_TRACE).parts["checker"] == 0
 
 
-def test_with_any_layout_the_part_is_left_out_unless_the_course_keeps_it(desk):
+def test_with_any_layout_the_part_is_left_out(desk):
     assert "checker" not in desk.grade(None, "--layout", "any", trace=ONE_TRACE).parts
-    constant = changed(at_start_of("mm_check", "return 0;"))
-    for source, points in [(None, 10), (constant, 0)]:
-        graded = desk.grade(source, trace=ONE_TRACE, config="layout = any\nchecker_any_layout = on")
-        assert graded.parts["checker"] == points
 
 
 def test_a_false_alarm_has_its_line_and_its_output(desk):

@@ -51,7 +51,7 @@ def test_a_second_run_grades_only_what_changed(desk):
     assert [graded("SEED=other"), graded("SEED=other")] == [3, 0]
     forgotten = make(*class_command(desk, desk.folder / "download"))
     assert forgotten.returncode != 0 and "was graded with a secret seed" in forgotten.stderr
-    other = desk.write("other.ini", QUICK + "correctness_points = 7")
+    other = desk.write("other.ini", QUICK.replace("= 40", "= 7"))
     assert graded("SEED=other", f"CONFIG={other}") == 3
     desk.write("out/by-hand/s01.c", GOOD)
     assert graded("SEED=other", f"CONFIG={other}") == 1
@@ -117,7 +117,8 @@ def test_the_sample_class_as_the_instructions_have_it(desk, browser):
     feedback = (out / "students/1004/feedback.txt").read_text()
     assert "Likely cause" in feedback and "make view TRACE=malloc-exact-fit\n" in feedback
     assert str(desk.folder) not in feedback
-    alone = desk.grade((out / "students/1004/mm.c").read_text(), "--seed-file", seed).result
+    alone = desk.grade((out / "students/1004/mm.c").read_text(), "--seed-file", seed,
+                       "--config", out / "config-copy/course.ini").result
     stored = json.loads((out / "students/1004/result.json").read_text())
     assert (stored["score"], stored["provenance"]) == (alone["score"], alone["provenance"])
 

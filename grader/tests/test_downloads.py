@@ -118,7 +118,7 @@ def test_no_student_disappears(desk):
     cases = {
         "browser": ({"mm (2).c": GOOD, "__MACOSX/._mm (2).c": b"\0", ".DS_Store": b""}, ""),
         "renamed": ({"Аллокатор.c": GOOD, "helper.c": b"int f;"}, ""),
-        "utf16": ({"mm.c.txt": GOOD.decode().encode("utf-16")}, ""),
+        "notepad": ({"mm.c.txt": GOOD.decode().encode("utf-8-sig")}, ""),
         "whole": ({"h.tgz": as_tar_gz({"h/mm.c": GOOD, "h/grader/linked/y.c": yardstick})}, ""),
         "beside skeleton": ({"mm.c": skeleton, "work/mm.c": GOOD, "copy/mm.c": GOOD}, ""),
         "three deep": ({"a.zip": nested(3)}, ""),

@@ -35,7 +35,7 @@ def git_clone(desk):
 def test_the_installed_kit_works_without_its_checkout(desk):
     source = git_clone(desk)
     solution = desk.folder / "staged/it's $here/share/malloclab/solution"
-    for mode in [0o755, 0o750]:
+    for mode in [0o700, 0o750]:
         done = make("install", "PREFIX=/it's $here", f"DESTDIR={desk.folder}/staged", QUICK_BUILD,
                     cwd=source)
         assert done.returncode == 0, done.stderr
@@ -53,7 +53,7 @@ def test_the_installed_kit_works_without_its_checkout(desk):
         return done.stdout
 
     for program in PROGRAMS:
-        assert use(program, "--version").startswith(f"{program} 1.")
+        assert use(program, "--version").startswith(f"{program} 2.")
         assert program in use(program, "--help")
     assert desk.grade().result["score"] == 100
     use("mmtrace", "record", "ls")

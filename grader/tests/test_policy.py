@@ -6,6 +6,7 @@ import tarfile
 import pytest
 
 from kit import ROOT, at_start_of, changed, in_the_sweep, make, quick_to_compile
+from mmlab.kit import Course
 from mmlab.variants import varied_reference
 from styles import THREE_LISTS
 
@@ -13,7 +14,7 @@ KEYS = ["fit", "list_order", "split"]
 POLICIES = list(itertools.product(["first", "next", "best", "worst"], ["lifo", "address"],
                                   ["low", "high"]))
 QUICK = "checked_traces = short/02-split.trace\nscored_traces =\nchecker = off\nrealloc = off\n" \
-        "utilization_points = 0\nspeed_points = 0\nsituation_share = 80%\n"
+        "utilization_points = 0\nspeed_points = 0\ncorrectness_points = 40\n"
 
 
 def keys_of(policy):
@@ -82,7 +83,7 @@ def test_a_miss_is_drawn_and_costs_half_of_its_situation(desk):
     assert "for one free list" in several.text
 
 
-@pytest.mark.parametrize("keys, words", [("fit = best", "situation_share"),
+@pytest.mark.parametrize("keys, words", [("fit = best\nsituation_share = 0", "situation_share"),
                                          ("split = low\nlayout = any", "layout = blockinfo"),
                                          ("fit = good", "any, first, next, best or worst")])
 def test_a_policy_that_cannot_be_checked_is_an_error(desk, keys, words):
@@ -162,9 +163,12 @@ def handout_of(desk, config):
 @pytest.mark.parametrize("keys", [*map(keys_of, POLICIES), "bad_frees = ignore", "calloc = on"],
                          ids=lambda keys: " ".join(keys.split()[2::3]))
 def test_each_variant_has_a_handout(desk, keys):
-    rest = "checked_traces = short edge limits\nsituation_share = 80%\n"
-    config = desk.write("c.ini", rest + keys)
-    assert "TODO" in handout_of(desk, config)[0]["mm.c"]
+    config = desk.write("c.ini", "# mine\nutilization_full = 77%\n" + keys)
+    files = handout_of(desk, config)[0]
+    assert "TODO" in files["mm.c"] and "# mine" in config.read_text()
+    shipped = desk.write("shipped.ini", files["grader/course.ini"])
+    assert Course(config).ask("--rubric") == Course(shipped).ask("--rubric")
+    assert not Course(config).describe()["lacks_scales"]
 
 
 @pytest.mark.sweep
@@ -175,10 +179,9 @@ def test_the_example_edition_ships_with_its_text_its_helpers_and_its_scales(desk
         assert words in files["README.md"]
     assert "First fit." not in files["README.md"] and "mm_calloc" in files["mm.h"]
     assert "in address order" in files["mm.c"] and "keep_high_end" not in files["mm.c"]
-    config = desk.folder / "out/for-staff/course.ini"
-    assert config.read_text() == files["grader/course.ini"] and f"CONFIG={config}" in said
+    assert "Added these" not in said and "for-staff/mm.c" in said
+    assert (desk.folder / "out/for-staff/mm.c").stat().st_mode & 0o077 == 0
 
-    desk.mdriver("--config", config, "--json", "r.json", "--seed", "x", "out/for-staff/mm.c")
+    desk.mdriver("--config", edition, "--json", "r.json", "--seed", "x", "out/for-staff/mm.c")
     assert json.loads((desk.folder / "r.json").read_text())["score"] == 100
-    assert "make handout" in make("autolab", f"CONFIG={edition}", f"OUT={desk.folder}").stderr
-    assert make("autolab", f"CONFIG={config}", f"OUT={desk.folder}").returncode == 0
+    assert make("autolab", f"CONFIG={edition}", f"OUT={desk.folder}").returncode == 0

@@ -1,10 +1,9 @@
 """A class's folder remembers what its grades depend on, and staff have the last word."""
 import json
-import shutil
 
 from classroom import (GOOD, LEAKY, QUICK, canvas_export, grade_class, read_grades, refusal,
                        returned, with_gradebook)
-from kit import ROOT, make
+from kit import make
 from mmlab.pack import as_zip
 
 PAIR = {"ashida_41_701_mm.c": GOOD, "birchmax_42_702_mm.c": LEAKY}
@@ -24,14 +23,20 @@ def regrade(desk, student, *variables):
     return make("regrade", f"OUT={desk.folder / 'out'}", f"STUDENT={student}", *variables)
 
 
-def test_a_config_that_is_left_off_is_remembered(desk):
-    grade_class(desk, PAIR)
+def test_a_folder_keeps_a_copy_of_its_config_and_of_what_that_names(desk):
+    own = desk.write("traces/mine.trace", "a 0 8\n")
+    config = desk.write("lab/c.ini", QUICK.replace("short/02-split.trace", "../traces"))
+    grade_class(desk, PAIR, f"CONFIG={config}")
     assert "Graded 0 files" in again(desk).stdout and read_grades(desk)["41"]["final"] == "40"
-    desk.write("quick.ini", QUICK + "correctness_points = 30\n")
-    assert "has changed since" in again(desk).stderr
-    (desk.folder / "quick.ini").unlink()
-    assert "which is gone" in again(desk).stderr
+    config.write_text(config.read_text().replace("= 40", "= 30"))
+    assert "has changed, but the grades still follow the copy" in again(desk).stdout
+    changed = config.rename(config.with_name("changed.ini"))
+    own.rename(own.with_name("renamed.trace"))
+    assert "Graded 0 files" in again(desk).stdout and "holds" in regrade(desk, 41).stdout
     assert read_grades(desk)["41"]["final"] == "40"
+    assert "41 went from 40 to 30" in again(desk, f"CONFIG={changed}").stdout
+    assert [path.name for path in desk.folder.glob("out/config-copy/**/*.trace")] == [
+        "renamed.trace"]
 
 
 def test_a_seed_or_a_file_of_decisions_that_is_left_off_stops_the_run(desk):
@@ -107,19 +112,3 @@ def test_a_regrade_says_whether_the_grade_holds_and_changes_nothing(desk):
     done = regrade(desk, 42, "SEED=pear and quince")
     assert done.returncode != 0 and "correctness was 10, and is now 20" in done.stdout
     assert json.loads(path.read_text()) == stored
-
-
-def test_a_bare_number_keeps_its_meaning_where_a_release_has_applied_it(desk):
-    stored = ROOT / "grader/tests/released/1.1.0/class-with-days"
-    shutil.copytree(stored / "graded", desk.folder / "out")
-    before = read_grades(desk)
-    for _ in range(2):
-        done = make("grade", f"SUBMISSIONS={stored}/download", f"CONFIG={stored}/course.ini",
-                    f"OUT={desk.folder / 'out'}")
-        assert done.returncode == 0, done.stderr
-        rows = read_grades(desk)
-        assert rows["ida"]["final"] == before["ida"]["final"] == "36"
-        assert "counts as days, as it did before" in rows["ida"]["note"]
-    desk.write("out/adjustments.csv", "student,extension\nida,48\n")
-    make("grade", f"SUBMISSIONS={stored}/download", f"OUT={desk.folder / 'out'}")
-    assert read_grades(desk)["ida"]["final"] == ""

@@ -4,16 +4,12 @@ import resource
 import pytest
 
 from kit import at_start_of, at_top, changed, line_of
-from mmlab.sheet import Sheet
 
 COMMENT = "COMMENT café “quoted” – €\n"
 SAVINGS = {
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "BOM": lambda text: text.encode("utf-8-sig"),
-    "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-    "UTF-16, big-endian": lambda text: b"\xfe\xff" + text.encode("utf-16-be"),
-    "UTF-16, no mark": lambda text: text.encode("utf-16-le"),
     "Windows-1252": lambda text: text.encode("cp1252"),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
@@ -26,11 +22,6 @@ CONFIG = COMMENT.replace("COMMENT", ";") + "[heap]\nalignment = 16\nheap_limit =
 SOURCE = COMMENT.replace("COMMENT", "//") + changed(
     at_top("#define TWO \\\n    2"),
     at_start_of("mm_free", "*(volatile int *)(size_t)TWO = 0; /* here */"))
-
-
-def as_text(saved):
-    sheet = Sheet("any", saved)
-    return saved[len(sheet.mark):].decode(sheet.encoding)
 
 
 @pytest.mark.parametrize("saving", [*SAVINGS, "upper case"])
@@ -47,8 +38,16 @@ def test_an_allocator_fails_on_the_same_line(desk, saving):
     saved = SAVINGS[saving](SOURCE).replace(b"\\\n \n", b"\\\n")  # That would end the macro.
     failure = desk.check(saved, trace=TRACE).failure
     assert (failure["kind"], failure["op"]) == ("crash", 3)
-    assert failure["source"]["line"] == line_of(as_text(saved), "here\t*/" if saving == "tabs"
+    assert failure["source"]["line"] == line_of(saved.decode("latin-1"), "here\t*/" if saving == "tabs"
                                                 else "/* here */")
+
+
+@pytest.mark.parametrize("name, option", [("t.trace", "--traces"), ("c.ini", "--config"),
+                                          ("seed.txt", "--seed-file"), ("t.recipe", "--traces")])
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "cp1252"])
+def test_bytes_that_would_have_to_be_understood_are_refused(desk, name, option, encoding):
+    graded = desk.check(None, option, desk.write(name, "a\xa0é".encode(encoding)).name)
+    assert graded.verdict == "error" and name in graded.err and "Save it as UTF-8" in graded.err
 
 
 def test_extensions_may_be_in_capitals(desk):

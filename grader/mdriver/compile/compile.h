@@ -50,8 +50,9 @@ typedef struct {
     SourceFile
         files[MAX_SOURCE_FILES]; /* the submission, and then what it includes from beside it */
     size_t file_count;
-    char *unread; /* why a file that it includes was not read, or NULL */
-    Text source;  /* all of them as one text. Line numbers inside the grader are of this */
+    char *unread;   /* why a file that it includes was not read, or NULL */
+    Error not_text; /* why one of them is no text, or empty */
+    Text source;    /* all of them as one text. Line numbers inside the grader are of this */
     Origin *origins;
     size_t origin_count, origin_capacity;
     Text diagnostics; /* the compiler's warnings and errors */
@@ -155,6 +156,9 @@ typedef struct {
     char *text;        /* NULL for none. The caller frees it */
     SourcePlace unset; /* where a variable is read before it is set, if it says so */
 } Warning;
+
+/* If a comment has swallowed a line of code, makes that the failure's cause. */
+void blame_swallowed_line(const Submission *submission, Failure *failure);
 
 /* What is known about the places of a failure. */
 typedef enum {

@@ -48,7 +48,7 @@ static bool add_course_file(CourseFiles *course, char *path, Error *error) {
         return false;
     }
     file->digest = sha256(text_string(&file->text), file->text.length);
-    return decode_text(&file->text) || error_set(error, "%s is not a text file", path);
+    return decode_text(&file->text, path, error);
 }
 
 bool course_files_read(CourseFiles *course, const Config *config, const char *config_path,

@@ -66,7 +66,7 @@ static SourceFile *find_file(Submission *submission, const char *name) {
     if (may_be_included(name) && read_plain_file(path, &file->text, &exists)) {
         file->name = format("%s", name);
         file->digest = sha256(file->text.bytes, file->text.length);
-        decode_text(&file->text);
+        decode_text(&file->text, name, &submission->not_text);
         submission->file_count++;
     } else {
         file = NULL;

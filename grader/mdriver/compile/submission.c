@@ -105,6 +105,12 @@ static void explain_compile_error(const Submission *submission, Failure *failure
                  "A file may include only .h and .inc files, and mm.c, from its own folder. They "
                  "must be plain files, not links.");
     }
+    bool has_stray_byte = strstr(failure->message, "stray") || strstr(failure->message, "UTF-8");
+    if (has_stray_byte && !is_utf8_until(submission->source.bytes, "")) {
+        snprintf(failure->cause, sizeof failure->cause,
+                 "The file is in another encoding. " SAVE_AS_UTF8 ".");
+    }
+    blame_swallowed_line(submission, failure);
 }
 
 static bool tool_succeeded(Submission *submission, ToolResult result, Text *output,
@@ -250,11 +256,12 @@ static const char *with_course_headers(const Submission *submission) {
 
 bool submission_build(Submission *submission, const Kit *kit, const Config *config,
                       Failure *failure) {
-    if (!decode_text(&submission->files->text)) {
-        return fail(failure, FAULT_COMPILE, "%s is not a text file: it holds NUL bytes.",
-                    submission->path);
+    if (decode_text(&submission->files->text, submission->path, &submission->not_text)) {
+        siblings_read(submission);
     }
-    siblings_read(submission);
+    if (submission->not_text.text[0] != '\0') {
+        return fail(failure, FAULT_COMPILE, "%s.", submission->not_text.text);
+    }
     submission->dialect = dialect_of(with_course_headers(submission));
     submission->library = build_product(BUILD_GRADED, ".so");
     if (build(submission, kit, config, failure)) {

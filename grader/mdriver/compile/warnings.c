@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "input/decode.h"
+
 typedef enum {
     ON_THE_LINE,
     WITH_A_MISSING_WRITE, /* anywhere in the function: the statement may be that write */
@@ -70,6 +72,34 @@ static unsigned line_warned_of(const Submission *submission, const char *warning
         }
     }
     return 0;
+}
+
+/* Outside a function, a comment that goes on is often a macro that was switched off. */
+static void blame_comment(const Submission *submission, unsigned line, Failure *failure) {
+    const char *comment = submission->source.bytes;
+    for (unsigned above = 1; above < line; above++) {
+        comment = after_line(comment);
+    }
+    const char *next = after_line(comment) + strspn(after_line(comment), " \t");
+    bool next_is_code = *next != '\n' && !starts_with(next, "//");
+    bool is_utf8 = is_utf8_until(comment, "\n");
+    if (next_is_code && (!is_utf8 || function_holding(submission->source.bytes, line).length > 0)) {
+        Origin origin = source_origin(submission, line);
+        snprintf(failure->cause, sizeof failure->cause,
+                 "the comment at %s:%u ends in a backslash, so it swallows the next line.%s",
+                 origin.name, origin.line,
+                 is_utf8 ? "" : " That byte is half of a letter in this file. " SAVE_AS_UTF8 ".");
+    }
+}
+
+void blame_swallowed_line(const Submission *submission, Failure *failure) {
+    for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
+        char *warning = copy_line(at);
+        if (strstr(warning, "warning: multi-line ") != NULL) {
+            blame_comment(submission, line_warned_of(submission, warning), failure);
+        }
+        free(warning);
+    }
 }
 
 /* Whether a warning of this kind, about that line, can explain a failure at `place`. */

@@ -307,7 +307,7 @@ void explain_failures(Judge *judge, Explanations *all) {
     }
     Symbols symbols;
     bool built = symbols_open(&symbols, judge);
-    int64_t began = clock_now();
+    int64_t began = time_worked();
     cpu_settle();
     for (Explained *one = all->items; one < all->items + all->count; one++) {
         const Failure *failure = &one->result->failure;
@@ -318,7 +318,7 @@ void explain_failures(Judge *judge, Explanations *all) {
         if (one->is_repeat && all->skips_repeats) {
             continue;
         }
-        if (clock_now() - began < BUDGET) {
+        if (time_worked() - began < BUDGET) {
             explain_one(judge, built ? &symbols : NULL, one);
         } else {
             text_add(&one->explanation.gap,
@@ -328,6 +328,7 @@ void explain_failures(Judge *judge, Explanations *all) {
     judge_stop_spare_worker(judge);
     check_settings(judge, all);
     for (Explained *one = all->items; one < all->items + all->count; one++) {
+        blame_swallowed_line(judge->submission, &one->result->failure);
         quote_calls(judge->submission, &one->explanation);
         if (one->explanation.calls.count > 0) {
             one->result->failure.source = one->explanation.calls.places[0];

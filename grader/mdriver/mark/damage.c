@@ -175,53 +175,25 @@ static bool mark_listed_block_used(const DamageTarget *target) {
     return block != NULL;
 }
 
-/* With an unknown layout, all that is certain is that the records lie outside the payloads. */
-static bool overwrite_records(const DamageTarget *target, size_t word) {
-    for (size_t offset = 0; offset < target->heap->size; offset += WORD) {
-        const Span *span = span_holding(target->outline, offset);
-        bool is_payload =
-            span != NULL && offset - span->offset - target->payload_start < span->payload_size;
-        if (!is_payload) {
-            put(target, offset, word);
-        }
-    }
-    return target->outline->count > 0;
-}
-
-static bool junk_in_records(const DamageTarget *target) {
-    return overwrite_records(target, JUNK_WORD);
-}
-
-static bool ones_in_records(const DamageTarget *target) {
-    return overwrite_records(target, SIZE_MAX);
-}
-
 static const struct {
     Damage damage;
     bool (*inflict)(const DamageTarget *target);
 } damages[DAMAGE_COUNT] = {
-    {{"block-size", "a block of size 0", LAYOUT_BLOCKINFO}, zero_size},
-    {{"block-size", "a block below the minimum size", LAYOUT_BLOCKINFO}, small_size},
-    {{"block-size", "a size that runs off the heap", LAYOUT_BLOCKINFO}, huge_size},
-    {{"preceding-tag", "TAG_PRECEDING_USED clear after a used block", LAYOUT_BLOCKINFO},
-     clear_preceding_tag},
-    {{"preceding-tag", "TAG_PRECEDING_USED set after a free block", LAYOUT_BLOCKINFO},
-     set_preceding_tag},
-    {{"preceding-tag", "TAG_PRECEDING_USED wrong in the end marker", LAYOUT_BLOCKINFO},
-     flip_marker_tag},
-    {{"footer", "a boundary tag with another size", LAYOUT_BLOCKINFO}, wrong_footer},
-    {{"uncoalesced", "two free blocks side by side", LAYOUT_BLOCKINFO}, halve_free_block},
-    {{"end-marker", "an end marker without TAG_USED", LAYOUT_BLOCKINFO}, free_marker},
-    {{"end-marker", "an end marker with a size", LAYOUT_BLOCKINFO}, size_in_marker},
-    {{"list-links", "a prev that disagrees with next", LAYOUT_BLOCKINFO}, wrong_prev},
-    {{"list-links", "a next that points outside the heap", LAYOUT_BLOCKINFO}, wild_next},
-    {{"list-links", "a free list that loops", LAYOUT_BLOCKINFO}, close_loop},
-    {{"list-membership", "a free block that is not on the list", LAYOUT_BLOCKINFO},
-     unlink_free_block},
-    {{"list-membership", "a used block that is on the list", LAYOUT_BLOCKINFO},
-     mark_listed_block_used},
-    {{"records", "junk in every word outside the payloads", LAYOUT_ANY}, junk_in_records},
-    {{"records", "all ones in every word outside the payloads", LAYOUT_ANY}, ones_in_records},
+    {{"block-size", "a block of size 0"}, zero_size},
+    {{"block-size", "a block below the minimum size"}, small_size},
+    {{"block-size", "a size that runs off the heap"}, huge_size},
+    {{"preceding-tag", "TAG_PRECEDING_USED clear after a used block"}, clear_preceding_tag},
+    {{"preceding-tag", "TAG_PRECEDING_USED set after a free block"}, set_preceding_tag},
+    {{"preceding-tag", "TAG_PRECEDING_USED wrong in the end marker"}, flip_marker_tag},
+    {{"footer", "a boundary tag with another size"}, wrong_footer},
+    {{"uncoalesced", "two free blocks side by side"}, halve_free_block},
+    {{"end-marker", "an end marker without TAG_USED"}, free_marker},
+    {{"end-marker", "an end marker with a size"}, size_in_marker},
+    {{"list-links", "a prev that disagrees with next"}, wrong_prev},
+    {{"list-links", "a next that points outside the heap"}, wild_next},
+    {{"list-links", "a free list that loops"}, close_loop},
+    {{"list-membership", "a free block that is not on the list"}, unlink_free_block},
+    {{"list-membership", "a used block that is on the list"}, mark_listed_block_used},
 };
 
 const Damage *damage_at(size_t index) {

@@ -80,19 +80,17 @@ static Answer ask_about_sound_heap(Examiner *examiner, bool *had_other_payloads)
     return ask(examiner);
 }
 
-static bool is_examined(size_t damage, const Config *config) {
-    bool is_allowed = config->coalescing == COALESCING_DEFERRED &&
-                      strcmp(damage_at(damage)->kind, "uncoalesced") == 0;
-    return damage_at(damage)->layout == config->layout && !is_allowed;
+static bool is_allowed(size_t damage, const Config *config) {
+    return config->coalescing == COALESCING_DEFERRED &&
+           strcmp(damage_at(damage)->kind, "uncoalesced") == 0;
 }
 
 static Answer ask_about_damage(Examiner *examiner, size_t damage, size_t choice) {
     const Replay *replay = &examiner->runner.replay;
-    if (!is_examined(damage, replay->judge->config) || !put_heap_back(examiner)) {
+    if (is_allowed(damage, replay->judge->config) || !put_heap_back(examiner)) {
         return ANSWER_NOT_ASKED;
     }
-    DamageTarget target = {&replay->heap, &replay->walk, &examiner->heap.outline, choice,
-                           examiner->heap.has_blocks ? heap_tag_size(&replay->heap) : 0};
+    DamageTarget target = {&replay->heap, &replay->walk, &examiner->heap.outline, choice};
     if (!damage_inflict(damage, &target)) {
         return ANSWER_NOT_ASKED;
     }
@@ -127,11 +125,10 @@ static void try_damages(Examiner *examiner, bool is_largest) {
 static void describe_heap(const Examiner *examiner, FalseAlarm *alarm) {
     const Outline *outline = &examiner->heap.outline;
     size_t requests = examiner->runner.trace.length - 2;
-    bool has_blocks = examiner->runner.judge->config->layout == LAYOUT_BLOCKINFO;
     Text words = {0};
     if (alarm->had_other_payloads) {
         text_add(&words, "in which the grader had changed only the bytes of payloads");
-    } else if (!has_blocks || outline->count == 0) {
+    } else if (outline->count == 0) {
         text_add(&words, "after mm_init and %zu request%s", requests, plural(requests));
     } else if (outline->count > BLOCKS_DESCRIBED) {
         text_add(&words, "of %zu blocks and %zu bytes", outline->count, outline->heap_size);

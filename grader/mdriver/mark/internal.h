@@ -209,8 +209,7 @@ typedef struct {
     const Heap *heap;
     const Walk *walk; /* of the sound heap, with its lists followed */
     const Outline *outline;
-    size_t choice;        /* picks among the blocks that would do */
-    size_t payload_start; /* in a span of the outline */
+    size_t choice; /* picks among the blocks that would do */
 } DamageTarget;
 
 /* Returns false, and changes nothing, if this heap has no place for that damage. */

@@ -70,11 +70,10 @@ void situations_judge(Tour *tour, const Situation *only, SituationResults *found
 typedef struct {
     const char *kind; /* as the judge would report it */
     const char *description;
-    Layout layout;
 } Damage;
 
 enum {
-    DAMAGE_COUNT = 17
+    DAMAGE_COUNT = 15
 };
 
 const Damage *damage_at(size_t index);

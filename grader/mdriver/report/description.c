@@ -8,13 +8,10 @@ void description_print(const Grading *grading) {
     Score nothing = score_nothing(config, "");
     Json json = {0};
     json_open(&json, NULL, '{');
-    json_string(&json, "layout", config->layout == LAYOUT_ANY ? "any" : "blockinfo");
-    json_string(&json, "coalescing",
-                config->coalescing == COALESCING_DEFERRED ? "deferred" : "immediate");
     json_literal(&json, "realloc", config->realloc == SWITCH_ON ? "true" : "false");
     json_string(&json, "reference", config->reference);
     json_count(&json, "alignment", config->alignment);
-    json_string(&json, "speed", config->speed_method == SPEED_TIMED ? "timed" : "counted");
+    json_literal(&json, "lacks_scales", grading->lacks_scales ? "true" : "false");
     json_number(&json, "max_score", nothing.max_score);
     result_add_parts(&json, grading, &nothing);
     json_open(&json, "trace_files", '[');
@@ -29,7 +26,8 @@ void description_print(const Grading *grading) {
         json_string(&json, NULL, grading->course.paths[i]);
     }
     json_close(&json, ']');
-    static const char *const choices[] = {"fit", "list_order", "split", "bad_frees"};
+    static const char *const choices[] = {"layout",     "coalescing", "speed",    "fit",
+                                          "list_order", "split",      "bad_frees"};
     for (size_t i = 0; i < COUNT_OF(choices); i++) {
         json_string(&json, choices[i], config_word(config, choices[i]));
     }

@@ -27,16 +27,11 @@ static bool has_speed(const Grading *grading) {
 }
 
 static void print_workload(const Grading *grading, const TraceResult *result, int width) {
-    const Config *config = &grading->config;
-    bool for_realloc = counts_for_realloc(config, result);
     size_t requests = result->entry->trace.length - 1;
     say("  %-*s  %8zu  %10.1f%%", width, result->entry->name, requests,
         100 * trace_utilization(result));
     if (has_speed(grading)) {
-        double zero = for_realloc ? config->realloc_speed.zero : config->speed.zero;
-        bool floored = config->speed_floor == SWITCH_ON && trace_speed(result) < zero;
-        say("  %6.3f%c %10.1f", trace_speed(result), floored ? '*' : ' ',
-            result->cost / (double)requests);
+        say("  %6.3f  %10.1f", trace_speed(result), result->cost / (double)requests);
     }
     print_largest_waste(result);
 }
@@ -68,10 +63,6 @@ void print_workloads(const Grading *grading) {
     }
     print_side(grading, false, (int)width);
     print_side(grading, true, (int)width);
-    if (has_speed(grading) &&
-        grading->score.plain.floored + grading->score.with_realloc.floored > 0) {
-        say("  * Below the bottom of its scale, and counted as that.\n");
-    }
     end_paragraph();
 }
 

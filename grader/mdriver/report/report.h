@@ -69,6 +69,7 @@ typedef struct {
     Explanations explanations;
     Explanation false_alarm;
     Debugging debugging;
+    bool lacks_scales; /* see config_lacks_scales */
     bool was_silenced; /* debugging made it so slow that the workloads ran without it, untimed */
     Text small_trace;  /* fails as a workload of the secret seed did */
     Growth growth;     /* of the one trace that was asked for */

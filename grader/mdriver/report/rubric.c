@@ -31,9 +31,7 @@ static void print_passing(const Config *config) {
 }
 
 static void print_speed_conditions(const Config *config) {
-    if (config->speed_floor == SWITCH_OFF) {
-        printf(". Every workload must pass");
-    }
+    printf(". Every workload must pass");
     if (config->speed_needs_utilization > 0) {
         printf(". Below %g%% utilization, it earns less in proportion",
                100 * config->speed_needs_utilization);

@@ -109,6 +109,10 @@ static bool await_ring(Worker *worker, int64_t patience) {
             state = WORKER_SIGNALLED;
         } else if (clock_now() - worker->watchdog.looked_at >= interval * MILLISECOND) {
             state = look(worker, patience);
+            /* While we waited for a CPU, it may have finished and gone to sleep. */
+            if (state == WORKER_HUNG && poll(watched, 1, 0) > 0) {
+                continue;
+            }
         }
         if (state == WORKER_HUNG && worker->job.locates_hang) {
             kill(worker->pid, SIGTRAP);

@@ -89,8 +89,9 @@ void watchdog_resume(Watchdog *watchdog);
  * long that number has stood still, or 0 until several looks have seen it do so. */
 int64_t watchdog_look(Watchdog *watchdog, size_t progress);
 
-/* The time that all workers so far were found asleep. */
-int64_t watchdog_total_sleep(void);
+/* The CPU time of the judge and of its workers that have ended, and the time that workers slept.
+ * A busy machine does not add to it, so allowances are measured by it. */
+int64_t time_worked(void);
 
 /* ---- worker.c, process.c ----
  * One worker, as the judge sees it. */

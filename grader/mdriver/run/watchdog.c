@@ -3,6 +3,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 
 /* A virtual machine's pause can be charged to the worker, but only at one look. */
 #define LOOKS_TO_BE_SURE 3
@@ -17,8 +18,13 @@ Watchdog watchdog_start(pid_t pid) {
 
 static _Atomic int64_t total_sleep;
 
-int64_t watchdog_total_sleep(void) {
-    return total_sleep;
+int64_t time_worked(void) {
+    struct rusage usage;
+    getrusage(RUSAGE_CHILDREN, &usage);
+    int64_t seconds = usage.ru_utime.tv_sec + usage.ru_stime.tv_sec;
+    int64_t microseconds = usage.ru_utime.tv_usec + usage.ru_stime.tv_usec;
+    return seconds * SECOND + microseconds * (MILLISECOND / 1000) +
+           clock_read(CLOCK_PROCESS_CPUTIME_ID) + total_sleep;
 }
 
 static void note_progress(Watchdog *watchdog) {

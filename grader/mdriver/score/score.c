@@ -25,8 +25,8 @@ static double credit(double value, double zero, double full) {
     return fmin(1, fmax(0, (value - zero) / (full - zero)));
 }
 
-/* Failing a trace on purpose must never lift the speed. With the floor, no trace counts as less
- * than a failed one. Without it, speed earns nothing until every scored trace passes. */
+/* Failing a trace on purpose must never lift the speed. So speed earns nothing until every scored
+ * trace passes. */
 static void add_credits(Side *side, const Config *config, unsigned lacking, Scale utilization,
                         Scale speed) {
     side->utilization_credit = credit(side->utilization, utilization.zero, utilization.full);
@@ -36,32 +36,23 @@ static void add_credits(Side *side, const Config *config, unsigned lacking, Scal
     if (config->speed_needs_utilization > 0) {
         side->reuse_factor = fmin(side->reuse_factor, 1 - __builtin_popcount(lacking) / 3.0);
     }
-    if (config->speed_floor == SWITCH_ON || side->scored_and_passed == side->scored) {
+    if (side->timed == side->scored) {
         /* Each doubling earns the same, so a given noise costs the same anywhere on the scale. */
         side->speed_credit =
             side->reuse_factor * credit(log(side->speed), log(speed.zero), log(speed.full));
     }
 }
 
-/* The side's utilization and speed are sums for now. That of speed is of logarithms. */
-static void add_workload(Side *side, const Config *config, const TraceResult *result, Scale scale) {
+static void add_workload(Side *side, const TraceResult *result) {
     side->scored++;
     if (result->verdict == TRACE_PASSED) {
         side->scored_and_passed++;
     }
-    side->utilization += trace_utilization(result);
-
-    double speed = trace_speed(result);
-    if (speed == 0) {
-        side->speed += log(scale.zero);
-        return;
+    side->utilization_sum += trace_utilization(result);
+    if (trace_speed(result) > 0) {
+        side->timed++;
+        side->log_speed_sum += log(trace_speed(result));
     }
-    side->timed++;
-    if (config->speed_floor == SWITCH_ON && speed < scale.zero) {
-        side->floored++;
-        speed = scale.zero;
-    }
-    side->speed += log(speed);
 }
 
 static Side measure_side(const Config *config, const Findings *findings, bool for_realloc) {
@@ -79,12 +70,12 @@ static Side measure_side(const Config *config, const Findings *findings, bool fo
             side.skipped++;
         }
         if (result->entry->scored) {
-            add_workload(&side, config, result, speed);
+            add_workload(&side, result);
         }
     }
     if (side.scored > 0) {
-        side.utilization /= (double)side.scored;
-        side.speed = exp(side.speed / (double)side.scored);
+        side.utilization = side.utilization_sum / (double)side.scored;
+        side.speed = side.timed > 0 ? exp(side.log_speed_sum / (double)side.timed) : 0;
         add_credits(&side, config, findings->situations.lacking,
                     for_realloc ? config->realloc_utilization : config->utilization, speed);
     }
@@ -146,32 +137,19 @@ static char *credit_passing(Side *side, const Config *config, const SituationRes
     return working.bytes;
 }
 
-/* What the mean speed alone does not explain. The caller frees it. */
-static char *speed_remarks(const Side *side, Scale scale) {
-    Text remarks = {0};
-    text_add(&remarks, "%s", "");
-    size_t failed = side->scored - side->scored_and_passed;
-    if (side->floored + failed > 0) {
-        text_add(&remarks, "; %zu slower or failed trace%s counted as %g", side->floored + failed,
-                 plural(side->floored + failed), scale.zero);
-    }
-    if (side->reuse_factor < 1) {
-        text_add(&remarks, "; times %.2f, as too little memory is reused", side->reuse_factor);
-    }
-    return remarks.bytes;
-}
-
-static char *speed_working(const Side *side, const Config *config, Scale scale) {
-    if (config->speed_floor == SWITCH_OFF && side->scored_and_passed < side->scored) {
+static char *speed_working(const Side *side, Scale scale) {
+    if (side->scored_and_passed < side->scored) {
         return format("not counted until every workload passes");
     }
     if (side->timed == 0) {
         return format("not measured");
     }
-    char *remarks = speed_remarks(side, scale);
-    char *working = format("mean %.3f; full marks at %g%s", side->speed, scale.full, remarks);
-    free(remarks);
-    return working;
+    Text working = {0};
+    text_add(&working, "mean %.3f; full marks at %g", side->speed, scale.full);
+    if (side->reuse_factor < 1) {
+        text_add(&working, "; times %.2f, as too little memory is reused", side->reuse_factor);
+    }
+    return working.bytes;
 }
 
 static void add_main_parts(Score *score, const Config *config, const Findings *findings) {
@@ -193,7 +171,7 @@ static void add_main_parts(Score *score, const Config *config, const Findings *f
         score->unknown_points += config->speed_points;
     } else if (side->scored > 0) {
         add_part(score, PART_SPEED, config->speed_points, side->speed_credit,
-                 speed_working(side, config, config->speed));
+                 speed_working(side, config->speed));
     }
 }
 
@@ -222,7 +200,7 @@ static void add_realloc_part(Score *score, const Config *config, const Findings 
         add_part(score, PART_REALLOC, points - points / 3, known_credit / 2, known);
         return;
     }
-    char *speed = speed_working(side, config, config->realloc_speed);
+    char *speed = speed_working(side, config->realloc_speed);
     add_part(score, PART_REALLOC, points, (known_credit + side->speed_credit) / 3,
              format("%s; speed %s", known, speed));
     free(known);
@@ -264,18 +242,16 @@ static void add_extra_part(Score *score, PartKind kind, double points,
     }
 }
 
-static void add_overall_figures(Score *score, const TraceResult results[], size_t count) {
-    double measured = 0;
-    for (const TraceResult *result = results; result < results + count; result++) {
-        if (trace_speed(result) > 0) {
-            measured++;
-            score->utilization += trace_utilization(result);
-            score->speed += log(trace_speed(result));
-        }
+static void add_overall_figures(Score *score) {
+    const Side *one = &score->plain;
+    const Side *other = &score->with_realloc;
+    double passed = (double)(one->scored_and_passed + other->scored_and_passed);
+    double timed = (double)(one->timed + other->timed);
+    if (passed > 0) {
+        score->utilization = (one->utilization_sum + other->utilization_sum) / passed;
     }
-    if (measured > 0) {
-        score->utilization /= measured;
-        score->speed = exp(score->speed / measured);
+    if (timed > 0) {
+        score->speed = exp((one->log_speed_sum + other->log_speed_sum) / timed);
     }
 }
 
@@ -287,7 +263,7 @@ Score score_compute(const Config *config, const Findings *findings) {
     add_checker_part(&score, config, &findings->exam);
     add_extra_part(&score, PART_BAD_FREES, config->bad_frees_points, &findings->situations);
     add_extra_part(&score, PART_CALLOC, config->calloc_points, &findings->situations);
-    add_overall_figures(&score, findings->traces, findings->trace_count);
+    add_overall_figures(&score);
     return score;
 }
 

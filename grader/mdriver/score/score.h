@@ -67,7 +67,7 @@ typedef struct {
 typedef struct {
     size_t count, passed, skipped, scored, scored_and_passed, timed;
     double utilization, speed; /* the means over the scored ones */
-    size_t floored;            /* how many that passed count as the scale's zero for speed */
+    double utilization_sum, log_speed_sum;
     double passing_credit, utilization_credit, speed_credit; /* each from 0 to 1 */
     double reuse_factor; /* already in speed_credit: below 1 if too little memory is reused */
 } Side;

@@ -57,7 +57,7 @@ static Trace make_valid_trace(const Request requests[], size_t count, size_t slo
 
 /* If the requests fail with the same fault, they become the best trace so far. */
 static bool attempt(Search *search, const Request requests[], size_t count) {
-    if (clock_now() > search->deadline) {
+    if (time_worked() > search->deadline) {
         return false;
     }
     SuiteEntry entry = {.trace = make_valid_trace(requests, count, search->best.slot_count,
@@ -165,7 +165,7 @@ Trace reduce_failure(Judge *judge, const TraceResult *result, int64_t budget, bo
                      .fault = result->failure.fault,
                      .best = make_valid_trace(trace->requests + 1, result->failure.op,
                                               trace->slot_count, judge->config->heap_limit),
-                     .deadline = clock_now() + budget};
+                     .deadline = time_worked() + budget};
     Patience own = judge->patience;
     judge->patience = (Patience){true, search.fault == FAULT_HANG ? 0 : SLOW_REQUEST};
     drop_all_that_can_go(&search, true);

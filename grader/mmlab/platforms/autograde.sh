@@ -6,10 +6,11 @@ platform=$1 handin=$2 seconds=$3 result=${4:-}
 cd "$(dirname "$0")" || exit 0
 kit=$PWD
 
-# Gradescope needs a score, and lists the earlier ones. Without Python, it is 0.
+# Gradescope needs a score, and lists the earlier ones. That of a run with an error means nothing.
 earlier_score() {
     python3 -I -c 'import json, sys
 earlier = json.load(open(sys.argv[1]))["previous_submissions"]
+earlier = [one for one in earlier if not one.get("autograder_error") and one["score"] is not None]
 print(float(max(earlier, key=lambda one: one["submission_time"])["score"]))' \
         "$handin/../submission_metadata.json" 2>/dev/null || echo 0
 }
@@ -40,9 +41,9 @@ if [ -n "$result" ]; then
 fi
 
 # Where there is no Landlock, this is what keeps the seed from the compiler.
-seed=
-if [ -e seed ]; then
-    chmod 600 seed && seed=$(cat seed) && chmod 000 seed
+if ! chmod 600 seed || ! seed=$(cat seed) || ! chmod 000 seed; then
+    give_up
+    exit 0
 fi
 
 unset MAKEFLAGS MFLAGS MAKELEVEL

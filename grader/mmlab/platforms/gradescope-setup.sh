@@ -7,6 +7,6 @@ if ! dpkg -s "${needed[@]}" >/dev/null 2>&1; then
     apt-get update
     DEBIAN_FRONTEND=noninteractive apt-get install -y "${needed[@]}"
 fi
-[ ! -e seed ] || chmod 000 seed
+chmod 000 seed
 make -s -j2 -f grader/build.mk
 .build/mdriver --doctor || true

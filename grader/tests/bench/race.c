@@ -125,8 +125,7 @@ int main(int argc, char **argv) {
     if (argc < 4 || argc - 3 > (int)COUNT_OF(runners)) {
         fatal("usage: race SEED TRACES NAME=LIBRARY:PREFIX...");
     }
-    Config config = config_defaults();
-    config.heap_limit = HEAP_LIMIT;
+    Config config = {.realloc = SWITCH_ON, .pointer_size = 8, .heap_limit = HEAP_LIMIT};
     Error error;
     if (!suite_add_path(&suite, argv[2], &error) || !suite_load(&suite, &config, argv[1], &error)) {
         fatal("%s", error.text);

@@ -11,8 +11,10 @@
 int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
     Config config;
+    Config defaults = config_defaults();
     Error error;
-    if (decode_text(&text) && config_parse(&config, "course.ini", &text, &error)) {
+    if (decode_text(&text, "", &error) &&
+        config_parse(&config, &defaults, "course.ini", &text, &error)) {
         SuiteEntry entry = {.scored = true};
         TraceResult passed = {&entry,         TRACE_PASSED, .peak_payload = 1,
                               .heap_size = 2, .cost = 9,    .yardstick_cost = 1};

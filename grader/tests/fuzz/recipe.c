@@ -24,7 +24,8 @@ int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
     Recipe recipe = {0};
     Error error;
-    bool is_read = decode_text(&text) && recipe_parse(&recipe, "fuzz.recipe", &text, &error);
+    bool is_read =
+        decode_text(&text, "", &error) && recipe_parse(&recipe, "fuzz.recipe", &text, &error);
     if (is_read && most_work(&recipe, 0, recipe.step_count) < MOST_WORK) {
         Trace trace;
         recipe_run(&recipe, PUBLIC_SEED, &trace, &error);

@@ -20,7 +20,7 @@ int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
     Trace trace = {0};
     Error error;
-    if (decode_text(&text) && trace_parse(&trace, "fuzz.rep", &text, MIB, &error)) {
+    if (decode_text(&text, "", &error) && trace_parse(&trace, "fuzz.rep", &text, MIB, &error)) {
         trace_fits(&trace, "fuzz.rep", MIB, &error);
         read_again(&trace);
     }

@@ -5,7 +5,8 @@
 
 static bool parse(const char *string, Config *config, Error *error) {
     Text text = text_of(string);
-    bool ok = config_parse(config, "c.ini", &text, error);
+    Config defaults = config_defaults();
+    bool ok = config_parse(config, &defaults, "c.ini", &text, error);
     text_free(&text);
     return ok;
 }
@@ -21,7 +22,7 @@ START_TEST(values_take_their_units) {
     ck_assert_double_eq(config.utilization.zero, 0.45);
     ck_assert_double_eq(config.utilization.full, 0.9);
     ck_assert_str_eq(config.scored_traces, "a b");
-    ck_assert_double_eq(config_total_points(&config), 100);
+    ck_assert_double_eq(config.correctness_points, 60);
 }
 
 static const char *const refusals[][2] = {
@@ -49,13 +50,14 @@ START_TEST(a_damaged_config_is_refused_or_usable) {
     Text original;
     Error error;
     ck_assert(decode_file("grader/course.ini", MIB, &original, &error));
+    Config defaults = config_defaults();
     Random random = {1};
     size_t accepted = 0;
     for (int round = 0; round < 3000; round++) {
         Text text = scrambled(&original, &random);
         Config config;
-        bool is_text = decode_text(&text);
-        if (is_text && config_parse(&config, "c.ini", &text, &error)) {
+        bool is_text = decode_text(&text, "", &error);
+        if (is_text && config_parse(&config, &defaults, "c.ini", &text, &error)) {
             accepted++;
             ck_assert(config.alignment == 8 || config.alignment == 16);
             ck_assert(config.speed.zero > 0 && config.speed.zero < config.speed.full);

@@ -51,6 +51,13 @@ START_TEST(the_first_two_blocks_must_be_merged_too) {
     discard(&replay);
 }
 
+START_TEST(the_last_blocks_boundary_tag_is_checked_too) {
+    Replay replay = build((int[]){32, -40}, 2);
+    put(&replay, 0x48, 32);
+    ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "footer");
+    discard(&replay);
+}
+
 /* The blocks add up here, so only the test of the size itself can find it. */
 START_TEST(a_size_must_be_large_enough_and_aligned) {
     Replay replay = build((int[]){32, 24, 32}, 3);
@@ -68,11 +75,9 @@ START_TEST(each_damage_of_the_exam_breaks_the_heap) {
     Replay replay = build(sample, COUNT_OF(sample));
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
     const Damage *damage = damage_at(_i);
-    if (damage->layout == LAYOUT_BLOCKINFO) {
-        ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.walk, .choice = 0}));
-        const char *found = verdict(&replay, COALESCING_IMMEDIATE);
-        ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damage->kind);
-    }
+    ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.walk, .choice = 0}));
+    const char *found = verdict(&replay, COALESCING_IMMEDIATE);
+    ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damage->kind);
     discard(&replay);
 }
 
@@ -102,6 +107,7 @@ START_TEST(random_damage_is_noticed_and_read_safely) {
 
 void add_heap_tests(TCase *tests) {
     add_table_test(tests, one_changed_word_gets_its_kind, changes);
+    tcase_add_test(tests, the_last_blocks_boundary_tag_is_checked_too);
     tcase_add_test(tests, a_course_may_defer_coalescing);
     tcase_add_test(tests, the_first_two_blocks_must_be_merged_too);
     tcase_add_test(tests, a_size_must_be_large_enough_and_aligned);

@@ -18,23 +18,22 @@ static Score score_of(const Config *config, TraceResult results[], size_t count)
     return score_compute(config, &(Findings){.traces = results, .trace_count = count});
 }
 
-START_TEST(the_default_keys_keep_the_arithmetic_of_the_first_release) {
+START_TEST(each_part_follows_its_scale) {
     Config config = config_defaults();
-    TraceResult results[] = {passed(&plain, 40, 0.02), passed(&plain, 50, 0.08),
+    TraceResult results[] = {passed(&plain, 60, 0.02), passed(&plain, 75, 0.08),
                              passed(&with_realloc, 55, 0.25)};
     Findings findings = {results, COUNT_OF(results),
                          .exam = {.outcome = EXAM_HELD, .asked = 15, .caught = 12}};
     Score score = score_compute(&config, &findings);
-    const double expected[] = {40, 10, 9, 11.6, 8};
+    const double expected[] = {60, 6.5, 3.3, 9.3, 8};
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         ck_assert_double_eq_tol(score.parts[i].score, expected[i], 1e-9);
     }
-    ck_assert_double_eq_tol(score.score, 78.6, 1e-9);
+    ck_assert_double_eq_tol(score.score, 87.1, 1e-9);
 }
 
 START_TEST(failing_a_trace_never_beats_passing_it_badly) {
     Config config = config_defaults();
-    config.speed_floor = _i == 0 ? SWITCH_ON : SWITCH_OFF;
     config.speed_needs_utilization = _i == 0 ? 0 : 0.55;
     Random random = {6};
     for (int round = 0; round < 5000; round++) {
@@ -51,19 +50,17 @@ START_TEST(failing_a_trace_never_beats_passing_it_badly) {
 
 START_TEST(a_near_miss_is_not_rounded_up_to_full_marks) {
     Config config = config_defaults();
-    TraceResult result = passed(&plain, 99, 0.09999);
+    TraceResult result = passed(&plain, 99, 0.07999);
     Score score = score_of(&config, &result, 1);
-    ck_assert_double_eq_tol(score.score, 74.9, 1e-9);
-    ck_assert_double_eq(score.max_score, 75);
+    ck_assert_double_eq_tol(score.score, 77.9, 1e-9);
+    ck_assert_double_eq(score.max_score, 78);
 }
 
 START_TEST(a_figure_below_its_scale_earns_nothing_and_takes_nothing) {
     Config config = config_defaults();
-    TraceResult results[] = {passed(&plain, 10, 0.001), passed(&with_realloc, 10, 0.001),
-                             passed(&with_realloc, 10, 0.25 * 0.25 / 0.03)};
+    TraceResult results[] = {passed(&plain, 10, 0.001), passed(&with_realloc, 10, 0.001)};
     Score score = score_of(&config, results, COUNT_OF(results));
-    /* The slow realloc trace counts as realloc_speed_zero, which makes the mean 0.25. */
-    const double expected[] = {40, 0, 0, 10};
+    const double expected[] = {60, 0, 0, 4};
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         ck_assert_double_eq_tol(score.parts[i].score, expected[i], 1e-9);
     }
@@ -71,7 +68,7 @@ START_TEST(a_figure_below_its_scale_earns_nothing_and_takes_nothing) {
 
 void add_score_tests(TCase *tests) {
     tcase_add_test(tests, a_figure_below_its_scale_earns_nothing_and_takes_nothing);
-    tcase_add_test(tests, the_default_keys_keep_the_arithmetic_of_the_first_release);
+    tcase_add_test(tests, each_part_follows_its_scale);
     tcase_add_loop_test(tests, failing_a_trace_never_beats_passing_it_badly, 0, 2);
     tcase_add_test(tests, a_near_miss_is_not_rounded_up_to_full_marks);
 }

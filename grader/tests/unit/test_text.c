@@ -13,16 +13,12 @@ static const struct {
     {BYTES("a \xc3\xa9\r\nb\r\n")},
     {BYTES("a \xc3\xa9\rb\r")},
     {BYTES("\xef\xbb\xbf\x61 \xc3\xa9\nb\n")},
-    {BYTES("a \xe9\nb\n")},
-    {BYTES("\xff\xfe\x61\0 \0\xe9\0\r\0\n\0b\0\n\0")},
-    {BYTES("\xfe\xff\0a\0 \0\xe9\0\n\0b\0\n")},
-    {BYTES("a\0 \0\xe9\0\n\0b\0\n\0")},
 };
 
 START_TEST(every_way_of_saving_gives_the_same_text) {
     Text text = {0};
     text_append(&text, savings[_i].bytes, savings[_i].length);
-    ck_assert(decode_text(&text));
+    ck_assert(decode_text(&text, "", &(Error){0}));
     ck_assert_str_eq(text.bytes, "a \xc3\xa9\nb\n");
     text_free(&text);
 }
@@ -30,7 +26,7 @@ START_TEST(every_way_of_saving_gives_the_same_text) {
 START_TEST(a_binary_file_is_not_text) {
     Text text = {0};
     text_append(&text, BYTES("\177ELF\2\1\1\0\0\0\0\0\0\0\0\0"));
-    ck_assert(!decode_text(&text));
+    ck_assert(!decode_text(&text, "", &(Error){0}));
     text_free(&text);
 }
 

@@ -111,7 +111,7 @@ START_TEST(damaged_input_is_refused_or_replayable) {
         Text text = scrambled(&original, &random);
         Trace trace = {0};
         Error error = {"t:"};
-        if (decode_text(&text) && samples[_i].read(text.bytes, &trace, &error)) {
+        if (decode_text(&text, "", &(Error){0}) && samples[_i].read(text.bytes, &trace, &error)) {
             accepted++;
             assert_round_trip(&trace);
         }

@@ -7,6 +7,7 @@
 
 #include "base/random.h"
 #include "base/text.h"
+#include "defaults.h"
 
 #define assert_contains(haystack, needle)                                                          \
     ck_assert_msg(strstr(haystack, needle) != NULL, "'%s' lacks '%s'", haystack, needle)

@@ -139,6 +139,6 @@ int64_t worker_cpu_time(const Worker *worker) {
 }
 
 /* A worker cannot sleep. */
-int64_t watchdog_total_sleep(void) {
-    return 0;
+int64_t time_worked(void) {
+    return clock_now();
 }
