@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> bool:
         return write_all(arguments.out, build_handout(course, arguments.out))
     if arguments.command == "questions":
         course = Course(arguments.config.absolute(), arguments.layout, seed=seed_of(arguments))
-        return write_all(arguments.out, pages_for_file(course, arguments.file))
+        return write_all(arguments.out, pages_for_file(course, arguments.file), ONLY_ITS_OWNER)
     if arguments.command == "web":
         return write_site(arguments.out, Course(arguments.config.absolute()))
     if arguments.command == "compare":

@@ -39,7 +39,7 @@ static bool is_sound(Walk *walk, const Heap *heap) {
 }
 
 static void try_damages(const Walk *sound, const Heap *heap, size_t choice) {
-    for (size_t damage = 0; damage_at(damage)->layout == LAYOUT_BLOCKINFO; damage++) {
+    for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
         Heap copy = {0};
         Walk walk = {.list_count = sound->list_count};
         heap_duplicate(&copy, heap);
