@@ -1,5 +1,6 @@
 #include "mdriver/failure/failure.h"
 
+#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -25,86 +26,62 @@ bool failure_suspect(Failure *failure, size_t offset) {
     return false;
 }
 
+/* Every fault needs a row. */
+static const char *const kind_names[] = {
+    [FAULT_NONE] = "error",
+    [FAULT_GRADER] = "error",
+    [FAULT_COMPILE] = "compile",
+    [FAULT_NO_FILE] = "compile",
+    [FAULT_MISSING_FUNCTION] = "compile",
+    [FAULT_LIST_COUNT] = "rule",
+    [FAULT_OUTSIDE_MEMORY] = "rule",
+    [FAULT_STATIC_DATA] = "rule",
+    [FAULT_CONSTRUCTOR] = "rule",
+    [FAULT_HARNESS_SYMBOL] = "rule",
+    [FAULT_FORBIDDEN_CALL] = "rule",
+    [FAULT_INIT_FAILED] = "init-failed",
+    [FAULT_NULL_RESULT] = "null-result",
+    [FAULT_OUT_OF_MEMORY] = "out-of-memory",
+    [FAULT_IMPOSSIBLE_REQUEST] = "impossible-request",
+    [FAULT_OVERFLOW] = "impossible-request",
+    [FAULT_MISALIGNED] = "misaligned",
+    [FAULT_OUTSIDE_HEAP] = "outside-heap",
+    [FAULT_OVERLAP] = "overlap",
+    [FAULT_PAYLOAD_CHANGED] = "payload-changed",
+    [FAULT_REALLOC_LOST_DATA] = "realloc-lost-data",
+    [FAULT_NOT_ZEROED] = "not-zeroed",
+    [FAULT_BAD_FREE] = "bad-free",
+    [FAULT_PAST_BREAK] = "bad-access",
+    [FAULT_BEFORE_HEAP] = "bad-access",
+    [FAULT_NULL_POINTER] = "crash",
+    [FAULT_WILD_POINTER] = "crash",
+    [FAULT_STACK_OVERFLOW] = "crash",
+    [FAULT_ABORT] = "crash",
+    [FAULT_SIGNAL] = "crash",
+    [FAULT_HANG] = "timeout",
+    [FAULT_TOO_SLOW] = "timeout",
+    [FAULT_EXITED] = "exited",
+    [FAULT_SIZE_TOO_SMALL] = "block-size",
+    [FAULT_SIZE_UNALIGNED] = "block-size",
+    [FAULT_SIZE_TOO_LARGE] = "block-size",
+    [FAULT_NOT_A_PAYLOAD] = "block-mismatch",
+    [FAULT_LIVE_BUT_FREE] = "block-mismatch",
+    [FAULT_BLOCK_TOO_SMALL] = "block-mismatch",
+    [FAULT_LEAK] = "leak",
+    [FAULT_TAG_NOT_SET] = "preceding-tag",
+    [FAULT_TAG_NOT_CLEARED] = "preceding-tag",
+    [FAULT_FOOTER] = "footer",
+    [FAULT_UNCOALESCED] = "uncoalesced",
+    [FAULT_END_MARKER] = "end-marker",
+    [FAULT_BAD_LINK] = "list-links",
+    [FAULT_WRONG_PREV] = "list-links",
+    [FAULT_LIST_LOOP] = "list-links",
+    [FAULT_NOT_LISTED] = "list-membership",
+    [FAULT_LISTED_TWICE] = "list-membership",
+    [FAULT_USED_BUT_LISTED] = "list-membership",
+};
+
 const char *failure_kind(const Failure *failure) {
-    switch (failure->fault) {
-    case FAULT_NONE:
-    case FAULT_GRADER:
-        return "error";
-    case FAULT_COMPILE:
-    case FAULT_NO_FILE:
-    case FAULT_MISSING_FUNCTION:
-        return "compile";
-    case FAULT_LIST_COUNT:
-    case FAULT_OUTSIDE_MEMORY:
-    case FAULT_STATIC_DATA:
-    case FAULT_CONSTRUCTOR:
-    case FAULT_HARNESS_SYMBOL:
-    case FAULT_FORBIDDEN_CALL:
-        return "rule";
-    case FAULT_INIT_FAILED:
-        return "init-failed";
-    case FAULT_NULL_RESULT:
-        return "null-result";
-    case FAULT_OUT_OF_MEMORY:
-        return "out-of-memory";
-    case FAULT_IMPOSSIBLE_REQUEST:
-    case FAULT_OVERFLOW:
-        return "impossible-request";
-    case FAULT_MISALIGNED:
-        return "misaligned";
-    case FAULT_OUTSIDE_HEAP:
-        return "outside-heap";
-    case FAULT_OVERLAP:
-        return "overlap";
-    case FAULT_PAYLOAD_CHANGED:
-        return "payload-changed";
-    case FAULT_REALLOC_LOST_DATA:
-        return "realloc-lost-data";
-    case FAULT_NOT_ZEROED:
-        return "not-zeroed";
-    case FAULT_BAD_FREE:
-        return "bad-free";
-    case FAULT_PAST_BREAK:
-    case FAULT_BEFORE_HEAP:
-        return "bad-access";
-    case FAULT_NULL_POINTER:
-    case FAULT_WILD_POINTER:
-    case FAULT_STACK_OVERFLOW:
-    case FAULT_ABORT:
-    case FAULT_SIGNAL:
-        return "crash";
-    case FAULT_HANG:
-    case FAULT_TOO_SLOW:
-        return "timeout";
-    case FAULT_EXITED:
-        return "exited";
-    case FAULT_SIZE_TOO_SMALL:
-    case FAULT_SIZE_UNALIGNED:
-    case FAULT_SIZE_TOO_LARGE:
-        return "block-size";
-    case FAULT_NOT_A_PAYLOAD:
-    case FAULT_LIVE_BUT_FREE:
-    case FAULT_BLOCK_TOO_SMALL:
-        return "block-mismatch";
-    case FAULT_LEAK:
-        return "leak";
-    case FAULT_TAG_NOT_SET:
-    case FAULT_TAG_NOT_CLEARED:
-        return "preceding-tag";
-    case FAULT_FOOTER:
-        return "footer";
-    case FAULT_UNCOALESCED:
-        return "uncoalesced";
-    case FAULT_END_MARKER:
-        return "end-marker";
-    case FAULT_BAD_LINK:
-    case FAULT_WRONG_PREV:
-    case FAULT_LIST_LOOP:
-        return "list-links";
-    case FAULT_NOT_LISTED:
-    case FAULT_LISTED_TWICE:
-    case FAULT_USED_BUT_LISTED:
-        return "list-membership";
-    }
-    return "error";
+    assert(failure->fault < COUNT_OF(kind_names) && kind_names[failure->fault] != NULL);
+    return kind_names[failure->fault];
 }
