@@ -127,9 +127,9 @@ static char *capture_report(const Grading *grading) {
                       grading->failure.message);
     }
     Text report = {0};
-    say_into(&report);
+    Text *outer = say_into(&report);
     terminal_report(grading);
-    say_into(NULL);
+    say_into(outer);
     size_t left_out = report.length - smaller(report.length, LONGEST_FEEDBACK);
     char *kept = format("%s", text_string(&report) + left_out);
     text_free(&report);

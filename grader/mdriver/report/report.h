@@ -146,8 +146,8 @@ void say(const char *format, ...) PRINTF_LIKE(1);
 /* Leaves a blank line, unless there is one already or nothing has been said. */
 void end_paragraph(void);
 
-/* From now on, what is said is added to `text`, or printed if that is NULL. Returns where it went
- * until now. */
+/* From now on, what is said is added to `text` and not printed. Returns where it went until now:
+ * pass that to go back. */
 Text *say_into(Text *text);
 
 /* A line that is too long takes more than one row. */

@@ -11,40 +11,28 @@
 #define LONGEST_LINE 400
 #define CONTINUATION_INDENT 2
 
-static Text *collected;
-
-/* Of all that has been printed. It starts at 2, because no paragraph is open yet. */
-static size_t newlines_at_end = 2;
+static Text printed; /* all that has gone to stdout */
+static Text *said = &printed;
 
 Text *say_into(Text *text) {
-    Text *before = collected;
-    collected = text;
+    Text *before = said;
+    said = text;
     return before;
 }
 
-static void print_and_count_newlines(const char *words) {
-    fputs(words, stdout);
-    for (; *words != '\0'; words++) {
-        newlines_at_end = *words == '\n' ? newlines_at_end + 1 : 0;
-    }
-}
-
 void say(const char *format, ...) {
-    Text words = {0};
+    size_t start = said->length;
     va_list arguments;
     va_start(arguments, format);
-    text_add_arguments(collected != NULL ? collected : &words, format, arguments);
+    text_add_arguments(said, format, arguments);
     va_end(arguments);
-    print_and_count_newlines(text_string(&words));
-    text_free(&words);
+    if (said == &printed) {
+        fputs(text_string(said) + start, stdout);
+    }
 }
 
 void end_paragraph(void) {
-    bool is_open = newlines_at_end < 2;
-    if (collected != NULL) {
-        is_open = collected->length > 0 && !ends_with(collected->bytes, "\n\n");
-    }
-    if (is_open) {
+    if (said->length > 0 && !ends_with(said->bytes, "\n\n")) {
         say("\n");
     }
 }
@@ -67,7 +55,7 @@ static bool wants_colour(void) {
     if (is_refused || is_dumb) {
         return false;
     }
-    return collected == NULL && isatty(fileno(stdout));
+    return said == &printed && isatty(fileno(stdout));
 }
 
 void print_label(Colour colour, const char *label) {
