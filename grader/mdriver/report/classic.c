@@ -1,4 +1,4 @@
-#include "mdriver/report/report.h"
+#include "mdriver/report/internal.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -133,12 +133,7 @@ void classic_print_index(const Classic *classic, const Grading *grading) {
     if (!classic->with_index || grading->verdict == VERDICT_ERROR) {
         return;
     }
-    size_t correct = 0;
-    for (size_t i = 0; i < grading->found.trace_count; i++) {
-        if (grading->found.traces[i].verdict == TRACE_PASSED) {
-            correct++;
-        }
-    }
+    size_t correct = count_traces(grading, TRACE_PASSED);
     Row total = total_of(grading, row_of, 0, false);
     double speed = total.seconds > 0 ? fmin(1, total.ops / total.seconds / FULL_SPEED) : 0;
     double index = UTILIZATION_WEIGHT * total.utilization + SPEED_WEIGHT * speed;

@@ -98,7 +98,7 @@ static void describe_write(const Write *write, Origin origin, int field_width, T
     free(change);
 }
 
-Text describe_writes(const Explanation *explanation, const Submission *submission) {
+static void print_writes(const Explanation *explanation, const Submission *submission) {
     Text lines = {0};
     size_t field_width = 0;
     for (size_t i = 0; i < explanation->write_count; i++) {
@@ -112,7 +112,8 @@ Text describe_writes(const Explanation *explanation, const Submission *submissio
             describe_write(write, source_origin(submission, write->line), (int)field_width, &lines);
         }
     }
-    return lines;
+    print_lines("  ", lines.bytes, SIZE_MAX);
+    text_free(&lines);
 }
 
 /* Each line is a place and its code. If the two do not fit side by side, the code goes below. */
@@ -148,12 +149,10 @@ static void print_evidence(const Grading *grading, const Failure *failure,
         say("\n");
     }
     if (explanation->write_count > 0 && brevity < BRIEF_NO_WRITES) {
-        Text writes = describe_writes(explanation, &grading->submission);
         say("  What %s wrote:\n",
             explanation->earlier.length > 0 ? explanation->earlier_call : failure->call);
-        print_lines("  ", writes.bytes, SIZE_MAX);
+        print_writes(explanation, &grading->submission);
         say("\n");
-        text_free(&writes);
     }
     print_explanation(explanation);
 }
@@ -169,12 +168,8 @@ static void print_small_trace(const Grading *grading) {
     print_paragraph(
         2, "This trace was made from a secret seed. This small one fails in the same way:");
     say("    printf '");
-    for (; *requests != '\0'; requests++) {
-        if (*requests == '\n') {
-            say("\\n");
-        } else {
-            say("%c", *requests);
-        }
+    for (; *requests != '\0'; requests = after_line(requests)) {
+        say("%.*s\\n", (int)strcspn(requests, "\n"), requests);
     }
     char *command = suggest(&grading->setting, "check", "small.trace", NULL);
     say("' > small.trace\n    %s\n", command);

@@ -4,6 +4,10 @@
 
 #include "mdriver/report/report.h"
 
+/* ---- terminal.c ---- */
+
+size_t count_traces(const Grading *grading, TraceVerdict verdict);
+
 /* ---- situation_table.c ---- */
 
 /* After a pass, says on how many heaps each function was tried. */
@@ -39,9 +43,6 @@ void print_parts(const Grading *grading, bool with_next_steps);
 char *next_step(const Grading *grading, const Part *part);
 
 /* ---- leading.c ---- */
-
-/* NULL if the result is that of a trace. */
-const SituationResult *situation_of(const Grading *grading, const TraceResult *result);
 
 /* The function whose call did the damage. */
 RequestKind function_at_fault(const Grading *grading, const TraceResult *result);

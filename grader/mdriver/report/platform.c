@@ -15,7 +15,6 @@
 struct Platform {
     const char *name;
     void (*write)(const Grading *grading, const char *feedback, Json *json);
-    bool on_one_line;
 };
 
 typedef struct {
@@ -109,9 +108,9 @@ static void write_prairielearn(const Grading *grading, const char *feedback, Jso
 }
 
 const Platform *platform_named(const char *name) {
-    static const Platform platforms[] = {{"gradescope", write_gradescope, false},
-                                         {"autolab", write_autolab, true},
-                                         {"prairielearn", write_prairielearn, false}};
+    static const Platform platforms[] = {{"gradescope", write_gradescope},
+                                         {"autolab", write_autolab},
+                                         {"prairielearn", write_prairielearn}};
     for (size_t i = 0; i < COUNT_OF(platforms); i++) {
         if (strcmp(platforms[i].name, name) == 0) {
             return &platforms[i];
@@ -139,13 +138,14 @@ static char *capture_report(const Grading *grading) {
 bool platform_report(const Platform *platform, const Grading *grading, const char *path,
                      Error *error) {
     char *feedback = capture_report(grading);
-    if (platform->write == write_autolab && grading->verdict == VERDICT_ERROR) {
-        bool printed =
-            fputs(feedback, stdout) >= 0; /* Any scores would replace a regraded file's. */
+    bool is_autolab = platform->write == write_autolab;
+    if (is_autolab && grading->verdict == VERDICT_ERROR) {
+        /* Any scores would replace a regraded file's. */
+        bool ok = fputs(feedback, stdout) >= 0;
         free(feedback);
-        return printed;
+        return ok;
     }
-    Json json = {.on_one_line = platform->on_one_line};
+    Json json = {.on_one_line = is_autolab};
     json_open(&json, NULL, '{');
     platform->write(grading, feedback, &json);
     json_close(&json, '}');

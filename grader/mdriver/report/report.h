@@ -100,14 +100,14 @@ void terminal_report(const Grading *grading);
 /* The failure that is explained in full, or NULL. */
 const TraceResult *leading_failure(const Grading *grading);
 
+/* NULL if the result is that of a trace. */
+const SituationResult *situation_of(const Grading *grading, const TraceResult *result);
+
 /* ---- diagnosis.c ----
  * The part of the terminal report that says what went wrong. */
 
 /* Explains the leading failure, and ends with the one command to type next. */
 void print_diagnosis(const Grading *grading, Brevity brevity);
-
-/* The writes of a failing call, a line for each. The caller frees it. */
-Text describe_writes(const Explanation *explanation, const Submission *submission);
 
 /* ---- points.c ---- */
 

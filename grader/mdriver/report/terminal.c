@@ -12,7 +12,7 @@
 
 #define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 
-static size_t count_verdict(const Grading *grading, TraceVerdict verdict) {
+size_t count_traces(const Grading *grading, TraceVerdict verdict) {
     size_t count = 0;
     for (size_t i = 0; i < grading->found.trace_count; i++) {
         if (grading->found.traces[i].verdict == verdict) {
@@ -101,7 +101,7 @@ static bool tests_special_reallocs(const TraceSuite *suite) {
 /* A pass must not seem to promise more than was tested. */
 static void print_what_is_left_out(const Grading *grading) {
     bool is_whole_course = grading->with_situations && grading->only_situation == NULL;
-    size_t skipped = count_verdict(grading, TRACE_SKIPPED);
+    size_t skipped = count_traces(grading, TRACE_SKIPPED);
     if (skipped > 0) {
         print_paragraph(2, "Skipped until mm_realloc is written: %zu trace%s.", skipped,
                         plural(skipped));
@@ -143,7 +143,7 @@ static void print_counts(const Grading *grading) {
     size_t situations_run = grading->found.situations.count;
     size_t traces_run = grading->found.trace_count;
     size_t situations_passed = count_situations(grading, TRACE_PASSED);
-    size_t traces_passed = count_verdict(grading, TRACE_PASSED);
+    size_t traces_passed = count_traces(grading, TRACE_PASSED);
     if (situations_run > 0) {
         say("%zu of %zu situation%s", situations_passed, situations_run, plural(situations_run));
     }
@@ -164,11 +164,7 @@ static void print_counts(const Grading *grading) {
 
 static void print_last_line(const Grading *grading) {
     bool passed = grading->verdict == VERDICT_PASS;
-    if (passed) {
-        print_label(COLOUR_GREEN, "PASS");
-    } else {
-        print_label(COLOUR_RED, "FAIL");
-    }
+    print_label(passed ? COLOUR_GREEN : COLOUR_RED, passed ? "PASS" : "FAIL");
     say("  ");
     print_counts(grading);
     if (grading->unscored) {

@@ -65,16 +65,6 @@ static void report_on(const ToolJob *job, const char *path) {
     print_diagnosis(&grading, BRIEF_NOT_AT_ALL);
 }
 
-static bool is_situation(const ToolJob *job) {
-    const SituationResults *all = &job->grading->found.situations;
-    for (size_t i = 0; i < all->count; i++) {
-        if (job->result == &all->results[i].shown) {
-            return true;
-        }
-    }
-    return false;
-}
-
 int tool_shrink(const ToolJob *job) {
     const TraceResult *result = job->result;
     const Failure *failure = &result->failure;
@@ -82,7 +72,7 @@ int tool_shrink(const ToolJob *job) {
         printf("%s passes, so there is no failure to cut it down to.\n", result->entry->name);
         return 0;
     }
-    if (is_situation(job)) {
+    if (situation_of(job->grading, result) != NULL) {
         printf("%s fails in a single call, so there is nothing to cut down.\n",
                result->entry->name);
         return 0;
