@@ -35,41 +35,36 @@ static void write_channel(const ToolJob *job, size_t at, size_t last) {
     free(mailbox);
 }
 
+static void add_tip(Text *script, const char *command, const char *purpose) {
+    text_add(script, "echo \\  %-30s %s\\n\n", command, purpose);
+}
+
 /* Each of these must work at the first stop, where the function has done nothing yet. */
-static void add_tips(const ToolJob *job, size_t at, Text *script) {
+static void add_tips(const ToolJob *job, size_t at, uintptr_t heap, Text *script) {
     const Failure *failure = &job->result->failure;
-    const char *source = job->judge->submission->source.bytes;
-    uintptr_t base = job->judge->config->heap_address == HEAP_LOW ? LOW_HEAP_ADDRESS : HEAP_ADDRESS;
     bool has_heap = job->result->entry->trace.requests[at].kind != REQUEST_INIT;
-    Token examine = tokens_find_like(source, "void", "examine_heap");
-    char *commands[] = {
-        format("next"),
-        format("step"),
-        format("info args"),
-        format("info locals"),
-        format("call %.*s()", (int)examine.length, examine.length > 0 ? examine.start : ""),
-        format("watch *(long *)0x%zx", base + failure->suspects[0]),
-        format("continue"),
-        format("quit")};
-    bool can_watch = has_heap && failure->suspect_count > 0 && at == failure->op;
-    const char *purposes[] = {"run one line",
-                              "go into a call",
-                              "show the arguments",
-                              "show the variables",
-                              has_heap && examine.length > 0 ? "show every block" : NULL,
-                              can_watch ? "stop when the word that ends up wrong changes" : NULL,
-                              "run on",
-                              "leave"};
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        if (purposes[i] != NULL) {
-            text_add(script, "echo \\  %-30s %s\\n\n", commands[i], purposes[i]);
-        }
-        free(commands[i]);
+    Token examine = tokens_find_like(job->judge->submission->source.bytes, "void", "examine_heap");
+    add_tip(script, "next", "run one line");
+    add_tip(script, "step", "go into a call");
+    add_tip(script, "info args", "show the arguments");
+    add_tip(script, "info locals", "show the variables");
+    if (has_heap && examine.length > 0) {
+        char *call = format("call %.*s()", (int)examine.length, examine.start);
+        add_tip(script, call, "show every block");
+        free(call);
     }
+    if (has_heap && failure->suspect_count > 0 && at == failure->op) {
+        char *watch = format("watch *(long *)0x%zx", heap + failure->suspects[0]);
+        add_tip(script, watch, "stop when the word that ends up wrong changes");
+        free(watch);
+    }
+    add_tip(script, "continue", "run on");
+    add_tip(script, "quit", "leave");
 }
 
 static void write_script(const ToolJob *job, size_t at) {
     const Trace *trace = &job->result->entry->trace;
+    uintptr_t heap = job->judge->config->heap_address == HEAP_LOW ? LOW_HEAP_ADDRESS : HEAP_ADDRESS;
     Text script = {0};
     text_add(&script, "set confirm off\nset pagination off\nmacro define MM_ALIGNMENT %zu\n",
              job->judge->config->alignment);
@@ -84,10 +79,9 @@ static void write_script(const ToolJob *job, size_t at) {
     text_add(&script, "tbreak before_the_request\ncommands\nsilent\nend\nrun --alone\n");
     text_add(&script, "handle " CRASH_SIGNALS " stop\n");
     text_add(&script, "tbreak %s\n", request_function(&trace->requests[at]));
-    text_add(
-        &script, "echo \\nThis is the start of request %zu. heap+0x48 means 0x%zx.\\n\\n\n", at,
-        (job->judge->config->heap_address == HEAP_LOW ? LOW_HEAP_ADDRESS : HEAP_ADDRESS) + 0x48);
-    add_tips(job, at, &script);
+    text_add(&script, "echo \\nThis is the start of request %zu. heap+0x48 means 0x%zx.\\n\\n\n",
+             at, heap + 0x48);
+    add_tips(job, at, heap, &script);
     text_add(&script, "continue\n");
     scratch_write("script", &script, 0600);
     text_free(&script);

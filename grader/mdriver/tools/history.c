@@ -180,14 +180,11 @@ void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json)
         progress_show("drawing the heap", replay->done - first, steps);
         sound = replay_advance(replay, replay->done + 1, DEPTH_ADDRESSES, &failure);
         add_step(&recorder, sound);
-        /* Checking after every request may find a failure that was not known, or an earlier one. */
-        if (sound) {
-            continue;
-        }
-        if (result->verdict != TRACE_FAILED || failure.op < result->failure.op) {
-            result->verdict = TRACE_FAILED;
-            result->failure = failure;
-        }
+    }
+    /* Checking after every request may find a failure that was not known, or an earlier one. */
+    if (!sound && (result->verdict != TRACE_FAILED || failure.op < result->failure.op)) {
+        result->verdict = TRACE_FAILED;
+        result->failure = failure;
     }
     text_add(&json->text, "]");
     replay_stop(replay, NULL);
