@@ -4,11 +4,15 @@
 
 #include "input/lines.h"
 
-void command_add(Command *command, const char *argument) {
+void command_take(Command *command, char *argument) {
     if (command->count + 1 == MAX_ARGUMENTS) {
         fatal("a command has more than %d words", MAX_ARGUMENTS);
     }
-    command->arguments[command->count++] = format("%s", argument);
+    command->arguments[command->count++] = argument;
+}
+
+void command_add(Command *command, const char *argument) {
+    command_take(command, format("%s", argument));
 }
 
 void command_add_words(Command *command, const char *words) {
@@ -18,11 +22,6 @@ void command_add_words(Command *command, const char *words) {
         command_add(command, word);
     }
     free(copy);
-}
-
-void command_take(Command *command, char *argument) {
-    command_add(command, argument);
-    free(argument);
 }
 
 void command_free(Command *command) {

@@ -183,10 +183,9 @@ static unsigned clash_on(const char *line) {
  * not include <unistd.h>, and a checker that we never call may have any type. */
 bool dialect_back_off(Dialect *dialect, const char *output) {
     unsigned before = dialect->declined;
-    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+    for (const char *at = output; *at != '\0'; at = after_line(at)) {
         char *line = copy_line(at);
         dialect->declined |= clash_on(line);
-        at += strlen(line);
         free(line);
     }
     /* If the other type does not fit either, the third try shows the error for the first. */

@@ -138,15 +138,6 @@ Text instrument(const char *source, Build build) {
     return out;
 }
 
-/* The caller frees `file` and closes `object`, whatever the result. */
-static bool open_traced_object(Object *object, Text *file) {
-    char *path = build_product(BUILD_TRACED, ".o");
-    Error error;
-    bool opened = file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
-    free(path);
-    return opened;
-}
-
 bool traced_function_can_write(const char *name) {
     static const char *const writers[] = {"__tsan_write", "__tsan_unaligned_write",
                                           "__tsan_mem",   "memcpy",
@@ -154,7 +145,8 @@ bool traced_function_can_write(const char *name) {
                                           "mem_sbrk",     NULL};
     Text file;
     Object object = {0};
-    const Symbol *function = open_traced_object(&object, &file) ? object_find(&object, name) : NULL;
+    bool opened = open_built_object(BUILD_TRACED, &object, &file);
+    const Symbol *function = opened ? object_find(&object, name) : NULL;
     bool can_write = function == NULL || object_can_reach(&object, function, writers);
     object_close(&object);
     text_free(&file);
@@ -165,7 +157,7 @@ ChangedGiven find_changed_given(const char *source) {
     Text file;
     Object object = {0};
     ChangedGiven changed = {0};
-    bool opened = open_traced_object(&object, &file);
+    bool opened = open_built_object(BUILD_TRACED, &object, &file);
     for (size_t i = 0; opened && changed.name == NULL && i < COUNT_OF(givens); i++) {
         char name[32];
         snprintf(name, sizeof name, "__mm_given_%zu", i);

@@ -6,6 +6,11 @@
 #include "mdriver/compile/compile.h"
 #include "mdriver/failure/failure.h"
 
+/* ---- submission.c ---- */
+
+/* The caller frees `file` and closes `object`, whatever the result. */
+bool open_built_object(Build build, Object *object, Text *file);
+
 /* ---- rules.c ----
  * The course's rules, checked on the compiled object, where macros cannot hide a breach. */
 

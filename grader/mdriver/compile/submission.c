@@ -185,13 +185,19 @@ static bool read_interface(Submission *submission, const Object *object, Failure
     return true;
 }
 
+bool open_built_object(Build build, Object *object, Text *file) {
+    char *path = build_product(build, ".o");
+    Error error;
+    bool opened = file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
+    free(path);
+    return opened;
+}
+
 static bool inspect_object(Submission *submission, const Config *config, Failure *failure) {
-    char *path = build_product(BUILD_GRADED, ".o");
     Text file;
     Object object = {0};
-    Error error;
     bool ok = false;
-    if (file_read(path, MAX_OBJECT_BYTES, &file, &error) && object_open(&object, &file)) {
+    if (open_built_object(BUILD_GRADED, &object, &file)) {
         ok = rules_check(&object, config, failure) && read_interface(submission, &object, failure);
     } else {
         fail(failure, FAULT_COMPILE, "The compiled file is not an object file of at most %zu MiB.",
@@ -199,7 +205,6 @@ static bool inspect_object(Submission *submission, const Config *config, Failure
     }
     object_close(&object);
     text_free(&file);
-    free(path);
     return ok;
 }
 
@@ -208,12 +213,10 @@ static void build_support(Submission *submission, const Kit *kit, const Config *
     if (!compiler_compile_support(kit, config->alignment)) {
         return;
     }
-    char *path = build_product(BUILD_SUPPORT, ".o");
     Text file;
     Object object = {0};
-    Error error;
     Failure breach = {.message = "It cannot be read."};
-    if (!file_read(path, MAX_OBJECT_BYTES, &file, &error) || !object_open(&object, &file) ||
+    if (!open_built_object(BUILD_SUPPORT, &object, &file) ||
         !rules_check(&object, config, &breach)) {
         fatal("one of the course_files breaks a rule for allocators. %s", breach.message);
     }
@@ -222,7 +225,6 @@ static void build_support(Submission *submission, const Kit *kit, const Config *
     submission->has_statics |= object.static_size > 0;
     object_close(&object);
     text_free(&file);
-    free(path);
 }
 
 static bool build(Submission *submission, const Kit *kit, const Config *config, Failure *failure) {

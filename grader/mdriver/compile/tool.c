@@ -242,7 +242,7 @@ static bool is_about_the_source(const char *line) {
 }
 
 void tool_require_sound_machine(const char *output) {
-    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+    for (const char *at = output; *at != '\0'; at = after_line(at)) {
         char *line = copy_line(at);
         for (size_t i = 0; !is_about_the_source(line) && i < COUNT_OF(signs); i++) {
             if (strstr(line, signs[i].words) == NULL) {
@@ -254,7 +254,6 @@ void tool_require_sound_machine(const char *output) {
             }
             require_room(line);
         }
-        at += strlen(line);
         free(line);
     }
 }

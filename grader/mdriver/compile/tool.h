@@ -20,7 +20,7 @@ void command_add(Command *command, const char *argument);
 /* Adds each word of a list such as $CC. */
 void command_add_words(Command *command, const char *words);
 
-/* Adds an argument, and frees it. */
+/* Adds an argument that command_free will free. */
 void command_take(Command *command, char *argument);
 
 void command_free(Command *command);

@@ -174,8 +174,7 @@ Warning find_warning(const Submission *submission, const SourcePlace places[], s
     const char *at = text_string(&submission->diagnostics);
     while (found.text == NULL && *at != '\0') {
         found = weigh_warning(submission, copy_line(at), places, count, known);
-        at += strcspn(at, "\n");
-        at += strspn(at, "\n");
+        at = after_line(at);
     }
     /* With no line to go by, the declaration is the place that surely lacks a value. */
     bool wants_declaration = found.unset.line != 0 && known == KNOWN_FUNCTION;
