@@ -8,7 +8,6 @@
 #include "base/memory.h"
 #include "host/guards.h"
 #include "mdriver/compile/compile.h"
-#include "mdriver/report/report.h"
 #include "mdriver/score/score.h"
 
 static void print_finding(bool good, const char *what, const char *remark) {

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/files.h"
-
 const char *const helper_names[HELPER_COUNT] = {
     "insert_free_block", "remove_free_block", "coalesce_free_block",
     "boundary_tag",      "search_free_list",  "request_more_space",

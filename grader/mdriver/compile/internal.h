@@ -2,9 +2,7 @@
 #ifndef COMPILE_INTERNAL_H
 #define COMPILE_INTERNAL_H
 
-#include "input/config.h"
 #include "mdriver/compile/compile.h"
-#include "mdriver/failure/failure.h"
 
 /* ---- submission.c ---- */
 

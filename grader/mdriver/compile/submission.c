@@ -1,4 +1,4 @@
-#include "mdriver/compile/compile.h"
+#include "mdriver/compile/internal.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,7 +8,6 @@
 #include "base/memory.h"
 #include "host/scratch.h"
 #include "input/decode.h"
-#include "mdriver/compile/internal.h"
 
 #define MAX_SOURCE_BYTES (4 * MIB)
 #define MAX_FREE_LISTS 65536

@@ -4,9 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/files.h"
 #include "base/memory.h"
-#include "mdriver/explain/explain.h"
 
 #define FEW_REQUESTS 20
 #define HEADING_INDENT 6

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/files.h"
-#include "base/json_writer.h"
 #include "base/memory.h"
 
 /* Far below PrairieLearn's 1 MB, even if every byte needs an escape. */

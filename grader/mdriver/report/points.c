@@ -1,6 +1,5 @@
 #include "mdriver/report/internal.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,11 +1,8 @@
-#include "mdriver/report/report.h"
+#include "mdriver/report/internal.h"
 
 #include <stdlib.h>
 
 #include "base/files.h"
-#include "base/json_writer.h"
-#include "mdriver/explain/explain.h"
-#include "mdriver/report/internal.h"
 
 static const char *const trace_verdicts[] = {"skipped", "pass", "fail"};
 

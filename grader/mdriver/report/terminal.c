@@ -1,14 +1,10 @@
-#include "mdriver/report/report.h"
+#include "mdriver/report/internal.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/files.h"
-#include "base/memory.h"
 #include "host/guards.h"
-#include "mdriver/explain/explain.h"
-#include "mdriver/report/internal.h"
 
 #define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 

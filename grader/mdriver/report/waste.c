@@ -1,7 +1,5 @@
 #include "mdriver/report/report.h"
 
-#include <stdio.h>
-
 const UseName use_names[USE_COUNT] = {
     {"payload", "payload", "what the program asked for", NULL},
     {"headers", "headers", "with the list heads and the end marker",

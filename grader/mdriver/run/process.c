@@ -10,7 +10,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/memory.h"
 #include "host/scratch.h"
 
 #define LOOK_INTERVAL_MS 10

@@ -1,6 +1,5 @@
 #include "mdriver/run/run.h"
 
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>

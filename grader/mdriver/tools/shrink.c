@@ -7,7 +7,6 @@
 #include "base/memory.h"
 #include "base/progress.h"
 #include "mdriver/explain/explain.h"
-#include "mdriver/report/report.h"
 #include "mdriver/tools/internal.h"
 #include "mdriver/tools/tools.h"
 

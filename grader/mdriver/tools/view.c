@@ -1,5 +1,4 @@
 /* make view: writes one HTML file that holds the page in tools/page and a heap's history. */
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,7 +6,6 @@
 #include "base/memory.h"
 #include "base/progress.h"
 #include "mdriver/explain/explain.h"
-#include "mdriver/report/report.h"
 #include "mdriver/tools/internal.h"
 #include "mdriver/tools/tools.h"
 
