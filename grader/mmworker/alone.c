@@ -1,11 +1,7 @@
 #include "mmworker/mmworker.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <unistd.h>
-
-#include "base/error.h"
 
 /* gdb sets breakpoints on these two functions. */
 static __attribute__((noinline, used)) void before_the_request(void) {
@@ -16,17 +12,11 @@ static __attribute__((noinline, used)) void after_the_last_request(void) {
     __asm__ volatile("nop; nop" ::: "memory");
 }
 
-static void move_to(int fd, int wanted) {
-    if (fd == wanted) {
-        return;
-    }
-    if (fd < 0 || dup2(fd, wanted) < 0 || close(fd) != 0) {
-        fatal("cannot set up the run: %s", strerror(errno));
-    }
-}
-
 void alone_prepare(void) {
-    move_to(open("channel", O_RDWR), CHANNEL_FD);
+    int fd = open("channel", O_RDWR);
+    if (fd != CHANNEL_FD) {
+        require(fd >= 0 && dup2(fd, CHANNEL_FD) >= 0 && close(fd) == 0, "set up the run");
+    }
     close(JUDGES_BELL_FD);
     close(WORKERS_BELL_FD);
 }

@@ -64,12 +64,6 @@ static void on_forbidden_call(int signal, siginfo_t *info, void *context) {
     }
 }
 
-static void require(bool done, const char *what) {
-    if (!done) {
-        fatal("cannot %s: %s", what, strerror(errno));
-    }
-}
-
 static void lower_limit(int resource, rlim_t most) {
     struct rlimit limit;
     require(getrlimit(resource, &limit) == 0, "read a resource limit");

@@ -55,9 +55,8 @@ void crash_info_install_handlers(CrashInfo *shared) {
     static const int signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGABRT};
     static char spare_stack[64 * 1024]; /* The crash may be a stack overflow. */
     crash_info = shared;
-    if (sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, NULL) != 0) {
-        fatal("cannot set up a stack for signals: %s", strerror(errno));
-    }
+    stack_t stack = {.ss_sp = spare_stack, .ss_size = sizeof spare_stack};
+    require(sigaltstack(&stack, NULL) == 0, "set up a stack for signals");
     struct sigaction action = {.sa_sigaction = on_signal,
                                .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | KEEP_TOP_BYTE};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {

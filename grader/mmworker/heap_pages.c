@@ -1,7 +1,5 @@
 #include "mmworker/mmworker.h"
 
-#include <errno.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -10,9 +8,7 @@
 #include "base/memory.h"
 
 static void protect(char *start, size_t size, int access) {
-    if (mprotect(start, size, access) != 0) {
-        fatal("cannot change the protection of the heap: %s", strerror(errno));
-    }
+    require(mprotect(start, size, access) == 0, "change the protection of the heap");
 }
 
 void heap_pages_open(char *start, size_t size) {
@@ -26,13 +22,11 @@ void heap_pages_close(char *start, size_t size) {
 static void map_pieces(char *start, size_t span, size_t count, int access) {
     for (int fd = FIRST_HEAP_FD; fd < FIRST_HEAP_FD + (int)count; fd++) {
         struct stat piece;
-        if (fstat(fd, &piece) != 0) {
-            fatal("cannot map the heap: %s", strerror(errno));
-        }
+        require(fstat(fd, &piece) == 0, "map the heap");
         size_t length = smaller(span, (size_t)piece.st_size);
-        if (length > 0 &&
-            mmap(start, length, access, MAP_SHARED | MAP_FIXED, fd, 0) == MAP_FAILED) {
-            fatal("cannot map the heap: %s", strerror(errno));
+        if (length > 0) {
+            void *mapped = mmap(start, length, access, MAP_SHARED | MAP_FIXED, fd, 0);
+            require(mapped != MAP_FAILED, "map the heap");
         }
         close(fd);
         start += length;
@@ -47,9 +41,7 @@ char *heap_pages_map(const Mailbox *mailbox, size_t span, bool is_guarded) {
     uintptr_t wanted = mailbox->low_heap ? LOW_HEAP_ADDRESS : HEAP_ADDRESS;
     char *area = mmap((void *)(wanted - margin), span + 2 * margin, PROT_NONE,
                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (area == MAP_FAILED) {
-        fatal("cannot set aside address space for the heap: %s", strerror(errno));
-    }
+    require(area != MAP_FAILED, "set aside address space for the heap");
     if (mailbox->low_heap && (Wide)(uintptr_t)area + margin + span > UINT32_MAX) {
         fatal("this system has no room for the heap below 4 GiB");
     }

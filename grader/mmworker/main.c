@@ -16,6 +16,12 @@
 #include "mmworker/mmworker.h"
 #include "protocol/init.h"
 
+void require(bool done, const char *what) {
+    if (!done) {
+        fatal("cannot %s: %s", what, strerror(errno));
+    }
+}
+
 static Mailbox *map_channel(int sharing, size_t *size) {
     struct stat channel;
     if (fstat(CHANNEL_FD, &channel) != 0) {
@@ -23,9 +29,7 @@ static Mailbox *map_channel(int sharing, size_t *size) {
     }
     *size = (size_t)channel.st_size;
     void *memory = mmap(NULL, *size, PROT_READ | PROT_WRITE, sharing, CHANNEL_FD, 0);
-    if (memory == MAP_FAILED) {
-        fatal("cannot map the channel: %s", strerror(errno));
-    }
+    require(memory != MAP_FAILED, "map the channel");
     return memory;
 }
 

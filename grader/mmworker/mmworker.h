@@ -4,6 +4,11 @@
 
 #include "protocol/protocol.h"
 
+/* ---- main.c ---- */
+
+/* Unless `done`, ends the worker with "cannot WHAT", and the reason in errno. */
+void require(bool done, const char *what);
+
 /* ---- calls.c ----
  * Makes the trace's calls to the allocator. */
 
