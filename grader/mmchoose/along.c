@@ -26,27 +26,15 @@ static File *file_beside(Handin *handin, const File *chosen, const char *name) {
     return found;
 }
 
-/* The names in its #include "..." lines, each ended by a newline. */
-static Text names_included_by(const File *file) {
-    Text source = {0};
-    Text names = {0};
-    text_append(&source, text_string(&file->text), file->text.length);
-    decode_text(&source, file->path, &(Error){0});
-    for (Include include = tokens_next_include(text_string(&source)); include.hash != NULL;
-         include = tokens_next_include(include.end)) {
-        text_add(&names, "%.*s\n", (int)include.name.length, include.name.start);
-    }
-    text_free(&source);
-    return names;
-}
-
 /* Returns whether `file` includes mm.c. */
 static bool mark_headers_of(Handin *handin, const File *chosen, const File *file) {
-    Text names = names_included_by(file);
+    Text source = {0};
+    text_append(&source, text_string(&file->text), file->text.length);
+    decode_text(&source, file->path, &(Error){0});
     bool includes_mm_c = false;
-    char *rest = names.bytes;
-    while (rest != NULL && *rest != '\0') {
-        const char *name = strsep(&rest, "\n");
+    for (Include include = tokens_next_include(text_string(&source)); include.hash != NULL;
+         include = tokens_next_include(include.end)) {
+        char *name = format("%.*s", (int)include.name.length, include.name.start);
         includes_mm_c |= strcmp(name, "mm.c") == 0;
         bool is_students = is_header_name(name) && strcmp(name, "memlib.h") != 0;
         File *header = is_students ? file_beside(handin, chosen, name) : NULL;
@@ -54,15 +42,16 @@ static bool mark_headers_of(Handin *handin, const File *chosen, const File *file
             header->role = ROLE_GOES_ALONG;
             mark_headers_of(handin, chosen, header);
         }
+        free(name);
     }
-    text_free(&names);
+    text_free(&source);
     return includes_mm_c;
 }
 
 void mark_what_goes_along(Handin *handin, const File *chosen) {
     mark_headers_of(handin, chosen, chosen);
     File *realloc_file = file_beside(handin, chosen, REALLOC_FILE);
-    if (realloc_file == NULL || defines_function(&chosen->text, "mm_realloc")) {
+    if (realloc_file == NULL || defines_function(chosen, "mm_realloc")) {
         return;
     }
     if (mark_headers_of(handin, chosen, realloc_file) && realloc_file != chosen) {

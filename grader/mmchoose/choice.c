@@ -15,14 +15,6 @@
 #define LIKE_MM_C                                                                                  \
     "^mm([-_ ]*(\\([0-9]+\\)|[0-9]+|copy|[0-9a-f]{8}(-[0-9a-f]+){4}))*(\\.c)+(\\.txt)?$"
 
-/* Why a file could be the one. A later claim is a stronger one. */
-typedef enum {
-    CLAIM_NONE,
-    CLAIM_SKELETON,
-    CLAIM_DEFINES_MALLOC,
-    CLAIM_NAME
-} Claim;
-
 /* The grader's own yardstick comes with a whole handout, and is not the student's. */
 static bool is_the_graders(const char *path) {
     return starts_with(path, "grader/") || strstr(path, "/grader/") != NULL;
@@ -38,16 +30,17 @@ static bool is_allocator(const File *file) {
         return false;
     }
     /* CMU's files call it malloc, and rename it with a macro. */
-    char *source = squeezed(&file->text);
-    bool is_renamed = strstr(source, "#definemallocmm_malloc") != NULL;
-    free(source);
-    return is_renamed || defines_function(&file->text, "mm_malloc");
+    bool is_renamed = strstr(file->code, "#definemallocmm_malloc") != NULL;
+    return is_renamed || defines_function(file, "mm_malloc");
 }
 
 static bool is_skeleton(const File *file, const Text *skeletons) {
     for (const char *at = text_string(skeletons); *at != '\0'; at += strspn(at, "\f")) {
         Text skeleton = {.bytes = (char *)at, .length = strcspn(at, "\f")};
-        if (is_same_but_for_spaces(&file->text, &skeleton)) {
+        char *code = squeezed(&skeleton);
+        bool is_same = strcmp(file->code, code) == 0;
+        free(code);
+        if (is_same) {
             return true;
         }
         at += skeleton.length;
@@ -76,20 +69,15 @@ static size_t depth_of(const File *file) {
     return depth;
 }
 
-typedef struct {
-    File *file;
-    Claim claim;
-} Claimant;
-
 /* Positive if `one` is the better choice, negative if `other` is, and 0 for a tie. */
-static int compare(Claimant one, Claimant other) {
-    if (one.claim != other.claim) {
-        return (int)one.claim - (int)other.claim;
+static int compare(const File *one, const File *other) {
+    if (one->claim != other->claim) {
+        return (int)one->claim - (int)other->claim;
     }
-    if (one.file->upload != other.file->upload) {
-        return one.file->upload > other.file->upload ? 1 : -1;
+    if (one->upload != other->upload) {
+        return one->upload > other->upload ? 1 : -1;
     }
-    return (int)depth_of(other.file) - (int)depth_of(one.file);
+    return (int)depth_of(other) - (int)depth_of(one);
 }
 
 static bool is_copy(const File *one, const File *other) {
@@ -135,7 +123,7 @@ static Choice check_contents(const File *file, Text *note) {
                  LARGEST_SOURCE / MIB);
         return CHOICE_REFUSED;
     }
-    if (is_same_but_for_spaces(&file->text, &(Text){0})) {
+    if (file->code[0] == '\0') {
         text_add(note, "%s is empty", file->path);
         return CHOICE_NO_CODE;
     }
@@ -147,31 +135,31 @@ static Choice check_contents(const File *file, Text *note) {
 }
 
 /* Compares the best file with the others that have a claim. */
-static Choice settle(Claimant best, const Claimant all[], size_t count, Text *note) {
+static Choice settle(Handin *handin, File *best, Text *note) {
     Names rivals = {0};
     Names passed_over = {0};
-    for (const Claimant *other = all; other < all + count; other++) {
-        if (other->claim == CLAIM_NONE || is_copy(other->file, best.file)) {
+    for (File *other = handin->files; other < handin->files + handin->count; other++) {
+        if (other->claim == CLAIM_NONE || is_copy(other, best)) {
             continue;
         }
-        if (other->claim != CLAIM_SKELETON && compare(*other, best) == 0) {
-            other->file->role = ROLE_CANDIDATE;
-            add_name(&rivals, other->file);
-        } else if (other->file->upload >= best.file->upload) {
-            add_name(&passed_over, other->file);
+        if (other->claim != CLAIM_SKELETON && compare(other, best) == 0) {
+            other->role = ROLE_CANDIDATE;
+            add_name(&rivals, other);
+        } else if (other->upload >= best->upload) {
+            add_name(&passed_over, other);
         }
     }
 
-    Choice choice = rivals.count > 0 ? CHOICE_UNCLEAR : check_contents(best.file, note);
+    Choice choice = rivals.count > 0 ? CHOICE_UNCLEAR : check_contents(best, note);
     if (choice == CHOICE_UNCLEAR) {
-        best.file->role = ROLE_CANDIDATE;
-        text_add(note, "it is not clear which file to grade: %s, %s", best.file->path,
+        best->role = ROLE_CANDIDATE;
+        text_add(note, "it is not clear which file to grade: %s, %s", best->path,
                  rivals.text.bytes);
-    } else if (best.claim == CLAIM_SKELETON) {
+    } else if (best->claim == CLAIM_SKELETON) {
         choice = CHOICE_SKELETON;
         text_add(note, "the skeleton is unchanged");
     } else if (choice == CHOICE_MADE && passed_over.count > 0) {
-        text_add(note, "graded %s, and not %s", best.file->path, passed_over.text.bytes);
+        text_add(note, "graded %s, and not %s", best->path, passed_over.text.bytes);
     }
     text_free(&rivals.text);
     text_free(&passed_over.text);
@@ -183,25 +171,23 @@ Choice choose(Handin *handin, const Text *skeletons, Text *note) {
     if (regcomp(&like_mm_c, LIKE_MM_C, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0) {
         fatal("the grader ran out of memory");
     }
-    Claimant *all = allocate(handin->count + 1, sizeof *all);
-    Claimant best = {NULL, CLAIM_NONE};
-    for (size_t i = 0; i < handin->count; i++) {
-        all[i] = (Claimant){&handin->files[i], claim_of(&handin->files[i], &like_mm_c, skeletons)};
-        if (all[i].claim != CLAIM_NONE && (best.file == NULL || compare(all[i], best) > 0)) {
-            best = all[i];
+    File *best = NULL;
+    for (File *file = handin->files; file < handin->files + handin->count; file++) {
+        file->code = squeezed(&file->text);
+        file->claim = claim_of(file, &like_mm_c, skeletons);
+        if (file->claim != CLAIM_NONE && (best == NULL || compare(file, best) > 0)) {
+            best = file;
         }
     }
     regfree(&like_mm_c);
-    if (best.file == NULL) {
-        free(all);
+    if (best == NULL) {
         return say_there_is_no_code(handin, note);
     }
 
-    Choice choice = settle(best, all, handin->count, note);
-    free(all);
+    Choice choice = settle(handin, best, note);
     if (choice == CHOICE_MADE || choice == CHOICE_SKELETON) {
-        best.file->role = ROLE_CHOSEN;
-        mark_what_goes_along(handin, best.file);
+        best->role = ROLE_CHOSEN;
+        mark_what_goes_along(handin, best);
     }
     return choice;
 }

@@ -14,12 +14,22 @@ typedef enum {
     ROLE_CANDIDATE   /* it is one of several that could be meant */
 } Role;
 
+/* Why a file could be the one. A later claim is a stronger one. */
+typedef enum {
+    CLAIM_NONE,
+    CLAIM_SKELETON,
+    CLAIM_DEFINES_MALLOC,
+    CLAIM_NAME
+} Claim;
+
 typedef struct {
     char *path;
     size_t upload; /* a later upload has a greater number */
     size_t size;
     bool is_link;
-    Text text; /* empty for a link, and for a file that is too large */
+    Text text;  /* empty for a link, and for a file that is too large */
+    char *code; /* the text, squeezed */
+    Claim claim;
     Role role;
 } File;
 
@@ -42,10 +52,8 @@ Choice choose(Handin *handin, const Text *skeletons, Text *note);
 /* Marks the headers that `chosen` includes from its own folder, and UW's mm-realloc.c. */
 void mark_what_goes_along(Handin *handin, const File *chosen);
 
-/* Whether the text holds the start of that function's definition, in any encoding. */
-bool defines_function(const Text *text, const char *name);
-
-bool is_same_but_for_spaces(const Text *one, const Text *other);
+/* Whether the file holds the start of that function's definition, in any encoding. */
+bool defines_function(const File *file, const char *name);
 
 /* The text without white space. UTF-16's zero bytes go too. The caller frees it. */
 char *squeezed(const Text *text);

@@ -16,24 +16,14 @@ char *squeezed(const Text *text) {
     return kept;
 }
 
-bool is_same_but_for_spaces(const Text *one, const Text *other) {
-    char *first = squeezed(one);
-    char *second = squeezed(other);
-    bool is_same = strcmp(first, second) == 0;
-    free(first);
-    free(second);
-    return is_same;
-}
-
-bool defines_function(const Text *text, const char *name) {
-    char *source = squeezed(text);
+bool defines_function(const File *file, const char *name) {
     char *start = format("%s(", name);
     bool found = false;
-    for (const char *at = strstr(source, start); at != NULL && !found; at = strstr(at + 1, start)) {
+    for (const char *at = strstr(file->code, start); at != NULL && !found;
+         at = strstr(at + 1, start)) {
         const char *parameters = at + strlen(start);
         found = starts_with(parameters + strcspn(parameters, ";{}()"), "){");
     }
     free(start);
-    free(source);
     return found;
 }
