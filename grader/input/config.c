@@ -19,7 +19,7 @@ typedef struct {
     bool (*parse)(const Key *key, const char *value, void *field);
     const char *expected;
     double least, most;
-    const char *words[5]; /* for a choice, in the order of its enum */
+    const char *words[6]; /* for a choice, in the order of its enum, and then NULL */
 } ValueType;
 
 struct Key {
@@ -29,14 +29,11 @@ struct Key {
 };
 
 static bool parse_choice(const Key *key, const char *value, void *field) {
-    for (unsigned choice = 0; choice < COUNT_OF(key->type->words); choice++) {
-        const char *word = key->type->words[choice];
-        if (word != NULL && strcasecmp(value, word) == 0) {
-            *(unsigned *)field = choice;
-            return true;
-        }
+    int choice = find_word(value, key->type->words);
+    if (choice >= 0) {
+        *(unsigned *)field = (unsigned)choice;
     }
-    return false;
+    return choice >= 0;
 }
 
 /* Reads plain decimals only: strtod alone would take "nan", "0x10" and "-0". */
@@ -251,7 +248,7 @@ static const Key keys[] = {
 };
 
 /* Headings only organise the file: every key is unique, and may stand under any of them. */
-static const char *const headings[] = {"[heap]", "[rules]", "[traces]", "[score]"};
+static const char *const headings[] = {"[heap]", "[rules]", "[traces]", "[score]", NULL};
 
 /* A stored config may still have these. */
 static bool is_retired(const char *name) {
@@ -328,10 +325,8 @@ const char *config_conflict(const Config *config) {
 }
 
 static bool parse_heading(const Lines *lines, const char *line) {
-    for (size_t i = 0; i < COUNT_OF(headings); i++) {
-        if (strcasecmp(line, headings[i]) == 0) {
-            return true;
-        }
+    if (find_word(line, headings) >= 0) {
+        return true;
     }
     return lines_fail(
         lines, "unknown heading %.80s; there are [heap], [rules], [traces] and [score]", line);

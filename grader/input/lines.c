@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 Lines lines_start(const char *path, Text *text, Error *error) {
     text_append(text, "", 0);
@@ -55,6 +56,15 @@ char *next_word(char **line) {
     return end == word ? NULL : word;
 }
 
+int find_word(const char *word, const char *const list[]) {
+    for (int i = 0; word != NULL && list[i] != NULL; i++) {
+        if (strcasecmp(word, list[i]) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
 bool parse_count(const char *word, size_t *value) {
     if (word == NULL || *word == '\0') {
         return false;
@@ -72,8 +82,5 @@ bool parse_count(const char *word, size_t *value) {
 }
 
 bool parse_count_between(const char *word, size_t least, size_t most, size_t *value) {
-    if (!parse_count(word, value)) {
-        return false;
-    }
-    return *value >= least && *value <= most;
+    return parse_count(word, value) && *value >= least && *value <= most;
 }

@@ -27,6 +27,9 @@ char *next_word(char **line);
 
 char *trim(char *string);
 
+/* The position of `word` in a list that ends with NULL, or -1. It ignores case. */
+int find_word(const char *word, const char *const list[]);
+
 /* Takes decimal digits only, and refuses what does not fit. */
 bool parse_count(const char *word, size_t *value);
 

@@ -15,16 +15,6 @@ typedef struct {
     size_t depth;
 } Parser;
 
-/* The position of `word` in a list that ends with NULL, or -1. */
-static int find_word(const char *word, const char *const list[]) {
-    for (int i = 0; word != NULL && list[i] != NULL; i++) {
-        if (strcasecmp(word, list[i]) == 0) {
-            return i;
-        }
-    }
-    return -1;
-}
-
 static bool parse_range(const Parser *parser, char *word, Range *range) {
     if (word == NULL) {
         return lines_fail(&parser->lines, "a number is missing");

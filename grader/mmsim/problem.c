@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "base/version.h"
@@ -42,19 +41,19 @@ typedef struct {
 
 static size_t number_in(const char *word, const char *what, size_t least) {
     size_t value = 0;
-    if (!parse_count(word, &value) || value < least || value > GIB) {
+    if (!parse_count_between(word, least, GIB, &value)) {
         fatal("%s is '%s', but must be a whole number from %zu to %zu", what, word, least, GIB);
     }
     return value;
 }
 
 static unsigned choice_in(const char *option, const char *const names[]) {
+    int choice = find_word(optarg, names);
+    if (choice >= 0) {
+        return (unsigned)choice;
+    }
     Text all = {0};
     for (unsigned i = 0; names[i] != NULL; i++) {
-        if (strcasecmp(optarg, names[i]) == 0) {
-            text_free(&all);
-            return i;
-        }
         if (i > 0) {
             text_add(&all, "%s", names[i + 1] != NULL ? ", " : " or ");
         }
