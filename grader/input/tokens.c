@@ -101,19 +101,20 @@ bool token_is(Token token, const char *word) {
            memcmp(token.start, word, token.length) == 0;
 }
 
-/* A `word` of NULL stands for any token. */
-static bool is_or_any(Token token, const char *word) {
-    return word == NULL || token_is(token, word);
+/* The first token that matches `word`. If `after` is not NULL, it must come right before. */
+static Token find_token(const char *source, const char *after, const char *word,
+                        bool (*matches)(Token, const char *)) {
+    Token last = {0};
+    for (Token token = token_at(source); token.length > 0; last = token, token = next(token)) {
+        if (matches(token, word) && (after == NULL || token_is(last, after))) {
+            return token;
+        }
+    }
+    return (Token){0};
 }
 
 bool tokens_have(const char *source, const char *after, const char *word) {
-    Token last = {0};
-    for (Token token = token_at(source); token.length > 0; last = token, token = next(token)) {
-        if (token_is(token, word) && is_or_any(last, after)) {
-            return true;
-        }
-    }
-    return false;
+    return find_token(source, after, word, token_is).length > 0;
 }
 
 /* Whether these two tokens could be the end of what one of the lab's functions returns. */
@@ -157,13 +158,7 @@ bool token_is_like(Token token, const char *name) {
 }
 
 Token tokens_find_like(const char *source, const char *after, const char *name) {
-    Token last = {0};
-    for (Token token = token_at(source); token.length > 0; last = token, token = next(token)) {
-        if (is_or_any(last, after) && token_is_like(token, name)) {
-            return token;
-        }
-    }
-    return (Token){0};
+    return find_token(source, after, name, token_is_like);
 }
 
 /* Returns the bracket that closes `open`, or the empty token at the end of the source. */
