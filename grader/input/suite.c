@@ -152,8 +152,8 @@ bool suite_can_select(const TraceSuite *suite, const char *name) {
 
 bool suite_select(TraceSuite *suite, const char *name, Error *error) {
     char *path = format("%s%s", name, path_exists(name) ? "" : ".trace");
-    bool is_file = find_entry(suite, name) == NULL && path_exists(path);
-    if (is_file) {
+    SuiteEntry *chosen = find_entry(suite, name);
+    if (chosen == NULL && path_exists(path)) {
         suite_free(suite);
         bool added = suite_add_path(suite, path, error);
         free(path);
@@ -161,7 +161,6 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
     }
     free(path);
     char *short_name = trace_name(name, true); /* in case it was given as 02-split.trace */
-    SuiteEntry *chosen = find_entry(suite, name);
     if (chosen == NULL && strchr(name, '/') == NULL) {
         chosen = find_entry(suite, short_name);
     }
@@ -173,8 +172,7 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
         }
         error_set(error,
                   "no trace, situation or file is called '%s'. grader/docs/situations.md lists the "
-                  "situations. "
-                  "The traces are: %s",
+                  "situations. The traces are: %s",
                   name, text_string(&names));
         text_free(&names);
         return false;

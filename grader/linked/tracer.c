@@ -152,12 +152,20 @@ int on_puts(const char *line) {
     return fputs(line, stdout) < 0 ? EOF : fputc('\n', stdout);
 }
 
+static void note_range(const void *at, size_t size, bool is_store, bool is_copy,
+                       const Frame *frame) {
+    if (size > 0) {
+        note_access((Access){.address = wide_address((uintptr_t)at),
+                             .size = size,
+                             .is_store = is_store,
+                             .is_copy = is_copy},
+                    frame);
+    }
+}
+
 #define ACCESS_HOOK(name, bytes, stores)                                                           \
     HOOK("__tsan_" #name, on_##name, const void *at) {                                             \
-        note_access((Access){.address = wide_address((uintptr_t)at),                               \
-                             .size = (bytes),                                                      \
-                             .is_store = (stores)},                                                \
-                    HERE);                                                                         \
+        note_range(at, bytes, stores, false, HERE);                                                \
     }
 #define ACCESS_HOOKS(bytes)                                                                        \
     ACCESS_HOOK(read##bytes, bytes, false)                                                         \
@@ -170,17 +178,6 @@ ACCESS_HOOKS(2)
 ACCESS_HOOKS(4)
 ACCESS_HOOKS(8)
 ACCESS_HOOKS(16)
-
-static void note_range(const void *at, size_t size, bool is_store, bool is_copy,
-                       const Frame *frame) {
-    if (size > 0) {
-        note_access((Access){.address = wide_address((uintptr_t)at),
-                             .size = size,
-                             .is_store = is_store,
-                             .is_copy = is_copy},
-                    frame);
-    }
-}
 
 HOOK("__tsan_read_range", on_read_range, const void *at, size_t size) {
     note_range(at, size, false, false, HERE);
