@@ -1,5 +1,4 @@
 /* Takes the place of libc's allocator in a submission. A call ends the worker, and says why. */
-#include <stddef.h>
 #include <unistd.h>
 
 #include "protocol/protocol.h"

@@ -108,16 +108,13 @@ static void print_histogram(const char *title, const size_t counts[]) {
         total += counts[i];
     }
     printf("\n  %s%s\n", title, total == 0 ? ": none" : "");
-    char bar[BAR_WIDTH + 1] = " ";
-    memset(bar + 1, '#', BAR_WIDTH);
-    for (size_t i = 0; i < BUCKETS && total > 0; i++) {
-        size_t length = (counts[i] * BAR_WIDTH + total / 2) / total;
-        if (length > 0) {
-            length++; /* for the space that `bar` starts with */
-        }
+    char bar[BAR_WIDTH];
+    memset(bar, '#', BAR_WIDTH);
+    for (size_t i = 0; i < BUCKETS; i++) {
         if (counts[i] > 0) {
-            printf("    up to %10zu %9zu %5.1f%%%.*s\n", (size_t)1 << i, counts[i],
-                   100.0 * (double)counts[i] / (double)total, (int)length, bar);
+            int length = (int)((counts[i] * BAR_WIDTH + total / 2) / total);
+            printf("    up to %10zu %9zu %5.1f%%%s%.*s\n", (size_t)1 << i, counts[i],
+                   100.0 * (double)counts[i] / (double)total, length > 0 ? " " : "", length, bar);
         }
     }
 }

@@ -3,7 +3,6 @@
 #define PROTOCOL_TRAIL_H
 
 #include <stdbool.h>
-#include <stddef.h>
 
 #include "protocol/wide.h"
 

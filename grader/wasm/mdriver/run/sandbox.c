@@ -2,7 +2,6 @@
 #include "mdriver/run/sandbox.h"
 
 #include <signal.h>
-#include <stdlib.h>
 
 #include "host/engine.h"
 
