@@ -25,11 +25,8 @@ static void read_exercise(void) {
 
 static void ask(void) {
     printf("\n");
-    for (size_t i = 0, number = 0; i < problem.step_count; i++) {
-        if (problem.steps[i].action == STEP_ALLOCATE) {
-            number++;
-        }
-        show_step(problem.steps[i], number, NULL);
+    for (size_t i = 0; i < problem.step_count; i++) {
+        show_step(problem.steps[i], NULL);
     }
     printf("\nFor each request, give its address and how many blocks are searched, or say that\n"
            "it fails. Write down the free list after each step. Check with --answers.\n");
@@ -38,11 +35,11 @@ static void ask(void) {
 /* Draws each step, unless there is JSON to add it to. */
 static void work_through(Json *json) {
     Paper *paper = &problem.paper;
-    for (size_t i = 0, number = 0; i < problem.step_count; i++) {
+    for (size_t i = 0; i < problem.step_count; i++) {
         Step step = problem.steps[i];
         Outcome outcome;
         if (step.action == STEP_ALLOCATE) {
-            outcome = paper_allocate(paper, step.value, ++number);
+            outcome = paper_allocate(paper, step.value, step.number);
         } else if (step.action == STEP_FREE_REQUEST) {
             outcome = paper_free(paper, step.value, 0);
         } else {
@@ -52,7 +49,7 @@ static void work_through(Json *json) {
             add_step_as_json(json, step, &outcome, paper);
         } else {
             printf("\n");
-            show_step(step, number, &outcome);
+            show_step(step, &outcome);
             show_heap(paper);
         }
     }

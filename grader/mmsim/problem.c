@@ -184,12 +184,11 @@ static void read_steps(Problem *problem, char **words, size_t count) {
         const char *word = words[problem->step_count];
         Step *step = &problem->steps[problem->step_count];
         if (word[0] != 'f' && word[0] != 'F') {
-            *step = (Step){STEP_ALLOCATE, number_in(word, "a request", 1)};
-            requests++;
+            *step = (Step){STEP_ALLOCATE, number_in(word, "a request", 1), ++requests};
         } else if (word[1] == '@') {
-            *step = (Step){STEP_FREE_ADDRESS, number_in(word + 2, "the address to free", 0)};
+            *step = (Step){STEP_FREE_ADDRESS, number_in(word + 2, "the address to free", 0), 0};
         } else {
-            *step = (Step){STEP_FREE_REQUEST, number_in(word + 1, "the request to free", 1)};
+            *step = (Step){STEP_FREE_REQUEST, number_in(word + 1, "the request to free", 1), 0};
             if (step->value > requests || freed[step->value]) {
                 fatal("%s frees a request that %s", word,
                       step->value > requests ? "has not been made by then" : "is already freed");

@@ -12,7 +12,8 @@ typedef enum {
 
 typedef struct {
     Action action;
-    size_t value; /* a size, a request's number, or an address */
+    size_t value;  /* a size, a request's number, or an address */
+    size_t number; /* of the request, if it allocates */
 } Step;
 
 typedef struct {

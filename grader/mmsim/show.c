@@ -74,9 +74,9 @@ void show_heap(const Paper *paper) {
            internal_fragmentation(paper), 100 * external_fragmentation(paper));
 }
 
-void show_step(Step step, size_t number, const Outcome *outcome) {
+void show_step(Step step, const Outcome *outcome) {
     if (step.action == STEP_ALLOCATE) {
-        printf("Request #%zu, for %zu", number, step.value);
+        printf("Request #%zu, for %zu", step.number, step.value);
     } else {
         printf(step.action == STEP_FREE_REQUEST ? "Free #%zu" : "Free address %zu", step.value);
     }

@@ -8,9 +8,8 @@
 void show_policy(const Policy *policy);
 void show_heap(const Paper *paper);
 
-/* `number` is the request's number, if the step allocates. If `outcome` is NULL, the step is
- * shown without its answer. */
-void show_step(Step step, size_t number, const Outcome *outcome);
+/* If `outcome` is NULL, the step is shown without its answer. */
+void show_step(Step step, const Outcome *outcome);
 
 void add_step_as_json(Json *json, Step step, const Outcome *outcome, const Paper *paper);
 
