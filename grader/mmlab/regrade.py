@@ -35,6 +35,8 @@ def exact_facts(result: Json) -> dict[str, str]:
 
 
 def differences(stored: Json, fresh: Json) -> list[str]:
+    if (stored["verdict"], stored["score"]) == (fresh["verdict"], fresh["score"]):
+        return []
     before, now = exact_facts(stored), exact_facts(fresh)
     found = [f"{name} was {before[name]}, and is now {now[name]}"
              for name in before if now.get(name, before[name]) != before[name]]

@@ -10,7 +10,7 @@ GOOD = quick_to_compile(REFERENCE.read_text()).encode()
 # Its mm_free earns nothing. For round numbers, QUICK gives each of the two functions 20 points.
 LEAKY = GOOD.replace(b"        release_block(block_of(ptr));\n", b"")
 QUICK = "checked_traces = short/01-one-block.trace short/02-split.trace\nscored_traces =\n" \
-        "checker_points = 0\nrealloc_points = 0\nutilization_points = 0\nspeed_points = 0\n" \
+        "checker_points = 0\nrealloc = off\nutilization_points = 0\nspeed_points = 0\n" \
         "correctness_points = 40\nsituation_share = 100%\n"
 
 

@@ -19,7 +19,8 @@ def test_the_reference_earns_full_marks(desk, compiler, alignment):
     graded = desk.grade(config=f"alignment = {alignment}", env={"CC": compiler})
     assert (graded.status, graded.result["score"], graded.result["max_score"]) == (0, 100, 100)
     assert graded.result["compiler_output"] == ""
-    assert len(graded.out.splitlines()) <= 24 and "Score: 100/100" in graded.out
+    comparison = graded.out.partition("  To strive for")[2].partition("\n\n")[0].count("\n") + 2
+    assert len(graded.out.splitlines()) - comparison <= 24 and "Score: 100/100" in graded.out
 
 
 @pytest.mark.parametrize("compiler", COMPILERS)
@@ -87,7 +88,7 @@ def test_a_compiler_error_points_at_the_students_line(desk, compiler, statement)
 
 
 @pytest.mark.parametrize("source, words", [("", "does not define mm_init"),
-                                           (b"%PDF\0\0\0\1\2", "not a text file")])
+                                           (b"%PDF\0\0\0\1\2", "holds NUL bytes")])
 def test_a_file_that_is_no_allocator_is_rejected(desk, source, words):
     graded = desk.grade(source)
     assert (graded.verdict, graded.result["score"]) == ("rejected", 0) and words in graded.text
