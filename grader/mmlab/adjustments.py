@@ -57,7 +57,7 @@ def read_row(place: str, titles: list[str], line: Line) -> Decision:
     if is_length(decision.cells["name"]):
         raise Problem(f"{decision.quote('name')} looks like an extension. {order}")
     points = decision.cells["points"].lstrip("'").replace(",", ".").replace("\u2212", "-") or "0"
-    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", points):
+    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?0?\d)?", points):
         raise Problem(f"{decision.quote('points')} must be a number, such as -2.5. {order}")
     decision.points = float(points)
     return decision

@@ -115,7 +115,7 @@ class Export:
         in_title = re.search(r"(?:\[[^]:]*|MaxPoints): ?([\d.,]+)", self.titles[column])
         stated = [in_title[1]] if in_title else []
         stated += [line.value(column) for line in self.body
-                   if line.value(0).casefold() == "points possible"]
+                   if "points possible" in map(str.casefold, line.values)]
         stated += [self.cell(line, "maximum grade") for line in self.body]
         return next(filter(None, map(value_of, stated)), None)
 

@@ -97,7 +97,7 @@ def terms(desk, raw):
     "student;extension;points;comment\n'007;04.03.2027 23:59;-2,5;naïve".encode(),
     "student\tpoints\textension\tcomment\n7.0\t-3\t4/3/27\t\n7\t+0.5\t\tnaïve".encode(),
     'Lab 5, spring\n\nstudent,points,extension,comment\n7, -2.5, Mar 4, "naïve" \n'.encode(),
-    "7,-2.5,Mar 4,naïve\nstudent,points,extension,comment\n".encode(),
+    "7,-2.5E+00,Mar 4,naïve\nstudent,points,extension,comment\n".encode(),
     b"student,name,extension,points,comment\n7,Zo\xeb,Mar 4,-2.5,na\xc3\xafve",
 ], ids=["by hand", "Excel", "German Excel", "two rows with tabs", "a title on top",
         "sorted with its titles", "a name that nothing reads"])

@@ -105,6 +105,11 @@ def test_a_doubtful_gradebook_is_refused(desk, raw, column, words):
         fill(desk, raw, column)
 
 
+def test_the_maximum_is_found_wherever_the_names_stand(desk):
+    export = Export(desk.write("b.csv", "ID,Student,Lab (7)\n,Points Possible,50\n"), "Canvas")
+    assert export.stated_maximum(2) == 50
+
+
 def test_the_column_can_be_named(desk):
     assert fill(desk, "ID,Lab 10 (5),Lab 1 (6)\n102,,\n", "lab 1")[0].endswith(b"102,,100\n")
 

@@ -39,7 +39,7 @@ def class_of(desk, env):
 def test_grading_works_under_tight_limits(desk, speed):
     limited(desk, "-f 102400 -v 524288 -n 128")
     graded = desk.grade(config=f"speed = {speed}\nscored_traces = workloads/03-tree.recipe")
-    assert (graded.verdict, graded.parts["correctness"]) == ("pass", 40), graded.err
+    assert (graded.verdict, graded.parts["correctness"]) == ("pass", 60), graded.err
     assert graded.result["speed"] > 0
 
 

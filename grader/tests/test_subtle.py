@@ -31,9 +31,10 @@ def test_null_is_wrong_until_the_heap_has_refused(desk):
     assert desk.check(gives_up, trace=trace).failure["kind"] == "null-result"
 
 
-def test_a_stored_config_runs_no_new_trace(desk):
-    graded = desk.grade(changed(*BUGS["nothing above 512 KiB"]), config="")
-    assert (graded.verdict, graded.result["score"]) == ("pass", 100)
+def test_the_limits_are_run_unless_a_config_leaves_them_out(desk):
+    source = changed(*BUGS["nothing above 512 KiB"])
+    assert desk.check(source, config="").verdict == "fail"
+    assert desk.check(source, config="checked_traces = short edge").verdict == "pass"
 
 
 def test_a_pass_says_what_was_not_tested(desk):
