@@ -68,6 +68,7 @@ class Autolab:
         self.handin.mkdir()
         self.handin.chmod(0o777)
         for name, there in [("autograde.tar", "autograde.tar"), ("autograde-Makefile", "Makefile")]:
+            (desk.folder / name).chmod(0o644)  # It is uploaded.
             run("cp", desk.folder / name, self.handin / there, **as_another_user())
         self.seed = self.result = self.handin / "malloclab/seed"
 
