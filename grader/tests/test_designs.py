@@ -74,7 +74,7 @@ def test_a_handout_without_realloc_or_a_checker_has_its_own_traces(desk):
     assert not any("mm_check" in text or "*mm_realloc" in text for text in texts)
     assert "realloc" not in texts[0] and "| total | 78 |" in texts[0]
     graded = make("grade", cwd=folder).stdout
-    assert "0 of 24 traces pass.  Score: 0/75" in graded and "warning" not in graded
+    assert "0 of 24 traces pass.  Score: 0/78" in graded and "warning" not in graded
     shutil.copy(REFERENCE, folder)
     assert make("run", "CMD=ls mm.c", cwd=folder).stdout == "mm.c\n"
 

@@ -38,8 +38,8 @@ def test_an_allocator_fails_on_the_same_line(desk, saving):
     saved = SAVINGS[saving](SOURCE).replace(b"\\\n \n", b"\\\n")  # That would end the macro.
     failure = desk.check(saved, trace=TRACE).failure
     assert (failure["kind"], failure["op"]) == ("crash", 3)
-    assert failure["source"]["line"] == line_of(saved.decode("latin-1"), "here\t*/" if saving == "tabs"
-                                                else "/* here */")
+    assert failure["source"]["line"] == line_of(saved.decode("latin-1").replace("\t", " "),
+                                                "/* here */")
 
 
 @pytest.mark.parametrize("name, option", [("t.trace", "--traces"), ("c.ini", "--config"),
