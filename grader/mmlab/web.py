@@ -18,6 +18,8 @@ from .skeleton import require_fresh_skeleton
 from .webbuild import common_files
 from .webtools import Tools
 
+READABLE = ("traces/short/", "traces/edge/")
+
 
 def kit_files(course: Course, description: Json) -> pack.Tree:
     """What the judge reads while it runs."""
@@ -44,15 +46,33 @@ def grade_the_reference(site: pack.Tree, tools: Tools, reference: Path) -> Json:
     return result
 
 
+def hash_of(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:20]
+
+
+def pages_of(handout: pack.Tree) -> dict[str, str]:
+    """All that the assignment points to. A folder of traces gets a page that lists them."""
+    pages = {name: contents.decode(errors="replace") for name, contents in handout.items()
+             if name.endswith(".md") or name in ("mm.h", "memlib.h") or name.startswith(READABLE)}
+    for folder in READABLE:
+        names = [f"- `{name}`\n" for name in sorted(pages) if name.startswith(folder)]
+        pages.update({folder: f"## {folder}\n\n{''.join(names)}"} if names else {})
+    return pages
+
+
 def site_json(site: pack.Tree, handout: pack.Tree, result: Json) -> bytes:
     """As Site, in web/messages.ts."""
+    needed = {name: contents for name, contents in sorted(site.items())
+              if name.endswith((".gz", ".js", ".css")) and name != "offline.js"}
+    traces = result["provenance"]["traces_sha256"]
     return json.dumps({
-        "skeleton": handout["mm.c"].decode(),
-        "pages": {name: text.decode() for name, text in handout.items() if name.endswith(".md")},
+        "skeleton": handout["mm.c"].decode(), "pages": pages_of(handout),
+        "rubric": f"{handout['grader/course.ini'].decode()}# The traces' hash is {traces[:20]}\n",
         "situations": [one["name"] for one in result["situations"]],
         "traces": [one["name"] for one in result["traces"]],
-        "packed": {name: {"size": len(contents), "hash": hashlib.sha256(contents).hexdigest()[:16]}
-                   for name, contents in sorted(site.items()) if name.endswith(".gz")},
+        "packed": {name: {"size": len(contents), "hash": hash_of(contents), "unpackedHash": hash_of(
+            gzip.decompress(contents) if name.endswith(".gz") else contents)}
+            for name, contents in needed.items()},
     }).encode()
 
 
@@ -73,4 +93,8 @@ def build_site(course: Course, out: Path) -> pack.Tree:
     refuse_leaks({name: text for name, text in site.items() if not name.endswith(".gz")})
     with reference_of(course, description) as reference:
         result = grade_the_reference(site, tools, reference)
-    return {**site, "site.json": site_json(site, handout, result)}
+    site["site.json"] = site_json(site, handout, result)
+    page = site.pop("index.html").decode()
+    for name in ["site.json", "page.css", "page.js"]:
+        page = page.replace(f'"{name}"', f'"{name}?v={hash_of(site[name])}"')
+    return {**site, "index.html": page.encode()}  # It names all the rest, so it is written last.

@@ -17,7 +17,7 @@ from .shipping import GRADER_FILES
 from .webtools import WEB, Tools, cache, digest_of_files, workshop
 
 # Of libc's folders of headers, an allocator can have a use for these.
-HEADER_FOLDERS = [".", "sys", "bits", "arpa", "netinet", "wasi"]
+HEADER_FOLDERS = [".", "sys", "bits", "arpa", "netinet"]
 CLANGS_HEADER = re.compile(r"include/(__)?(std|float|limits|inttypes|iso646|tgmath)\w*\.h")
 
 BUNDLES = {
@@ -50,6 +50,10 @@ def compilers_files(clang: Path, sysroot: Path, built: Path) -> bytes:
     for folder in HEADER_FOLDERS:
         tree.update({f"libc/{path.relative_to(sysroot)}": path.read_bytes()
                      for path in (sysroot / folder).glob("*.h")})
+    # stdio.h includes this for a few numbers. Whole, it would declare types that Linux's does not.
+    numbers = re.findall(rb"#define (__WASI_\w+) \(UINT\d+_C\((\d+)\)\)",
+                         (sysroot / "wasi/api.h").read_bytes())
+    tree["libc/wasi/api.h"] = b"".join(b"#define %s %s\n" % number for number in numbers)
     tree.update({f"lib/{path.name}": path.read_bytes() for path in (built / "lib").iterdir()})
     folders = {str(folder) for name in tree for folder in PurePosixPath(name).parents} - {"."}
     return b"".join(Folder(name).tobuf() for name in sorted(folders)) + pack.as_tar(tree)

@@ -9,9 +9,10 @@ import tempfile
 import pytest
 
 from cross import STYLES, written_in
-from kit import BUILD, REFERENCE, ROOT, Desk, at_start_of, at_top, changed, in_parallel, make, run
+from kit import BUILD, COMPILERS, REFERENCE, ROOT, Desk, at_top, changed, in_parallel, make, run
 from mistakes import MISTAKES
 from mmlab.shipping import refuse_leaks
+from portability import DEAD_CODE, REFUSED_BY_GCC, UNSET, in_malloc
 from slips import all_slips
 from styles import RELIES_ON_MORE, SOUND_BUT_UNUSUAL, THREE_LISTS
 from website import SITE, grade_in_chromium, node, use_the_page
@@ -21,7 +22,7 @@ needs_site = pytest.mark.sweep
 
 def natively(case):
     with tempfile.TemporaryDirectory() as folder:
-        return Desk(folder).grade(*case, env={"CC": "clang"})
+        return Desk(folder).grade(*case, env={"CC": "gcc"})
 
 
 def finding(graded):
@@ -34,30 +35,47 @@ def on_both(cases):
 
 
 @needs_site
-def test_the_page(desk):
-    done = use_the_page(desk.folder)
+@pytest.mark.parametrize("script", ["page", "work", "build"])
+def test_the_page(desk, script):
+    done = use_the_page(desk.folder, script)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
 @needs_site
-def test_both_judges_agree_on_every_mistake_and_style_and_on_a_hundred_slips(capsys):
-    sources = {**{one.name: one.source for one in MISTAKES},
-               **{name: written_in(name) for name in STYLES},
-               **{name: changed(*edits)
-                  for name, edits in {**SOUND_BUT_UNUSUAL, **RELIES_ON_MORE}.items()},
-               **{one.name: one.source for one in random.Random(24).sample(list(all_slips()), 100)}}
-    pairs = list(on_both({name: (source, "--check") for name, source in sources.items()}))
-    assert [name for name, linux, web in pairs if linux.verdict != web.verdict] == []
-    failing = [pair for pair in pairs if pair[1].verdict != "pass"]
+def test_the_main_path_in_firefox(desk):
+    done = use_the_page(desk.folder, "page", "--test-name-pattern=write a slip",
+                        FIREFOX=shutil.which("firefox-esr") or shutil.which("firefox"))
+    assert done.returncode == 0 and "# pass 1\n" in done.stdout, done.stdout + done.stderr
+
+
+def earns_more_on_the_page(linux, web):
+    """Each part but speed. Realloc's part has a third for speed, so its situations stand in."""
+    if linux.verdict != "pass" and web.verdict == "pass":
+        return True
+    credits = [sum(one["credit"] for one in graded.result["situations"]
+                   if one["function"] == "mm_realloc") for graded in (linux, web)]
+    return credits[1] > credits[0] + 1e-6 or any(
+        web.parts[name] > linux.parts[name] for name in ["correctness", "utilization", "checker"])
+
+
+@needs_site
+def test_no_file_earns_more_on_the_page_than_with_gcc_and_most_get_the_same_report(capsys):
+    sound = {**{name: written_in(name) for name in STYLES}, **{
+        name: changed(*edits) for name, edits in {**SOUND_BUT_UNUSUAL, **RELIES_ON_MORE}.items()}}
+    wrong = {one.name: one.source
+             for one in [*MISTAKES, *random.Random(24).sample(list(all_slips()), 100)]}
+    pairs = list(on_both({name: (source,) for name, source in {
+        **sound, **wrong, **REFUSED_BY_GCC, **UNSET, **DEAD_CODE}.items()}))
+    portable = [pair for pair in pairs if pair[0] in sound or pair[0] in wrong]
+    failing = [pair for pair in portable if pair[1].verdict != "pass"]
     differing = [name for name, linux, web in failing if finding(linux) != finding(web)]
     with capsys.disabled():
-        print(f"\nOf {len(pairs)} files, {len(failing)} fail. The kind or line differs for: "
-              f"{differing}")
+        print(f"\nOf {len(pairs)} files, {len(portable)} are portable and {len(failing)} of those "
+              f"fail. The kind or line differs for: {differing}")
+    assert {name: (linux.parts, web.parts) for name, linux, web in pairs
+            if earns_more_on_the_page(linux, web)} == {}
+    assert [name for name, linux, web in portable if linux.verdict != web.verdict] == []
     assert len(differing) <= 0.05 * len(failing)
-
-
-def in_malloc(statement, top=""):
-    return changed(at_top(top), at_start_of("mm_malloc", f"if (size == 24) {{ {statement} }}"))
 
 
 @needs_site
@@ -191,6 +209,21 @@ def test_what_cannot_be_served_is_refused_with_the_reason(desk):
                env={"PATH": desk.folder / "bin", "XDG_CACHE_HOME": desk.folder})
     assert done.returncode == 2 and "install micromamba" in done.stderr
     assert not (desk.folder / "site").exists()
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_a_variable_that_is_not_set_holds_junk_on_linux_too(desk, compiler):
+    failure = desk.check(UNSET["unset best"], env={"CC": compiler}).shown
+    assert failure["kind"] == "crash" and failure["source"]["line"] > 0
+
+
+def test_a_compiler_that_cannot_fill_variables_still_grades(desk):
+    old = desk.write("bin/gcc-11", '#!/bin/sh\ncase "$*" in *auto-var-init*)\necho "error: '
+                     'unrecognized option -ftrivial-auto-var-init=pattern"; exit 1;; esac\n'
+                     'exec gcc "$@"\n')
+    old.chmod(0o755)
+    graded = desk.check(MISTAKES[0].source, env={"CC": old})
+    assert graded.verdict == "fail" and graded.shown["source"]["line"] > 0
 
 
 def test_the_lock_file_has_no_download_addresses():

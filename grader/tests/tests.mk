@@ -35,6 +35,7 @@ test-all: test-packages
 	@$(MAKE) -s programs
 	@$(SANITIZED) .build-unit/mdriver
 	@rm -rf .build-sanitized; cp -R $(BUILD) .build-sanitized; cp .build-unit/mdriver .build-sanitized
+	@$(NEED) firefox-esr
 	@$(MMLAB) web --out $(SITE)
 	$(PYTEST) -n auto -m sweep $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
 

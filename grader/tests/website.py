@@ -38,14 +38,15 @@ def grade_in_chromium(cases):
             for one in outcomes_in_chromium(cases)]
 
 
-def use_the_page(folder, **settings):
-    """Runs page.test.mjs."""
+def use_the_page(folder, script, *options, **settings):
+    """Runs one of the files of tests in web/."""
     sources = {"skeleton": (ROOT / "handout/mm.c").read_text(), "reference": REFERENCE.read_text(),
                "slip": changed((SET_FOLLOWING, "")),
                "hanging": changed(at_start_of("mm_free", "while (ptr != NULL) {}"))}
     (folder / "sources").write_text(json.dumps(sources))
-    return node("--test", SCRIPTS / "page.test.mjs", timeout=1200,
-                env={"SOURCES": folder / "sources", **settings})
+    return node("--test", *options, SCRIPTS / f"{script}.test.mjs", timeout=1200, env={
+        "SOURCES": folder / "sources", **settings,
+        "STORED_WORK": ROOT / "grader/tests/released/1.2.0/page-storage.json"})
 
 
 def lint():

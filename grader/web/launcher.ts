@@ -58,8 +58,9 @@ async function main(): Promise<number> {
   }
   // One run is too short to gain from optimising most of the compiler. This saves a third.
   setFlagsFromString("--wasm-tiering-budget=100000000");
-  const read = async (name: string) => new Blob([await readFile(new URL(name, import.meta.url))]);
-  const { status } = await runMdriver(await loadKit(read), {
+  const addressOf = (name: string) => new URL(name, import.meta.url).href;
+  const read = async (name: string) => new Blob([await readFile(new URL(addressOf(name)))]);
+  const { status } = await runMdriver(await loadKit({ read, addressOf }), {
     words: process.argv.slice(2).map(forTheJudge),
     environment: {
       MDRIVER_COMMAND: ownCommand(),

@@ -3,10 +3,12 @@
 /** site.json, which mmlab writes. */
 export interface Site {
   skeleton: string;
+  rubric: string;
   pages: Record<string, string>;
   situations: string[];
   traces: string[];
-  packed: Record<string, { size: number; hash: string }>;
+  /** The files that the page needs. A server may have the browser unpack one that ends in .gz. */
+  packed: Record<string, { size: number; hash: string; unpackedHash: string }>;
 }
 
 export interface Job {

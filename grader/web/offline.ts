@@ -1,10 +1,8 @@
-// The service worker. It keeps the site's small files, and gives them out when there is no network.
-// judge/download.ts keeps the large ones.
+// The service worker. It gives out the stored build when the server cannot be reached. It stores
+// nothing itself: judge/download.ts does, once it has checked a file against its hash.
+import { findStored, STORED_PAGE } from "./judge/download";
 
 // TypeScript cannot have these types and a page's in one project.
-interface Waits extends Event {
-  waitUntil(work: Promise<unknown>): void;
-}
 interface Fetches extends Event {
   request: Request;
   respondWith(response: Promise<Response>): void;
@@ -13,48 +11,34 @@ declare const clients: { claim(): Promise<void> };
 declare function skipWaiting(): Promise<void>;
 
 const NETWORK_PATIENCE_MS = 4000;
-const folder = new URL(".", location.href).href;
-const cacheName = `malloclab page ${folder}`;
-const names = [
-  "index.html", "page.css", "page.js", "worker.js", "clang.js", "judge.js", "site.json",
-];
+const folder = new URL(".", location.href).pathname;
 
-async function fetchAndKeep(name: string): Promise<Response> {
-  const response = await fetch(folder + name, { cache: "no-cache" });
-  if (!response.ok) {
-    throw new Error(`${name} has the status ${response.status}`);
+/** The server comes first, so that a course's changes arrive at once. So does its login page. */
+async function openPage(request: Request): Promise<Response> {
+  const stored = await findStored(STORED_PAGE);
+  if (stored === undefined) {
+    return fetch(request);
   }
-  // Some servers redirect index.html, and a browser will not open a page from such a response.
-  const plain = new Response(await response.blob(), { headers: response.headers });
-  const cache = await caches.open(cacheName);
-  await cache.put(folder + name, plain.clone()).catch(() => undefined); // The disk may be full.
-  return plain;
+  if (new URL(request.url).search === "?stored") {
+    return stored;
+  }
+  const fresh = fetch(request, { cache: "no-cache" }).then(
+    (response) => (response.status === 404 || response.status >= 500 ? stored : response),
+    () => stored,
+  );
+  const late = new Promise<Response>((give) => setTimeout(give, NETWORK_PATIENCE_MS, stored));
+  return Promise.race([fresh, late]);
 }
 
-/** The network comes first, so that a course's changes arrive at once. */
-async function answer(name: string): Promise<Response> {
-  const kept = await (await caches.open(cacheName)).match(folder + name);
-  const fresh = fetchAndKeep(name);
-  if (kept === undefined) {
-    return fresh;
-  }
-  const late = new Promise<Response>((give) => setTimeout(give, NETWORK_PATIENCE_MS, kept));
-  return Promise.race([fresh.catch(() => kept), late]);
-}
-
-addEventListener("install", (event) => {
-  (event as Waits).waitUntil(Promise.all(names.map(fetchAndKeep)).then(() => skipWaiting()));
-});
-
-addEventListener("activate", (event) => (event as Waits).waitUntil(clients.claim()));
-
-addEventListener("fetch", (event) => {
-  const url = new URL((event as Fetches).request.url);
-  const path = url.origin + url.pathname;
-  const name = path === folder ? "index.html" : names.find((one) => folder + one === path);
-  if (name !== undefined) {
-    (event as Fetches).respondWith(answer(name));
+addEventListener("install", () => void skipWaiting());
+addEventListener("activate", () => void clients.claim());
+addEventListener("fetch", (plainEvent) => {
+  const event = plainEvent as Fetches;
+  const { request } = event;
+  const url = new URL(request.url);
+  if (request.mode === "navigate" && [folder, `${folder}index.html`].includes(url.pathname)) {
+    event.respondWith(openPage(request));
+  } else if (url.searchParams.has("v") && !url.pathname.endsWith(".gz")) {
+    event.respondWith(findStored(request.url).then((stored) => stored ?? fetch(request)));
   }
 });
-
-export {};

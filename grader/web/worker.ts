@@ -1,5 +1,5 @@
 // Runs the judge away from the page, so that the page stays alive and can stop it.
-import { Download } from "./judge/download";
+import { addressOf, download } from "./judge/download";
 import { type Kit, loadKit } from "./judge/kit";
 import { runMdriver } from "./judge/mdriver";
 import type { FromWorker, Job, Outcome, Site, ToWorker } from "./messages";
@@ -13,15 +13,13 @@ function tell(message: FromWorker): void {
 }
 
 async function load(packed: Site["packed"]): Promise<void> {
-  const download = new Download(packed, (done, total) => tell({ kind: "progress", done, total }));
-  await download.run();
-  try {
-    kit = await loadKit((name) => Promise.resolve(download.files.get(name) ?? new Blob()));
-  } catch (problem) {
-    await download.forget();
-    throw problem;
-  }
-  tell({ kind: "ready", isStored: download.isStored });
+  const { files, isStored } =
+    await download(packed, (done, total) => tell({ kind: "progress", done, total }));
+  kit = await loadKit({
+    read: (name) => Promise.resolve(files.get(name) ?? new Blob()),
+    addressOf: (name) => addressOf(packed, name),
+  });
+  tell({ kind: "ready", isStored });
 }
 
 async function run(job: Job): Promise<void> {

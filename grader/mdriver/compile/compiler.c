@@ -47,6 +47,9 @@ static bool is_tried[COUNT_OF(builds)], is_built[COUNT_OF(builds)];
 
 static Text lenient_flags; /* what compiler_be_lenient has found */
 
+/* A variable that is not set then holds junk, and never 0 by luck. gcc 11 lacks this flag. */
+static const char *junk_flag = "-ftrivial-auto-var-init=pattern";
+
 /* In "mm.c:3:5: error: ... [-Wreturn-mismatch]", the length of the warning's name; or else 0. */
 static size_t error_by_choice(const char *line, const char **name) {
     const char *flag = strstr(line, ": error: ") != NULL ? strrchr(line, '[') : NULL;
@@ -59,6 +62,10 @@ static size_t error_by_choice(const char *line, const char **name) {
 }
 
 bool compiler_be_lenient(const char *output) {
+    if (*junk_flag != '\0' && strstr(output, junk_flag) != NULL) {
+        junk_flag = "";
+        return true;
+    }
     size_t old_length = lenient_flags.length;
     for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
         char *line = copy_line(at);
@@ -158,11 +165,13 @@ static void add_tracing(Command *command, const Kit *kit) {
 
 static Command compile_command(const Kit *kit, Build build, size_t alignment) {
     Command command = {0};
-    toolchain_add_compiler(&command, kit);
+    toolchain_add_compiler(&command, kit, text_string(&lenient_flags));
     command_add_words(&command, "-Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, builds[build].flags);
-    command_add_words(&command, build == BUILD_PROOF ? "" : text_string(&source_flags));
-    command_add_words(&command, text_string(&lenient_flags));
+    if (build != BUILD_PROOF) {
+        command_add_words(&command, text_string(&source_flags));
+        command_add_words(&command, junk_flag);
+    }
     if (build == BUILD_TRACED) {
         add_tracing(&command, kit);
     } else if (build == BUILD_DEBUGGED && is_clang(kit)) {

@@ -74,29 +74,32 @@ static void fail_with_first_error(const Submission *submission, Failure *failure
     }
 }
 
-/* What one compiler takes and the other refuses, whatever the flags. */
+#define TAKEN_BY(compiler)                                                                         \
+    " " compiler " accepts it, so staff can grade this file with CC=" compiler "."
+
+/* What one compiler takes and the other refuses. Only the page has errors with -Werror. */
 static const struct {
-    const char *error, *difference, *other_compiler;
+    const char *error, *cause;
 } differences[] = {
-    {"variably modified",
-     "For gcc, a const variable cannot give a global array its size. Use a #define or an enum.",
-     "clang"},
-    {"a parameter list without types", "For clang, each parameter in a declaration needs a type.",
-     "gcc"},
+    {"variably modified", "For gcc, a const variable cannot give a global array its size. Use a "
+                          "#define or an enum." TAKEN_BY("clang")},
+    {"a parameter list without types",
+     "For clang, each parameter in a declaration needs a type." TAKEN_BY("gcc")},
     {"function definition is not allowed here",
-     "For clang, a function cannot stand inside another. Or a closing brace is missing above.",
-     "gcc"},
-    {"fields must have a constant size", "For clang, an array in a struct needs a constant size.",
-     "gcc"},
+     "For clang, a function cannot stand inside another. "
+     "Or a closing brace is missing above." TAKEN_BY("gcc")},
+    {"fields must have a constant size",
+     "For clang, an array in a struct needs a constant size." TAKEN_BY("gcc")},
+    {"-Werror,-Wgnu-folding-constant",
+     "For gcc, which staff grade with, a const variable is no constant. Use a #define or an enum."},
+    {"-Werror,-Wreturn-type", "Return a value on every path. Without one, a file can pass here and "
+                              "fail when staff grade it."},
 };
 
 static void explain_compile_error(const Submission *submission, Failure *failure) {
     for (size_t i = 0; i < COUNT_OF(differences); i++) {
-        const char *other = differences[i].other_compiler;
         if (strstr(failure->message, differences[i].error) != NULL) {
-            snprintf(failure->cause, sizeof failure->cause,
-                     "%s %s accepts it, so staff can grade this file with CC=%s.",
-                     differences[i].difference, other, other);
+            snprintf(failure->cause, sizeof failure->cause, "%s", differences[i].cause);
         }
     }
     if (submission->unread != NULL && strstr(failure->message, submission->unread) != NULL) {

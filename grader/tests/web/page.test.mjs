@@ -1,76 +1,12 @@
-// The page, as a student uses it. test_web.py runs this, and gives it the allocators in SOURCES.
+// The page, as a student uses it.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { after, before, test } from "node:test";
 
-import { launch, serve } from "./serve.mjs";
-
-const sources = JSON.parse(readFileSync(process.env.SOURCES));
-const { SCREENSHOTS } = process.env;
-let browser;
-let server;
-
-before(async () => ([browser, server] = await Promise.all([launch(), serve()])));
-after(() => browser.close());
-
-const status = (page, words) => page.locator("#status", { hasText: words }).waitFor();
-const button = (page, name) => page.getByRole("button", { name, exact: true });
-const activeLine = (page) => page.locator(".cm-activeLine").textContent();
-const picture = (page, name) =>
-  SCREENSHOTS && page.screenshot({ path: `${SCREENSHOTS}/${name}.png` });
-
-async function visit(context) {
-  const page = await context.newPage();
-  await page.goto(server.url);
-  await status(page, "Ready.");
-  return page;
-}
-
-/** Each test has a browser profile of its own, and fails on any error in a script. */
-function asStudent(name, work, options = {}) {
-  test(name, async () => {
-    const viewport = { width: 1400, height: 860 };
-    const context = await browser.newContext({ viewport, ...options });
-    const errors = [];
-    context.setDefaultTimeout(Number(process.env.PATIENCE_MS ?? 120000));
-    context.on("weberror", (problem) => errors.push(problem.error().message));
-    try {
-      await work(context);
-    } finally {
-      server.isDown = false;
-      await context.close();
-    }
-    assert.deepEqual(errors, []);
-  });
-}
-
-async function open(page, code, encoding = "utf8") {
-  const buffer = Buffer.from(code, encoding);
-  await page.locator("#file").setInputFiles({ name: "mine.c", mimeType: "text/plain", buffer });
-  await status(page, "mine.c");
-}
-
-async function downloaded(page) {
-  const [file] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
-  assert.equal(file.suggestedFilename(), "mm.c");
-  return readFileSync(await file.path(), "utf8");
-}
-
-async function check(page, verdict) {
-  await page.keyboard.press("Control+Enter");
-  await status(page, verdict);
-}
-
-async function goToLineWith(page, code, text) {
-  const line = code.split("\n").findIndex((one) => one.includes(text)) + 1;
-  await page.locator(".cm-content").focus();
-  await page.keyboard.press("Control+Alt+g");
-  await page.keyboard.type(`${line}\n`);
-  return line;
-}
+import {
+  activeLine, asStudent, button, check, downloaded, goToLineWith, open, picture, saved, server,
+  sources, status, tab, visit,
+} from "./student.mjs";
 
 asStudent("write a slip, follow the line, fix it, reload, go offline, download", async (tabs) => {
-  server.requests.length = 0;
   const page = await visit(tabs);
   await status(page, "offline");
   await picture(page, "first");
@@ -144,7 +80,7 @@ asStudent("the heap is shown for the failing case, and for a trace of one's own"
 asStudent("errors are marked, and what a file says stays text", async (tabs) => {
   const page = await visit(tabs);
   const markup = "<img src=x onerror=throw(1)>";
-  await open(page, `\ufeffint fine;\r\n#error ${markup}\r\nint x = ;\r\n`, "utf16le");
+  await open(page, `\ufeff/* mm_malloc() { */\r\n#error ${markup}\r\nint x = ;\r\n`);
   await check(page, "REJECTED");
   assert.equal(await page.locator(".cm-lint-marker-error").count(), 2);
   await page.getByRole("link", { name: "mm.c:3" }).click();
@@ -224,3 +160,100 @@ asStudent("the keyboard reaches everything, in a dark and narrow window", async 
   assert.match(await page.locator("#worksheet h1").innerText(), /orksheet/);
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
 }, { colorScheme: "dark", viewport: { width: 420, height: 900 } });
+
+asStudent("hiding the heap does not hang the tab", async (tabs) => {
+  const page = await visit(tabs);
+  await check(page, "FAIL");
+  const hidings = [
+    () => button(page, "Check it alone").click(),
+    () => page.keyboard.press("Control+Enter"),
+    () => page.getByRole("tab", { name: "Heap" }).press("ArrowLeft"),
+  ];
+  for (const hide of hidings) {
+    await button(page, "Show malloc-exact-fit").click();
+    await status(page, "This is the heap");
+    await page.frameLocator("#viewer").locator("#chart").waitFor({ state: "attached" });
+    await hide();
+    await page.locator("#stop:disabled").waitFor();
+    await page.evaluate(() => new Promise((go) => requestAnimationFrame(() => setTimeout(go))));
+    assert.ok(await page.locator("#printed").isVisible());
+  }
+});
+
+const isCutOff = (locator) => locator.evaluate((one) => one.scrollWidth > one.clientWidth);
+const widthOf = async (page, id) => (await page.locator(id).boundingBox()).width;
+
+asStudent("it fits a laptop, and the split can be moved", async (tabs) => {
+  const page = await visit(tabs);
+  const lines = await page.locator(".cm-line").evaluateAll(
+    (all) => all.map((one) => one.offsetHeight));
+  assert.ok(Math.max(...lines) < 1.5 * Math.min(...lines), "a line of the skeleton wraps");
+  await picture(page, "laptop");
+  await open(page, sources.slip);
+  await check(page, "FAIL");
+  assert.ok(!await isCutOff(page.locator("#printed")) && !await isCutOff(page.locator("#report")));
+  await picture(page, "laptop-report");
+
+  const bar = await page.locator("#splitter").boundingBox();
+  await page.mouse.move(bar.x + 3, 300);
+  await page.mouse.down();
+  await page.mouse.move(896, 300);
+  await page.mouse.up();
+  assert.equal(await widthOf(page, "#side"), 384);
+  assert.ok(!await isCutOff(page.locator("#printed")));
+  await page.locator("#splitter").press("ArrowLeft");
+  const moved = await widthOf(page, "#side");
+  await page.reload();
+  await status(page, "Ready.");
+  assert.ok(moved > 384 && await widthOf(page, "#side") === moved);
+
+  for (const width of [900, 640]) {
+    await page.setViewportSize({ width, height: 720 });
+    await tab(page, "Heap");
+    await button(page, "Show the heap").click();
+    await status(page, "This is the heap");
+    assert.ok((await page.locator("#viewer").boundingBox()).height > 550);
+    await picture(page, `heap-${width}`);
+  }
+}, { viewport: { width: 1280, height: 720 } });
+
+asStudent("what the assignment points to opens, or says that it needs Linux", async (tabs) => {
+  const page = await visit(tabs);
+  const article = page.locator("#assignment article");
+  for (const [links, words] of [
+    [["mm.h"], "mm_realloc"], [["memlib.h"], "mem_sbrk"],
+    [["traces/short/", "traces/short/02-split.trace"], "a 0 "],
+  ]) {
+    for (const name of links) {
+      await article.getByRole("link", { name, exact: true }).first().click();
+    }
+    assert.ok((await article.locator("pre").innerText()).includes(words));
+    await button(page, "Back to the assignment").click();
+  }
+  assert.match(await article.innerText(), /needs Linux: make run/);
+  await tab(page, "Worksheet");
+  assert.match(await page.locator("#worksheet").innerText(), /needs Linux: mmsim/);
+});
+
+asStudent("the editor's keys do what a student expects", async (tabs) => {
+  const page = await visit(tabs);
+  await page.locator(".cm-content").focus();
+  await page.keyboard.press("Control+a");
+  await page.keyboard.type("if (a) {\nb;\n}");
+  assert.equal(await saved(page), "if (a) {\n    b;\n}");
+  for (const key of ["Control+a", "Escape", "Tab"]) {
+    await page.keyboard.press(key);
+  }
+  assert.ok(await page.evaluate(() => !document.activeElement.closest(".cm-content")));
+  assert.equal(await saved(page), "if (a) {\n    b;\n}");
+
+  const press = (key, code, keyCode) => page.locator(".cm-content").evaluate((editor, keys) =>
+    !editor.dispatchEvent(new KeyboardEvent("keydown",
+      { ...keys, ctrlKey: true, bubbles: true, cancelable: true })), { key, code, keyCode });
+  for (const [save, undo] of [["S", "Z"], ["\u044b", "\u044f"]]) {
+    const before = await saved(page);
+    await page.locator(".cm-content").press("x");
+    assert.ok(await press(save, "KeyS", 83) && await press(undo, "KeyZ", 90));
+    assert.equal(await saved(page), before);
+  }
+});

@@ -4,13 +4,20 @@ import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import path from "node:path";
 
-const { SITE, PACKAGES, CHROMIUM } = process.env;
-const { chromium } = createRequire(`${PACKAGES}/`)("playwright-core");
+const { SITE, PACKAGES, CHROMIUM, FIREFOX } = process.env;
+const { chromium, firefox } = createRequire(`${PACKAGES}/`)("playwright-core");
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
 /** The site is under /lab/, as it would be on GitHub Pages. */
 export async function serve() {
-  const served = { requests: [], headersFor: () => ({}), isDown: false };
+  const served = {
+    reset: () => Object.assign(served, {
+      requests: [], headersFor: () => ({}), isDown: false,
+      files: {}, // in place of the site's
+      intercept: () => false, // may answer a request itself, and then returns true
+    }),
+  };
+  served.reset();
   const server = createServer(async (request, response) => {
     served.requests.push(`${request.method} ${request.url}`);
     if (served.isDown) {
@@ -18,7 +25,10 @@ export async function serve() {
       return;
     }
     const name = path.basename(request.url.replace(/\?.*/, "").replace(/\/$/, "/index.html"));
-    const contents = await readFile(path.join(SITE, name)).catch(() => null);
+    if (served.intercept(name, response)) {
+      return;
+    }
+    const contents = served.files[name] ?? await readFile(path.join(SITE, name)).catch(() => null);
     const type = TYPES[path.extname(name)] ?? "application/octet-stream";
     response.writeHead(contents ? 200 : 404, { "Content-Type": type, ...served.headersFor(name) });
     response.end(contents);
@@ -30,6 +40,9 @@ export async function serve() {
 }
 
 export function launch() {
+  if (FIREFOX) {
+    return firefox.launch({ channel: "moz-firefox", executablePath: FIREFOX });
+  }
   return chromium.launch({
     executablePath: CHROMIUM,
     args: ["--disable-gpu", "--disable-quic", "--disable-background-networking"],

@@ -12,7 +12,13 @@ export interface Kit {
 }
 
 /** Gives one of the site's packed files, such as "judge.wasm.gz". */
-export type ReadPacked = (name: string) => Promise<Blob>;
+type ReadPacked = (name: string) => Promise<Blob>;
+
+export interface Source {
+  read: ReadPacked;
+  /** Of one of the site's scripts. */
+  addressOf(name: string): string;
+}
 
 /** Some web servers have the browser unpack a .gz file already. */
 async function unpack(read: ReadPacked, name: string): Promise<Response> {
@@ -23,10 +29,10 @@ async function unpack(read: ReadPacked, name: string): Promise<Response> {
   return new Response(bytes, { headers: { "Content-Type": "application/wasm" } });
 }
 
-async function loadClang(read: ReadPacked): Promise<typeof Clang> {
+async function loadClang({ read, addressOf }: Source): Promise<typeof Clang> {
   const fetchKitFile = (url: URL) => unpack(read, url.pathname.slice(1));
   Object.assign(globalThis, { fetchKitFile });
-  const clang = (await import(new URL("clang.js", import.meta.url).href)) as typeof Clang;
+  const clang = (await import(addressOf("clang.js"))) as typeof Clang;
   await clang.runLLVM(undefined, {}, { fetchProgress: () => undefined });
   return clang;
 }
@@ -36,11 +42,12 @@ async function loadFiles(read: ReadPacked): Promise<Map<string, Uint8Array>> {
   return new Map(parseTar(archive).map((file) => [file.name, file.data ?? new Uint8Array()]));
 }
 
-export async function loadKit(read: ReadPacked): Promise<Kit> {
+export async function loadKit(source: Source): Promise<Kit> {
+  const { read, addressOf } = source;
   const [judge, script, clang, files] = await Promise.all([
     WebAssembly.compileStreaming(unpack(read, "judge.wasm")),
-    import(new URL("judge.js", import.meta.url).href) as Promise<{ default: StartProgram }>,
-    loadClang(read),
+    import(addressOf("judge.js")) as Promise<{ default: StartProgram }>,
+    loadClang(source),
     loadFiles(read),
   ]);
   return { judge, startJudge: script.default, clang, files };

@@ -3,7 +3,8 @@ import { indentWithTab } from "@codemirror/commands";
 import { cpp } from "@codemirror/lang-cpp";
 import { indentUnit, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, setDiagnostics } from "@codemirror/lint";
-import { Annotation, ChangeSet, Prec, type Text } from "@codemirror/state";
+import { diff } from "@codemirror/merge";
+import { ChangeSet, EditorState, Prec, type Text, Transaction } from "@codemirror/state";
 import { keymap, type ViewUpdate } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { basicSetup, EditorView } from "codemirror";
@@ -20,19 +21,52 @@ export interface Snapshot {
   changes: ChangeSet;
 }
 
-const isFromElsewhere = Annotation.define<boolean>();
+export interface Listeners {
+  /** Takes the code as it was before a large deletion in this tab. */
+  deleting(code: string): void;
+  /** Is told whether the change was made in this tab. */
+  changed(isOwn: boolean): void;
+}
+
+const LARGE_DELETION = 100; // characters
+const TAB_LEAVES_FOR_MS = 2000;
+
+function letTabLeave(view: EditorView): boolean {
+  view.setTabFocusMode(TAB_LEAVES_FOR_MS);
+  return false;
+}
+
+const ownWays = Prec.highest([
+  keymap.of([
+    { key: "Mod-Enter", run: () => true }, // The page takes this key, for Check.
+    // With text selected, Esc would only clear the selection.
+    { key: "Escape", run: letTabLeave },
+  ]),
+  // A bracket that the editor adds is doubled when the student types it on a later line.
+  EditorState.languageData.of(() => [{ closeBrackets: { brackets: [] } }]),
+]);
+
+function lengthDeleted(changes: ChangeSet): number {
+  let deleted = 0;
+  changes.iterChangedRanges((from, to) => (deleted += to - from));
+  return deleted;
+}
 
 export class Editor {
   private readonly view: EditorView;
   private snapshots: Snapshot[] = [];
 
-  /** `onChange` is told whether the change was made in this tab. */
-  constructor(parent: HTMLElement, code: string, onChange: (isOwn: boolean) => void) {
+  constructor(parent: HTMLElement, code: string, listeners: Listeners) {
     const listen = (update: ViewUpdate) => {
-      if (update.docChanged) {
-        this.snapshots.forEach((one) => (one.changes = one.changes.compose(update.changes)));
-        onChange(!update.transactions.some((one) => one.annotation(isFromElsewhere)));
+      if (!update.docChanged) {
+        return;
       }
+      const isOwn = !update.transactions.some((one) => one.annotation(Transaction.remote));
+      if (isOwn && lengthDeleted(update.changes) >= LARGE_DELETION) {
+        listeners.deleting(update.startState.doc.toString());
+      }
+      this.snapshots.forEach((one) => (one.changes = one.changes.compose(update.changes)));
+      listeners.changed(isOwn);
     };
     this.view = new EditorView({
       parent,
@@ -43,10 +77,8 @@ export class Editor {
         indentUnit.of("    "),
         syntaxHighlighting(classHighlighter),
         lintGutter(),
-        EditorView.lineWrapping,
         keymap.of([indentWithTab]),
-        // The page takes this key, for Check.
-        Prec.highest(keymap.of([{ key: "Mod-Enter", run: () => true }])),
+        ownWays,
         EditorView.contentAttributes.of({ "aria-label": "mm.c" }),
         EditorView.updateListener.of(listen),
       ],
@@ -57,23 +89,13 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  /** Changes only the part that differs, so that the cursor and the marks stay where they are. */
+  /** Changes only what differs, so that the cursor, the marks and this tab's undo stay right. */
   replace(text: string, isOwn: boolean): void {
-    const old = this.code;
     const code = this.view.state.toText(text).toString();
-    const most = Math.min(old.length, code.length);
-    let start = 0;
-    while (start < most && old[start] === code[start]) {
-      start++;
-    }
-    let end = 0;
-    while (end < most - start && old.at(-1 - end) === code.at(-1 - end)) {
-      end++;
-    }
-    this.view.dispatch({
-      changes: { from: start, to: old.length - end, insert: code.slice(start, code.length - end) },
-      annotations: isFromElsewhere.of(!isOwn),
-    });
+    const changes = diff(this.code, code, { scanLimit: 500 }).map(
+      (one) => ({ from: one.fromA, to: one.toA, insert: code.slice(one.fromB, one.toB) }));
+    const annotations = [Transaction.remote.of(!isOwn), Transaction.addToHistory.of(isOwn)];
+    this.view.dispatch({ changes, annotations });
   }
 
   /** `inUse` are the earlier ones that are still needed. */

@@ -44,6 +44,7 @@ export function showHeap(page: string, goTo: (line: number) => void): void {
   };
   viewer.srcdoc = page;
   viewer.hidden = false;
+  viewer.scrollIntoView({ block: "nearest" });
   byId("no-view").hidden = true;
 }
 

@@ -3,11 +3,12 @@ import type { Outcome, Site } from "../messages";
 import { byId } from "./dom";
 import type { Snapshot } from "./editor";
 import { chooseTrace, OWN_TRACE, showHeap, showNoHeap } from "./heap";
+import { say } from "./notices";
 import { marksIn, type Result, showReport, verdictLine } from "./report";
 import { Runner, Stopped } from "./runner";
-import { keepVersion, readFile, watchFile, writeFile } from "./storage";
+import { readFile, watchFile } from "./storage";
 import { showTab } from "./tabs";
-import { Work } from "./work";
+import { saveOrWarn, Work } from "./work";
 
 const RESULT = "result.json";
 const HEAP_PAGE = "heap.html";
@@ -20,14 +21,10 @@ const DOING = new Map([
 ]);
 const OUTPUTS = new Map([["--view", HEAP_PAGE], ["--shrink", SMALL_TRACE]]);
 
-export function say(words: string): void {
-  byId("status").textContent = words;
-}
-
 function showProgress(done: number, total: number): void {
   const bar = byId<HTMLProgressElement>("progress");
   if (bar.hidden) {
-    say(`Fetching the compiler, once: ${Math.round(total / MEGABYTE)} MB. You can start to write.`);
+    say(`Fetching the grader, once: up to ${Math.round(total / MEGABYTE)} MB. You can write now.`);
   }
   Object.assign(bar, { hidden: false, max: total, value: done });
 }
@@ -43,10 +40,10 @@ export class Lab {
   hasRun = false;
 
   constructor(site: Site) {
-    this.work = new Work(site.skeleton, say, () => this.noteIfStale());
+    this.work = new Work(site.skeleton, () => this.noteIfStale());
     this.runner = new Runner(site.packed, showProgress);
     this.ownTrace.value = readFile(OWN_TRACE) ?? FIRST_TRACE;
-    this.ownTrace.addEventListener("input", () => writeFile(OWN_TRACE, this.ownTrace.value));
+    this.ownTrace.addEventListener("input", () => saveOrWarn(OWN_TRACE, this.ownTrace.value));
     watchFile(OWN_TRACE, (text) => (this.ownTrace.value = text));
   }
 
@@ -105,7 +102,7 @@ export class Lab {
     const snapshot = editor.snapshot([this.reported, this.drawn]);
     const { code } = editor;
     const out = OUTPUTS.get(words[0] ?? "");
-    keepVersion(code, "Checked");
+    this.work.keep(code, "Before a run");
     const outcome = await this.runner.run({
       words: [...words, "--json", RESULT, ...(out !== undefined ? ["--out", out] : [])],
       files: { "mm.c": code, [OWN_TRACE]: this.ownTrace.value, [SMALL_TRACE]: this.smallTrace },
@@ -119,7 +116,7 @@ export class Lab {
     const verdict = verdictLine(outcome.printed).replace(/ Next: .*/, "");
     say(verdict || "Done.");
     if (!words.includes("--trace")) {
-      keepVersion(code, verdict, true);
+      this.work.keep(code, verdict);
     }
   }
 

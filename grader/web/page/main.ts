@@ -1,11 +1,18 @@
 // Starts the page, and connects its buttons and keys.
-import type { Site } from "../messages";
+import { announceBuild, loadSite, offerStoredCopy, storeForOffline } from "./build";
 import { byId, onPress } from "./dom";
 import { chosenTrace, OWN_TRACE, setUpHeap } from "./heap";
-import { Lab, say } from "./lab";
+import { Lab } from "./lab";
+import { say } from "./notices";
 import { setUpReading } from "./reading";
 import { Stopped } from "./runner";
+import { setUpSplitter } from "./splitter";
 import { setUpTabs } from "./tabs";
+
+/** On a keyboard with other letters, such as Cyrillic, it goes by the key's place. */
+function letterOf({ key, code }: KeyboardEvent): string {
+  return (/^[ -~]$/.test(key) ? key : code.replace("Key", "")).toLowerCase();
+}
 
 function connectControls(lab: Lab): void {
   const commands: Record<string, () => string[]> = {
@@ -26,39 +33,27 @@ function connectControls(lab: Lab): void {
       event.preventDefault();
       const check = event.target === byId("own") ? "check-own" : "check";
       byId(event.shiftKey ? "grade" : check).click();
-    } else if (isShortcut && event.key === "s") {
+    } else if (isShortcut && letterOf(event) === "s") {
       event.preventDefault();
-      lab.work.download();
+      say(lab.work.save() ? "Saved in this browser. To hand in, press Download." : "Not saved.");
     }
   });
 }
 
-/** Returns whether the small files are stored. That takes https, or localhost. */
-async function storeForOffline(): Promise<boolean> {
-  try {
-    const registration = await navigator.serviceWorker.register("offline.js");
-    const starting = registration.installing;
-    while (starting !== null && !["activated", "redundant"].includes(starting.state)) {
-      await new Promise((go) => starting.addEventListener("statechange", go, { once: true }));
-    }
-    return registration.active !== null;
-  } catch {
-    return navigator.serviceWorker?.controller instanceof ServiceWorker;
-  }
-}
-
 async function start(): Promise<void> {
-  const site = (await (await fetch("site.json")).json()) as Site;
+  const site = await loadSite();
+  announceBuild(site);
   setUpTabs();
+  setUpSplitter();
   setUpReading(site.pages);
   setUpHeap(site);
   const lab = new Lab(site);
   connectControls(lab);
   say("Starting the compiler\u2026");
-  const areStored = await Promise.all([lab.runner.load(), storeForOffline()]);
+  const isStored = await lab.runner.load() && await storeForOffline(site);
   byId("progress").hidden = true;
   if (!lab.hasRun) {
-    say(areStored.includes(false) ? "Ready." : "Ready. This page now works offline too.");
+    say(isStored ? "Ready. This page now works offline too." : "Ready.");
   }
 }
 
@@ -66,5 +61,6 @@ start().catch((problem: Error) => {
   if (!(problem instanceof Stopped)) {
     byId("progress").hidden = true;
     say(`The grader did not load (${problem.message}). Check your connection, and reload.`);
+    void offerStoredCopy();
   }
 });

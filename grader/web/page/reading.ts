@@ -7,6 +7,8 @@ import { showTab } from "./tabs";
 const ASSIGNMENT = "README.md";
 const OWN_TABS = new Map([["PRIMER.md", "primer"], ["WORKSHEET.md", "worksheet"]]);
 
+const NEEDS_LINUX = /\bmake (?:debug|run|doctor)|\b(?:mmsim|mmtrace|gdb)\b|SEED=/;
+
 // Links are resolved against this made-up folder.
 const BASE = "lab:/";
 
@@ -34,10 +36,28 @@ function wireLink(link: HTMLAnchorElement, from: string, pages: Record<string, s
   }
 }
 
+/** Makes a file's name a link, and marks a command that the page cannot run. */
+function annotate(code: HTMLElement, pages: Record<string, string>): void {
+  const text = code.textContent ?? "";
+  if (Object.hasOwn(pages, text) && code.closest("a") === null) {
+    const link = Object.assign(element("a", code.cloneNode(true)), { href: `/${text}` });
+    code.replaceWith(link);
+  } else if (NEEDS_LINUX.test(text)) {
+    const commands = new Set(text.match(new RegExp(NEEDS_LINUX, "g")));
+    code.after(element("small", ` (needs Linux: ${[...commands].join(", ")})`));
+  }
+}
+
 function showPage(pages: Record<string, string>, name: string, anchor = ""): void {
   const panel = byId(OWN_TABS.get(name) ?? "assignment");
   const article = panel.querySelector("article") as HTMLElement;
-  article.innerHTML = markdown.parse(pages[name] ?? "", { async: false });
+  const text = pages[name] ?? "";
+  if (name.endsWith(".md") || name.endsWith("/")) {
+    article.innerHTML = markdown.parse(text, { async: false });
+  } else {
+    article.replaceChildren(element("h2", name), element("pre", text));
+  }
+  article.querySelectorAll("code").forEach((code) => annotate(code, pages));
   article.querySelectorAll("a").forEach((link) => wireLink(link, name, pages));
   if (name !== ASSIGNMENT && !OWN_TABS.has(name)) {
     const back = button("Back to the assignment", () => showPage(pages, ASSIGNMENT));

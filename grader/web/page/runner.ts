@@ -1,4 +1,5 @@
 // The page's side of the worker: one job at a time, and a way to stop it.
+import { addressOf } from "../judge/download";
 import type { FromWorker, Job, Outcome, Site, ToWorker } from "../messages";
 
 export class Stopped extends Error {}
@@ -37,9 +38,9 @@ export class Runner {
     this.fail(problem);
   }
 
-  /** Returns whether the large files are stored for use offline. */
+  /** Returns whether the build's files are stored for use offline. */
   load(): Promise<boolean> {
-    this.worker ??= new Worker("worker.js", { type: "module" });
+    this.worker ??= new Worker(addressOf(this.packed, "worker.js"), { type: "module" });
     this.ready ??= this.ask(this.worker, { kind: "load", packed: this.packed })
       .then((answer) => answer.kind === "ready" && answer.isStored);
     return this.ready;

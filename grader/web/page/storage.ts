@@ -21,9 +21,29 @@ export function readFile(name: string): string | null {
   }
 }
 
-/** The oldest comes first. */
-function versionKeys(): string[] {
-  return Object.keys(localStorage).filter((key) => key.startsWith(versionPrefix)).sort();
+export function isResult(label: string): boolean {
+  return /^(PASS|FAIL|REJECTED)\b/.test(label);
+}
+
+/** The newest comes first. */
+export function versions(): Version[] {
+  try {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(versionPrefix));
+    return keys.sort().reverse().map((key) => JSON.parse(localStorage[key]) as Version);
+  } catch {
+    return [];
+  }
+}
+
+/** All but the last that passed. The newest comes first. */
+function dispensableVersions(): Version[] {
+  const all = versions();
+  const lastPass = all.find((version) => version.label.startsWith("PASS"));
+  return all.filter((version) => version !== lastPass);
+}
+
+function drop(version: Version): void {
+  localStorage.removeItem(versionPrefix + version.time);
 }
 
 function tryToWrite(key: string, text: string): boolean {
@@ -40,16 +60,12 @@ function write(key: string, text: string): boolean {
   if (tryToWrite(key, text)) {
     return true;
   }
-  try {
-    const keys = versionKeys();
-    const room = keys.reduce((sum, old) => sum + (localStorage.getItem(old)?.length ?? 0), 0);
-    return room >= text.length && keys.some((old) => {
-      localStorage.removeItem(old);
-      return tryToWrite(key, text);
-    });
-  } catch {
-    return false;
-  }
+  const oldest = dispensableVersions().reverse();
+  const room = oldest.reduce((sum, version) => sum + version.code.length, 0);
+  return room >= text.length && oldest.some((version) => {
+    drop(version);
+    return tryToWrite(key, text);
+  });
 }
 
 export function writeFile(name: string, text: string): boolean {
@@ -66,27 +82,18 @@ export function watchFile(name: string, take: (text: string) => void): void {
   });
 }
 
-/** The newest comes first. */
-export function versions(): Version[] {
-  try {
-    return versionKeys().reverse().map((key) => JSON.parse(localStorage[key]) as Version);
-  } catch {
-    return [];
-  }
-}
-
-/** The same code is kept only once. Returns false if it could not be kept. */
-export function keepVersion(code: string, label: string, replacesLabel = false): boolean {
+/** Makes this code the newest version, with any result that it had. Returns whether that worked. */
+export function keepVersion(code: string, reason: string): boolean {
   const all = versions();
   const same = all.find((version) => version.code === code);
-  if (same !== undefined && !replacesLabel) {
-    return true;
-  }
+  const label = same !== undefined && !isResult(reason) ? same.label : reason;
   const time = Math.max(Date.now(), (all[0]?.time ?? 0) + 1);
   if (!write(versionPrefix + time, JSON.stringify({ time, label, code }))) {
     return false;
   }
-  const dropped = same !== undefined ? [same] : all.slice(MOST_VERSIONS - 1);
-  dropped.forEach((version) => localStorage.removeItem(versionPrefix + version.time));
+  if (same !== undefined) {
+    drop(same);
+  }
+  dispensableVersions().slice(MOST_VERSIONS).forEach(drop);
   return true;
 }

@@ -52,7 +52,7 @@ function drawChart(heap) {
     const [floor, span] = [height - CHART.bottom, width - CHART.left - CHART.right];
     const x = index => CHART.left + span * index / Math.max(steps.length - 1, 1);
     const y = bytes => floor - (floor - CHART.top) * bytes / most;
-    const stride = Math.ceil(steps.length / (2 * span));
+    const stride = Math.ceil(steps.length / (2 * Math.max(span, 1)));
     const line = (points, colour, dashes) => {
         pen.beginPath();
         points.forEach(point => pen.lineTo(...point));

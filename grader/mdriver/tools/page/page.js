@@ -164,6 +164,7 @@ part("chart").onclick = event => goTo(requestAt(heap, event.offsetX));
 part("strip").onclick = event => showBoxesFrom(
     boxHolding(event.offsetX / event.target.clientWidth * heap.step.heapSize) - mapColumns());
 document.addEventListener("keydown", onKey);
-window.addEventListener("resize", () => goTo(heap.request));
+// A frame that is hidden has no width.
+window.addEventListener("resize", () => innerWidth > 0 && goTo(heap.request));
 fillInText();
 goTo(data.focus);

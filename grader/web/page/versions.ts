@@ -1,0 +1,32 @@
+// The dialog that lists the earlier versions of mm.c.
+import { differences } from "./differences";
+import { button, byId, element, onPress } from "./dom";
+import { isResult, type Version, versions } from "./storage";
+
+type Take = (code: string, what: string) => void;
+
+const dialog = byId<HTMLDialogElement>("history");
+
+function rowFor({ time, label, code }: Version, present: string, take: Take): HTMLElement {
+  const when = new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
+  const restore = button("Bring back", () => take(code, `the version of ${when}`));
+  restore.disabled = code === present;
+  const result = element("span", isResult(label) ? label : `No result. ${label}.`);
+  result.className = label.split(" ")[0] ?? "";
+  const facts = element("div", element("b", when), " ", result, differences(present, code));
+  return element("li", facts, restore);
+}
+
+export function setUpVersions(skeleton: string, present: () => string, replace: Take): void {
+  const take: Take = (code, what) => {
+    dialog.close();
+    replace(code, what);
+  };
+  onPress("versions", () => {
+    dialog.querySelector("ul")?.replaceChildren(
+      ...versions().map((version) => rowFor(version, present(), take)));
+    dialog.showModal();
+  });
+  onPress("close-history", () => dialog.close());
+  onPress("restart", () => take(skeleton, "the skeleton"));
+}
