@@ -38,6 +38,7 @@ REFUSED_BY_GCC = {
     "a const as a field's width": changed(at_top(COUNT + "struct s { int bits : count; };")),
     "a const in a static assertion": changed(at_top(COUNT + '_Static_assert(count == 2, "");')),
     "a local const that is initialised": in_malloc("const int n = 1; int all[n] = {0}; (void)all;"),
+    "no memlib.h": changed(('#include "memlib.h"\n', "")),
     "uint64_t with no header": without_header("stdint.h", "uint64_t total;"),
     "uintptr_t with no header": without_header("stdint.h", "uintptr_t total;"),
     "a pointer that is _Nonnull": changed(at_top("void *_Nonnull anything;")),

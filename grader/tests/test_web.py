@@ -9,6 +9,7 @@ import tempfile
 import pytest
 
 from cross import STYLES, written_in
+from formula import parts_by_the_formula
 from kit import BUILD, COMPILERS, REFERENCE, ROOT, Desk, at_top, changed, in_parallel, make, run
 from mistakes import MISTAKES
 from mmlab.shipping import refuse_leaks
@@ -44,18 +45,21 @@ def test_the_page(desk, script):
 @needs_site
 def test_the_main_path_in_firefox(desk):
     done = use_the_page(desk.folder, "page", "--test-name-pattern=write a slip",
+                        DOWNLOADS=desk.folder / "downloads",
                         FIREFOX=shutil.which("firefox-esr") or shutil.which("firefox"))
     assert done.returncode == 0 and "# pass 1\n" in done.stdout, done.stdout + done.stderr
 
 
+def points_but_speed(linux):
+    if linux.verdict == "rejected":
+        return 0
+    too_slow = (1e-9, 1e-9)
+    return sum(parts_by_the_formula(ROOT / "grader/course.ini", linux.result, too_slow).values())
+
+
 def earns_more_on_the_page(linux, web):
-    """Each part but speed. Realloc's part has a third for speed, so its situations stand in."""
-    if linux.verdict != "pass" and web.verdict == "pass":
-        return True
-    credits = [sum(one["credit"] for one in graded.result["situations"]
-                   if one["function"] == "mm_realloc") for graded in (linux, web)]
-    return credits[1] > credits[0] + 1e-6 or any(
-        web.parts[name] > linux.parts[name] for name in ["correctness", "utilization", "checker"])
+    passes_only_here = web.verdict == "pass" and linux.verdict != "pass"
+    return passes_only_here or sum(web.parts.values()) > points_but_speed(linux) + 1e-6
 
 
 @needs_site
@@ -83,7 +87,6 @@ def test_both_judges_agree_where_the_platforms_differ_most():
     local_array = "volatile char all[1 << %d]; all[size] = 0; size += all[size];"
     libc = "#include <stdlib.h>\n#include <unistd.h>"
     sources = {
-        "no memlib.h": changed(('#include "memlib.h"\n', "")),
         "an undefined function": in_malloc("find_fit(size);"),
         "fopen": in_malloc('fopen("log", "w");'),
         "system": in_malloc('system("true");', libc),
@@ -222,7 +225,7 @@ def test_a_compiler_that_cannot_fill_variables_still_grades(desk):
                      'unrecognized option -ftrivial-auto-var-init=pattern"; exit 1;; esac\n'
                      'exec gcc "$@"\n')
     old.chmod(0o755)
-    graded = desk.check(MISTAKES[0].source, env={"CC": old})
+    graded = desk.check(MISTAKES[0].source, env={"CC": old.name, "PATH": f"{old.parent}:/usr/bin"})
     assert graded.verdict == "fail" and graded.shown["source"]["line"] > 0
 
 

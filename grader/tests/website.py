@@ -14,6 +14,7 @@ SCRIPTS = ROOT / "grader/tests/web"
 
 
 def node(*words, **options):
+    """Playwright stays at 1.64: later ones ask Debian's Firefox for what it cannot do."""
     tools = Tools()
     packages = tools.packages()
     settings = {"SITE": SITE, "PACKAGES": packages, "CHROMIUM": shutil.which("chromium"),

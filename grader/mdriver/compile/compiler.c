@@ -165,8 +165,10 @@ static void add_tracing(Command *command, const Kit *kit) {
 
 static Command compile_command(const Kit *kit, Build build, size_t alignment) {
     Command command = {0};
-    toolchain_add_compiler(&command, kit, text_string(&lenient_flags));
-    command_add_words(&command, "-Wall -Wextra -Wshadow " STILL_WARNINGS);
+    char *warnings =
+        format("-Wall -Wextra -Wshadow " STILL_WARNINGS " %s", text_string(&lenient_flags));
+    toolchain_add_compiler(&command, kit, warnings);
+    free(warnings);
     command_add_words(&command, builds[build].flags);
     if (build != BUILD_PROOF) {
         command_add_words(&command, text_string(&source_flags));

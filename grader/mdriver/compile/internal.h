@@ -45,7 +45,7 @@ const char *build_name(Build build);
  * What differs between platforms in the commands. */
 
 /* Starts a command that compiles an allocator. */
-void toolchain_add_compiler(Command *command, const Kit *kit, const char *lenient_flags);
+void toolchain_add_compiler(Command *command, const Kit *kit, const char *warnings);
 
 /* Links the build's object with linked/, and with support.o if `has_support`. */
 Command toolchain_link_command(const Kit *kit, Build build, bool has_support);

@@ -92,6 +92,8 @@ static const struct {
      "For clang, an array in a struct needs a constant size." TAKEN_BY("gcc")},
     {"-Werror,-Wgnu-folding-constant",
      "For gcc, which staff grade with, a const variable is no constant. Use a #define or an enum."},
+    {"call to undeclared", "An #include is missing, such as \"memlib.h\", or a name is mistyped. A "
+                           "function of your own must stand above its first call."},
     {"-Werror,-Wreturn-type", "Return a value on every path. Without one, a file can pass here and "
                               "fail when staff grade it."},
 };

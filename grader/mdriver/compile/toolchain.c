@@ -13,9 +13,9 @@ static void supply_built(const char *folder, const char *name) {
     free(path);
 }
 
-void toolchain_add_compiler(Command *command, const Kit *kit, const char *lenient_flags) {
+void toolchain_add_compiler(Command *command, const Kit *kit, const char *warnings) {
     command_add_words(command, kit->compiler);
-    command_add_words(command, lenient_flags);
+    command_add_words(command, warnings);
     /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
     command_add_words(command, ALLOCATOR_FLAGS " -gdwarf-4 -g1");
 }

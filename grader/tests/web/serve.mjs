@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import path from "node:path";
 
-const { SITE, PACKAGES, CHROMIUM, FIREFOX } = process.env;
+const { SITE, PACKAGES, CHROMIUM, FIREFOX, DOWNLOADS } = process.env;
 const { chromium, firefox } = createRequire(`${PACKAGES}/`)("playwright-core");
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
@@ -41,7 +41,8 @@ export async function serve() {
 
 export function launch() {
   if (FIREFOX) {
-    return firefox.launch({ channel: "moz-firefox", executablePath: FIREFOX });
+    return firefox.launch(
+      { channel: "moz-firefox", executablePath: FIREFOX, downloadsPath: DOWNLOADS });
   }
   return chromium.launch({
     executablePath: CHROMIUM,

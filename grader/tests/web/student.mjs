@@ -1,12 +1,12 @@
 // What a student does on the page, for the tests of it. SOURCES has the allocators.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync, statSync } from "node:fs";
 import { after, before, test } from "node:test";
 
 import { launch, serve } from "./serve.mjs";
 
 export const sources = JSON.parse(readFileSync(process.env.SOURCES));
-const { SCREENSHOTS } = process.env;
+const { SCREENSHOTS, FIREFOX, DOWNLOADS } = process.env;
 let browser;
 export let server;
 
@@ -51,7 +51,21 @@ export async function open(page, code, encoding = "utf8", name = "mine.c") {
   await status(page, name);
 }
 
+/** Firefox tells Playwright of no download that a script made, so this waits for the file. */
+async function savedByFirefox(page) {
+  const path = `${DOWNLOADS}/mm.c`;
+  rmSync(path, { force: true });
+  await page.click("#download");
+  for (let tries = 0; tries < 600 && !statSync(path, { throwIfNoEntry: false })?.size; tries++) {
+    await page.waitForTimeout(100);
+  }
+  return readFileSync(path, "utf8");
+}
+
 export async function downloaded(page) {
+  if (FIREFOX) {
+    return savedByFirefox(page);
+  }
   const [file] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
   assert.equal(file.suggestedFilename(), "mm.c");
   return readFileSync(await file.path(), "utf8");

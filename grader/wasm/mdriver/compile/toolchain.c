@@ -21,11 +21,11 @@
 #define QUICKLY "-fno-verify-intermediate-code -fdiscard-value-names "
 
 /* Staff grade with gcc. So keep the loops and the reads of NULL that gcc keeps, and refuse what
- * it refuses. A missing return is refused too, since it can work here and not there. */
+ * it refuses. A missing return or #include is refused too, since it can work here and not there. */
 #define LIKE_GCC                                                                                   \
     "-fno-finite-loops -fno-delete-null-pointer-checks -Werror=gnu-folding-constant "              \
     "-Werror=nullability-extension -Werror=return-mismatch -Werror=return-type "                   \
-    "-Wconditional-uninitialized "
+    "-Werror=implicit-function-declaration -Wconditional-uninitialized "
 
 #define UNDEFINED "undefined symbol: "
 
@@ -34,9 +34,9 @@ static const char *const always_kept[] = {
     "mem_sbrk",  "mem_heap_lo", "mem_heap_hi", "mem_heapsize", "mem_pagesize", "mm_init",
     "mm_malloc", "mm_free",     "mm_realloc",  "mm_check",     "mm_calloc"};
 
-void toolchain_add_compiler(Command *command, const Kit *kit, const char *lenient_flags) {
+void toolchain_add_compiler(Command *command, const Kit *kit, const char *warnings) {
     command_add_words(command, kit->compiler);
-    command_add_words(command, lenient_flags);
+    command_add_words(command, warnings);
     command_add_words(command, ALLOCATOR_FLAGS " " TARGET PLAIN_PRINTING QUICKLY LIKE_GCC
                                                "-nostdlibinc -isystem /usr/libc");
 }
