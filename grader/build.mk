@@ -2,6 +2,8 @@
 
 BUILD ?= .build
 MAKEFLAGS += --no-builtin-rules
+PLATFORM ?= linux
+FOLDERS := $(shell grep '^[a-z]' grader/folders.txt)
 HEADERS := $(if $(wildcard handout/mm.h),handout,.)
 
 # One set of flags for every allocator, the yardstick included. mdriver gets them from here.
@@ -12,26 +14,28 @@ LIBRARY_FLAGS := -shared -nostartfiles -Wl,-Bsymbolic,-z,defs,-z,noexecstack,-z,
 # Debian keeps the kernel's headers, which serve both sizes, in a folder for 64 bits.
 FLAGS_32 := -m32 -idirafter /usr/include/x86_64-linux-gnu
 
-KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -I$(HEADERS) '-DKIT_COMPILER="$(CC)"' \
-    '-DALLOCATOR_FLAGS="$(ALLOCATOR_FLAGS)"' '-DLIBRARY_FLAGS="$(LIBRARY_FLAGS)"' \
-    '-DFLAGS_32="$(FLAGS_32)"'
+KIT_FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Igrader -Igrader/platform/$(PLATFORM) \
+    -I$(HEADERS) '-DKIT_COMPILER="$(CC)"' '-DFLAGS_32="$(FLAGS_32)"' \
+    '-DALLOCATOR_FLAGS="$(ALLOCATOR_FLAGS)"' '-DLIBRARY_FLAGS="$(LIBRARY_FLAGS)"'
+
+# $(call sources,FOLDER) has the folder's C files, with those for this platform.
+sources = $(sort $(wildcard grader/$(1)/*.c grader/platform/$(PLATFORM)/$(1)/*.c))
 
 # Students wait for the first build. So each folder is compiled as one file, without optimisation.
 # The few files that a grading spends its time in are compiled apart, and are optimised.
 # No two files that are compiled as one may share a static name.
-BUSY_input := $(addprefix grader/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
-BUSY_check := grader/protocol/pattern.c grader/mdriver/run/channel.c \
-    $(addprefix grader/mdriver/check/,blocks.c heap.c invariants.c ledger.c lists.c replay.c)
-BUSY_mark := $(addprefix grader/mdriver/mark/,lessons.c outline.c situations.c)
+BUSY_input := $(addprefix grader/common/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
+BUSY_check := grader/worker/protocol/pattern.c grader/judge/run/channel.c \
+    $(addprefix grader/judge/check/,blocks.c heap.c invariants.c payloads.c lists.c replay.c)
+BUSY_mark := $(addprefix grader/judge/mark/,lessons.c outline.c situations.c)
 BUSY := $(BUSY_input) $(BUSY_check) $(BUSY_mark)
 folders = $(1:%=$(BUILD)/folders/%.o)
-INPUT := $(call folders,base input busy/input)
-JUDGE := $(INPUT) $(call folders,host busy/check busy/mark \
-    $(addprefix mdriver/,failure compile run check mark score explain report tools))
+INPUT := $(call folders,common/base common/input busy/input)
+JUDGE := $(INPUT) $(call folders,common/host busy/check busy/mark $(filter judge/%,$(FOLDERS)))
 
-REST_OF_WORKER := $(filter-out %/calls.c,$(sort $(wildcard grader/mmworker/*.c))) \
-    $(addprefix grader/,base/error.c base/files.c base/memory.c base/text.c host/guards.c \
-    host/guard_names.c host/landlock.c host/seccomp.c)
+REST_OF_WORKER := $(filter-out %/calls.c %/kit.c %/scratch.c %/preloaded.c,\
+    $(call sources,worker) $(call sources,common/host)) \
+    $(addprefix grader/common/base/,error.c files.c memory.c text.c)
 
 # $(call as_one_file,SOURCES,FLAGS)
 as_one_file = printf '$(HASH)include "%s"\n' $(1) | \
@@ -64,7 +68,7 @@ SETTINGS := $(CC) $(CFLAGS) $(LDFLAGS)
 ifneq ($(SETTINGS),$(shell cat $(BUILD)/settings 2>/dev/null))
 .PHONY: $(BUILD)/settings
 endif
-$(BUILD)/settings: grader/build.mk
+$(BUILD)/settings: grader/build.mk grader/folders.txt
 	@case $$(printf '#include <stdio.h>\n__GLIBC__\n' | $(CC) -E - 2>/dev/null | tail -n 1) in __GLIBC__) \
 	    echo "error: $(CC) does not use glibc, which the grader needs. Use Debian, Ubuntu or Fedora." >&2; \
 	    exit 1;; esac
@@ -73,30 +77,30 @@ $(BUILD)/settings: grader/build.mk
 	echo '$(SETTINGS)' > $@
 
 .SECONDEXPANSION:
-$(BUILD)/folders/%.o: $$(wildcard grader/$$*/*.c) $(BUILD)/settings
+$(BUILD)/folders/%.o: $$(call sources,$$*) $(BUILD)/settings
 	mkdir -p $(@D)
-	$(call as_one_file,$(filter-out $(BUSY),$(sort $(wildcard grader/$*/*.c))),$(CFLAGS))
+	$(call as_one_file,$(filter-out $(BUSY),$(call sources,$*)),$(CFLAGS))
 
 $(call folders,busy/input busy/check busy/mark): $(call folders,busy/%): $$(BUSY_$$*) $(BUILD)/settings
 	mkdir -p $(@D)
 	$(call as_one_file,$(BUSY_$*),-O2 $(CFLAGS))
 
-$(BUILD)/mdriver: $(JUDGE) $(call folders,mdriver)
+$(BUILD)/mdriver: $(JUDGE) $(call folders,judge)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@ -pthread -lm
 
-$(BUILD)/mmtrace: $(INPUT) $(call folders,mmtrace host)
+$(BUILD)/mmtrace: $(INPUT) $(call folders,programs/mmtrace common/host)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
 # Only staff and autograders choose among files, so a handout lacks this.
-programs: $(if $(wildcard grader/mmchoose),$(BUILD)/mmchoose)
-$(BUILD)/mmchoose: $(INPUT) $(call folders,mmchoose)
+programs: $(if $(wildcard grader/programs/mmchoose),$(BUILD)/mmchoose)
+$(BUILD)/mmchoose: $(INPUT) $(call folders,programs/mmchoose)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
-$(BUILD)/mmsim: $(INPUT) $(call folders,mmsim)
+$(BUILD)/mmsim: $(INPUT) $(call folders,programs/mmsim)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
 # Its loop is part of every timing, so it does not follow CFLAGS.
-$(BUILD)/worker/%.o: grader/%.c $(BUILD)/settings
+$(BUILD)/worker/%.o: grader/worker/%.c $(BUILD)/settings
 	mkdir -p $(@D)
 	$(CC) $(KIT_FLAGS) -O2 -MMD -MP -c $< -o $@
 
@@ -105,10 +109,10 @@ $(BUILD)/worker/rest.o: $(REST_OF_WORKER) $(BUILD)/settings
 	$(call as_one_file,$(REST_OF_WORKER),)
 
 # libm is there for the allocator, which could not open it once it is confined.
-$(BUILD)/mmworker: $(addprefix $(BUILD)/worker/,mmworker/calls.o protocol/pattern.o rest.o)
+$(BUILD)/mmworker: $(addprefix $(BUILD)/worker/,calls.o protocol/pattern.o rest.o)
 	$(CC) $^ -o $@ -Wl,-z,now,--no-as-needed -ldl -lm
 
-$(BUILD)/%.o: grader/linked/%.c $(BUILD)/settings
+$(BUILD)/%.o: grader/worker/linked/%.c $(BUILD)/settings
 	$(CC) $(KIT_FLAGS) $(ALLOCATOR_FLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/tracer.o: ALLOCATOR_FLAGS += -fno-omit-frame-pointer -fno-optimize-sibling-calls
@@ -117,7 +121,7 @@ $(BUILD)/yardstick.so: $(BUILD)/yardstick.o $(BUILD)/memlib.o
 	$(CC) $(LIBRARY_FLAGS) $^ -o $@
 
 # These run inside other programs, so they do not follow CFLAGS either, and have no asserts.
-$(BUILD)/preload/%.o: grader/preload/%.c $(BUILD)/settings
+$(BUILD)/preload/%.o: grader/programs/preload/%.c $(BUILD)/settings
 	mkdir -p $(@D)
 	$(CC) $(KIT_FLAGS) -O2 -DNDEBUG -fPIC -fno-builtin -MMD -MP -c $< -o $@
 

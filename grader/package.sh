@@ -14,7 +14,7 @@ pack() {
 }
 
 dist() {
-    name=malloclab-$(sed -n 's/^#define KIT_VERSION "\(.*\)"/\1/p' grader/base/version.h)
+    name=malloclab-$(sed -n 's/^#define KIT_VERSION "\(.*\)"/\1/p' grader/common/base/version.h)
     tarball=${ARG_OUT:-.}/$name.tar.gz
     mkdir -p -- "${ARG_OUT:-.}"
     rm -f -- "$tarball"

@@ -8,20 +8,20 @@ import shlex
 import sys
 from pathlib import Path
 
-from . import compare
-from .autograders import PLATFORMS, build_autograder
-from .errors import Problem
-from .files import ONLY_ITS_OWNER, kept_seed, write_atomically, write_tree
-from .grading import Order, grade_class
-from .handout import build_handout, write_rubric
-from .kit import CONFIG, SEED_FILE, Course
-from .pack import Tree
-from .regrade import regrade
-from .sample import sample_class
-from .settings import Given
-from .sheets import pages_for_file
-from .skeleton import write_skeleton
-from .web import build_site
+from mmlab import compare
+from mmlab.errors import Problem
+from mmlab.files import ONLY_ITS_OWNER, kept_seed, write_atomically, write_tree
+from mmlab.grade.grading import Order, grade_class
+from mmlab.grade.regrade import regrade
+from mmlab.grade.sample import sample_class
+from mmlab.grade.settings import Given
+from mmlab.kit import CONFIG, SEED_FILE, Course
+from mmlab.pack import Tree
+from mmlab.questions.pages import pages_for_file
+from mmlab.ship.autograders import PLATFORMS, build_autograder
+from mmlab.ship.handout import build_handout, write_rubric
+from mmlab.ship.skeleton import write_skeleton
+from mmlab.ship.web import build_site
 
 
 def seed_of(arguments: argparse.Namespace) -> bytes | None:

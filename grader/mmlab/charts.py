@@ -4,7 +4,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .markup import Markup, tag
+from mmlab.markup import Markup, tag
 
 WIDTH, HEIGHT = 500, 280
 LEFT, RIGHT, TOP, FLOOR = 52, 484, 16, 240

@@ -8,13 +8,13 @@ import string
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
-from . import config
-from .charts import Point, scatter
-from .classrun import Progress
-from .errors import Problem
-from .files import temporary
-from .kit import DESIGNS, REFERENCE, Course, Json
-from .markup import Markup, page, section, table, tag
+from mmlab import config
+from mmlab.charts import Point, scatter
+from mmlab.errors import Problem
+from mmlab.files import temporary
+from mmlab.kit import DESIGNS, REFERENCE, Course, Json
+from mmlab.markup import Markup, page, section, table, tag
+from mmlab.progress import Progress
 
 # The designs keep no course's format or policy, and have none of the optional parts.
 ANY_DESIGN = {"layout": "any", "fit": "any", "list_order": "any", "split": "any",

@@ -7,8 +7,8 @@ import hashlib
 import re
 from pathlib import Path
 
-from .kit import CONFIG
-from .pack import Tree
+from mmlab.kit import CONFIG
+from mmlab.pack import Tree
 
 NAME = "course.ini"
 HEADING = "# This course's rules and rubric. grader/docs/config.md explains the keys.\n"

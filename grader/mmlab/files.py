@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator
 
-from .pack import Tree
+from mmlab.pack import Tree
 
 ONLY_ITS_OWNER = 0o600
 

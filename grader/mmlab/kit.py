@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from .errors import Problem
+from mmlab.errors import Problem
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / ".build"
@@ -34,6 +34,11 @@ def clean_environment() -> dict[str, str]:
     """The environment without the seed, and without variables that would affect a child make."""
     passed_down = ("MAKE", "MFLAGS", "ARG_", "MM_SEED")
     return {name: value for name, value in os.environ.items() if not name.startswith(passed_down)}
+
+
+def sources_in(folder: Path) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in sorted(folder.glob("*"))
+            if path.name in ("mm.c", REALLOC_FILE) or path.name.endswith((".h", ".inc"))}
 
 
 def kit_digest() -> str:

@@ -8,7 +8,7 @@ import pytest
 
 from browser import browser, chromium
 from kit import BUILD, ROOT, Desk, as_another_user, run
-from mmlab.zone import use_zone
+from mmlab.lms.zone import use_zone
 
 __all__ = ["browser", "chromium"]
 

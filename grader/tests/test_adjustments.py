@@ -4,13 +4,13 @@ from datetime import timedelta
 import pytest
 
 from classroom import GOOD, LEAKY, grade_class, refusal, returned, with_gradebook
-from mmlab.adjustments import decisions_in, open_sheet, require_known
-from mmlab.deadlines import deadline_of
-from mmlab.downloads import Student
+from mmlab.grade.adjustments import decisions_in, open_sheet, require_known
+from mmlab.grade.deadlines import deadline_of
+from mmlab.lms.downloads import Student
 from mmlab.errors import Problem
-from mmlab.late import parse_policy
-from mmlab.record import Listing
-from mmlab.times import read_deadline, read_time, shown
+from mmlab.grade.late import parse_policy
+from mmlab.grade.record import Listing
+from mmlab.lms.times import read_deadline, read_time, shown
 
 DUE = "DUE=2027-03-14 23:59"
 ATTEMPTS = {"Lab_ida_attempt_2027-03-14-21-00-00_mm.c": LEAKY,

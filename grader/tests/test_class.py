@@ -129,7 +129,7 @@ def test_the_sample_class_as_the_instructions_have_it(desk, browser):
 
 def test_copies_are_found_through_renaming_and_the_skeleton_is_not(desk, browser):
     skeleton = (ROOT / "handout/mm.c").read_bytes()
-    own = (ROOT / "grader/input/lines.c").read_bytes().replace(b"#include", b"//")
+    own = (ROOT / "grader/common/input/lines.c").read_bytes().replace(b"#include", b"//")
     grade_class(desk, {
         "a/mm.c": GOOD, "b/mm.c": GOOD.replace(b"needed", b"n").replace(b"claim_block", b"take"),
         "c/mm.c": skeleton + own, "d/mm.c": skeleton + IMPLICIT_SEARCH[0][1].encode()}, "SIMILAR=1")

@@ -11,9 +11,9 @@ import pytest
 from classroom import GOOD, QUICK, grade_class, read_grades, refusal, returned, with_gradebook
 from kit import REFERENCE, ROOT, at_start_of, before, changed, make
 from mmlab.config import settings_in
-from mmlab.handout import handout_tree
+from mmlab.ship.handout import handout_tree
 from mmlab.kit import Course
-from mmlab.variants import varied_reference
+from mmlab.ship.variants import varied_reference
 
 EDITIONS = ROOT / "grader/editions"
 SLIP = changed(("following_block(block)->size_and_tags |= TAG_PRECEDING_USED;", ""))

@@ -114,12 +114,12 @@ def zip_bomb():
 
 def test_no_student_disappears(desk):
     skeleton = (ROOT / "handout/mm.c").read_bytes()
-    yardstick = (ROOT / "grader/linked/yardstick.c").read_bytes()
+    yardstick = (ROOT / "grader/worker/linked/yardstick.c").read_bytes()
     cases = {
         "browser": ({"mm (2).c": GOOD, "__MACOSX/._mm (2).c": b"\0", ".DS_Store": b""}, ""),
         "renamed": ({"Аллокатор.c": GOOD, "helper.c": b"int f;"}, ""),
         "notepad": ({"mm.c.txt": GOOD.decode().encode("utf-8-sig")}, ""),
-        "whole": ({"h.tgz": as_tar_gz({"h/mm.c": GOOD, "h/grader/linked/y.c": yardstick})}, ""),
+        "whole": ({"h.tgz": as_tar_gz({"h/mm.c": GOOD, "h/grader/worker/y.c": yardstick})}, ""),
         "beside skeleton": ({"mm.c": skeleton, "work/mm.c": GOOD, "copy/mm.c": GOOD}, ""),
         "three deep": ({"a.zip": nested(3)}, ""),
         "beside junk": ({"mm.c": GOOD, "a.zip": b"PK", "b.tar": special_tar(

@@ -105,7 +105,7 @@ def test_counted_speed_without_valgrind_is_an_error(desk):
 
 
 def test_the_yardstick_is_as_fast_as_itself(desk):
-    graded = desk.grade((ROOT / "grader/linked/yardstick.c").read_text(), "--trace", "tree",
+    graded = desk.grade((ROOT / "grader/worker/linked/yardstick.c").read_text(), "--trace", "tree",
                         config="layout = any\nspeed = counted")
     assert graded.result["speed"] == graded.trace("tree")["speed"] == pytest.approx(1, abs=0.001)
 

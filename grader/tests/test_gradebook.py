@@ -3,11 +3,11 @@ import copy
 
 import pytest
 
-from mmlab.downloads import Student
+from mmlab.lms.downloads import Student
 from mmlab.errors import Problem
-from mmlab.export import Export
-from mmlab.gradebook import Gradebook
-from mmlab.rows import Row
+from mmlab.lms.export import Export
+from mmlab.grade.gradebook import Gradebook
+from mmlab.grade.rows import Row
 
 ROWS = [Row(Student(key, name), max_score=100, score=score)
         for key, name, score in [("101", "Zoë Ash", 87.5), ("102", "Student B", 100),

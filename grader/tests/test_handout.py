@@ -8,9 +8,9 @@ import zipfile
 import pytest
 
 from kit import REFERENCE, ROOT, as_another_user, changed, in_the_sweep, make, run
-from mmlab.edition import with_rubric
+from mmlab.ship.edition import with_rubric
 from mmlab.kit import Course
-from mmlab.skeleton import require_fresh_skeleton
+from mmlab.ship.skeleton import require_fresh_skeleton
 
 ARCHIVES = ["malloclab-handout.tar.gz", "malloclab-handout.zip"]
 
@@ -30,7 +30,7 @@ def test_the_committed_files_are_fresh():
 
 
 def test_archives_repeat_and_hold_only_what_is_listed(built, clone):
-    for stray in ["handout/answers.c", "grader/mdriver/check/notes.txt", "traces/mm.c"]:
+    for stray in ["handout/answers.c", "grader/judge/check/notes.txt", "traces/mm.c"]:
         (clone / stray).write_text(REFERENCE.read_text())
     os.utime(clone / "handout/mm.h", (1, 1))
     assert make("handout", cwd=clone, env={"TZ": "Asia/Tokyo"}, umask=0o077).returncode == 0
@@ -109,7 +109,7 @@ def test_a_linked_page_ships_and_a_comment_does_not(clone):
     readme = clone / "handout/README.md"
     readme.write_text(readme.read_text() + "<!-- For\nstaff -->\n[Policy](POLICY.md) <!-- no -->\n")
     (clone / "handout/POLICY.md").write_text("Work alone.\n")
-    show = ("from mmlab.handout import *; tree = handout_tree(Course(), Course().describe()); "
+    show = ("from mmlab.ship.handout import *; tree = handout_tree(Course(), Course().describe()); "
             "print((tree['README.md'] + tree['POLICY.md']).decode())")
     shipped = run(sys.executable, "-Bc", show, cwd=clone / "grader").stdout
     assert shipped.endswith(".\n[Policy](POLICY.md)\nWork alone.\n\n")

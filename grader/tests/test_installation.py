@@ -110,11 +110,10 @@ def test_another_system_gives_the_same_utilization(desk, clone, build):
 
 
 @pytest.mark.parametrize("file, header, words", [
-    ("base/text.c", "input/config.h", "is not in a lower layer"),
-    ("mdriver/check/heap.c", "mdriver/score/score.h", "is not in a lower layer"),
-    ("mmworker/main.c", "preload/shim.h", "is not in a lower layer"),
-    ("mdriver/score/score.c", "mdriver/check/ledger.h", "is private to its stage"),
-    ("new/file.c", "base/text.h", "crosses a folder that has no layer"),
+    ("common/base/text.c", "common/input/config.h", "is not in a lower layer"),
+    ("platform/linux/judge/run/cpu.c", "judge/score/score.h", "is not in a lower layer"),
+    ("worker/calls.c", "programs/preload/shim.h", "is not in a lower layer"),
+    ("new/file.c", "common/base/text.h", "crosses a folder that has no layer"),
 ])
 def test_lint_refuses_an_include_that_breaks_the_layers(desk, file, header, words):
     desk.write(f"grader/{file}", f'#include "mm.h"\n#include "{header}"\n')

@@ -3,8 +3,8 @@ import pytest
 
 from classroom import GOOD, LEAKY, canvas_export, grade_class, refusal, returned, with_gradebook
 from kit import BUILD, ROOT, run
-from mmlab.archive import list_download
-from mmlab.choice import choose
+from mmlab.lms.archive import list_download
+from mmlab.grade.choice import choose
 from mmlab.pack import as_zip
 
 ASH, BIRCH = ("Ash, Ida", 41, ""), ("Birch, Max", 42, "")
@@ -163,7 +163,7 @@ SKELETON = (ROOT / "handout/mm.c").read_bytes()
     ({"mm.c": SKELETON.replace(b"\n", b"\r\n"), "mm (1).c": GOOD}, GOOD),
     ({"mm.c": SKELETON, "my work/malloc.c": GOOD, "util.c": b"int f;"}, GOOD),
     ({"MM.C.txt": GOOD, "mm-naive.c": LEAKY}, GOOD), ({"mm.c": SKELETON}, SKELETON),
-    ({"x/grader/linked/y.c": LEAKY, "x/y/z/mine.c": GOOD}, GOOD),
+    ({"x/grader/worker/linked/y.c": LEAKY, "x/y/z/mine.c": GOOD}, GOOD),
     ({"autograder/mm.c": GOOD}, GOOD), ({"autograder/mine.c": GOOD, "a.txt": b""}, GOOD),
     ({"mm.c": GOOD, "mm-1.c": LEAKY}, None), ({"notes.txt": b"hello"}, None),
 ], ids=lambda value: " ".join(value) if isinstance(value, dict) else "")

@@ -7,7 +7,7 @@ import pytest
 
 from kit import ROOT, at_start_of, changed, in_the_sweep, make, quick_to_compile
 from mmlab.kit import Course
-from mmlab.variants import varied_reference
+from mmlab.ship.variants import varied_reference
 from styles import THREE_LISTS
 
 KEYS = ["fit", "list_order", "split"]

@@ -9,8 +9,8 @@ from classroom import GOOD, LEAKY, grade_class, returned
 from cross import written_in
 from kit import REFERENCE, ROOT, at_start_of, changed, in_the_sweep, make
 from mmlab.kit import Course
-from mmlab.questions import RULES
-from mmlab.sheets import choose
+from mmlab.questions.asking import RULES
+from mmlab.questions.pages import choose
 
 SKELETON = (ROOT / "handout/mm.c").read_text()
 OWN_LAYOUT = (ROOT / "solution/designs/explicit_list.c").read_text()

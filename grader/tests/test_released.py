@@ -12,9 +12,9 @@ import pytest
 
 from kit import BUILD, ROOT, changed, make, run
 from mmlab.config import hash_of
-from mmlab.migration import keep_config
-from mmlab.record import Record
-from mmlab.settings import Given
+from mmlab.grade.migration import keep_config
+from mmlab.grade.record import Record
+from mmlab.grade.settings import Given
 from styles import COPYING_REALLOC, OVER_ALLOCATING
 
 RELEASES = sorted((ROOT / "grader/tests/released").iterdir())

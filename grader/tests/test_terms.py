@@ -13,9 +13,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from classroom import GOOD, LEAKY, QUICK, read_grades
-from mmlab import grading, kit, pack
+from mmlab import kit, pack
+from mmlab.grade import grading
 from mmlab.errors import Problem
-from mmlab.settings import Given
+from mmlab.grade.settings import Given
 
 # Each deadline is a day or two before the clocks change.
 DEADLINES = [("America/New_York", "2027-11-05 23:59"), ("Europe/Berlin", "2027-03-26 23:59"),

@@ -12,7 +12,7 @@ from cross import STYLES, written_in
 from formula import parts_by_the_formula
 from kit import BUILD, COMPILERS, REFERENCE, ROOT, Desk, at_top, changed, in_parallel, make, run
 from mistakes import MISTAKES
-from mmlab.shipping import refuse_leaks
+from mmlab.ship.shipping import refuse_leaks
 from portability import DEAD_CODE, REFUSED_BY_GCC, UNSET, in_malloc
 from slips import all_slips
 from styles import RELIES_ON_MORE, SOUND_BUT_UNUSUAL, THREE_LISTS
@@ -230,4 +230,4 @@ def test_a_compiler_that_cannot_fill_variables_still_grades(desk):
 
 
 def test_the_lock_file_has_no_download_addresses():
-    assert '"resolved"' not in (ROOT / "grader/web/package-lock.json").read_text()
+    assert '"resolved"' not in (ROOT / "grader/platform/browser/web/package-lock.json").read_text()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from kit import REFERENCE, ROOT, Graded, at_start_of, changed, run
 from mistakes import SET_FOLLOWING
-from mmlab.webtools import Tools, workshop
+from mmlab.ship.webtools import Tools, workshop
 
 SITE = ROOT / ".build-web/site"
 SCRIPTS = ROOT / "grader/tests/web"

@@ -11,10 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/clock.h"
-#include "base/memory.h"
-#include "input/suite.h"
-#include "protocol/protocol.h"
+#include "common/base/clock.h"
+#include "common/base/memory.h"
+#include "common/input/suite.h"
+#include "worker/protocol/protocol.h"
 
 #define ROUNDS 25
 #define HEAP_LIMIT GIB

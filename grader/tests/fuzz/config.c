@@ -1,12 +1,12 @@
 /* Any text is a config or an error. A config gives a score that is a number. */
-#include "input/config.h"
+#include "common/input/config.h"
 
 #include <assert.h>
 #include <math.h>
 
+#include "common/input/decode.h"
 #include "fuzz.h"
-#include "input/decode.h"
-#include "mdriver/score/score.h"
+#include "judge/score/score.h"
 
 int fuzz_one(const uint8_t *data, size_t size) {
     Text text = text_from(data, size);
@@ -18,7 +18,7 @@ int fuzz_one(const uint8_t *data, size_t size) {
         SuiteEntry entry = {.scored = true};
         TraceResult passed = {&entry,         TRACE_PASSED, .peak_payload = 1,
                               .heap_size = 2, .cost = 9,    .yardstick_cost = 1};
-        Score score = score_compute(&config, &(Findings){&passed, .trace_count = 1});
+        Score score = score_compute(&config, &(Results){&passed, .trace_count = 1});
         assert(isfinite(score.score) && score.score >= 0 && score.score <= score.max_score);
     }
     text_free(&text);

@@ -1,10 +1,9 @@
 /* What the fuzz targets share. Each target is one file, with libFuzzer's entry point. */
-#ifndef TESTS_FUZZ_H
-#define TESTS_FUZZ_H
+#pragma once
 
 #include <stdint.h>
 
-#include "base/text.h"
+#include "common/base/text.h"
 #include "tests/unit/defaults.h"
 
 int fuzz_one(const uint8_t *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
@@ -30,5 +29,3 @@ static inline Text text_from(const uint8_t *data, size_t size) {
     text_append(&text, (const char *)data, size);
     return text;
 }
-
-#endif

@@ -22,7 +22,7 @@ fuzz/%: $(BUILD)/fuzz-% $(BUILD)/objects/reference.o $(BUILD)/objects/narrow.o
 	echo "$*: $$(grep DONE $(BUILD)/$*.log)"
 
 $(BUILD)/fuzz-worker: $(BUILD)/fuzz/worker.o $(BUILD)/fuzz/mock.o $(BUILD)/mock-run.o \
-    $(BUILD)/objects/reference.o $(BUILD)/memlib.o $(filter-out %/mdriver/run.o,$(JUDGE))
+    $(BUILD)/objects/reference.o $(BUILD)/memlib.o $(filter-out %/judge/run.o,$(JUDGE))
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ -o $@ -Wl,--wrap=compiler_rebuild,--wrap=tool_run -lm
 
 $(BUILD)/fuzz-heap: $(BUILD)/heaps.o
@@ -38,8 +38,9 @@ $(BUILD)/fuzz/%.o: $(FUZZ)/%.c $(BUILD)/settings
 	$(CC) $(KIT_FLAGS) $(CFLAGS) '-DREFERENCE_OBJECT="$(BUILD)/objects/reference.o"' -MMD -MP -c $< -o $@
 
 # What is left of the run stage beside the mock.
-$(BUILD)/mock-run.o: $(addprefix grader/mdriver/run/,arena.c output.c watchdog.c) $(BUILD)/settings
-	$(call as_one_file,$(addprefix grader/mdriver/run/,arena.c output.c watchdog.c),$(CFLAGS))
+KEPT := $(filter %/arena.c %/output.c %/watchdog.c,$(call sources,judge/run))
+$(BUILD)/mock-run.o: $(KEPT) $(BUILD)/settings
+	$(call as_one_file,$(KEPT),$(CFLAGS))
 
 $(BUILD)/objects/reference.o: solution/mm.c $(BUILD)/settings
 	mkdir -p $(@D)

@@ -2,10 +2,10 @@
  * damage. The heap has no byte to spare, so that ASan sees any access outside it. */
 #include <stdlib.h>
 
-#include "base/memory.h"
+#include "common/base/memory.h"
 #include "fuzz.h"
-#include "mdriver/check/internal.h"
-#include "mdriver/mark/internal.h"
+#include "judge/check/internal.h"
+#include "judge/mark/internal.h"
 #include "tests/unit/heaps.h"
 
 #define MOST_WORDS 200
@@ -28,14 +28,14 @@ static size_t choose_word(Choices *choices) {
 static bool is_sound(Walk *walk, const Heap *heap) {
     Failure failure;
     Payload live[MOST_WORDS];
-    Ledger ledger = {.live = live};
+    Payloads payloads = {.live = live};
     walk_heap(walk, heap, &failure);
     for (size_t i = 0; i + 1 < walk->count; i++) {
         if (block_is_used(&walk->blocks[i])) {
-            live[ledger.live_count++] = (Payload){walk->blocks[i].offset + WORD, .size = 1};
+            live[payloads.live_count++] = (Payload){walk->blocks[i].offset + WORD, .size = 1};
         }
     }
-    return invariants_check(walk, heap, &ledger, COALESCING_IMMEDIATE, &failure);
+    return invariants_check(walk, heap, &payloads, COALESCING_IMMEDIATE, &failure);
 }
 
 static void try_damages(const Walk *sound, const Heap *heap, size_t choice) {
@@ -75,7 +75,7 @@ int fuzz_one(const uint8_t *data, size_t size) {
     }
     Tags tags = {WORD >> choice % 2, (choice & 2) != 0, (choice & 4) != 0};
     format = format_own(FORMAT_GUESSED, tags, choice / 8 * WORD + WORD - tags.size, heap.alignment);
-    tags_check(&walk, &heap, &(Ledger){0}, &(Failure){0});
+    tags_check(&walk, &heap, &(Payloads){0}, &(Failure){0});
     walk_free(&walk);
     heap_free_duplicate(&heap);
     return 0;

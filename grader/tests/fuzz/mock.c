@@ -3,9 +3,9 @@
 #include <signal.h>
 #include <string.h>
 
-#include "base/memory.h"
+#include "common/base/memory.h"
 #include "mm.h"
-#include "protocol/pattern.h"
+#include "worker/protocol/pattern.h"
 
 #define WORD sizeof(size_t)
 #define MOST_SLOTS 64
@@ -90,7 +90,8 @@ static Chain choose_chain(Choices *choices) {
     return chain;
 }
 
-static void touch(Trail *trail, Choices *choices, uintptr_t address, size_t word, bool is_store) {
+static void touch(Recording *recording, Choices *choices, uintptr_t address, size_t word,
+                  bool is_store) {
     size_t offset = address - (uintptr_t)heap.base;
     Access access = {choose_chain(choices),
                      address,
@@ -98,7 +99,7 @@ static void touch(Trail *trail, Choices *choices, uintptr_t address, size_t word
                      is_store,
                      .new_word = word,
                      .heap_size = heap.size,
-                     .time = trail->store_count};
+                     .time = recording->store_count};
     if (offset < heap.open_size && heap.open_size - offset >= WORD) {
         memcpy(&access.old_word, (char *)heap.base + offset, WORD);
         memcpy((char *)heap.base + offset, is_store ? &word : &access.old_word, WORD);
@@ -107,16 +108,17 @@ static void touch(Trail *trail, Choices *choices, uintptr_t address, size_t word
         access.is_copy = true;
         access.size = choose_value(choices, WORD);
     }
-    trail->last_access = access;
+    recording->last_access = access;
     if (!is_store) {
-        trail->loads[trail->load_count++ % LOADS_KEPT] = access;
-    } else if (trail->store_count < MAX_STORES) {
-        trail->stores[trail->store_count++] = access;
+        recording->loads[recording->load_count++ % LOADS_KEPT] = access;
+    } else if (recording->store_count < MAX_STORES) {
+        recording->stores[recording->store_count++] = access;
     }
 }
 
 /* Takes back each word that the reference wrote, and writes it again, rightly or not. */
-static void garble_writes(Trail *trail, Choices *choices, const size_t before[], size_t old_size) {
+static void garble_writes(Recording *recording, Choices *choices, const size_t before[],
+                          size_t old_size) {
     size_t *words = (size_t *)heap.base;
     for (size_t i = 0; i < heap.size / WORD; i++) {
         size_t old = i < old_size / WORD ? before[i] : JUNK_WORD;
@@ -128,16 +130,16 @@ static void garble_writes(Trail *trail, Choices *choices, const size_t before[],
         uintptr_t address = choose_value(choices, (uintptr_t)&words[i]);
         size_t kind = choose_below(choices, 8);
         if (kind == 1) {
-            touch(trail, choices, address, old, false);
+            touch(recording, choices, address, old, false);
         }
-        if (kind == 2 && trail->entry_count < MAX_ENTRIES) {
-            Entry *entry = &trail->entries[trail->entry_count++];
-            *entry = (Entry){choose_chain(choices), .time = trail->store_count};
+        if (kind == 2 && recording->entry_count < MAX_ENTRIES) {
+            Entry *entry = &recording->entries[recording->entry_count++];
+            *entry = (Entry){choose_chain(choices), .time = recording->store_count};
             entry->helper = (Helper)choose_below(choices, HELPER_COUNT);
             entry->argument = choose_value(choices, address);
         }
         if (kind != 3) {
-            touch(trail, choices, address, choose_value(choices, right), true);
+            touch(recording, choices, address, choose_value(choices, right), true);
         }
     }
 }
@@ -158,7 +160,7 @@ static void lie(Worker *worker, Choices *choices) {
             scribble(&mailbox->heap,
                      offsetof(Mailbox, printed.ring) + WORD - offsetof(Mailbox, heap), choices);
         } else if (part == 1) {
-            scribble(&mailbox->trail, offsetof(Trail, writers), choices);
+            scribble(&mailbox->recording, offsetof(Recording, writers), choices);
         } else if (part == 2) {
             scribble(mailbox->batch.cases, sizeof(BatchCase), choices);
         } else {
@@ -172,23 +174,23 @@ static void lie(Worker *worker, Choices *choices) {
 static bool misbehave(Worker *worker, const Request *request, Choices *choices, uintptr_t *result) {
     static size_t before[SAVED_BYTES / WORD];
     Mailbox *mailbox = worker->arena->mailbox;
-    Trail *trail = memset(&mailbox->trail, 0, offsetof(Trail, stores));
+    Recording *recording = memset(&mailbox->recording, 0, offsetof(Recording, stores));
     size_t old_size = request->kind == REQUEST_INIT ? 0 : heap.size;
     memcpy(before, (char *)heap.base, old_size);
     *result = choose_value(choices, call_reference(request));
     if (choose_below(choices, 16) == 1) {
         resize(heap.size + choose_below(choices, 256));
     }
-    garble_writes(trail, choices, before, old_size);
+    garble_writes(recording, choices, before, old_size);
     for (size_t count = choose_below(choices, 4); count > 0; count--) {
         uintptr_t address = choose_value(choices, (uintptr_t)heap.base);
-        touch(trail, choices, address, choose_value(choices, 0), count > 1);
+        touch(recording, choices, address, choose_value(choices, 0), count > 1);
     }
-    trail->last_return = choose_below(choices, 8) == 1 ? (Chain){0} : (Chain){{1}};
-    trail->step_count = choose_below(choices, 2) * MIB;
-    trail->loop = (Loop){choose_chain(choices), {1}};
+    recording->last_return = choose_below(choices, 8) == 1 ? (Chain){0} : (Chain){{1}};
+    recording->step_count = choose_below(choices, 2) * MIB;
+    recording->loop = (Loop){choose_chain(choices), {1}};
     mailbox->crash_info =
-        (CrashInfo){SIGSEGV, .has_address = true, .address = trail->last_access.address};
+        (CrashInfo){SIGSEGV, .has_address = true, .address = recording->last_access.address};
     return choose_below(choices, 4) != 1;
 }
 

@@ -1,10 +1,10 @@
 /* Any text is a recipe or an error. */
-#include "input/recipe.h"
+#include "common/input/recipe.h"
 
 #include <stdlib.h>
 
+#include "common/input/decode.h"
 #include "fuzz.h"
-#include "input/decode.h"
 
 /* A recipe may run for seconds, which would leave little time for others. */
 #define MOST_WORK 3000

@@ -1,9 +1,9 @@
 /* Any text is a trace or an error. What is a trace can be written, and read again. */
-#include "input/trace.h"
-#include "base/memory.h"
+#include "common/input/trace.h"
+#include "common/base/memory.h"
+#include "common/input/config.h"
+#include "common/input/decode.h"
 #include "fuzz.h"
-#include "input/config.h"
-#include "input/decode.h"
 
 static void read_again(const Trace *trace) {
     Text text = {0};

@@ -1,11 +1,11 @@
 /* Whatever one call of a worker does, the judge marks it, mends the heap, and explains it. */
 #include <stdlib.h>
 
-#include "base/files.h"
-#include "base/memory.h"
-#include "host/scratch.h"
-#include "mdriver/explain/explain.h"
-#include "mdriver/mark/internal.h"
+#include "common/base/files.h"
+#include "common/base/memory.h"
+#include "common/host/scratch.h"
+#include "judge/explain/explain.h"
+#include "judge/mark/internal.h"
 #include "mock.h"
 
 #define MOST_REQUESTS 16

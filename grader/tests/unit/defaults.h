@@ -1,8 +1,7 @@
 /* For the C tests, which run in the kit's top folder. */
-#ifndef TESTS_DEFAULTS_H
-#define TESTS_DEFAULTS_H
+#pragma once
 
-#include "input/config.h"
+#include "common/input/config.h"
 
 static inline Config config_defaults(void) {
     static Config defaults;
@@ -12,5 +11,3 @@ static inline Config config_defaults(void) {
     }
     return defaults;
 }
-
-#endif

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
-#include "mdriver/check/internal.h"
+#include "common/base/memory.h"
+#include "judge/check/internal.h"
 
 void put(Replay *replay, size_t offset, size_t word) {
     heap_write(&replay->heap, offset, word);
@@ -15,7 +15,7 @@ Replay build(const int sizes[], size_t count) {
     format = format_blockinfo(1, 8);
     Replay replay = {.heap = {.base = BASE, .size = 2 * WORD, .alignment = 8, .format = &format},
                      .walk.list_count = 1,
-                     .ledger.live = allocate(count, sizeof(Payload))};
+                     .payloads.live = allocate(count, sizeof(Payload))};
     for (size_t i = 0; i < count; i++) {
         replay.heap.size += (size_t)abs(sizes[i]);
     }
@@ -27,7 +27,7 @@ Replay build(const int sizes[], size_t count) {
         size_t size = (size_t)abs(sizes[i]);
         put(&replay, offset, size | tag | (sizes[i] > 0));
         if (sizes[i] > 0) {
-            replay.ledger.live[replay.ledger.live_count++] =
+            replay.payloads.live[replay.payloads.live_count++] =
                 (Payload){offset + WORD, size - WORD, (uint32_t)i + 1, (uint32_t)i + 1};
         } else {
             put(&replay, last_free != 0 ? last_free + NEXT_FIELD : 0, BASE + offset);
@@ -45,13 +45,13 @@ Replay build(const int sizes[], size_t count) {
 const char *verdict(Replay *replay, Coalescing coalescing) {
     Failure failure;
     bool sound =
-        invariants_check(&replay->walk, &replay->heap, &replay->ledger, coalescing, &failure);
+        invariants_check(&replay->walk, &replay->heap, &replay->payloads, coalescing, &failure);
     return sound ? "sound" : failure_kind(&failure);
 }
 
 void discard(Replay *replay) {
     heap_free_duplicate(&replay->heap);
-    ledger_free(&replay->ledger);
+    payloads_free(&replay->payloads);
     walk_free(&replay->walk);
 }
 

@@ -1,9 +1,8 @@
 /* Small heaps for the unit tests, with one list and an alignment of 8. */
-#ifndef TESTS_HEAPS_H
-#define TESTS_HEAPS_H
+#pragma once
 
-#include "base/random.h"
-#include "mdriver/check/check.h"
+#include "common/base/random.h"
+#include "judge/check/check.h"
 
 #define BASE HEAP_ADDRESS
 
@@ -21,5 +20,3 @@ size_t likely_word(const Replay *replay, size_t old, Random *random);
 
 /* "sound", or the kind of failure. */
 const char *verdict(Replay *replay, Coalescing coalescing);
-
-#endif

@@ -1,4 +1,4 @@
-#include "base/memory.h"
+#include "common/base/memory.h"
 #include "unit.h"
 
 Text text_of(const char *string) {
@@ -38,7 +38,7 @@ int main(void) {
     add_config_tests(tests);
     add_trace_tests(tests);
     add_heap_tests(tests);
-    add_ledger_tests(tests);
+    add_payloads_tests(tests);
     add_replay_tests(tests);
     add_object_tests(tests);
     add_nearest_tests(tests);

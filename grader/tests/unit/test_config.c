@@ -1,6 +1,6 @@
-#include "base/memory.h"
-#include "input/config.h"
-#include "input/decode.h"
+#include "common/base/memory.h"
+#include "common/input/config.h"
+#include "common/input/decode.h"
 #include "unit.h"
 
 static bool parse(const char *string, Config *config, Error *error) {

@@ -1,5 +1,5 @@
-#include "base/memory.h"
-#include "mdriver/mark/mark.h"
+#include "common/base/memory.h"
+#include "judge/mark/mark.h"
 #include "unit.h"
 
 #define FREE_STEPS (STEP_MARK_FREE | STEP_TAG | STEP_TELL | STEP_LIST)

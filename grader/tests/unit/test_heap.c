@@ -1,6 +1,6 @@
-#include "base/memory.h"
+#include "common/base/memory.h"
 #include "heaps.h"
-#include "mdriver/mark/internal.h"
+#include "judge/mark/internal.h"
 #include "unit.h"
 
 /* At offsets 0x8, 0x28, 0x50, 0x90, 0xb0 and 0xe0, with the marker at 0x100. */

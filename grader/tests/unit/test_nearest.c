@@ -1,6 +1,6 @@
-#include "base/memory.h"
+#include "common/base/memory.h"
 #include "heaps.h"
-#include "mdriver/mark/mark.h"
+#include "judge/mark/mark.h"
 #include "unit.h"
 
 /* A call on a heap, which the test then changes as an allocator would. */
@@ -134,16 +134,16 @@ START_TEST(a_header_that_is_returned_still_shows_the_block) {
     end(&scene);
 }
 
-/* Frees the first payload in the ledger, and wrecks a few words. */
+/* Frees the first payload in the payloads, and wrecks a few words. */
 static bool wreck_by_freeing(Scene *scene, Random *random) {
     Replay replay = build_random(random);
-    if (replay.ledger.live_count == 0) {
+    if (replay.payloads.live_count == 0) {
         discard(&replay);
         return false;
     }
-    begin(scene, replay, (Request){.kind = REQUEST_FREE, .slot = replay.ledger.live->slot});
-    Ledger *ledger = &scene->replay.ledger;
-    ledger->live[0] = ledger->live[--ledger->live_count];
+    begin(scene, replay, (Request){.kind = REQUEST_FREE, .slot = replay.payloads.live->slot});
+    Payloads *payloads = &scene->replay.payloads;
+    payloads->live[0] = payloads->live[--payloads->live_count];
     for (size_t count = random_between(random, 0, 8); count > 0; count--) {
         size_t offset = random_next(random) % (replay.heap.size / WORD) * WORD;
         put(&scene->replay, offset, likely_word(&replay, heap_read(&replay.heap, offset), random));

@@ -1,6 +1,6 @@
-#include "base/files.h"
-#include "base/memory.h"
-#include "mdriver/compile/internal.h"
+#include "common/base/files.h"
+#include "common/base/memory.h"
+#include "judge/compile/internal.h"
 #include "unit.h"
 
 static Text read_sample(void) {

@@ -1,8 +1,8 @@
 /* Student code can write to the mailbox, so the judge must not believe what it finds there. */
 #include <stdlib.h>
 
-#include "base/memory.h"
-#include "mdriver/check/check.h"
+#include "common/base/memory.h"
+#include "judge/check/check.h"
 #include "unit.h"
 
 static const struct {
@@ -23,13 +23,13 @@ START_TEST(an_impossible_report_from_the_worker_fails) {
                      .worker.arena = &judge.arena,
                      .worker.job = {.trace = &trace, .mode = MODE_TIMED, .heap_limit = MIB},
                      .heap = {judge.arena.heap, MIB, .size = 4096, .alignment = 8},
-                     .ledger = ledger_start(&trace, MIB),
+                     .payloads = payloads_start(&trace, MIB),
                      .done = 1};
     judge.arena.mailbox->done = reports[_i].done;
     judge.arena.mailbox->heap.size = reports[_i].heap_size;
     Failure failure;
     ck_assert(replay_judge(&replay, 2, DEPTH_ADDRESSES, &failure) == reports[_i].believed);
-    ledger_free(&replay.ledger);
+    payloads_free(&replay.payloads);
     arena_destroy(&judge.arena);
     trace_free(&trace);
 }

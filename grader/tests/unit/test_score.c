@@ -1,4 +1,4 @@
-#include "mdriver/score/score.h"
+#include "judge/score/score.h"
 
 #include "unit.h"
 
@@ -15,15 +15,15 @@ static TraceResult passed(const SuiteEntry *entry, size_t percent, double speed)
 }
 
 static Score score_of(const Config *config, TraceResult results[], size_t count) {
-    return score_compute(config, &(Findings){.traces = results, .trace_count = count});
+    return score_compute(config, &(Results){.traces = results, .trace_count = count});
 }
 
 START_TEST(each_part_follows_its_scale) {
     Config config = config_defaults();
     TraceResult results[] = {passed(&plain, 60, 0.02), passed(&plain, 75, 0.08),
                              passed(&with_realloc, 55, 0.25)};
-    Findings findings = {results, COUNT_OF(results),
-                         .exam = {.outcome = EXAM_HELD, .asked = 15, .caught = 12}};
+    Results findings = {results, COUNT_OF(results),
+                        .exam = {.outcome = EXAM_HELD, .asked = 15, .caught = 12}};
     Score score = score_compute(&config, &findings);
     const double expected[] = {60, 6.5, 3.3, 9.3, 8};
     for (size_t i = 0; i < COUNT_OF(expected); i++) {

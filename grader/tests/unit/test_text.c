@@ -1,6 +1,6 @@
-#include "base/json_writer.h"
-#include "base/sha256.h"
-#include "input/decode.h"
+#include "common/base/json_writer.h"
+#include "common/base/sha256.h"
+#include "common/input/decode.h"
 #include "unit.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1

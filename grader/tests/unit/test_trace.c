@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
-#include "base/memory.h"
-#include "input/decode.h"
-#include "input/recipe.h"
+#include "common/base/memory.h"
+#include "common/input/decode.h"
+#include "common/input/recipe.h"
 #include "unit.h"
 
 static bool parse(const char *string, Trace *trace, Error *error) {

@@ -1,12 +1,11 @@
 /* What the unit tests share. Each file adds its tests to one Check case. */
-#ifndef TESTS_UNIT_H
-#define TESTS_UNIT_H
+#pragma once
 
 #include <check.h>
 #include <string.h>
 
-#include "base/random.h"
-#include "base/text.h"
+#include "common/base/random.h"
+#include "common/base/text.h"
 #include "defaults.h"
 
 #define assert_contains(haystack, needle)                                                          \
@@ -23,11 +22,9 @@ void add_text_tests(TCase *tests);
 void add_config_tests(TCase *tests);
 void add_trace_tests(TCase *tests);
 void add_heap_tests(TCase *tests);
-void add_ledger_tests(TCase *tests);
+void add_payloads_tests(TCase *tests);
 void add_replay_tests(TCase *tests);
 void add_object_tests(TCase *tests);
 void add_nearest_tests(TCase *tests);
 void add_credit_tests(TCase *tests);
 void add_score_tests(TCase *tests);
-
-#endif

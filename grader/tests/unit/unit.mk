@@ -11,6 +11,6 @@ $(BUILD)/tests/unit/%.o: grader/tests/unit/%.c $(BUILD)/settings
 	mkdir -p $(@D)
 	$(CC) $(KIT_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-tidy/grader/wasm/%: KIT_FLAGS := -Igrader/wasm $(KIT_FLAGS) -Wno-unknown-attributes '-DEDGE=""'
+tidy/grader/platform/browser/%: KIT_FLAGS := -Igrader/platform/browser $(KIT_FLAGS) -Wno-unknown-attributes '-DEDGE=""'
 tidy/%:
 	findings=$$(clang-tidy --quiet $* -- $(KIT_FLAGS) -DREFERENCE_OBJECT='""' 2>&1) || { echo "$$findings"; false; }

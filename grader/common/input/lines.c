@@ -1,0 +1,86 @@
+#include "common/input/lines.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+Lines lines_start(const char *path, Text *text, Error *error) {
+    text_append(text, "", 0);
+    return (Lines){.path = path, .rest = text->bytes, .error = error};
+}
+
+char *trim(char *string) {
+    while (isspace((unsigned char)*string)) {
+        string++;
+    }
+    char *end = string + strlen(string);
+    while (end > string && isspace((unsigned char)end[-1])) {
+        end--;
+    }
+    *end = '\0';
+    return string;
+}
+
+char *lines_next(Lines *lines) {
+    while (*lines->rest != '\0') {
+        char *line = lines->rest;
+        char *end = strchrnul(line, '\n');
+        lines->rest = *end == '\0' ? end : end + 1;
+        lines->number++;
+        *end = '\0';
+        *strchrnul(line, '#') = '\0';
+        line = trim(line);
+        if (*line != '\0') {
+            return line;
+        }
+    }
+    return NULL;
+}
+
+bool lines_fail(const Lines *lines, const char *format, ...) {
+    char cause[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    return error_set(lines->error, "%s:%u: %s", lines->path, lines->number, cause);
+}
+
+char *next_word(char **line) {
+    char *word = *line + strspn(*line, " \t");
+    char *end = word + strcspn(word, " \t");
+    *line = *end == '\0' ? end : end + 1;
+    *end = '\0';
+    return end == word ? NULL : word;
+}
+
+int find_word(const char *word, const char *const list[]) {
+    for (int i = 0; word != NULL && list[i] != NULL; i++) {
+        if (strcasecmp(word, list[i]) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+bool parse_count(const char *word, size_t *value) {
+    if (word == NULL || *word == '\0') {
+        return false;
+    }
+    size_t total = 0;
+    for (; *word != '\0'; word++) {
+        size_t digit = (size_t)(*word - '0');
+        if (digit > 9 || total > (SIZE_MAX - digit) / 10) {
+            return false;
+        }
+        total = total * 10 + digit;
+    }
+    *value = total;
+    return true;
+}
+
+bool parse_count_between(const char *word, size_t least, size_t most, size_t *value) {
+    return parse_count(word, value) && *value >= least && *value <= most;
+}

@@ -1,0 +1,33 @@
+#include "judge/check/format.h"
+
+#include <stdio.h>
+
+#include "common/base/memory.h"
+
+Format format_blockinfo(size_t list_count, size_t alignment) {
+    /* The list heads come first, and the first payload must be aligned. */
+    size_t first_block = round_up((list_count + 1) * WORD, alignment) - WORD;
+    return (Format){FORMAT_BLOCKINFO,
+                    {WORD, .has_preceding_bit = true},
+                    first_block,
+                    SMALLEST_BLOCK,
+                    .ignored_bits = 0};
+}
+
+Format format_own(FormatKind kind, Tags tags, size_t first_block, size_t alignment) {
+    size_t spare_bits = (alignment - 1) & ~TAG_BITS;
+    return (Format){kind, tags, first_block, larger(2 * tags.size, alignment),
+                    tags.has_preceding_bit ? spare_bits : spare_bits | PRECEDING_USED_BIT};
+}
+
+FormatWords format_in_words(const Format *format) {
+    FormatWords words = {""};
+    if (format_is_own(format)) {
+        snprintf(words.text, sizeof words.text,
+                 "Your heap's format, as %s: %zu-byte headers, footers on %s blocks%s.",
+                 format->kind == FORMAT_STATED ? "stated" : "the grader guessed it",
+                 format->tags.size, format->tags.used_have_footers ? "all" : "free",
+                 format->tags.has_preceding_bit ? ", and bit 1 for \"preceding used\"" : "");
+    }
+    return words;
+}

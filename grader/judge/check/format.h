@@ -1,0 +1,64 @@
+/* The format of a heap, as data. BlockInfo is one value of it, and the only one that is enforced.
+ * Any other is stated or guessed. It helps to find which call did the damage in a file that fails,
+ * and never makes a file fail. */
+#pragma once
+
+#include "common/input/tags.h"
+
+#define WORD ((size_t)8)
+
+#define USED_BIT ((size_t)1)
+#define PRECEDING_USED_BIT ((size_t)2)
+#define TAG_BITS (USED_BIT | PRECEDING_USED_BIT)
+
+/* Of BlockInfo. */
+#define SMALLEST_BLOCK (4 * WORD)
+#define NEXT_FIELD WORD
+#define PREV_FIELD (2 * WORD)
+
+typedef enum {
+    FORMAT_UNKNOWN,
+    FORMAT_GUESSED,
+    FORMAT_STATED,
+    FORMAT_BLOCKINFO /* only here are the free lists known too */
+} FormatKind;
+
+typedef struct {
+    FormatKind kind;
+    Tags tags;
+    size_t first_block;    /* the offset of its header */
+    size_t smallest_block; /* a power of two */
+    size_t ignored_bits;   /* of a tag: the allocator may use them as it likes */
+} Format;
+
+Format format_blockinfo(size_t list_count, size_t alignment);
+Format format_own(FormatKind kind, Tags tags, size_t first_block, size_t alignment);
+
+/* The bytes of a used block that are not payload. */
+static inline size_t format_overhead(const Format *format) {
+    return format->tags.used_have_footers ? 2 * format->tags.size : format->tags.size;
+}
+
+/* The bits in which a block's footer must agree with its header; 0 if it need not have one. */
+static inline size_t format_footer_bits(const Format *format, size_t block_size, bool is_used) {
+    if (is_used && !format->tags.used_have_footers) {
+        return 0;
+    }
+    if (!format->tags.has_preceding_bit) {
+        return ~PRECEDING_USED_BIT;
+    }
+    /* Only the size is ever read, and allocators leave all sorts of bits beside it. The smallest
+     * blocks of some have no room for a footer at all. */
+    return block_size > 2 * WORD ? ~(WORD - 1) : 0;
+}
+
+static inline bool format_is_own(const Format *format) {
+    return format->kind == FORMAT_GUESSED || format->kind == FORMAT_STATED;
+}
+
+typedef struct {
+    char text[200];
+} FormatWords;
+
+/* A sentence on what is assumed about an own format. It is empty for any other. */
+FormatWords format_in_words(const Format *format);

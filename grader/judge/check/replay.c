@@ -1,0 +1,329 @@
+#include "judge/check/replay.h"
+
+#include <assert.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+#include "judge/check/check.h"
+#include "judge/check/internal.h"
+
+/* A correct request takes microseconds. */
+#define USUAL_PATIENCE (2 * SECOND)
+#define SHORT_PATIENCE (10 * MILLISECOND)
+
+/* A file that has shown itself to be slow is not taken to hang for being that slow again. */
+int64_t patience_in_time(Patience patience) {
+    int64_t when_short = SHORT_PATIENCE + 4 * patience.longest_wait;
+    return patience.is_short && when_short < USUAL_PATIENCE ? when_short : USUAL_PATIENCE;
+}
+
+Job judge_job(const Judge *judge, const Trace *trace) {
+    return (Job){.program = judge->kit->worker,
+                 .library = judge->submission->library,
+                 .trace = trace,
+                 .mode = MODE_CHECKED,
+                 .low_heap = judge->config->heap_address == HEAP_LOW,
+                 .alignment = judge->config->alignment,
+                 .heap_limit = judge->config->heap_limit,
+                 .patience = patience_in_time(judge->patience),
+                 .deadline = judge->deadline,
+                 .time_limit = (int64_t)(judge->config->time_limit * SECOND)};
+}
+
+void judge_stop_spare_worker(Judge *judge) {
+    if (judge->has_spare) {
+        worker_stop(&judge->spare);
+    }
+    judge->has_spare = false;
+}
+
+void replay_start(Replay *replay, Judge *judge, const Job *job) {
+    *replay = (Replay){.judge = judge,
+                       .payloads = payloads_start(job->trace, judge->config->heap_limit),
+                       .walk.list_count = judge->submission->list_count,
+                       .is_reused = judge->has_spare && worker_suits(&judge->spare, job)};
+    if (replay->is_reused) {
+        judge->has_spare = false;
+        replay->worker = judge->spare;
+        worker_reuse(&replay->worker, job);
+    } else {
+        judge_stop_spare_worker(judge);
+        worker_start(&replay->worker, &judge->arena, job);
+    }
+    replay->heap = (Heap){judge->arena.heap,        judge->arena.heap_capacity,
+                          replay->worker.heap_base, 0,
+                          job->alignment,           &judge->format};
+}
+
+void replay_check(Replay *replay, Judge *judge, const Trace *trace) {
+    Job job = judge_job(judge, trace);
+    replay_start(replay, judge, &job);
+}
+
+void replay_reuse(Replay *replay, const Job *job) {
+    if (replay->judge->submission->uses_libc_state) {
+        Judge *judge = replay->judge;
+        replay_stop(replay, NULL);
+        replay_start(replay, judge, job);
+        return;
+    }
+    payloads_reuse(&replay->payloads, job->trace);
+    replay->done = replay->sound = replay->largest_heap = 0;
+    worker_reuse(&replay->worker, job);
+}
+
+static void note_longest_wait(const Replay *replay) {
+    Patience *patience = &replay->judge->patience;
+    if (!patience->is_short && replay->worker.watchdog.longest_wait > patience->longest_wait) {
+        patience->longest_wait = replay->worker.watchdog.longest_wait;
+    }
+}
+
+static void release(Replay *replay, Output *output) {
+    Output printed = worker_take_output(&replay->worker);
+    if (output != NULL) {
+        text_free(&output->tail);
+        *output = printed;
+    } else {
+        text_free(&printed.tail);
+    }
+    note_longest_wait(replay);
+    fates_note(&replay->judge->fates, replay);
+    payloads_free(&replay->payloads);
+    walk_free(&replay->walk);
+}
+
+void replay_stop(Replay *replay, Output *output) {
+    release(replay, output);
+    worker_stop(&replay->worker);
+}
+
+void replay_finish(Replay *replay, Output *output) {
+    assert(!replay->judge->has_spare);
+    if (replay->worker.state != WORKER_READY || replay->judge->submission->uses_libc_state) {
+        replay_stop(replay, output);
+        return;
+    }
+    release(replay, output);
+    replay->judge->spare = replay->worker;
+    replay->judge->has_spare = true;
+}
+
+/* Stops before a bad free, and before each mm_init to check the old heap. A checked run also stops
+ * right after it. */
+size_t replay_next_stop(const Replay *replay, size_t until) {
+    const Job *job = &replay->worker.job;
+    size_t stop = replay->done + 1;
+    if (job->trace->requests[replay->done].kind == REQUEST_INIT && job->mode != MODE_TIMED) {
+        return stop;
+    }
+    const Request *requests = job->trace->requests;
+    while (stop < until && requests[stop].kind != REQUEST_INIT && !is_bad_free(&requests[stop])) {
+        stop++;
+    }
+    return stop;
+}
+
+/* Memory past the break is closed, but only from the next step on. */
+static bool check_past_break(const Heap *heap, const char *function, Failure *failure) {
+    size_t end = round_up(heap->size, heap_step());
+    size_t at = heap_junk_ends(heap, end);
+    if (at == end) {
+        return true;
+    }
+    fail_access(heap, function, "wrote to", heap->base + at, failure);
+    return failure_suspect(failure, at / WORD * WORD);
+}
+
+static bool check_payloads_kept(const Replay *replay, const Heap *heap, Depth depth,
+                                Failure *failure) {
+    const Payloads *payloads = &replay->payloads;
+    const char *function = request_function(&payloads->trace->requests[payloads->last]);
+    if (!check_past_break(heap, function, failure)) {
+        return false;
+    }
+    if (!payloads_check_carried_over(payloads, heap, failure) ||
+        !payloads_check_zeros(payloads, heap, failure)) {
+        return false;
+    }
+    return depth != DEPTH_CONTENTS || payloads_check_contents(payloads, heap, failure);
+}
+
+static bool check_heap(Replay *replay, const Heap *heap, Depth depth, Failure *failure) {
+    const Config *config = replay->judge->config;
+    bool payloads_are_filled = replay->worker.job.mode != MODE_TIMED;
+    if (payloads_are_filled && !check_payloads_kept(replay, heap, depth, failure)) {
+        return false;
+    }
+    return config->layout == LAYOUT_ANY ||
+           invariants_check(&replay->walk, heap, &replay->payloads, config->coalescing, failure);
+}
+
+bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool *fits_format) {
+    Failure unused;
+    payloads_begin(&replay->payloads, replay->done);
+    bool passed = payloads_finish(&replay->payloads, heap, result, false, &unused) &&
+                  check_heap(replay, heap, DEPTH_CONTENTS, &unused);
+    *fits_format = passed && (!format_is_own(heap->format) ||
+                              tags_check(&replay->walk, heap, &replay->payloads, &unused));
+    payloads_take_back(&replay->payloads);
+    return passed;
+}
+
+static bool fail_mailbox_overwritten(Failure *failure) {
+    return fail(failure, FAULT_WILD_POINTER,
+                "The allocator overwrote the grader's own records, which lie outside the heap.");
+}
+
+/* Judges the requests up to `done`, then how the worker or its heap is. */
+static bool judge_stretch(Replay *replay, const News *news, Depth depth, Failure *failure) {
+    const Worker *worker = &replay->worker;
+    const Trace *trace = worker->job.trace;
+    size_t done = news->done;
+    bool moved = done > replay->done;
+    for (; replay->done < done; replay->done++) {
+        payloads_begin(&replay->payloads, replay->done);
+        if (!payloads_finish(&replay->payloads, &replay->heap, worker_result(worker, replay->done),
+                             news->sbrk_refused, failure)) {
+            return false;
+        }
+    }
+    if (worker->state != WORKER_READY) {
+        payloads_begin(&replay->payloads, smaller(done, trace->length - 1));
+    }
+    const char *function = request_function(&trace->requests[replay->payloads.last]);
+    if (worker->state != WORKER_READY) {
+        if (worker->state == WORKER_HUNG && worker->job.patience == USUAL_PATIENCE) {
+            note_longest_wait(replay);
+            replay->judge->patience.is_short = true;
+        }
+        return fail_death(worker, &replay->heap, function, failure);
+    }
+    if (news->lost_data) {
+        return fail(failure, FAULT_REALLOC_LOST_DATA,
+                    "mm_realloc did not keep the payload's contents.");
+    }
+    if (!check_heap(replay, &replay->heap, depth, failure)) {
+        return false;
+    }
+    /* A worker makes no progress only if it sees a changed payload, which check_heap reports. */
+    if (!moved) {
+        return fail_mailbox_overwritten(failure);
+    }
+    return true;
+}
+
+void replay_name_request(const Replay *replay, Failure *failure) {
+    const Payloads *payloads = &replay->payloads;
+    const Request *request = &payloads->trace->requests[payloads->last];
+    const Heap *heap = &replay->heap;
+    AddressName given =
+        heap_name(heap, payloads->had_argument ? heap->base + payloads->argument.offset : 0);
+    if (is_bad_free(request)) {
+        given = heap_name(heap, worker_result(&replay->worker, payloads->last));
+    }
+    bool has_pointer = request->kind == REQUEST_FREE || request->kind == REQUEST_REALLOC;
+    bool has_size = request->kind == REQUEST_MALLOC || request->kind == REQUEST_REALLOC;
+    char size[48] = "";
+    if (is_calloc(request)) {
+        Factors factors = calloc_factors(
+            request, replay->judge->config->pointer_size == 4 ? UINT32_MAX : SIZE_MAX);
+        snprintf(size, sizeof size, "%zu, %zu", factors.count, factors.size);
+    } else if (has_size) {
+        snprintf(size, sizeof size, "%s%zu", has_pointer ? ", " : "", request->size);
+    }
+    snprintf(failure->call, sizeof failure->call, "%s(%s%s)", request_function(request),
+             has_pointer ? given.text : "", size);
+    failure->op = payloads->last;
+    failure->trace_line = payloads->trace->lines[payloads->last];
+    failure->sbrk_refused = worker_news(&replay->worker).sbrk_refused;
+}
+
+bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
+    News news = worker_news(&replay->worker);
+    bool is_init = replay->worker.job.trace->requests[replay->done].kind == REQUEST_INIT;
+    size_t old_size = is_init ? 0 : replay->heap.size;
+    if (is_init) {
+        replay->last_init = replay->done;
+    }
+
+    bool count_is_credible = news.done >= replay->done && news.done <= until;
+    bool size_is_credible =
+        news.heap_size >= old_size && news.heap_size <= replay->worker.job.heap_limit;
+    bool ok = count_is_credible && size_is_credible && heap_set_size(&replay->heap, news.heap_size);
+    if (ok) {
+        replay->largest_heap = larger(replay->largest_heap, news.heap_size);
+        if (news.done < until) {
+            depth = DEPTH_CONTENTS;
+        }
+        ok = judge_stretch(replay, &news, depth, failure);
+    } else {
+        payloads_begin(&replay->payloads, until - 1);
+        fail_mailbox_overwritten(failure);
+    }
+    if (!ok) {
+        replay_name_request(replay, failure);
+    } else if (depth == DEPTH_CONTENTS) {
+        replay->sound = replay->done;
+    }
+    return ok;
+}
+
+void replay_remember(const Replay *replay, JudgedRun *run) {
+    const Payloads *payloads = &replay->payloads;
+    size_t length = payloads->trace->length;
+    *run = (JudgedRun){allocate(length, sizeof(uintptr_t)),
+                       allocate(payloads->live_count, sizeof(Payload)), payloads->live_count,
+                       replay->heap.size};
+    for (size_t i = 0; i < length; i++) {
+        run->results[i] = worker_result(&replay->worker, i);
+    }
+    for (size_t i = 0; i < payloads->live_count; i++) {
+        run->live[i] = payloads->live[i];
+    }
+}
+
+void judged_run_free(JudgedRun *run) {
+    free(run->results);
+    free(run->live);
+}
+
+bool replay_repeats(Replay *replay, const JudgedRun *run) {
+    const Worker *worker = &replay->worker;
+    const Config *config = replay->judge->config;
+    News news = worker_news(worker);
+    bool has_finished = worker->state == WORKER_READY && news.done == worker->job.trace->length;
+    if (run->results == NULL || !has_finished || news.lost_data) {
+        return false;
+    }
+    Heap heap = replay->heap;
+    bool is_same_size = news.heap_size == run->heap_size && heap_set_size(&heap, run->heap_size);
+    if (!is_same_size || !worker_results_are(worker, run->results)) {
+        return false;
+    }
+    Payloads payloads = {.live = run->live, .live_count = run->live_count};
+    if (config->layout == LAYOUT_BLOCKINFO &&
+        !invariants_check(&replay->walk, &heap, &payloads, config->coalescing, &(Failure){0})) {
+        return false;
+    }
+    replay->done = news.done;
+    return true;
+}
+
+bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure) {
+    const Trace *trace = replay->worker.job.trace;
+    assert(until <= trace->length);
+    while (replay->done < until) {
+        if (is_bad_free(&trace->requests[replay->done])) {
+            return bad_free_judge(replay, failure);
+        }
+        size_t stop = replay_next_stop(replay, until);
+        bool ends_heap = stop == trace->length || trace->requests[stop].kind == REQUEST_INIT;
+        worker_order(&replay->worker, ORDER_RUN, stop);
+        if (!replay_judge(replay, stop, ends_heap ? DEPTH_CONTENTS : depth, failure)) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,106 @@
+/* One run of one trace in one worker, judged a stretch at a time. */
+#pragma once
+
+#include "judge/check/blocks.h"
+#include "judge/check/payloads.h"
+#include "judge/compile/compile.h"
+#include "judge/run/run.h"
+
+/* How long one request may take. After one has hung the file has failed anyway, so we wait less. */
+typedef struct {
+    bool is_short;
+    int64_t longest_wait; /* for a request that then finished */
+} Patience;
+
+/* How the workers so far have ended. A death is an end that the judge did not order. */
+typedef struct {
+    bool saw_a_death;
+    bool saw_an_odd_death;                     /* one that was not a hang, or a bad address */
+    size_t largest_at_death, largest_survived; /* heap sizes */
+} Fates;
+
+/* What all the replays of one grading share. */
+typedef struct {
+    const Config *config;
+    const Kit *kit;
+    const Submission *submission;
+    Arena arena;
+    Format format;
+    /* Kept from the last replay, because starting a worker costs more than a trace. */
+    Worker spare;
+    bool has_spare;
+    Fates fates;
+    Patience patience;
+    int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
+} Judge;
+
+typedef struct {
+    Judge *judge;
+    Worker worker;
+    Heap heap;
+    Payloads payloads;
+    Walk walk;
+    size_t done;  /* requests finished, counting mm_init as one */
+    size_t sound; /* the value of `done` at the last full check that passed */
+    size_t largest_heap;
+    size_t last_init;
+    bool is_reused; /* its worker has run another trace before */
+} Replay;
+
+typedef enum {
+    DEPTH_ADDRESSES, /* what was returned, and the heap's structure */
+    DEPTH_CONTENTS   /* every live byte as well */
+} Depth;
+
+/* A checked run of the submission. Callers change what they need to. */
+Job judge_job(const Judge *judge, const Trace *trace);
+
+int64_t patience_in_time(Patience patience);
+
+void judge_stop_spare_worker(Judge *judge);
+
+/* Takes the spare worker if it suits the job, and starts a new one if not. */
+void replay_start(Replay *replay, Judge *judge, const Job *job);
+
+/* The same for a plain checked run of the submission, which is what most callers want. */
+void replay_check(Replay *replay, Judge *judge, const Trace *trace);
+
+/* Starts over, by worker_reuse. */
+void replay_reuse(Replay *replay, const Job *job);
+
+/* Runs until `until` requests are done, and checks the heap there. After a failure the
+ * replay can be looked at, but not continued. */
+bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure);
+
+/* For a caller that gives the order itself, to time it: how far one order may run, and the check
+ * to make afterwards. */
+size_t replay_next_stop(const Replay *replay, size_t until);
+bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure);
+
+/* Notes the replay's last request in the failure. */
+void replay_name_request(const Replay *replay, Failure *failure);
+
+/* Whether the next request passes, if it returns `result` and leaves `heap`. The replay stays where
+ * it is, but its walk is then of that heap. `fits_format` says if its tags are right too, which an
+ * own format does not need in order to pass. */
+bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool *fits_format);
+
+/* What a timed run returned and left, once it has been judged. A zeroed one knows nothing. */
+typedef struct {
+    uintptr_t *results;
+    Payload *live;
+    size_t live_count, heap_size;
+} JudgedRun;
+
+void replay_remember(const Replay *replay, JudgedRun *run);
+void judged_run_free(JudgedRun *run);
+
+/* After an order to run the whole trace. If it returned the same addresses as `run`, only the heap
+ * that it left needs a check, which is much quicker. Returns false if replay_judge has to look. */
+bool replay_repeats(Replay *replay, const JudgedRun *run);
+
+/* Hands over what the allocator printed, unless `output` is NULL. */
+void replay_stop(Replay *replay, Output *output);
+
+/* The same, but a worker that still lives becomes the spare. */
+void replay_finish(Replay *replay, Output *output);

@@ -1,0 +1,171 @@
+/* The compile stage: turns a student's file into a library that a worker can load. */
+#pragma once
+
+#include "common/base/sha256.h"
+#include "common/host/kit.h"
+#include "common/input/config.h"
+#include "judge/compile/dialect.h"
+#include "judge/compile/object.h"
+#include "judge/compile/tool.h"
+#include "judge/failure/failure.h"
+#include "worker/protocol/recording.h"
+
+enum {
+    MAX_SOURCE_FILES = 32,
+    MAX_COURSE_FILES = 16
+};
+
+typedef struct {
+    char *name;
+    Text text;
+    Digest digest;
+} SourceFile;
+
+/* ---- course.c ----
+ * What a course adds to every build. */
+
+typedef struct {
+    const Config *config;
+    SourceFile files[MAX_COURSE_FILES];
+    char *paths[MAX_COURSE_FILES];
+    size_t count;
+} CourseFiles;
+
+bool course_files_read(CourseFiles *course, const Config *config, const char *config_path,
+                       Error *error);
+
+/* ---- submission.c ----
+ * Turns a student's file into a library that a worker can load. */
+
+/* From line `first` of the source on, the lines are those of `name` from `line` on. */
+typedef struct {
+    unsigned first, line;
+    const char *name;
+} Origin;
+
+typedef struct {
+    const char *path; /* as the user gave it */
+    const CourseFiles *course;
+    SourceFile
+        files[MAX_SOURCE_FILES]; /* the submission, and then what it includes from beside it */
+    size_t file_count;
+    char *unread;   /* why a file that it includes was not read, or NULL */
+    Error not_text; /* why one of them is no text, or empty */
+    Text source;    /* all of them as one text. Line numbers inside the grader are of this */
+    Origin *origins;
+    size_t origin_count, origin_capacity;
+    Text diagnostics; /* the compiler's warnings and errors */
+    Dialect dialect;
+    char *library;
+    bool may_need_tracing; /* so the traced build is worth making ahead */
+    bool has_realloc;      /* and it is no stub, once the pipeline has found that out */
+    bool uses_libc_state;  /* so each trace needs a new worker */
+    bool has_check, has_calloc, has_statics, calls_libc_allocator;
+    bool has_support; /* files of the course are linked with it */
+    size_t list_count;
+    StatedTags heap_format;
+} Submission;
+
+/* Fails, as bad input and not as the student's fault, if the file cannot be read. */
+bool submission_read(Submission *submission, const char *path, const CourseFiles *course,
+                     Error *error);
+
+/* Compiles, checks the rules and links. */
+bool submission_build(Submission *submission, const Kit *kit, const Config *config,
+                      Failure *failure);
+
+/* ---- siblings.c ---- */
+
+/* The file that a line of `source` comes from, and its number there. */
+Origin source_origin(const Submission *submission, unsigned line);
+
+/* ---- compiler.c ----
+ * The two commands that build an allocator. The source is always a copy called mm.c in
+ * the scratch folder, so that its name does not change the build. */
+
+typedef enum {
+    BUILD_GRADED, /* the one that is checked and timed */
+    BUILD_TRACED, /* reports every load and store to linked/tracer.c */
+    BUILD_DEBUGGED,
+    BUILD_QUIET,   /* as graded, but its debugging functions return at once */
+    BUILD_NARROW,  /* for a kit that is narrowed, to try out a file that failed with 64 bits */
+    BUILD_SUPPORT, /* the course's support files, which are linked with all of the above */
+    BUILD_PROOF    /* a tiny allocator of our own */
+} Build;
+
+/* Puts the source, and all that goes with it, in the scratch folder. */
+void compiler_supply(const Kit *kit, const Submission *submission);
+
+ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, size_t alignment,
+                                   Text *output);
+
+/* Newer compilers refuse by default what older ones only warn of, and name the flag for it. This
+ * makes each such error in `output` a warning from now on. Returns false if there was no new one.
+ */
+bool compiler_be_lenient(const char *output);
+
+ToolResult compiler_link(const Kit *kit, Build build, Text *output);
+
+/* Links the graded object with preload/shim.c. Returns the path, which the caller frees. */
+char *compiler_link_shim(const Kit *kit, const Submission *submission);
+
+/* Both steps, for a file that has been built for grading. Each build is made only once. */
+bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment);
+
+/* Makes BUILD_PROOF, so that no student is blamed for a broken compiler. A broken one is fatal.
+ * Returns false if the first try failed. If the compiler works only without a guard that is not
+ * required, that guard is then off. */
+bool compiler_prove(const Kit *kit);
+
+/* The first line of its --version. */
+const char *compiler_version(const Kit *kit);
+
+/* The path of what a step makes: `suffix` is ".o" or ".so". The caller frees it. */
+char *build_product(Build build, const char *suffix);
+
+/* ---- instrument.c ----
+ * Makes the source of the traced build and of the quiet one. */
+
+extern const char *const helper_names[HELPER_COUNT];
+
+/* Whether the skeleton comes with a function of this name. */
+bool is_given_helper(const char *function);
+
+bool has_one_statement(const char *source, const char *function);
+
+/* Whether a function names mm_check or examine_heap. It may never reach that call. */
+bool may_call_debugging(const char *source);
+
+typedef struct {
+    const char *name; /* NULL if nothing was changed */
+    const char *meaning;
+    unsigned line;
+} ChangedGiven;
+
+/* Finds a definition of the skeleton that no longer fits the heap's format. It needs the traced
+ * build. */
+ChangedGiven find_changed_given(const char *source);
+
+/* Whether a function has any code that writes to memory. It needs the traced build. */
+bool traced_function_can_write(const char *name);
+
+/* ---- warnings.c ---- */
+
+typedef struct {
+    char *text;        /* NULL for none. The caller frees it */
+    SourcePlace unset; /* where a variable is read before it is set, if it says so */
+} Warning;
+
+/* If a comment has swallowed a line of code, makes that the failure's cause. */
+void blame_swallowed_line(const Submission *submission, Failure *failure);
+
+/* What is known about the places of a failure. */
+typedef enum {
+    KNOWN_LINE,
+    KNOWN_MISSING_WRITE,
+    KNOWN_FUNCTION /* only the optimised build fails, as it may with a variable that is not set */
+} Known;
+
+/* A compiler warning that can be the cause of a failure at one of these places. */
+Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                     Known known);

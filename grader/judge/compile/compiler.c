@@ -1,0 +1,334 @@
+#include "judge/compile/internal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/base/files.h"
+#include "common/base/memory.h"
+#include "common/host/guards.h"
+#include "common/host/scratch.h"
+
+/* Newer compilers treat these as errors. All compilers know them, so they need no second try. */
+#define STILL_WARNINGS                                                                             \
+    "-Wno-error=implicit-function-declaration -Wno-error=implicit-int "                            \
+    "-Wno-error=int-conversion -Wno-error=incompatible-pointer-types"
+
+/* Without optimisation, a function that is only `inline` would be left undefined, and one that
+ * nothing calls would be kept, even if it uses a name that does not exist. */
+#define UNOPTIMISED "-O0 -w -fgnu89-inline -fno-omit-frame-pointer -ffunction-sections "
+
+#define TRACED_RETURN "-Dreturn=for(({extern void __mm_returning(void);__mm_returning();});;)return"
+
+/* The compiler would do these in place, where the tracer does not see them. */
+#define TRACED_BUILTIN(name, second)                                                               \
+    "-D__builtin_" name "(...)=({extern void *__mm_" name "(void *," second ",unsigned long);"     \
+    "__mm_" name "(__VA_ARGS__);})"
+
+#define LONGEST_WARNING_NAME 60
+#define MOST_LENIENT_BYTES 400
+
+static const struct {
+    const char *name, *flags;
+} builds[] = {
+    [BUILD_GRADED] = {"mm", ""},
+    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g2 -fno-builtin -fsanitize-coverage=trace-pc"},
+    [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3"},
+    [BUILD_QUIET] = {"quiet", "-w"},
+    [BUILD_NARROW] = {"narrow", "-w"},
+    [BUILD_SUPPORT] = {"support", "-w"},
+    [BUILD_PROOF] = {"proof", ""},
+};
+
+/* For the file that was supplied last. */
+static Text source_flags, support_source;
+
+static bool has_traced_object; /* made ahead, and not linked yet */
+static bool is_tried[COUNT_OF(builds)], is_built[COUNT_OF(builds)];
+
+static Text lenient_flags; /* what compiler_be_lenient has found */
+
+/* A variable that is not set then holds junk, and never 0 by luck. gcc 11 lacks this flag. */
+static const char *junk_flag = "-ftrivial-auto-var-init=pattern";
+
+/* In "mm.c:3:5: error: ... [-Wreturn-mismatch]", the length of the warning's name; or else 0. */
+static size_t error_by_choice(const char *line, const char **name) {
+    const char *flag = strstr(line, ": error: ") != NULL ? strrchr(line, '[') : NULL;
+    if (flag == NULL || !starts_with(flag, "[-W")) {
+        return 0;
+    }
+    *name = flag + strlen("[-W");
+    size_t length = strspn(*name, "abcdefghijklmnopqrstuvwxyz0123456789-");
+    return strcmp(*name + length, "]") == 0 && length < LONGEST_WARNING_NAME ? length : 0;
+}
+
+bool compiler_be_lenient(const char *output) {
+    if (*junk_flag != '\0' && strstr(output, junk_flag) != NULL) {
+        junk_flag = "";
+        return true;
+    }
+    size_t old_length = lenient_flags.length;
+    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+        char *line = copy_line(at);
+        const char *name = "";
+        size_t length = strstr(line, "#error") == NULL ? error_by_choice(line, &name) : 0;
+        char *flag = format("-Wno-error=%.*s ", (int)length, name);
+        bool has_room = lenient_flags.length < MOST_LENIENT_BYTES;
+        if (length > 0 && has_room && strstr(text_string(&lenient_flags), flag) == NULL) {
+            text_add(&lenient_flags, "%s", flag);
+        }
+        at += strlen(line);
+        free(flag);
+        free(line);
+    }
+    return lenient_flags.length > old_length;
+}
+
+const char *build_name(Build build) {
+    return builds[build].name;
+}
+
+char *build_product(Build build, const char *suffix) {
+    return format("%s/%s%s", scratch_folder(), builds[build].name, suffix);
+}
+
+const char *compiler_version(const Kit *kit) {
+    static Text output;
+    if (output.bytes == NULL) {
+        Command command = {0};
+        command_add_words(&command, kit->compiler);
+        command_add(&command, "--version");
+        tool_run(&command, &output);
+        text_append(&output, "", 0);
+        output.bytes[strcspn(output.bytes, "\n")] = '\0';
+    }
+    return output.bytes;
+}
+
+static void supply_header(const Kit *kit, const char *name, const Submission *submission) {
+    char *path = format("%s/include/%s", kit->build, name);
+    Text header;
+    Error error;
+    if (!file_read(path, MIB, &header, &error)) {
+        fatal("%s", error.text);
+    }
+    if (submission->course->config->calloc == SWITCH_ON) {
+        text_add(&header, "void *mm_calloc(size_t, size_t);\n");
+    }
+    dialect_fit_header(&submission->dialect, &header);
+    scratch_write(name, &header, 0644);
+    text_free(&header);
+    free(path);
+}
+
+void compiler_supply(const Kit *kit, const Submission *submission) {
+    supply_header(kit, "mm.h", submission);
+    supply_header(kit, "memlib.h", submission);
+    for (size_t i = 0; i < submission->course->count; i++) {
+        const SourceFile *file = &submission->course->files[i];
+        if (ends_with(file->name, ".h")) {
+            scratch_write(file->name, &file->text, 0644);
+        }
+    }
+    for (size_t i = 1; i < submission->file_count; i++) {
+        const SourceFile *file = &submission->files[i];
+        scratch_write(strcmp(file->name, "mm.c") == 0 ? INCLUDED_MM_C : file->name, &file->text,
+                      0644);
+    }
+    Text source = {0};
+    text_add(&source, "%s%s", submission->files->text.bytes,
+             dialect_last_line(&submission->dialect));
+    scratch_write("mm.c", &source, 0644);
+    text_free(&source);
+    text_free(&source_flags);
+    text_add(&source_flags, "%s", dialect_flags(&submission->dialect));
+    course_add_defines(submission->course, &source_flags);
+    text_free(&support_source);
+    support_source = course_support_source(submission->course);
+}
+
+static bool is_clang(const Kit *kit) {
+    return strstr(compiler_version(kit), "clang") != NULL;
+}
+
+static void add_tracing(Command *command, const Kit *kit) {
+    command_add(command, TRACED_RETURN);
+    command_add(command, TRACED_BUILTIN("memset", "int"));
+    command_add(command, TRACED_BUILTIN("memcpy", "const void *"));
+    command_add(command, TRACED_BUILTIN("memmove", "const void *"));
+    if (is_clang(kit)) {
+        /* Its front end refuses the next flag for 32 bits, so -Xclang passes it straight on. */
+        command_add_words(command, "-mllvm -tsan-instrument-read-before-write "
+                                   "-fsanitize-coverage=no-prune -Xclang");
+    }
+    command_add(command, "-fsanitize=thread");
+}
+
+static Command compile_command(const Kit *kit, Build build, size_t alignment) {
+    Command command = {0};
+    char *warnings =
+        format("-Wall -Wextra -Wshadow " STILL_WARNINGS " %s", text_string(&lenient_flags));
+    toolchain_add_compiler(&command, kit, warnings);
+    free(warnings);
+    command_add_words(&command, builds[build].flags);
+    if (build != BUILD_PROOF) {
+        command_add_words(&command, text_string(&source_flags));
+        command_add_words(&command, junk_flag);
+    }
+    if (build == BUILD_TRACED) {
+        add_tracing(&command, kit);
+    } else if (build == BUILD_DEBUGGED && is_clang(kit)) {
+        command_add(&command, "-fdebug-macro");
+    }
+    command_take(&command, format("-DMM_ALIGNMENT=%zu", alignment));
+    command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : builds[build].name));
+    command_add_words(&command, "-I. -c -o");
+    command_take(&command, format("%s.o", builds[build].name));
+    return command;
+}
+
+static ToolResult compile(const Kit *kit, Build build, size_t alignment, Text *output) {
+    Command command = compile_command(kit, build, alignment);
+    return tool_run(&command, output);
+}
+
+/* A failure needs the traced build. While a CPU is idle, making it ahead costs no time. */
+ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, size_t alignment,
+                                   Text *output) {
+    has_traced_object = false;
+    if (!submission->may_need_tracing || !tool_has_room_for_two()) {
+        return compile(kit, BUILD_GRADED, alignment, output);
+    }
+    Text source = instrument(submission->source.bytes, BUILD_TRACED);
+    scratch_write("traced.c", &source, 0644);
+    text_free(&source);
+    Command graded = compile_command(kit, BUILD_GRADED, alignment);
+    Command traced = compile_command(kit, BUILD_TRACED, alignment);
+    return tool_run_two(&graded, output, &traced, &has_traced_object);
+}
+
+bool compiler_compile_support(const Kit *kit, size_t alignment) {
+    if (support_source.length == 0) {
+        return false;
+    }
+    Text output = {0};
+    scratch_write("support.c", &support_source, 0644);
+    if (compile(kit, BUILD_SUPPORT, alignment, &output) != TOOL_SUCCEEDED) {
+        fatal("the course_files do not compile:\n%.1500s", text_string(&output));
+    }
+    text_free(&output);
+    return true;
+}
+
+ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
+    bool has_support = support_source.length > 0 && build != BUILD_PROOF;
+    Command command = toolchain_link_command(kit, build, has_support);
+    Text said = {0};
+    ToolResult result = TOOL_FAILED;
+    if (build == BUILD_GRADED && has_traced_object) {
+        Command traced = toolchain_link_command(kit, BUILD_TRACED, has_support);
+        result = tool_run_two(&command, &said, &traced, &is_built[BUILD_TRACED]);
+    } else {
+        result = tool_run(&command, &said);
+    }
+    toolchain_report_link(result, text_string(&said), output);
+    text_free(&said);
+    return result;
+}
+
+static ToolResult build_and_tell(const Kit *kit, const Text *source, Build build, size_t alignment,
+                                 Text *output) {
+    char *name = format("%s.c", builds[build].name);
+    scratch_write(name, source, 0644);
+    free(name);
+    ToolResult result = compile(kit, build, alignment, output);
+    return result == TOOL_SUCCEEDED ? compiler_link(kit, build, output) : result;
+}
+
+static bool build_from(const Kit *kit, const Text *source, Build build, size_t alignment) {
+    Text output = {0};
+    bool ok = build_and_tell(kit, source, build, alignment, &output) == TOOL_SUCCEEDED;
+    text_free(&output);
+    return ok;
+}
+
+static bool build_variant(const Kit *kit, const Submission *submission, Build build,
+                          size_t alignment) {
+    if (build == BUILD_TRACED || build == BUILD_QUIET) {
+        Text source = instrument(submission->source.bytes, build);
+        bool built = build_from(kit, &source, build, alignment);
+        text_free(&source);
+        /* If the additions do not compile, tracing works without them, and only says less. */
+        if (built || build == BUILD_QUIET) {
+            return built;
+        }
+    }
+    return build_from(kit, &submission->source, build, alignment);
+}
+
+bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {
+    if (!is_built[build] && !is_tried[build]) {
+        is_tried[build] = true;
+        is_built[build] = build_variant(kit, submission, build, alignment);
+    }
+    return is_built[build];
+}
+
+static char proof[] = "#include <stdio.h>\n"
+                      "void *mem_sbrk(size_t);\n"
+                      "int mm_init(void) { return puts(\"\") < 0; }\n"
+                      "void *mm_malloc(size_t size) { return mem_sbrk(size); }\n"
+                      "void mm_free(void *ptr) { (void)ptr; }\n";
+static const Text proof_source = {proof, sizeof proof - 1, 0};
+
+/* `guards` has a bit for each. */
+static void guards_switch(unsigned guards, bool on) {
+    for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
+        if (guards >> guard & 1) {
+            guard_switch(guard, on);
+        }
+    }
+}
+
+/* The guards stay off only if they are shown to be in the way: the build
+ * works without them, and then fails with them again. */
+static bool builds_without(const Kit *kit, unsigned guards) {
+    for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
+        bool is_chosen = (guards >> guard & 1) != 0;
+        bool can_be_switched_off = guard_works(guard) && !guard_is_required(guard);
+        if (is_chosen && !can_be_switched_off) {
+            return false;
+        }
+    }
+    guards_switch(guards, false);
+    bool works = build_from(kit, &proof_source, BUILD_PROOF, 8);
+    guards_switch(guards, true);
+    if (!works || build_from(kit, &proof_source, BUILD_PROOF, 8)) {
+        return works;
+    }
+    guards_switch(guards, false);
+    return build_from(kit, &proof_source, BUILD_PROOF, 8);
+}
+
+/* Tries once more as it is, and then with fewer guards. */
+static bool builds_some_other_way(const Kit *kit) {
+    static const unsigned choices[] = {1 << GUARD_USER, 1 << GUARD_FILES,
+                                       1 << GUARD_USER | 1 << GUARD_FILES};
+    bool builds_now = build_from(kit, &proof_source, BUILD_PROOF, 8);
+    for (size_t i = 0; !builds_now && i < COUNT_OF(choices); i++) {
+        builds_now = builds_without(kit, choices[i]);
+    }
+    return builds_now;
+}
+
+bool compiler_prove(const Kit *kit) {
+    Text output = {0};
+    ToolResult result = build_and_tell(kit, &proof_source, BUILD_PROOF, 8, &output);
+    if (result != TOOL_SUCCEEDED && !builds_some_other_way(kit)) {
+        tool_require_sound_machine(text_string(&output));
+        fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,
+              result == TOOL_MISSING ? "cannot be run" : "cannot build even a tiny allocator",
+              text_string(&output));
+    }
+    text_free(&output);
+    return result == TOOL_SUCCEEDED;
+}

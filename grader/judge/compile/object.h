@@ -1,0 +1,55 @@
+/* What the judge needs to know of an object file, whatever its format. */
+#pragma once
+
+#include "common/base/text.h"
+
+#define MAX_OBJECT_BYTES ((size_t)64 << 20)
+
+typedef struct {
+    char *name;
+    bool is_defined, is_global, is_hidden, is_function;
+    bool is_writable, is_thread_local, runs_on_loading;
+    size_t address, size;
+    size_t part;       /* the piece of the file that holds it, counted from 1; or 0 */
+    const char *value; /* in the file, the `size` bytes that a variable starts with; or NULL */
+} Symbol;
+
+/* The code or data of one part names this symbol. */
+typedef struct {
+    size_t part, symbol;
+} Mention;
+
+typedef struct {
+    const Text *file;
+    Symbol *symbols;
+    size_t symbol_count, symbol_capacity;
+    Mention *mentions;
+    size_t mention_count, mention_capacity;
+    size_t static_size;      /* of writable global, static and thread-local variables */
+    const char *constructor; /* the name of a constructor or a destructor, or NULL */
+} Object;
+
+/* ---- reader.c ----
+ * Reads this platform's format. Inline assembly can put anything in a file, so every offset is
+ * checked before it is used. */
+
+/* `file` must outlive the object. Close the object whatever the result. */
+bool object_open(Object *object, Text *file);
+
+/* ---- object.c ---- */
+
+void object_close(Object *object);
+
+/* For a reader. The name is copied, and need not end in a NUL. */
+Symbol *object_add_symbol(Object *object, const char *name, size_t longest);
+void object_add_mention(Object *object, size_t part, size_t symbol);
+
+/* The symbol of that name that the object defines, static or not, or NULL. */
+const Symbol *object_find(const Object *object, const char *name);
+
+/* Reads the initial value of an integer variable. */
+bool symbol_read_integer(const Symbol *symbol, size_t *value);
+
+/* Whether a function names a symbol that starts with one of `prefixes`, itself or through others.
+ * Each function must have a part of its own. The list ends with NULL. */
+bool object_can_reach(const Object *object, const Symbol *function, const char *const prefixes[]);

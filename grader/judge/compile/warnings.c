@@ -1,0 +1,186 @@
+/* Most warnings in a student's file are harmless, and quoting one would send them the wrong way. So
+ * only a few kinds count, and only close to the line that is blamed. */
+#include "judge/compile/internal.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/input/decode.h"
+
+typedef enum {
+    ON_THE_LINE,
+    WITH_A_MISSING_WRITE, /* anywhere in the function: the statement may be that write */
+    IN_THE_FUNCTION,
+    SURELY_UNSET,
+    MAYBE_UNSET /* The compiler is not sure, and is often wrong. */
+} Reach;
+
+/* By words of gcc's or clang's message. */
+static const struct {
+    const char *words;
+    Reach reach;
+} kinds[] = {
+    {"is used uninitialized", SURELY_UNSET},
+    {"is uninitialized when used", SURELY_UNSET},
+    {"parentheses around comparison", IN_THE_FUNCTION},
+    {"has lower precedence than", IN_THE_FUNCTION},
+    {"assignment used as truth value", IN_THE_FUNCTION},
+    {"assignment as a condition", IN_THE_FUNCTION},
+    {"operand of '!'", IN_THE_FUNCTION},
+    {"-Wlogical-not-parentheses", IN_THE_FUNCTION},
+    {"-Wbool-operation", IN_THE_FUNCTION},
+    {"-Wconstant-logical-operand", IN_THE_FUNCTION},
+    {"-Wempty-body", IN_THE_FUNCTION},
+    {"-Wsizeof-pointer", IN_THE_FUNCTION},
+    {"-Wunused-value", WITH_A_MISSING_WRITE},
+    {"-Wunused-comparison", WITH_A_MISSING_WRITE},
+    {"-Wmisleading-indentation", WITH_A_MISSING_WRITE},
+    {"makes pointer from integer", WITH_A_MISSING_WRITE},
+    {"integer to pointer conversion", WITH_A_MISSING_WRITE},
+    {"uninitialized", MAYBE_UNSET},
+    {"-Wreturn-type", ON_THE_LINE},
+    {"-Wint-conversion", ON_THE_LINE},
+    {"to-int-cast", ON_THE_LINE},
+    {"-Wint-to-", ON_THE_LINE},
+    {"-Woverflow", ON_THE_LINE},
+    {"-Wimplicit-function", ON_THE_LINE},
+};
+
+/* The name of the function that holds this line. It is empty if none does. */
+static Token function_holding(const char *source, unsigned line) {
+    for (Definition function = tokens_next_definition(source); function.body != NULL;
+         function = tokens_next_definition(function.end)) {
+        if (line <= line_number(source, function.end)) {
+            return line >= line_number(source, function.name.start) ? function.name : (Token){0};
+        }
+    }
+    return (Token){0};
+}
+
+/* The line of the source that a warning is about, or 0. */
+static unsigned line_warned_of(const Submission *submission, const char *warning) {
+    for (size_t i = 0; i < submission->file_count; i++) {
+        const char *path = i == 0 ? submission->path : submission->files[i].name;
+        const char *at = warning;
+        if (i > 0 && starts_with(at, "./")) {
+            at += strlen("./"); /* as clang names an included file */
+        }
+        if (starts_with(at, path) && at[strlen(path)] == ':') {
+            return source_line_of(submission, submission->files[i].name,
+                                  (unsigned)strtoul(at + strlen(path) + 1, NULL, 10));
+        }
+    }
+    return 0;
+}
+
+/* Outside a function, a comment that goes on is often a macro that was switched off. */
+static void blame_comment(const Submission *submission, unsigned line, Failure *failure) {
+    const char *comment = submission->source.bytes;
+    for (unsigned above = 1; above < line; above++) {
+        comment = after_line(comment);
+    }
+    const char *next = after_line(comment) + strspn(after_line(comment), " \t");
+    bool next_is_code = *next != '\n' && !starts_with(next, "//");
+    bool is_utf8 = is_utf8_until(comment, "\n");
+    if (next_is_code && (!is_utf8 || function_holding(submission->source.bytes, line).length > 0)) {
+        Origin origin = source_origin(submission, line);
+        snprintf(failure->cause, sizeof failure->cause,
+                 "the comment at %s:%u ends in a backslash, so it swallows the next line.%s",
+                 origin.name, origin.line,
+                 is_utf8 ? "" : " That byte is half of a letter in this file. " SAVE_AS_UTF8 ".");
+    }
+}
+
+void blame_swallowed_line(const Submission *submission, Failure *failure) {
+    for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
+        char *warning = copy_line(at);
+        if (strstr(warning, "warning: multi-line ") != NULL) {
+            blame_comment(submission, line_warned_of(submission, warning), failure);
+        }
+        free(warning);
+    }
+}
+
+/* Whether a warning of this kind, about that line, can explain a failure at `place`. */
+static bool bears_on(const SourcePlace *warned, Reach reach, const SourcePlace *place,
+                     Known known) {
+    bool is_in_function = strcmp(warned->function, place->function) == 0;
+    switch (reach) {
+    case WITH_A_MISSING_WRITE:
+        return known == KNOWN_MISSING_WRITE ? is_in_function : warned->line == place->line;
+    case IN_THE_FUNCTION:
+        return is_in_function;
+    case SURELY_UNSET:
+        return known == KNOWN_FUNCTION || is_in_function;
+    case MAYBE_UNSET:
+        return known == KNOWN_FUNCTION || warned->line == place->line;
+    default:
+        return warned->line == place->line;
+    }
+}
+
+/* The entry of `kinds` for this line of the compiler's output, or one past the last. */
+static size_t kind_of_warning(const char *warning) {
+    if (strstr(warning, ": warning: ") == NULL) {
+        return COUNT_OF(kinds);
+    }
+    size_t kind = 0;
+    while (kind < COUNT_OF(kinds) && strstr(warning, kinds[kind].words) == NULL) {
+        kind++;
+    }
+    return kind;
+}
+
+/* Takes over `text`, and frees it if it has no bearing. */
+static Warning weigh_warning(const Submission *submission, char *text, const SourcePlace places[],
+                             size_t count, Known known) {
+    SourcePlace warned = {line_warned_of(submission, text), ""};
+    size_t kind = warned.line > 0 ? kind_of_warning(text) : COUNT_OF(kinds);
+    for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
+        Reach reach = kinds[kind].reach;
+        Token function = function_holding(submission->source.bytes, warned.line);
+        snprintf(warned.function, sizeof warned.function, "%.*s", (int)function.length,
+                 function.length > 0 ? function.start : "");
+        if (bears_on(&warned, reach, &places[i], known)) {
+            bool is_unset =
+                reach == SURELY_UNSET || (reach == MAYBE_UNSET && known == KNOWN_FUNCTION);
+            return (Warning){text, is_unset ? warned : (SourcePlace){0}};
+        }
+    }
+    free(text);
+    return (Warning){0};
+}
+
+/* The line where the variable is declared, if a note before the next warning gives it; or 0. */
+static unsigned line_declared(const Submission *submission, const char *at) {
+    for (; *at != '\0'; at = after_line(at)) {
+        char *line = copy_line(at);
+        bool names_it = strstr(line, "was declared here") != NULL ||
+                        strstr(line, "note: initialize the") != NULL;
+        bool is_next_warning = strstr(line, ": warning: ") != NULL;
+        unsigned declared = names_it ? line_warned_of(submission, line) : 0;
+        free(line);
+        if (declared != 0 || is_next_warning) {
+            return declared;
+        }
+    }
+    return 0;
+}
+
+Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                     Known known) {
+    Warning found = {0};
+    const char *at = text_string(&submission->diagnostics);
+    while (found.text == NULL && *at != '\0') {
+        found = weigh_warning(submission, copy_line(at), places, count, known);
+        at = after_line(at);
+    }
+    /* With no line to go by, the declaration is the place that surely lacks a value. */
+    bool wants_declaration = found.unset.line != 0 && known == KNOWN_FUNCTION;
+    unsigned declared = wants_declaration ? line_declared(submission, at) : 0;
+    if (declared != 0) {
+        found.unset.line = declared;
+    }
+    return found;
+}

@@ -1,0 +1,168 @@
+#include "judge/explain/internal.h"
+
+#include <stdlib.h>
+
+/* Tracing is slow, and the verdict does not wait on it. */
+#define TIME_LIMIT (2 * SECOND)
+
+/* Long enough to see a loop go round many times. */
+#define WATCH_A_HANG (5 * MILLISECOND)
+
+static int by_offset(const void *a, const void *b) {
+    size_t first = ((const Block *)a)->offset;
+    size_t second = ((const Block *)b)->offset;
+    return (first > second) - (first < second);
+}
+
+static Snapshot take_payloads(const Replay *replay) {
+    const Payloads *payloads = &replay->payloads;
+    Snapshot taken = {allocate(payloads->live_count, sizeof(Block)), 0, replay->heap.size};
+    for (const Payload *live = payloads->live; live < payloads->live + payloads->live_count;
+         live++) {
+        if (live->size > 0) {
+            taken.blocks[taken.count++] =
+                (Block){.offset = live->offset, .header = live->size, .list = live->request};
+        }
+    }
+    qsort(taken.blocks, taken.count, sizeof(Block), by_offset);
+    return taken;
+}
+
+static Snapshot take_blocks(const Inquiry *inquiry, const Replay *replay) {
+    if (!inquiry->has_blocks) {
+        return take_payloads(replay);
+    }
+    Walk walk = {.list_count = replay->walk.list_count};
+    walk_heap(&walk, &replay->heap, &(Failure){0});
+    free(walk.index);
+    return (Snapshot){walk.blocks, walk.count, replay->heap.size};
+}
+
+/* The tracer keeps eight bytes, though the access may have had only four. */
+static void cut_to_size(Access *access) {
+    if (access->size == sizeof(uint32_t)) {
+        access->old_word = (uint32_t)access->old_word;
+        access->new_word = (uint32_t)access->new_word;
+    }
+}
+
+static void cut_all_to_size(Recording *recording) {
+    for (size_t i = 0; i < recording->store_count; i++) {
+        cut_to_size(&recording->stores[i]);
+    }
+    for (size_t i = 0; i < LOADS_KEPT; i++) {
+        cut_to_size(&recording->loads[i]);
+    }
+}
+
+static void collect(Inquiry *inquiry, const Replay *replay) {
+    const Payloads *payloads = &replay->payloads;
+    Recording *recording = &inquiry->recording;
+    inquiry->heap = replay->heap;
+    inquiry->after = take_blocks(inquiry, replay);
+    inquiry->died = replay->worker.state != WORKER_READY;
+    inquiry->crash = worker_crash_info(&replay->worker);
+    inquiry->argument = payloads->had_argument ? payloads->argument.offset : NOWHERE;
+    inquiry->result = payloads->has_result ? payloads->result.offset : NOWHERE;
+    inquiry->heap_began = replay->last_init;
+    bool has_all_stores = worker_take_recording(&replay->worker, recording);
+    if (has_all_stores && recording->store_count > 0) {
+        Access *last = &recording->stores[recording->store_count - 1];
+        last->new_word = heap_read_unaligned(&inquiry->heap, offset_of(inquiry, last));
+    }
+    if (!inquiry->is_blockinfo) {
+        cut_all_to_size(recording);
+    }
+    fields_find_extents(inquiry);
+}
+
+/* Where NULL is the right answer, the sound heap has the same blocks in use as before. */
+static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
+    bool has_result = inquiry->result != NOWHERE;
+    Call call = {before, inquiry->request, inquiry->heap, !inquiry->died,
+                 has_result ? inquiry->heap.base + inquiry->result : 0};
+    if (!inquiry->died && !has_result && call.request.size > 0) {
+        call.request = (Request){.kind = REQUEST_MALLOC};
+    }
+    Lessons lessons = lessons_start(inquiry->judge);
+    lessons.sortings = 0; /* A list is then left in the order that it has. */
+    if (!nearest_find(&inquiry->nearest, &call, &lessons)) {
+        nearest_free(&inquiry->nearest);
+    }
+    lessons_free(&lessons);
+}
+
+static void take_heap_before(Inquiry *inquiry, Replay *replay, SoundHeap *before) {
+    inquiry->has_blocks = replay->heap.format->kind != FORMAT_UNKNOWN;
+    if (inquiry->request.kind != REQUEST_INIT) {
+        sound_heap_take(before, replay);
+        inquiry->has_blocks = before->has_blocks;
+        inquiry->before = take_blocks(inquiry, replay);
+        inquiry->payloads = take_payloads(replay);
+    }
+    inquiry->tag_size = inquiry->has_blocks ? heap_tag_size(&replay->heap) : WORD;
+}
+
+/* A call that a lead points to passes, though it may leave wrong tags. */
+static void make_call(Inquiry *inquiry, Replay *replay) {
+    if (!replay_advance(replay, inquiry->op + 1, DEPTH_CONTENTS, &inquiry->failure)) {
+        return;
+    }
+    if (inquiry->lead.kind == LEAD_BROKEN_TAGS && inquiry->has_blocks) {
+        tags_check(&replay->walk, &replay->heap, &replay->payloads, &inquiry->failure);
+    }
+    replay_name_request(replay, &inquiry->failure);
+}
+
+bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library) {
+    const Failure *known = &result->failure;
+    Fault fault = inquiry->op == known->op ? known->fault : FAULT_NONE;
+    Job job = judge_job(inquiry->judge, &result->entry->trace);
+    job.library = library;
+    job.patience = job.time_limit = TIME_LIMIT;
+    job.locates_hang = true;
+    Replay replay;
+    replay_start(&replay, inquiry->judge, &job);
+    bool has_strayed = fault == FAULT_PAST_BREAK || fault == FAULT_BEFORE_HEAP;
+    worker_start_recording(&replay.worker, inquiry->op,
+                           has_strayed ? STOP_OUTSIDE_HEAP : STOP_NOWHERE);
+    bool got_there = replay_advance(&replay, inquiry->op, DEPTH_ADDRESSES, &inquiry->failure);
+    if (got_there) {
+        SoundHeap before = sound_heap_empty(replay.heap.format);
+        take_heap_before(inquiry, &replay, &before);
+        replay.worker.job.patience = fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
+        replay.walk.checks_head_prev = known->is_of_head_prev;
+        make_call(inquiry, &replay);
+        collect(inquiry, &replay);
+        if (inquiry->has_blocks && inquiry->request.variant == VARIANT_NONE) {
+            find_nearest(inquiry, &before);
+        }
+        sound_heap_free(&before);
+    }
+    replay_finish(&replay, NULL);
+    return got_there;
+}
+
+void evidence_free(Inquiry *inquiry) {
+    free(inquiry->before.blocks);
+    free(inquiry->after.blocks);
+    free(inquiry->payloads.blocks);
+    nearest_free(&inquiry->nearest);
+}
+
+Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result, Lead lead) {
+    Inquiry *inquiry = allocate(1, sizeof *inquiry);
+    inquiry->judge = judge;
+    inquiry->symbols = symbols;
+    inquiry->lead = lead;
+    inquiry->op = lead.kind != LEAD_NONE ? lead.op : result->failure.op;
+    inquiry->request = result->entry->trace.requests[inquiry->op];
+    inquiry->function = request_function(&inquiry->request);
+    inquiry->is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
+    return inquiry;
+}
+
+void inquiry_free(Inquiry *inquiry) {
+    evidence_free(inquiry);
+    free(inquiry);
+}

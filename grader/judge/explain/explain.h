@@ -1,0 +1,86 @@
+/* The explain stage: finds the line and the cause behind each failure. It replays the failure on
+ * a traced build, and goes by what that call read and wrote. It changes no verdict. */
+#pragma once
+
+#include "common/base/json_writer.h"
+#include "judge/explain/symbols.h"
+#include "judge/mark/mark.h"
+
+enum {
+    MAX_WRITES_LISTED = 8
+};
+
+/* One write of the failing call, or several in a row that one call of a helper made. */
+typedef struct {
+    unsigned line; /* 0 for a row that stands for writes that are left out */
+    bool has_offset, is_wrong;
+    size_t offset;
+    char field[64], change[48];
+} Write;
+
+typedef struct {
+    Text preface; /* what the student must hear before anything else */
+
+    /* If it is not empty, all that follows is about this earlier request, which did the damage. */
+    Text earlier;
+    size_t earlier_op, earlier_block;
+    bool has_earlier_block;
+    char earlier_call[96];
+
+    FormatWords format; /* the own format that was assumed */
+    Text drawing;
+    Write writes[MAX_WRITES_LISTED + 2];
+    size_t write_count;
+    Text story;    /* sentences that lead up to the blamed line */
+    Calls calls;   /* that line, and the calls that led to it */
+    Text quote;    /* both, set out for reading */
+    Text gap;      /* why there is no line, if there is none */
+    char *warning; /* of the compiler, if one can bear on the failure */
+
+    bool store_missing;
+    SourcePlace last_write; /* of the word that is wrong; its line is 0 if unknown */
+    size_t last_write_op;
+} Explanation;
+
+typedef struct {
+    TraceResult *result;
+    Explanation explanation;
+    bool is_repeat; /* an earlier failure is of the same function, so no report shows this one */
+} Explained;
+
+/* The failures of one grading, situations first. A zeroed one is empty. */
+typedef struct {
+    Explained *items;
+    size_t count, capacity;
+    bool skips_repeats;
+} Explanations;
+
+/* Adds the result if it is a failure. */
+void explanations_add(Explanations *all, TraceResult *result);
+
+/* The same, for one of many traces, which may be a repeat. */
+void explanations_add_trace(Explanations *all, TraceResult *result);
+
+/* Fills in each explanation, and each failure's source and cause. */
+void explain_failures(Judge *judge, Explanations *all);
+
+/* An empty one if the result is not among them. */
+const Explanation *explanation_of(const Explanations *all, const TraceResult *result);
+
+/* Describes each call of a trace that passed. Returns false if the traced build acts otherwise. */
+bool explain_inspect(Judge *judge, const TraceResult *result, Json *json);
+
+/* Finds where mm_check was when it failed on a sound heap. */
+Explanation explain_false_alarm(Judge *judge, const Exam *exam);
+
+/* A call that the allocator makes to check or print its heap. */
+typedef struct {
+    const char *what; /* "calls mm_check" or "prints"; NULL if none was found */
+    SourcePlace place;
+} Debugging;
+
+/* Looks for one in those of these traces that passed. */
+Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t count);
+
+/* The cause that was found, or else what the kind of failure always means, or else "". */
+const char *hint_for(const Failure *failure);

@@ -1,0 +1,43 @@
+/* Advice for the kinds of failure that can mean only one thing. All other causes come from the
+ * evidence, and are in messages.c. */
+#include "judge/explain/internal.h"
+
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): long sentences are split over lines.
+static const char *const meanings[] = {
+    [FAULT_GRADER] = "This is a problem with the input or the grader, not with the allocator.",
+    [FAULT_COMPILE] = "Fix the first error first: later ones often only follow from it.",
+    [FAULT_NO_FILE] = "Hand in one file, named mm.c.",
+    [FAULT_MISSING_FUNCTION] =
+        "mm_init, mm_malloc and mm_free must all be defined, spelled as in mm.h, and not static.",
+    [FAULT_LIST_COUNT] = "Define it as a const size_t that says how many list heads there are.",
+    [FAULT_OUTSIDE_MEMORY] = "Get it with mem_sbrk, or from your own functions.",
+    [FAULT_STATIC_DATA] = "Keep large records in the heap, where they count towards utilization. A "
+                          "table that never changes can be const, and is then free.",
+    [FAULT_CONSTRUCTOR] = "Do all the setting up in mm_init.",
+    [FAULT_HARNESS_SYMBOL] = "Use the grader only through what memlib.h declares.",
+    [FAULT_FORBIDDEN_CALL] = "an allocator may only use its heap and print. For a log, use printf "
+                             "and check one trace alone.",
+    [FAULT_INIT_FAILED] = "mm_init returns 0 when it succeeds, and -1 only if mem_sbrk fails.",
+    [FAULT_NOT_ZEROED] = "memory from mm_malloc holds junk or old payloads. All count * size bytes "
+                         "have to be cleared.",
+    [FAULT_OVERFLOW] =
+        "count * size wraps around to a small number. Test for that before you multiply.",
+    [FAULT_BAD_FREE] = "mm_free has to test the pointer before it trusts the header. README.md "
+                       "lists the bad pointers.",
+    [FAULT_STACK_OVERFLOW] = "a function keeps calling itself, or has a huge local array.",
+    [FAULT_EXITED] = "an allocator never ends the program, even when it runs out of memory. It "
+                     "returns NULL, and leaves the decision to its caller.",
+};
+// NOLINTEND(bugprone-suspicious-missing-comma)
+
+const char *hint_for(const Failure *failure) {
+    if (failure->cause[0] != '\0') {
+        return failure->cause;
+    }
+    if (failure->while_timed) {
+        return "this trace passed when it was checked, but not when it was timed. The allocator "
+               "must act the same in both.";
+    }
+    bool is_known = failure->fault < COUNT_OF(meanings) && meanings[failure->fault] != NULL;
+    return is_known ? meanings[failure->fault] : "";
+}

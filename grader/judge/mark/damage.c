@@ -1,0 +1,226 @@
+#include "judge/mark/internal.h"
+
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+
+typedef bool Test(const Block *block);
+
+static void put(const DamageTarget *target, size_t offset, size_t word) {
+    heap_write(target->heap, offset, word);
+}
+
+/* Never the first block, so that a checker has to walk the heap to get there. */
+static const Block *find(const DamageTarget *target, Test *suits) {
+    const Walk *walk = target->walk;
+    size_t count = 0;
+    for (size_t i = 1; i + 1 < walk->count; i++) {
+        if (suits(&walk->blocks[i])) {
+            count++;
+        }
+    }
+    if (count == 0) {
+        return NULL;
+    }
+    size_t skipped = target->choice == LAST_PLACE ? count - 1 : target->choice % count;
+    const Block *block = &walk->blocks[1];
+    while (!suits(block) || skipped-- > 0) {
+        block++;
+    }
+    return block;
+}
+
+static bool is_free(const Block *block) {
+    return !block_is_used(block);
+}
+
+static bool is_used_after_used(const Block *block) {
+    return block_is_used(block) && block_is_used(block - 1);
+}
+
+static bool is_used_after_free(const Block *block) {
+    return block_is_used(block) && is_free(block - 1);
+}
+
+static bool is_last_on_list(const Block *block) {
+    return is_free(block) && block->next == 0;
+}
+
+static bool has_a_next(const Block *block) {
+    return is_free(block) && block->next != 0;
+}
+
+static bool can_be_halved(const Block *block) {
+    return is_free(block) && block_size(block) >= 2 * SMALLEST_BLOCK;
+}
+
+/* Keeps the bits in `kept` of a word in a suitable block, and then flips those in `flipped`. */
+static bool rewrite(const DamageTarget *target, Test *suits, size_t field, size_t kept,
+                    size_t flipped) {
+    const Block *block = find(target, suits);
+    if (block != NULL) {
+        size_t offset = block->offset + field;
+        put(target, offset, (heap_read(target->heap, offset) & kept) ^ flipped);
+    }
+    return block != NULL;
+}
+
+static bool flip_in_marker(const DamageTarget *target, size_t bits) {
+    size_t offset = target->heap->size - WORD;
+    put(target, offset, heap_read(target->heap, offset) ^ bits);
+    return true;
+}
+
+static bool zero_size(const DamageTarget *target) {
+    return rewrite(target, is_used_after_used, 0, TAG_BITS, 0);
+}
+
+static bool small_size(const DamageTarget *target) {
+    return rewrite(target, is_used_after_used, 0, TAG_BITS, 2 * WORD);
+}
+
+static bool huge_size(const DamageTarget *target) {
+    return rewrite(target, is_used_after_used, 0, TAG_BITS, round_up(target->heap->size, GIB));
+}
+
+static bool clear_preceding_tag(const DamageTarget *target) {
+    return rewrite(target, is_used_after_used, 0, SIZE_MAX, PRECEDING_USED_BIT);
+}
+
+static bool set_preceding_tag(const DamageTarget *target) {
+    return rewrite(target, is_used_after_free, 0, SIZE_MAX, PRECEDING_USED_BIT);
+}
+
+static bool flip_marker_tag(const DamageTarget *target) {
+    return flip_in_marker(target, PRECEDING_USED_BIT);
+}
+
+static bool free_marker(const DamageTarget *target) {
+    return flip_in_marker(target, USED_BIT);
+}
+
+static bool size_in_marker(const DamageTarget *target) {
+    return flip_in_marker(target, SMALLEST_BLOCK);
+}
+
+static bool wrong_footer(const DamageTarget *target) {
+    const Block *block = find(target, is_free);
+    if (block != NULL) {
+        put(target, block_footer_offset(block, target->heap), block->footer + 2 * WORD);
+    }
+    return block != NULL;
+}
+
+static bool halve_free_block(const DamageTarget *target) {
+    const Block *block = find(target, can_be_halved);
+    if (block == NULL) {
+        return false;
+    }
+    uintptr_t base = target->heap->base;
+    size_t second = block->offset + SMALLEST_BLOCK;
+    size_t first_header = SMALLEST_BLOCK | (block->header & TAG_BITS);
+    put(target, block->offset, first_header);
+    put(target, block->offset + NEXT_FIELD, base + second);
+    put(target, second - WORD, first_header);
+    put(target, second, block_size(block) - SMALLEST_BLOCK);
+    put(target, second + NEXT_FIELD, block->next);
+    put(target, second + PREV_FIELD, base + block->offset);
+    put(target, block_footer_offset(block, target->heap), block_size(block) - SMALLEST_BLOCK);
+    if (block->next != 0) {
+        put(target, block->next - base + PREV_FIELD, base + second);
+    }
+    return true;
+}
+
+/* Not that of a list's first block, which many sound allocators never read. */
+static bool wrong_prev(const DamageTarget *target) {
+    const Block *block = find(target, has_a_next);
+    if (block != NULL) {
+        put(target, block->next - target->heap->base + PREV_FIELD, block->next);
+    }
+    return block != NULL;
+}
+
+static bool wild_next(const DamageTarget *target) {
+    return rewrite(target, is_last_on_list, NEXT_FIELD, 0, target->heap->base + 8 * GIB + WORD);
+}
+
+static bool close_loop(const DamageTarget *target) {
+    const Block *block = find(target, is_last_on_list);
+    return block != NULL && rewrite(target, is_last_on_list, NEXT_FIELD, 0,
+                                    heap_read(target->heap, (block->list - 1) * WORD));
+}
+
+static bool unlink_free_block(const DamageTarget *target) {
+    const Block *block = find(target, is_free);
+    if (block == NULL) {
+        return false;
+    }
+    uintptr_t base = target->heap->base;
+    size_t head = (block->list - 1) * WORD;
+    bool is_first = heap_read(target->heap, head) == base + block->offset;
+    put(target, is_first ? head : block->prev - base + NEXT_FIELD, block->next);
+    if (block->next != 0) {
+        put(target, block->next - base + PREV_FIELD, is_first ? 0 : block->prev);
+    }
+    return true;
+}
+
+static bool mark_listed_block_used(const DamageTarget *target) {
+    const Block *block = find(target, is_free);
+    if (block != NULL) {
+        put(target, block->offset, block->header | USED_BIT);
+        put(target, block[1].offset, block[1].header | PRECEDING_USED_BIT);
+    }
+    return block != NULL;
+}
+
+static const struct {
+    Damage damage;
+    bool (*inflict)(const DamageTarget *target);
+} damages[DAMAGE_COUNT] = {
+    {{"block-size", "a block of size 0"}, zero_size},
+    {{"block-size", "a block below the minimum size"}, small_size},
+    {{"block-size", "a size that runs off the heap"}, huge_size},
+    {{"preceding-tag", "TAG_PRECEDING_USED clear after a used block"}, clear_preceding_tag},
+    {{"preceding-tag", "TAG_PRECEDING_USED set after a free block"}, set_preceding_tag},
+    {{"preceding-tag", "TAG_PRECEDING_USED wrong in the end marker"}, flip_marker_tag},
+    {{"footer", "a boundary tag with another size"}, wrong_footer},
+    {{"uncoalesced", "two free blocks side by side"}, halve_free_block},
+    {{"end-marker", "an end marker without TAG_USED"}, free_marker},
+    {{"end-marker", "an end marker with a size"}, size_in_marker},
+    {{"list-links", "a prev that disagrees with next"}, wrong_prev},
+    {{"list-links", "a next that points outside the heap"}, wild_next},
+    {{"list-links", "a free list that loops"}, close_loop},
+    {{"list-membership", "a free block that is not on the list"}, unlink_free_block},
+    {{"list-membership", "a used block that is on the list"}, mark_listed_block_used},
+};
+
+const Damage *damage_at(size_t index) {
+    return &damages[index].damage;
+}
+
+bool damage_inflict(size_t damage, const DamageTarget *target) {
+    return target->heap->size > 0 && damages[damage].inflict(target);
+}
+
+/* Inverts those words of a request's payload that still hold what the worker filled it with. */
+static void change_payload(const Heap *heap, size_t offset, const Request *request, size_t number) {
+    size_t size = request->size;
+    size_t *pattern = allocate(size / WORD + 1, WORD);
+    pattern_fill(pattern, size, pattern_of(request, number));
+    for (size_t i = 0; i < size / WORD; i++) {
+        if (heap_read(heap, offset + i * WORD) == pattern[i]) {
+            heap_write(heap, offset + i * WORD, ~pattern[i]);
+        }
+    }
+    free(pattern);
+}
+
+void damage_nothing(const Replay *replay) {
+    const Trace *trace = replay->payloads.trace;
+    for (size_t i = 1; i < replay->done; i++) {
+        size_t offset = worker_result(&replay->worker, i) - replay->heap.base;
+        change_payload(&replay->heap, offset, &trace->requests[i], i);
+    }
+}

@@ -1,0 +1,146 @@
+/* Turns one call into one case of the table. */
+#include "judge/mark/internal.h"
+
+#include "common/base/memory.h"
+
+/* What makes a case harder to understand, beside each request that leads up to it. */
+enum {
+    AWKWARD_IF_LARGE = 4,
+    AWKWARD_AT_START = 8,
+    AWKWARD_AT_END = 16,
+    AWKWARD_IF_MENDED = 32,
+    AWKWARD_IF_TINY = 64,     /* A copy of one byte shows little. */
+    AWKWARD_IF_GUESSED = 1024 /* It was mended by an own format, and its lists were not. */
+};
+
+void enter_case(Tour *tour, const Case *one) {
+    Table *table = &tour->table;
+    table->cases = reserve(table->cases, &table->capacity, table->count + 1, sizeof *one);
+    table->cases[table->count++] = *one;
+    tour->has_cases[one->situation] = true;
+}
+
+/* A block in the middle of the heap has the neighbours that a student has in mind. */
+static size_t awkwardness(const Tour *tour, const Request *request, const Span *subject) {
+    const Outline *outline = &tour->heap.outline;
+    const Path *path = tour->here.path;
+    size_t sum = path->length + (path->all_mends > 0 ? AWKWARD_IF_MENDED : 0);
+    if (format_is_own(&tour->judge->format) && path->all_mends > 0) {
+        sum += AWKWARD_IF_GUESSED;
+    }
+    size_t index = subject != NULL ? (size_t)(subject - outline->spans) : outline->count;
+    size_t first = index - (free_size_at(outline, index - 1) > 0 ? 1 : 0);
+    size_t last = index + (free_size_at(outline, index + 1) > 0 ? 1 : 0);
+    if (first == 0) {
+        sum += AWKWARD_AT_START;
+    }
+    if (last + 1 >= outline->count) {
+        sum += AWKWARD_AT_END;
+    }
+    if (request->size > PAGE / 2) {
+        sum += AWKWARD_IF_LARGE;
+    }
+    if (request->kind == REQUEST_REALLOC && request->size < 3 * WORD) {
+        sum += AWKWARD_IF_TINY;
+    }
+    return sum;
+}
+
+/* A format that is only assumed must cost no points, so there the probes decide. */
+static void note_habits(const Tour *tour, Case *one, const Call *call, const Span *given,
+                        size_t block_count) {
+    if (tour->judge->format.kind == FORMAT_BLOCKINFO) {
+        habits_note(one, call, given, block_count, &tour->lessons);
+    }
+}
+
+/* Returns the block that was handed out, with size 0 if there is none. */
+static Span enter_pass(Tour *tour, const Call *call, Case *one) {
+    const Walk *walk = &tour->runner.replay.walk;
+    const Block *block =
+        walk_find(walk, call->result - call->after.base - heap_tag_size(&call->after));
+    Span given = {0};
+    if (block != NULL) {
+        given = (Span){block->offset, block_size(block), .is_used = true};
+    }
+    note_habits(tour, one, call, &given, walk->count - 1);
+    lessons_learn(&tour->lessons, call, walk, tour->sortings);
+    return given;
+}
+
+/* The same for a call that failed. */
+static Span enter_failure(Tour *tour, const Call *call, Case *one, Nearest *nearest) {
+    if (!nearest_find(nearest, call, &tour->lessons)) {
+        nearest->outline.heap_size = 0;
+        one->missed = STEP_RETURN;
+        return (Span){0};
+    }
+    one->due = nearest->due;
+    one->missed = nearest->missed != 0 ? nearest->missed : STEP_LEAVE_ALONE;
+    one->misplaced = nearest->misplaced;
+    bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
+                            call->result - call->after.base - nearest->given.offset <= WORD;
+    if (meant_that_block) {
+        note_habits(tour, one, call, &nearest->given, nearest->outline.count);
+    }
+    bool worked_on_it = (one->due & ~one->missed) != 0;
+    return meant_that_block || worked_on_it ? nearest->given : (Span){0};
+}
+
+/* The work on own lists cannot be seen. It counts as done if the tags alone explain the failure,
+ * and otherwise as half done. */
+static void add_unseen_step(Case *one) {
+    one->due |= STEP_UNSEEN;
+    if (one->awaits_follow_up) {
+        return;
+    }
+    one->missed |= STEP_UNSEEN;
+    one->misplaced |= STEP_UNSEEN;
+    if (share_done(one->due, one->missed, one->misplaced) < 0.5) {
+        one->due = STEP_UNSEEN; /* The tags may all come after the work on the lists. */
+    }
+}
+
+Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
+    Runner *runner = &tour->runner;
+    const Outline *before = &tour->heap.outline;
+    runner->trace.requests[runner->trace.length - 1] = call->request;
+    Case one = {
+        .is_doubtful = tour->here.is_doubtful, .path = tour->here.path, .request = call->request};
+    bool is_own_layout = tour->judge->config->layout == LAYOUT_ANY;
+    bool fits_format = false;
+    bool is_valid = call->returned &&
+                    replay_judge_case(&runner->replay, &call->after, call->result, &fits_format);
+    one.passed = is_valid && (fits_format || !tour->heap.has_blocks);
+    one.awaits_follow_up = is_valid && is_own_layout;
+
+    Span given = {0};
+    if (tour->heap.has_blocks) {
+        given =
+            one.passed ? enter_pass(tour, call, &one) : enter_failure(tour, call, &one, nearest);
+    }
+    if (!one.passed && is_own_layout) {
+        add_unseen_step(&one);
+    }
+    if (!one.passed) {
+        bool is_unchanged = call_changed_nothing(call);
+        bool gave_null = call->returned && call->request.size > 0 && call->result == 0;
+        one.did_nothing = call->returned && is_unchanged;
+        if (is_unchanged || gave_null) {
+            one.due = 0; /* It has not begun, so no step counts as done. */
+        }
+    }
+
+    size_t growth = call->after.size - before->heap_size;
+    const Span *used = given.size > 0 && growth == 0 ? span_holding(before, given.offset) : NULL;
+    one.situation =
+        situation_of_call(before, &call->request, (Choice){used, growth}, &tour->lessons);
+    const Span *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
+    one.awkwardness = awkwardness(tour, &call->request, subject);
+    tour->rovers = (Rovers){0};
+    if (one.passed && tour->table.has_policy) {
+        policy_note(tour, &one, call, &given);
+    }
+    enter_case(tour, &one);
+    return &tour->table.cases[tour->table.count - 1];
+}

@@ -1,0 +1,239 @@
+/* The exam is held on heaps of the tour. So a checker may rely on all that its allocator does, and
+ * is still examined when that allocator has a slip. */
+#include "judge/mark/internal.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/base/memory.h"
+#include "common/base/random.h"
+#include "common/base/sha256.h"
+
+#define CHECK_PATIENCE (100 * MILLISECOND)
+
+enum {
+    SMALL_HEAPS = 40,
+    DAMAGED_ONE_IN = 5, /* of the small heaps, for each damage. The largest gets it twice */
+    BLOCKS_DESCRIBED = 8
+};
+
+typedef struct {
+    Runner runner;
+    SoundHeap heap; /* the one that the runner is at */
+    Random random;
+    bool wants_no_head_prev;
+    Exam exam;
+} Examiner;
+
+/* Many allocators leave anything in the prev of a list's first block, and the judge allows that. A
+ * checker that holds to the format there is right too, so it is shown heaps that do. */
+static void take_heap(Examiner *examiner) {
+    if (examiner->wants_no_head_prev) {
+        clear_head_prevs(&examiner->runner.replay);
+    }
+    sound_heap_take(&examiner->heap, &examiner->runner.replay);
+}
+
+/* Brings the worker to the heap of the runner's trace. */
+static bool build_heap(Examiner *examiner) {
+    if (!runner_start_over(&examiner->runner)) {
+        return false;
+    }
+    take_heap(examiner);
+    return true;
+}
+
+static Answer ask(Examiner *examiner) {
+    Worker *worker = &examiner->runner.replay.worker;
+    worker->job.patience = CHECK_PATIENCE;
+    if (worker_order(worker, ORDER_CHECK, 0)) {
+        return worker_news(worker).check_result == 0 ? ANSWER_SOUND : ANSWER_BROKEN;
+    }
+    bool hung = worker->state == WORKER_HUNG || worker->state == WORKER_TOO_SLOW;
+    return hung ? ANSWER_HUNG : ANSWER_CRASHED;
+}
+
+/* Makes the heap sound again, with a new worker if need be. Returns false if that fails. */
+static bool put_heap_back(Examiner *examiner) {
+    const Replay *replay = &examiner->runner.replay;
+    if (replay->worker.state == WORKER_READY) {
+        heap_copy(&replay->heap, &examiner->heap.heap);
+        return true;
+    }
+    return build_heap(examiner);
+}
+
+/* Asks twice. Noticing that the heap has changed, as a checksum would, must earn nothing. */
+static Answer ask_about_sound_heap(Examiner *examiner, bool *had_other_payloads) {
+    const Replay *replay = &examiner->runner.replay;
+    *had_other_payloads = false;
+    Answer answer = ask(examiner);
+    if (answer != ANSWER_SOUND) {
+        return answer;
+    }
+    if (!heap_ranges_match(&replay->heap, 0, &examiner->heap.heap, 0, replay->heap.size)) {
+        return ANSWER_CHANGED_HEAP;
+    }
+    *had_other_payloads = true;
+    damage_nothing(replay);
+    return ask(examiner);
+}
+
+static bool is_allowed(size_t damage, const Config *config) {
+    return config->coalescing == COALESCING_DEFERRED &&
+           strcmp(damage_at(damage)->kind, "uncoalesced") == 0;
+}
+
+static Answer ask_about_damage(Examiner *examiner, size_t damage, size_t choice) {
+    const Replay *replay = &examiner->runner.replay;
+    if (is_allowed(damage, replay->judge->config) || !put_heap_back(examiner)) {
+        return ANSWER_NOT_ASKED;
+    }
+    DamageTarget target = {&replay->heap, &replay->walk, &examiner->heap.outline, choice};
+    if (!damage_inflict(damage, &target)) {
+        return ANSWER_NOT_ASKED;
+    }
+    return ask(examiner);
+}
+
+/* A damage is caught only if it is caught in every place. */
+static void try_damage(Examiner *examiner, size_t damage, size_t choice) {
+    Answer *known = &examiner->exam.answers[damage];
+    if (*known != ANSWER_NOT_ASKED && *known != ANSWER_BROKEN) {
+        return;
+    }
+    Answer answer = ask_about_damage(examiner, damage, choice);
+    if (answer != ANSWER_NOT_ASKED) {
+        *known = answer;
+    }
+}
+
+static void try_damages(Examiner *examiner, bool is_largest) {
+    for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
+        size_t choice = random_next(&examiner->random) / 2;
+        bool is_drawn = random_next(&examiner->random) % DAMAGED_ONE_IN == 0;
+        if (is_largest || is_drawn || examiner->exam.answers[damage] == ANSWER_NOT_ASKED) {
+            try_damage(examiner, damage, choice);
+        }
+        if (is_largest) {
+            try_damage(examiner, damage, LAST_PLACE);
+        }
+    }
+}
+
+static void describe_heap(const Examiner *examiner, FalseAlarm *alarm) {
+    const Outline *outline = &examiner->heap.outline;
+    size_t requests = examiner->runner.trace.length - 2;
+    Text words = {0};
+    if (alarm->had_other_payloads) {
+        text_add(&words, "in which the grader had changed only the bytes of payloads");
+    } else if (outline->count == 0) {
+        text_add(&words, "after mm_init and %zu request%s", requests, plural(requests));
+    } else if (outline->count > BLOCKS_DESCRIBED) {
+        text_add(&words, "of %zu blocks and %zu bytes", outline->count, outline->heap_size);
+    } else {
+        for (size_t i = 0; i < outline->count; i++) {
+            text_add(&words, "%s %s %zu", i == 0 ? "of these blocks:" : ",",
+                     outline->spans[i].is_used ? "used" : "free", outline->spans[i].size);
+        }
+    }
+    snprintf(alarm->heap, sizeof alarm->heap, "%s", words.bytes);
+    text_free(&words);
+}
+
+static bool accepts_damage(Examiner *examiner) {
+    for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
+        if (ask_about_damage(examiner, damage, 0) == ANSWER_SOUND) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Asks once more with a new worker, so that what is printed belongs to this heap alone. */
+static void record_false_alarm(Examiner *examiner, bool is_first_heap) {
+    FalseAlarm *alarm = &examiner->exam.alarm;
+    examiner->exam.outcome = EXAM_FALSE_ALARM;
+    describe_heap(examiner, alarm);
+    bool says_broken = is_first_heap && alarm->answer == ANSWER_BROKEN;
+    alarm->is_inverted = says_broken && accepts_damage(examiner);
+    runner_stop(&examiner->runner, NULL);
+    if (build_heap(examiner)) {
+        ask_about_sound_heap(examiner, &(bool){false});
+    }
+    runner_stop(&examiner->runner, &alarm->output);
+    alarm->trace = examiner->runner.trace;
+    examiner->runner.trace = (Trace){0};
+}
+
+static void examine_heap(Examiner *examiner, const Visit *visit, bool is_first, bool is_largest) {
+    FalseAlarm *alarm = &examiner->exam.alarm;
+    if (!runner_reach(&examiner->runner, visit->path)) {
+        return;
+    }
+    take_heap(examiner);
+    alarm->answer = ask_about_sound_heap(examiner, &alarm->had_other_payloads);
+    bool has_head_prev = examiner->runner.replay.walk.head_with_prev != 0;
+    if (alarm->answer == ANSWER_SOUND) {
+        try_damages(examiner, is_largest);
+    } else if (has_head_prev && !examiner->wants_no_head_prev) {
+        examiner->wants_no_head_prev = true;
+        examine_heap(examiner, visit, is_first, is_largest);
+    } else if (!visit->may_be_foreign) {
+        record_false_alarm(examiner, is_first);
+    }
+}
+
+/* The tour's first heap, a spread of the others, and its last, which is the largest. */
+static void examine_heaps(Examiner *examiner, const Tour *tour) {
+    size_t count = smaller(SMALL_HEAPS + 1, tour->visit_count);
+    for (size_t i = 0; i < count && examiner->exam.outcome != EXAM_FALSE_ALARM; i++) {
+        const Visit *visit = &tour->visits[i * (tour->visit_count - 1) / larger(1, count - 1)];
+        examine_heap(examiner, visit, i == 0, i + 1 == count);
+    }
+}
+
+Exam exam_hold(const Tour *tour, const char *seed) {
+    if (!tour->judge->submission->has_check) {
+        return (Exam){.outcome = EXAM_NO_CHECKER};
+    }
+    Examiner examiner = {.runner.judge = tour->judge};
+    Exam *exam = &examiner.exam;
+    random_absorb(&examiner.random, sha256_labelled("exam", seed).hex);
+    cpu_settle();
+    examine_heaps(&examiner, tour);
+    runner_stop(&examiner.runner, NULL);
+    trace_free(&examiner.runner.trace);
+    sound_heap_free(&examiner.heap);
+    cpu_release();
+    if (exam->outcome == EXAM_FALSE_ALARM) {
+        memset(exam->answers, 0, sizeof exam->answers);
+        return *exam;
+    }
+    for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
+        if (exam->answers[damage] != ANSWER_NOT_ASKED) {
+            exam->asked++;
+        }
+        if (exam->answers[damage] == ANSWER_BROKEN) {
+            exam->caught++;
+        }
+    }
+    exam->outcome = exam->asked > 0 ? EXAM_HELD : EXAM_NO_SOUND_HEAP;
+    return *exam;
+}
+
+Chain exam_trace_false_alarm(Judge *judge, const FalseAlarm *alarm, const char *library) {
+    Examiner examiner = {.runner = {judge, library, .trace = alarm->trace}};
+    Recording *recording = allocate(1, sizeof *recording);
+    Chain chain = {0};
+    if (build_heap(&examiner) && ask_about_sound_heap(&examiner, &(bool){false}) == alarm->answer) {
+        worker_take_recording(&examiner.runner.replay.worker, recording);
+        chain = alarm->answer == ANSWER_BROKEN ? recording->last_return : recording->last_step;
+    }
+    runner_stop(&examiner.runner, NULL);
+    judge_stop_spare_worker(judge);
+    sound_heap_free(&examiner.heap);
+    free(recording);
+    return chain;
+}

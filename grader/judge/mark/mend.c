@@ -1,0 +1,174 @@
+/* Writes down how to turn the heap that a failed call left into the nearest sound one. The worker
+ * does that after the call, each time that the path is run. */
+#include "judge/mark/internal.h"
+
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+
+/* A call that has damaged more words of others' payloads than this is undone. */
+#define MOST_PAYLOAD_WORDS 16
+
+/* An allocator keeps no record of these steps, so the judge can take them safely. */
+#define HARMLESS_STEPS (STEP_TAG | STEP_TELL | STEP_LEAVE_ALONE)
+
+/* Puts back the words of one payload that the call overwrote. */
+static void restore_payload(Differences *words, const Call *call, const Span *span, size_t most) {
+    size_t start = span->offset + heap_tag_size(&call->after);
+    if (heap_ranges_match(&call->before->heap, start, &call->after, start, span->payload_size)) {
+        return;
+    }
+    for (size_t at = start; at < start + span->payload_size && words->count <= most; at += WORD) {
+        size_t wanted = heap_read(&call->before->heap, at);
+        differences_add(words, &call->after,
+                        (Difference){STEP_LEAVE_ALONE, at, wanted, .is_link = false});
+    }
+}
+
+/* A checker may compare all of a boundary tag, so the judge writes it as the allocator would. */
+static void write_boundary_tag(Differences *words, const Call *call, const Span *span,
+                               bool preceding_is_used, const Lessons *lessons) {
+    size_t offset = span_end(span) - WORD;
+    size_t tags = (span->is_used ? USED_BIT : 0) | (preceding_is_used ? PRECEDING_USED_BIT : 0);
+    bool header_is_right = heap_read(&call->after, span->offset) == (span->size | tags);
+    bool size_is_right = (heap_read(&call->after, offset) & ~TAG_BITS) == span->size;
+    if (!header_is_right || !size_is_right) {
+        size_t copied = lessons->tag_bits != 0 ? tags : 0;
+        differences_add(words, &call->after,
+                        (Difference){STEP_TAG, offset, span->size | copied, .is_tag = true});
+    }
+}
+
+/* Returns false if too much has been overwritten. */
+static bool find_words(Differences *words, const Call *call, const Outline *wanted,
+                       const Lessons *lessons) {
+    differences_find(words, &call->after, wanted, call, lessons);
+    for (size_t i = 0; !format_is_own(lessons->format) && i < wanted->count; i++) {
+        const Span *span = &wanted->spans[i];
+        bool has_room = span->size >= span->payload_size + 2 * WORD;
+        bool has_tag = !span->is_used || (lessons->tags_used_blocks && has_room);
+        if (has_tag && span->made_by != 0) {
+            write_boundary_tag(words, call, span, i == 0 || span[-1].is_used, lessons);
+        }
+    }
+    size_t most = words->count + MOST_PAYLOAD_WORDS;
+    for (size_t i = 0; i < wanted->count; i++) {
+        if (wanted->spans[i].is_used && wanted->spans[i].made_by == 0) {
+            restore_payload(words, call, &wanted->spans[i], most);
+        }
+    }
+    return words->count <= most;
+}
+
+static void add_mend(Path *path, MendKind kind, size_t offset, size_t value) {
+    path->mends[path->mend_count++] = (Mend){(uint32_t)path->length - 1, kind, offset, value};
+    path->all_mends++;
+}
+
+static Path *write_mends(Tour *tour, const Call *call, Span given, size_t heap_size,
+                         const Differences *words, bool is_undone) {
+    const Path *before = call->request.kind == REQUEST_INIT ? NULL : tour->here.path;
+    Path *path = path_extend(tour, before, call->request);
+    path->mends = allocate(words->count + 3, sizeof *path->mends);
+    if (is_undone) {
+        add_mend(path, MEND_SKIP, 0, 0);
+    }
+    add_mend(path, MEND_SIZE, 0, heap_size);
+    if (given.size > 0) {
+        add_mend(path, MEND_RESULT, 0, given.offset + heap_tag_size(&call->after));
+    }
+    for (const Difference *word = words->items; word < words->items + words->count; word++) {
+        path->was_helped |= word->is_link || (word->step & HARMLESS_STEPS) == 0;
+        if (word->is_link && word->wanted != 0) {
+            add_mend(path, MEND_LINK, word->offset, word->wanted - call->after.base);
+        } else {
+            bool is_half = word->is_tag && heap_tag_size(&call->after) < WORD;
+            add_mend(path, is_half ? MEND_HALF : MEND_WORD, word->offset, word->wanted);
+        }
+    }
+    path->was_helped |= is_undone || !call->returned;
+    return path;
+}
+
+/* Returns NULL if it cannot be done. */
+static const Path *mend_towards(Tour *tour, const Call *call, Span given, size_t heap_size,
+                                bool is_undone) {
+    const Lessons *lessons = &tour->lessons;
+    bool keeps_borders = lessons->coalescing == COALESCING_DEFERRED;
+    Outline wanted = {0};
+    Differences words = {0};
+    const Path *path = NULL;
+    if (outline_fit(&wanted, call, given, heap_size, lessons, keeps_borders) &&
+        find_words(&words, call, &wanted, lessons)) {
+        path = write_mends(tour, call, given, heap_size, &words, is_undone);
+    }
+    free(wanted.spans);
+    free(words.items);
+    return path != NULL && path->all_mends <= MAX_MENDS ? path : NULL;
+}
+
+/* Chooses a block as a plain allocator would, and grows `heap_size` if none fits. */
+static Span choose_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
+    const Outline *before = &call->before->outline;
+    size_t needed = lessons_block_for(lessons, call->request.size);
+    const Span *fit = tightest_fit(before, needed);
+    Span given = {.is_used = true, .payload_size = call->request.size, .made_by = STEP_MARK_USED};
+    size_t room = 0;
+    if (fit != NULL) {
+        given.offset = fit->offset;
+        room = fit->size;
+    } else {
+        size_t end = larger(*heap_size, lessons->format->first_block + WORD);
+        size_t at_end = free_size_at(before, before->count - 1);
+        given.offset = end - WORD - at_end;
+        room = at_end + round_up(needed, PAGE);
+        *heap_size = end + round_up(needed, PAGE);
+    }
+    given.size = room - needed >= lessons_smallest_block(lessons) ? needed : room;
+    return given;
+}
+
+/* A new block at the heap's end is on no list, so this suits any kind of list. */
+static Span append_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
+    Span given = {*heap_size - lessons->format->tags.size,
+                  lessons_block_for(lessons, call->request.size), true, call->request.size,
+                  .made_by = STEP_MARK_USED};
+    *heap_size += given.size;
+    return given;
+}
+
+/* Puts the heap back, and makes the call in the allocator's place. */
+static const Path *make_call_instead(Tour *tour, const Call *failed) {
+    Call call = {failed->before, failed->request, .after = failed->before->heap};
+    size_t heap_size = call.after.size;
+    Span given = {0};
+    bool is_malloc = call.request.kind == REQUEST_MALLOC;
+    if (format_is_own(&tour->judge->format)) {
+        if (!is_malloc || heap_size == 0) {
+            return NULL;
+        }
+        given = append_block(&call, &tour->lessons, &heap_size);
+    } else if (is_malloc) {
+        given = choose_block(&call, &tour->lessons, &heap_size);
+    }
+    if (heap_size > tour->judge->config->heap_limit) {
+        return NULL;
+    }
+    return mend_towards(tour, &call, given, heap_size, true);
+}
+
+const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest) {
+    bool is_own = format_is_own(&tour->judge->format);
+    bool has_lost_its_format = is_own && !call->before->has_blocks;
+    if (tour->judge->format.kind == FORMAT_UNKNOWN || has_lost_its_format) {
+        return NULL;
+    }
+    /* A call that ends half way may leave lists broken, and own lists cannot be mended. */
+    bool has_result = call->result != 0 || call->request.size == 0;
+    bool can_be_kept = !is_own || (call->returned && has_result);
+    const Path *path = NULL;
+    if (nearest != NULL && can_be_kept) {
+        path = mend_towards(tour, call, nearest->given, call->after.size, false);
+    }
+    return path != NULL ? path : make_call_instead(tour, call);
+}

@@ -1,0 +1,223 @@
+/* A call that went wrong may not show plainly which block it meant to hand out, or whether it meant
+ * to merge. So each likely reading is marked, and the one that is best for the student counts. */
+#include "judge/mark/nearest.h"
+
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+
+/* How many free blocks are tried as the one that a call without a result was working on. */
+#define MOST_GUESSES 4
+
+typedef struct {
+    const Call *call;
+    const Lessons *lessons;
+    const Span *argument;
+    Nearest *best, trial;
+    bool has_best;
+} Search;
+
+static double count_steps(unsigned steps) {
+    return __builtin_popcount(steps);
+}
+
+double share_done(unsigned due, unsigned missed, unsigned misplaced) {
+    if (due == 0) {
+        return 0;
+    }
+    double half_done = count_steps(due & missed & misplaced);
+    return (count_steps(due & ~missed) + half_done / 2) / count_steps(due);
+}
+
+static bool has_free_neighbours(const Outline *outline) {
+    for (size_t i = 1; i < outline->count; i++) {
+        if (!outline->spans[i].is_used && !outline->spans[i - 1].is_used) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool kept_contents(const Search *search, const Span *given) {
+    const Call *call = search->call;
+    size_t tag = heap_tag_size(&call->after);
+    size_t kept = smaller(search->argument->payload_size, given->payload_size);
+    return heap_ranges_match(&call->after, given->offset + tag, &call->before->heap,
+                             search->argument->offset + tag, kept);
+}
+
+/* Whether each new free block has been on a list, even if it is on none now. */
+static bool has_set_links(const Call *call, const Outline *outline) {
+    for (size_t i = 0; i < outline->count; i++) {
+        const Span *span = &outline->spans[i];
+        size_t next = heap_read(&call->after, span->offset + NEXT_FIELD);
+        bool is_link = next == 0 || next - call->after.base < call->after.size;
+        if (!span->is_used && span->made_by != 0 && !is_link) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The steps that no header, tag or link shows. */
+static void mark_other_steps(const Search *search, Nearest *trial) {
+    const Call *call = search->call;
+    const Span *given = &trial->given;
+    bool must_merge = search->lessons->coalescing == COALESCING_IMMEDIATE;
+    if (must_merge && has_free_neighbours(&trial->outline)) {
+        trial->due |= STEP_MERGE;
+        trial->missed |= STEP_MERGE;
+    }
+    if (search->argument != NULL && given->size > 0) {
+        trial->due |= given->offset != search->argument->offset ? STEP_COPY : 0;
+        trial->missed |= kept_contents(search, given) ? 0 : STEP_COPY;
+    }
+    /* A merge first takes the blocks off the list. Crashing there must not undo the listing. */
+    bool has_lists = call->after.format->kind == FORMAT_BLOCKINFO;
+    bool died_while_freeing = !call->returned && search->argument != NULL;
+    if (has_lists && died_while_freeing && has_set_links(call, &trial->outline)) {
+        trial->missed &= ~(unsigned)STEP_LIST;
+    }
+    bool gave_the_payload =
+        call->result == call->after.base + given->offset + heap_tag_size(&call->after);
+    if (!call->returned) {
+        trial->missed |= STEP_FINISH;
+    } else if (given->size > 0 && !gave_the_payload) {
+        trial->missed |= STEP_RETURN;
+    }
+}
+
+static void mark_trial(Search *search) {
+    const Call *call = search->call;
+    Nearest *trial = &search->trial;
+    Differences *differences = &trial->differences;
+    differences_find(differences, &call->before->heap, &trial->outline, call, search->lessons);
+    trial->due = differences->steps & ~(unsigned)STEP_LEAVE_ALONE;
+    differences_find(differences, &call->after, &trial->outline, call, search->lessons);
+    trial->missed = differences->steps;
+    trial->misplaced = 0;
+    for (size_t i = 0; i < differences->count; i++) {
+        if (is_one_word_off(&differences->items[i], call)) {
+            trial->misplaced |= differences->items[i].step;
+        }
+    }
+    mark_other_steps(search, trial);
+}
+
+static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_tie) {
+    double share = share_done(one->due, one->missed, one->misplaced);
+    double other_share = share_done(other->due, other->missed, other->misplaced);
+    if (share != other_share || !may_win_a_tie) {
+        return share > other_share;
+    }
+    return one->differences.count < other->differences.count;
+}
+
+/* Returns whether this reading has free blocks side by side. */
+static bool try_reading(Search *search, Span given, bool keeps_borders) {
+    Nearest *trial = &search->trial;
+    trial->given = given;
+    if (!outline_fit(&trial->outline, search->call, given, search->call->after.size,
+                     search->lessons, keeps_borders)) {
+        return false;
+    }
+    mark_trial(search);
+    bool could_merge = has_free_neighbours(&trial->outline);
+    if (!search->has_best || is_nearer(trial, search->best, keeps_borders)) {
+        Nearest worse = *search->best;
+        *search->best = *trial;
+        *trial = worse;
+        search->has_best = true;
+    }
+    return could_merge;
+}
+
+static void try_block(Search *search, Span given) {
+    if (try_reading(search, given, true)) {
+        try_reading(search, given, false);
+    }
+}
+
+/* The bytes from `offset` up to the next block that must stay as it is. */
+static size_t room_from(const Search *search, size_t offset) {
+    const Outline *before = &search->call->before->outline;
+    size_t end = search->call->after.size - heap_tag_size(&search->call->after);
+    for (const Span *span = span_holding(before, offset); span != NULL;
+         span = span_starting(before, span_end(span))) {
+        if (span->is_used && span != search->argument) {
+            end = span->offset;
+            break;
+        }
+    }
+    return end - smaller(offset, end);
+}
+
+/* Tries a block at `offset` with the size in its header, the size needed, and all of the room. */
+static void try_place(Search *search, size_t offset) {
+    const Call *call = search->call;
+    const Format *format = call->after.format;
+    bool is_a_place = offset < call->after.size && (offset + format->tags.size) % WORD == 0;
+    if (!is_a_place || call->request.size >= call->after.size) {
+        return;
+    }
+    const size_t sizes[] = {heap_read_tag(&call->after, offset) & ~TAG_BITS,
+                            lessons_block_for(search->lessons, call->request.size),
+                            room_from(search, offset)};
+    /* A call that has cut its block down did not mean to take all of the room. */
+    size_t old_size = heap_read_tag(&call->before->heap, offset) & ~TAG_BITS;
+    bool is_cut = sizes[0] < old_size && sizes[0] == sizes[1] &&
+                  sizes[0] + format->smallest_block <= sizes[2];
+    for (size_t i = 0; i < (is_cut ? 1 : COUNT_OF(sizes)); i++) {
+        bool is_repeated = i > 0 && (sizes[i] == sizes[0] || sizes[i] == sizes[i - 1]);
+        bool is_enough = sizes[i] >= larger(format->smallest_block,
+                                            call->request.size + format_overhead(format));
+        bool is_possible = sizes[i] <= sizes[2] && sizes[i] % call->after.alignment == 0;
+        if (is_enough && is_possible && !is_repeated) {
+            try_block(search, (Span){offset, sizes[i], true, call->request.size, call->request.slot,
+                                     STEP_MARK_USED});
+        }
+    }
+}
+
+/* Without a usable result, the call may have been working on any block that could serve it. */
+static void try_likely_places(Search *search) {
+    const Call *call = search->call;
+    const Outline *before = &call->before->outline;
+    const Format *format = call->after.format;
+    size_t guesses = 0;
+    for (size_t i = 0; i < before->count && guesses < MOST_GUESSES; i++) {
+        const Span *span = &before->spans[i];
+        bool is_available = !span->is_used || span == search->argument;
+        if (is_available &&
+            room_from(search, span->offset) >= call->request.size + format_overhead(format)) {
+            try_place(search, span->offset);
+            guesses++;
+        }
+    }
+    if (call->after.size > before->heap_size) {
+        try_place(search, before->heap_size > 0 ? before->heap_size - format->tags.size
+                                                : format->first_block);
+    }
+}
+
+bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons) {
+    Search search = {call, lessons, call_argument(call), .best = nearest};
+    size_t result = call->result - call->after.base;
+    if (call->request.size == 0) {
+        try_block(&search, (Span){0});
+    } else if (call->returned) {
+        try_place(&search, result - heap_tag_size(&call->after));
+        try_place(&search, result); /* It may have returned the header. */
+    }
+    if (call->request.size > 0 && !search.has_best) {
+        try_likely_places(&search);
+    }
+    nearest_free(&search.trial);
+    return search.has_best;
+}
+
+void nearest_free(Nearest *nearest) {
+    free(nearest->outline.spans);
+    free(nearest->differences.items);
+    *nearest = (Nearest){0};
+}

@@ -1,0 +1,328 @@
+/* A course may prescribe which block is taken, how the list is ordered, and which end of a block is
+ * split off. handout/README.md defines each. Where it leaves a choice, each is right. */
+#include "judge/mark/internal.h"
+
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+
+#define ROWS_SHOWN 8
+#define NONE SIZE_MAX
+
+typedef struct {
+    size_t offset, size;
+} Listed;
+
+/* The free list, from its front. */
+typedef struct {
+    Listed *blocks;
+    size_t count, capacity;
+} FreeList;
+
+typedef struct {
+    const Config *config;
+    const Call *call;
+    const Span *given;
+    FreeList before, after;
+    Rovers rovers; /* before the call */
+    size_t needed;
+    size_t taken; /* in `before`; NONE if the heap grew, or if it is no call of mm_malloc */
+    Text words;   /* empty unless the policy is missed */
+} Decision;
+
+static FreeList read_list(const Heap *heap) {
+    FreeList list = {allocate(1, sizeof(Listed)), .capacity = 1};
+    size_t link = heap_read(heap, 0);
+    while (link != 0 && list.count < heap->size / SMALLEST_BLOCK) {
+        size_t offset = link - heap->base;
+        list.blocks = reserve(list.blocks, &list.capacity, list.count + 1, sizeof(Listed));
+        list.blocks[list.count++] = (Listed){offset, heap_read(heap, offset) & ~TAG_BITS};
+        link = heap_read(heap, offset + NEXT_FIELD);
+    }
+    return list;
+}
+
+/* The first block of the list that shares a byte with `range`, or NONE. */
+static size_t find_overlap(const FreeList *list, Listed range) {
+    for (size_t i = 0; i < list->count; i++) {
+        Listed block = list->blocks[i];
+        if (block.offset < range.offset + range.size && range.offset < block.offset + block.size) {
+            return i;
+        }
+    }
+    return NONE;
+}
+
+static bool has_block(const FreeList *list, Listed block) {
+    size_t found = find_overlap(list, block);
+    return found != NONE && list->blocks[found].offset == block.offset &&
+           list->blocks[found].size == block.size;
+}
+
+/* Draws the front of a list, and the two blocks that have a note. */
+static void draw(Text *out, const FreeList *list, size_t one, const char *note, size_t other,
+                 const char *other_note) {
+    text_add(out, "\n  offset     size");
+    bool is_in_a_gap = false;
+    for (size_t i = 0; i < list->count; i++) {
+        bool is_shown = i < ROWS_SHOWN || i == one || i == other;
+        if (is_shown) {
+            text_add(out, "\n  0x%-6zx %6zu", list->blocks[i].offset, list->blocks[i].size);
+        } else if (!is_in_a_gap) {
+            text_add(out, "\n  ...");
+        }
+        if (i == one || i == other) {
+            text_add(out, "  <- %s", i == one ? note : other_note);
+        }
+        is_in_a_gap = !is_shown;
+    }
+}
+
+/* ---- Which block ---- */
+
+static size_t first_fit_from(const Decision *decision, size_t start) {
+    const FreeList *list = &decision->before;
+    for (size_t step = 0; step < list->count; step++) {
+        size_t i = (start + step) % list->count;
+        if (list->blocks[i].size >= decision->needed) {
+            return i;
+        }
+    }
+    return NONE;
+}
+
+static size_t next_fit(const Decision *decision) {
+    size_t wanted = decision->taken != NONE ? decision->taken : first_fit_from(decision, 0);
+    for (size_t i = decision->rovers.count; i > 0; i--) {
+        size_t start =
+            find_overlap(&decision->before, (Listed){decision->rovers.offsets[i - 1], 1});
+        wanted = first_fit_from(decision, start != NONE ? start : 0);
+        if (wanted == decision->taken) {
+            break;
+        }
+    }
+    return wanted;
+}
+
+/* Of equal blocks, this is the one that was taken. */
+static size_t fit_by_size(const Decision *decision, bool wants_largest) {
+    const Listed *blocks = decision->before.blocks;
+    size_t wanted = decision->taken != NONE ? decision->taken : first_fit_from(decision, 0);
+    for (size_t i = 0; wanted != NONE && i < decision->before.count; i++) {
+        size_t size = blocks[i].size;
+        bool is_better = wants_largest ? size > blocks[wanted].size : size < blocks[wanted].size;
+        if (size >= decision->needed && is_better) {
+            wanted = i;
+        }
+    }
+    return wanted;
+}
+
+static size_t wanted_block(const Decision *decision) {
+    switch (decision->config->fit) {
+    case FIT_FIRST:
+        return first_fit_from(decision, 0);
+    case FIT_NEXT:
+        return next_fit(decision);
+    default:
+        return fit_by_size(decision, decision->config->fit == FIT_WORST);
+    }
+}
+
+static void check_fit(Decision *decision) {
+    size_t wanted = wanted_block(decision);
+    if (wanted == decision->taken || wanted == NONE) {
+        return;
+    }
+    Text *words = &decision->words;
+    text_add(words,
+             "The policy is %s fit. mm_malloc(%zu) needed a block of %zu bytes, and %s. This was "
+             "the free list:",
+             config_word(decision->config, "fit"), (size_t)decision->call->request.size,
+             decision->needed, decision->taken == NONE ? "grew the heap" : "took another");
+    draw(words, &decision->before, wanted, "the policy takes this", decision->taken, "taken");
+    if (decision->config->fit == FIT_NEXT && decision->rovers.count > 0) {
+        size_t rover = decision->rovers.offsets[0];
+        text_add(words, "\n  The rover was at 0x%zx.",
+                 rover != 0 ? rover : decision->before.blocks[0].offset);
+    }
+}
+
+static void add_rover(Rovers *rovers, size_t offset) {
+    for (size_t i = 0; i < smaller(rovers->count, COUNT_OF(rovers->offsets)); i++) {
+        if (rovers->offsets[i] == offset) {
+            return;
+        }
+    }
+    if (rovers->count < COUNT_OF(rovers->offsets)) {
+        rovers->offsets[rovers->count] = (uint32_t)offset;
+    }
+    rovers->count++;
+}
+
+/* A rover whose block has gone moves on along the list, or to what has become of that block. */
+static void move_rover(const Decision *decision, size_t offset, Rovers *moved) {
+    const FreeList *before = &decision->before;
+    size_t at = find_overlap(before, (Listed){offset, 1});
+    size_t next = at;
+    while (next < before->count && !has_block(&decision->after, before->blocks[next])) {
+        next++;
+    }
+    add_rover(moved, next < before->count ? before->blocks[next].offset : 0);
+    size_t heir = at != NONE ? find_overlap(&decision->after, before->blocks[at]) : NONE;
+    if (heir != NONE) {
+        add_rover(moved, decision->after.blocks[heir].offset);
+    }
+}
+
+static Rovers rovers_after(const Decision *decision) {
+    Rovers from = decision->rovers;
+    if (decision->taken != NONE) {
+        from = (Rovers){{(uint32_t)decision->before.blocks[decision->taken].offset}, 1};
+    }
+    Rovers moved = {0};
+    for (size_t i = 0; i < from.count; i++) {
+        move_rover(decision, from.offsets[i], &moved);
+    }
+    /* After the heap has grown, the rover may also be on the new block. */
+    size_t last = find_overlap(&decision->after, (Listed){decision->call->before->heap.size, GIB});
+    if (from.count > 0 && last != NONE) {
+        add_rover(&moved, decision->after.blocks[last].offset);
+    }
+    return moved.count <= COUNT_OF(moved.offsets) ? moved : (Rovers){0};
+}
+
+/* ---- Which end ---- */
+
+/* The new free block that adjoins the given one on that side, or NONE. */
+static size_t remainder_beside(const Decision *decision, bool is_above) {
+    const Span *given = decision->given;
+    size_t found =
+        find_overlap(&decision->after, (Listed){is_above ? span_end(given) : given->offset - 1, 1});
+    bool is_new = found != NONE && !has_block(&decision->before, decision->after.blocks[found]);
+    return is_new ? found : NONE;
+}
+
+static void check_split(Decision *decision) {
+    bool wants_high = decision->config->split == SPLIT_HIGH;
+    size_t remainder = remainder_beside(decision, wants_high);
+    if (remainder != NONE) {
+        text_add(
+            &decision->words,
+            "The policy is to hand out the %s end of a block that is split. mm_malloc(%zu) handed "
+            "out the block at 0x%zx, and left the rest %s it. This is the free list afterwards:",
+            config_word(decision->config, "split"), (size_t)decision->call->request.size,
+            decision->given->offset, wants_high ? "above" : "below");
+        draw(&decision->words, &decision->after, remainder, "the rest", NONE, "");
+    }
+}
+
+/* ---- Which order ---- */
+
+static size_t first_out_of_address_order(const FreeList *list) {
+    for (size_t i = 1; i < list->count; i++) {
+        if (list->blocks[i].offset < list->blocks[i - 1].offset) {
+            return i;
+        }
+    }
+    return NONE;
+}
+
+/* New blocks come first, and the old ones keep their order. What is left of a split block may also
+ * keep that block's place. */
+static size_t first_out_of_lifo_order(const Decision *decision) {
+    bool may_keep_place = decision->call->request.kind != REQUEST_FREE;
+    size_t last_place = NONE;
+    for (size_t i = 0; i < decision->after.count; i++) {
+        Listed block = decision->after.blocks[i];
+        bool is_new = !has_block(&decision->before, block);
+        if (is_new && last_place == NONE) {
+            continue;
+        }
+        size_t place = is_new && !may_keep_place ? NONE : find_overlap(&decision->before, block);
+        bool has_overtaken = last_place != NONE && place < last_place;
+        if (place == NONE || has_overtaken) {
+            return i;
+        }
+        last_place = place;
+    }
+    return NONE;
+}
+
+static void check_order(Decision *decision) {
+    bool is_lifo = decision->config->list_order == LIST_ORDER_LIFO;
+    size_t misplaced = NONE;
+    if (is_lifo) {
+        misplaced = first_out_of_lifo_order(decision);
+    } else if (first_out_of_address_order(&decision->before) == NONE) {
+        misplaced = first_out_of_address_order(&decision->after);
+    }
+    if (misplaced != NONE) {
+        text_add(&decision->words, "The policy is %s. This is the free list after %s:",
+                 is_lifo ? "LIFO order: a new free block goes to the front" : "address order",
+                 request_function(&decision->call->request));
+        draw(&decision->words, &decision->after, misplaced, "belongs further up", NONE, "");
+    }
+}
+
+/* ---- All three ---- */
+
+static void check_malloc(Decision *decision, const Lessons *lessons) {
+    const Call *call = decision->call;
+    const Span *given = decision->given;
+    if (call->after.size == call->before->heap.size) {
+        decision->taken = find_overlap(&decision->before, (Listed){given->offset, 1});
+    }
+    /* A block that was cut to size shows just what this allocator needs. */
+    bool was_cut =
+        remainder_beside(decision, true) != NONE || remainder_beside(decision, false) != NONE;
+    decision->needed = was_cut
+                           ? given->size
+                           : smaller(given->size, lessons_block_for(lessons, call->request.size));
+    if (decision->config->fit != FIT_ANY) {
+        check_fit(decision);
+    }
+    if (decision->config->split != SPLIT_ANY && decision->words.length == 0) {
+        check_split(decision);
+    }
+    /* What is left after growing may have just the place and size of the old last block. */
+    size_t old_break = call->before->heap.size;
+    size_t last = find_overlap(&decision->before, (Listed){old_break - 2 * WORD, 1});
+    if (call->after.size > old_break && last != NONE) {
+        decision->before.blocks[last].size = call->after.size;
+    }
+}
+
+void policy_note(Tour *tour, Case *one, const Call *call, const Span *given) {
+    if (call->request.kind == REQUEST_REALLOC || one->is_doubtful) {
+        return;
+    }
+    Decision decision = {tour->judge->config,
+                         call,
+                         given,
+                         read_list(&call->before->heap),
+                         read_list(&call->after),
+                         tour->here.path->rovers,
+                         .taken = NONE};
+    if (tour->judge->submission->list_count > 1) {
+        text_add(&decision.words, "The policy is for one free list, and this file has several.");
+    } else if (call->request.kind == REQUEST_MALLOC) {
+        check_malloc(&decision, &tour->lessons);
+    }
+    if (decision.config->list_order != LIST_ORDER_ANY && decision.words.length == 0) {
+        check_order(&decision);
+    }
+    tour->rovers = rovers_after(&decision);
+    one->misses_policy = decision.words.length > 0;
+
+    PolicyMiss *plainest = &tour->misses[one->situation];
+    bool is_plainer = plainest->words.length == 0 || one->awkwardness < plainest->shown.awkwardness;
+    if (one->misses_policy && is_plainer) {
+        text_free(&plainest->words);
+        *plainest = (PolicyMiss){*one, decision.words};
+    } else {
+        text_free(&decision.words);
+    }
+    free(decision.before.blocks);
+    free(decision.after.blocks);
+}

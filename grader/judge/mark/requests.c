@@ -1,0 +1,170 @@
+/* The sizes lie on each side of each boundary: a block's size, the smallest remainder, a page. */
+#include "judge/mark/internal.h"
+
+#include "common/base/memory.h"
+#include "common/base/random.h"
+
+/* An allocator may refuse more than this. That is for the traces to judge. */
+#define LARGEST_REQUEST 100000
+
+/* Every remainder up to this one is tried, which is past the smallest that can be a block. */
+#define LARGEST_REMAINDER 40
+
+/* A case takes time in proportion to its heap. On one of this size, half as many are tried. */
+#define SMALL_HEAP (16 * KIB)
+
+/* One in so many calls is tried on a small heap. The calls that are left out differ by heap. */
+static const size_t one_in[] = {[REQUEST_MALLOC] = 4, [REQUEST_FREE] = 1, [REQUEST_REALLOC] = 18};
+
+/* In an own layout each case needs a follow-up, which takes far longer than the case. */
+#define OWN_LAYOUT_THINNING 6
+
+typedef struct {
+    const Tour *tour;
+    Requests *requests;
+    Random random;
+    bool has_cases[SITUATION_COUNT];
+} Chooser;
+
+void requests_add(Requests *requests, Request request) {
+    requests->items =
+        reserve(requests->items, &requests->capacity, requests->count + 1, sizeof request);
+    requests->items[requests->count++] = request;
+}
+
+size_t request_for_block(const Lessons *lessons, size_t block_size) {
+    size_t overhead = lessons_overhead(lessons);
+    return block_size > overhead ? block_size - overhead : 1;
+}
+
+static void offer(Chooser *chooser, Request request) {
+    const Tour *tour = chooser->tour;
+    if (request.size > LARGEST_REQUEST) {
+        return;
+    }
+    bool is_first_heap = tour->here.path->length <= 2;
+    size_t thinning = tour->judge->config->layout == LAYOUT_ANY ? OWN_LAYOUT_THINNING : 1;
+    size_t odds = (is_first_heap ? 1 : one_in[request.kind] * thinning) *
+                  (1 + tour->heap.heap.size / SMALL_HEAP);
+    bool is_drawn = random_next(&chooser->random) % odds == 0;
+    SituationId id = situation_of_call(&tour->heap.outline, &request, (Choice){0}, &tour->lessons);
+    if (is_drawn || !chooser->has_cases[id]) {
+        requests_add(chooser->requests, request);
+        chooser->has_cases[id] = true;
+    }
+}
+
+static void offer_size(Chooser *chooser, Request request, size_t size) {
+    request.size = size;
+    offer(chooser, request);
+}
+
+static void offer_block(Chooser *chooser, Request request, size_t room, size_t remainder) {
+    if (room >= remainder + SMALLEST_BLOCK) {
+        offer_size(chooser, request, request_for_block(&chooser->tour->lessons, room - remainder));
+    }
+}
+
+/* Asks for just more than `room` holds, and for the blocks that leave each small remainder. */
+static void offer_around(Chooser *chooser, Request request, size_t room) {
+    const Lessons *lessons = &chooser->tour->lessons;
+    offer_size(chooser, request, request_for_block(lessons, room) + 1);
+    offer_size(chooser, request, request_for_block(lessons, room - lessons->alignment) + 1);
+    size_t largest = LARGEST_REMAINDER + lessons_smallest_block(lessons) - SMALLEST_BLOCK;
+    for (size_t remainder = 0; remainder <= largest; remainder += lessons->alignment) {
+        offer_block(chooser, request, room, remainder);
+    }
+}
+
+static void offer_mallocs(Chooser *chooser) {
+    static const size_t smallest[] = {24, 1, 25};
+    static const size_t near_pages[] = {4056, 4057, 4088, 4089, 4096, 8184, 8185};
+    const Outline *outline = &chooser->tour->heap.outline;
+    Request request = path_malloc(chooser->tour->here.path, 0);
+    for (size_t i = 0; i < COUNT_OF(smallest); i++) {
+        offer_size(chooser, request, smallest[i]);
+    }
+    size_t run = 0;
+    for (size_t i = 0; i < outline->count; i++) {
+        size_t size = free_size_at(outline, i);
+        run = size > 0 ? run + size : 0;
+        if (size == 0) {
+            continue;
+        }
+        offer_around(chooser, request, size);
+        /* Remainders of the rows' sizes show which list each of those belongs on. */
+        for (size_t row_size = 0; row_size < ROW_SIZE_COUNT; row_size++) {
+            offer_block(chooser, request, size, row_sizes[row_size]);
+        }
+        if (run > size) {
+            offer_block(chooser, request, smaller(run, LARGEST_REQUEST), 0);
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(near_pages); i++) {
+        offer_size(chooser, request, near_pages[i]);
+    }
+    size_t at_end = free_size_at(outline, outline->count - 1);
+    if (at_end > 0) {
+        offer_around(chooser, request, at_end + PAGE);
+    }
+}
+
+static void offer_reallocs(Chooser *chooser, size_t index) {
+    const Outline *outline = &chooser->tour->heap.outline;
+    const Span *span = &outline->spans[index];
+    Request request = {.kind = REQUEST_REALLOC, .slot = span->slot};
+    size_t preceding = free_size_at(outline, index - 1);
+    size_t following = free_size_at(outline, index + 1);
+    offer_size(chooser, request, 1);
+    offer_around(chooser, request, span->size);
+    offer_block(chooser, request, span->size + PAGE, 0);
+    if (following > 0) {
+        offer_around(chooser, request, span->size + following);
+    }
+    if (preceding > 0) {
+        offer_around(chooser, request, preceding + span->size + following);
+    }
+    const Span *hole = tightest_fit(outline, span->size + following + 1);
+    if (hole != NULL) {
+        offer_around(chooser, request, hole->size);
+    }
+}
+
+/* The same path gives the same draw, whatever else the tour has done. */
+static Random random_for(const Path *path) {
+    Random random = {path->length};
+    for (; path != NULL; path = path->before) {
+        random.state = random_next(&random) + path->request.slot + path->request.size;
+    }
+    return random;
+}
+
+static bool is_among(const Requests *requests, size_t count, uint32_t slot) {
+    for (size_t i = 0; i < count; i++) {
+        if (requests->items[i].slot == slot) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void requests_choose(const Tour *tour, Requests *requests) {
+    size_t frees = requests->count;
+    const Outline *outline = &tour->heap.outline;
+    bool with_reallocs =
+        tour->judge->submission->has_realloc && tour->judge->config->realloc == SWITCH_ON;
+    Chooser chooser = {tour, requests, .random = random_for(tour->here.path)};
+    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
+        chooser.has_cases[id] = tour->has_cases[id];
+    }
+    offer_mallocs(&chooser);
+    for (size_t i = 0; i < outline->count; i++) {
+        const Span *span = &outline->spans[i];
+        if (span->is_used && !is_among(requests, frees, span->slot)) {
+            offer(&chooser, (Request){.kind = REQUEST_FREE, .slot = span->slot});
+        }
+        if (span->is_used && with_reallocs) {
+            offer_reallocs(&chooser, i);
+        }
+    }
+}

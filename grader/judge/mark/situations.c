@@ -1,0 +1,114 @@
+#include "judge/mark/internal.h"
+
+#include <string.h>
+
+#include "common/base/memory.h"
+
+const Situation situations[ALL_SITUATION_COUNT] = {
+    {"malloc-exact-fit", "a free block fits exactly", REQUEST_MALLOC, HABIT_REUSE, EXTRA_NONE},
+    {"malloc-near-fit", "too little is left over to split", REQUEST_MALLOC, HABIT_REUSE,
+     EXTRA_NONE},
+    {"malloc-split", "a free block is split", REQUEST_MALLOC, HABIT_REUSE | HABIT_SPLIT,
+     EXTRA_NONE},
+    {"malloc-grow-exact", "the heap grows, with nothing to split off", REQUEST_MALLOC, 0,
+     EXTRA_NONE},
+    {"malloc-grow-split", "the heap grows after a used block", REQUEST_MALLOC, HABIT_SPLIT,
+     EXTRA_NONE},
+    {"malloc-grow-merge", "the heap grows after a free block", REQUEST_MALLOC, HABIT_SPLIT,
+     EXTRA_NONE},
+    {"free-no-merge", "between two used blocks", REQUEST_FREE, HABIT_REUSE, EXTRA_NONE},
+    {"free-merge-following", "the following block is free", REQUEST_FREE, HABIT_MERGE, EXTRA_NONE},
+    {"free-merge-preceding", "the preceding block is free", REQUEST_FREE, HABIT_MERGE, EXTRA_NONE},
+    {"free-merge-both", "both neighbours are free", REQUEST_FREE, HABIT_MERGE, EXTRA_NONE},
+    {"free-last", "the last block of the heap", REQUEST_FREE, HABIT_REUSE, EXTRA_NONE},
+    {"realloc-smaller", "the block is large enough already", REQUEST_REALLOC, HABIT_REUSE,
+     EXTRA_NONE},
+    {"realloc-into-free", "the following block has room", REQUEST_REALLOC, HABIT_REUSE, EXTRA_NONE},
+    {"realloc-into-hole", "only a block elsewhere has room", REQUEST_REALLOC, HABIT_REUSE,
+     EXTRA_NONE},
+    {"realloc-grow-heap", "no block has room", REQUEST_REALLOC, HABIT_REUSE, EXTRA_NONE},
+    {"free-twice", "the block is free already", REQUEST_FREE, 0, EXTRA_BAD_FREES},
+    {"free-twice-merged", "it was freed, and has merged since", REQUEST_FREE, 0, EXTRA_BAD_FREES},
+    {"free-misaligned", "the pointer is not aligned", REQUEST_FREE, 0, EXTRA_BAD_FREES},
+    {"free-inside", "it points into a payload", REQUEST_FREE, 0, EXTRA_BAD_FREES},
+    {"free-outside", "it lies outside the heap", REQUEST_FREE, 0, EXTRA_BAD_FREES},
+    {"calloc-zeros", "fresh and reused memory hold zeros", REQUEST_MALLOC, 0, EXTRA_CALLOC},
+    {"calloc-overflow", "the product does not fit", REQUEST_MALLOC, 0, EXTRA_CALLOC},
+};
+
+const char *situation_function(const Situation *situation) {
+    if (situation->extra == EXTRA_CALLOC) {
+        return "mm_calloc";
+    }
+    return request_function(&(Request){.kind = situation->function});
+}
+
+bool situation_is_on(const Situation *situation, const Config *config) {
+    if (situation->extra == EXTRA_BAD_FREES) {
+        return config->bad_frees_points > 0;
+    }
+    return situation->extra != EXTRA_CALLOC || config->calloc_points > 0;
+}
+
+const Situation *situation_named(const char *name) {
+    for (size_t id = 0; id < ALL_SITUATION_COUNT; id++) {
+        if (strcmp(situations[id].name, name) == 0) {
+            return &situations[id];
+        }
+    }
+    return NULL;
+}
+
+static SituationId situation_of_malloc(const Outline *before, size_t needed, const Choice *choice,
+                                       const Lessons *lessons) {
+    size_t smallest = lessons_smallest_block(lessons);
+    const Span *used = choice->block;
+    bool was_fit = used != NULL && used->size >= needed;
+    const Span *fit = was_fit ? used : tightest_fit(before, needed);
+    if (fit != NULL && fit->size == needed) {
+        return MALLOC_EXACT_FIT;
+    }
+    if (fit != NULL) {
+        return fit->size - needed < smallest ? MALLOC_NEAR_FIT : MALLOC_SPLIT;
+    }
+    if (free_size_at(before, before->count - 1) > 0) {
+        return MALLOC_GROW_MERGE;
+    }
+    size_t growth = choice->growth > 0 ? choice->growth : round_up(needed, PAGE);
+    return growth < needed + smallest ? MALLOC_GROW_EXACT : MALLOC_GROW_SPLIT;
+}
+
+static SituationId situation_of_free(const Outline *before, size_t index) {
+    bool preceding_is_free = free_size_at(before, index - 1) > 0;
+    if (index + 1 == before->count) {
+        return FREE_LAST;
+    }
+    if (free_size_at(before, index + 1) > 0) {
+        return preceding_is_free ? FREE_MERGE_BOTH : FREE_MERGE_FOLLOWING;
+    }
+    return preceding_is_free ? FREE_MERGE_PRECEDING : FREE_NO_MERGE;
+}
+
+static SituationId situation_of_realloc(const Outline *before, size_t index, size_t needed) {
+    size_t own = before->spans[index].size;
+    if (needed <= own) {
+        return REALLOC_SMALLER;
+    }
+    if (needed <= own + free_size_at(before, index + 1)) {
+        return REALLOC_INTO_FREE;
+    }
+    return tightest_fit(before, needed) != NULL ? REALLOC_INTO_HOLE : REALLOC_GROW_HEAP;
+}
+
+SituationId situation_of_call(const Outline *before, const Request *request, Choice choice,
+                              const Lessons *lessons) {
+    size_t needed = lessons_block_for(lessons, request->size);
+    if (request->kind == REQUEST_MALLOC) {
+        return situation_of_malloc(before, needed, &choice, lessons);
+    }
+    size_t index = (size_t)(span_of_slot(before, request->slot) - before->spans);
+    if (request->kind == REQUEST_FREE) {
+        return situation_of_free(before, index);
+    }
+    return situation_of_realloc(before, index, needed);
+}

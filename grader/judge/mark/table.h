@@ -1,0 +1,96 @@
+/* The table of cases, and the credit that follows from it. A case is one call on one sound heap,
+ * and a situation is a named group of cases. */
+#pragma once
+
+#include "worker/protocol/request.h"
+
+typedef enum {
+    MALLOC_EXACT_FIT,
+    MALLOC_NEAR_FIT,
+    MALLOC_SPLIT,
+    MALLOC_GROW_EXACT,
+    MALLOC_GROW_SPLIT,
+    MALLOC_GROW_MERGE,
+    FREE_NO_MERGE,
+    FREE_MERGE_FOLLOWING,
+    FREE_MERGE_PRECEDING,
+    FREE_MERGE_BOTH,
+    FREE_LAST,
+    REALLOC_SMALLER,
+    REALLOC_INTO_FREE,
+    REALLOC_INTO_HOLE,
+    REALLOC_GROW_HEAP,
+    SITUATION_COUNT, /* of those that the table has cases for. The rest are for optional parts. */
+    FREE_TWICE = SITUATION_COUNT,
+    FREE_TWICE_MERGED,
+    FREE_MISALIGNED,
+    FREE_INSIDE,
+    FREE_OUTSIDE,
+    CALLOC_ZEROS,
+    CALLOC_OVERFLOW,
+    ALL_SITUATION_COUNT
+} SituationId;
+
+/* The part of the rubric that a situation counts in, if it has one of its own. */
+typedef enum {
+    EXTRA_NONE,
+    EXTRA_BAD_FREES,
+    EXTRA_CALLOC
+} Extra;
+
+/* What an allocator should do with free memory, though it can be correct without. As bits. */
+typedef enum {
+    HABIT_REUSE = 1,
+    HABIT_SPLIT = 2,
+    HABIT_MERGE = 4
+} Habit;
+
+typedef struct {
+    const char *name, *title;
+    RequestKind function;
+    unsigned habits; /* those that it is about */
+    Extra extra;
+} Situation;
+
+extern const Situation situations[ALL_SITUATION_COUNT];
+
+typedef struct {
+    SituationId situation;
+    bool passed;
+    bool is_doubtful;      /* its heap may be one that the allocator would never make */
+    bool misses_policy;    /* It passed, but made another choice than the course prescribes. */
+    bool did_nothing;      /* it came back, and left the heap as it was */
+    bool is_hearsay;       /* only a later call failed, and nothing in the heap shows why */
+    bool awaits_follow_up; /* so `passed` only says whether it kept the format */
+    unsigned due, missed, misplaced; /* steps, if it failed */
+    unsigned chances, habits; /* the habits that it could have shown, and those that it did */
+
+    /* For showing it. */
+    const struct Path *path;
+    Request request;
+    const struct Path *follow_up; /* the path, the call, and later requests of which one fails */
+    size_t awkwardness;           /* the least is the easiest to understand */
+} Case;
+
+typedef struct {
+    Case *cases;
+    size_t count, capacity;
+    bool has_policy; /* the course prescribes choices for mm_malloc and mm_free */
+} Table;
+
+/* What the table says of one situation. */
+typedef struct {
+    size_t cases, failed; /* of those that count */
+    double credit;
+    bool is_doubtful;  /* it failed, and all its cases are doubtful */
+    bool is_unwritten; /* its function failed every case by doing nothing */
+    bool misses_policy;
+    bool wastes;       /* it earns nothing, for want of a habit */
+    const Case *shown; /* a failing case if there is one; NULL if there is no case */
+} Mark;
+
+/* The habits that some case had the chance to show, and that none did. */
+unsigned table_lacking_habits(const Table *table);
+
+/* `probed` are habits that the allocator is known to lack, though no case could show that. */
+void table_mark(const Table *table, unsigned probed, Mark marks[SITUATION_COUNT]);

@@ -1,0 +1,282 @@
+#include "judge/report/internal.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/base/memory.h"
+
+#define FEW_REQUESTS 20
+#define HEADING_INDENT 6
+#define QUOTE_INDENT 4
+
+const char *name_to_type(const TraceResult *result) {
+    return result->entry->from_course ? result->entry->name : result->entry->path;
+}
+
+size_t count_results(const Grading *grading) {
+    return grading->found.trace_count + grading->found.situations.count;
+}
+
+const TraceResult *result_run_alone(const Grading *grading) {
+    const Results *found = &grading->found;
+    if (count_results(grading) != 1) {
+        return NULL;
+    }
+    return found->trace_count == 1 ? found->traces : &found->situations.results->shown;
+}
+
+static void print_heading(const Grading *grading, const TraceResult *result) {
+    const Failure *failure = &result->failure;
+    bool is_the_tested_call = situation_of(grading, result) != NULL && result->tested_call == 0;
+    bool has_trace_lines = !is_recipe(result->entry->path) && result->tested_call == 0;
+    Text heading = {0};
+    text_add(&heading, "%s", result->entry->name);
+    if (failure->op == 0) {
+        text_add(&heading, ", before the first request");
+    } else if (!is_the_tested_call) {
+        text_add(&heading, ", request %zu", failure->op);
+        if (has_trace_lines) {
+            text_add(&heading, " (trace line %u)", failure->trace_line);
+        }
+    }
+    text_add(&heading, ": %s  [%s]", failure->call, failure_kind(failure));
+    print_label(COLOUR_RED, "FAIL");
+    say("  ");
+    print_hanging(HEADING_INDENT, heading.bytes);
+    say("\n");
+    text_free(&heading);
+}
+
+void print_last_output(const Output *output, size_t lines) {
+    const char *start = text_string(&output->tail);
+    const char *from = start + output->tail.length;
+    for (size_t i = 0; i < lines && from > start; i++) {
+        const char *newline = memrchr(start, '\n', (size_t)(from - 1 - start));
+        from = newline != NULL ? newline + 1 : start;
+    }
+    if (*from != '\0') {
+        say("\n  The last that your code printed:\n");
+        print_lines("    | ", from, lines);
+    }
+}
+
+void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
+                   const char *task, const char *at) {
+    char *command = suggest(&grading->setting, task, name_to_type(result), at);
+    char *line = format("  Next, %s: %s", purpose, command);
+    if (rows_on_screen(line) == 1) {
+        say("%s\n", line);
+    } else {
+        say("  Next, %s:\n    %s\n", purpose, command); /* It stays whole, to be pasted. */
+    }
+    free(line);
+    free(command);
+}
+
+/* Ends with what was changed, on a line of its own if it would not fit. */
+static void describe_write(const Write *write, Origin origin, int field_width, Text *lines) {
+    char offset[32] = "";
+    bool is_negative = write->offset > SIZE_MAX / 2;
+    if (write->has_offset && is_negative) {
+        snprintf(offset, sizeof offset, "-0x%zx", -write->offset);
+    } else if (write->has_offset) {
+        snprintf(offset, sizeof offset, "0x%zx", write->offset);
+    }
+    char *place = format("%c %s:%-4u %-7s %-*s", write->is_wrong ? '>' : ' ', origin.name,
+                         origin.line, offset, field_width, write->field);
+    char *change = format("%s%s", write->change, write->is_wrong ? "  <- wrong" : "");
+    size_t room = SCREEN_COLUMNS - strlen("    ") - strlen(change);
+    if (strlen(place) <= room) {
+        text_add(lines, "%s  %s\n", place, change);
+    } else {
+        text_add(lines, "%s\n%*s  %s\n", place, (int)room, "", change);
+    }
+    free(place);
+    free(change);
+}
+
+static void print_writes(const Explanation *explanation, const Submission *submission) {
+    Text lines = {0};
+    size_t field_width = 0;
+    for (size_t i = 0; i < explanation->write_count; i++) {
+        field_width = larger(field_width, strlen(explanation->writes[i].field));
+    }
+    for (size_t i = 0; i < explanation->write_count; i++) {
+        const Write *write = &explanation->writes[i];
+        if (write->line == 0) {
+            text_add(&lines, "  %s\n", write->field);
+        } else {
+            describe_write(write, source_origin(submission, write->line), (int)field_width, &lines);
+        }
+    }
+    print_lines("  ", lines.bytes, SIZE_MAX);
+    text_free(&lines);
+}
+
+/* Each line is a place and its code. If the two do not fit side by side, the code goes below. */
+static void print_quote(const char *quote) {
+    for (; *quote != '\0'; quote = after_line(quote)) {
+        char *line = copy_line(quote);
+        const char *gap = strstr(line, ":  ");
+        if (gap != NULL && QUOTE_INDENT + strlen(line) > SCREEN_COLUMNS) {
+            print_paragraph(QUOTE_INDENT, "%.*s:", (int)(gap - line), line);
+            print_each_wrapped(QUOTE_INDENT + 2, gap + strlen(":  "));
+        } else {
+            print_each_wrapped(QUOTE_INDENT, line);
+        }
+        free(line);
+    }
+}
+
+void print_explanation(const Explanation *explanation) {
+    if (explanation->story.length > 0) {
+        print_paragraph(2, "%s", explanation->story.bytes);
+        print_quote(text_string(&explanation->quote));
+        say("\n");
+    }
+    if (explanation->gap.length > 0) {
+        print_paragraph(2, "The line is not known: %s.", explanation->gap.bytes);
+    }
+}
+
+static void print_evidence(const Grading *grading, const Failure *failure,
+                           const Explanation *explanation, Brevity brevity) {
+    if (explanation->drawing.length > 0 && brevity < BRIEF_NO_DRAWING) {
+        print_lines("    ", explanation->drawing.bytes, SIZE_MAX);
+        say("\n");
+    }
+    if (explanation->write_count > 0 && brevity < BRIEF_NO_WRITES) {
+        say("  What %s wrote:\n",
+            explanation->earlier.length > 0 ? explanation->earlier_call : failure->call);
+        print_writes(explanation, &grading->submission);
+        say("\n");
+    }
+    print_explanation(explanation);
+}
+
+/* The reader lacks the seed, so a command that names the workload would run another trace. */
+static void print_small_trace(const Grading *grading) {
+    const char *requests = text_string(&grading->small_trace);
+    if (*requests == '\0') {
+        print_paragraph(2, "This trace was made from a secret seed, and could not be cut down to a "
+                           "few requests. Try other seeds, as in make grade SEED=1");
+        return;
+    }
+    print_paragraph(
+        2, "This trace was made from a secret seed. This small one fails in the same way:");
+    say("    printf '");
+    for (; *requests != '\0'; requests = after_line(requests)) {
+        say("%.*s\\n", (int)strcspn(requests, "\n"), requests);
+    }
+    char *command = suggest(&grading->setting, "check", "small.trace", NULL);
+    say("' > small.trace\n    %s\n", command);
+    free(command);
+}
+
+/* Each command leads to the next: a long trace is cut down, and then seen or stepped through. */
+static void print_next_command(const Grading *grading, const TraceResult *result) {
+    const Failure *failure = &result->failure;
+    const Explanation *explanation = explanation_of(&grading->explanations, result);
+    if (grading->has_secret_seed && is_recipe(result->entry->path)) {
+        print_small_trace(grading);
+    } else if (failure->while_timed || failure->fault == FAULT_TOO_SLOW) {
+        print_command(grading, result, "run it alone", "grade", NULL);
+    } else if (failure->op > FEW_REQUESTS && !grading->was_shrunk) {
+        print_command(grading, result, "cut it down", "shrink", NULL);
+    } else if (result_run_alone(grading) != NULL && grading->is_native) {
+        char *at = explanation->earlier.length > 0 ? format("%zu", explanation->earlier_op) : NULL;
+        print_command(grading, result, "step through it", "debug", at);
+        free(at);
+    } else {
+        print_command(grading, result, "see the heap", "view", NULL);
+    }
+}
+
+/* Says which request all that follows is about, if it is not simply the one that failed. */
+static void print_context(const TraceResult *result, const Explanation *explanation) {
+    Text context = {0};
+    if (explanation->earlier.length > 0) {
+        text_add(&context, "The damage was done earlier, by request %zu: %s. %s\n",
+                 explanation->earlier_op, explanation->earlier_call, explanation->earlier.bytes);
+    } else if (result->tested_call != 0) {
+        text_add(&context,
+                 "This situation is about request %zu. The later ones only use the heap that it "
+                 "left.\n",
+                 result->tested_call);
+    }
+    text_add(&context, "%s", explanation->format.text);
+    if (context.length > 0) {
+        print_paragraph(2, "%s", context.bytes);
+        say("\n");
+    }
+    text_free(&context);
+}
+
+static void print_cause(const Grading *grading, const TraceResult *result, Brevity brevity) {
+    const char *hint = hint_for(&result->failure);
+    const char *warning = explanation_of(&grading->explanations, result)->warning;
+    bool has_cause = *hint != '\0' || warning != NULL;
+    if (*hint != '\0') {
+        print_paragraph(2, "Likely cause: %s", hint);
+    }
+    if (warning != NULL) {
+        char *first_line = copy_line(warning);
+        say("  The compiler warns about this code:\n");
+        print_each_wrapped(4, first_line);
+        free(first_line);
+    }
+    /* For one trace, all that it printed stands above. */
+    if (result_run_alone(grading) == NULL) {
+        print_last_output(&result->output, brevity < BRIEF_NO_WRITES ? OUTPUT_LINES_SHOWN : 1);
+    }
+    if (has_cause || result->output.total > 0) {
+        say("\n");
+    }
+}
+
+void print_diagnosis(const Grading *grading, Brevity brevity) {
+    const TraceResult *result = leading_failure(grading);
+    if (result == NULL) {
+        return;
+    }
+    const Failure *failure = &result->failure;
+    const Explanation *explanation = explanation_of(&grading->explanations, result);
+    print_heading(grading, result);
+    print_paragraph(2, "%s", text_string(&explanation->preface));
+    print_paragraph(2, "%s", failure->message);
+    if (failure->approximate) {
+        print_paragraph(
+            2, "It did not fail the same way twice, so an earlier request may be to blame.");
+    }
+    say("\n");
+    print_context(result, explanation);
+    print_evidence(grading, failure, explanation, brevity);
+    print_cause(grading, result, brevity);
+    print_next_command(grading, result);
+}
+
+static const char *name_of_function_at_fault(const Grading *grading, const TraceResult *result) {
+    const SituationResult *situation = situation_of(grading, result);
+    if (situation != NULL && situation->situation->extra != EXTRA_NONE) {
+        return situation_function(situation->situation);
+    }
+    return request_function(&(Request){.kind = function_at_fault(grading, result)});
+}
+
+void print_other_failures(const Grading *grading) {
+    const TraceResult *others[REQUEST_INIT + 1];
+    size_t count = other_failures(grading, others);
+    for (size_t i = 0; i < count; i++) {
+        const Failure *failure = &others[i]->failure;
+        Text line = {0};
+        text_add(&line, "%s also fails, in %s", name_of_function_at_fault(grading, others[i]),
+                 others[i]->entry->name);
+        if (failure->source.line != 0) {
+            Origin origin = source_origin(&grading->submission, failure->source.line);
+            text_add(&line, " at %s:%u", origin.name, origin.line);
+        }
+        print_paragraph(2, "%s  [%s]", line.bytes, failure_kind(failure));
+        text_free(&line);
+    }
+}

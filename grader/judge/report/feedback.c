@@ -1,0 +1,70 @@
+#include "judge/report/internal.h"
+
+#include <string.h>
+
+static const char *const actions[] = {
+    [ANSWER_BROKEN] = "reported damage",
+    [ANSWER_CRASHED] = "crashed or exited",
+    [ANSWER_HUNG] = "did not return",
+    [ANSWER_CHANGED_HEAP] = "changed the heap, which a checker may only read,",
+};
+
+static bool is_miss(Answer answer) {
+    return answer != ANSWER_NOT_ASKED && answer != ANSWER_BROKEN;
+}
+
+size_t missed_kinds(const Exam *exam, const char *kinds[DAMAGE_COUNT]) {
+    size_t count = 0;
+    for (size_t i = 0; i < DAMAGE_COUNT; i++) {
+        bool is_listed = count > 0 && strcmp(kinds[count - 1], damage_at(i)->kind) == 0;
+        if (is_miss(exam->answers[i]) && !is_listed) {
+            kinds[count++] = damage_at(i)->kind;
+        }
+    }
+    return count;
+}
+
+static void list_kinds(const Exam *exam, Text *out) {
+    const char *kinds[DAMAGE_COUNT];
+    size_t count = missed_kinds(exam, kinds);
+    text_add(out, "mm_check missed damage of these kinds:");
+    for (size_t i = 0; i < count; i++) {
+        text_add(out, " %s%c", kinds[i], i + 1 < count ? ',' : '.');
+    }
+}
+
+static const char *miss_in_words(Answer answer) {
+    if (answer == ANSWER_SOUND) {
+        return "it returned 0";
+    }
+    return answer == ANSWER_HUNG ? "hung" : "crashed";
+}
+
+static void list_misses(const Exam *exam, Text *out) {
+    text_add(out, "mm_check missed this damage:");
+    for (size_t i = 0; i < DAMAGE_COUNT; i++) {
+        Answer answer = exam->answers[i];
+        if (is_miss(answer)) {
+            text_add(out, "\n  %s: %s (%s)", damage_at(i)->kind, damage_at(i)->description,
+                     miss_in_words(answer));
+        }
+    }
+}
+
+void describe_exam(const Exam *exam, bool detail, Text *out) {
+    if (exam->outcome == EXAM_FALSE_ALARM && exam->alarm.is_inverted) {
+        text_add(out, "mm_check has its answers the wrong way round. It must return 0 for a sound "
+                      "heap, and anything else for a damaged one.");
+    } else if (exam->outcome == EXAM_FALSE_ALARM) {
+        text_add(out,
+                 "mm_check %s on a sound heap %s. It earns nothing until it returns 0 on every "
+                 "sound heap.",
+                 actions[exam->alarm.answer], exam->alarm.heap);
+    } else if (exam->outcome == EXAM_HELD && exam->caught < exam->asked) {
+        if (detail) {
+            list_misses(exam, out);
+        } else {
+            list_kinds(exam, out);
+        }
+    }
+}

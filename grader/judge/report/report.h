@@ -1,0 +1,218 @@
+/* The report stage: writes what a grading found, for people and for programs. */
+#pragma once
+
+#include "common/base/json_writer.h"
+#include "common/base/sha256.h"
+#include "common/base/text.h"
+#include "common/input/config.h"
+#include "common/input/suite.h"
+#include "judge/check/check.h"
+#include "judge/explain/explain.h"
+#include "judge/score/score.h"
+
+/* ---- provenance.c ----
+ * What a regrade needs to know, to show that it grades the same file in the same way. */
+
+/* What is not known yet, as after an error, is empty. */
+typedef struct {
+    const char *compiler;
+    const CourseFiles *course;
+    const Submission *submission; /* NULL until it is read */
+    Digest config, seed;
+} Provenance;
+
+void provenance_write(const Provenance *provenance, const TraceSuite *suite, Json *json);
+
+/* ---- suggestion.c ----
+ * Commands for the reader to type next: make's, or mdriver's where the kit is installed. */
+
+/* The options that a suggested command must repeat. The seed is not among them: it is secret. */
+typedef struct {
+    const char *command;                  /* or NULL for make */
+    const char *source, *layout, *config; /* each NULL if it is the default */
+} Setting;
+
+/* `task` is a make target. `trace` and `at` may be NULL. The caller frees the result. */
+char *suggest(const Setting *setting, const char *task, const char *trace, const char *at);
+
+/* ---- Grading ----
+ * All that one run of mdriver was asked and found out. The reports read it. */
+
+typedef enum {
+    VERDICT_PASS,
+    VERDICT_FAIL,
+    VERDICT_REJECTED,
+    VERDICT_ERROR
+} Verdict;
+
+typedef struct {
+    Config config;
+    CourseFiles course;
+    Submission submission;
+    TraceSuite suite;
+    bool is_native; /* Elsewhere there is no speed, and no debugger. */
+    bool unscored;  /* make check: no timing, and no score */
+    bool workloads_left_out;
+    bool times_in_full;
+    bool needs_every_line; /* the JSON result has one for each failure */
+    bool for_sending; /* the report goes to a student: leave out this machine's paths and guards */
+    bool has_secret_seed;
+    bool was_shrunk; /* its one trace has just been cut down */
+    Setting setting;
+    bool with_situations, with_exam;
+    const Situation *only_situation; /* or NULL for all */
+
+    Verdict verdict;
+    Failure failure; /* for VERDICT_REJECTED and VERDICT_ERROR */
+    Results found;
+    Explanations explanations;
+    Explanation false_alarm;
+    Debugging debugging;
+    bool lacks_scales; /* see config_lacks_scales */
+    bool was_silenced; /* debugging made it so slow that the workloads ran without it, untimed */
+    Text small_trace;  /* fails as a workload of the secret seed did */
+    Growth growth;     /* of the one trace that was asked for */
+    Score score;
+    Steadiness steadiness;
+    Provenance provenance;
+} Grading;
+
+/* ---- terminal.c ----
+ * The report that a person reads. */
+
+/* A failing report is made briefer, one step after another, until it fits on the screen. */
+typedef enum {
+    BRIEF_NOT_AT_ALL,
+    BRIEF_FOLD_PASSES,   /* one row for what a function passes; warnings without their code */
+    BRIEF_FOLD_WARNINGS, /* only the first warning */
+    BRIEF_LIST_NAMES,    /* the other situations by name only */
+    BRIEF_COUNT_ONLY,    /* one row for each function, and no notes on waste */
+    BRIEF_NO_WRITES,
+    BRIEF_NO_DRAWING /* and no warning either */
+} Brevity;
+
+void terminal_report(const Grading *grading);
+
+/* ---- leading.c ----
+ * One mistake fails in many places. This chooses the failures that are worth showing. */
+
+/* The failure that is explained in full, or NULL. */
+const TraceResult *leading_failure(const Grading *grading);
+
+/* NULL if the result is that of a trace. */
+const SituationResult *situation_of(const Grading *grading, const TraceResult *result);
+
+/* ---- diagnosis.c ----
+ * The part of the terminal report that says what went wrong. */
+
+/* Explains the leading failure, and ends with the one command to type next. */
+void print_diagnosis(const Grading *grading, Brevity brevity);
+
+/* ---- points.c ---- */
+
+/* Whether its utilization and speed may go on a leaderboard: every trace ran, and passed. */
+bool is_ranked(const Grading *grading);
+
+/* ---- waste.c ----
+ * Says where the heap's bytes went at the peak, so that a student knows what to work on. */
+
+typedef struct {
+    const char *field; /* in the JSON result */
+    const char *label, *meaning, *advice;
+} UseName;
+
+extern const UseName use_names[USE_COUNT];
+
+/* For a trace that passed. Over all uses, they add up to its final heap size. */
+size_t bytes_used(const TraceResult *result, Use use);
+
+/* Ends a line of the table of workloads. */
+void print_largest_waste(const TraceResult *result);
+
+void print_usage(const TraceResult *result, const Growth *growth);
+
+/* ---- style.c ----
+ * Colour and line wrapping for the terminal report. */
+
+enum {
+    SCREEN_ROWS = 40,
+    SCREEN_COLUMNS = 80
+};
+
+/* Like printf. All of the report is printed through this. */
+void say(const char *format, ...) PRINTF_LIKE(1);
+
+/* Leaves a blank line, unless there is one already or nothing has been said. */
+void end_paragraph(void);
+
+/* From now on, what is said is added to `text` and not printed. Returns where it went until now:
+ * pass that to go back. */
+Text *say_into(Text *text);
+
+/* A line that is too long takes more than one row. */
+size_t rows_on_screen(const char *lines);
+
+typedef enum {
+    COLOUR_RED = 31,
+    COLOUR_GREEN = 32,
+    COLOUR_YELLOW = 33
+} Colour;
+
+/* In colour only on a terminal, and without NO_COLOR. */
+void print_label(Colour colour, const char *label);
+
+/* Wraps at 80 columns, with every line indented. */
+void print_paragraph(int indent, const char *format, ...) PRINTF_LIKE(2);
+
+/* The same, where the first line has already reached that column. */
+void print_hanging(int indent, const char *words);
+
+/* Wraps each line by itself, with what is carried over indented a little more. */
+void print_each_wrapped(int indent, const char *lines);
+
+/* Prints up to `most` lines as they are, after `prefix`. Returns how many were left over. */
+size_t print_lines(const char *prefix, const char *lines, size_t most);
+
+/* ---- result.c ----
+ * The JSON result, as grader/docs/results.md describes it. Fields may be added, but one
+ * that has been released keeps its name and meaning. */
+
+bool result_write(const Grading *grading, const char *path, Error *error);
+
+void write_as_json(Json *json, const Submission *submission, const Write *write);
+void result_add_parts(Json *json, const Grading *grading, const Score *score);
+
+/* ---- platform.c ----
+ * The result in the form that a grading platform reads. */
+
+typedef struct Platform Platform;
+
+/* NULL if there is none of that name. */
+const Platform *platform_named(const char *name);
+
+/* Prints the report with the result, for Autolab, or else writes both to `path`. */
+bool platform_report(const Platform *platform, const Grading *grading, const char *path,
+                     Error *error);
+
+/* ---- description.c ----
+ * mdriver --describe: how a file would be graded, as JSON, so that mmlab reads no config. */
+
+void description_print(const Grading *grading);
+
+/* ---- rubric.c ----
+ * A config in words. make handout puts this in the students' README, so the two agree. */
+
+/* As Markdown. */
+void rubric_print(const Config *config);
+
+/* ---- classic.c ----
+ * What the classic mdriver's flags print, for the scripts and the habits that rely on them. */
+
+typedef struct {
+    int verbosity; /* 1 for -v, 2 for -V */
+    bool with_libc, with_index;
+} Classic;
+
+/* The tables go before the report, and the lines for scripts after it. */
+void classic_print_tables(const Classic *classic, const Grading *grading);
+void classic_print_index(const Classic *classic, const Grading *grading);

@@ -1,0 +1,255 @@
+#include "judge/report/internal.h"
+
+#include <stdlib.h>
+
+#include "common/base/files.h"
+
+static const char *const trace_verdicts[] = {"skipped", "pass", "fail"};
+
+static void add_line(Json *json, const Submission *submission, unsigned line) {
+    Origin origin = source_origin(submission, line);
+    json_string(json, "file", origin.name);
+    json_count(json, "line", origin.line);
+}
+
+static void add_place(Json *json, const Grading *grading, const SourcePlace *place) {
+    add_line(json, &grading->submission, place->line);
+    json_string(json, "function", place->function);
+}
+
+static void add_source(Json *json, const Grading *grading, const SourcePlace *source) {
+    if (source->line == 0) {
+        json_literal(json, "source", "null");
+        return;
+    }
+    json_open(json, "source", '{');
+    add_place(json, grading, source);
+    json_close(json, '}');
+}
+
+void write_as_json(Json *json, const Submission *submission, const Write *write) {
+    json_open(json, NULL, '{');
+    add_line(json, submission, write->line);
+    if (write->has_offset) {
+        json_number(json, "offset", (double)(long)write->offset);
+    } else {
+        json_literal(json, "offset", "null");
+    }
+    json_string(json, "field", write->field);
+    json_string(json, "change", write->change);
+    json_literal(json, "wrong", write->is_wrong ? "true" : "false");
+    json_close(json, '}');
+}
+
+static void add_explanation(Json *json, const Grading *grading, const Explanation *explanation) {
+    json_open(json, "calls", '[');
+    for (size_t i = 0; i < explanation->calls.count; i++) {
+        json_open(json, NULL, '{');
+        add_place(json, grading, &explanation->calls.places[i]);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    json_literal(json, "store_missing", explanation->store_missing ? "true" : "false");
+    if (explanation->last_write.line != 0) {
+        json_open(json, "last_write", '{');
+        add_place(json, grading, &explanation->last_write);
+        json_count(json, "op", explanation->last_write_op);
+        json_close(json, '}');
+    } else {
+        json_literal(json, "last_write", "null");
+    }
+    json_open(json, "writes", '[');
+    for (size_t i = 0; i < explanation->write_count; i++) {
+        write_as_json(json, &grading->submission, &explanation->writes[i]);
+    }
+    json_close(json, ']');
+    json_string(json, "warning", explanation->warning != NULL ? explanation->warning : "");
+    if (explanation->earlier.length > 0) {
+        json_open(json, "earlier", '{');
+        json_count(json, "op", explanation->earlier_op);
+        json_string(json, "call", explanation->earlier_call);
+        json_string(json, "message", explanation->earlier.bytes);
+        json_close(json, '}');
+    }
+    if (explanation->format.text[0] != '\0') {
+        json_string(json, "assumed_format", explanation->format.text);
+    }
+    Text words = {0};
+    if (explanation->preface.length > 0) {
+        text_add(&words, "%s\n", explanation->preface.bytes);
+    }
+    if (explanation->story.length > 0) {
+        text_add(&words, "%s\n%s\n", explanation->story.bytes, explanation->quote.bytes);
+    }
+    if (explanation->gap.length > 0) {
+        text_add(&words, "The line is not known: %s.\n", explanation->gap.bytes);
+    }
+    json_string(json, "explanation", text_string(&words));
+    json_string(json, "drawing", text_string(&explanation->drawing));
+    text_free(&words);
+}
+
+static void add_failure(Json *json, const Grading *grading, const Failure *failure,
+                        const Explanation *explanation) {
+    if (failure->fault == FAULT_NONE) {
+        json_literal(json, "failure", "null");
+        return;
+    }
+    json_open(json, "failure", '{');
+    json_string(json, "kind", failure_kind(failure));
+    if (failure->call[0] != '\0') {
+        json_count(json, "op", failure->op);
+        json_count(json, "trace_line", failure->trace_line);
+        json_string(json, "call", failure->call);
+    }
+    json_string(json, "message", failure->message);
+    json_string(json, "hint", hint_for(failure));
+    add_source(json, grading, &failure->source);
+    if (explanation != NULL) {
+        add_explanation(json, grading, explanation);
+    }
+    json_close(json, '}');
+}
+
+static void add_usage(Json *json, const TraceResult *result) {
+    if (result->verdict != TRACE_PASSED) {
+        json_literal(json, "at_peak", "null");
+        return;
+    }
+    json_open(json, "at_peak", '{');
+    json_count(json, "op", result->peak.request);
+    for (Use use = 0; use < USE_COUNT; use++) {
+        json_count(json, use_names[use].field, bytes_used(result, use));
+    }
+    json_close(json, '}');
+}
+
+static void add_trace(Json *json, const Grading *grading, const TraceResult *result) {
+    size_t ops = result->entry->trace.length - 1;
+    json_open(json, NULL, '{');
+    json_string(json, "name", result->entry->name);
+    json_string(json, "verdict", trace_verdicts[result->verdict]);
+    json_literal(json, "scored", result->entry->scored ? "true" : "false");
+    json_literal(json, "uses_realloc", result->entry->trace.uses_realloc ? "true" : "false");
+    json_count(json, "ops", ops);
+    json_count(json, "peak_payload", result->peak_payload);
+    json_count(json, "heap_size", result->heap_size);
+    json_number(json, "utilization", trace_utilization(result));
+    bool counted = grading->config.speed_method == SPEED_COUNTED;
+    json_number(json, "ns_per_op", counted ? 0 : result->cost / (double)ops);
+    json_number(json, "instructions_per_op", counted ? result->cost / (double)ops : 0);
+    json_number(json, "speed", trace_speed(result));
+    json_string(json, "warnings", text_string(&result->entry->trace.warnings));
+    add_usage(json, result);
+    add_failure(json, grading, &result->failure, explanation_of(&grading->explanations, result));
+    json_close(json, '}');
+}
+
+static void add_situations(Json *json, const Grading *grading) {
+    const SituationResults *all = &grading->found.situations;
+    json_open(json, "situations", '[');
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        json_open(json, NULL, '{');
+        json_string(json, "name", one->situation->name);
+        json_string(json, "function", situation_function(one->situation));
+        json_string(json, "title", one->situation->title);
+        json_string(json, "verdict", trace_verdicts[one->shown.verdict]);
+        json_string(json, "label", situation_label(one));
+        json_count(json, "cases", one->mark.cases);
+        json_count(json, "failed", one->mark.failed);
+        json_number(json, "credit", one->mark.credit);
+        if (one->policy_miss.length > 0) {
+            json_string(json, "policy_miss", one->policy_miss.bytes);
+        }
+        json_literal(json, "in_doubt", one->mark.is_doubtful ? "true" : "false");
+        add_failure(json, grading, &one->shown.failure,
+                    explanation_of(&grading->explanations, &one->shown));
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    json_open(json, "never", '[');
+    static const char *const habits[] = {"reuses", "splits", "merges"};
+    for (size_t bit = 0; bit < COUNT_OF(habits); bit++) {
+        if ((all->lacking >> bit & 1) != 0) {
+            json_string(json, NULL, habits[bit]);
+        }
+    }
+    json_close(json, ']');
+}
+
+void result_add_parts(Json *json, const Grading *grading, const Score *score) {
+    json_open(json, "parts", '[');
+    for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
+        json_open(json, NULL, '{');
+        json_string(json, "name", part->name);
+        json_number(json, "score", part->score);
+        json_number(json, "max_score", part->max_score);
+        json_string(json, "basis", part->basis);
+        char *step = next_step(grading, part);
+        json_string(json, "next_step", step);
+        free(step);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
+static void add_checker_misses(Json *json, const Exam *exam) {
+    const char *kinds[DAMAGE_COUNT];
+    size_t count = missed_kinds(exam, kinds);
+    json_open(json, "checker_missed", '[');
+    for (size_t i = 0; i < count; i++) {
+        json_string(json, NULL, kinds[i]);
+    }
+    json_close(json, ']');
+}
+
+static void add_timing(Json *json, const Grading *grading) {
+    json_open(json, "timing", '{');
+    json_string(json, "method", grading->config.speed_method == SPEED_TIMED ? "timed" : "counted");
+    json_count(json, "rounds", grading->steadiness.rounds);
+    json_number(json, "noise", grading->steadiness.noise);
+    json_literal(json, "settled", grading->steadiness.unsettled ? "false" : "true");
+    json_literal(json, "busy", grading->steadiness.was_busy ? "true" : "false");
+    json_literal(json, "rough", grading->steadiness.is_rough ? "true" : "false");
+    json_close(json, '}');
+}
+
+static void add_total(Json *json, const Score *score) {
+    if (score->unknown_points > 0) {
+        json_literal(json, "score", "null");
+    } else {
+        json_number(json, "score", score->score);
+    }
+    json_number(json, "max_score", score->max_score + score->unknown_points);
+}
+
+bool result_write(const Grading *grading, const char *path, Error *error) {
+    static const char *const verdicts[] = {"pass", "fail", "rejected", "error"};
+    Json json = {0};
+    json_open(&json, NULL, '{');
+    json_count(&json, "schema", 1);
+    json_string(&json, "verdict", verdicts[grading->verdict]);
+    add_total(&json, &grading->score);
+    json_number(&json, "utilization", grading->score.utilization);
+    json_number(&json, "speed", grading->score.speed);
+    add_failure(&json, grading, &grading->failure, NULL);
+    result_add_parts(&json, grading, &grading->score);
+    add_situations(&json, grading);
+    add_checker_misses(&json, &grading->found.exam);
+    json_open(&json, "traces", '[');
+    for (size_t i = 0; i < grading->found.trace_count; i++) {
+        add_trace(&json, grading, &grading->found.traces[i]);
+    }
+    json_close(&json, ']');
+    const TraceResult *leading = grading->verdict == VERDICT_FAIL ? leading_failure(grading) : NULL;
+    if (leading != NULL) {
+        json_string(&json, "explained", leading->entry->name);
+    }
+    add_timing(&json, grading);
+    provenance_write(&grading->provenance, &grading->suite, &json);
+    json_string(&json, "compiler_output", text_string(&grading->submission.diagnostics));
+    json_close(&json, '}');
+    bool ok = file_write(path, &json.text, error);
+    text_free(&json.text);
+    return ok;
+}

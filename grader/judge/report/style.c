@@ -1,0 +1,155 @@
+#include "judge/report/report.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/base/memory.h"
+
+#define LONGEST_LINE 400
+#define CONTINUATION_INDENT 2
+
+static Text printed; /* all that has gone to stdout */
+static Text *said = &printed;
+
+Text *say_into(Text *text) {
+    Text *before = said;
+    said = text;
+    return before;
+}
+
+void say(const char *format, ...) {
+    size_t start = said->length;
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_arguments(said, format, arguments);
+    va_end(arguments);
+    if (said == &printed) {
+        fputs(text_string(said) + start, stdout);
+    }
+}
+
+void end_paragraph(void) {
+    if (said->length > 0 && !ends_with(said->bytes, "\n\n")) {
+        say("\n");
+    }
+}
+
+size_t rows_on_screen(const char *lines) {
+    size_t rows = 0;
+    while (*lines != '\0') {
+        size_t length = strcspn(lines, "\n");
+        rows += larger(1, (length + SCREEN_COLUMNS - 1) / SCREEN_COLUMNS);
+        lines = after_line(lines);
+    }
+    return rows;
+}
+
+static bool wants_colour(void) {
+    const char *no_color = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    bool is_refused = no_color != NULL && *no_color != '\0';
+    bool is_dumb = terminal != NULL && strcmp(terminal, "dumb") == 0;
+    if (is_refused || is_dumb) {
+        return false;
+    }
+    return said == &printed && isatty(fileno(stdout));
+}
+
+void print_label(Colour colour, const char *label) {
+    if (wants_colour()) {
+        say("\033[1;%dm%s\033[0m", colour, label);
+    } else {
+        say("%s", label);
+    }
+}
+
+/* How much of `words` goes on a line of this width. A word that is too long is never cut. */
+static size_t length_that_fits(const char *words, size_t width) {
+    size_t length = strcspn(words, "\n");
+    if (length <= width) {
+        return length;
+    }
+    const char *space = memrchr(words, ' ', width + 1);
+    if (space == NULL) {
+        return strcspn(words, " \n");
+    }
+    return (size_t)(space - words);
+}
+
+/* The first line goes on from `column`, and the others start at `indent`. */
+static void print_wrapped(int column, int indent, const char *words) {
+    Text text = {0};
+    text_append_printable(&text, words, strlen(words));
+    int padding = 0;
+    for (const char *rest = text_string(&text); *rest != '\0';) {
+        size_t length = length_that_fits(rest, (size_t)(SCREEN_COLUMNS - column));
+        say("%*s%.*s\n", padding, "", (int)length, rest);
+        rest += length;
+        if (*rest != '\0') {
+            rest++;
+        }
+        column = padding = indent;
+    }
+    text_free(&text);
+}
+
+void print_hanging(int indent, const char *words) {
+    print_wrapped(indent, indent, words);
+}
+
+void print_paragraph(int indent, const char *format, ...) {
+    Text words = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_arguments(&words, format, arguments);
+    va_end(arguments);
+    if (words.length > 0) {
+        say("%*s", indent, "");
+        print_hanging(indent, words.bytes);
+    }
+    text_free(&words);
+}
+
+void print_each_wrapped(int indent, const char *lines) {
+    for (; *lines != '\0'; lines = after_line(lines)) {
+        char *line = copy_line(lines);
+        say("%*s", indent, "");
+        print_wrapped(indent, indent + CONTINUATION_INDENT, line);
+        if (*line == '\0') {
+            say("\n");
+        }
+        free(line);
+    }
+}
+
+static bool is_inside_a_character(const char *byte) {
+    return ((unsigned char)*byte & 0xc0) == 0x80;
+}
+
+static void print_line(const char *prefix, const char *line) {
+    size_t length = strcspn(line, "\n");
+    if (length == 0) {
+        say("\n");
+        return;
+    }
+    size_t shown = smaller(length, LONGEST_LINE);
+    while (is_inside_a_character(line + shown)) {
+        shown--;
+    }
+    say("%s%.*s%s\n", prefix, (int)shown, line, shown < length ? " ..." : "");
+}
+
+size_t print_lines(const char *prefix, const char *lines, size_t most) {
+    size_t left_over = 0;
+    for (size_t i = 0; *lines != '\0'; i++, lines = after_line(lines)) {
+        if (i < most) {
+            print_line(prefix, lines);
+        } else {
+            left_over++;
+        }
+    }
+    return left_over;
+}

@@ -1,0 +1,104 @@
+/* The allocator can write anything into the channel, at any time. So each field is read once, a
+ * flag is read as a byte, and a count or an offset is checked before it is used. */
+#include "judge/run/run.h"
+
+#include <string.h>
+
+#include "common/base/memory.h"
+
+static bool read_flag(const volatile bool *flag) {
+    return *(const volatile unsigned char *)flag != 0;
+}
+
+static void tidy_flag(bool *flag) {
+    *flag = read_flag(flag);
+}
+
+News worker_news(const Worker *worker) {
+    const volatile Mailbox *mailbox = worker->arena->mailbox;
+    return (News){.done = mailbox->done,
+                  .heap_size = mailbox->heap.size,
+                  .open_size = mailbox->heap.open_size,
+                  .sbrk_refused = read_flag(&mailbox->heap.refused),
+                  .lost_data = read_flag(&mailbox->lost_data),
+                  .check_result = mailbox->check_result};
+}
+
+CrashInfo worker_crash_info(const Worker *worker) {
+    CrashInfo info;
+    memcpy(&info, &worker->arena->mailbox->crash_info, sizeof info);
+    tidy_flag(&info.has_address);
+    if (info.libc_call > LIBC_FREE) {
+        info.libc_call = LIBC_NONE;
+    }
+    return info;
+}
+
+static const uintptr_t *results_of(const Worker *worker) {
+    return channel_results(worker->arena->mailbox, worker->job.trace->length);
+}
+
+uintptr_t worker_result(const Worker *worker, size_t request) {
+    const volatile uintptr_t *results = results_of(worker);
+    return request < worker->job.trace->length ? results[request] : 0;
+}
+
+bool worker_results_are(const Worker *worker, const uintptr_t results[]) {
+    return memcmp(results, results_of(worker), worker->job.trace->length * sizeof *results) == 0;
+}
+
+void worker_set_cases(Worker *worker, const Request requests[], size_t count) {
+    assert(count <= CASES_IN_BATCH);
+    for (size_t i = 0; i < count; i++) {
+        worker->arena->mailbox->batch.cases[i].request = requests[i];
+    }
+    worker->arena->mailbox->done = 0;
+}
+
+bool worker_case(const Worker *worker, size_t index, CaseNews *news) {
+    assert(index < CASES_IN_BATCH);
+    Batch *batch = &worker->arena->mailbox->batch;
+    const volatile BatchCase *one = &batch->cases[index];
+    size_t copy_at = one->copy_at;
+    *news = (CaseNews){one->result, read_flag(&one->crashed), read_flag(&one->sbrk_refused),
+                       one->heap_size, NULL};
+    if (copy_at == NOT_COPIED) {
+        return news->heap_size <= worker->job.heap_limit;
+    }
+    if (copy_at % sizeof(size_t) != 0 || copy_at > BATCH_COPY_BYTES) {
+        return false;
+    }
+    news->copy = batch->copies + copy_at;
+    return news->heap_size <= BATCH_COPY_BYTES - copy_at;
+}
+
+void worker_start_recording(Worker *worker, size_t request, RecordingStop stop) {
+    Recording *recording = memset(&worker->arena->mailbox->recording, 0, sizeof *recording);
+    recording->request = request;
+    recording->stop_outside_heap = stop == STOP_OUTSIDE_HEAP;
+    recording->stop_at_debugging = stop == STOP_AT_DEBUGGING;
+}
+
+static void tidy_access(Access *access) {
+    tidy_flag(&access->is_store);
+    tidy_flag(&access->is_copy);
+}
+
+bool worker_take_recording(const Worker *worker, Recording *recording) {
+    memcpy(recording, &worker->arena->mailbox->recording, sizeof *recording);
+    bool has_all_stores = recording->store_count <= MAX_STORES;
+    recording->store_count = smaller(recording->store_count, MAX_STORES);
+    recording->entry_count = smaller(recording->entry_count, MAX_ENTRIES);
+    tidy_flag(&recording->stop_outside_heap);
+    tidy_flag(&recording->stop_at_debugging);
+    tidy_flag(&recording->has_ended);
+    tidy_access(&recording->last_access);
+    for (size_t i = 0; i < MAX_STORES; i++) {
+        tidy_access(&recording->stores[i]);
+        recording->stores[i].time = i;
+    }
+    for (size_t i = 0; i < LOADS_KEPT; i++) {
+        tidy_access(&recording->loads[i]);
+    }
+    return has_all_stores;
+}

@@ -1,0 +1,280 @@
+#include "judge/score/score.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static const char *const part_names[] = {"correctness", "utilization", "speed", "realloc",
+                                         "checker",     "bad_frees",   "calloc"};
+
+double trace_utilization(const TraceResult *result) {
+    bool measured = result->verdict == TRACE_PASSED && result->heap_size > 0;
+    return measured ? (double)result->peak_payload / (double)result->heap_size : 0;
+}
+
+double trace_speed(const TraceResult *result) {
+    bool measured = result->verdict == TRACE_PASSED && result->cost > 0;
+    return measured ? result->yardstick_cost / result->cost : 0;
+}
+
+bool counts_for_realloc(const Config *config, const TraceResult *result) {
+    return result->entry->trace.uses_realloc && config->realloc_points > 0;
+}
+
+static double credit(double value, double zero, double full) {
+    return fmin(1, fmax(0, (value - zero) / (full - zero)));
+}
+
+/* Failing a trace on purpose must never lift the speed. So speed earns nothing until every scored
+ * trace passes. */
+static void add_credits(Side *side, const Config *config, unsigned lacking, Scale utilization,
+                        Scale speed) {
+    side->utilization_credit = credit(side->utilization, utilization.zero, utilization.full);
+    side->reuse_factor = side->utilization < config->speed_needs_utilization
+                             ? side->utilization / config->speed_needs_utilization
+                             : 1;
+    if (config->speed_needs_utilization > 0) {
+        side->reuse_factor = fmin(side->reuse_factor, 1 - __builtin_popcount(lacking) / 3.0);
+    }
+    if (side->timed == side->scored) {
+        /* Each doubling earns the same, so a given noise costs the same anywhere on the scale. */
+        side->speed_credit =
+            side->reuse_factor * credit(log(side->speed), log(speed.zero), log(speed.full));
+    }
+}
+
+static void add_workload(Side *side, const TraceResult *result) {
+    side->scored++;
+    if (result->verdict == TRACE_PASSED) {
+        side->scored_and_passed++;
+    }
+    side->utilization_sum += trace_utilization(result);
+    if (trace_speed(result) > 0) {
+        side->timed++;
+        side->log_speed_sum += log(trace_speed(result));
+    }
+}
+
+static Side measure_side(const Config *config, const Results *findings, bool for_realloc) {
+    Scale speed = for_realloc ? config->realloc_speed : config->speed;
+    Side side = {0};
+    for (size_t i = 0; i < findings->trace_count; i++) {
+        const TraceResult *result = &findings->traces[i];
+        if (counts_for_realloc(config, result) != for_realloc) {
+            continue;
+        }
+        side.count++;
+        if (result->verdict == TRACE_PASSED) {
+            side.passed++;
+        } else if (result->verdict == TRACE_SKIPPED) {
+            side.skipped++;
+        }
+        if (result->entry->scored) {
+            add_workload(&side, result);
+        }
+    }
+    if (side.scored > 0) {
+        side.utilization = side.utilization_sum / (double)side.scored;
+        side.speed = side.timed > 0 ? exp(side.log_speed_sum / (double)side.timed) : 0;
+        add_credits(&side, config, findings->situations.lacking,
+                    for_realloc ? config->realloc_utilization : config->utilization, speed);
+    }
+    return side;
+}
+
+/* Down to a tenth, so that nothing short of full marks reads as full marks. */
+static double points_earned(double points, double share) {
+    return share > 1 - 1e-12 ? points : floor(points * share * 10 + 1e-9) / 10;
+}
+
+/* Frees `basis`. */
+static void add_part(Score *score, PartKind kind, double points, double share, char *basis) {
+    if (points > 0) {
+        Part *part = &score->parts[score->part_count++];
+        *part = (Part){kind, part_names[kind], points_earned(points, share), points, ""};
+        snprintf(part->basis, sizeof part->basis, "%s", basis);
+        score->score += part->score;
+        score->max_score += points;
+    }
+    free(basis);
+}
+
+/* The mean credit of one function's situations, or -1 if none was run. */
+static double function_credit(const SituationResults *all, RequestKind function) {
+    double sum = 0;
+    double count = 0;
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        if (one->situation->function == function && one->situation->extra == EXTRA_NONE) {
+            sum += one->mark.credit;
+            count++;
+        }
+    }
+    return count > 0 ? sum / count : -1;
+}
+
+/* Works out side->passing_credit, and returns its working. The situations of `count` functions,
+ * from `first` on, divide their share equally. The rest is earned only if nothing falls short. */
+static char *credit_passing(Side *side, const Config *config, const SituationResults *all,
+                            RequestKind first, size_t count, double points) {
+    double share = all->count > 0 ? config->situation_share : 0;
+    if (share == 0) {
+        side->passing_credit = (double)side->passed / (double)side->count;
+        return format("%zu of %zu traces pass", side->passed, side->count);
+    }
+    Text working = {0};
+    bool flawless = side->passed == side->count;
+    for (RequestKind function = first; function < first + count; function++) {
+        double earned = function_credit(all, function);
+        double worth = share / (double)count;
+        flawless &= earned == 1;
+        side->passing_credit += worth * earned;
+        text_add(&working, "%s %.3g/%.3g, ", request_function(&(Request){.kind = function}),
+                 points * worth * earned, points * worth);
+    }
+    side->passing_credit += flawless ? 1 - share : 0;
+    text_add(&working, "all correct %.3g/%.3g", flawless ? points * (1 - share) : 0,
+             points * (1 - share));
+    return working.bytes;
+}
+
+static char *speed_working(const Side *side, Scale scale) {
+    if (side->scored_and_passed < side->scored) {
+        return format("not counted until every workload passes");
+    }
+    if (side->timed == 0) {
+        return format("not measured");
+    }
+    Text working = {0};
+    text_add(&working, "mean %.3f; full marks at %g", side->speed, scale.full);
+    if (side->reuse_factor < 1) {
+        text_add(&working, "; times %.2f, as too little memory is reused", side->reuse_factor);
+    }
+    return working.bytes;
+}
+
+static void add_main_parts(Score *score, const Config *config, const Results *findings) {
+    const SituationResults *all = &findings->situations;
+    Side *side = &score->plain;
+    if (side->count > 0) {
+        bool with_realloc = config->realloc_points == 0 && config->realloc == SWITCH_ON;
+        char *working = credit_passing(side, config, all, REQUEST_MALLOC, with_realloc ? 3 : 2,
+                                       config->correctness_points);
+        add_part(score, PART_CORRECTNESS, config->correctness_points, side->passing_credit,
+                 working);
+    }
+    if (side->scored > 0) {
+        add_part(score, PART_UTILIZATION, config->utilization_points, side->utilization_credit,
+                 format("mean %.1f%%; full marks at %g%%", 100 * side->utilization,
+                        100 * config->utilization.full));
+    }
+    if (side->scored > 0 && findings->speed_is_unknown) {
+        score->unknown_points += config->speed_points;
+    } else if (side->scored > 0) {
+        add_part(score, PART_SPEED, config->speed_points, side->speed_credit,
+                 speed_working(side, config->speed));
+    }
+}
+
+static void add_realloc_part(Score *score, const Config *config, const Results *findings) {
+    Side *side = &score->with_realloc;
+    double points = config->realloc_points;
+    if (side->count == 0) {
+        return;
+    }
+    if (side->skipped > 0) {
+        add_part(score, PART_REALLOC, points, 0, format("mm_realloc is not written yet"));
+        return;
+    }
+    char *passing = credit_passing(side, config, &findings->situations, REQUEST_REALLOC, 1,
+                                   side->scored > 0 ? points / 3 : points);
+    if (side->scored == 0) {
+        add_part(score, PART_REALLOC, points, side->passing_credit, passing);
+        return;
+    }
+    char *known = format("%s; utilization %.1f%% of %g%%", passing, 100 * side->utilization,
+                         100 * config->realloc_utilization.full);
+    double known_credit = side->passing_credit + side->utilization_credit;
+    free(passing);
+    if (findings->speed_is_unknown) {
+        score->unknown_points += points / 3;
+        add_part(score, PART_REALLOC, points - points / 3, known_credit / 2, known);
+        return;
+    }
+    char *speed = speed_working(side, config->realloc_speed);
+    add_part(score, PART_REALLOC, points, (known_credit + side->speed_credit) / 3,
+             format("%s; speed %s", known, speed));
+    free(known);
+    free(speed);
+}
+
+static void add_checker_part(Score *score, const Config *config, const Exam *exam) {
+    static const char *const reasons[] = {
+        [EXAM_NO_CHECKER] = "there is no mm_check of the form int mm_check(void)",
+        [EXAM_NO_SOUND_HEAP] = "the allocator fails before mm_check can be examined",
+        [EXAM_FALSE_ALARM] = "mm_check fails on a sound heap",
+    };
+    if (exam->outcome == EXAM_HELD) {
+        add_part(score, PART_CHECKER, config->checker_points,
+                 exam->asked > 0 ? (double)exam->caught / (double)exam->asked : 0,
+                 format("mm_check catches %zu of %zu kinds of damage", exam->caught, exam->asked));
+    } else if (exam->outcome != EXAM_NOT_HELD) {
+        add_part(score, PART_CHECKER, config->checker_points, 0,
+                 format("%s", reasons[exam->outcome]));
+    }
+}
+
+static void add_extra_part(Score *score, PartKind kind, double points,
+                           const SituationResults *all) {
+    Extra extra = kind == PART_CALLOC ? EXTRA_CALLOC : EXTRA_BAD_FREES;
+    size_t count = 0;
+    size_t passed = 0;
+    for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
+        if (one->situation->extra == extra) {
+            count++;
+            if (one->mark.credit == 1) {
+                passed++;
+            }
+        }
+    }
+    if (count > 0) {
+        add_part(score, kind, points, (double)passed / (double)count,
+                 format("%zu of %zu situations pass", passed, count));
+    }
+}
+
+static void add_overall_figures(Score *score) {
+    const Side *one = &score->plain;
+    const Side *other = &score->with_realloc;
+    double passed = (double)(one->scored_and_passed + other->scored_and_passed);
+    double timed = (double)(one->timed + other->timed);
+    if (passed > 0) {
+        score->utilization = (one->utilization_sum + other->utilization_sum) / passed;
+    }
+    if (timed > 0) {
+        score->speed = exp((one->log_speed_sum + other->log_speed_sum) / timed);
+    }
+}
+
+Score score_compute(const Config *config, const Results *findings) {
+    Score score = {.plain = measure_side(config, findings, false),
+                   .with_realloc = measure_side(config, findings, true)};
+    add_main_parts(&score, config, findings);
+    add_realloc_part(&score, config, findings);
+    add_checker_part(&score, config, &findings->exam);
+    add_extra_part(&score, PART_BAD_FREES, config->bad_frees_points, &findings->situations);
+    add_extra_part(&score, PART_CALLOC, config->calloc_points, &findings->situations);
+    add_overall_figures(&score);
+    return score;
+}
+
+Score score_nothing(const Config *config, const char *reason) {
+    const double points[MAX_PARTS] = {config->correctness_points, config->utilization_points,
+                                      config->speed_points,       config->realloc_points,
+                                      config->checker_points,     config->bad_frees_points,
+                                      config->calloc_points};
+    Score score = {0};
+    for (PartKind kind = 0; kind < MAX_PARTS; kind++) {
+        add_part(&score, kind, points[kind], 0, format("%s", reason));
+    }
+    return score;
+}

@@ -1,0 +1,1 @@
+"""A class run: from a download to grades, feedback and a filled gradebook."""

@@ -1,0 +1,46 @@
+"""QUESTIONS=1: a sheet of questions for each student of a class."""
+from __future__ import annotations
+
+import json
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from pathlib import Path
+
+from mmlab import pack
+from mmlab.files import write_atomically, write_tree
+from mmlab.grade.handins import digest_of
+from mmlab.grade.rows import Row
+from mmlab.kit import Course, Json, sources_in
+from mmlab.questions.asking import Question
+from mmlab.questions.pages import Sheet, choose, pages_of
+
+
+def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet:
+    """The questions are kept for as long as the result is."""
+    path, sources = folder / "questions.json", sources_in(folder)
+    key = row.key + digest_of(sources)
+    try:
+        stored = json.loads(path.read_bytes())
+        questions = [Question(**one) for one in stored[key]]
+    except (OSError, ValueError, KeyError, TypeError):
+        has_run = row.verdict in ("pass", "fail")
+        questions = choose(course, description, sources) if has_run else []
+        write_atomically(path, json.dumps({key: list(map(asdict, questions))}).encode())
+    title = " ".join(filter(None, [row.student.id, row.student.name]))
+    sheet = Sheet(row.student.id, f"the mm.c of {title}", questions)
+    write_tree(folder, pages_of([sheet]))
+    return sheet
+
+
+def pages_for_class(course: Course, description: Json, rows: list[Row],
+                    students: Path) -> tuple[pack.Tree, list[str]]:
+    """Writes each student's own. Returns all in one for printing, and remarks."""
+    rows = [row for row in rows if row.verdict != "error"]
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        sheets = list(pool.map(
+            lambda row: sheet_of(course, description, row, students / row.folder), rows))
+    left_out = [sheet.student for sheet in sheets if not sheet.questions]
+    remark = f"No questions, for want of an mm_malloc that passes: {', '.join(left_out)}"
+    pages = pages_of([sheet for sheet in sheets if sheet.questions])
+    return pages, [remark] if left_out else []

@@ -1,0 +1,80 @@
+"""One student's file, as make questions sees it: its lines, and what mdriver says when it runs."""
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from mmlab.errors import Problem
+from mmlab.files import write_tree
+from mmlab.kit import SKELETON, Course, Json
+from mmlab.ship.edition import skeleton_of
+
+OWN_FUNCTIONS = ["mm_malloc", "mm_free", "mm_realloc", "mm_calloc"]
+BAD_FREES = ["free-twice", "free-twice-merged", "free-misaligned", "free-inside", "free-outside"]
+
+
+def lines_of(saved: bytes) -> list[str]:
+    return [line.decode("utf-8-sig", "replace") for line in saved.splitlines()]
+
+
+def code_of(line: str) -> str:
+    return re.sub(r"/\*.*?\*/|//.*", "", line).strip()
+
+
+class StudentFile:
+    def __init__(self, course: Course, description: Json, sources: dict[str, bytes],
+                 folder: Path) -> None:
+        """`folder` is an empty one to work in."""
+        self.course, self.folder = replace(course, traces=[]), folder
+        self.is_blockinfo = description["layout"] == "blockinfo"
+        self.given = SKELETON.read_text(encoding="utf-8") + skeleton_of(description)
+        self.lines = lines_of(sources["mm.c"])
+        write_tree(folder, sources)
+        self.checked = self.run("--check", "mm.c")
+
+    def run(self, *words: str) -> Json:
+        result: Json = json.loads(self.course.run(*words, cwd=self.folder).result or "{}")
+        if result.get("verdict", "error") == "error":
+            raise Problem("the grader failed: " + (result.get("failure") or {}).get("message", ""))
+        return result
+
+    def passes(self, function: str) -> bool:
+        own = [one for one in self.checked["situations"]
+               if one["name"].startswith(function[len("mm_"):]) and one["name"] not in BAD_FREES]
+        return bool(own) and all(one["verdict"] == "pass" for one in own)
+
+    def wrote(self, place: Json) -> bool:
+        """Whether the student wrote this line, and not the skeleton's author."""
+        if place["file"] != "mm.c" or not 0 < place["line"] <= len(self.lines):
+            return False
+        function = re.escape(place["function"])
+        is_given = place["function"] not in OWN_FUNCTIONS and re.search(
+            rf"^\w[^\n]*\b{function}\(", self.given, re.M | re.I) is not None
+        squeezed = "".join(self.code(place["line"]).split())
+        return not is_given or squeezed not in "".join(self.given.split())
+
+    def code(self, line: int) -> str:
+        return code_of(self.lines[line - 1])
+
+    def with_trace(self, requests: list[str]) -> list[str]:
+        (self.folder / "asked.trace").write_text("\n".join(requests) + "\n", encoding="utf-8")
+        return ["--traces", "asked.trace", "mm.c"]
+
+    def inspect(self, requests: list[str]) -> list[Json]:
+        """One for mm_init, and one for each request. Empty if they do not all pass."""
+        run = self.course.run("--inspect", *self.with_trace(requests), cwd=self.folder)
+        if run.status not in (0, 1):
+            raise Problem(f"the grader failed: {run.errors}")
+        calls: list[Json] = json.loads(run.output) if run.status == 0 else []
+        return calls
+
+    def measure(self, requests: list[str]) -> Json | None:
+        trace: Json = self.run("--check", *self.with_trace(requests))["traces"][0]
+        return trace if trace["verdict"] == "pass" else None
+
+    def check_without(self, line: int) -> Json:
+        lines = [text if number != line else "" for number, text in enumerate(self.lines, 1)]
+        (self.folder / "without.c").write_text("\n".join(lines), encoding="utf-8")
+        return self.run("--check", "without.c")

@@ -1,0 +1,1 @@
+"""Builds what leaves the kit: the handout, the site and the autograders."""

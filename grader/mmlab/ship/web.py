@@ -1,0 +1,100 @@
+"""make web: the lab as a static site. The reference is graded in it before anything is written."""
+from __future__ import annotations
+
+import gzip
+import hashlib
+import json
+import subprocess
+from pathlib import Path
+
+from mmlab import pack
+from mmlab.errors import Problem
+from mmlab.files import temporary
+from mmlab.kit import ROOT, Course, Json
+from mmlab.ship.handout import handout_tree
+from mmlab.ship.scales import require_scales
+from mmlab.ship.shipping import course_tree, reference_of, refuse_leaks
+from mmlab.ship.skeleton import require_fresh_skeleton
+from mmlab.ship.webbuild import common_files
+from mmlab.ship.webtools import Tools
+
+READABLE = ("traces/short/", "traces/edge/")
+
+
+def kit_files(course: Course, description: Json) -> pack.Tree:
+    """What the judge reads while it runs."""
+    tree = course_tree(course, description)
+    tree.update({f"include/{name}": (ROOT / "handout" / name).read_bytes()
+                 for name in ["mm.h", "memlib.h"]})
+    tree.update({path.relative_to(ROOT).as_posix(): path.read_bytes()
+                 for path in ROOT.glob("grader/judge/tools/page/*.*")})
+    return tree
+
+
+def grade_the_reference(site: pack.Tree, tools: Tools, reference: Path) -> Json:
+    with temporary(site) as scratch:
+        done = subprocess.run(["node", "mdriver.mjs", "--json", "result.json", reference],
+                              cwd=scratch, env=tools.environment, stdout=subprocess.PIPE,
+                              stderr=subprocess.STDOUT, encoding="utf-8", check=False)
+        written = Path(scratch, "result.json")
+        result: Json = json.loads(written.read_bytes()) if written.exists() else {}
+    has_all_points = all(part["score"] == part["max_score"] for part in result.get("parts", []))
+    if result.get("verdict") != "pass" or not has_all_points:
+        raise Problem(f"the reference does not earn full marks in the site, so nothing was "
+                      f"written. It is {reference}; the config's key `reference` can name another. "
+                      f"Its report:\n\n{done.stdout}")
+    return result
+
+
+def hash_of(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:20]
+
+
+def pages_of(handout: pack.Tree) -> dict[str, str]:
+    """All that the assignment points to. A folder of traces gets a page that lists them."""
+    pages = {name: contents.decode(errors="replace") for name, contents in handout.items()
+             if name.endswith(".md") or name in ("mm.h", "memlib.h") or name.startswith(READABLE)}
+    for folder in READABLE:
+        names = [f"- `{name}`\n" for name in sorted(pages) if name.startswith(folder)]
+        pages.update({folder: f"## {folder}\n\n{''.join(names)}"} if names else {})
+    return pages
+
+
+def site_json(site: pack.Tree, handout: pack.Tree, result: Json) -> bytes:
+    """As Site, in web/messages.ts."""
+    needed = {name: contents for name, contents in sorted(site.items())
+              if name.endswith((".gz", ".js", ".css")) and name != "offline.js"}
+    traces = result["provenance"]["traces_sha256"]
+    return json.dumps({
+        "skeleton": handout["mm.c"].decode(), "pages": pages_of(handout),
+        "rubric": f"{handout['grader/course.ini'].decode()}# The traces' hash is {traces[:20]}\n",
+        "situations": [one["name"] for one in result["situations"]],
+        "traces": [one["name"] for one in result["traces"]],
+        "packed": {name: {"size": len(contents), "hash": hash_of(contents), "unpackedHash": hash_of(
+            gzip.decompress(contents) if name.endswith(".gz") else contents)}
+            for name, contents in needed.items()},
+    }).encode()
+
+
+def build_site(course: Course, out: Path) -> pack.Tree:
+    if out.is_dir() and (out / "index.html").exists() and not (out / "site.json").exists():
+        raise Problem(f"{out} has an index.html of its own. Name a folder for the lab alone")
+    require_fresh_skeleton()
+    description = course.describe()
+    if description["pointer_size"] == 4:
+        raise Problem(f"{course.config} has pointer_size = 4, and the page runs only allocators "
+                      "with 8-byte pointers. For a 32-bit lab, use the handout")
+    require_scales(course, description)
+    handout, kit = handout_tree(course, description), kit_files(course, description)
+    refuse_leaks({**handout, **kit}, description)
+
+    tools = Tools()
+    site = {**common_files(tools), "kit.tar.gz": gzip.compress(pack.as_tar(kit), mtime=0)}
+    refuse_leaks({name: text for name, text in site.items() if not name.endswith(".gz")})
+    with reference_of(course, description) as reference:
+        result = grade_the_reference(site, tools, reference)
+    site["site.json"] = site_json(site, handout, result)
+    page = site.pop("index.html").decode()
+    for name in ["site.json", "page.css", "page.js"]:
+        page = page.replace(f'"{name}"', f'"{name}?v={hash_of(site[name])}"')
+    return {**site, "index.html": page.encode()}  # It names all the rest, so it is written last.

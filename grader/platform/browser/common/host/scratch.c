@@ -1,0 +1,24 @@
+/* The folder is in memory, and ends with this run. */
+#include "common/host/scratch.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "common/base/files.h"
+#include "common/host/engine.h"
+
+const char *scratch_folder(void) {
+    static const char folder[] = KIT_FOLDER "/scratch";
+    mkdir(folder, 0700);
+    return folder;
+}
+
+void scratch_write(const char *name, const Text *contents, mode_t mode) {
+    (void)mode;
+    char *path = format("%s/%s", scratch_folder(), name);
+    Error error;
+    if (!file_write(path, contents, &error)) {
+        fatal("%s", error.text);
+    }
+    free(path);
+}

@@ -1,0 +1,119 @@
+/* In WebAssembly, an allocator is linked into one module with the worker and libc. */
+#include "judge/compile/internal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/base/files.h"
+#include "common/host/scratch.h"
+#include "common/input/tokens.h"
+#include "worker/protocol/sandbox.h"
+
+/* As on Linux, pointers have 8 bytes, and int64_t is a long. */
+#define TARGET                                                                                     \
+    "--target=wasm64-unknown-emscripten -fvisibility=default -fno-PIC -U__INT64_TYPE__ "           \
+    "-D__INT64_TYPE__=long "
+
+/* It would turn these calls into emscripten's own, which the rules do not know. */
+#define PLAIN_PRINTING "-fno-builtin-printf -fno-builtin-fprintf -fno-builtin-sprintf "
+
+/* This build of clang checks itself, which only takes time. */
+#define QUICKLY "-fno-verify-intermediate-code -fdiscard-value-names "
+
+/* Staff grade with gcc. So keep the loops and the reads of NULL that gcc keeps, and refuse what
+ * it refuses. A missing return or #include is refused too, since it can work here and not there. */
+#define LIKE_GCC                                                                                   \
+    "-fno-finite-loops -fno-delete-null-pointer-checks -Werror=gnu-folding-constant "              \
+    "-Werror=nullability-extension -Werror=return-mismatch -Werror=return-type "                   \
+    "-Werror=implicit-function-declaration -Wconditional-uninitialized "
+
+#define UNDEFINED "undefined symbol: "
+
+/* If all calls of one have the wrong types, the linker would drop it. run/adapter.c needs it. */
+static const char *const always_kept[] = {
+    "mem_sbrk",  "mem_heap_lo", "mem_heap_hi", "mem_heapsize", "mem_pagesize", "mm_init",
+    "mm_malloc", "mm_free",     "mm_realloc",  "mm_check",     "mm_calloc"};
+
+void toolchain_add_compiler(Command *command, const Kit *kit, const char *warnings) {
+    command_add_words(command, kit->compiler);
+    command_add_words(command, warnings);
+    command_add_words(command, ALLOCATOR_FLAGS " " TARGET PLAIN_PRINTING QUICKLY LIKE_GCC
+                                               "-nostdlibinc -isystem /usr/libc");
+}
+
+/* Says it as Linux's linker does, with the line that first names the symbol. */
+static void report_undefined(const char *name, Text *output) {
+    char *path = format("%s/mm.c", scratch_folder());
+    Text source;
+    Error error;
+    file_read(path, MAX_OBJECT_BYTES, &source, &error);
+    const char *all = text_string(&source);
+    Token use = tokens_find_like(all, NULL, name);
+    while (use.length > 0 && !token_is(use, name)) {
+        use = tokens_find_like(use.start + use.length, NULL, name);
+    }
+    if (use.length > 0) {
+        text_add(output, "mm.c:%u: ", line_number(all, use.start));
+    }
+    text_add(output, "undefined reference to `%s'\n", name);
+    text_free(&source);
+    free(path);
+}
+
+static void reword_errors(const char *said, Text *output) {
+    for (const char *at = said; *at != '\0'; at += strspn(at, "\n")) {
+        char *line = copy_line(at);
+        const char *undefined = strstr(line, UNDEFINED);
+        if (undefined != NULL) {
+            report_undefined(undefined + strlen(UNDEFINED), output);
+        } else if (strstr(line, "error") != NULL) {
+            text_add(output, "%s\n", line);
+        }
+        at += strlen(line);
+        free(line);
+    }
+}
+
+/* Takes options with commas between them. */
+static void add_list(Command *command, const char *list) {
+    for (const char *at = list; *at != '\0'; at += strspn(at, ",")) {
+        size_t length = strcspn(at, ",");
+        command_take(command, format("%.*s", (int)length, at));
+        at += length;
+    }
+}
+
+Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
+    (void)kit;
+    Command command = {0};
+    command_add_words(&command, "wasm-ld -mwasm64 --no-entry --import-memory --stack-first -z");
+    command_take(&command, format("stack-size=%zu", PROGRAM_ADDRESS));
+    /* Otherwise the linker has each export call it. No constructor is needed. */
+    command_add(&command, "--export=__wasm_call_ctors");
+    command_add_words(&command, "--allow-undefined-file=/usr/lib/system-calls /usr/lib/before.o");
+    command_take(&command, format("%s.o", build_name(build)));
+    command_add_words(&command, has_support ? "support.o" : "");
+    command_add_words(&command, "/usr/lib/after.o");
+    if (build == BUILD_TRACED) {
+        command_add_words(&command, "/usr/lib/tracer.o /usr/lib/frames.o");
+        add_list(&command, TRACED_CALLS);
+    } else {
+        /* As on Linux, a function that nothing calls may not use an undefined name either. */
+        command_add_words(&command, "--export-dynamic");
+    }
+    add_list(&command, REFUSED_CALLS);
+    for (size_t i = 0; i < COUNT_OF(always_kept); i++) {
+        command_take(&command, format("--export-if-defined=%s", always_kept[i]));
+    }
+    command_add_words(&command, "/usr/lib/worker.o /usr/lib/memlib.o /usr/lib/no_libc.o "
+                                "/usr/lib/system.o /usr/lib/libc.a -o");
+    command_take(&command, format("%s.so", build_name(build)));
+    return command;
+}
+
+/* Its warnings are of calls with the wrong types, which the compiler has warned of already. */
+void toolchain_report_link(ToolResult result, const char *said, Text *output) {
+    if (result != TOOL_SUCCEEDED) {
+        reword_errors(said, output);
+    }
+}

@@ -1,0 +1,158 @@
+/* Rewrites a module, section by section. A section that is not named here is left out. */
+#include "judge/run/rewrite.h"
+
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+#include "worker/protocol/sandbox.h"
+
+#define LIMITS_WITHOUT_MAXIMUM 0
+#define EXPORT_FUNCTION 0
+
+static _Noreturn void refuse_module(void) {
+    fatal("the compiled file has a form that cannot run in a browser. Check it on Linux");
+}
+
+static void read_signatures(Rewriter *rewriter) {
+    Bytes types = rewriter->module->sections[SECTION_TYPE];
+    rewriter->signature_count = take_count(&types);
+    rewriter->signatures = allocate(rewriter->signature_count, sizeof(Signature));
+    for (size_t i = 0; i < rewriter->signature_count; i++) {
+        take_byte(&types); /* It is a function's type. */
+        rewriter->signatures[i].parameters = take_block(&types);
+        rewriter->signatures[i].results = take_block(&types);
+    }
+}
+
+Signature signature_of(const Rewriter *rewriter, size_t function) {
+    size_t type = rewriter->module->functions[function].type;
+    if (type >= rewriter->signature_count) {
+        refuse_module();
+    }
+    return rewriter->signatures[type];
+}
+
+static size_t find_sandbox_call(const WasmModule *module, const char *name) {
+    for (size_t i = 0; i < module->import_count; i++) {
+        const WasmFunction *import = &module->functions[i];
+        if (bytes_are(import->module, "sandbox") && bytes_are(import->name, name)) {
+            return i;
+        }
+    }
+    refuse_module();
+}
+
+/* Returns 0 if there is none. */
+static size_t find_export(const WasmModule *module, const char *wanted) {
+    Bytes exports = module->sections[SECTION_EXPORT];
+    for (size_t left = take_count(&exports); left > 0; left--) {
+        Bytes name = take_block(&exports);
+        unsigned kind = take_byte(&exports);
+        size_t index = take_number(&exports);
+        if (kind == EXPORT_FUNCTION && bytes_are(name, wanted)) {
+            return index;
+        }
+    }
+    return 0;
+}
+
+static void put_name(Text *out, Bytes name) {
+    put_number(out, bytes_left(name));
+    put_bytes(out, name);
+}
+
+static Text rewrite_imports(const WasmModule *module) {
+    static const char memory[] = "\3env\6memory";
+    Text out = {0};
+    put_number(&out, module->import_count + 1);
+    for (size_t i = 0; i < module->import_count; i++) {
+        put_name(&out, module->functions[i].module);
+        put_name(&out, module->functions[i].name);
+        put_byte(&out, IMPORT_FUNCTION);
+        put_number(&out, module->functions[i].type);
+    }
+    text_add(&out, "%s", memory);
+    put_byte(&out, IMPORT_MEMORY);
+    put_byte(&out, LIMITS_WITHOUT_MAXIMUM);
+    put_number(&out, 0);
+    return out;
+}
+
+/* The one table, which holds the functions that have a pointer. */
+static Text rewrite_table(Bytes table) {
+    Text out = {0};
+    if (take_count(&table) != 1) {
+        refuse_module();
+    }
+    put_number(&out, 1);
+    put_byte(&out, take_byte(&table));
+    take_byte(&table); /* 64-bit limits */
+    put_byte(&out, LIMITS_WITHOUT_MAXIMUM);
+    put_number(&out, take_number(&table));
+    return out;
+}
+
+/* What is put into that table, from a 64-bit index on. */
+static Text rewrite_elements(Bytes elements) {
+    Text out = {0};
+    bool is_one_list = take_count(&elements) == 1 && take_number(&elements) == 0;
+    if (!is_one_list || take_byte(&elements) != OP_I64_CONST) {
+        refuse_module();
+    }
+    put_number(&out, 1);
+    put_number(&out, 0);
+    put_byte(&out, OP_I32_CONST);
+    put_bytes(&out, elements);
+    return out;
+}
+
+static Text rewrite_code(const Rewriter *rewriter) {
+    const WasmModule *module = rewriter->module;
+    Text out = {0};
+    put_number(&out, module->function_count - module->import_count);
+    for (size_t i = module->import_count; i < module->function_count; i++) {
+        Text body = {0};
+        if (!write_adapter(rewriter, i, &body)) {
+            body = rewrite_function(rewriter, i);
+        }
+        put_block(&out, &body);
+    }
+    return out;
+}
+
+static void put_section(Text *out, SectionId id, Text section) {
+    put_byte(out, id);
+    put_block(out, &section);
+}
+
+static void copy_section(Text *out, const WasmModule *module, SectionId id) {
+    put_byte(out, id);
+    put_name(out, module->sections[id]);
+}
+
+Text rewrite_module(const WasmModule *module) {
+    Rewriter rewriter = {.module = module,
+                         .reach = find_sandbox_call(module, "reach"),
+                         .copy = find_sandbox_call(module, "copy"),
+                         .fill = find_sandbox_call(module, "fill"),
+                         .tick = find_sandbox_call(module, "tick"),
+                         .raise = find_sandbox_call(module, "raise"),
+                         .push_frame = find_export(module, WORKER_PUSH_FRAME),
+                         .pop_frame = find_export(module, WORKER_POP_FRAME),
+                         .end_of_allocator = find_export(module, END_OF_ALLOCATOR)};
+    read_signatures(&rewriter);
+
+    /* The data is left out too: the engine would write it at its own addresses. */
+    Text out = {0};
+    text_append(&out, WASM_HEADER, WASM_HEADER_LENGTH);
+    copy_section(&out, module, SECTION_TYPE);
+    put_section(&out, SECTION_IMPORT, rewrite_imports(module));
+    copy_section(&out, module, SECTION_FUNCTION);
+    put_section(&out, SECTION_TABLE, rewrite_table(module->sections[SECTION_TABLE]));
+    copy_section(&out, module, SECTION_GLOBAL);
+    copy_section(&out, module, SECTION_EXPORT);
+    put_section(&out, SECTION_ELEMENT, rewrite_elements(module->sections[SECTION_ELEMENT]));
+    put_section(&out, SECTION_CODE, rewrite_code(&rewriter));
+    free(rewriter.signatures);
+    return out;
+}

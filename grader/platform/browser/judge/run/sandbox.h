@@ -1,0 +1,45 @@
+/* One worker's memory and time, all of which the judge keeps. Private to run/. */
+#pragma once
+
+#include "common/base/wasm.h"
+#include "judge/run/process.h"
+#include "worker/protocol/sandbox.h"
+
+/* Time is counted in steps, so that a slow or sleeping laptop changes no verdict. A step is a load,
+ * a store or a turn of a loop. Against a trace's time limit, it counts as about the nanoseconds
+ * that it takes on Linux. */
+#define STEP_TIME 2
+
+/* While a request seems to hang, it counts as what it takes here, or the wait would be long. */
+#define WAITING_STEP_TIME 8
+
+typedef struct {
+    uint64_t start, size; /* as the worker sees it */
+    unsigned char *bytes;
+} Region;
+
+typedef struct {
+    const WasmModule *module;
+    int instance;
+    Region heap, stack, program, channel; /* The first two grow. */
+    int64_t steps, next_look;
+    int64_t steps_at_progress;
+    size_t progress;
+
+    /* How its last call ended. */
+    WorkerState state;
+    int code;
+    CrashInfo crash;
+} Sandbox;
+
+/* Calls one of the worker's exports. Returns false if it did not return. */
+bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function);
+
+/* ---- arena.c ---- */
+
+/* Zeros that cost nothing until they are used. They cannot be freed. */
+unsigned char *untouched_memory(size_t size);
+
+/* For each piece of the heap, whether a worker has been there. */
+#define HEAP_PIECE (16 * KIB)
+extern bool *heap_piece_is_used;

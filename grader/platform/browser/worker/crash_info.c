@@ -1,0 +1,17 @@
+#include "worker/linked/frames.h"
+#include "worker/worker.h"
+
+static void (*attempted)(void);
+
+EXPORTED_AS(WORKER_ATTEMPT) void attempt(void) {
+    attempted();
+}
+
+bool crash_survive(void (*work)(void)) {
+    /* Being volatile, this lies on the stack. So returning also puts the stack pointer back. */
+    Frame *volatile frame = innermost_frame;
+    attempted = work;
+    bool has_returned = sandbox_attempt();
+    innermost_frame = frame;
+    return has_returned;
+}

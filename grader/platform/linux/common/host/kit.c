@@ -1,0 +1,84 @@
+#include "common/host/kit.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/base/files.h"
+
+static bool is_ccache(const char *program) {
+    char *real = realpath(program, NULL);
+    bool found = real != NULL && strcmp(path_name(real), "ccache") == 0;
+    free(real);
+    return found;
+}
+
+/* ccache needs files that the guards keep from it, so this finds the compiler behind it. */
+static const char *behind_ccache(const char *compiler) {
+    compiler += strspn(compiler, " \t");
+    const char *flags = compiler + strcspn(compiler, " \t");
+    char *program = format("%.*s", (int)(flags - compiler), compiler);
+    char *found = path_search(program);
+    const char *path = getenv("PATH");
+    if (strcmp(path_name(program), "ccache") == 0 && *flags != '\0') {
+        compiler = behind_ccache(flags);
+    } else if (found != NULL && is_ccache(found)) {
+        for (const char *at = path != NULL ? path : ""; *at != '\0'; at += strspn(at, ":")) {
+            size_t length = strcspn(at, ":");
+            free(found);
+            found = format("%.*s/%s", (int)length, at, path_name(program));
+            if (access(found, X_OK) == 0 && !is_ccache(found)) {
+                compiler = format("%s%s", found, flags);
+                break;
+            }
+            at += length;
+        }
+    }
+    free(found);
+    free(program);
+    return compiler;
+}
+
+Kit kit_find(void) {
+    char *self = realpath("/proc/self/exe", NULL);
+    if (self == NULL) {
+        fatal("cannot find the kit through /proc/self/exe: %s", strerror(errno));
+    }
+    char *build = path_folder(self);
+    char *root = path_folder(build);
+    const char *compiler = getenv("CC");
+    Kit kit = {
+        .is_native = true,
+        .build = build,
+        .config = format("%s/grader/course.ini", root),
+        .traces = format("%s/traces", root),
+        .page = format("%s/grader/judge/tools/page", root),
+        .skeleton = format("%s/mm.c", root),
+        .objects = build,
+        .yardstick_worker = format("%s/mmworker", build),
+        .worker = format("%s/mmworker", build),
+        .yardstick = format("%s/yardstick.so", build),
+        .compiler = behind_ccache(compiler != NULL && compiler[strspn(compiler, " \t")] != '\0'
+                                      ? compiler
+                                      : KIT_COMPILER),
+    };
+    char *makefile = format("%s/Makefile", root);
+    kit.command = path_exists(makefile) ? NULL : "mdriver";
+    free(makefile);
+    free(root);
+    free(self);
+    return kit;
+}
+
+Kit kit_narrowed(const Kit *kit) {
+    Kit narrow = *kit;
+    narrow.objects = format("%s/32", kit->build);
+    narrow.worker = format("%s/mmworker", narrow.objects);
+    narrow.compiler = format("%s " FLAGS_32, kit->compiler);
+    return narrow;
+}
+
+bool kit_has_worker(const Kit *kit) {
+    return path_exists(kit->worker);
+}

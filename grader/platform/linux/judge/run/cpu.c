@@ -1,0 +1,36 @@
+#include "judge/run/run.h"
+
+#include <sched.h>
+#include <time.h>
+
+static _Thread_local cpu_set_t allowed;
+static _Thread_local bool settled;
+
+void cpu_release(void) {
+    if (settled) {
+        sched_setaffinity(0, sizeof allowed, &allowed);
+        settled = false;
+    }
+}
+
+bool cpu_settle(void) {
+    cpu_release();
+    /* After a sleep the kernel picks an idle CPU, so two gradings do not share one. */
+    nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
+    int cpu = sched_getcpu();
+    if (cpu < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) {
+        return false;
+    }
+    cpu_set_t only;
+    CPU_ZERO(&only);
+    CPU_SET(cpu, &only);
+    settled = sched_setaffinity(0, sizeof only, &only) == 0;
+    return settled;
+}
+
+void cpu_share_with(pid_t worker) {
+    cpu_set_t ours;
+    if (sched_getaffinity(0, sizeof ours, &ours) == 0) {
+        sched_setaffinity(worker, sizeof ours, &ours); /* If it fails, turns only take longer. */
+    }
+}

@@ -1,0 +1,193 @@
+/* The file to grade is the one named like mm.c, or else one that defines mm_malloc. The untouched
+ * skeleton counts only if there is nothing else. Of several, the latest upload counts, and then
+ * the one nearest the top. If that leaves two texts, there is no choice. */
+#include "programs/mmchoose/choice.h"
+
+#include <regex.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/base/files.h"
+
+#define NAMES_SHOWN 5
+
+/* mm.c, with what browsers, platforms and editors add to a name. */
+#define LIKE_MM_C                                                                                  \
+    "^mm([-_ ]*(\\([0-9]+\\)|[0-9]+|copy|[0-9a-f]{8}(-[0-9a-f]+){4}))*(\\.c)+(\\.txt)?$"
+
+/* The grader's own yardstick comes with a whole handout, and is not the student's. */
+static bool is_the_graders(const char *path) {
+    return starts_with(path, "grader/") || strstr(path, "/grader/") != NULL;
+}
+
+static bool is_allocator(const File *file) {
+    static const char *const extensions[] = {".c", ".cpp", ".cc", ".txt"};
+    bool is_source = false;
+    for (size_t i = 0; i < COUNT_OF(extensions); i++) {
+        is_source |= has_extension(file->path, extensions[i]);
+    }
+    if (!is_source || is_the_graders(file->path)) {
+        return false;
+    }
+    /* CMU's files call it malloc, and rename it with a macro. */
+    bool is_renamed = strstr(file->code, "#definemallocmm_malloc") != NULL;
+    return is_renamed || defines_function(file, "mm_malloc");
+}
+
+static bool is_skeleton(const File *file, const Text *skeletons) {
+    for (const char *at = text_string(skeletons); *at != '\0'; at += strspn(at, "\f")) {
+        Text skeleton = {.bytes = (char *)at, .length = strcspn(at, "\f")};
+        char *code = squeezed(&skeleton);
+        bool is_same = strcmp(file->code, code) == 0;
+        free(code);
+        if (is_same) {
+            return true;
+        }
+        at += skeleton.length;
+    }
+    return false;
+}
+
+static Claim claim_of(const File *file, const regex_t *like_mm_c, const Text *skeletons) {
+    bool is_named = regexec(like_mm_c, path_name(file->path), 0, NULL, 0) == 0;
+    if (!is_named && !is_allocator(file)) {
+        return CLAIM_NONE;
+    }
+    if (is_skeleton(file, skeletons)) {
+        return CLAIM_SKELETON;
+    }
+    return is_named ? CLAIM_NAME : CLAIM_DEFINES_MALLOC;
+}
+
+static size_t depth_of(const File *file) {
+    size_t depth = 0;
+    for (const char *at = file->path; *at != '\0'; at++) {
+        if (*at == '/') {
+            depth++;
+        }
+    }
+    return depth;
+}
+
+/* Positive if `one` is the better choice, negative if `other` is, and 0 for a tie. */
+static int compare(const File *one, const File *other) {
+    if (one->claim != other->claim) {
+        return (int)one->claim - (int)other->claim;
+    }
+    if (one->upload != other->upload) {
+        return one->upload > other->upload ? 1 : -1;
+    }
+    return (int)depth_of(other) - (int)depth_of(one);
+}
+
+static bool is_copy(const File *one, const File *other) {
+    return one->size == other->size && one->text.length == other->text.length &&
+           memcmp(text_string(&one->text), text_string(&other->text), one->text.length) == 0;
+}
+
+typedef struct {
+    Text text;
+    size_t count;
+} Names;
+
+static void add_name(Names *names, const File *file) {
+    names->count++;
+    if (names->count <= NAMES_SHOWN + 1) {
+        text_add(&names->text, "%s%s", names->count > 1 ? ", " : "",
+                 names->count <= NAMES_SHOWN ? file->path : "...");
+    }
+}
+
+static Choice say_there_is_no_code(const Handin *handin, Text *note) {
+    Names all = {0};
+    for (size_t i = 0; i < handin->count; i++) {
+        add_name(&all, &handin->files[i]);
+    }
+    if (all.count == 0) {
+        text_add(note, "nothing was handed in");
+    } else {
+        text_add(note, "there is no mm.c, only %s", all.text.bytes);
+    }
+    text_free(&all.text);
+    return CHOICE_NO_CODE;
+}
+
+static Choice check_contents(const File *file, Text *note) {
+    const char *text = text_string(&file->text);
+    if (file->is_link) {
+        text_add(note, "%s is a link, not a file", file->path);
+        return CHOICE_REFUSED;
+    }
+    if (file->size > LARGEST_SOURCE) {
+        text_add(note, "%s has %zu bytes, and the limit is %zu MiB", file->path, file->size,
+                 LARGEST_SOURCE / MIB);
+        return CHOICE_REFUSED;
+    }
+    if (file->code[0] == '\0') {
+        text_add(note, "%s is empty", file->path);
+        return CHOICE_NO_CODE;
+    }
+    if (starts_with(text, "%PDF") || starts_with(text, "PK\3\4") || starts_with(text, "{\\rtf")) {
+        text_add(note, "%s is a PDF, a document or an archive, not C source", file->path);
+        return CHOICE_NO_CODE;
+    }
+    return CHOICE_MADE;
+}
+
+/* Compares the best file with the others that have a claim. */
+static Choice settle(Handin *handin, File *best, Text *note) {
+    Names rivals = {0};
+    Names passed_over = {0};
+    for (File *other = handin->files; other < handin->files + handin->count; other++) {
+        if (other->claim == CLAIM_NONE || is_copy(other, best)) {
+            continue;
+        }
+        if (other->claim != CLAIM_SKELETON && compare(other, best) == 0) {
+            other->role = ROLE_CANDIDATE;
+            add_name(&rivals, other);
+        } else if (other->upload >= best->upload) {
+            add_name(&passed_over, other);
+        }
+    }
+
+    Choice choice = rivals.count > 0 ? CHOICE_UNCLEAR : check_contents(best, note);
+    if (choice == CHOICE_UNCLEAR) {
+        best->role = ROLE_CANDIDATE;
+        text_add(note, "it is not clear which file to grade: %s, %s", best->path,
+                 rivals.text.bytes);
+    } else if (best->claim == CLAIM_SKELETON) {
+        choice = CHOICE_SKELETON;
+        text_add(note, "the skeleton is unchanged");
+    } else if (choice == CHOICE_MADE && passed_over.count > 0) {
+        text_add(note, "graded %s, and not %s", best->path, passed_over.text.bytes);
+    }
+    text_free(&rivals.text);
+    text_free(&passed_over.text);
+    return choice;
+}
+
+Choice choose(Handin *handin, const Text *skeletons, Text *note) {
+    regex_t like_mm_c;
+    if (regcomp(&like_mm_c, LIKE_MM_C, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0) {
+        fatal("the grader ran out of memory");
+    }
+    File *best = NULL;
+    for (File *file = handin->files; file < handin->files + handin->count; file++) {
+        file->code = squeezed(&file->text);
+        file->claim = claim_of(file, &like_mm_c, skeletons);
+        if (file->claim != CLAIM_NONE && (best == NULL || compare(file, best) > 0)) {
+            best = file;
+        }
+    }
+    regfree(&like_mm_c);
+    if (best == NULL) {
+        return say_there_is_no_code(handin, note);
+    }
+
+    Choice choice = settle(handin, best, note);
+    if (choice == CHOICE_MADE || choice == CHOICE_SKELETON) {
+        best->role = ROLE_CHOSEN;
+        mark_what_goes_along(handin, best);
+    }
+    return choice;
+}

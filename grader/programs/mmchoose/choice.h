@@ -1,0 +1,58 @@
+/* The one rule for which file to grade, among all that a student handed in. */
+#pragma once
+
+#include "common/base/memory.h"
+#include "common/base/text.h"
+
+#define LARGEST_SOURCE (4 * MIB)
+
+typedef enum {
+    ROLE_NONE,
+    ROLE_CHOSEN,
+    ROLE_GOES_ALONG, /* it is compiled with the chosen file */
+    ROLE_CANDIDATE   /* it is one of several that could be meant */
+} Role;
+
+/* Why a file could be the one. A later claim is a stronger one. */
+typedef enum {
+    CLAIM_NONE,
+    CLAIM_SKELETON,
+    CLAIM_DEFINES_MALLOC,
+    CLAIM_NAME
+} Claim;
+
+typedef struct {
+    char *path;
+    size_t upload; /* a later upload has a greater number */
+    size_t size;
+    bool is_link;
+    Text text;  /* empty for a link, and for a file that is too large */
+    char *code; /* the text, squeezed */
+    Claim claim;
+    Role role;
+} File;
+
+typedef struct {
+    File *files;
+    size_t count, capacity;
+} Handin;
+
+typedef enum {
+    CHOICE_MADE,
+    CHOICE_SKELETON, /* the chosen file is the untouched skeleton */
+    CHOICE_UNCLEAR,
+    CHOICE_NO_CODE,
+    CHOICE_REFUSED
+} Choice;
+
+/* Gives each file its role. `note` gets what the student and staff should know. */
+Choice choose(Handin *handin, const Text *skeletons, Text *note);
+
+/* Marks the headers that `chosen` includes from its own folder, and UW's mm-realloc.c. */
+void mark_what_goes_along(Handin *handin, const File *chosen);
+
+/* Whether the file holds the start of that function's definition, in any encoding. */
+bool defines_function(const File *file, const char *name);
+
+/* The text without white space. UTF-16's zero bytes go too. The caller frees it. */
+char *squeezed(const Text *text);

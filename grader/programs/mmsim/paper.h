@@ -1,0 +1,72 @@
+/* A heap small enough to work through on paper. It is only arithmetic: no memory is handed out. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+    FIT_FIRST,
+    FIT_NEXT,
+    FIT_BEST,
+    FIT_WORST
+} Fit;
+typedef enum {
+    ORDER_ADDRESS,
+    ORDER_LIFO,
+    ORDER_FIFO,
+    ORDER_SIZE
+} ListOrder;
+
+typedef struct {
+    Fit fit;
+    ListOrder order;
+    bool high_end, no_coalescing, buddy;
+    size_t header, alignment;
+} Policy;
+
+enum {
+    MAX_SPANS = 1000
+};
+
+/* A block, with its header. */
+typedef struct {
+    size_t start, size;
+    size_t number; /* of the request that it serves; 0 if it is free, or was in use all along */
+    size_t asked;
+} Span;
+
+typedef struct {
+    Span items[2 * MAX_SPANS + 64];
+    size_t count;
+} Spans;
+
+typedef struct {
+    Policy policy;
+    Spans free; /* in list order */
+    Spans used;
+    size_t rover; /* the position on the list at which next fit resumes */
+} Paper;
+
+typedef struct {
+    bool served;
+    size_t address; /* of the payload */
+    size_t size;    /* that was asked for */
+    size_t searched;
+} Outcome;
+
+void spans_add(Spans *spans, Span span);
+void spans_sort_by_address(Spans *spans);
+
+/* Call once, when the first blocks are in place. */
+void paper_start(Paper *paper);
+
+Outcome paper_allocate(Paper *paper, size_t size, size_t number);
+
+/* Frees the block of request `number` or, if that is 0, the one whose payload is at `address`. */
+Outcome paper_free(Paper *paper, size_t number, size_t address);
+
+/* Bytes of the requests' blocks that they did not ask for, headers included. */
+size_t internal_fragmentation(const Paper *paper);
+
+/* The share of the free bytes that lie outside the largest free block. */
+double external_fragmentation(const Paper *paper);

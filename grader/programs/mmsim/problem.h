@@ -1,0 +1,31 @@
+/* A heap to start from and the steps to take, read from mmsim's command line. */
+#pragma once
+
+#include "programs/mmsim/paper.h"
+
+typedef enum {
+    STEP_ALLOCATE,
+    STEP_FREE_REQUEST,
+    STEP_FREE_ADDRESS
+} Action;
+
+typedef struct {
+    Action action;
+    size_t value;  /* a size, a request's number, or an address */
+    size_t number; /* of the request, if it allocates */
+} Step;
+
+typedef struct {
+    Paper paper;
+    Step steps[MAX_SPANS];
+    size_t step_count;
+    const char *exercise; /* its seed, in which case there are no blocks or steps yet */
+    bool json, answers;
+} Problem;
+
+/* The words for each Fit and each ListOrder, up to a NULL. */
+extern const char *const fit_names[];
+extern const char *const order_names[];
+
+/* A bad argument is fatal. Answers --help and --version itself, and exits. */
+void problem_read(Problem *problem, int argc, char **argv);

@@ -1,0 +1,13 @@
+/* mmtrace record: runs a program under preload/recorder.c, and makes one trace of its logs. */
+#pragma once
+
+#include "common/input/trace.h"
+
+typedef struct {
+    char **command;
+    const char *only; /* the name of the one program to keep, or NULL */
+    size_t limit;     /* on requests */
+} Recording;
+
+/* Returns the command's exit status. A run without any request is fatal. */
+int record(const Recording *recording, Trace *trace);

@@ -1,5 +1,0 @@
-/* A crash of the judge is a trap, which JavaScript catches and reports as an error. */
-#include "mdriver/mdriver.h"
-
-void crashes_watch(void) {
-}

@@ -1,9 +1,0 @@
-/* The judge and its worker share one thread, so there is no CPU to choose. */
-#include "mdriver/run/run.h"
-
-bool cpu_settle(void) {
-    return true;
-}
-
-void cpu_release(void) {
-}
