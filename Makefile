@@ -40,7 +40,8 @@ To take it elsewhere:
   make install PREFIX=folder         mdriver, mmtrace, mmsim and mmlab; also DESTDIR=
   make dist                 a source tarball, for staff
 To change the kit:
-  make skeleton             derive handout/mm.c again, after changing solution/mm.c
+  make skeleton             derive handout/mm.c and handout/README.md again, after changing
+                            solution/mm.c or handout/README.md.in
   make test | test-all | fuzz | lint | bench | screenshot | clean
 endef
 

@@ -19,7 +19,7 @@ from mmlab.kit import CONFIG, SEED_FILE, Course
 from mmlab.pack import Tree
 from mmlab.questions.pages import pages_for_file
 from mmlab.ship.autograders import PLATFORMS, build_autograder
-from mmlab.ship.handout import build_handout, write_rubric
+from mmlab.ship.handout import build_handout, write_readme
 from mmlab.ship.skeleton import write_skeleton
 from mmlab.ship.web import build_site
 
@@ -89,8 +89,8 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.command in PLATFORMS:
         return write_autograder(arguments.out, arguments.command, course_of(arguments))
     write_skeleton()
-    write_rubric()
-    print("Wrote handout/mm.c, and the rubric in handout/README.md")
+    write_readme()
+    print("Wrote handout/mm.c and handout/README.md")
     return True
 
 
@@ -139,7 +139,7 @@ def command_line() -> argparse.ArgumentParser:
     add("compare", "run every design and policy", "out", "config", "seed")
     add("sample-class", "make up a class to practise on", "out").add_argument(
         "--students", type=int, default=24, metavar="N")
-    add("skeleton", "derive handout/mm.c from solution/mm.c")
+    add("skeleton", "derive handout/mm.c and handout/README.md again")
     return parser
 
 

@@ -1,9 +1,9 @@
 """Makes the README, the skeleton and mm.h agree with a course's config.
 
-In handout/README.md, a line can depend on a condition such as `realloc` or `not checker`:
+In handout/README.md.in, a line can depend on a condition such as `realloc` or `not checker`:
 
-    shown by default <!-- if realloc -->
-    <!-- if not blockinfo: hidden by default -->
+    some text <!-- if realloc -->
+    <!-- if not blockinfo: some text -->
 """
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def conditions(description: Json) -> dict[str, bool]:
 
 def with_rubric(readme: str, rubric: str) -> str:
     if not RUBRIC.search(readme):
-        raise Problem("handout/README.md needs the lines <!-- rubric --> and "
+        raise Problem("handout/README.md.in needs the lines <!-- rubric --> and "
                       "<!-- end of rubric -->, between which the rubric is written")
     return RUBRIC.sub(lambda _: rubric, readme)
 
@@ -49,13 +49,12 @@ def readme_for(readme: str, description: Json) -> str:
 
     def resolve(line: re.Match[str]) -> str:
         if line[3] not in holds:
-            raise Problem(f"handout/README.md: '{line[3]}' is not one of {', '.join(holds)}")
+            raise Problem(f"handout/README.md.in: '{line[3]}' is not one of {', '.join(holds)}")
         shown, negation, condition, hidden = line.groups()
         keep = not holds[condition] if negation else holds[condition]
         return f"{hidden or shown}\n" if keep else ""
 
     text = re.sub(r"(?ms)^<!--(?:(?!-->).)*-->\n| ?<!--.*?-->", "", CONDITION.sub(resolve, readme))
-    text = text.replace("](../grader/", "](grader/")  # In a handout, the README is at the top.
     return re.sub(r"\n{3,}", "\n\n", text)
 
 

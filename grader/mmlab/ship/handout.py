@@ -18,16 +18,32 @@ from mmlab.ship.skeleton import require_fresh_skeleton
 NAME = "malloclab-handout"
 FOR_STAFF = "for-staff/mm.c"
 DOCKERFILE = ".devcontainer/Dockerfile"
-STUDENT_FILES = ["mm.c", "Makefile", "README.md", "PRIMER.md", "WORKSHEET.md", ".gitignore",
-                 DOCKERFILE, ".devcontainer/devcontainer.json"]
-STUDENT_PAGES = ["config", "failures", "layouts", "mmsim", "programs", "recipes", "results",
-                 "scoring", "situations", "tools", "traces", "variants", "web"]
+TEMPLATE = ROOT / "handout/README.md.in"
+README = ROOT / "handout/README.md"  # the template's result for the default config
+STUDENT_FILES = ["mm.c", "Makefile", "PRIMER.md", "WORKSHEET.md", ".gitignore", DOCKERFILE,
+                 ".devcontainer/devcontainer.json"]
+STUDENT_PAGES = ["failures", "layouts", "mmsim", "programs", "recipes", "scoring", "situations",
+                 "tools", "traces", "web"]
 
 
-def write_rubric() -> None:
-    readme = ROOT / "handout/README.md"
-    text = with_rubric(readme.read_text(encoding="utf-8"), Course().ask("--rubric"))
-    write_atomically(readme, text.encode())
+def assignment_of(course: Course, description: Json) -> bytes:
+    template = TEMPLATE.read_text(encoding="utf-8")
+    return readme_for(with_rubric(template, course.ask("--rubric")), description).encode()
+
+
+def write_readme() -> None:
+    """The old text may hold an edit that is not in the template, so it is kept."""
+    fresh = assignment_of(Course(), Course().describe())
+    if README.exists() and README.read_bytes() != fresh:
+        write_atomically(README.with_name("README.md.old"), README.read_bytes())
+        print("The earlier handout/README.md, with any edits, is now handout/README.md.old")
+    write_atomically(README, fresh)
+
+
+def require_fresh_readme() -> None:
+    if README.read_bytes() != assignment_of(Course(), Course().describe()):
+        raise Problem("handout/README.md does not match its template and grader/course.ini. Make "
+                      "your changes in handout/README.md.in, then run: make skeleton")
 
 
 def handout_tree(course: Course, description: Json) -> pack.Tree:
@@ -35,11 +51,11 @@ def handout_tree(course: Course, description: Json) -> pack.Tree:
     for page in STUDENT_PAGES:
         tree[f"grader/docs/{page}.md"] = (ROOT / f"grader/docs/{page}.md").read_bytes()
     tree.update(grader_tree(course, description))
-    readme = with_rubric(tree["README.md"].decode(), course.ask("--rubric"))
-    tree["README.md"] = readme_for(readme, description).encode()
+    # In a handout, the README is at the top.
+    tree["README.md"] = assignment_of(course, description).replace(b"](../grader/", b"](grader/")
     for name in re.findall(r"\]\(([\w-][\w .-]*)(?:#[^)]*)?\)", tree["README.md"].decode()):
         if not (name in tree or (ROOT / "handout" / name).is_file()):
-            raise Problem(f"handout/README.md links to {name}, which is not in handout/")
+            raise Problem(f"handout/README.md.in links to {name}, which is not in handout/")
         tree[name] = tree.get(name) or (ROOT / "handout" / name).read_bytes()
     tree["mm.c"] = skeleton_of(description).encode()
     tree["mm.h"] = source_for(tree["mm.h"].decode(), description).encode()
@@ -64,6 +80,7 @@ def verify_archive(archive: bytes, reference: Path, description: Json) -> None:
 def build_handout(course: Course, out: Path) -> pack.Tree:
     """Returns the two archives. A solution that the kit has put together is saved for staff."""
     require_fresh_skeleton()
+    require_fresh_readme()
     description = course.describe()
     with reference_of(course, description) as reference:
         if description["lacks_scales"]:
