@@ -11,7 +11,7 @@ from mmlab.kit import CONFIG
 from mmlab.pack import Tree
 
 NAME = "course.ini"
-HEADING = "# This course's rules and rubric. grader/docs/config.md explains the keys.\n"
+HEADING = "# This course's rules and rubric.\n"
 FILE_LISTS = ["checked_traces", "scored_traces", "course_files"]
 
 

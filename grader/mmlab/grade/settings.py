@@ -42,7 +42,8 @@ def recall_config(given: Given, record: Record, course: Course) -> None:
     is_same = bool(kept) and digest == record.basis.get("config_sha256")
     settings = config.settings_in(course.config.read_bytes()) if digest else {}
     if kept and given.config is None:
-        if digest and not is_same and config.whole(settings) != kept:
+        differs = config.settings_in(config.whole(settings)) != config.settings_in(kept)
+        if digest and not is_same and differs:
             print(f"{course.config} has changed, but the grades still follow the copy in "
                   f"{record.out / CONFIG_COPY}. To use it as it is now, give it as CONFIG.")
         return
