@@ -62,7 +62,7 @@ class Tools:
                 raise Problem(
                     f"this needs emscripten {EMSCRIPTEN} or a later 4.0, and Node.js {OLDEST_NODE} "
                     "or later. Put them on the PATH. Or install micromamba, and run this again: it "
-                    "then installs both by itself. grader/docs/web.md says more")
+                    "then installs both by itself. grader/docs/handout.md says more")
             print(f"Installing emscripten into {self.pinned}, once. That takes 2 GB.", flush=True)
             shutil.rmtree(self.pinned, ignore_errors=True)
             self.run("micromamba", "create", "-y", "-p", self.pinned, "-c", "conda-forge",
