@@ -98,7 +98,7 @@ class Gradebook:
             self.put(line, row, listing.staff_grade)
             return self.explain_kept(row, who)
         if grade is None:
-            reason = "after an error" if row.verdict == "error" else "in doubt"
+            reason = "after an error" if row.verdict == "error" else "with no final grade"
             return [f"Left as it was, {reason}: {who}"]
         self.put(line, row, number(grade).replace(".", self.export.decimal_mark))
         listing.written = [one for one in listing.written if one != grade] + [grade]

@@ -61,7 +61,7 @@ def grade_again(folder: Path, stored: Json, given: Given, record: Record) -> Jso
         before, now = stored["provenance"], description["provenance"]
         is_same = {"seed": before["seed_fingerprint"] == now["seed_fingerprint"],
                    "config": before["config_sha256"] in (now["config_sha256"],
-                                                         record.basis["config_sha256"]),
+                                                         record.basis.get("config_sha256")),
                    "set of traces": before["traces_sha256"] == now["traces_sha256"]}
         for name in is_same:
             if not is_same[name]:
