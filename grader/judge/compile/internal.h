@@ -18,10 +18,6 @@ bool calls_libc_allocator(const Object *object);
 /* Whether it calls a function that may remember something, such as rand. */
 bool uses_libc_state(const Object *object);
 
-/* ---- widen.c ---- */
-
-void elf_widen(Text *file);
-
 /* ---- course.c ---- */
 
 /* NULL if the course has none. */

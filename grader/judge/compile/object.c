@@ -12,7 +12,7 @@ void object_close(Object *object) {
         free(object->symbols[i].name);
     }
     free(object->symbols);
-    free(object->mentions);
+    free(object->relocations);
     *object = (Object){0};
 }
 
@@ -24,11 +24,11 @@ Symbol *object_add_symbol(Object *object, const char *name, size_t longest) {
     return symbol;
 }
 
-void object_add_mention(Object *object, size_t part, size_t symbol) {
+void object_add_relocation(Object *object, size_t part, size_t symbol) {
     if (symbol < object->symbol_count) {
-        object->mentions = reserve(object->mentions, &object->mention_capacity,
-                                   object->mention_count + 1, sizeof(Mention));
-        object->mentions[object->mention_count++] = (Mention){part, symbol};
+        object->relocations = reserve(object->relocations, &object->relocation_capacity,
+                                      object->relocation_count + 1, sizeof(Relocation));
+        object->relocations[object->relocation_count++] = (Relocation){part, symbol};
     }
 }
 
@@ -61,13 +61,13 @@ static bool has_prefix(const char *name, const char *const prefixes[]) {
 /* `seen` has a flag for each symbol. */
 static bool part_reaches(const Object *object, size_t part, const char *const prefixes[],
                          bool seen[]) {
-    for (size_t i = 0; part != 0 && i < object->mention_count; i++) {
-        const Mention *mention = &object->mentions[i];
-        if (mention->part != part || seen[mention->symbol]) {
+    for (size_t i = 0; part != 0 && i < object->relocation_count; i++) {
+        const Relocation *relocation = &object->relocations[i];
+        if (relocation->part != part || seen[relocation->symbol]) {
             continue;
         }
-        seen[mention->symbol] = true;
-        const Symbol *symbol = &object->symbols[mention->symbol];
+        seen[relocation->symbol] = true;
+        const Symbol *symbol = &object->symbols[relocation->symbol];
         if (has_prefix(symbol->name, prefixes) ||
             part_reaches(object, symbol->part, prefixes, seen)) {
             return true;

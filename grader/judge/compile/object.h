@@ -17,32 +17,23 @@ typedef struct {
 /* The code or data of one part names this symbol. */
 typedef struct {
     size_t part, symbol;
-} Mention;
+} Relocation;
 
 typedef struct {
     const Text *file;
     Symbol *symbols;
     size_t symbol_count, symbol_capacity;
-    Mention *mentions;
-    size_t mention_count, mention_capacity;
+    Relocation *relocations;
+    size_t relocation_count, relocation_capacity;
     size_t static_size;      /* of writable global, static and thread-local variables */
     const char *constructor; /* the name of a constructor or a destructor, or NULL */
 } Object;
-
-/* ---- reader.c ----
- * Reads this platform's format. Inline assembly can put anything in a file, so every offset is
- * checked before it is used. */
-
-/* `file` must outlive the object. Close the object whatever the result. */
-bool object_open(Object *object, Text *file);
-
-/* ---- object.c ---- */
 
 void object_close(Object *object);
 
 /* For a reader. The name is copied, and need not end in a NUL. */
 Symbol *object_add_symbol(Object *object, const char *name, size_t longest);
-void object_add_mention(Object *object, size_t part, size_t symbol);
+void object_add_relocation(Object *object, size_t part, size_t symbol);
 
 /* The symbol of that name that the object defines, static or not, or NULL. */
 const Symbol *object_find(const Object *object, const char *name);

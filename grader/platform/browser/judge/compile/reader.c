@@ -1,6 +1,6 @@
 /* Reads a WebAssembly object file, or a linked module. A part is a function. An address is an
  * offset in the code section, as in the debugging information. */
-#include "judge/compile/object.h"
+#include "judge/compile/reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -134,7 +134,7 @@ static void read_constructor(Object *object, const WasmModule *module) {
 }
 
 /* The relocations come in the order of the code. */
-static void read_mentions(Object *object, const WasmModule *module) {
+static void read_relocations(Object *object, const WasmModule *module) {
     Bytes list = module->code_relocations;
     take_number(&list); /* the section's number */
     size_t function = module->import_count;
@@ -151,7 +151,7 @@ static void read_mentions(Object *object, const WasmModule *module) {
             function++;
         }
         if (type != RELOCATION_OF_A_TYPE) {
-            object_add_mention(object, function + 1, symbol);
+            object_add_relocation(object, function + 1, symbol);
         }
     }
 }
@@ -164,11 +164,11 @@ static bool read_unlinked(Object *object, const WasmModule *module) {
     }
     free(is_writable);
     read_constructor(object, module);
-    read_mentions(object, module);
+    read_relocations(object, module);
     return !table.is_damaged;
 }
 
-bool object_open(Object *object, Text *file) {
+bool object_open(Object *object, const Text *file) {
     *object = (Object){.file = file};
     WasmModule module;
     bool ok = wasm_open(&module, file);
