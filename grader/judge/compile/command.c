@@ -1,4 +1,4 @@
-#include "judge/compile/tool.h"
+#include "judge/compile/command.h"
 
 #include <stdlib.h>
 

@@ -74,7 +74,7 @@ bool submission_read(Submission *submission, const char *path, const CourseFiles
 bool submission_build(Submission *submission, const Kit *kit, const Config *config,
                       Failure *failure);
 
-/* ---- siblings.c ---- */
+/* ---- includes.c ---- */
 
 /* The file that a line of `source` comes from, and its number there. */
 Origin source_origin(const Submission *submission, unsigned line);
@@ -93,23 +93,10 @@ typedef enum {
     BUILD_PROOF    /* a tiny allocator of our own */
 } Build;
 
-/* Puts the source, and all that goes with it, in the scratch folder. */
-void compiler_supply(const Kit *kit, const Submission *submission);
-
-ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, size_t alignment,
-                                   Text *output);
-
-/* Newer compilers refuse by default what older ones only warn of, and name the flag for it. This
- * makes each such error in `output` a warning from now on. Returns false if there was no new one.
- */
-bool compiler_be_lenient(const char *output);
-
-ToolResult compiler_link(const Kit *kit, Build build, Text *output);
-
 /* Links the graded object with preload/shim.c. Returns the path, which the caller frees. */
 char *compiler_link_shim(const Kit *kit, const Submission *submission);
 
-/* Both steps, for a file that has been built for grading. Each build is made only once. */
+/* Compiles and links a file that has been built for grading. Each build is made only once. */
 bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment);
 
 /* Makes BUILD_PROOF, so that no student is blamed for a broken compiler. A broken one is fatal.
@@ -119,6 +106,8 @@ bool compiler_prove(const Kit *kit);
 
 /* The first line of its --version. */
 const char *compiler_version(const Kit *kit);
+
+/* ---- products.c ---- */
 
 /* The path of what a step makes: `suffix` is ".o" or ".so". The caller frees it. */
 char *build_product(Build build, const char *suffix);

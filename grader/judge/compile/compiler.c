@@ -1,4 +1,4 @@
-#include "judge/compile/internal.h"
+#include "judge/compile/compiler.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +7,10 @@
 #include "common/base/memory.h"
 #include "common/host/guards.h"
 #include "common/host/scratch.h"
+#include "judge/compile/course.h"
+#include "judge/compile/includes.h"
+#include "judge/compile/instrument.h"
+#include "judge/compile/toolchain.h"
 
 /* Newer compilers treat these as errors. All compilers know them, so they need no second try. */
 #define STILL_WARNINGS                                                                             \
@@ -27,23 +31,21 @@
 #define LONGEST_WARNING_NAME 60
 #define MOST_LENIENT_BYTES 400
 
-static const struct {
-    const char *name, *flags;
-} builds[] = {
-    [BUILD_GRADED] = {"mm", ""},
-    [BUILD_TRACED] = {"traced", UNOPTIMISED "-g2 -fno-builtin -fsanitize-coverage=trace-pc"},
-    [BUILD_DEBUGGED] = {"debugged", UNOPTIMISED "-g3"},
-    [BUILD_QUIET] = {"quiet", "-w"},
-    [BUILD_NARROW] = {"narrow", "-w"},
-    [BUILD_SUPPORT] = {"support", "-w"},
-    [BUILD_PROOF] = {"proof", ""},
+static const char *const build_flags[] = {
+    [BUILD_GRADED] = "",
+    [BUILD_TRACED] = UNOPTIMISED "-g2 -fno-builtin -fsanitize-coverage=trace-pc",
+    [BUILD_DEBUGGED] = UNOPTIMISED "-g3",
+    [BUILD_QUIET] = "-w",
+    [BUILD_NARROW] = "-w",
+    [BUILD_SUPPORT] = "-w",
+    [BUILD_PROOF] = "",
 };
 
 /* For the file that was supplied last. */
 static Text source_flags, support_source;
 
 static bool has_traced_object; /* made ahead, and not linked yet */
-static bool is_tried[COUNT_OF(builds)], is_built[COUNT_OF(builds)];
+static bool is_tried[COUNT_OF(build_flags)], is_built[COUNT_OF(build_flags)];
 
 static Text lenient_flags; /* what compiler_be_lenient has found */
 
@@ -81,14 +83,6 @@ bool compiler_be_lenient(const char *output) {
         free(line);
     }
     return lenient_flags.length > old_length;
-}
-
-const char *build_name(Build build) {
-    return builds[build].name;
-}
-
-char *build_product(Build build, const char *suffix) {
-    return format("%s/%s%s", scratch_folder(), builds[build].name, suffix);
 }
 
 const char *compiler_version(const Kit *kit) {
@@ -169,7 +163,7 @@ static Command compile_command(const Kit *kit, Build build, size_t alignment) {
         format("-Wall -Wextra -Wshadow " STILL_WARNINGS " %s", text_string(&lenient_flags));
     toolchain_add_compiler(&command, kit, warnings);
     free(warnings);
-    command_add_words(&command, builds[build].flags);
+    command_add_words(&command, build_flags[build]);
     if (build != BUILD_PROOF) {
         command_add_words(&command, text_string(&source_flags));
         command_add_words(&command, junk_flag);
@@ -180,9 +174,9 @@ static Command compile_command(const Kit *kit, Build build, size_t alignment) {
         command_add(&command, "-fdebug-macro");
     }
     command_take(&command, format("-DMM_ALIGNMENT=%zu", alignment));
-    command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : builds[build].name));
+    command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : build_name(build)));
     command_add_words(&command, "-I. -c -o");
-    command_take(&command, format("%s.o", builds[build].name));
+    command_take(&command, format("%s.o", build_name(build)));
     return command;
 }
 
@@ -237,7 +231,7 @@ ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
 
 static ToolResult build_and_tell(const Kit *kit, const Text *source, Build build, size_t alignment,
                                  Text *output) {
-    char *name = format("%s.c", builds[build].name);
+    char *name = format("%s.c", build_name(build));
     scratch_write(name, source, 0644);
     free(name);
     ToolResult result = compile(kit, build, alignment, output);

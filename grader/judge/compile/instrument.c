@@ -1,9 +1,11 @@
 /* Every line keeps its number: text is only added within a line, or after the last one. */
-#include "judge/compile/internal.h"
+#include "judge/compile/instrument.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "judge/compile/products.h"
 
 const char *const helper_names[HELPER_COUNT] = {
     "insert_free_block", "remove_free_block", "coalesce_free_block",

@@ -1,4 +1,4 @@
-#include "judge/compile/internal.h"
+#include "judge/compile/rules.h"
 
 #include <stdlib.h>
 #include <string.h>

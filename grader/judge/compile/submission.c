@@ -1,4 +1,4 @@
-#include "judge/compile/internal.h"
+#include "judge/compile/compile.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,6 +8,10 @@
 #include "common/base/memory.h"
 #include "common/host/scratch.h"
 #include "common/input/decode.h"
+#include "judge/compile/compiler.h"
+#include "judge/compile/includes.h"
+#include "judge/compile/products.h"
+#include "judge/compile/rules.h"
 
 #define MAX_SOURCE_BYTES (4 * MIB)
 #define MAX_FREE_LISTS 65536
@@ -189,14 +193,6 @@ static bool read_interface(Submission *submission, const Object *object, Failure
     return true;
 }
 
-bool open_built_object(Build build, Object *object, Text *file) {
-    char *path = build_product(build, ".o");
-    Error error;
-    bool opened = file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
-    free(path);
-    return opened;
-}
-
 static bool inspect_object(Submission *submission, const Config *config, Failure *failure) {
     Text file;
     Object object = {0};
@@ -263,7 +259,7 @@ static const char *with_course_headers(const Submission *submission) {
 bool submission_build(Submission *submission, const Kit *kit, const Config *config,
                       Failure *failure) {
     if (decode_text(&submission->files->text, submission->path, &submission->not_text)) {
-        siblings_read(submission);
+        includes_read(submission);
     }
     if (submission->not_text.text[0] != '\0') {
         return fail(failure, FAULT_COMPILE, "%s.", submission->not_text.text);

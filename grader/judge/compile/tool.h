@@ -1,28 +1,9 @@
 /* Runs a program of the toolchain in the scratch folder, confined, and collects what it prints. */
 #pragma once
 
-#include "common/base/text.h"
+#include "judge/compile/command.h"
 
-enum {
-    TOOL_SECONDS = 10,
-    MAX_ARGUMENTS = 256
-};
-
-/* A command line. No shell reads it. */
-typedef struct {
-    char *arguments[MAX_ARGUMENTS];
-    size_t count;
-} Command;
-
-void command_add(Command *command, const char *argument);
-
-/* Adds each word of a list such as $CC. */
-void command_add_words(Command *command, const char *words);
-
-/* Adds an argument that command_free will free. */
-void command_take(Command *command, char *argument);
-
-void command_free(Command *command);
+#define TOOL_SECONDS 10
 
 typedef enum {
     TOOL_SUCCEEDED,

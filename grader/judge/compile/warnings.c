@@ -1,12 +1,13 @@
 /* Most warnings in a student's file are harmless, and quoting one would send them the wrong way. So
  * only a few kinds count, and only close to the line that is blamed. */
-#include "judge/compile/internal.h"
+#include "judge/compile/compile.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/input/decode.h"
+#include "judge/compile/includes.h"
 
 typedef enum {
     ON_THE_LINE,

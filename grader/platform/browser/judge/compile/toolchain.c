@@ -1,5 +1,5 @@
 /* In WebAssembly, an allocator is linked into one module with the worker and libc. */
-#include "judge/compile/internal.h"
+#include "judge/compile/toolchain.h"
 
 #include <stdlib.h>
 #include <string.h>

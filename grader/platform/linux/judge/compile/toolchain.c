@@ -1,5 +1,5 @@
 /* On Linux, an allocator becomes a shared library. */
-#include "judge/compile/internal.h"
+#include "judge/compile/toolchain.h"
 
 #include <stdlib.h>
 #include <string.h>

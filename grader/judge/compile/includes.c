@@ -1,7 +1,7 @@
 /* A submission may include headers from its own folder, and UW's mm-realloc.c includes mm.c. The
  * compiler cannot see that folder, so the grader reads them. It reads plain files with plain
  * names only: no link, and no other folder. */
-#include "judge/compile/internal.h"
+#include "judge/compile/includes.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,6 +13,7 @@
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/input/decode.h"
+#include "judge/compile/course.h"
 
 #define MAX_WHOLE_BYTES (8 * MIB)
 
@@ -114,7 +115,7 @@ static void add_file(Joiner *joiner, const SourceFile *file) {
     joiner->is_open[index] = false;
 }
 
-void siblings_read(Submission *submission) {
+void includes_read(Submission *submission) {
     add_file(&(Joiner){submission, .line = 1}, submission->files);
     for (SourceFile *file = submission->files; file < submission->files + submission->file_count;
          file++) {

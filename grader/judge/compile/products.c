@@ -1,0 +1,28 @@
+/* Names the files that each build leaves in the scratch folder, and opens its object file. */
+#include "judge/compile/products.h"
+
+#include <stdlib.h>
+
+#include "common/base/files.h"
+#include "common/host/scratch.h"
+
+static const char *const build_names[] = {
+    [BUILD_GRADED] = "mm",   [BUILD_TRACED] = "traced", [BUILD_DEBUGGED] = "debugged",
+    [BUILD_QUIET] = "quiet", [BUILD_NARROW] = "narrow", [BUILD_SUPPORT] = "support",
+    [BUILD_PROOF] = "proof"};
+
+const char *build_name(Build build) {
+    return build_names[build];
+}
+
+char *build_product(Build build, const char *suffix) {
+    return format("%s/%s%s", scratch_folder(), build_names[build], suffix);
+}
+
+bool open_built_object(Build build, Object *object, Text *file) {
+    char *path = build_product(build, ".o");
+    Error error;
+    bool opened = file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
+    free(path);
+    return opened;
+}
