@@ -1,14 +1,17 @@
 /* Taking turns with the judge after every request would be slow, so the worker runs many
  * at once. It decides nothing: where something looks wrong it stops, with the evidence
  * in place, and the judge does the checking. */
-#include "worker/worker.h"
+#include "worker/calls.h"
 
 #include <string.h>
 
 #include "common/base/memory.h"
 #include "common/base/random.h"
+#include "worker/crash_info.h"
+#include "worker/heap_map.h"
 #include "worker/protocol/init.h"
 #include "worker/protocol/pattern.h"
+#include "worker/statics.h"
 
 typedef struct {
     size_t size;
@@ -159,7 +162,8 @@ static void call_tried(void) {
     tried_result = call(tried);
 }
 
-bool calls_try(const Request *request, Wide *result) {
+/* Makes one call, and remembers nothing of it. Returns false if it crashed. */
+static bool try_call(const Request *request, Wide *result) {
     void *argument = pointers[request->slot];
     tried = request;
     tried_result = 0;
@@ -167,6 +171,42 @@ bool calls_try(const Request *request, Wide *result) {
     *result = tried_result;
     pointers[request->slot] = argument;
     return has_returned;
+}
+
+/* Returns false if the judge has to read the heap itself. */
+static bool copy_heap(Batch *batch, size_t size, size_t *copied) {
+    if (size > BATCH_COPY_BYTES - *copied || !heap_has_only_junk_past_break()) {
+        return false;
+    }
+    memcpy(batch->copies + *copied, heap_bytes(), size);
+    *copied += round_up(size, sizeof(Wide));
+    return true;
+}
+
+/* Every case starts from the same heap and the same static variables. The first part of the batch's
+ * copies holds that heap. */
+static void run_cases(void) {
+    Batch *batch = (Batch *)&mailbox->batch;
+    size_t start_size = mailbox->heap.size;
+    size_t copied = 0;
+    bool can_go_back = copy_heap(batch, start_size, &copied);
+    statics_mark();
+    for (mailbox->done = 0; mailbox->done < mailbox->until;) {
+        BatchCase *one = &batch->cases[mailbox->done];
+        mailbox->heap.refused = false;
+        one->crashed = !try_call(&one->request, &one->result);
+        one->sbrk_refused = mailbox->heap.refused;
+        one->heap_size = mailbox->heap.size;
+        one->copy_at = copied;
+        mailbox->done++;
+        if (!can_go_back || !copy_heap(batch, one->heap_size, &copied)) {
+            one->copy_at = NOT_COPIED;
+            return;
+        }
+        statics_return_to_mark();
+        heap_resize(start_size);
+        memcpy(heap_bytes(), batch->copies, start_size);
+    }
 }
 
 static const Mend *end_of_mends(void) {
@@ -178,9 +218,9 @@ static void run_and_mend(size_t number) {
     const Request *request = &requests[number];
     char *argument = pointers[request->slot];
     if (next_mend->kind != MEND_SKIP) {
-        calls_try(request, &results[number]);
+        try_call(request, &results[number]);
     }
-    next_mend = cases_mend(next_mend, end_of_mends(), &results[number]);
+    next_mend = heap_mend(next_mend, end_of_mends(), &results[number]);
     pointers[request->slot] = (void *)(uintptr_t)results[number];
     contents[request->slot] = (Contents){request->size, pattern_of(request, number), argument};
     unfilled = request->slot;
@@ -271,7 +311,7 @@ void calls_run_order(void) {
         call_checker();
     } else if (mailbox->order == ORDER_CASES) {
         fill_last_payload();
-        cases_run(mailbox);
+        run_cases();
     } else if (mailbox->mode == MODE_TIMED) {
         run_timed(until);
     } else {

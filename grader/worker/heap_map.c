@@ -1,8 +1,9 @@
-#include "worker/worker.h"
+#include "worker/heap_map.h"
 
 #include <string.h>
 
 #include "common/base/memory.h"
+#include "worker/heap_pages.h"
 
 static volatile HeapState *heap;
 static char *base;
@@ -64,10 +65,6 @@ void heap_resize(size_t size) {
     heap->size = size;
 }
 
-void heap_put_junk_past_break(void) {
-    memset(base + heap->size, JUNK_BYTE, heap->open_size - heap->size);
-}
-
 bool heap_has_only_junk_past_break(void) {
     const unsigned char *past = heap_bytes() + heap->size;
     size_t length = heap->open_size - heap->size;
@@ -76,4 +73,22 @@ bool heap_has_only_junk_past_break(void) {
 
 unsigned char *heap_bytes(void) {
     return (unsigned char *)base;
+}
+
+const Mend *heap_mend(const Mend *mend, const Mend *end, Wide *result) {
+    uint32_t request = mend->request;
+    *result = 0;
+    for (; mend < end && mend->request == request; mend++) {
+        if (mend->kind == MEND_SIZE) {
+            heap_resize(mend->value);
+            memset(base + heap->size, JUNK_BYTE, heap->open_size - heap->size);
+        } else if (mend->kind == MEND_RESULT) {
+            *result = (uintptr_t)base + mend->value;
+        } else if (mend->kind != MEND_SKIP) {
+            Wide word = mend->kind == MEND_LINK ? (uintptr_t)base + mend->value : mend->value;
+            memcpy(base + mend->offset, &word,
+                   mend->kind == MEND_HALF ? sizeof(uint32_t) : sizeof word);
+        }
+    }
+    return mend;
 }

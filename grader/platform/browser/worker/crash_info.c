@@ -1,5 +1,6 @@
+#include "worker/crash_info.h"
+
 #include "worker/linked/frames.h"
-#include "worker/worker.h"
 
 static void (*attempted)(void);
 

@@ -1,6 +1,7 @@
 /* The open part of the heap is always one piece, from its start. */
+#include "worker/heap_pages.h"
+
 #include "worker/protocol/sandbox.h"
-#include "worker/worker.h"
 
 static char *heap_start;
 

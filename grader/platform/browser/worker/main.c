@@ -1,9 +1,11 @@
 /* The worker is linked into one module with the allocator. The judge calls it for each turn. */
 #include <stdio.h>
 
+#include "worker/calls.h"
+#include "worker/heap_map.h"
 #include "worker/protocol/init.h"
 #include "worker/protocol/sandbox.h"
-#include "worker/worker.h"
+#include "worker/statics.h"
 
 int mm_init(void);
 void *mm_malloc(size_t size);
@@ -14,24 +16,10 @@ __attribute__((weak)) void *mm_calloc(size_t count, size_t size);
 __attribute__((weak)) extern const char bool_init_mark __asm__(BOOL_INIT_MARK);
 
 extern HeapState *mem_state;
-extern char end_of_variables[] __asm__("__heap_base");
 
 /* The linker cannot tell that the rewriter will call these. */
 __attribute__((used)) static const void *const wanted[] = {
     sandbox_reach, sandbox_copy, sandbox_fill, sandbox_tick, sandbox_raise};
-
-/* The judge has put zeroed memory after the variables. Nothing is ever freed. */
-void *allocate(size_t count, size_t item_size) {
-    static size_t used;
-    char *items = end_of_variables + used;
-    used += round_up(count * item_size, sizeof(Wide));
-    return items;
-}
-
-/* The judge does it many times faster than rewritten code could. */
-int memcmp(const void *s1, const void *s2, size_t n) {
-    return sandbox_compare((uintptr_t)s1, (uintptr_t)s2, n);
-}
 
 EXPORTED_AS(WORKER_START) void start(void) {
     Mailbox *mailbox = (Mailbox *)CHANNEL_ADDRESS;

@@ -1,5 +1,5 @@
 /* The allocator's variables lie between the marks of linked/edge.c. */
-#include "worker/worker.h"
+#include "worker/statics.h"
 
 extern char data_before[] __asm__("__mm_data_before");
 extern char data_after[] __asm__("__mm_data_after");

@@ -1,7 +1,10 @@
-#include "worker/worker.h"
+#include "worker/alone.h"
 
 #include <fcntl.h>
 #include <unistd.h>
+
+#include "worker/calls.h"
+#include "worker/require.h"
 
 /* gdb sets breakpoints on these two functions. */
 static __attribute__((noinline, used)) void before_the_request(void) {

@@ -1,4 +1,4 @@
-#include "worker/worker.h"
+#include "worker/confine.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -17,6 +17,7 @@
 #include "common/base/text.h"
 #include "common/host/landlock.h"
 #include "common/host/seccomp.h"
+#include "worker/require.h"
 
 /* An upper bound on the size of the code of libc's mmap, or of its brk. */
 #define WRAPPER_CODE_BYTES 256

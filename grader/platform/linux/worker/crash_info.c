@@ -1,4 +1,4 @@
-#include "worker/worker.h"
+#include "worker/crash_info.h"
 
 #include <errno.h>
 #include <setjmp.h>
@@ -6,7 +6,7 @@
 #include <string.h>
 #include <ucontext.h>
 
-#include "common/base/error.h"
+#include "worker/require.h"
 
 /* SA_EXPOSE_TAGBITS, which older headers lack. Without it, arm64 clears the top byte of an address.
  * A kernel that does not know it ignores it. */

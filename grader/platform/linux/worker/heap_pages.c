@@ -1,11 +1,11 @@
-#include "worker/worker.h"
+#include "worker/heap_pages.h"
 
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/base/error.h"
 #include "common/base/memory.h"
+#include "worker/require.h"
 
 static void protect(char *start, size_t size, int access) {
     require(mprotect(start, size, access) == 0, "change the protection of the heap");

@@ -5,22 +5,20 @@
  *     mmworker --alone                     under gdb
  */
 #include <dlfcn.h>
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/base/error.h"
+#include "worker/alone.h"
+#include "worker/calls.h"
+#include "worker/confine.h"
+#include "worker/crash_info.h"
+#include "worker/heap_map.h"
 #include "worker/protocol/init.h"
-#include "worker/worker.h"
-
-void require(bool done, const char *what) {
-    if (!done) {
-        fatal("cannot %s: %s", what, strerror(errno));
-    }
-}
+#include "worker/require.h"
+#include "worker/statics.h"
 
 static Mailbox *map_channel(int sharing, size_t *size) {
     struct stat channel;
@@ -31,6 +29,20 @@ static Mailbox *map_channel(int sharing, size_t *size) {
     void *memory = mmap(NULL, *size, PROT_READ | PROT_WRITE, sharing, CHANNEL_FD, 0);
     require(memory != MAP_FAILED, "map the channel");
     return memory;
+}
+
+static ssize_t add_to_ring(void *shared, const char *bytes, size_t length) {
+    printed_add(shared, bytes, length);
+    return (ssize_t)length;
+}
+
+/* Sends stdout and stderr straight into the mailbox. So a crash or a hang loses no output,
+ * and printing makes no system call. */
+static void capture_output(Printed *shared) {
+    FILE *stream = fopencookie(shared, "w", (cookie_io_functions_t){.write = add_to_ring});
+    require(stream != NULL && setvbuf(stream, NULL, _IONBF, 0) == 0,
+            "capture the allocator's output");
+    stdout = stderr = stream;
 }
 
 static Allocator load_allocator(const char *path, HeapState *heap) {
@@ -69,7 +81,7 @@ int main(int argc, char **argv) {
     close(CHANNEL_FD);
     setvbuf(stdout, NULL, _IONBF, 0);
     if (!alone) {
-        printing_capture(&mailbox->printed);
+        capture_output(&mailbox->printed);
     }
     crash_info_install_handlers(&mailbox->crash_info);
     heap_map(mailbox);

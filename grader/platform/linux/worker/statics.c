@@ -1,4 +1,4 @@
-#include "worker/worker.h"
+#include "worker/statics.h"
 
 #include <link.h>
 #include <string.h>
