@@ -1,27 +1,10 @@
 #include "judge/run/run.h"
 
 #include <string.h>
-#include <unistd.h>
 
 #include "common/base/memory.h"
 
 #define FEW_REPEATS 4
-
-bool output_read(Output *output, int fd) {
-    char chunk[OUTPUT_KEPT];
-    ssize_t count = read(fd, chunk, sizeof chunk);
-    if (count <= 0) {
-        return false;
-    }
-    Text *tail = &output->tail;
-    if (tail->length > (size_t)2 * OUTPUT_KEPT) {
-        memmove(tail->bytes, tail->bytes + tail->length - OUTPUT_KEPT, OUTPUT_KEPT);
-        tail->length = OUTPUT_KEPT;
-    }
-    text_append(tail, chunk, (size_t)count);
-    output->total += (size_t)count;
-    return true;
-}
 
 /* Folds repeated lines, so that a loop that prints does not fill the screen. */
 static Text without_repeats(const char *lines) {

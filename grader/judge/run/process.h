@@ -16,6 +16,3 @@ bool process_take_turn(Worker *worker, Order order);
 void process_collect_output(Worker *worker);
 
 void process_stop(Worker *worker);
-
-/* From worker.c: the patience for the request that is running, given that for a small one. */
-int64_t worker_patience(const Worker *worker, int64_t patience);

@@ -44,9 +44,6 @@ bool cpu_settle(void);
 /* Gives back the CPUs that we started with. */
 void cpu_release(void);
 
-/* Pins a worker that is already running to our CPU. */
-void cpu_share_with(pid_t worker);
-
 /* ---- output.c ----
  * What an allocator prints. Only the end is kept, since that is what led to a failure. */
 
@@ -54,9 +51,6 @@ typedef struct {
     Text tail;
     size_t total; /* bytes printed, kept or not */
 } Output;
-
-/* Takes some of what waits in the pipe. Returns false if there was nothing. */
-bool output_read(Output *output, int fd);
 
 /* Adds what went through stdio, cuts to OUTPUT_KEPT, and makes it safe to show. Call it once. */
 void output_finish(Output *output, const Printed *printed);
@@ -78,15 +72,6 @@ typedef struct {
     int64_t waited;       /* for the request that is running, as of the last look */
     int64_t longest_wait; /* for any that has finished */
 } Watchdog;
-
-Watchdog watchdog_start(pid_t pid);
-
-/* Call when the worker is given something to do, and when it has done it. */
-void watchdog_resume(Watchdog *watchdog);
-
-/* Call now and then while it works, with a number that grows as it gets on. Returns how
- * long that number has stood still, or 0 until several looks have seen it do so. */
-int64_t watchdog_look(Watchdog *watchdog, size_t progress);
 
 /* The CPU time of the judge and of its workers that have ended, and the time that workers slept.
  * A busy machine does not add to it, so allowances are measured by it. */

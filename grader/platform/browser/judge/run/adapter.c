@@ -1,7 +1,7 @@
 /* A file that lacks an #include calls mem_sbrk as if it returned an int. On Linux that runs, and
  * cuts the pointer to 32 bits. Here the linker puts in a function that only traps. This gives that
  * function a body which does what Linux does, so that the report is the same. */
-#include "judge/run/rewrite.h"
+#include "judge/run/adapter.h"
 
 #include <stdlib.h>
 
@@ -22,7 +22,7 @@ static void put_zero(Text *out, unsigned type) {
     put_conversion(out, TYPE_I32, type);
 }
 
-static void put_adapted_call(Text *out, Signature given, Signature wanted, size_t target) {
+void put_adapted_call(Text *out, Signature given, Signature wanted, size_t target) {
     put_number(out, 0); /* It has no locals. */
     for (size_t i = 0; bytes_left(wanted.parameters) > 0; i++) {
         unsigned type = take_byte(&wanted.parameters);
@@ -47,8 +47,7 @@ static void put_adapted_call(Text *out, Signature given, Signature wanted, size_
     put_byte(out, OP_END);
 }
 
-bool write_adapter(const Rewriter *rewriter, size_t function, Text *body) {
-    const WasmModule *module = rewriter->module;
+size_t adapter_target(const WasmModule *module, size_t function) {
     Bytes name = module->functions[function].name;
     char *text = format("%.*s", (int)bytes_left(name), name.at != NULL ? name.at : "");
     size_t target = starts_with(text, MISMATCH) ? 0 : module->function_count;
@@ -57,10 +56,5 @@ bool write_adapter(const Rewriter *rewriter, size_t function, Text *body) {
         target++;
     }
     free(text);
-    if (target == module->function_count) {
-        return false;
-    }
-    put_adapted_call(body, signature_of(rewriter, function), signature_of(rewriter, target),
-                     target);
-    return true;
+    return target;
 }

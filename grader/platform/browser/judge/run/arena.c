@@ -1,5 +1,5 @@
 /* There is one arena, in the judge's own memory. */
-#include "judge/run/sandbox.h"
+#include "judge/run/arena.h"
 
 #include <stdlib.h>
 #include <unistd.h>

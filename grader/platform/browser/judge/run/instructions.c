@@ -1,5 +1,5 @@
 /* Rewrites one function. An instruction that is not known here is refused, never copied. */
-#include "judge/run/rewrite.h"
+#include "judge/run/instructions.h"
 
 #include <signal.h>
 
@@ -242,11 +242,11 @@ static void rewrite_instruction(Body *body) {
     }
 }
 
-Text rewrite_function(const Rewriter *rewriter, size_t function) {
+Text rewrite_function(const Rewriter *rewriter, size_t function, Signature signature) {
     Body body = {.rewriter = rewriter,
                  .code = rewriter->module->functions[function].body,
                  .is_the_allocators = function < rewriter->end_of_allocator};
-    add_spare_locals(&body, bytes_left(signature_of(rewriter, function).parameters));
+    add_spare_locals(&body, bytes_left(signature.parameters));
     while (bytes_left(body.code) > 0) {
         rewrite_instruction(&body);
     }

@@ -1,12 +1,13 @@
 /* Here a worker is no process, but an instance of a rewritten module. Its `pid` is the number of
  * its sandbox. */
-#include "judge/run/sandbox.h"
+#include "judge/run/process.h"
 
 #include <stdlib.h>
 
 #include "common/base/files.h"
 #include "common/host/engine.h"
 #include "judge/run/rewrite.h"
+#include "judge/run/sandbox.h"
 
 #define MOST_LIBRARIES 8
 #define MOST_SANDBOXES 4

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #include "common/base/memory.h"
+#include "judge/run/adapter.h"
+#include "judge/run/instructions.h"
 #include "worker/protocol/sandbox.h"
 
 #define LIMITS_WITHOUT_MAXIMUM 0
@@ -24,7 +26,7 @@ static void read_signatures(Rewriter *rewriter) {
     }
 }
 
-Signature signature_of(const Rewriter *rewriter, size_t function) {
+static Signature signature_of(const Rewriter *rewriter, size_t function) {
     size_t type = rewriter->module->functions[function].type;
     if (type >= rewriter->signature_count) {
         refuse_module();
@@ -112,8 +114,12 @@ static Text rewrite_code(const Rewriter *rewriter) {
     put_number(&out, module->function_count - module->import_count);
     for (size_t i = module->import_count; i < module->function_count; i++) {
         Text body = {0};
-        if (!write_adapter(rewriter, i, &body)) {
-            body = rewrite_function(rewriter, i);
+        Signature signature = signature_of(rewriter, i);
+        size_t target = adapter_target(module, i);
+        if (target < module->function_count) {
+            put_adapted_call(&body, signature, signature_of(rewriter, target), target);
+        } else {
+            body = rewrite_function(rewriter, i, signature);
         }
         put_block(&out, &body);
     }

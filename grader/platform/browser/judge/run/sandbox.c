@@ -4,6 +4,7 @@
 #include <signal.h>
 
 #include "common/host/engine.h"
+#include "judge/run/patience.h"
 
 #define STEPS_BETWEEN_LOOKS 20000
 #define BYTES_IN_A_STEP 16
@@ -14,9 +15,9 @@
 #define STACK_BOTTOM (PROGRAM_ADDRESS - STACK_SIZE)
 #define STACK_GROWTH (16 * KIB)
 
-/* Those that are running. */
+/* The sandbox that is running, and the worker that it belongs to. */
 static Sandbox *box;
-static Worker *boxed;
+static Worker *box_owner;
 
 /* The trap leaves all calls up to the latest engine_call. */
 static _Noreturn void stop(WorkerState state, int code) {
@@ -111,22 +112,22 @@ int sandbox_compare(uint64_t one, uint64_t other, uint64_t size) {
 }
 
 static void look(uint32_t site) {
-    News news = worker_news(boxed);
+    News news = worker_news(box_owner);
     /* Most steps of a traced build are the tracer's own. */
-    int64_t step_time = boxed->job.locates_hang ? STEP_TIME : WAITING_STEP_TIME;
+    int64_t step_time = box_owner->job.locates_hang ? STEP_TIME : WAITING_STEP_TIME;
     int64_t waited = (box->steps - box->steps_at_progress) * step_time;
     if (news.done + news.open_size != box->progress) {
         box->progress = news.done + news.open_size;
         box->steps_at_progress = box->steps;
-        if (waited > boxed->watchdog.longest_wait) {
-            boxed->watchdog.longest_wait = waited;
+        if (waited > box_owner->watchdog.longest_wait) {
+            box_owner->watchdog.longest_wait = waited;
         }
-    } else if (waited > worker_patience(boxed, boxed->job.patience)) {
+    } else if (waited > worker_patience(box_owner, box_owner->job.patience)) {
         box->crash = (CrashInfo){.program_counter = site != 0 ? PROGRAM_ADDRESS + site : 0};
         stop(WORKER_HUNG, 0);
     }
-    int64_t spent = worker_cpu_time(boxed) - boxed->cpu_time_at_reveal;
-    if (spent > boxed->job.time_limit || is_past(boxed->job.deadline)) {
+    int64_t spent = box->steps * STEP_TIME - box_owner->cpu_time_at_reveal;
+    if (spent > box_owner->job.time_limit || is_past(box_owner->job.deadline)) {
         stop(WORKER_TOO_SLOW, 0);
     }
     box->next_look = box->steps + STEPS_BETWEEN_LOOKS;
@@ -162,11 +163,11 @@ void sandbox_forbid(uint32_t import) {
 }
 
 void sandbox_open_heap(uint64_t size) {
-    box->heap.size = smaller(size, boxed->arena->heap_capacity);
+    box->heap.size = smaller(size, box_owner->arena->heap_capacity);
 }
 
 uint64_t sandbox_longest_trace(void) {
-    return boxed->arena->longest_trace;
+    return box_owner->arena->longest_trace;
 }
 
 static bool call_export(const char *function) {
@@ -203,7 +204,7 @@ bool sandbox_attempt(void) {
 
 bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function) {
     box = sandbox;
-    boxed = worker;
+    box_owner = worker;
     box->steps_at_progress = box->steps;
     return call_export(function);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/wasm.h"
-#include "judge/run/process.h"
+#include "judge/run/arena.h"
 #include "worker/protocol/sandbox.h"
 
 /* Time is counted in steps, so that a slow or sleeping laptop changes no verdict. A step is a load,
@@ -34,12 +34,3 @@ typedef struct {
 
 /* Calls one of the worker's exports. Returns false if it did not return. */
 bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function);
-
-/* ---- arena.c ---- */
-
-/* Zeros that cost nothing until they are used. They cannot be freed. */
-unsigned char *untouched_memory(size_t size);
-
-/* For each piece of the heap, whether a worker has been there. */
-#define HEAP_PIECE (16 * KIB)
-extern bool *heap_piece_is_used;

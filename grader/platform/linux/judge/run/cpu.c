@@ -1,4 +1,4 @@
-#include "judge/run/run.h"
+#include "judge/run/cpu.h"
 
 #include <sched.h>
 #include <time.h>

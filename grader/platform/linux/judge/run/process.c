@@ -11,10 +11,13 @@
 #include <unistd.h>
 
 #include "common/host/scratch.h"
+#include "judge/run/cpu.h"
+#include "judge/run/patience.h"
+#include "judge/run/watchdog.h"
 
 #define LOOK_INTERVAL_MS 10
 #define HURRIED_LOOK_INTERVAL_MS 2 /* for a job with little patience */
-#define LAST_WORDS_MS 500          /* for a worker to handle a signal, and end */
+#define HANDLER_WAIT_MS 500        /* for a worker to handle a signal, and end */
 #define START_PATIENCE (20 * SECOND)
 #define LOAD_PATIENCE (200 * MILLISECOND)
 
@@ -80,6 +83,23 @@ static WorkerState look(Worker *worker, int64_t patience) {
     return is_out_of_time(worker) ? WORKER_TOO_SLOW : WORKER_READY;
 }
 
+/* Takes some of what waits in the pipe. Returns false if there was nothing. */
+static bool output_read(Output *output, int fd) {
+    char chunk[OUTPUT_KEPT];
+    ssize_t count = read(fd, chunk, sizeof chunk);
+    if (count <= 0) {
+        return false;
+    }
+    Text *tail = &output->tail;
+    if (tail->length > (size_t)2 * OUTPUT_KEPT) {
+        memmove(tail->bytes, tail->bytes + tail->length - OUTPUT_KEPT, OUTPUT_KEPT);
+        tail->length = OUTPUT_KEPT;
+    }
+    text_append(tail, chunk, (size_t)count);
+    output->total += (size_t)count;
+    return true;
+}
+
 /* If it has died or does not listen, await_ring will say so. */
 static void ring(const Worker *worker) {
     if (write(worker->workers_bell[1], "", 1) != 1 && errno != EAGAIN) {
@@ -115,7 +135,7 @@ static bool await_ring(Worker *worker, int64_t patience) {
         }
         if (state == WORKER_HUNG && worker->job.locates_hang) {
             kill(worker->pid, SIGTRAP);
-            poll(watched, 1, LAST_WORDS_MS);
+            poll(watched, 1, HANDLER_WAIT_MS);
         }
         if (state != WORKER_READY) {
             end(worker, state);
@@ -153,8 +173,10 @@ void process_start(Worker *worker) {
 
     worker->job.deadline = 0; /* Starting is our work, not the allocator's. */
     if (!await_ring(worker, START_PATIENCE)) {
-        Output output = worker_take_output(worker);
-        fatal("a worker did not start (status %d): %s", worker->code, text_string(&output.tail));
+        process_collect_output(worker);
+        output_finish(&worker->output, &worker->arena->mailbox->printed);
+        fatal("a worker did not start (status %d): %s", worker->code,
+              text_string(&worker->output.tail));
     }
     worker->job.deadline = job.deadline;
     worker->heap_base = (uintptr_t)worker->arena->mailbox->heap.base;

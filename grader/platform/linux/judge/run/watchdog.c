@@ -1,4 +1,4 @@
-#include "judge/run/run.h"
+#include "judge/run/watchdog.h"
 
 #include <stdio.h>
 #include <string.h>
