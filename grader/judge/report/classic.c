@@ -1,4 +1,4 @@
-#include "judge/report/internal.h"
+#include "judge/report/terminal.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,8 +1,10 @@
 /* Shows what the compiler said. A message is wrapped, but the code under it is left as it is. */
-#include "judge/report/internal.h"
+#include "judge/report/compiler_output.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+#include "judge/report/diagnosis.h"
 
 #define ERROR_ROWS_SHOWN 20
 #define WARNING_ROWS_SHOWN 8

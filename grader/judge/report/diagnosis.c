@@ -1,10 +1,11 @@
-#include "judge/report/internal.h"
+#include "judge/report/diagnosis.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/base/memory.h"
+#include "judge/report/leading.h"
 
 #define FEW_REQUESTS 20
 #define HEADING_INDENT 6

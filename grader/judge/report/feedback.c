@@ -1,4 +1,4 @@
-#include "judge/report/internal.h"
+#include "judge/report/feedback.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "judge/report/internal.h"
+#include "judge/report/leading.h"
 
 #include <string.h>
 

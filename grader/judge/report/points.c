@@ -1,9 +1,12 @@
-#include "judge/report/internal.h"
+#include "judge/report/points.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/base/memory.h"
+#include "judge/report/diagnosis.h"
+#include "judge/report/situation_table.h"
+#include "judge/report/waste.h"
 
 #define BASIS_COLUMN 28
 

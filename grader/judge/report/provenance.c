@@ -1,4 +1,4 @@
-#include "judge/report/report.h"
+#include "judge/report/provenance.h"
 
 #include <stdlib.h>
 

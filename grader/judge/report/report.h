@@ -8,9 +8,10 @@
 #include "common/input/suite.h"
 #include "judge/check/check.h"
 #include "judge/explain/explain.h"
+#include "judge/report/style.h"
 #include "judge/score/score.h"
 
-/* ---- provenance.c ----
+/* ---- Provenance ----
  * What a regrade needs to know, to show that it grades the same file in the same way. */
 
 /* What is not known yet, as after an error, is empty. */
@@ -20,8 +21,6 @@ typedef struct {
     const Submission *submission; /* NULL until it is read */
     Digest config, seed;
 } Provenance;
-
-void provenance_write(const Provenance *provenance, const TraceSuite *suite, Json *json);
 
 /* ---- suggestion.c ----
  * Commands for the reader to type next: make's, or mdriver's where the kit is installed. */
@@ -108,11 +107,6 @@ const SituationResult *situation_of(const Grading *grading, const TraceResult *r
 /* Explains the leading failure, and ends with the one command to type next. */
 void print_diagnosis(const Grading *grading, Brevity brevity);
 
-/* ---- points.c ---- */
-
-/* Whether its utilization and speed may go on a leaderboard: every trace ran, and passed. */
-bool is_ranked(const Grading *grading);
-
 /* ---- waste.c ----
  * Says where the heap's bytes went at the peak, so that a student knows what to work on. */
 
@@ -126,53 +120,6 @@ extern const UseName use_names[USE_COUNT];
 /* For a trace that passed. Over all uses, they add up to its final heap size. */
 size_t bytes_used(const TraceResult *result, Use use);
 
-/* Ends a line of the table of workloads. */
-void print_largest_waste(const TraceResult *result);
-
-void print_usage(const TraceResult *result, const Growth *growth);
-
-/* ---- style.c ----
- * Colour and line wrapping for the terminal report. */
-
-enum {
-    SCREEN_ROWS = 40,
-    SCREEN_COLUMNS = 80
-};
-
-/* Like printf. All of the report is printed through this. */
-void say(const char *format, ...) PRINTF_LIKE(1);
-
-/* Leaves a blank line, unless there is one already or nothing has been said. */
-void end_paragraph(void);
-
-/* From now on, what is said is added to `text` and not printed. Returns where it went until now:
- * pass that to go back. */
-Text *say_into(Text *text);
-
-/* A line that is too long takes more than one row. */
-size_t rows_on_screen(const char *lines);
-
-typedef enum {
-    COLOUR_RED = 31,
-    COLOUR_GREEN = 32,
-    COLOUR_YELLOW = 33
-} Colour;
-
-/* In colour only on a terminal, and without NO_COLOR. */
-void print_label(Colour colour, const char *label);
-
-/* Wraps at 80 columns, with every line indented. */
-void print_paragraph(int indent, const char *format, ...) PRINTF_LIKE(2);
-
-/* The same, where the first line has already reached that column. */
-void print_hanging(int indent, const char *words);
-
-/* Wraps each line by itself, with what is carried over indented a little more. */
-void print_each_wrapped(int indent, const char *lines);
-
-/* Prints up to `most` lines as they are, after `prefix`. Returns how many were left over. */
-size_t print_lines(const char *prefix, const char *lines, size_t most);
-
 /* ---- result.c ----
  * The JSON result, as grader/docs/results.md describes it. Fields may be added, but one
  * that has been released keeps its name and meaning. */
@@ -180,7 +127,9 @@ size_t print_lines(const char *prefix, const char *lines, size_t most);
 bool result_write(const Grading *grading, const char *path, Error *error);
 
 void write_as_json(Json *json, const Submission *submission, const Write *write);
-void result_add_parts(Json *json, const Grading *grading, const Score *score);
+
+/* mdriver --describe: how a file would be graded, as JSON, so that mmlab reads no config. */
+void description_print(const Grading *grading);
 
 /* ---- platform.c ----
  * The result in the form that a grading platform reads. */
@@ -193,11 +142,6 @@ const Platform *platform_named(const char *name);
 /* Prints the report with the result, for Autolab, or else writes both to `path`. */
 bool platform_report(const Platform *platform, const Grading *grading, const char *path,
                      Error *error);
-
-/* ---- description.c ----
- * mdriver --describe: how a file would be graded, as JSON, so that mmlab reads no config. */
-
-void description_print(const Grading *grading);
 
 /* ---- rubric.c ----
  * A config in words. make handout puts this in the students' README, so the two agree. */

@@ -1,6 +1,8 @@
-#include "judge/report/internal.h"
+#include "judge/report/situation_table.h"
 
 #include <string.h>
+
+#include "judge/report/diagnosis.h"
 
 #define NAME_COLUMN 10
 #define NAME_WIDTH 21

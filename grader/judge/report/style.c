@@ -1,4 +1,4 @@
-#include "judge/report/report.h"
+#include "judge/report/style.h"
 
 #include <stdarg.h>
 #include <stdio.h>

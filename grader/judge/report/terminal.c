@@ -1,10 +1,16 @@
-#include "judge/report/internal.h"
+#include "judge/report/terminal.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/host/guards.h"
+#include "judge/report/compiler_output.h"
+#include "judge/report/diagnosis.h"
+#include "judge/report/feedback.h"
+#include "judge/report/points.h"
+#include "judge/report/situation_table.h"
+#include "judge/report/waste.h"
 
 #define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 

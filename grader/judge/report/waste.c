@@ -1,4 +1,4 @@
-#include "judge/report/report.h"
+#include "judge/report/waste.h"
 
 const UseName use_names[USE_COUNT] = {
     {"payload", "payload", "what the program asked for", NULL},

@@ -2,7 +2,7 @@
  *
  * Dropping a request moves every block after it, so a fault that needs an exact fit can
  * survive no single drop. Then the sizes are changed too. */
-#include "judge/tools/internal.h"
+#include "judge/tools/reduce.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,7 +7,7 @@
 #include "common/base/memory.h"
 #include "common/base/progress.h"
 #include "judge/explain/explain.h"
-#include "judge/tools/internal.h"
+#include "judge/tools/reduce.h"
 #include "judge/tools/tools.h"
 
 #define BUDGET (20 * SECOND)

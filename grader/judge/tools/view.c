@@ -6,7 +6,7 @@
 #include "common/base/memory.h"
 #include "common/base/progress.h"
 #include "judge/explain/explain.h"
-#include "judge/tools/internal.h"
+#include "judge/tools/history.h"
 #include "judge/tools/tools.h"
 
 /* Returns the request that it is shown at: the one that did the damage. */

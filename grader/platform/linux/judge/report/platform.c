@@ -1,4 +1,4 @@
-#include "judge/report/report.h"
+#include "judge/report/points.h"
 
 #include <ctype.h>
 #include <stdio.h>
