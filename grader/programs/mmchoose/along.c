@@ -1,5 +1,5 @@
 /* Finds the files that are compiled along with the chosen one. */
-#include "programs/mmchoose/choice.h"
+#include "programs/mmchoose/along.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +7,7 @@
 #include "common/base/files.h"
 #include "common/input/decode.h"
 #include "common/input/tokens.h"
+#include "programs/mmchoose/squeeze.h"
 
 /* In UW's kit, this file holds mm_realloc, and includes mm.c. */
 #define REALLOC_FILE "mm-realloc.c"

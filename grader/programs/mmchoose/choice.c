@@ -8,6 +8,8 @@
 #include <string.h>
 
 #include "common/base/files.h"
+#include "programs/mmchoose/along.h"
+#include "programs/mmchoose/squeeze.h"
 
 #define NAMES_SHOWN 5
 

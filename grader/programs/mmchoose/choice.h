@@ -47,12 +47,3 @@ typedef enum {
 
 /* Gives each file its role. `note` gets what the student and staff should know. */
 Choice choose(Handin *handin, const Text *skeletons, Text *note);
-
-/* Marks the headers that `chosen` includes from its own folder, and UW's mm-realloc.c. */
-void mark_what_goes_along(Handin *handin, const File *chosen);
-
-/* Whether the file holds the start of that function's definition, in any encoding. */
-bool defines_function(const File *file, const char *name);
-
-/* The text without white space. UTF-16's zero bytes go too. The caller frees it. */
-char *squeezed(const Text *text);

@@ -1,5 +1,5 @@
 /* Looks at source text without regard to its white space. The text need not compile. */
-#include "programs/mmchoose/choice.h"
+#include "programs/mmchoose/squeeze.h"
 
 #include <ctype.h>
 #include <stdlib.h>
