@@ -3,9 +3,6 @@
  * in place, and the judge does the checking. */
 #include "worker/calls.h"
 
-#include <string.h>
-
-#include "common/base/memory.h"
 #include "common/base/random.h"
 #include "worker/crash_info.h"
 #include "worker/heap_map.h"

@@ -1,8 +1,5 @@
 #include "worker/heap_map.h"
 
-#include <string.h>
-
-#include "common/base/memory.h"
 #include "worker/heap_pages.h"
 
 static volatile HeapState *heap;

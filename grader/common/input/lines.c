@@ -1,7 +1,6 @@
 #include "common/input/lines.h"
 
 #include <ctype.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>

@@ -1,7 +1,6 @@
 #include "judge/failure/failure.h"
 
 #include <assert.h>
-#include <stdarg.h>
 #include <stdio.h>
 
 bool fail(Failure *failure, Fault fault, const char *format, ...) {

@@ -2,10 +2,6 @@
  * flag is read as a byte, and a count or an offset is checked before it is used. */
 #include "judge/run/run.h"
 
-#include <string.h>
-
-#include "common/base/memory.h"
-
 static bool read_flag(const volatile bool *flag) {
     return *(const volatile unsigned char *)flag != 0;
 }

@@ -1,9 +1,5 @@
 #include "judge/run/run.h"
 
-#include <string.h>
-
-#include "common/base/memory.h"
-
 #define FEW_REPEATS 4
 
 /* Folds repeated lines, so that a loop that prints does not fill the screen. */

@@ -1,9 +1,5 @@
 #include "judge/run/process.h"
 
-#include <string.h>
-
-#include "common/base/memory.h"
-
 static void describe_job(const Worker *worker) {
     Mailbox *mailbox = worker->arena->mailbox;
     mailbox->length = worker->job.trace->length;

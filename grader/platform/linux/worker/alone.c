@@ -1,7 +1,6 @@
 #include "worker/alone.h"
 
 #include <fcntl.h>
-#include <unistd.h>
 
 #include "worker/calls.h"
 #include "worker/require.h"

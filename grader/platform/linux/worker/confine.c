@@ -4,16 +4,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/random.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
-#include <unistd.h>
 
-#include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/host/landlock.h"
 #include "common/host/seccomp.h"

@@ -2,9 +2,7 @@
 
 #include <sys/mman.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "common/base/memory.h"
 #include "worker/require.h"
 
 static void protect(char *start, size_t size, int access) {

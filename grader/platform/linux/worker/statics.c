@@ -1,9 +1,6 @@
 #include "worker/statics.h"
 
 #include <link.h>
-#include <string.h>
-
-#include "common/base/memory.h"
 
 static void *segment, *saved, *marked;
 static size_t segment_size;

@@ -6,7 +6,6 @@
 
 #include "common/base/files.h"
 #include "common/host/scratch.h"
-#include "common/input/tokens.h"
 #include "worker/protocol/sandbox.h"
 
 /* As on Linux, pointers have 8 bytes, and int64_t is a long. */

@@ -2,13 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
-#include <unistd.h>
-
-#include "common/base/error.h"
-#include "common/base/memory.h"
 
 static size_t limit_on(int resource) {
     struct rlimit limit;

@@ -1,7 +1,6 @@
 #include "judge/run/cpu.h"
 
 #include <sched.h>
-#include <time.h>
 
 static _Thread_local cpu_set_t allowed;
 static _Thread_local bool settled;

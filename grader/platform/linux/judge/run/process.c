@@ -5,10 +5,8 @@
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
-#include <string.h>
 #include <sys/random.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 #include "common/host/scratch.h"
 #include "judge/run/cpu.h"

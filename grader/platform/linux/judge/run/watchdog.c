@@ -1,7 +1,6 @@
 #include "judge/run/watchdog.h"
 
 #include <stdio.h>
-#include <string.h>
 #include <sys/resource.h>
 
 /* A virtual machine's pause can be charged to the worker, but only at one look. */
