@@ -1,6 +1,5 @@
 #include "common/base/progress.h"
 
-#include <stdbool.h>
 #include <stdio.h>
 #include <unistd.h>
 

@@ -69,7 +69,7 @@ bool compiler_be_lenient(const char *output) {
         return true;
     }
     size_t old_length = lenient_flags.length;
-    for (const char *at = output; *at != '\0'; at += strspn(at, "\n")) {
+    for (const char *at = output; *at != '\0'; at = after_line(at)) {
         char *line = copy_line(at);
         const char *name = "";
         size_t length = strstr(line, "#error") == NULL ? error_by_choice(line, &name) : 0;
@@ -78,7 +78,6 @@ bool compiler_be_lenient(const char *output) {
         if (length > 0 && has_room && strstr(text_string(&lenient_flags), flag) == NULL) {
             text_add(&lenient_flags, "%s", flag);
         }
-        at += strlen(line);
         free(flag);
         free(line);
     }

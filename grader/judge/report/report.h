@@ -3,8 +3,6 @@
 
 #include "common/base/json_writer.h"
 #include "common/base/sha256.h"
-#include "common/base/text.h"
-#include "common/input/config.h"
 #include "common/input/suite.h"
 #include "judge/check/check.h"
 #include "judge/explain/explain.h"

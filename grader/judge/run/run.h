@@ -1,11 +1,9 @@
 /* The run stage: starts a worker process, gives it orders and watches it. */
 #pragma once
 
-#include <stdbool.h>
 #include <sys/types.h>
 
 #include "common/base/clock.h"
-#include "common/base/text.h"
 #include "common/input/trace.h"
 #include "worker/protocol/protocol.h"
 

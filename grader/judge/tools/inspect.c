@@ -1,7 +1,6 @@
 /* mdriver --inspect, which make questions gets its facts from. */
 #include <stdio.h>
 
-#include "judge/explain/explain.h"
 #include "judge/tools/tools.h"
 
 /* Each request is replayed from the start. */

@@ -5,7 +5,6 @@
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/base/progress.h"
-#include "judge/explain/explain.h"
 #include "judge/tools/history.h"
 #include "judge/tools/tools.h"
 

@@ -1,8 +1,5 @@
 #include "worker/protocol/pattern.h"
 
-#include <string.h>
-
-#include "common/base/memory.h"
 #include "common/base/random.h"
 #include "worker/protocol/protocol.h"
 

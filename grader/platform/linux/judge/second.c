@@ -4,7 +4,6 @@
 #include <pthread.h>
 #include <sched.h>
 
-#include "common/base/memory.h"
 #include "worker/protocol/pattern.h"
 
 static struct {

@@ -60,7 +60,7 @@ static void report_undefined(const char *name, Text *output) {
 }
 
 static void reword_errors(const char *said, Text *output) {
-    for (const char *at = said; *at != '\0'; at += strspn(at, "\n")) {
+    for (const char *at = said; *at != '\0'; at = after_line(at)) {
         char *line = copy_line(at);
         const char *undefined = strstr(line, UNDEFINED);
         if (undefined != NULL) {
@@ -68,7 +68,6 @@ static void reword_errors(const char *said, Text *output) {
         } else if (strstr(line, "error") != NULL) {
             text_add(output, "%s\n", line);
         }
-        at += strlen(line);
         free(line);
     }
 }

@@ -102,7 +102,7 @@ static void read_relocations(Object *object, const ElfFile *elf, const ElfSectio
     }
     const ElfSection *target = section_at(elf, table->sh_info);
     if (count > 0 && target != NULL && lists_constructors(elf, target)) {
-        size_t addend = FOR_WIDTH(ADDEND_)(elf->file, target, entries);
+        size_t addend = FOR_WIDTH(addend_)(elf->file, target, entries);
         name_constructor(object, ELFW(R_SYM)(entries->r_info), addend);
     }
 }
