@@ -85,7 +85,7 @@ Origin source_origin(const Submission *submission, unsigned line);
 
 typedef enum {
     BUILD_GRADED, /* the one that is checked and timed */
-    BUILD_TRACED, /* reports every load and store to linked/tracer.c */
+    BUILD_TRACED, /* reports every load and store to worker/linked/tracer.c */
     BUILD_DEBUGGED,
     BUILD_QUIET,   /* as graded, but its debugging functions return at once */
     BUILD_NARROW,  /* for a kit that is narrowed, to try out a file that failed with 64 bits */
@@ -93,7 +93,8 @@ typedef enum {
     BUILD_PROOF    /* a tiny allocator of our own */
 } Build;
 
-/* Links the graded object with preload/shim.c. Returns the path, which the caller frees. */
+/* Links the graded object with programs/preload/shim.c. Returns the path, which the caller frees.
+ */
 char *compiler_link_shim(const Kit *kit, const Submission *submission);
 
 /* Compiles and links a file that has been built for grading. Each build is made only once. */

@@ -29,7 +29,7 @@ static const char *plain_name(const char *name) {
     return name + (starts_with(name, "__libc_") ? strlen("__libc_") : strspn(name, "_"));
 }
 
-/* These fail only the requests that reach them: see linked/no_libc.c. */
+/* These fail only the requests that reach them: see worker/linked/no_libc.c. */
 static bool has_stand_in(const char *name) {
     return is_in(name, (const char *const[]){"malloc", "calloc", "realloc", "free", NULL});
 }

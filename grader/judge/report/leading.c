@@ -63,7 +63,7 @@ static bool is_better_to_show(const SituationResult *later, const SituationResul
 }
 
 /* Students may write the functions in any order, so one that they have begun comes first. */
-static bool may_lead(const SituationResult *result) {
+static bool can_be_leading(const SituationResult *result) {
     if (result->shown.verdict != TRACE_FAILED || result->mark.is_unwritten) {
         return false;
     }
@@ -73,7 +73,7 @@ static bool may_lead(const SituationResult *result) {
 static const SituationResult *leading_situation(const SituationResults *all, Layout layout) {
     const SituationResult *leading = NULL;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        if (!may_lead(one)) {
+        if (!can_be_leading(one)) {
             continue;
         }
         if (leading == NULL || is_better_to_show(one, leading, layout)) {

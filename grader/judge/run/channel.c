@@ -6,7 +6,7 @@ static bool read_flag(const volatile bool *flag) {
     return *(const volatile unsigned char *)flag != 0;
 }
 
-static void tidy_flag(bool *flag) {
+static void sanitise_flag(bool *flag) {
     *flag = read_flag(flag);
 }
 
@@ -23,7 +23,7 @@ News worker_news(const Worker *worker) {
 CrashInfo worker_crash_info(const Worker *worker) {
     CrashInfo info;
     memcpy(&info, &worker->arena->mailbox->crash_info, sizeof info);
-    tidy_flag(&info.has_address);
+    sanitise_flag(&info.has_address);
     if (info.libc_call > LIBC_FREE) {
         info.libc_call = LIBC_NONE;
     }
@@ -75,9 +75,9 @@ void worker_start_recording(Worker *worker, size_t request, RecordingStop stop) 
     recording->stop_at_debugging = stop == STOP_AT_DEBUGGING;
 }
 
-static void tidy_access(Access *access) {
-    tidy_flag(&access->is_store);
-    tidy_flag(&access->is_copy);
+static void sanitise_access(Access *access) {
+    sanitise_flag(&access->is_store);
+    sanitise_flag(&access->is_copy);
 }
 
 bool worker_take_recording(const Worker *worker, Recording *recording) {
@@ -85,16 +85,16 @@ bool worker_take_recording(const Worker *worker, Recording *recording) {
     bool has_all_stores = recording->store_count <= MAX_STORES;
     recording->store_count = smaller(recording->store_count, MAX_STORES);
     recording->entry_count = smaller(recording->entry_count, MAX_ENTRIES);
-    tidy_flag(&recording->stop_outside_heap);
-    tidy_flag(&recording->stop_at_debugging);
-    tidy_flag(&recording->has_ended);
-    tidy_access(&recording->last_access);
+    sanitise_flag(&recording->stop_outside_heap);
+    sanitise_flag(&recording->stop_at_debugging);
+    sanitise_flag(&recording->has_ended);
+    sanitise_access(&recording->last_access);
     for (size_t i = 0; i < MAX_STORES; i++) {
-        tidy_access(&recording->stores[i]);
+        sanitise_access(&recording->stores[i]);
         recording->stores[i].time = i;
     }
     for (size_t i = 0; i < LOADS_KEPT; i++) {
-        tidy_access(&recording->loads[i]);
+        sanitise_access(&recording->loads[i]);
     }
     return has_all_stores;
 }

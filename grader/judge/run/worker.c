@@ -9,7 +9,7 @@ static void describe_job(const Worker *worker) {
 }
 
 /* The requests are copied in last, so that an allocator cannot study them before timing starts. */
-static void reveal_requests(Worker *worker) {
+static void send_requests(Worker *worker) {
     Mailbox *mailbox = worker->arena->mailbox;
     const Trace *trace = worker->job.trace;
     worker->cpu_time_at_reveal = worker_cpu_time(worker);
@@ -35,7 +35,7 @@ void worker_start(Worker *worker, Arena *arena, const Job *job) {
     }
     describe_job(worker);
     process_start(worker);
-    reveal_requests(worker);
+    send_requests(worker);
 }
 
 bool worker_suits(const Worker *worker, const Job *job) {
@@ -55,7 +55,7 @@ void worker_reuse(Worker *worker, const Job *job) {
     worker->cpu_time_at_reveal = worker_cpu_time(worker);
     describe_job(worker);
     worker_order(worker, ORDER_RESET, 0); /* If it has died, the next order will say so. */
-    reveal_requests(worker);
+    send_requests(worker);
 }
 
 bool worker_order(Worker *worker, Order order, size_t until) {

@@ -1,4 +1,4 @@
-/* Records how a heap changes from request to request, as JSON for the page in tools/page. */
+/* Records how a heap changes from request to request, as JSON for the page in judge/tools/page. */
 #pragma once
 
 #include "common/base/json_writer.h"

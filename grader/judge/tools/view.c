@@ -1,4 +1,4 @@
-/* make view: writes one HTML file that holds the page in tools/page and a heap's history. */
+/* make view: writes one HTML file that holds the page in judge/tools/page and a heap's history. */
 #include <stdlib.h>
 #include <string.h>
 

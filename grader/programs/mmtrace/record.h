@@ -1,4 +1,5 @@
-/* mmtrace record: runs a program under preload/recorder.c, and makes one trace of its logs. */
+/* mmtrace record: runs a program under programs/preload/recorder.c, and makes one trace of its
+ * logs. */
 #pragma once
 
 #include "common/input/trace.h"

@@ -1,4 +1,4 @@
-/* The allocator's variables lie between the marks of linked/edge.c. */
+/* The allocator's variables lie between the marks of worker/linked/edge.c. */
 #include "worker/statics.h"
 
 extern char data_before[] __asm__("__mm_data_before");

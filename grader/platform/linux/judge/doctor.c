@@ -10,14 +10,14 @@
 #include "judge/compile/compile.h"
 #include "judge/score/score.h"
 
-static void print_finding(bool good, const char *what, const char *remark) {
+static void print_check(bool good, const char *what, const char *remark) {
     print_label(good ? COLOUR_GREEN : COLOUR_YELLOW, good ? "ok     " : "MISSING");
     printf("  %-18s %s%s\n", what, good ? "" : "so ", remark);
 }
 
 static void look_for(const char *program, const char *use, const char *loss) {
     char *path = path_search(program);
-    print_finding(path != NULL, program, path != NULL ? use : loss);
+    print_check(path != NULL, program, path != NULL ? use : loss);
     free(path);
 }
 
@@ -85,7 +85,7 @@ static void report_broken_step(const char *message) {
 
 /* A config that times its traces can do without valgrind. */
 static void report_no_counting(const char *message) {
-    print_finding(false, step, "speed = counted does not work");
+    print_check(false, step, "speed = counted does not work");
     printf("         %s\n", message);
     exit(sum_up());
 }
@@ -110,8 +110,8 @@ static void look_for_32_bits(const Kit *kit, const Config *config) {
     }
     int status = -1;
     bool works = child > 0 && waitpid(child, &status, 0) == child && status == 0;
-    print_finding(works, "32 bits",
-                  works ? "for pointer_size = 4" : "pointer_size = 4 does not work");
+    print_check(works, "32 bits",
+                works ? "for pointer_size = 4" : "pointer_size = 4 does not work");
     if (!works) {
         print_paragraph(9, PACKAGES_FOR_32_BITS ".");
     }
@@ -128,23 +128,23 @@ int doctor_report(const Kit *kit, const Config *config) {
     doctor_require_worker(kit);
     step = "compiler";
     compiler_prove(kit);
-    print_finding(true, step, compiler_version(kit));
+    print_check(true, step, compiler_version(kit));
     step = "load and replay";
     Judge judge = start_proving(kit, config);
     judge_prove(&judge, config->heap_limit);
-    print_finding(true, step, "a tiny allocator ran, and filled the heap");
+    print_check(true, step, "a tiny allocator ran, and filled the heap");
     for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
         bool works = guard_works(guard);
-        print_finding(works, guard_name(guard), works ? purposes[guard] : guard_risk(guard));
+        print_check(works, guard_name(guard), works ? purposes[guard] : guard_risk(guard));
     }
     if (heap_step() > HEAP_STEP) {
-        print_finding(false, "small pages",
-                      "some reads past the break pass here that fail elsewhere");
+        print_check(false, "small pages",
+                    "some reads past the break pass here that fail elsewhere");
     }
     look_for("addr2line", "reports name lines", "reports name functions, but no lines");
     look_for("gdb", "for make debug", "make debug does not work");
     if (config->pointer_size == 4) {
-        print_finding(true, "32 bits", "that tiny allocator had them");
+        print_check(true, "32 bits", "that tiny allocator had them");
     } else {
         look_for_32_bits(kit, config);
         compiler_prove(kit); /* That has replaced the allocator which valgrind needs. */
@@ -154,6 +154,6 @@ int doctor_report(const Kit *kit, const Config *config) {
         fatal_set_handler(report_no_counting);
     }
     prove_counting(&judge);
-    print_finding(true, step, "it counted a tiny allocator's instructions, for speed = counted");
+    print_check(true, step, "it counted a tiny allocator's instructions, for speed = counted");
     return sum_up();
 }

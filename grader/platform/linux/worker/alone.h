@@ -1,5 +1,5 @@
-/* A worker with no judge, for gdb. It runs in the scratch folder, where tools/debug.c has left
- * the channel as a file. */
+/* A worker with no judge, for gdb. It runs in the scratch folder, where judge/tools/debug.c has
+ * left the channel as a file. */
 #pragma once
 
 #include "worker/protocol/protocol.h"

@@ -4,7 +4,7 @@ import type { Tree } from "@yowasp/clang";
 import type { Files } from "./emscripten";
 import type { Kit } from "./kit";
 
-/** As EngineResult, in wasm/host/engine.h. */
+/** As EngineResult, in platform/browser/common/host/engine.h. */
 export enum Result {
   Succeeded,
   Failed,

@@ -18,11 +18,11 @@ static void preload(const char *library) {
         fatal("cannot read %s: %s", library, strerror(errno));
     }
     /* If the loader cannot map it, it only warns, and runs the program without. */
-    void *trial = mmap(NULL, 1, PROT_READ | PROT_EXEC, MAP_PRIVATE, fd, 0);
-    if (trial == MAP_FAILED) {
+    void *mapped = mmap(NULL, 1, PROT_READ | PROT_EXEC, MAP_PRIVATE, fd, 0);
+    if (mapped == MAP_FAILED) {
         fatal("this system does not allow running %s: %s", library, strerror(errno));
     }
-    munmap(trial, 1);
+    munmap(mapped, 1);
     /* LD_PRELOAD is split at spaces and colons, and has no way to quote them. */
     char *path = strpbrk(library, " :") != NULL ? format("/proc/%d/fd/%d", getpid(), fd)
                                                 : format("%s", library);
