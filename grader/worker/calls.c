@@ -1,6 +1,6 @@
-/* Taking turns with the judge after every request would be slow, so the worker runs many
- * at once. It decides nothing: where something looks wrong it stops, with the evidence
- * in place, and the judge does the checking. */
+/* Makes the calls to the allocator that the judge orders. Taking turns with the judge after every
+ * request would be slow, so the worker runs many at once. It decides nothing: where something looks
+ * wrong it stops, with the evidence in place, and the judge does the checking. */
 #include "worker/calls.h"
 
 #include "common/base/random.h"

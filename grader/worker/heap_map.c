@@ -1,3 +1,4 @@
+/* Keeps the worker's heap: opens and closes its pages, fills them with junk, and mends it. */
 #include "worker/heap_map.h"
 
 #include "worker/heap_pages.h"

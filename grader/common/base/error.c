@@ -1,3 +1,4 @@
+/* Fills in an Error, and ends the program after a fatal one. */
 #include "common/base/error.h"
 
 #include <stdarg.h>

@@ -1,3 +1,4 @@
+/* Reads and writes whole files, and takes paths apart. */
 #include "common/base/files.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Writes JSON into a Text, one value at a time. */
 #include "common/base/json_writer.h"
 
 #include <assert.h>

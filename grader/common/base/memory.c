@@ -1,3 +1,4 @@
+/* Allocates memory, and ends the program if there is none. */
 #include "common/base/memory.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Numbers 64-bit keys in the order in which they first appear. */
 #include "common/base/numbering.h"
 
 #include <stdlib.h>

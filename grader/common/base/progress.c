@@ -1,3 +1,4 @@
+/* Shows the progress of long work on stderr. */
 #include "common/base/progress.h"
 
 #include <stdio.h>

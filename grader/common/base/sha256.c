@@ -1,3 +1,4 @@
+/* Computes a SHA-256 digest. */
 #include "common/base/sha256.h"
 
 #include <stdint.h>

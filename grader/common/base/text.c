@@ -1,3 +1,4 @@
+/* Strings that grow, and helpers for lines and for text that is safe to print. */
 #include "common/base/text.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* What each guard is called, and what the risk is without it. */
 #include "common/host/guards.h"
 
 const char *guard_name(Guard guard) {

@@ -1,3 +1,4 @@
+/* Reads course.ini into a Config, and checks its values. */
 #include "common/input/config.h"
 
 #include <assert.h>

@@ -1,3 +1,4 @@
+/* Turns the bytes of a user's file into text. */
 #include "common/input/decode.h"
 
 #include <string.h>

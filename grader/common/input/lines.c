@@ -1,3 +1,4 @@
+/* Splits text into lines and words, for the parsers. */
 #include "common/input/lines.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Finds, selects and loads the traces of one grading. */
 #include "common/input/suite.h"
 
 #include <dirent.h>

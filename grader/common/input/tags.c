@@ -1,3 +1,4 @@
+/* Parses the words that describe a heap's tags. */
 #include "common/input/tags.h"
 
 #include <stdlib.h>

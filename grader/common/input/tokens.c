@@ -1,3 +1,4 @@
+/* Splits C source into tokens, and finds its declarations, definitions and includes. */
 #include "common/input/tokens.h"
 
 #include <ctype.h>

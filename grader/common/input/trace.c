@@ -1,3 +1,4 @@
+/* Builds a trace in memory, measures it, and writes it as text. */
 #include "common/input/trace.h"
 
 #include <stdlib.h>

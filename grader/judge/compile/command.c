@@ -1,3 +1,4 @@
+/* Puts a command line together. */
 #include "judge/compile/command.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Finds out which kit a file was written for, and fits our headers to it. */
 #include "judge/compile/dialect.h"
 
 #include <stdlib.h>

@@ -1,6 +1,7 @@
-/* A submission may include headers from its own folder, and UW's mm-realloc.c includes mm.c. The
- * compiler cannot see that folder, so the grader reads them. It reads plain files with plain
- * names only: no link, and no other folder. */
+/* Joins a submission and the files that it includes into one text. A submission may include headers
+ * from its own folder, and UW's mm-realloc.c includes mm.c. The compiler cannot see that folder, so
+ * the grader reads them. It reads plain files with plain names only: no link, and no other
+ * folder. */
 #include "judge/compile/includes.h"
 
 #include <errno.h>

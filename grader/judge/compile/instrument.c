@@ -1,4 +1,6 @@
-/* Every line keeps its number: text is only added within a line, or after the last one. */
+/* Adds code to a student's source, for the traced build and the quiet one, and reads what the
+ * traced build shows. Every line keeps its number: text is only added within a line, or after the
+ * last one. */
 #include "judge/compile/instrument.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Holds the symbols and relocations of an object file, and searches them. */
 #include "judge/compile/object.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Checks a compiled object against the course's rules. */
 #include "judge/compile/rules.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Reads a student's file, builds it for grading, and says why if that fails. */
 #include "judge/compile/compile.h"
 
 #include <stdio.h>

@@ -1,5 +1,6 @@
-/* Most warnings in a student's file are harmless, and quoting one would send them the wrong way. So
- * only a few kinds count, and only close to the line that is blamed. */
+/* Finds a compiler warning that can explain a failure. Most warnings in a student's file are
+ * harmless, and quoting one would send them the wrong way. So only a few kinds count, and only
+ * close to the line that is blamed. */
 #include "judge/compile/compile.h"
 
 #include <stdio.h>

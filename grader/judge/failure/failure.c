@@ -1,3 +1,4 @@
+/* Fills in a Failure, and names its kind. */
 #include "judge/failure/failure.h"
 
 #include <assert.h>

@@ -1,3 +1,4 @@
+/* Prints the tables and the score line of the classic mdriver. */
 #include "judge/report/terminal.h"
 
 #include <math.h>

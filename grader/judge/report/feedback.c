@@ -1,3 +1,4 @@
+/* Puts the result of the exam of mm_check into words. */
 #include "judge/report/feedback.h"
 
 #include <string.h>

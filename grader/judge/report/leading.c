@@ -1,3 +1,4 @@
+/* Chooses the failure that is explained in full, and the others that are worth a line. */
 #include "judge/report/leading.h"
 
 #include <string.h>

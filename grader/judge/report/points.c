@@ -1,3 +1,4 @@
+/* Prints the measurements and the parts of the score, with advice on each lost point. */
 #include "judge/report/points.h"
 
 #include <stdlib.h>

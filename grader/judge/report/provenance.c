@@ -1,3 +1,4 @@
+/* Writes the versions and digests that show what was graded, and how. */
 #include "judge/report/provenance.h"
 
 #include <stdlib.h>

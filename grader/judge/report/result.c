@@ -1,3 +1,4 @@
+/* Writes the JSON result of a grading, and the JSON of mdriver --describe. */
 #include "judge/report/report.h"
 
 #include <stdio.h>

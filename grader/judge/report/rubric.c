@@ -1,3 +1,4 @@
+/* Describes a config's rubric in Markdown, for the students' README. */
 #include "judge/report/report.h"
 
 #include <stdio.h>

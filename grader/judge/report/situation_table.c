@@ -1,3 +1,4 @@
+/* Prints the table of situations, and the notes under it. */
 #include "judge/report/situation_table.h"
 
 #include <string.h>

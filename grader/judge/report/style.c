@@ -1,3 +1,4 @@
+/* Prints the terminal report's text, with colour and line wrapping. */
 #include "judge/report/style.h"
 
 #include <stdio.h>

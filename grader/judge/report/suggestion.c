@@ -1,3 +1,4 @@
+/* Words a command for the reader to type next. */
 #include "judge/report/report.h"
 
 #include <string.h>

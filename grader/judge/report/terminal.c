@@ -1,3 +1,4 @@
+/* Puts the terminal report together, and shortens it until it fits on the screen. */
 #include "judge/report/terminal.h"
 
 #include <stdio.h>

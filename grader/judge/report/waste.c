@@ -1,3 +1,4 @@
+/* Says where the heap's bytes went at the peak. */
 #include "judge/report/waste.h"
 
 const UseName use_names[USE_COUNT] = {

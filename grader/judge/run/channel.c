@@ -1,5 +1,6 @@
-/* The allocator can write anything into the channel, at any time. So each field is read once, a
- * flag is read as a byte, and a count or an offset is checked before it is used. */
+/* Reads what a worker has written in the channel. The allocator can write anything into the
+ * channel, at any time. So each field is read once, a flag is read as a byte, and a count or an
+ * offset is checked before it is used. */
 #include "judge/run/run.h"
 
 static bool read_flag(const volatile bool *flag) {

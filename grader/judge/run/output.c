@@ -1,3 +1,4 @@
+/* Keeps the end of what an allocator printed, and makes it safe to show. */
 #include "judge/run/run.h"
 
 #define FEW_REPEATS 4

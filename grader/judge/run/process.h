@@ -1,4 +1,5 @@
-/* What holds a worker. On Linux that is a process. Private to run/. */
+/* What holds a worker: a process on Linux, and a sandbox in a browser. Each platform implements
+ * this. Private to run/. */
 #pragma once
 
 #include "judge/run/run.h"

@@ -1,3 +1,4 @@
+/* Gives a worker its job and its orders. process.h has what differs between platforms. */
 #include "judge/run/process.h"
 
 static void describe_job(const Worker *worker) {

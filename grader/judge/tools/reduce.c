@@ -1,7 +1,8 @@
-/* Delta debugging: drop a part, and keep the result if it still fails in the same way.
+/* Searches for a short trace that fails as a long one does. Delta debugging: drop a part, and keep
+ * the result if it still fails in the same way.
  *
- * Dropping a request moves every block after it, so a fault that needs an exact fit can
- * survive no single drop. Then the sizes are changed too. */
+ * Dropping a request moves every block after it, so a fault that needs an exact fit can survive no
+ * single drop. Then the sizes are changed too. */
 #include "judge/tools/reduce.h"
 
 #include <stdlib.h>

@@ -1,6 +1,7 @@
-/* The file to grade is the one named like mm.c, or else one that defines mm_malloc. The untouched
- * skeleton counts only if there is nothing else. Of several, the latest upload counts, and then
- * the one nearest the top. If that leaves two texts, there is no choice. */
+/* Chooses the file to grade, and the files that are compiled with it. The file to grade is the one
+ * named like mm.c, or else one that defines mm_malloc. The untouched skeleton counts only if there
+ * is nothing else. Of several, the latest upload counts, and then the one nearest the top. If that
+ * leaves two texts, there is no choice. */
 #include "programs/mmchoose/choice.h"
 
 #include <regex.h>

@@ -1,3 +1,4 @@
+/* Makes up a practice problem. */
 #include "programs/mmsim/exercise.h"
 
 #include "common/base/random.h"

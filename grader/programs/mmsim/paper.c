@@ -1,3 +1,4 @@
+/* Carries out each step on a paper heap. */
 #include "programs/mmsim/paper.h"
 
 #include <assert.h>

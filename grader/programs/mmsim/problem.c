@@ -1,3 +1,4 @@
+/* Reads a problem from mmsim's command line. */
 #include "programs/mmsim/problem.h"
 
 #include <getopt.h>

@@ -1,3 +1,4 @@
+/* Puts a paper heap and its steps into text, or into JSON. */
 #include "programs/mmsim/show.h"
 
 #include <stdint.h>

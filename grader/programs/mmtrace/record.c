@@ -1,3 +1,4 @@
+/* Runs a program under the recorder, and turns its logs into a trace. */
 #include "programs/mmtrace/record.h"
 
 #include <dirent.h>

@@ -1,3 +1,4 @@
+/* Prints what a trace asks of an allocator. */
 #include "programs/mmtrace/stat.h"
 
 #include <stdio.h>

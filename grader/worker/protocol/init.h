@@ -1,5 +1,5 @@
-/* In one other kit, mm_init returns a bool, which is true for success. An allocator that is
- * built that way exports the symbol BOOL_INIT_MARK. */
+/* Calls mm_init, whichever type it returns. In one other kit, mm_init returns a bool, which is true
+ * for success. An allocator that is built that way exports the symbol BOOL_INIT_MARK. */
 #pragma once
 
 #include <stdbool.h>

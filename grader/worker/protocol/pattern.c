@@ -1,3 +1,4 @@
+/* Fills a payload with its pattern, and finds where it differs from that. */
 #include "worker/protocol/pattern.h"
 
 #include "common/base/random.h"

@@ -1,5 +1,6 @@
-/* The judge always has 64 bits, and a worker may have 32. So a size or an address that they share
- * has this type, which is laid out alike in both. */
+/* The type of the numbers that the judge and a worker share. The judge always has 64 bits, and a
+ * worker may have 32. So a size or an address that they share has this type, which is laid out
+ * alike in both. */
 #pragma once
 
 #include <stdint.h>

@@ -1,4 +1,5 @@
-/* A crash of the judge is a trap, which JavaScript catches and reports as an error. */
+/* Implements crashes_watch in a browser, where it has nothing to do. A crash of the judge is a
+ * trap, which JavaScript catches and reports as an error. */
 #include "judge/judge.h"
 
 void crashes_watch(void) {

@@ -1,3 +1,4 @@
+/* Implements mdriver --doctor in a browser: builds and runs a tiny allocator. */
 #include "judge/judge.h"
 
 #include <stdio.h>

@@ -1,4 +1,5 @@
-/* Says so, where something is asked for that only Linux can do. */
+/* Implements timing, counting, --debug, --run and the grading platforms in a browser. Each only
+ * says that it needs Linux. */
 #include "judge/score/score.h"
 #include "judge/tools/tools.h"
 

@@ -1,4 +1,4 @@
-/* There is only one thread. */
+/* Implements the second judge in a browser. There is only one thread, so it never starts. */
 #include "judge/judge.h"
 
 bool second_start(const Judge *judge, Work *work) {

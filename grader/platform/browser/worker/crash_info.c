@@ -1,3 +1,4 @@
+/* Implements crash_info.h in a browser, where the sandbox catches a crash. */
 #include "worker/crash_info.h"
 
 #include "worker/linked/frames.h"

@@ -1,4 +1,5 @@
-/* The open part of the heap is always one piece, from its start. */
+/* Implements heap_pages.h in a browser. The open part of the heap is always one piece, from its
+ * start. */
 #include "worker/heap_pages.h"
 
 #include "worker/protocol/sandbox.h"

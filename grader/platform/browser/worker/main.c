@@ -1,4 +1,5 @@
-/* The worker is linked into one module with the allocator. The judge calls it for each turn. */
+/* The worker's entry points in a browser. The worker is linked into one module with the allocator.
+ * The judge calls it for each turn. */
 #include <stdio.h>
 
 #include "worker/calls.h"

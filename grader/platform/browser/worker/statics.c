@@ -1,4 +1,5 @@
-/* The allocator's variables lie between the marks of worker/linked/edge.c. */
+/* Implements statics.h in a browser. The allocator's variables lie between the marks of
+ * worker/linked/edge.c. */
 #include "worker/statics.h"
 
 extern char data_before[] __asm__("__mm_data_before");

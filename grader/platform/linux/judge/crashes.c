@@ -1,3 +1,4 @@
+/* Implements crashes_watch on Linux: reports a crash of the judge itself as an error. */
 #include "judge/judge.h"
 
 #include <signal.h>

@@ -1,3 +1,4 @@
+/* Implements mdriver --doctor on Linux: tries out what this host can do. */
 #include "judge/judge.h"
 
 #include <stdio.h>

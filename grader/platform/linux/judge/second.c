@@ -1,4 +1,4 @@
-/* A second thread has a judge of its own, with its own arena and workers. */
+/* Implements the second judge on Linux: a thread with its own arena and workers. */
 #include "judge/judge.h"
 
 #include <pthread.h>

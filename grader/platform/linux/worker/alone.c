@@ -1,3 +1,4 @@
+/* Implements alone.h: runs a trace under gdb, with no judge. */
 #include "worker/alone.h"
 
 #include <fcntl.h>

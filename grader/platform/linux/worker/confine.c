@@ -1,3 +1,4 @@
+/* Implements confine.h: takes away the worker's rights, step by step. */
 #include "worker/confine.h"
 
 #include <dlfcn.h>

@@ -1,3 +1,4 @@
+/* Implements crash_info.h on Linux, with signal handlers. */
 #include "worker/crash_info.h"
 
 #include <errno.h>

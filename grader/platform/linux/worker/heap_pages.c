@@ -1,3 +1,4 @@
+/* Implements heap_pages.h on Linux, with mmap and mprotect. */
 #include "worker/heap_pages.h"
 
 #include <sys/mman.h>

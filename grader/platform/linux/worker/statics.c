@@ -1,3 +1,4 @@
+/* Implements statics.h on Linux: copies the writable segment of the allocator's library. */
 #include "worker/statics.h"
 
 #include <link.h>

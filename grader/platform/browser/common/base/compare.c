@@ -1,4 +1,5 @@
-/* A check compares many megabytes of payloads, and emscripten's memcmp is slow at that. */
+/* Replaces libc's memcmp for the judge in a browser. A check compares many megabytes of payloads,
+ * and emscripten's memcmp is slow at that. */
 #include <stdint.h>
 #include <string.h>
 

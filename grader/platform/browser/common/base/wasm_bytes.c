@@ -1,3 +1,4 @@
+/* Implements the part of wasm.h that reads and writes bytes and numbers. */
 #include "common/base/wasm.h"
 
 #include <string.h>

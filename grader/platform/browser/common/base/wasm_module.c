@@ -1,4 +1,4 @@
-/* Finds a module's sections, functions and data. */
+/* Implements the part of wasm.h that finds a module's sections, functions and data. */
 #include "common/base/wasm.h"
 
 #include <stdlib.h>

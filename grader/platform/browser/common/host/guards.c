@@ -1,5 +1,5 @@
-/* WebAssembly has no system calls and no users, and the compiler sees only the scratch folder. So
- * what each guard is for always holds. */
+/* Implements guards.h in a browser. WebAssembly has no system calls and no users, and the compiler
+ * sees only the scratch folder. So what each guard is for always holds. */
 #include "common/host/guards.h"
 
 bool guard_works(Guard guard) {

@@ -1,3 +1,4 @@
+/* Implements kit.h in a browser, where the kit is always in the same folder. */
 #include "common/host/kit.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* The folder is in memory, and ends with this run. */
+/* Implements scratch.h in a browser. The folder is in memory, and ends with this run. */
 #include "common/host/scratch.h"
 
 #include <stdlib.h>

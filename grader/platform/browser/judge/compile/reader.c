@@ -1,5 +1,5 @@
-/* Reads a WebAssembly object file, or a linked module. A part is a function. An address is an
- * offset in the code section, as in the debugging information. */
+/* Implements reader.h in a browser. Reads a WebAssembly object file, or a linked module. A part is
+ * a function. An address is an offset in the code section, as in the debugging information. */
 #include "judge/compile/reader.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-/* The tools are LLVM's, built for WebAssembly. They see only the scratch folder, and /usr. */
+/* Implements tool.h in a browser. The tools are LLVM's, built for WebAssembly. They see only the
+ * scratch folder, and /usr. */
 #include "judge/compile/tool.h"
 
 #include <string.h>

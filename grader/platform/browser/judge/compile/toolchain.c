@@ -1,4 +1,5 @@
-/* In WebAssembly, an allocator is linked into one module with the worker and libc. */
+/* Implements toolchain.h in a browser. An allocator is linked into one module with the worker and
+ * libc. */
 #include "judge/compile/toolchain.h"
 
 #include <stdlib.h>

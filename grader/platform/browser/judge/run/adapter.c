@@ -1,6 +1,7 @@
-/* A file that lacks an #include calls mem_sbrk as if it returned an int. On Linux that runs, and
- * cuts the pointer to 32 bits. Here the linker puts in a function that only traps. This gives that
- * function a body which does what Linux does, so that the report is the same. */
+/* Implements adapter.h. A file that lacks an #include calls mem_sbrk as if it returned an int. On
+ * Linux that runs, and cuts the pointer to 32 bits. Here the linker puts in a function that only
+ * traps. This gives that function a body which does what Linux does, so that the report is the
+ * same. */
 #include "judge/run/adapter.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* There is one arena, in the judge's own memory. */
+/* Implements the arena of run.h in a browser. There is one arena, in the judge's own memory. */
 #include "judge/run/arena.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-/* Rewrites one function. An instruction that is not known here is refused, never copied. */
+/* Implements instructions.h: rewrites one function. An instruction that is not known here is
+ * refused, never copied. */
 #include "judge/run/instructions.h"
 
 #include <signal.h>

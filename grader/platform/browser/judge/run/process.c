@@ -1,5 +1,5 @@
-/* Here a worker is no process, but an instance of a rewritten module. Its `pid` is the number of
- * its sandbox. */
+/* Implements process.h in a browser. Here a worker is no process, but an instance of a rewritten
+ * module. Its `pid` is the number of its sandbox. */
 #include "judge/run/process.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-/* Rewrites a module, section by section. A section that is not named here is left out. */
+/* Implements rewrite.h: rewrites a module, section by section. A section that is not named here is
+ * left out. */
 #include "judge/run/rewrite.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-/* The judge's functions that a worker calls. Their arguments may be anything. */
+/* Implements sandbox.h, and the judge's functions that a worker calls, which
+ * worker/protocol/sandbox.h lists. Their arguments may be anything. */
 #include "judge/run/sandbox.h"
 
 #include <signal.h>

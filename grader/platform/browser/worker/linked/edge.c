@@ -1,5 +1,6 @@
-/* Linked just before the allocator, with EDGE as "before", and again with "after". The linker keeps
- * the order of its files, so these mark where the allocator's variables and functions lie. */
+/* Marks the allocator's variables and code in a browser. Linked just before the allocator, with
+ * EDGE as "before", and again with "after". The linker keeps the order of its files, so these mark
+ * where the allocator's variables and functions lie. */
 #include "worker/protocol/sandbox.h"
 
 char edge_of_data __asm__("__mm_data_" EDGE) = 1;

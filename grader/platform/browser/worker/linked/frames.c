@@ -1,4 +1,5 @@
-/* Linked into the traced build. As on a real stack, a deeper frame has a lower address. */
+/* Implements frames.h in a browser: keeps a stack of the allocator's calls. Linked into the traced
+ * build. As on a real stack, a deeper frame has a lower address. */
 #include "worker/linked/frames.h"
 
 #define MOST_FRAMES 32768

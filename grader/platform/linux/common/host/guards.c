@@ -1,3 +1,4 @@
+/* Implements guards.h on Linux: finds out which guards work, and gives up root. */
 #include "common/host/guards.h"
 
 #include <errno.h>

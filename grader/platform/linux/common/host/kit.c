@@ -1,3 +1,4 @@
+/* Implements kit.h on Linux: finds the kit's files from the path of the executable. */
 #include "common/host/kit.h"
 
 #include <errno.h>

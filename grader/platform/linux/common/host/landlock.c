@@ -1,3 +1,4 @@
+/* Implements landlock.h: limits which files a process may use. */
 #include "common/host/landlock.h"
 
 #include <fcntl.h>

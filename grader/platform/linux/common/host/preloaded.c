@@ -1,3 +1,4 @@
+/* Implements preloaded.h: runs a program with a library in LD_PRELOAD. */
 #include "common/host/preloaded.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Implements scratch.h on Linux: makes the private folder, and removes it at the end. */
 #include "common/host/scratch.h"
 
 #include <dirent.h>

@@ -1,3 +1,4 @@
+/* Implements seccomp.h: builds and installs the filters of system calls. */
 #include "common/host/seccomp.h"
 
 #include <assert.h>

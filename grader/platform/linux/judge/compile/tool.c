@@ -1,3 +1,4 @@
+/* Implements tool.h on Linux: runs each tool as a confined process, with limits. */
 #include "judge/compile/tool.h"
 
 #include <ctype.h>

@@ -1,4 +1,4 @@
-/* On Linux, an allocator becomes a shared library. */
+/* Implements toolchain.h on Linux, where an allocator becomes a shared library. */
 #include "judge/compile/toolchain.h"
 
 #include <stdlib.h>

@@ -1,3 +1,5 @@
+/* Implements platform_report of report.h: the result in the form that a grading platform, such as
+ * Autolab, reads. */
 #include "judge/report/points.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* Implements the arena of run.h on Linux, as memory that is shared with each worker. */
 #include "judge/run/run.h"
 
 #include <errno.h>

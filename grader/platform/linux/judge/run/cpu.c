@@ -1,3 +1,4 @@
+/* Implements cpu.h and the CPU functions of run.h on Linux: pins processes to one CPU. */
 #include "judge/run/cpu.h"
 
 #include <sched.h>

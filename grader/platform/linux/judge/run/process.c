@@ -1,3 +1,4 @@
+/* Implements process.h on Linux: starts a worker process, takes turns with it, and ends it. */
 #include "judge/run/process.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Implements watchdog.h and time_worked on Linux: tells a hung worker from a slow one. */
 #include "judge/run/watchdog.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Implements counting_run on Linux: measures speed in instructions, under callgrind. */
 #include "judge/score/score.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* Implements timing_run on Linux: times an allocator against the yardstick. */
 #include "judge/score/score.h"
 
 #include <math.h>

@@ -1,4 +1,5 @@
-/* make debug: has gdb run a worker on its own, up to one request. */
+/* Implements tool_debug on Linux, for make debug: has gdb run a worker on its own, up to one
+ * request. */
 #include <errno.h>
 #include <signal.h>
 #include <spawn.h>

@@ -1,4 +1,4 @@
-/* make run: a real program on the student's allocator. */
+/* Implements tool_run_program on Linux, for make run: a real program on the student's allocator. */
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
