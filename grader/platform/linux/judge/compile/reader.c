@@ -46,11 +46,7 @@ static size_t addend_32(const Text *file, const Elf32_Shdr *target, const Elf32_
     return (size_t)addend;
 }
 
-static size_t addend_64(const Text *file, const Elf64_Shdr *target, const Elf64_Rela *entry) {
-    (void)file;
-    (void)target;
-    return (size_t)entry->r_addend;
-}
+#define addend_64(file, target, entry) ((size_t)(entry)->r_addend)
 
 #define BITS 32
 #include "judge/compile/elf_reader.h"
