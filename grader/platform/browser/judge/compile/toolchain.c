@@ -29,8 +29,7 @@
 
 #define UNDEFINED "undefined symbol: "
 
-/* If all calls of one have the wrong types, the linker would drop it. judge/run/adapter.c needs it.
- */
+/* If all calls of one have the wrong types, the linker would drop it. run/adapter.c needs it. */
 static const char *const always_kept[] = {
     "mem_sbrk",  "mem_heap_lo", "mem_heap_hi", "mem_heapsize", "mem_pagesize", "mm_init",
     "mm_malloc", "mm_free",     "mm_realloc",  "mm_check",     "mm_calloc"};
