@@ -4,7 +4,7 @@
  * longer exist. `changed` lists new and changed blocks as [offset, header], and for one with a
  * footer also its next, prev and boundary tag. `heads` is 0 if no list head changed. A link is an
  * offset or null, and anything that is neither an offset nor a size is a string. */
-#include "judge/tools/internal.h"
+#include "judge/tools/history.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Inline assembly can put anything into an object file. */
 #include "fuzz.h"
-#include "judge/compile/internal.h"
+#include "judge/compile/rules.h"
 
 int fuzz_one(const uint8_t *data, size_t size) {
     static const char *const writers[] = {"mem_sbrk", NULL};

@@ -1,6 +1,6 @@
 #include "common/base/files.h"
 #include "common/base/memory.h"
-#include "judge/compile/internal.h"
+#include "judge/compile/rules.h"
 #include "unit.h"
 
 static Text read_sample(void) {

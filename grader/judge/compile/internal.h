@@ -1,2 +1,0 @@
-/* Only the tests still include this. */
-#include "judge/compile/rules.h"

@@ -1,2 +1,0 @@
-/* Only history.c still includes this. */
-#include "judge/tools/history.h"
