@@ -25,13 +25,13 @@ sources = $(sort $(wildcard grader/$(1)/*.c grader/platform/$(PLATFORM)/$(1)/*.c
 # The few files that a grading spends its time in are compiled apart, and are optimised.
 # No two files that are compiled as one may share a static name.
 BUSY_input := $(addprefix grader/common/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
-BUSY_check := grader/worker/protocol/pattern.c grader/judge/run/channel.c \
-    $(addprefix grader/judge/check/,blocks.c heap.c invariants.c payloads.c lists.c replay.c)
-BUSY_mark := $(addprefix grader/judge/mark/,lessons.c outline.c situations.c)
-BUSY := $(BUSY_input) $(BUSY_check) $(BUSY_mark)
+BUSY_judge := grader/worker/protocol/pattern.c $(addprefix grader/judge/,run/channel.c \
+    heap/blocks.c heap/heap.c heap/lessons.c check/invariants.c check/lists.c check/payloads.c \
+    check/replay.c check/sound_heap.c mark/situations.c)
+BUSY := $(BUSY_input) $(BUSY_judge)
 folders = $(1:%=$(BUILD)/folders/%.o)
 INPUT := $(call folders,common/base common/input busy/input)
-JUDGE := $(INPUT) $(call folders,common/host busy/check busy/mark $(filter judge/%,$(FOLDERS)))
+JUDGE := $(INPUT) $(call folders,common/host busy/judge $(filter judge/%,$(FOLDERS)))
 
 REST_OF_WORKER := $(filter-out %/calls.c %/kit.c %/scratch.c %/preloaded.c,\
     $(call sources,worker) $(call sources,common/host)) \
@@ -81,7 +81,7 @@ $(BUILD)/folders/%.o: $$(call sources,$$*) $(BUILD)/settings
 	mkdir -p $(@D)
 	$(call as_one_file,$(filter-out $(BUSY),$(call sources,$*)),$(CFLAGS))
 
-$(call folders,busy/input busy/check busy/mark): $(call folders,busy/%): $$(BUSY_$$*) $(BUILD)/settings
+$(call folders,busy/input busy/judge): $(call folders,busy/%): $$(BUSY_$$*) $(BUILD)/settings
 	mkdir -p $(@D)
 	$(call as_one_file,$(BUSY_$*),-O2 $(CFLAGS))
 

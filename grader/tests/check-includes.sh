@@ -7,8 +7,8 @@ cd "$1"
 
 # What a worker can write is read only by the functions that check it.
 if grep -srnE 'unchecked_bytes|(\.|->)mailbox\b' judge platform/*/judge --include='*.[ch]' |
-    grep -vE '^(platform/[a-z]*/)?judge/(run/|check/heap\.[ch]:)'; then
-    echo "Use the functions of check/heap.h and run/channel.c for these." >&2
+    grep -vE '^(platform/[a-z]*/)?judge/(run/|heap/heap\.[ch]:)'; then
+    echo "Use the functions of heap/heap.h and run/channel.c for these." >&2
     exit 1
 fi
 

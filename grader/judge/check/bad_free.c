@@ -61,13 +61,8 @@ static bool judge_outcome(Replay *replay, const Heap *before, Failure *failure) 
 }
 
 bool bad_free_judge(Replay *replay, Failure *failure) {
-    const Payloads *payloads = &replay->payloads;
     Heap before = {0};
-    heap_duplicate(&before, &replay->heap);
-    if (payloads->has_result) { /* The worker fills the last payload only now. */
-        heap_fill(&before, payloads->result.offset, payloads->result.size,
-                  payloads_pattern(payloads, &payloads->result));
-    }
+    payloads_copy_heap(&replay->payloads, &replay->heap, &before);
     worker_order(&replay->worker, ORDER_RUN, replay->done + 1);
     payloads_begin(&replay->payloads, replay->done);
     bool passed = judge_outcome(replay, &before, failure);

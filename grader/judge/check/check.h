@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/input/suite.h"
-#include "judge/check/heap.h"
-#include "judge/check/replay.h"
+
+#include "judge/check/sound_heap.h"
 #include "judge/failure/failure.h"
 #include "judge/run/run.h"
 
@@ -65,7 +65,7 @@ Format format_find(Judge *judge);
 
 /* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `walk` as
  * much of the heap as could be read. */
-bool tags_check(Walk *walk, const Heap *heap, const Payloads *payloads, Failure *failure);
+bool tags_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Failure *failure);
 
 /* ---- head_prev.c ---- */
 

@@ -7,9 +7,9 @@
 #include <string.h>
 
 void clear_head_prevs(const Replay *replay) {
-    for (size_t list = 0; list < replay->walk.list_count; list++) {
+    for (size_t list = 0; list < replay->blocks.list_count; list++) {
         size_t head = heap_read(&replay->heap, list * WORD) - replay->heap.base;
-        if (walk_find(&replay->walk, head) != NULL) {
+        if (block_lookup(&replay->blocks, head) != NULL) {
             heap_write(&replay->heap, head + PREV_FIELD, 0);
         }
     }
@@ -24,12 +24,12 @@ static size_t find_cause(Judge *judge, const Trace *trace, size_t op) {
     bool ok = true;
     replay_check(&replay, judge, trace);
     while (ok && replay.done < op) {
-        replay.walk.head_with_prev = 0;
+        replay.blocks.head_with_prev = 0;
         ok = replay_advance(&replay, replay.done + 1, DEPTH_ADDRESSES, &unused);
-        if (replay.walk.head_with_prev != head) {
+        if (replay.blocks.head_with_prev != head) {
             since = replay.done - 1;
         }
-        head = replay.walk.head_with_prev;
+        head = replay.blocks.head_with_prev;
     }
     ok = ok && head != 0;
     if (ok) {
@@ -50,8 +50,8 @@ void blame_head_prev(Judge *judge, TraceResult *result) {
     Replay replay;
     Failure found = {0};
     replay_check(&replay, judge, trace);
-    replay.walk.checks_head_prev = replay_advance(&replay, cause, DEPTH_ADDRESSES, &found);
-    if (replay.walk.checks_head_prev &&
+    replay.blocks.checks_head_prev = replay_advance(&replay, cause, DEPTH_ADDRESSES, &found);
+    if (replay.blocks.checks_head_prev &&
         !replay_advance(&replay, cause + 1, DEPTH_CONTENTS, &found)) {
         size_t length = strlen(found.message);
         snprintf(found.message + length, sizeof found.message - length,

@@ -8,13 +8,13 @@
  * Everything that must hold in a BlockInfo heap between two requests. */
 
 /* Leaves in `walk` as much of the heap as could be read. */
-bool invariants_check(Walk *walk, const Heap *heap, const Payloads *payloads, Coalescing coalescing,
+bool invariants_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Coalescing coalescing,
                       Failure *failure);
 
 /* ---- lists.c ----
  * Follows the free lists through a heap that has been walked. */
 
-bool lists_check(Walk *walk, const Heap *heap, Failure *failure);
+bool lists_check(Blocks *blocks, const Heap *heap, Failure *failure);
 
 /* ---- forbidden.c ----
  * Says what a system call that seccomp stopped would have done. */

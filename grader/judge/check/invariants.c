@@ -5,26 +5,26 @@
 #include <stdio.h>
 
 static size_t room_in(const Block *block, const Heap *heap) {
-    return block_size(block) - format_overhead(heap->format);
+    return block->size - format_overhead(heap->format);
 }
 
-static bool fail_mismatch(const Walk *walk, const Heap *heap, const Payload *payload,
+static bool fail_mismatch(const Blocks *blocks, const Heap *heap, const Payload *payload,
                           Failure *failure) {
-    const Block *block = walk_find(walk, payload->offset - heap_tag_size(heap));
+    const Block *block = block_lookup(blocks, payload->offset - heap_tag_size(heap));
     if (block == NULL) {
-        bool is_header = walk_find(walk, payload->offset) != NULL;
+        bool is_header = block_lookup(blocks, payload->offset) != NULL;
         fail(failure, FAULT_NOT_A_PAYLOAD,
              "The program was given heap+0x%zx (from request %u), which is %s. A payload starts "
              "right after its block's header.",
              payload->offset, payload->request,
              is_header ? "the header of a block" : "not the payload of any block");
-        if (!is_header && walk->count > 0) {
-            size_t around = walk->blocks[walk_nearest(walk, payload->offset)].offset;
-            failure_suspect(failure, around);
+        if (!is_header && blocks->count > 0) {
+            const Block *around = block_at_or_before(blocks, payload->offset);
+failure_suspect(failure, (around != NULL ? around : blocks->items)->offset);
         }
         return failure_at(failure, payload->offset);
     }
-    if (!block_is_used(block)) {
+    if (!block->is_used) {
         fail(failure, FAULT_LIVE_BUT_FREE,
              "The block at heap+0x%zx is marked free, but its payload (from request %u) is still "
              "in use.",
@@ -33,7 +33,7 @@ static bool fail_mismatch(const Walk *walk, const Heap *heap, const Payload *pay
         fail(failure, FAULT_BLOCK_TOO_SMALL,
              "The block at heap+0x%zx has size %zu, which leaves %zu bytes %s, but "
              "%zu were asked for. It is too small by %zu.",
-             block->offset, block_size(block), room_in(block, heap),
+             block->offset, block->size, room_in(block, heap),
              heap->format->tags.used_have_footers ? "between its header and footer"
                                                   : "after its header",
              payload->size, payload->size - room_in(block, heap));
@@ -42,24 +42,24 @@ static bool fail_mismatch(const Walk *walk, const Heap *heap, const Payload *pay
     return failure_at(failure, block->offset);
 }
 
-static bool check_payloads(Walk *walk, const Heap *heap, const Payloads *payloads,
+static bool check_payloads(Blocks *blocks, const Heap *heap, const Payloads *payloads,
                            Failure *failure) {
     for (size_t i = 0; i < payloads->live_count; i++) {
         const Payload *payload = &payloads->live[i];
-        Block *block = walk_find(walk, payload->offset - heap_tag_size(heap));
-        if (block != NULL && block_is_used(block) && payload->size <= room_in(block, heap)) {
-            block->holds_payload = true;
+        Block *block = block_lookup(blocks, payload->offset - heap_tag_size(heap));
+        if (block != NULL && block->is_used && payload->size <= room_in(block, heap)) {
+            payload_note_in_block(payload, block);
         } else if (payload->size > 0) {
-            return fail_mismatch(walk, heap, payload, failure);
+            return fail_mismatch(blocks, heap, payload, failure);
         }
     }
-    for (size_t i = 0; i + 1 < walk->count; i++) {
-        const Block *block = &walk->blocks[i];
-        if (block_is_used(block) && !block->holds_payload) {
+    for (size_t i = 0; i + 1 < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
+        if (block->is_used && block->request == 0) {
             fail(failure, FAULT_LEAK,
                  "The block at heap+0x%zx is marked used, but holds no live payload, so its %zu "
                  "bytes are lost for good.",
-                 block->offset, block_size(block));
+                 block->offset, block->size);
             failure_suspect(failure, block->offset);
             return failure_at(failure, block->offset);
         }
@@ -67,10 +67,10 @@ static bool check_payloads(Walk *walk, const Heap *heap, const Payloads *payload
     return true;
 }
 
-static bool fail_preceding_tag(const Walk *walk, size_t i, Failure *failure) {
-    const Block *block = &walk->blocks[i];
-    bool is_marker = i + 1 == walk->count;
-    bool says_used = block_says_preceding_used(block);
+static bool fail_preceding_tag(const Blocks *blocks, size_t i, Failure *failure) {
+    const Block *block = &blocks->items[i];
+    bool is_marker = i + 1 == blocks->count;
+    bool says_used = block->says_preceding_used;
     const char *truth = says_used ? "that block is free" : "that block is in use";
     if (i == 0) {
         truth = "there is no block before it";
@@ -85,25 +85,25 @@ static bool fail_preceding_tag(const Walk *walk, size_t i, Failure *failure) {
     return failure_at(failure, block->offset);
 }
 
-static bool check_preceding_tags(const Walk *walk, Failure *failure) {
-    for (size_t i = 0; i < walk->count; i++) {
-        bool preceding_used = i == 0 || block_is_used(&walk->blocks[i - 1]);
-        if (block_says_preceding_used(&walk->blocks[i]) != preceding_used) {
-            return fail_preceding_tag(walk, i, failure);
+static bool check_preceding_tags(const Blocks *blocks, Failure *failure) {
+    for (size_t i = 0; i < blocks->count; i++) {
+        bool preceding_used = i == 0 || blocks->items[i - 1].is_used;
+        if (blocks->items[i].says_preceding_used != preceding_used) {
+            return fail_preceding_tag(blocks, i, failure);
         }
     }
     return true;
 }
 
 static bool fail_footer(const Block *block, const Heap *heap, Failure *failure) {
-    const char *state = block_is_used(block) ? "used" : "free";
+    const char *state = block->is_used ? "used" : "free";
     const char *name = heap->format->kind == FORMAT_BLOCKINFO ? "boundary tag" : "footer";
     size_t offset = block_footer_offset(block, heap);
     size_t size = block->footer & ~(WORD - 1);
     char content[80];
-    if (size == block_size(block)) {
+    if (size == block->size) {
         snprintf(content, sizeof content, "says that it is %s",
-                 block_is_used(block) ? "free" : "used");
+                 block->is_used ? "free" : "used");
     } else if (block->footer < heap->size) {
         snprintf(content, sizeof content, "says %zu", size);
     } else {
@@ -111,27 +111,27 @@ static bool fail_footer(const Block *block, const Heap *heap, Failure *failure) 
     }
     fail(failure, FAULT_FOOTER,
          "The %s block at heap+0x%zx has size %zu, but its %s, at heap+0x%zx, %s.", state,
-         block->offset, block_size(block), name, offset, content);
+         block->offset, block->size, name, offset, content);
     failure_suspect(failure, offset);
     failure_suspect(failure, block->offset);
     return failure_at(failure, block->offset);
 }
 
-static bool check_footers(const Walk *walk, const Heap *heap, Failure *failure) {
-    for (size_t i = 0; i + 1 < walk->count; i++) {
-        const Block *block = &walk->blocks[i];
-        size_t bits = format_footer_bits(heap->format, block_size(block), block_is_used(block));
-        if (((block->footer ^ block->header) & bits) != 0) {
+static bool check_footers(const Blocks *blocks, const Heap *heap, Failure *failure) {
+    for (size_t i = 0; i + 1 < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
+        size_t bits = format_footer_bits(heap->format, block->size, block->is_used);
+        if (((block->footer ^ block_header(block)) & bits) != 0) {
             return fail_footer(block, heap, failure);
         }
     }
     return true;
 }
 
-static bool check_coalesced(const Walk *walk, Failure *failure) {
-    for (size_t i = 1; i < walk->count; i++) {
-        const Block *block = &walk->blocks[i];
-        if (!block_is_used(block) && !block_is_used(block - 1)) {
+static bool check_coalesced(const Blocks *blocks, Failure *failure) {
+    for (size_t i = 1; i < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
+        if (!block->is_used && !block[-1].is_used) {
             fail(failure, FAULT_UNCOALESCED,
                  "The blocks at heap+0x%zx and heap+0x%zx are neighbours in memory and both free, "
                  "so they should have become one.",
@@ -144,20 +144,20 @@ static bool check_coalesced(const Walk *walk, Failure *failure) {
     return true;
 }
 
-bool tags_check(Walk *walk, const Heap *heap, const Payloads *payloads, Failure *failure) {
-    if (!walk_heap(walk, heap, failure) || !check_payloads(walk, heap, payloads, failure)) {
+bool tags_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Failure *failure) {
+    if (!blocks_read(blocks, heap, failure) || !check_payloads(blocks, heap, payloads, failure)) {
         return false;
     }
-    if (heap->format->tags.has_preceding_bit && !check_preceding_tags(walk, failure)) {
+    if (heap->format->tags.has_preceding_bit && !check_preceding_tags(blocks, failure)) {
         return false;
     }
-    return check_footers(walk, heap, failure);
+    return check_footers(blocks, heap, failure);
 }
 
-bool invariants_check(Walk *walk, const Heap *heap, const Payloads *payloads, Coalescing coalescing,
+bool invariants_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Coalescing coalescing,
                       Failure *failure) {
-    if (!tags_check(walk, heap, payloads, failure) || !lists_check(walk, heap, failure)) {
+    if (!tags_check(blocks, heap, payloads, failure) || !lists_check(blocks, heap, failure)) {
         return false;
     }
-    return coalescing == COALESCING_DEFERRED || check_coalesced(walk, failure);
+    return coalescing == COALESCING_DEFERRED || check_coalesced(blocks, failure);
 }

@@ -29,7 +29,7 @@ static bool run_short(Replay *replay, size_t until, Failure *failure) {
 static bool run_long(Replay *replay, size_t until, Failure *failure) {
     while (replay->done < until) {
         const Payloads *payloads = &replay->payloads;
-        size_t cost = larger(replay->walk.count, payloads->live_count) +
+        size_t cost = larger(replay->blocks.count, payloads->live_count) +
                       payloads->live_bytes / BYTES_PER_BLOCK_READ;
         size_t stretch = larger(SHORTEST_STRETCH, cost / BLOCK_READS_PER_REQUEST);
         if (!replay_advance(replay, smaller(replay->done + stretch, until), DEPTH_CONTENTS,
@@ -137,7 +137,7 @@ void judge_trace(Judge *judge, TraceResult *result) {
         replay_finish(&replay, &result->output);
     } else {
         size_t sound = replay.sound;
-        bool head_had_prev = replay.walk.head_with_prev != 0;
+        bool head_had_prev = replay.blocks.head_with_prev != 0;
         replay_finish(&replay, &result->output);
         if (is_long(trace) && result->failure.fault != FAULT_TOO_SLOW) {
             check_start_closely(judge, result, &sound);

@@ -15,12 +15,12 @@ typedef struct {
     char text[64];
 } LinkName;
 
-static LinkName link_name(const Walk *walk, const Link *link) {
+static LinkName link_name(const Blocks *blocks, const Link *link) {
     LinkName name;
     if (link->from != NULL) {
         snprintf(name.text, sizeof name.text, "The next link of the block at heap+0x%zx",
                  link->from->offset);
-    } else if (walk->list_count > 1) {
+    } else if (blocks->list_count > 1) {
         snprintf(name.text, sizeof name.text, "The head of list %zu", link->list);
     } else {
         snprintf(name.text, sizeof name.text, "FREE_LIST_HEAD");
@@ -34,14 +34,14 @@ static bool blame_link(const Link *link, const Block *shown, Failure *failure) {
     return failure_at(failure, shown != NULL ? shown->offset : 0);
 }
 
-static bool fail_bad_link(const Walk *walk, const Heap *heap, const Link *link, Failure *failure) {
+static bool fail_bad_link(const Blocks *blocks, const Heap *heap, const Link *link, Failure *failure) {
     const char *what = "where no block starts";
     if (link->target == JUNK_WORD) {
         what = "the junk of fresh memory";
-    } else if (walk_find(walk, link->target - heap->base - WORD) != NULL) {
+    } else if (block_lookup(blocks, link->target - heap->base - WORD) != NULL) {
         what = "one word past the start of a block";
     }
-    fail(failure, FAULT_BAD_LINK, "%s is %s, %s.", link_name(walk, link).text,
+    fail(failure, FAULT_BAD_LINK, "%s is %s, %s.", link_name(blocks, link).text,
          heap_name(heap, link->target).text, what);
     return blame_link(link, link->from, failure);
 }
@@ -65,9 +65,9 @@ static bool fail_wrong_prev(const Heap *heap, const Link *link, const Block *blo
     return failure_at(failure, block->offset);
 }
 
-static bool fail_link_to(const Walk *walk, const Link *link, const Block *block, Failure *failure) {
-    LinkName name = link_name(walk, link);
-    if (block_is_used(block)) {
+static bool fail_link_to(const Blocks *blocks, const Link *link, const Block *block, Failure *failure) {
+    LinkName name = link_name(blocks, link);
+    if (block->is_used) {
         fail(failure, FAULT_USED_BUT_LISTED,
              "%s points at heap+0x%zx, so that block is on the free list, but it is marked used.",
              name.text, block->offset);
@@ -82,18 +82,18 @@ static bool fail_link_to(const Walk *walk, const Link *link, const Block *block,
     return failure_suspect(failure, block->offset);
 }
 
-static bool follow_list(Walk *walk, const Heap *heap, size_t list, Failure *failure) {
+static bool follow_list(Blocks *blocks, const Heap *heap, size_t list, Failure *failure) {
     Link link = {.list = list, .target = heap_read(heap, list * WORD)};
     while (link.target != 0) {
-        Block *block = walk_find(walk, link.target - heap->base);
+        Block *block = block_lookup(blocks, link.target - heap->base);
         if (block == NULL) {
-            return fail_bad_link(walk, heap, &link, failure);
+            return fail_bad_link(blocks, heap, &link, failure);
         }
-        if (block_is_used(block) || block->list != 0) {
-            return fail_link_to(walk, &link, block, failure);
+        if (block->is_used || block->list != 0) {
+            return fail_link_to(blocks, &link, block, failure);
         }
-        if (link.from == NULL && block->prev != 0 && !walk->checks_head_prev) {
-            walk->head_with_prev = block->offset;
+        if (link.from == NULL && block->prev != 0 && !blocks->checks_head_prev) {
+            blocks->head_with_prev = block->offset;
         } else if (block->prev != (link.from != NULL ? heap->base + link.from->offset : 0)) {
             return fail_wrong_prev(heap, &link, block, failure);
         }
@@ -104,39 +104,39 @@ static bool follow_list(Walk *walk, const Heap *heap, size_t list, Failure *fail
 }
 
 static bool is_unlisted(const Block *block) {
-    return block != NULL && !block_is_used(block) && block->list == 0;
+    return block != NULL && !block->is_used && block->list == 0;
 }
 
-static bool fail_not_listed(const Walk *walk, const Heap *heap, const Block *block,
+static bool fail_not_listed(const Blocks *blocks, const Heap *heap, const Block *block,
                             Failure *failure) {
     /* When a whole run of the list is lost, its first block shows where it was cut off. */
-    const Block *before = walk_find(walk, block->prev - heap->base);
-    for (size_t steps = 0; steps < walk->count && is_unlisted(before); steps++) {
+    const Block *before = block_lookup(blocks, block->prev - heap->base);
+    for (size_t steps = 0; steps < blocks->count && is_unlisted(before); steps++) {
         block = before;
-        before = walk_find(walk, block->prev - heap->base);
+        before = block_lookup(blocks, block->prev - heap->base);
     }
     fail(failure, FAULT_NOT_LISTED,
          "The block at heap+0x%zx is free, but following the free list never reaches it.",
          block->offset);
     failure_suspect(failure, block->offset);
-    if (before != NULL && !block_is_used(before)) {
+    if (before != NULL && !before->is_used) {
         failure_suspect(failure, before->offset + NEXT_FIELD);
     }
-    if (walk->list_count == 1) {
+    if (blocks->list_count == 1) {
         failure_suspect(failure, 0);
     }
     return failure_at(failure, block->offset);
 }
 
-bool lists_check(Walk *walk, const Heap *heap, Failure *failure) {
-    for (size_t list = 0; walk->count > 0 && list < walk->list_count; list++) {
-        if (!follow_list(walk, heap, list, failure)) {
+bool lists_check(Blocks *blocks, const Heap *heap, Failure *failure) {
+    for (size_t list = 0; blocks->count > 0 && list < blocks->list_count; list++) {
+        if (!follow_list(blocks, heap, list, failure)) {
             return false;
         }
     }
-    for (size_t i = 0; i < walk->count; i++) {
-        if (is_unlisted(&walk->blocks[i])) {
-            return fail_not_listed(walk, heap, &walk->blocks[i], failure);
+    for (size_t i = 0; i < blocks->count; i++) {
+        if (is_unlisted(&blocks->items[i])) {
+            return fail_not_listed(blocks, heap, &blocks->items[i], failure);
         }
     }
     return true;

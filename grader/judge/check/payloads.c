@@ -265,3 +265,31 @@ bool payloads_check_contents(const Payloads *payloads, const Heap *heap, Failure
     }
     return true;
 }
+
+static int by_offset(const void *a, const void *b) {
+    size_t first = ((const Block *)a)->offset;
+    size_t second = ((const Block *)b)->offset;
+    return (first > second) - (first < second);
+}
+
+Blocks payloads_as_blocks(const Payloads *payloads, const Heap *heap) {
+    Blocks blocks = {allocate(1, sizeof(Block)), .capacity = 1, .heap_size = heap->size};
+    for (size_t i = 0; i < payloads->live_count; i++) {
+        const Payload *live = &payloads->live[i];
+        if (live->size > 0) {
+            Block block = {live->offset, live->size, .is_used = true};
+            payload_note_in_block(live, &block);
+            blocks_add(&blocks, block);
+        }
+    }
+    qsort(blocks.items, blocks.count, sizeof(Block), by_offset);
+    return blocks;
+}
+
+void payloads_copy_heap(const Payloads *payloads, const Heap *heap, Heap *copy) {
+    const Payload *last = &payloads->result;
+    heap_duplicate(copy, heap);
+    if (payloads->has_result) {
+        heap_fill(copy, last->offset, last->size, payloads_pattern(payloads, last));
+    }
+}

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "common/input/trace.h"
-#include "judge/check/heap.h"
-#include "judge/failure/failure.h"
+#include "judge/heap/blocks.h"
 
 /* A payload of size 0 may have any address: it is only ever passed back to the allocator. */
 typedef struct {
@@ -28,6 +27,12 @@ typedef struct {
     bool had_argument, has_result;
     Payload argument, result;
 } Payloads;
+
+static inline void payload_note_in_block(const Payload *payload, Block *block) {
+    block->request = payload->request;
+    block->payload_size = payload->size;
+    block->slot = payload->slot;
+}
 
 Payloads payloads_start(const Trace *trace, size_t heap_limit);
 void payloads_reuse(Payloads *payloads, const Trace *trace);
@@ -54,3 +59,9 @@ bool payloads_check_zeros(const Payloads *payloads, const Heap *heap, Failure *f
 
 /* Reads every byte of every filled payload. */
 bool payloads_check_contents(const Payloads *payloads, const Heap *heap, Failure *failure);
+
+/* For a heap that no format fits: each payload that has bytes, as a used block of just its size. */
+Blocks payloads_as_blocks(const Payloads *payloads, const Heap *heap);
+
+/* As heap_duplicate, but with the last payload filled. The worker fills it only when it goes on. */
+void payloads_copy_heap(const Payloads *payloads, const Heap *heap, Heap *copy);

@@ -41,7 +41,7 @@ void judge_stop_spare_worker(Judge *judge) {
 void replay_start(Replay *replay, Judge *judge, const Job *job) {
     *replay = (Replay){.judge = judge,
                        .payloads = payloads_start(job->trace, judge->config->heap_limit),
-                       .walk.list_count = judge->submission->list_count,
+                       .blocks.list_count = judge->submission->list_count,
                        .is_reused = judge->has_spare && worker_suits(&judge->spare, job)};
     if (replay->is_reused) {
         judge->has_spare = false;
@@ -91,7 +91,7 @@ static void release(Replay *replay, Output *output) {
     note_longest_wait(replay);
     fates_note(&replay->judge->fates, replay);
     payloads_free(&replay->payloads);
-    walk_free(&replay->walk);
+    blocks_free(&replay->blocks);
 }
 
 void replay_stop(Replay *replay, Output *output) {
@@ -157,7 +157,7 @@ static bool check_heap(Replay *replay, const Heap *heap, Depth depth, Failure *f
         return false;
     }
     return config->layout == LAYOUT_ANY ||
-           invariants_check(&replay->walk, heap, &replay->payloads, config->coalescing, failure);
+           invariants_check(&replay->blocks, heap, &replay->payloads, config->coalescing, failure);
 }
 
 bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool *fits_format) {
@@ -166,7 +166,7 @@ bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool 
     bool passed = payloads_finish(&replay->payloads, heap, result, false, &unused) &&
                   check_heap(replay, heap, DEPTH_CONTENTS, &unused);
     *fits_format = passed && (!format_is_own(heap->format) ||
-                              tags_check(&replay->walk, heap, &replay->payloads, &unused));
+                              tags_check(&replay->blocks, heap, &replay->payloads, &unused));
     payloads_take_back(&replay->payloads);
     return passed;
 }
@@ -304,7 +304,7 @@ bool replay_repeats(Replay *replay, const JudgedRun *run) {
     }
     Payloads payloads = {.live = run->live, .live_count = run->live_count};
     if (config->layout == LAYOUT_BLOCKINFO &&
-        !invariants_check(&replay->walk, &heap, &payloads, config->coalescing, &(Failure){0})) {
+        !invariants_check(&replay->blocks, &heap, &payloads, config->coalescing, &(Failure){0})) {
         return false;
     }
     replay->done = news.done;

@@ -1,7 +1,7 @@
 /* One run of one trace in one worker, judged a stretch at a time. */
 #pragma once
 
-#include "judge/check/blocks.h"
+#include "judge/heap/blocks.h"
 #include "judge/check/payloads.h"
 #include "judge/compile/compile.h"
 #include "judge/run/run.h"
@@ -39,7 +39,7 @@ typedef struct {
     Worker worker;
     Heap heap;
     Payloads payloads;
-    Walk walk;
+    Blocks blocks;
     size_t done;  /* requests finished, counting mm_init as one */
     size_t sound; /* the value of `done` at the last full check that passed */
     size_t largest_heap;

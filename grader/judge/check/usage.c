@@ -2,15 +2,15 @@
 
 #include "common/base/memory.h"
 
-static void count_blocks(Usage *usage, const Walk *walk) {
+static void count_blocks(Usage *usage, const Blocks *blocks) {
     size_t in_blocks = 0;
-    for (size_t i = 0; i + 1 < walk->count; i++) {
-        const Block *block = &walk->blocks[i];
+    for (size_t i = 0; i + 1 < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
         Use use = USE_PADDING;
-        if (!block_is_used(block)) {
-            use = i + 2 == walk->count ? USE_END : USE_HOLES;
+        if (!block->is_used) {
+            use = i + 2 == blocks->count ? USE_END : USE_HOLES;
         }
-        size_t size = block_size(block) - (block_is_used(block) ? WORD : 0);
+        size_t size = block->size - (block->is_used ? WORD : 0);
         usage->bytes[use] += size;
         in_blocks += size;
     }
@@ -34,7 +34,7 @@ void usage_count(Usage *usage, const Replay *replay) {
     *usage = (Usage){.request = replay->done - 1, .heap_size = replay->heap.size};
     usage->bytes[USE_PAYLOAD] = replay->payloads.live_bytes;
     if (replay->judge->config->layout == LAYOUT_BLOCKINFO) {
-        count_blocks(usage, &replay->walk);
+        count_blocks(usage, &replay->blocks);
     } else {
         count_gaps(usage, &replay->payloads);
     }

@@ -27,7 +27,7 @@ static Message diagnose_unaligned(const Inquiry *inquiry, size_t offset) {
 }
 
 /* Whether `offset` lies that many objects after a block, or before its payload. */
-static Message diagnose_scale(const Inquiry *inquiry, size_t offset, const Extent *block,
+static Message diagnose_scale(const Inquiry *inquiry, size_t offset, const Block *block,
                               size_t object_size) {
     size_t needed =
         larger(SMALLEST_BLOCK, round_up(inquiry->request.size + WORD, inquiry->heap.alignment));

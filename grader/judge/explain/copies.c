@@ -46,7 +46,7 @@ static Message diagnose_copy_place(const Inquiry *inquiry, const Access *copy) {
         return CAUSE(COPIES_ELSEWHERE);
     }
     const Block *old = block_starting(&inquiry->payloads, inquiry->argument);
-    if (old != NULL && copy->size < smaller(old->header, inquiry->request.size)) {
+    if (old != NULL && copy->size < smaller(old->size, inquiry->request.size)) {
         return CAUSE(copy->is_copy ? COPIES_TOO_LITTLE : NO_MESSAGE, {copy->size});
     }
     return CAUSE(COPIES_FROM_ELSEWHERE);

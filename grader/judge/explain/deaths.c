@@ -41,11 +41,11 @@ bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
         if (payload == NULL || load->is_copy || offset < payload->offset + 2 * WORD) {
             continue;
         }
-        if (writer != NULL && writer->request == payload->list) {
+        if (writer != NULL && writer->request == payload->request) {
             Calls calls = symbols_calls(inquiry->symbols, &(Chain){{writer->return_address}});
             size_t line = line_shown(inquiry, calls.places[0]);
-            found_place(finding, &(Chain){0}, CAUSE(EARLIER_REQUEST, {payload->list, offset, line}),
-                        CAUSE(PAYLOAD_COVERS_RECORD, {payload->list, payload->header}));
+            found_place(finding, &(Chain){0}, CAUSE(EARLIER_REQUEST, {payload->request, offset, line}),
+                        CAUSE(PAYLOAD_COVERS_RECORD, {payload->request, payload->size}));
             finding->function = "mm_malloc";
             return true;
         }
@@ -105,11 +105,11 @@ static const Access *origin_of(const Inquiry *inquiry, uintptr_t address) {
 
 /* The block that was passed in counts as free. */
 static bool is_used_at(const Inquiry *inquiry, size_t offset) {
-    const Block *block = block_holding(&inquiry->after, offset);
+    const Block *block = block_at_or_before(&inquiry->after, offset);
     if (block == NULL) {
         return true;
     }
-    return block_is_used(block) && block->offset + WORD != inquiry->argument;
+    return block->is_used && block->offset + WORD != inquiry->argument;
 }
 
 /* `as_link` says whether the word was then used as a link, or as a size. */

@@ -14,22 +14,22 @@ typedef struct {
     const Block *before, *after;
 } Row;
 
-static size_t offset_at(const Snapshot *snapshot, size_t index) {
-    return index < snapshot->count ? snapshot->blocks[index].offset : NOWHERE;
+static size_t offset_at(const Blocks *blocks, size_t index) {
+    return index < blocks->count ? blocks->items[index].offset : NOWHERE;
 }
 
 /* Merges the two lists of blocks by offset. Returns how many rows that makes. */
-static size_t pair_up(const Snapshot *before, const Snapshot *after, Row rows[]) {
+static size_t pair_up(const Blocks *before, const Blocks *after, Row rows[]) {
     size_t count = 0;
     size_t next_before = 0;
     size_t next_after = 0;
     while (next_before < before->count || next_after < after->count) {
         Row row = {.offset = smaller(offset_at(before, next_before), offset_at(after, next_after))};
         if (offset_at(before, next_before) == row.offset) {
-            row.before = &before->blocks[next_before++];
+            row.before = &before->items[next_before++];
         }
         if (offset_at(after, next_after) == row.offset) {
-            row.after = &after->blocks[next_after++];
+            row.after = &after->items[next_after++];
         }
         rows[count++] = row;
     }
@@ -45,8 +45,8 @@ static Column third_column(const Inquiry *inquiry, const Block *block) {
     Column column = {""};
     if (inquiry->heap.format->tags.has_preceding_bit) {
         snprintf(column.text, sizeof column.text,
-                 block_says_preceding_used(block) ? "used" : "free");
-    } else if (block->footer == block->header) {
+                 block->says_preceding_used ? "used" : "free");
+    } else if (block->footer == block_header(block)) {
         snprintf(column.text, sizeof column.text, "agrees");
     } else if (block->footer != 0) {
         snprintf(column.text, sizeof column.text, "differs");
@@ -63,39 +63,39 @@ static const char *column_titles(const Inquiry *inquiry) {
 }
 
 /* Whether a walk through the blocks broke off before it got to this offset. */
-static bool is_out_of_reach(const Snapshot *side, size_t offset) {
+static bool is_out_of_reach(const Blocks *side, size_t offset) {
     if (side->count == 0 || offset >= side->heap_size) {
         return false;
     }
-    return offset > side->blocks[side->count - 1].offset;
+    return offset > side->items[side->count - 1].offset;
 }
 
-static void describe_block(const Inquiry *inquiry, const Snapshot *side, const Block *block,
+static void describe_block(const Inquiry *inquiry, const Blocks *side, const Block *block,
                            Text *cell) {
     if (!inquiry->has_blocks) {
-        text_add(cell, "%7zu  %u", block->header, block->list);
+        text_add(cell, "%7zu  %u", block->size, block->request);
         return;
     }
-    if (is_junk_tag(block->header)) {
+    if (is_junk_tag(block_header(block))) {
         text_add(cell, "   (junk)");
         return;
     }
-    if (block_size(block) >= LARGEST_SIZE_SHOWN) {
-        text_add(cell, " 0x%zx", block->header);
+    if (block->size >= LARGEST_SIZE_SHOWN) {
+        text_add(cell, " 0x%zx", block_header(block));
         return;
     }
     bool is_last = block->offset + inquiry->tag_size == side->heap_size;
-    if (is_last && block_size(block) == 0) {
+    if (is_last && block->size == 0) {
         text_add(cell, "%7s", "end");
     } else {
-        text_add(cell, "%7zu", block_size(block));
+        text_add(cell, "%7zu", block->size);
     }
-    text_add(cell, "  %s  %s", block_is_used(block) ? "used" : "free",
+    text_add(cell, "  %s  %s", block->is_used ? "used" : "free",
              third_column(inquiry, block).text);
 }
 
 /* One half of a row: the block before the call, or after it. `block` may be NULL. */
-static void draw_cell(const Inquiry *inquiry, const Snapshot *side, const Block *block,
+static void draw_cell(const Inquiry *inquiry, const Blocks *side, const Block *block,
                       size_t offset, Text *out) {
     Text cell = {0};
     if (inquiry->has_blocks && is_out_of_reach(side, offset)) {

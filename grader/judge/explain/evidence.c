@@ -8,34 +8,13 @@
 /* Long enough to see a loop go round many times. */
 #define WATCH_A_HANG (5 * MILLISECOND)
 
-static int by_offset(const void *a, const void *b) {
-    size_t first = ((const Block *)a)->offset;
-    size_t second = ((const Block *)b)->offset;
-    return (first > second) - (first < second);
-}
-
-static Snapshot take_payloads(const Replay *replay) {
-    const Payloads *payloads = &replay->payloads;
-    Snapshot taken = {allocate(payloads->live_count, sizeof(Block)), 0, replay->heap.size};
-    for (const Payload *live = payloads->live; live < payloads->live + payloads->live_count;
-         live++) {
-        if (live->size > 0) {
-            taken.blocks[taken.count++] =
-                (Block){.offset = live->offset, .header = live->size, .list = live->request};
-        }
-    }
-    qsort(taken.blocks, taken.count, sizeof(Block), by_offset);
-    return taken;
-}
-
-static Snapshot take_blocks(const Inquiry *inquiry, const Replay *replay) {
+static Blocks take_blocks(const Inquiry *inquiry, const Replay *replay) {
     if (!inquiry->has_blocks) {
-        return take_payloads(replay);
+        return payloads_as_blocks(&replay->payloads, &replay->heap);
     }
-    Walk walk = {.list_count = replay->walk.list_count};
-    walk_heap(&walk, &replay->heap, &(Failure){0});
-    free(walk.index);
-    return (Snapshot){walk.blocks, walk.count, replay->heap.size};
+    Blocks blocks = {0};
+    blocks_read(&blocks, &replay->heap, &(Failure){0});
+    return blocks;
 }
 
 /* The tracer keeps eight bytes, though the access may have had only four. */
@@ -84,7 +63,8 @@ static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
     if (!inquiry->died && !has_result && call.request.size > 0) {
         call.request = (Request){.kind = REQUEST_MALLOC};
     }
-    Lessons lessons = lessons_start(inquiry->judge);
+    const Judge *judge = inquiry->judge;
+Lessons lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
     lessons.sortings = 0; /* A list is then left in the order that it has. */
     if (!nearest_find(&inquiry->nearest, &call, &lessons)) {
         nearest_free(&inquiry->nearest);
@@ -98,7 +78,7 @@ static void take_heap_before(Inquiry *inquiry, Replay *replay, SoundHeap *before
         sound_heap_take(before, replay);
         inquiry->has_blocks = before->has_blocks;
         inquiry->before = take_blocks(inquiry, replay);
-        inquiry->payloads = take_payloads(replay);
+        inquiry->payloads = payloads_as_blocks(&replay->payloads, &replay->heap);
     }
     inquiry->tag_size = inquiry->has_blocks ? heap_tag_size(&replay->heap) : WORD;
 }
@@ -109,7 +89,7 @@ static void make_call(Inquiry *inquiry, Replay *replay) {
         return;
     }
     if (inquiry->lead.kind == LEAD_BROKEN_TAGS && inquiry->has_blocks) {
-        tags_check(&replay->walk, &replay->heap, &replay->payloads, &inquiry->failure);
+        tags_check(&replay->blocks, &replay->heap, &replay->payloads, &inquiry->failure);
     }
     replay_name_request(replay, &inquiry->failure);
 }
@@ -128,10 +108,10 @@ bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *li
                            has_strayed ? STOP_OUTSIDE_HEAP : STOP_NOWHERE);
     bool got_there = replay_advance(&replay, inquiry->op, DEPTH_ADDRESSES, &inquiry->failure);
     if (got_there) {
-        SoundHeap before = sound_heap_empty(replay.heap.format);
+        SoundHeap before = {.heap.format = replay.heap.format};
         take_heap_before(inquiry, &replay, &before);
         replay.worker.job.patience = fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
-        replay.walk.checks_head_prev = known->is_of_head_prev;
+        replay.blocks.checks_head_prev = known->is_of_head_prev;
         make_call(inquiry, &replay);
         collect(inquiry, &replay);
         if (inquiry->has_blocks && inquiry->request.variant == VARIANT_NONE) {
@@ -144,9 +124,9 @@ bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *li
 }
 
 void evidence_free(Inquiry *inquiry) {
-    free(inquiry->before.blocks);
-    free(inquiry->after.blocks);
-    free(inquiry->payloads.blocks);
+    blocks_free(&inquiry->before);
+    blocks_free(&inquiry->after);
+    blocks_free(&inquiry->payloads);
     nearest_free(&inquiry->nearest);
 }
 

@@ -13,14 +13,14 @@ bool is_header(const Inquiry *inquiry, size_t offset) {
         }
     }
     /* Before mm_init, there are no blocks. */
-    const Snapshot *start = inquiry->before.count > 0 ? &inquiry->before : &inquiry->after;
+    const Blocks *start = inquiry->before.count > 0 ? &inquiry->before : &inquiry->after;
     bool is_marker = offset + inquiry->tag_size == inquiry->heap.size;
     return is_marker || block_starting(start, offset) != NULL;
 }
 
 /* Notes a block, if this word could be the header of one that is not known yet. */
 static void add_extent(Inquiry *inquiry, size_t offset, size_t header) {
-    Extent extent = {offset, header & ~(WORD - 1)};
+    Block extent = {offset, .size = header & ~(WORD - 1)};
     bool has_a_size = extent.size > 0 && extent.size < inquiry->heap.size;
     if (!has_a_size || !is_header(inquiry, offset)) {
         return;
@@ -50,8 +50,8 @@ void fields_find_extents(Inquiry *inquiry) {
 }
 
 const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size) {
-    const Block *payload = block_holding(&inquiry->payloads, offset + size - 1);
-    return payload != NULL && payload->offset + payload->header > offset ? payload : NULL;
+    const Block *payload = block_at_or_before(&inquiry->payloads, offset + size - 1);
+return payload != NULL && block_end(payload) > offset ? payload : NULL;
 }
 
 /* Several blocks may have ended there. One of the size that was written is the best match. */
@@ -59,7 +59,7 @@ static Field boundary_tag_hit(const Inquiry *inquiry, const Access *access) {
     size_t end = offset_of(inquiry, access) + inquiry->tag_size;
     Field found = {FIELD_NONE, NOWHERE};
     for (size_t i = 0; i < inquiry->extent_count; i++) {
-        const Extent *block = &inquiry->extents[i];
+        const Block *block = &inquiry->extents[i];
         bool fits_better = found.kind == FIELD_NONE || block->size == size_written(access);
         if (block->offset + block->size == end && fits_better) {
             found = (Field){FIELD_BOUNDARY_TAG, block->offset};

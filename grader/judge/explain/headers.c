@@ -10,7 +10,7 @@ static const Access *own_store(const Inquiry *inquiry, size_t offset, size_t bit
 
 /* The store that made the block before this header what it is, or NULL. */
 static const Access *store_before(const Inquiry *inquiry, size_t header) {
-    const Span *preceding = span_holding(&inquiry->nearest.outline, header - 1);
+    const Block *preceding = block_holding(&inquiry->nearest.blocks, header - 1);
     return preceding != NULL ? store_that_made(inquiry, preceding->offset) : NULL;
 }
 
@@ -39,7 +39,7 @@ static bool made_a_free_block(const Inquiry *inquiry, const Access *store) {
 /* The header holds `size`. Says what that wrongly takes in, or leaves out. */
 static Message diagnose_wrong_size(const Inquiry *inquiry, const Difference *word, size_t size) {
     size_t wanted = word->wanted & SIZE_BITS;
-    const Block *taken_in = block_holding(&inquiry->payloads, word->offset + size);
+    const Block *taken_in = block_at_or_before(&inquiry->payloads, word->offset + size);
     if (taken_in != NULL && taken_in->offset > word->offset + wanted) {
         return CAUSE(COVERS_USED_BLOCK);
     }
@@ -59,7 +59,7 @@ static bool find_size_elsewhere(const Inquiry *inquiry, const Difference *word, 
         size_t offset = offset_of(inquiry, store);
         bool holds_size = !store->is_copy && size_written(store) == size;
         bool is_its_boundary_tag = offset + WORD == word->offset + size;
-        bool is_another_header = span_starting(&inquiry->nearest.outline, offset) != NULL;
+        bool is_another_header = block_starting(&inquiry->nearest.blocks, offset) != NULL;
         if (holds_size && !is_its_boundary_tag && !is_another_header) {
             return found_store(finding, store, diagnose_landing(inquiry, store, word->offset));
         }
@@ -199,7 +199,7 @@ static bool find_fate_of_used_tag(const Inquiry *inquiry, const Difference *word
 /* Whether the block that ended at `header` was used, after `time` stores. False if none did. */
 static bool ends_block_of_kind(const Inquiry *inquiry, size_t header, size_t time, bool is_used) {
     for (size_t i = 0; i < inquiry->extent_count; i++) {
-        const Extent *extent = &inquiry->extents[i];
+        const Block *extent = &inquiry->extents[i];
         size_t word = word_at(inquiry, extent->offset, time);
         bool ends_there = extent->offset + (word & SIZE_BITS) == header;
         if (ends_there && ((word & USED_BIT) != 0) == is_used) {
@@ -276,7 +276,7 @@ static Message diagnose_stray_edit(const Inquiry *inquiry, const Access *edit, s
 /* Whether a free block started there, and the call took it off the list, as for a merge. */
 static bool was_taken_off_list(const Inquiry *inquiry, size_t offset) {
     const Block *block = block_starting(&inquiry->before, offset);
-    if (block == NULL || block_is_used(block)) {
+    if (block == NULL || block->is_used) {
         return false;
     }
     return !is_linked(inquiry, offset, AT_THE_END);

@@ -6,7 +6,7 @@
 /* Goes by the helpers' calls alone. If the links disagree, a helper itself may be at fault. */
 static bool should_be_linked(const Inquiry *inquiry, const Entry *now) {
     const Block *was = block_starting(&inquiry->before, now->argument - inquiry->heap.base);
-    bool listed = was != NULL && !block_is_used(was);
+    bool listed = was != NULL && !was->is_used;
     for (const Entry *entry = inquiry->recording.entries; entry < now; entry++) {
         bool changes_the_list = entry->helper == HELPER_INSERT || entry->helper == HELPER_REMOVE;
         if (entry->argument == now->argument && changes_the_list) {
@@ -79,7 +79,7 @@ static bool wrote_a_size_below_zero(const Inquiry *inquiry) {
 
 /* Asking for too little does harm only if the block then turns out too small. */
 static bool asks_too_little(const Inquiry *inquiry, const Entry *entry) {
-    const Snapshot *before = &inquiry->before;
+    const Blocks *before = &inquiry->before;
     size_t needed = inquiry->request.size + WORD;
     bool can_be_served = needed <= inquiry->judge->config->heap_limit && before->count >= 2;
     if (inquiry->request.kind != REQUEST_MALLOC || !can_be_served || entry->argument >= needed) {
@@ -88,8 +88,8 @@ static bool asks_too_little(const Inquiry *inquiry, const Entry *entry) {
     if (entry->helper == HELPER_SEARCH) {
         return inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || wrote_a_size_below_zero(inquiry);
     }
-    const Block *last = &before->blocks[before->count - 2];
-    size_t free_at_end = block_is_used(last) ? 0 : block_size(last);
+    const Block *last = &before->items[before->count - 2];
+    size_t free_at_end = last->is_used ? 0 : last->size;
     return inquiry->heap.size - before->heap_size + free_at_end < needed;
 }
 

@@ -5,16 +5,15 @@
 
 /* Where no format fits, these are the payloads. */
 static void add_blocks(const Inquiry *inquiry, Json *json) {
-    const Snapshot *after = &inquiry->after;
+    const Blocks *after = &inquiry->after;
     json_open(json, "blocks", '[');
-    for (const Block *block = after->blocks; block < after->blocks + after->count; block++) {
-        size_t size = inquiry->has_blocks ? block_size(block) : block->header;
-        if (size > 0) {
+    for (const Block *block = after->items; block < after->items + after->count; block++) {
+        if (block->size > 0) {
             json_open(json, NULL, '{');
             json_count(json, "offset", block->offset);
-            json_count(json, "size", size);
+            json_count(json, "size", block->size);
             json_literal(json, "used",
-                         !inquiry->has_blocks || block_is_used(block) ? "true" : "false");
+                         block->is_used ? "true" : "false");
             json_close(json, '}');
         }
     }
@@ -96,9 +95,9 @@ static bool replay_call(Inquiry *inquiry, const TraceResult *result, const char 
 static bool have_same_outcome(const Inquiry *one, const Inquiry *other) {
     bool is_same = one->result == other->result && one->after.count == other->after.count;
     for (size_t i = 0; is_same && i < one->after.count; i++) {
-        const Block *block = &one->after.blocks[i];
-        const Block *twin = &other->after.blocks[i];
-        is_same = block->offset == twin->offset && block->header == twin->header;
+        const Block *block = &one->after.items[i];
+        const Block *twin = &other->after.items[i];
+        is_same = block->offset == twin->offset && block_header(block) == block_header(twin);
     }
     return is_same;
 }

@@ -11,18 +11,6 @@
 /* A time after all the stores of a call. */
 #define AT_THE_END MAX_STORES
 
-/* The blocks in address order. Where no format fits, they are the payloads: each has its size in
- * `header`, and its request in `list`. */
-typedef struct {
-    Block *blocks;
-    size_t count, heap_size;
-} Snapshot;
-
-/* A block as it was at some moment of the call. */
-typedef struct {
-    size_t offset, size;
-} Extent;
-
 /* In an own layout, a call often fails for what an earlier one did. */
 typedef enum {
     LEAD_NONE,
@@ -57,12 +45,13 @@ typedef struct {
     bool died;       /* so `after` is from the middle of the call */
     CrashInfo crash;
     Heap heap; /* as the call left it. Its bytes are valid until the next replay */
-    Snapshot before, after, payloads; /* the last are those that were live before */
+    Blocks before, after; /* where no format fits, these are the payloads */
+Blocks payloads; /* those that were live before */
     size_t argument, result;          /* payloads, or NOWHERE */
     size_t heap_began;                /* the request that last called mm_init */
     Nearest nearest;                  /* zeroed if no sound heap is near */
     Recording recording;
-    Extent extents[2 * MAX_STORES + LOADS_KEPT]; /* the blocks that the call dealt with */
+    Block extents[2 * MAX_STORES + LOADS_KEPT]; /* the blocks that the call dealt with */
     size_t extent_count;
 } Inquiry;
 
@@ -77,10 +66,6 @@ typedef struct {
 
 /* ---- recording.c ----
  * Questions about what the call read and wrote. */
-
-/* The last block that starts at or before `offset`, or NULL. */
-const Block *block_holding(const Snapshot *snapshot, size_t offset);
-const Block *block_starting(const Snapshot *snapshot, size_t offset);
 
 size_t offset_of(const Inquiry *inquiry, const Access *access);
 

@@ -6,7 +6,7 @@
 
 /* With `links`, it looks at those and not at the tags. */
 static Lead look_at_heap(Replay *replay, const Links *links) {
-    bool fits = tags_check(&replay->walk, &replay->heap, &replay->payloads, &(Failure){0});
+    bool fits = tags_check(&replay->blocks, &replay->heap, &replay->payloads, &(Failure){0});
     if (links != NULL) {
         return fits ? links_check(replay, links) : (Lead){0};
     }
@@ -62,7 +62,7 @@ static BlockState state_of(const Block *block) {
     if (block == NULL) {
         return NO_BLOCK;
     }
-    return block_is_used(block) ? USED_BLOCK : FREE_BLOCK;
+    return block->is_used ? USED_BLOCK : FREE_BLOCK;
 }
 
 /* The last request before `end` that made, took, freed or merged `block`; or NOWHERE. */
@@ -76,8 +76,8 @@ static size_t last_change_of(const Inquiry *inquiry, const TraceResult *result, 
     replay_check(&replay, inquiry->judge, &result->entry->trace);
     for (size_t op = first; op < end && replay_advance(&replay, op + 1, DEPTH_ADDRESSES, &failure);
          op++) {
-        walk_heap(&replay.walk, &replay.heap, &failure);
-        BlockState state = state_of(walk_find(&replay.walk, block));
+        blocks_read(&replay.blocks, &replay.heap, &failure);
+        BlockState state = state_of(block_lookup(&replay.blocks, block));
         bool knows_old_state = op > first || op == 0;
         if (knows_old_state && state != old_state) {
             change = op;

@@ -7,7 +7,7 @@ static bool found_missing_link(const Inquiry *inquiry, Finding *finding, Helper 
     MessageId deed = helper == HELPER_INSERT ? DID_NOT_LIST : DID_NOT_UNLIST;
     const Entry *entry = find_entry(inquiry, helper, block);
     if (entry == NULL) {
-        const Span *now = span_holding(&inquiry->nearest.outline, block);
+        const Block *now = block_holding(&inquiry->nearest.blocks, block);
         const Access *maker = now != NULL ? store_that_made(inquiry, now->offset) : NULL;
         return found_missing(inquiry, finding, deed, maker, cause);
     }
@@ -25,7 +25,7 @@ static bool find_why_unlisted(const Inquiry *inquiry, size_t block, Finding *fin
             cut_off = store;
         }
     }
-    bool is_as_before = span_starting(&inquiry->nearest.outline, block)->made_by == 0;
+    bool is_as_before = block_starting(&inquiry->nearest.blocks, block)->made_by == 0;
     if (cut_off != NULL && is_as_before) {
         return found_store(finding, cut_off, CAUSE(CUTS_OFF_LIST));
     }
@@ -57,7 +57,7 @@ static bool find_why_stale(const Inquiry *inquiry, const Difference *word, Findi
 
 /* Was the block's other link written in this one's place? That one then had the value that is
  * wanted here, and is itself wrong now. */
-static bool find_other_link(const Inquiry *inquiry, const Difference *word, const Span *owner,
+static bool find_other_link(const Inquiry *inquiry, const Difference *word, const Block *owner,
                             Finding *finding) {
     bool is_next = word->offset == owner->offset + NEXT_FIELD;
     size_t other = owner->offset + (is_next ? PREV_FIELD : NEXT_FIELD);
@@ -82,7 +82,7 @@ static bool find_other_link(const Inquiry *inquiry, const Difference *word, cons
 
 /* Was the same link written in the block that is handed out, which has no links? */
 static bool find_link_in_given_block(const Inquiry *inquiry, const Difference *word,
-                                     const Span *owner, Finding *finding) {
+                                     const Block *owner, Finding *finding) {
     size_t given = inquiry->nearest.given.offset;
     const Access *store = last_store(inquiry, given + word->offset - owner->offset, 0);
     if (given == 0 || store == NULL) {
@@ -95,7 +95,7 @@ static bool find_link_in_given_block(const Inquiry *inquiry, const Difference *w
 }
 
 /* For a link that was not written at all. */
-static bool find_link_elsewhere(const Inquiry *inquiry, const Difference *word, const Span *owner,
+static bool find_link_elsewhere(const Inquiry *inquiry, const Difference *word, const Block *owner,
                                 Finding *finding) {
     if (owner == NULL || last_store(inquiry, word->offset, SIZE_MAX) != NULL) {
         return false;
@@ -105,7 +105,7 @@ static bool find_link_elsewhere(const Inquiry *inquiry, const Difference *word, 
 }
 
 /* Says what is wrong with a link that holds `value`. */
-static Message diagnose_link(const Inquiry *inquiry, const Span *owner, size_t value,
+static Message diagnose_link(const Inquiry *inquiry, const Block *owner, size_t value,
                              bool is_prev) {
     size_t target = value - inquiry->heap.base;
     if (owner != NULL && target == owner->offset) {
@@ -134,7 +134,7 @@ static const Access *first_store_of_value(const Inquiry *inquiry, const Access *
 }
 
 /* The list has the right blocks, but this one link is wrong. */
-static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const Span *owner,
+static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const Block *owner,
                            Finding *finding) {
     const Access *store = last_store(inquiry, word->offset, SIZE_MAX);
     bool is_prev = owner != NULL && word->offset == owner->offset + PREV_FIELD;
@@ -159,16 +159,16 @@ static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const
 
 /* Whether a used block that this call has nothing to do with starts there. */
 static bool is_bystander(const Inquiry *inquiry, size_t offset) {
-    const Span *span = span_starting(&inquiry->nearest.outline, offset);
-    if (span == NULL) {
+    const Block *block = block_starting(&inquiry->nearest.blocks, offset);
+    if (block == NULL) {
         return false;
     }
-    return span->is_used && span->made_by == 0;
+    return block->is_used && block->made_by == 0;
 }
 
 /* Goes from the most telling fate to the least. The owner is NULL for a list head. */
 bool find_fate_of_link(const Inquiry *inquiry, const Difference *word, Finding *finding) {
-    const Span *owner = span_holding(&inquiry->nearest.outline, word->offset);
+    const Block *owner = block_holding(&inquiry->nearest.blocks, word->offset);
     size_t link = word_at(inquiry, word->offset, AT_THE_END);
     size_t target = link - inquiry->heap.base;
     const Access *store = last_store(inquiry, word->offset, SIZE_MAX);

@@ -103,8 +103,8 @@ static Lead check_link(const Replay *replay, const Links *links, const Block *bl
     if (payload >= heap->size) {
         return (Lead){LEAD_NOT_LISTED, .block = block->offset, .link = at};
     }
-    const Block *target = walk_find(&replay->walk, payload - tag);
-    if (target == NULL || block_is_used(target)) {
+    const Block *target = block_lookup(&replay->blocks, payload - tag);
+    if (target == NULL || target->is_used) {
         return (Lead){LEAD_STILL_LISTED, .block = payload - tag, .link = at};
     }
     size_t back = payload + (1 - link) * links->size;
@@ -119,9 +119,9 @@ static Lead check_link(const Replay *replay, const Links *links, const Block *bl
 Lead links_check(const Replay *replay, const Links *links) {
     size_t smallest = 2 * heap_tag_size(&replay->heap) + links->count * links->size;
     Lead found = {0};
-    for (size_t i = 0; i + 1 < replay->walk.count; i++) {
-        const Block *block = &replay->walk.blocks[i];
-        bool has_links = !block_is_used(block) && block_size(block) >= smallest;
+    for (size_t i = 0; i + 1 < replay->blocks.count; i++) {
+        const Block *block = &replay->blocks.items[i];
+        bool has_links = !block->is_used && block->size >= smallest;
         for (size_t link = 0; has_links && link < links->count; link++) {
             Lead lead = check_link(replay, links, block, link);
             bool tells_more = found.kind == LEAD_NONE || lead.kind < found.kind;

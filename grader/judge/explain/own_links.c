@@ -23,7 +23,7 @@ static const Access *find_unlinking(const Inquiry *inquiry, size_t block) {
 
 /* The store that gave the memory at `offset` to the block that it now belongs to. */
 static const Access *store_that_took(const Inquiry *inquiry, size_t offset) {
-    const Block *block = inquiry->has_blocks ? block_holding(&inquiry->after, offset) : NULL;
+    const Block *block = inquiry->has_blocks ? block_at_or_before(&inquiry->after, offset) : NULL;
     return block != NULL ? store_that_made(inquiry, block->offset) : NULL;
 }
 
@@ -81,7 +81,7 @@ static bool find_disagreement(const Inquiry *inquiry, Finding *finding) {
         return found_missing(inquiry, finding, DID_NOT_LIST_OWN,
                              store_that_took(inquiry, lead->link_back), NEEDS_LINK_BACK);
     }
-    const Block *holder = block_holding(&inquiry->after, offset_of(inquiry, written));
+    const Block *holder = block_at_or_before(&inquiry->after, offset_of(inquiry, written));
     const Access *unlinking = NULL;
     if (there == NULL && holder != NULL) {
         unlinking = find_unlinking(inquiry, holder->offset);

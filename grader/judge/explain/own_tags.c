@@ -25,7 +25,7 @@ static const Block *bystander_at(const Inquiry *inquiry, size_t offset) {
     if (block == NULL || offset + inquiry->tag_size == inquiry->argument) {
         return NULL;
     }
-    bool is_in_use = block_is_used(block) && block_size(block) > 0;
+    bool is_in_use = block->is_used && block->size > 0;
     return is_in_use ? block : NULL;
 }
 
@@ -36,7 +36,7 @@ static Message diagnose_header(const Inquiry *inquiry, const Access *store) {
     size_t room = store->heap_size - inquiry->tag_size - block;
     const Block *bystander = bystander_at(inquiry, block);
     if (bystander != NULL) {
-        bool is_kept = size == block_size(bystander) && marks_used(store);
+        bool is_kept = size == bystander->size && marks_used(store);
         return CAUSE(is_kept ? NO_MESSAGE : CHANGES_USED_HEADER, {block});
     }
     if (room == 0 || points_into_heap(inquiry, store->new_word)) {
@@ -78,8 +78,8 @@ bool find_own_misstep(const Inquiry *inquiry, Finding *finding) {
 
 /* Says in which way the store's value is wrong for this tag. */
 static Message diagnose_value(const Inquiry *inquiry, const Difference *tag, const Access *store) {
-    const Span *span = span_holding(&inquiry->nearest.outline, tag->offset);
-    bool is_footer = span != NULL && span->offset != tag->offset;
+    const Block *block = block_holding(&inquiry->nearest.blocks, tag->offset);
+    bool is_footer = block != NULL && block->offset != tag->offset;
     bool fills_the_tag =
         store->size == inquiry->tag_size && offset_of(inquiry, store) == tag->offset;
     if (!fills_the_tag || points_into_heap(inquiry, store->new_word)) {
@@ -88,10 +88,10 @@ static Message diagnose_value(const Inquiry *inquiry, const Difference *tag, con
     size_t size = size_stored(inquiry, store);
     size_t wanted = tag->wanted & SIZE_BITS;
     if (size != wanted) {
-        if (span == NULL) {
+        if (block == NULL) {
             return CAUSE(MARKER_HAS_A_SIZE);
         }
-        return CAUSE(is_footer ? FOOTER_HAS_OTHER_SIZE : WRONG_SIZE, {span->offset, size, wanted});
+        return CAUSE(is_footer ? FOOTER_HAS_OTHER_SIZE : WRONG_SIZE, {block->offset, size, wanted});
     }
     bool should_be_used = (tag->wanted & USED_BIT) != 0;
     if (marks_used(store) != should_be_used) {
@@ -102,11 +102,11 @@ static Message diagnose_value(const Inquiry *inquiry, const Difference *tag, con
 
 /* Whether the nearest sound heap has a header, a footer or its end marker there. */
 static bool is_tag_place(const Inquiry *inquiry, size_t offset) {
-    const Span *span = span_holding(&inquiry->nearest.outline, offset);
-    if (span == NULL) {
+    const Block *block = block_holding(&inquiry->nearest.blocks, offset);
+    if (block == NULL) {
         return offset >= inquiry->heap.format->first_block;
     }
-    return offset == span->offset || offset + inquiry->tag_size == span_end(span);
+    return offset == block->offset || offset + inquiry->tag_size == block_end(block);
 }
 
 /* Whether one of the first `time` stores has marked a block as used. */
@@ -172,24 +172,24 @@ static const Access *store_meant_for(const Inquiry *inquiry, const Difference *t
 
 /* Points to the nearest write that was made: the block's other tag, or the header before it. */
 static bool found_missing_tag(const Inquiry *inquiry, const Difference *tag, Finding *finding) {
-    const Outline *outline = &inquiry->nearest.outline;
-    const Span *span = span_holding(outline, tag->offset);
-    const Span *preceding = span_holding(outline, tag->offset - 1);
+    const Blocks *blocks = &inquiry->nearest.blocks;
+    const Block *block = block_holding(blocks, tag->offset);
+    const Block *preceding = block_holding(blocks, tag->offset - 1);
     size_t wrong_bits = heap_read_tag(&inquiry->heap, tag->offset) ^ tag->wanted;
     const Access *nearest = NULL;
-    MessageId deed = span == NULL ? DID_NOT_END_HEAP : DID_NOT_WRITE_OWN_HEADER;
-    if (span != NULL && span->offset != tag->offset) {
+    MessageId deed = block == NULL ? DID_NOT_END_HEAP : DID_NOT_WRITE_OWN_HEADER;
+    if (block != NULL && block->offset != tag->offset) {
         deed = DID_NOT_WRITE_FOOTER;
-        nearest = last_store(inquiry, span->offset, 0);
+        nearest = last_store(inquiry, block->offset, 0);
     } else if (wrong_bits == PRECEDING_USED_BIT) {
         deed = DID_NOT_TELL;
-    } else if (span != NULL) {
-        nearest = last_store(inquiry, span_end(span) - inquiry->tag_size, 0);
+    } else if (block != NULL) {
+        nearest = last_store(inquiry, block_end(block) - inquiry->tag_size, 0);
     }
     if (nearest == NULL && preceding != NULL) {
         nearest = last_store(inquiry, preceding->offset, 0);
     }
-    if (span != NULL && nearest != NULL && is_of_growth(inquiry, nearest)) {
+    if (block != NULL && nearest != NULL && is_of_growth(inquiry, nearest)) {
         nearest = NULL;
     }
     found_missing(inquiry, finding, deed, nearest, NO_MESSAGE);

@@ -2,26 +2,6 @@
 
 #include <string.h>
 
-/* A binary search. */
-const Block *block_holding(const Snapshot *snapshot, size_t offset) {
-    size_t low = 0;
-    size_t high = snapshot->count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (snapshot->blocks[middle].offset <= offset) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low > 0 ? &snapshot->blocks[low - 1] : NULL;
-}
-
-const Block *block_starting(const Snapshot *snapshot, size_t offset) {
-    const Block *block = block_holding(snapshot, offset);
-    return block != NULL && block->offset == offset ? block : NULL;
-}
-
 size_t offset_of(const Inquiry *inquiry, const Access *access) {
     return access->address - inquiry->heap.base;
 }

@@ -82,10 +82,10 @@ static bool took_a_small_block(const Inquiry *inquiry) {
         return false;
     }
     const Block *taken = block_starting(&inquiry->before, inquiry->result - inquiry->tag_size);
-    if (taken == NULL || block_is_used(taken)) {
+    if (taken == NULL || taken->is_used) {
         return false;
     }
-    return block_size(taken) < inquiry->request.size + format_overhead(inquiry->heap.format);
+    return taken->size < inquiry->request.size + format_overhead(inquiry->heap.format);
 }
 
 /* Says how the call came to return what it did. */
@@ -101,7 +101,7 @@ static Message diagnose_result(const Inquiry *inquiry) {
         return CAUSE(had_got_room ? NULL_AFTER_GROWING : NO_MESSAGE);
     }
     if (result == inquiry->argument) {
-        bool is_freed = block == NULL || !block_is_used(block);
+        bool is_freed = block == NULL || !block->is_used;
         bool has_moved = is_freed && took_a_block(inquiry);
         return CAUSE(has_moved ? OLD_ADDRESS_AFTER_MOVE : OLD_ADDRESS_WITHOUT_ROOM);
     }

@@ -43,14 +43,14 @@ static bool is_replaced(const Inquiry *inquiry, const Access *store) {
 
 /* The size is possible in itself, but ends in the wrong place. */
 static Message diagnose_end(const Inquiry *inquiry, size_t offset, size_t end) {
-    const Block *around = block_holding(&inquiry->before, end + SMALLEST_BLOCK / 2);
-    const Block *split = block_holding(&inquiry->before, offset);
+    const Block *around = block_at_or_before(&inquiry->before, end + SMALLEST_BLOCK / 2);
+    const Block *split = block_at_or_before(&inquiry->before, offset);
     bool is_inside_a_block = split != NULL && split->offset < offset;
     bool is_remainder =
         is_inside_a_block && inquiry->request.kind == REQUEST_MALLOC && !heap_grew(inquiry);
     size_t border = inquiry->heap.size - WORD;
     if (is_remainder) {
-        border = split->offset + block_size(split);
+        border = split->offset + split->size;
     } else if (around != NULL && end + SMALLEST_BLOCK < inquiry->heap.size) {
         border = around->offset;
     }

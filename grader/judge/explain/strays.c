@@ -7,13 +7,13 @@ static bool damages_a_header(const Inquiry *inquiry, const Access *store) {
     const Block *was = block_starting(&inquiry->before, offset);
     bool is_old_marker = heap_grew(inquiry) && offset + WORD == inquiry->before.heap_size;
     bool is_argument = offset + WORD == inquiry->argument;
-    if (was == NULL || !block_is_used(was)) {
+    if (was == NULL || !was->is_used) {
         return false;
     }
     if (is_old_marker || is_argument) {
         return false;
     }
-    return ((store->new_word ^ was->header) & ~PRECEDING_USED_BIT) != 0;
+    return ((store->new_word ^ block_header(was)) & ~PRECEDING_USED_BIT) != 0;
 }
 
 static Message why_header_is_damaged(const Inquiry *inquiry, const Access *store) {

@@ -8,7 +8,7 @@ static bool find_tag_elsewhere(const Inquiry *inquiry, const Difference *word, s
         size_t offset = offset_of(inquiry, store);
         Field field = field_hit(inquiry, store);
         bool holds_size = !store->is_copy && size_written(store) == word->wanted;
-        bool is_a_header = span_starting(&inquiry->nearest.outline, offset) != NULL;
+        bool is_a_header = block_starting(&inquiry->nearest.blocks, offset) != NULL;
         bool is_for_another_block = field.kind == FIELD_BOUNDARY_TAG && field.block != block &&
                                     offset + WORD == field.block + word->wanted;
         if (!holds_size || is_a_header || is_for_another_block || offset == word->offset) {

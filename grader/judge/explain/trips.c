@@ -30,11 +30,11 @@ static bool was_followed(const Inquiry *inquiry, const Access *load, uintptr_t a
 
 /* The free block whose links may lie at `offset`, or NULL. */
 static const Block *holder_of_link(const Inquiry *inquiry, size_t offset) {
-    const Block *block = block_holding(&inquiry->before, offset);
-    if (block == NULL || block_is_used(block)) {
+    const Block *block = block_at_or_before(&inquiry->before, offset);
+    if (block == NULL || block->is_used) {
         return NULL;
     }
-    bool is_footer = offset + inquiry->tag_size >= block->offset + block_size(block);
+    bool is_footer = offset + inquiry->tag_size >= block->offset + block->size;
     if (is_footer || !is_within(offset, block->offset + inquiry->tag_size, LINK_BYTES)) {
         return NULL;
     }
@@ -107,7 +107,7 @@ static Lead weigh_link(const Inquiry *inquiry, const Access *load) {
     size_t block = block_meant(inquiry, target);
     const Block *found = block_starting(&inquiry->before, block);
     bool leads_to_a_head = target < inquiry->heap.format->first_block;
-    bool leads_to_a_free_block = found != NULL && !block_is_used(found);
+    bool leads_to_a_free_block = found != NULL && !found->is_used;
     if (leads_to_a_head || leads_to_a_free_block) {
         return (Lead){0};
     }
@@ -176,7 +176,7 @@ static Lead lead_from_payload(const Inquiry *inquiry) {
         return (Lead){0};
     }
     size_t block = payload->offset - (inquiry->has_blocks ? inquiry->tag_size : 0);
-    return (Lead){LEAD_STILL_LISTED, payload->list, block, .link = NOWHERE};
+    return (Lead){LEAD_STILL_LISTED, payload->request, block, .link = NOWHERE};
 }
 
 /* The block that is being freed has its links written over its footer, or past it. */
@@ -186,13 +186,13 @@ static Lead lead_from_tiny_block(const Inquiry *inquiry) {
     if (payload == NULL || block == NULL) {
         return (Lead){0};
     }
-    size_t footer = block->offset + block_size(block) - inquiry->tag_size;
+    size_t footer = block->offset + block->size - inquiry->tag_size;
     FOR_EACH_STORE(store, inquiry) {
         size_t offset = offset_of(inquiry, store);
         bool is_link = could_be_link(inquiry, store->new_word) &&
                        is_within(offset, inquiry->argument, LINK_BYTES);
         if (is_link && offset + store->size > footer) {
-            return (Lead){LEAD_TINY_BLOCK, payload->list, block->offset, .link = NOWHERE};
+            return (Lead){LEAD_TINY_BLOCK, payload->request, block->offset, .link = NOWHERE};
         }
     }
     return (Lead){0};
@@ -201,7 +201,7 @@ static Lead lead_from_tiny_block(const Inquiry *inquiry) {
 /* Only mm_init writes before this offset: the first block's. Where no format fits, that is all of a
  * small heap on which nothing else has run. */
 static size_t end_of_records(const Inquiry *inquiry) {
-    const Snapshot *before = &inquiry->before;
+    const Blocks *before = &inquiry->before;
     bool is_first_request = inquiry->op == inquiry->heap_began + 1;
     bool has_only_records = before->heap_size <= SMALL_START && before->count <= 1;
     if (is_first_request && has_only_records) {

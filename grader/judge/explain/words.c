@@ -48,11 +48,11 @@ static bool says_more(const Finding *one, const Finding *other) {
 }
 
 static Finding fate_of(const Inquiry *inquiry, const Difference *word) {
-    const Span *span = span_holding(&inquiry->nearest.outline, word->offset);
+    const Block *block = block_holding(&inquiry->nearest.blocks, word->offset);
     Finding finding;
     if (word->is_link) {
         find_fate_of_link(inquiry, word, &finding);
-    } else if (span == NULL || span->offset == word->offset) {
+    } else if (block == NULL || block->offset == word->offset) {
         find_fate_of_header(inquiry, word, &finding);
     } else {
         find_fate_of_tag(inquiry, word, &finding);

@@ -7,7 +7,7 @@
 /* What this block is to the call, as the start of a field's name. */
 static const char *role_of(const Inquiry *inquiry, size_t block) {
     size_t own = inquiry->argument != NOWHERE ? inquiry->argument : inquiry->result;
-    const Block *was = block_holding(&inquiry->before, own - inquiry->tag_size);
+    const Block *was = block_at_or_before(&inquiry->before, own - inquiry->tag_size);
     const Block *other = block_starting(&inquiry->before, block);
     if (block + inquiry->tag_size == inquiry->argument) {
         return inquiry->request.kind == REQUEST_FREE ? "the freed block's" : "the old block's";
@@ -27,7 +27,7 @@ static const char *role_of(const Inquiry *inquiry, size_t block) {
             return "the preceding block's";
         }
     }
-    return block_is_used(other) ? "a used block's" : "a free block's";
+    return other->is_used ? "a used block's" : "a free block's";
 }
 
 /* For a word that is no field. NULL if it is only known to lie outside every payload. */
@@ -54,7 +54,7 @@ static const char *place_in_words(const Inquiry *inquiry, const Access *store) {
 static void name_place(const Inquiry *inquiry, const Access *store, Text *name) {
     size_t offset = offset_of(inquiry, store);
     const char *words = place_in_words(inquiry, store);
-    const Block *next = block_holding(&inquiry->after, offset + 2 * WORD);
+    const Block *next = block_at_or_before(&inquiry->after, offset + 2 * WORD);
     if (words != NULL) {
         text_add(name, "%s", words);
     } else if (next != NULL && next->offset > offset) {

@@ -12,10 +12,10 @@ static void put(const DamageTarget *target, size_t offset, size_t word) {
 
 /* Never the first block, so that a checker has to walk the heap to get there. */
 static const Block *find(const DamageTarget *target, Test *suits) {
-    const Walk *walk = target->walk;
+    const Blocks *blocks = target->blocks;
     size_t count = 0;
-    for (size_t i = 1; i + 1 < walk->count; i++) {
-        if (suits(&walk->blocks[i])) {
+    for (size_t i = 1; i + 1 < blocks->count; i++) {
+        if (suits(&blocks->items[i])) {
             count++;
         }
     }
@@ -23,7 +23,7 @@ static const Block *find(const DamageTarget *target, Test *suits) {
         return NULL;
     }
     size_t skipped = target->choice == LAST_PLACE ? count - 1 : target->choice % count;
-    const Block *block = &walk->blocks[1];
+    const Block *block = &blocks->items[1];
     while (!suits(block) || skipped-- > 0) {
         block++;
     }
@@ -31,15 +31,15 @@ static const Block *find(const DamageTarget *target, Test *suits) {
 }
 
 static bool is_free(const Block *block) {
-    return !block_is_used(block);
+    return !block->is_used;
 }
 
 static bool is_used_after_used(const Block *block) {
-    return block_is_used(block) && block_is_used(block - 1);
+    return block->is_used && block[-1].is_used;
 }
 
 static bool is_used_after_free(const Block *block) {
-    return block_is_used(block) && is_free(block - 1);
+    return block->is_used && is_free(block - 1);
 }
 
 static bool is_last_on_list(const Block *block) {
@@ -51,7 +51,7 @@ static bool has_a_next(const Block *block) {
 }
 
 static bool can_be_halved(const Block *block) {
-    return is_free(block) && block_size(block) >= 2 * SMALLEST_BLOCK;
+    return is_free(block) && block->size >= 2 * SMALLEST_BLOCK;
 }
 
 /* Keeps the bits in `kept` of a word in a suitable block, and then flips those in `flipped`. */
@@ -118,14 +118,14 @@ static bool halve_free_block(const DamageTarget *target) {
     }
     uintptr_t base = target->heap->base;
     size_t second = block->offset + SMALLEST_BLOCK;
-    size_t first_header = SMALLEST_BLOCK | (block->header & TAG_BITS);
+    size_t first_header = SMALLEST_BLOCK | (block_header(block) & TAG_BITS);
     put(target, block->offset, first_header);
     put(target, block->offset + NEXT_FIELD, base + second);
     put(target, second - WORD, first_header);
-    put(target, second, block_size(block) - SMALLEST_BLOCK);
+    put(target, second, block->size - SMALLEST_BLOCK);
     put(target, second + NEXT_FIELD, block->next);
     put(target, second + PREV_FIELD, base + block->offset);
-    put(target, block_footer_offset(block, target->heap), block_size(block) - SMALLEST_BLOCK);
+    put(target, block_footer_offset(block, target->heap), block->size - SMALLEST_BLOCK);
     if (block->next != 0) {
         put(target, block->next - base + PREV_FIELD, base + second);
     }
@@ -169,8 +169,8 @@ static bool unlink_free_block(const DamageTarget *target) {
 static bool mark_listed_block_used(const DamageTarget *target) {
     const Block *block = find(target, is_free);
     if (block != NULL) {
-        put(target, block->offset, block->header | USED_BIT);
-        put(target, block[1].offset, block[1].header | PRECEDING_USED_BIT);
+        put(target, block->offset, block_header(block) | USED_BIT);
+        put(target, block[1].offset, block_header(block + 1) | PRECEDING_USED_BIT);
     }
     return block != NULL;
 }

@@ -21,20 +21,20 @@ void enter_case(Tour *tour, const Case *one) {
 }
 
 /* A block in the middle of the heap has the neighbours that a student has in mind. */
-static size_t awkwardness(const Tour *tour, const Request *request, const Span *subject) {
-    const Outline *outline = &tour->heap.outline;
+static size_t awkwardness(const Tour *tour, const Request *request, const Block *subject) {
+    const Blocks *blocks = &tour->heap.blocks;
     const Path *path = tour->here.path;
     size_t sum = path->length + (path->all_mends > 0 ? AWKWARD_IF_MENDED : 0);
     if (format_is_own(&tour->judge->format) && path->all_mends > 0) {
         sum += AWKWARD_IF_GUESSED;
     }
-    size_t index = subject != NULL ? (size_t)(subject - outline->spans) : outline->count;
-    size_t first = index - (free_size_at(outline, index - 1) > 0 ? 1 : 0);
-    size_t last = index + (free_size_at(outline, index + 1) > 0 ? 1 : 0);
+    size_t index = subject != NULL ? (size_t)(subject - blocks->items) : blocks->count;
+    size_t first = index - (free_size_at(blocks, index - 1) > 0 ? 1 : 0);
+    size_t last = index + (free_size_at(blocks, index + 1) > 0 ? 1 : 0);
     if (first == 0) {
         sum += AWKWARD_AT_START;
     }
-    if (last + 1 >= outline->count) {
+    if (last + 1 >= blocks->count) {
         sum += AWKWARD_AT_END;
     }
     if (request->size > PAGE / 2) {
@@ -47,7 +47,7 @@ static size_t awkwardness(const Tour *tour, const Request *request, const Span *
 }
 
 /* A format that is only assumed must cost no points, so there the probes decide. */
-static void note_habits(const Tour *tour, Case *one, const Call *call, const Span *given,
+static void note_habits(const Tour *tour, Case *one, const Call *call, const Block *given,
                         size_t block_count) {
     if (tour->judge->format.kind == FORMAT_BLOCKINFO) {
         habits_note(one, call, given, block_count, &tour->lessons);
@@ -55,25 +55,22 @@ static void note_habits(const Tour *tour, Case *one, const Call *call, const Spa
 }
 
 /* Returns the block that was handed out, with size 0 if there is none. */
-static Span enter_pass(Tour *tour, const Call *call, Case *one) {
-    const Walk *walk = &tour->runner.replay.walk;
+static Block enter_pass(Tour *tour, const Call *call, Case *one) {
+    const Blocks *blocks = &tour->runner.replay.blocks;
     const Block *block =
-        walk_find(walk, call->result - call->after.base - heap_tag_size(&call->after));
-    Span given = {0};
-    if (block != NULL) {
-        given = (Span){block->offset, block_size(block), .is_used = true};
-    }
-    note_habits(tour, one, call, &given, walk->count - 1);
-    lessons_learn(&tour->lessons, call, walk, tour->sortings);
+        block_lookup(blocks, call->result - call->after.base - heap_tag_size(&call->after));
+    Block given = block != NULL ? *block : (Block){0};
+    note_habits(tour, one, call, &given, blocks->count - 1);
+    lessons_learn(&tour->lessons, call, blocks, tour->sortings);
     return given;
 }
 
 /* The same for a call that failed. */
-static Span enter_failure(Tour *tour, const Call *call, Case *one, Nearest *nearest) {
+static Block enter_failure(Tour *tour, const Call *call, Case *one, Nearest *nearest) {
     if (!nearest_find(nearest, call, &tour->lessons)) {
-        nearest->outline.heap_size = 0;
+        nearest->blocks.heap_size = 0;
         one->missed = STEP_RETURN;
-        return (Span){0};
+        return (Block){0};
     }
     one->due = nearest->due;
     one->missed = nearest->missed != 0 ? nearest->missed : STEP_LEAVE_ALONE;
@@ -81,10 +78,10 @@ static Span enter_failure(Tour *tour, const Call *call, Case *one, Nearest *near
     bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
                             call->result - call->after.base - nearest->given.offset <= WORD;
     if (meant_that_block) {
-        note_habits(tour, one, call, &nearest->given, nearest->outline.count);
+        note_habits(tour, one, call, &nearest->given, nearest->blocks.count);
     }
     bool worked_on_it = (one->due & ~one->missed) != 0;
-    return meant_that_block || worked_on_it ? nearest->given : (Span){0};
+    return meant_that_block || worked_on_it ? nearest->given : (Block){0};
 }
 
 /* The work on own lists cannot be seen. It counts as done if the tags alone explain the failure,
@@ -103,7 +100,7 @@ static void add_unseen_step(Case *one) {
 
 Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     Runner *runner = &tour->runner;
-    const Outline *before = &tour->heap.outline;
+    const Blocks *before = &tour->heap.blocks;
     runner->trace.requests[runner->trace.length - 1] = call->request;
     Case one = {
         .is_doubtful = tour->here.is_doubtful, .path = tour->here.path, .request = call->request};
@@ -114,7 +111,7 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     one.passed = is_valid && (fits_format || !tour->heap.has_blocks);
     one.awaits_follow_up = is_valid && is_own_layout;
 
-    Span given = {0};
+    Block given = {0};
     if (tour->heap.has_blocks) {
         given =
             one.passed ? enter_pass(tour, call, &one) : enter_failure(tour, call, &one, nearest);
@@ -123,7 +120,8 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
         add_unseen_step(&one);
     }
     if (!one.passed) {
-        bool is_unchanged = call_changed_nothing(call);
+        const Heap *old = &call->before->heap;
+bool is_unchanged = call->after.size == old->size && heap_ranges_match(&call->after, 0, old, 0, old->size);
         bool gave_null = call->returned && call->request.size > 0 && call->result == 0;
         one.did_nothing = call->returned && is_unchanged;
         if (is_unchanged || gave_null) {
@@ -132,10 +130,10 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     }
 
     size_t growth = call->after.size - before->heap_size;
-    const Span *used = given.size > 0 && growth == 0 ? span_holding(before, given.offset) : NULL;
+    const Block *used = given.size > 0 && growth == 0 ? block_holding(before, given.offset) : NULL;
     one.situation =
         situation_of_call(before, &call->request, (Choice){used, growth}, &tour->lessons);
-    const Span *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
+    const Block *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
     one.awkwardness = awkwardness(tour, &call->request, subject);
     tour->rovers = (Rovers){0};
     if (one.passed && tour->table.has_policy) {

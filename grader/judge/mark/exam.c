@@ -90,7 +90,7 @@ static Answer ask_about_damage(Examiner *examiner, size_t damage, size_t choice)
     if (is_allowed(damage, replay->judge->config) || !put_heap_back(examiner)) {
         return ANSWER_NOT_ASKED;
     }
-    DamageTarget target = {&replay->heap, &replay->walk, &examiner->heap.outline, choice};
+    DamageTarget target = {&replay->heap, &replay->blocks, choice};
     if (!damage_inflict(damage, &target)) {
         return ANSWER_NOT_ASKED;
     }
@@ -123,19 +123,19 @@ static void try_damages(Examiner *examiner, bool is_largest) {
 }
 
 static void describe_heap(const Examiner *examiner, FalseAlarm *alarm) {
-    const Outline *outline = &examiner->heap.outline;
+    const Blocks *blocks = &examiner->heap.blocks;
     size_t requests = examiner->runner.trace.length - 2;
     Text words = {0};
     if (alarm->had_other_payloads) {
         text_add(&words, "in which the grader had changed only the bytes of payloads");
-    } else if (outline->count == 0) {
+    } else if (blocks->count == 0) {
         text_add(&words, "after mm_init and %zu request%s", requests, plural(requests));
-    } else if (outline->count > BLOCKS_DESCRIBED) {
-        text_add(&words, "of %zu blocks and %zu bytes", outline->count, outline->heap_size);
+    } else if (blocks->count > BLOCKS_DESCRIBED) {
+        text_add(&words, "of %zu blocks and %zu bytes", blocks->count, blocks->heap_size);
     } else {
-        for (size_t i = 0; i < outline->count; i++) {
+        for (size_t i = 0; i < blocks->count; i++) {
             text_add(&words, "%s %s %zu", i == 0 ? "of these blocks:" : ",",
-                     outline->spans[i].is_used ? "used" : "free", outline->spans[i].size);
+                     blocks->items[i].is_used ? "used" : "free", blocks->items[i].size);
         }
     }
     snprintf(alarm->heap, sizeof alarm->heap, "%s", words.bytes);
@@ -174,7 +174,7 @@ static void examine_heap(Examiner *examiner, const Visit *visit, bool is_first, 
     }
     take_heap(examiner);
     alarm->answer = ask_about_sound_heap(examiner, &alarm->had_other_payloads);
-    bool has_head_prev = examiner->runner.replay.walk.head_with_prev != 0;
+    bool has_head_prev = examiner->runner.replay.blocks.head_with_prev != 0;
     if (alarm->answer == ANSWER_SOUND) {
         try_damages(examiner, is_largest);
     } else if (has_head_prev && !examiner->wants_no_head_prev) {

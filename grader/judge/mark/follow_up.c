@@ -55,20 +55,20 @@ static void add_size(FollowUp *plan, size_t block_size) {
 
 /* `freed` is a slot that the path has just freed, or NULL_SLOT. */
 static void add_neighbours(FollowUp *plan, const Request *call, uint32_t freed) {
-    const Outline *outline = &plan->tour->heap.outline;
-    const Span *subject = span_of_slot(outline, call->slot);
+    const Blocks *blocks = &plan->tour->heap.blocks;
+    const Block *subject = block_of_slot(blocks, call->slot);
     if (subject == NULL) {
-        subject = tightest_fit(outline, call->size);
+        subject = tightest_fit(blocks, call->size);
     }
-    size_t middle = subject != NULL ? (size_t)(subject - outline->spans) : outline->count;
-    size_t end = smaller(middle + NEIGHBOURS + 1, outline->count);
+    size_t middle = subject != NULL ? (size_t)(subject - blocks->items) : blocks->count;
+    size_t end = smaller(middle + NEIGHBOURS + 1, blocks->count);
     for (size_t i = middle - smaller(middle, NEIGHBOURS); i < end; i++) {
-        const Span *span = &outline->spans[i];
-        if (!span->is_used || span->slot == call->slot) {
-            add_size(plan, span->size);
+        const Block *block = &blocks->items[i];
+        if (!block->is_used || block->slot == call->slot) {
+            add_size(plan, block->size);
         }
-        if (span->is_used && span->slot != freed) {
-            plan->slots[plan->slot_count++] = span->slot;
+        if (block->is_used && block->slot != freed) {
+            plan->slots[plan->slot_count++] = block->slot;
         }
     }
 }

@@ -3,11 +3,11 @@
 #include "judge/mark/internal.h"
 
 /* The size of the longest run of free neighbours. */
-static size_t longest_free_run(const Outline *outline) {
+static size_t longest_free_run(const Blocks *blocks) {
     size_t longest = 0;
     size_t run = 0;
-    for (size_t i = 0; i < outline->count; i++) {
-        run = outline->spans[i].is_used ? 0 : run + outline->spans[i].size;
+    for (size_t i = 0; i < blocks->count; i++) {
+        run = blocks->items[i].is_used ? 0 : run + blocks->items[i].size;
         if (run > longest) {
             longest = run;
         }
@@ -15,12 +15,12 @@ static size_t longest_free_run(const Outline *outline) {
     return longest;
 }
 
-static void note_malloc(Case *one, const Call *call, const Span *given, const Lessons *lessons) {
-    const Outline *before = &call->before->outline;
+static void note_malloc(Case *one, const Call *call, const Block *given, const Lessons *lessons) {
+    const Blocks *before = &call->before->blocks;
     size_t needed = lessons_block_for(lessons, call->request.size);
-    const Span *old = span_holding(before, given->offset);
+    const Block *old = block_holding(before, given->offset);
     bool has_grown = call->after.size > before->heap_size;
-    bool is_in_a_hole = old != NULL && old != &before->spans[before->count - 1];
+    bool is_in_a_hole = old != NULL && old != &before->items[before->count - 1];
 
     /* Taking the heap's last block shows nothing either way, unless the heap grew for it. */
     bool a_block_fits = tightest_fit(before, needed) != NULL;
@@ -50,9 +50,9 @@ static void note_malloc(Case *one, const Call *call, const Span *given, const Le
     }
 }
 
-void habits_note(Case *one, const Call *call, const Span *given, size_t block_count,
+void habits_note(Case *one, const Call *call, const Block *given, size_t block_count,
                  const Lessons *lessons) {
-    const Outline *before = &call->before->outline;
+    const Blocks *before = &call->before->blocks;
     if (call->request.kind == REQUEST_MALLOC) {
         note_malloc(one, call, given, lessons);
     }

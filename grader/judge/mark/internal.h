@@ -1,6 +1,7 @@
 /* Private to mark/. Other stages include mark.h. */
 #pragma once
 
+#include "judge/heap/fitting.h"
 #include "judge/mark/mark.h"
 
 /* A case takes a microsecond. A hang is confirmed later, with more patience. */
@@ -168,25 +169,25 @@ const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest);
 
 /* Where mm_malloc went for its memory. A zeroed one stands for a plain allocator's choice. */
 typedef struct {
-    const Span *block; /* the free block that it used, or NULL */
+    const Block *block; /* the free block that it used, or NULL */
     size_t growth;     /* of the heap */
 } Choice;
 
-SituationId situation_of_call(const Outline *before, const Request *request, Choice choice,
+SituationId situation_of_call(const Blocks *before, const Request *request, Choice choice,
                               const Lessons *lessons);
 
 /* ---- habits.c ---- */
 
 /* Notes the habits that a call could show, and those that it did. `given` is the block that it
  * handed out, if any, and `block_count` is that of the heap afterwards. */
-void habits_note(Case *one, const Call *call, const Span *given, size_t block_count,
+void habits_note(Case *one, const Call *call, const Block *given, size_t block_count,
                  const Lessons *lessons);
 
 /* ---- policy.c ---- */
 
 /* For a call that passed, and handed out `given` if that has a size. Notes whether it kept the
  * course's policy, and where that leaves the rover. */
-void policy_note(Tour *tour, Case *one, const Call *call, const Span *given);
+void policy_note(Tour *tour, Case *one, const Call *call, const Block *given);
 
 /* ---- extras.c ---- */
 
@@ -206,8 +207,7 @@ unsigned probe_lacking_habits(Judge *judge, MergesWith *merges_with);
 
 typedef struct {
     const Heap *heap;
-    const Walk *walk; /* of the sound heap, with its lists followed */
-    const Outline *outline;
+    const Blocks *blocks; /* of the sound heap, with its lists followed */
     size_t choice; /* picks among the blocks that would do */
 } DamageTarget;
 

@@ -4,7 +4,8 @@
  * steps it missed, mends the heap, and goes on. grader/docs/situations.md has the method. */
 #pragma once
 
-#include "judge/mark/nearest.h"
+#include "judge/check/check.h"
+#include "judge/heap/nearest.h"
 #include "judge/mark/table.h"
 
 /* The length of the longest trace that this stage runs. */

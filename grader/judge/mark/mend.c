@@ -13,12 +13,12 @@
 #define HARMLESS_STEPS (STEP_TAG | STEP_TELL | STEP_LEAVE_ALONE)
 
 /* Puts back the words of one payload that the call overwrote. */
-static void restore_payload(Differences *words, const Call *call, const Span *span, size_t most) {
-    size_t start = span->offset + heap_tag_size(&call->after);
-    if (heap_ranges_match(&call->before->heap, start, &call->after, start, span->payload_size)) {
+static void restore_payload(Differences *words, const Call *call, const Block *block, size_t most) {
+    size_t start = block->offset + heap_tag_size(&call->after);
+    if (heap_ranges_match(&call->before->heap, start, &call->after, start, block->payload_size)) {
         return;
     }
-    for (size_t at = start; at < start + span->payload_size && words->count <= most; at += WORD) {
+    for (size_t at = start; at < start + block->payload_size && words->count <= most; at += WORD) {
         size_t wanted = heap_read(&call->before->heap, at);
         differences_add(words, &call->after,
                         (Difference){STEP_LEAVE_ALONE, at, wanted, .is_link = false});
@@ -26,35 +26,35 @@ static void restore_payload(Differences *words, const Call *call, const Span *sp
 }
 
 /* A checker may compare all of a boundary tag, so the judge writes it as the allocator would. */
-static void write_boundary_tag(Differences *words, const Call *call, const Span *span,
+static void write_boundary_tag(Differences *words, const Call *call, const Block *block,
                                bool preceding_is_used, const Lessons *lessons) {
-    size_t offset = span_end(span) - WORD;
-    size_t tags = (span->is_used ? USED_BIT : 0) | (preceding_is_used ? PRECEDING_USED_BIT : 0);
-    bool header_is_right = heap_read(&call->after, span->offset) == (span->size | tags);
-    bool size_is_right = (heap_read(&call->after, offset) & ~TAG_BITS) == span->size;
+    size_t offset = block_end(block) - WORD;
+    size_t tags = (block->is_used ? USED_BIT : 0) | (preceding_is_used ? PRECEDING_USED_BIT : 0);
+    bool header_is_right = heap_read(&call->after, block->offset) == (block->size | tags);
+    bool size_is_right = (heap_read(&call->after, offset) & ~TAG_BITS) == block->size;
     if (!header_is_right || !size_is_right) {
         size_t copied = lessons->tag_bits != 0 ? tags : 0;
         differences_add(words, &call->after,
-                        (Difference){STEP_TAG, offset, span->size | copied, .is_tag = true});
+                        (Difference){STEP_TAG, offset, block->size | copied, .is_tag = true});
     }
 }
 
 /* Returns false if too much has been overwritten. */
-static bool find_words(Differences *words, const Call *call, const Outline *wanted,
+static bool find_words(Differences *words, const Call *call, const Blocks *wanted,
                        const Lessons *lessons) {
     differences_find(words, &call->after, wanted, call, lessons);
     for (size_t i = 0; !format_is_own(lessons->format) && i < wanted->count; i++) {
-        const Span *span = &wanted->spans[i];
-        bool has_room = span->size >= span->payload_size + 2 * WORD;
-        bool has_tag = !span->is_used || (lessons->tags_used_blocks && has_room);
-        if (has_tag && span->made_by != 0) {
-            write_boundary_tag(words, call, span, i == 0 || span[-1].is_used, lessons);
+        const Block *block = &wanted->items[i];
+        bool has_room = block->size >= block->payload_size + 2 * WORD;
+        bool has_tag = !block->is_used || (lessons->tags_used_blocks && has_room);
+        if (has_tag && block->made_by != 0) {
+            write_boundary_tag(words, call, block, i == 0 || block[-1].is_used, lessons);
         }
     }
     size_t most = words->count + MOST_PAYLOAD_WORDS;
     for (size_t i = 0; i < wanted->count; i++) {
-        if (wanted->spans[i].is_used && wanted->spans[i].made_by == 0) {
-            restore_payload(words, call, &wanted->spans[i], most);
+        if (wanted->items[i].is_used && wanted->items[i].made_by == 0) {
+            restore_payload(words, call, &wanted->items[i], most);
         }
     }
     return words->count <= most;
@@ -65,7 +65,7 @@ static void add_mend(Path *path, MendKind kind, size_t offset, size_t value) {
     path->all_mends++;
 }
 
-static Path *write_mends(Tour *tour, const Call *call, Span given, size_t heap_size,
+static Path *write_mends(Tour *tour, const Call *call, Block given, size_t heap_size,
                          const Differences *words, bool is_undone) {
     const Path *before = call->request.kind == REQUEST_INIT ? NULL : tour->here.path;
     Path *path = path_extend(tour, before, call->request);
@@ -91,28 +91,28 @@ static Path *write_mends(Tour *tour, const Call *call, Span given, size_t heap_s
 }
 
 /* Returns NULL if it cannot be done. */
-static const Path *mend_towards(Tour *tour, const Call *call, Span given, size_t heap_size,
+static const Path *mend_towards(Tour *tour, const Call *call, Block given, size_t heap_size,
                                 bool is_undone) {
     const Lessons *lessons = &tour->lessons;
     bool keeps_borders = lessons->coalescing == COALESCING_DEFERRED;
-    Outline wanted = {0};
+    Blocks wanted = {0};
     Differences words = {0};
     const Path *path = NULL;
-    if (outline_fit(&wanted, call, given, heap_size, lessons, keeps_borders) &&
+    if (blocks_fit(&wanted, call, given, heap_size, lessons, keeps_borders) &&
         find_words(&words, call, &wanted, lessons)) {
         path = write_mends(tour, call, given, heap_size, &words, is_undone);
     }
-    free(wanted.spans);
+    blocks_free(&wanted);
     free(words.items);
     return path != NULL && path->all_mends <= MAX_MENDS ? path : NULL;
 }
 
 /* Chooses a block as a plain allocator would, and grows `heap_size` if none fits. */
-static Span choose_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
-    const Outline *before = &call->before->outline;
+static Block choose_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
+    const Blocks *before = &call->before->blocks;
     size_t needed = lessons_block_for(lessons, call->request.size);
-    const Span *fit = tightest_fit(before, needed);
-    Span given = {.is_used = true, .payload_size = call->request.size, .made_by = STEP_MARK_USED};
+    const Block *fit = tightest_fit(before, needed);
+    Block given = call_new_block(call, 0, needed);
     size_t room = 0;
     if (fit != NULL) {
         given.offset = fit->offset;
@@ -129,10 +129,8 @@ static Span choose_block(const Call *call, const Lessons *lessons, size_t *heap_
 }
 
 /* A new block at the heap's end is on no list, so this suits any kind of list. */
-static Span append_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
-    Span given = {*heap_size - lessons->format->tags.size,
-                  lessons_block_for(lessons, call->request.size), true, call->request.size,
-                  .made_by = STEP_MARK_USED};
+static Block append_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
+    Block given = call_new_block(call, *heap_size - lessons->format->tags.size, lessons_block_for(lessons, call->request.size));
     *heap_size += given.size;
     return given;
 }
@@ -141,7 +139,7 @@ static Span append_block(const Call *call, const Lessons *lessons, size_t *heap_
 static const Path *make_call_instead(Tour *tour, const Call *failed) {
     Call call = {failed->before, failed->request, .after = failed->before->heap};
     size_t heap_size = call.after.size;
-    Span given = {0};
+    Block given = {0};
     bool is_malloc = call.request.kind == REQUEST_MALLOC;
     if (format_is_own(&tour->judge->format)) {
         if (!is_malloc || heap_size == 0) {

@@ -2,7 +2,7 @@
  * split off. handout/README.md defines each. Where it leaves a choice, each is right. */
 #include "judge/mark/internal.h"
 
-#include <stdlib.h>
+
 
 #include "common/base/memory.h"
 
@@ -10,64 +10,51 @@
 #define NONE SIZE_MAX
 
 typedef struct {
-    size_t offset, size;
-} Listed;
-
-/* The free list, from its front. */
-typedef struct {
-    Listed *blocks;
-    size_t count, capacity;
-} FreeList;
-
-typedef struct {
     const Config *config;
     const Call *call;
-    const Span *given;
-    FreeList before, after;
+    const Block *given;
+    Blocks before, after; /* the free list, in its own order */
     Rovers rovers; /* before the call */
     size_t needed;
     size_t taken; /* in `before`; NONE if the heap grew, or if it is no call of mm_malloc */
     Text words;   /* empty unless the policy is missed */
 } Decision;
 
-static FreeList read_list(const Heap *heap) {
-    FreeList list = {allocate(1, sizeof(Listed)), .capacity = 1};
+static Blocks read_list(const Heap *heap) {
+    Blocks list = {0};
     size_t link = heap_read(heap, 0);
     while (link != 0 && list.count < heap->size / SMALLEST_BLOCK) {
         size_t offset = link - heap->base;
-        list.blocks = reserve(list.blocks, &list.capacity, list.count + 1, sizeof(Listed));
-        list.blocks[list.count++] = (Listed){offset, heap_read(heap, offset) & ~TAG_BITS};
+        blocks_add(&list, (Block){offset, .size = heap_read(heap, offset) & ~TAG_BITS});
         link = heap_read(heap, offset + NEXT_FIELD);
     }
     return list;
 }
 
-/* The first block of the list that shares a byte with `range`, or NONE. */
-static size_t find_overlap(const FreeList *list, Listed range) {
+/* The first block of the list that shares a byte with this range, or NONE. */
+static size_t find_overlap(const Blocks *list, size_t offset, size_t size) {
     for (size_t i = 0; i < list->count; i++) {
-        Listed block = list->blocks[i];
-        if (block.offset < range.offset + range.size && range.offset < block.offset + block.size) {
+        if (list->items[i].offset < offset + size && offset < block_end(&list->items[i])) {
             return i;
         }
     }
     return NONE;
 }
 
-static bool has_block(const FreeList *list, Listed block) {
-    size_t found = find_overlap(list, block);
-    return found != NONE && list->blocks[found].offset == block.offset &&
-           list->blocks[found].size == block.size;
+static bool has_block(const Blocks *list, const Block *block) {
+size_t found = find_overlap(list, block->offset, block->size);
+return found != NONE && list->items[found].offset == block->offset && list->items[found].size == block->size;
 }
 
 /* Draws the front of a list, and the two blocks that have a note. */
-static void draw(Text *out, const FreeList *list, size_t one, const char *note, size_t other,
+static void draw(Text *out, const Blocks *list, size_t one, const char *note, size_t other,
                  const char *other_note) {
     text_add(out, "\n  offset     size");
     bool is_in_a_gap = false;
     for (size_t i = 0; i < list->count; i++) {
         bool is_shown = i < ROWS_SHOWN || i == one || i == other;
         if (is_shown) {
-            text_add(out, "\n  0x%-6zx %6zu", list->blocks[i].offset, list->blocks[i].size);
+            text_add(out, "\n  0x%-6zx %6zu", list->items[i].offset, list->items[i].size);
         } else if (!is_in_a_gap) {
             text_add(out, "\n  ...");
         }
@@ -81,10 +68,10 @@ static void draw(Text *out, const FreeList *list, size_t one, const char *note, 
 /* ---- Which block ---- */
 
 static size_t first_fit_from(const Decision *decision, size_t start) {
-    const FreeList *list = &decision->before;
+    const Blocks *list = &decision->before;
     for (size_t step = 0; step < list->count; step++) {
         size_t i = (start + step) % list->count;
-        if (list->blocks[i].size >= decision->needed) {
+        if (list->items[i].size >= decision->needed) {
             return i;
         }
     }
@@ -95,7 +82,7 @@ static size_t next_fit(const Decision *decision) {
     size_t wanted = decision->taken != NONE ? decision->taken : first_fit_from(decision, 0);
     for (size_t i = decision->rovers.count; i > 0; i--) {
         size_t start =
-            find_overlap(&decision->before, (Listed){decision->rovers.offsets[i - 1], 1});
+            find_overlap(&decision->before, decision->rovers.offsets[i - 1], 1);
         wanted = first_fit_from(decision, start != NONE ? start : 0);
         if (wanted == decision->taken) {
             break;
@@ -106,7 +93,7 @@ static size_t next_fit(const Decision *decision) {
 
 /* Of equal blocks, this is the one that was taken. */
 static size_t fit_by_size(const Decision *decision, bool wants_largest) {
-    const Listed *blocks = decision->before.blocks;
+    const Block *blocks = decision->before.items;
     size_t wanted = decision->taken != NONE ? decision->taken : first_fit_from(decision, 0);
     for (size_t i = 0; wanted != NONE && i < decision->before.count; i++) {
         size_t size = blocks[i].size;
@@ -144,7 +131,7 @@ static void check_fit(Decision *decision) {
     if (decision->config->fit == FIT_NEXT && decision->rovers.count > 0) {
         size_t rover = decision->rovers.offsets[0];
         text_add(words, "\n  The rover was at 0x%zx.",
-                 rover != 0 ? rover : decision->before.blocks[0].offset);
+                 rover != 0 ? rover : decision->before.items[0].offset);
     }
 }
 
@@ -162,32 +149,32 @@ static void add_rover(Rovers *rovers, size_t offset) {
 
 /* A rover whose block has gone moves on along the list, or to what has become of that block. */
 static void move_rover(const Decision *decision, size_t offset, Rovers *moved) {
-    const FreeList *before = &decision->before;
-    size_t at = find_overlap(before, (Listed){offset, 1});
+    const Blocks *before = &decision->before;
+    size_t at = find_overlap(before, offset, 1);
     size_t next = at;
-    while (next < before->count && !has_block(&decision->after, before->blocks[next])) {
+    while (next < before->count && !has_block(&decision->after, &before->items[next])) {
         next++;
     }
-    add_rover(moved, next < before->count ? before->blocks[next].offset : 0);
-    size_t heir = at != NONE ? find_overlap(&decision->after, before->blocks[at]) : NONE;
+    add_rover(moved, next < before->count ? before->items[next].offset : 0);
+    size_t heir = at != NONE ? find_overlap(&decision->after, before->items[at].offset, before->items[at].size) : NONE;
     if (heir != NONE) {
-        add_rover(moved, decision->after.blocks[heir].offset);
+        add_rover(moved, decision->after.items[heir].offset);
     }
 }
 
 static Rovers rovers_after(const Decision *decision) {
     Rovers from = decision->rovers;
     if (decision->taken != NONE) {
-        from = (Rovers){{(uint32_t)decision->before.blocks[decision->taken].offset}, 1};
+        from = (Rovers){{(uint32_t)decision->before.items[decision->taken].offset}, 1};
     }
     Rovers moved = {0};
     for (size_t i = 0; i < from.count; i++) {
         move_rover(decision, from.offsets[i], &moved);
     }
     /* After the heap has grown, the rover may also be on the new block. */
-    size_t last = find_overlap(&decision->after, (Listed){decision->call->before->heap.size, GIB});
+    size_t last = find_overlap(&decision->after, decision->call->before->heap.size, GIB);
     if (from.count > 0 && last != NONE) {
-        add_rover(&moved, decision->after.blocks[last].offset);
+        add_rover(&moved, decision->after.items[last].offset);
     }
     return moved.count <= COUNT_OF(moved.offsets) ? moved : (Rovers){0};
 }
@@ -196,10 +183,10 @@ static Rovers rovers_after(const Decision *decision) {
 
 /* The new free block that adjoins the given one on that side, or NONE. */
 static size_t remainder_beside(const Decision *decision, bool is_above) {
-    const Span *given = decision->given;
+    const Block *given = decision->given;
     size_t found =
-        find_overlap(&decision->after, (Listed){is_above ? span_end(given) : given->offset - 1, 1});
-    bool is_new = found != NONE && !has_block(&decision->before, decision->after.blocks[found]);
+        find_overlap(&decision->after, is_above ? block_end(given) : given->offset - 1, 1);
+    bool is_new = found != NONE && !has_block(&decision->before, &decision->after.items[found]);
     return is_new ? found : NONE;
 }
 
@@ -219,9 +206,9 @@ static void check_split(Decision *decision) {
 
 /* ---- Which order ---- */
 
-static size_t first_out_of_address_order(const FreeList *list) {
+static size_t first_out_of_address_order(const Blocks *list) {
     for (size_t i = 1; i < list->count; i++) {
-        if (list->blocks[i].offset < list->blocks[i - 1].offset) {
+        if (list->items[i].offset < list->items[i - 1].offset) {
             return i;
         }
     }
@@ -234,12 +221,12 @@ static size_t first_out_of_lifo_order(const Decision *decision) {
     bool may_keep_place = decision->call->request.kind != REQUEST_FREE;
     size_t last_place = NONE;
     for (size_t i = 0; i < decision->after.count; i++) {
-        Listed block = decision->after.blocks[i];
+        const Block *block = &decision->after.items[i];
         bool is_new = !has_block(&decision->before, block);
         if (is_new && last_place == NONE) {
             continue;
         }
-        size_t place = is_new && !may_keep_place ? NONE : find_overlap(&decision->before, block);
+        size_t place = is_new && !may_keep_place ? NONE : find_overlap(&decision->before, block->offset, block->size);
         bool has_overtaken = last_place != NONE && place < last_place;
         if (place == NONE || has_overtaken) {
             return i;
@@ -269,9 +256,9 @@ static void check_order(Decision *decision) {
 
 static void check_malloc(Decision *decision, const Lessons *lessons) {
     const Call *call = decision->call;
-    const Span *given = decision->given;
+    const Block *given = decision->given;
     if (call->after.size == call->before->heap.size) {
-        decision->taken = find_overlap(&decision->before, (Listed){given->offset, 1});
+        decision->taken = find_overlap(&decision->before, given->offset, 1);
     }
     /* A block that was cut to size shows just what this allocator needs. */
     bool was_cut =
@@ -287,13 +274,13 @@ static void check_malloc(Decision *decision, const Lessons *lessons) {
     }
     /* What is left after growing may have just the place and size of the old last block. */
     size_t old_break = call->before->heap.size;
-    size_t last = find_overlap(&decision->before, (Listed){old_break - 2 * WORD, 1});
+    size_t last = find_overlap(&decision->before, old_break - 2 * WORD, 1);
     if (call->after.size > old_break && last != NONE) {
-        decision->before.blocks[last].size = call->after.size;
+        decision->before.items[last].size = call->after.size;
     }
 }
 
-void policy_note(Tour *tour, Case *one, const Call *call, const Span *given) {
+void policy_note(Tour *tour, Case *one, const Call *call, const Block *given) {
     if (call->request.kind == REQUEST_REALLOC || one->is_doubtful) {
         return;
     }
@@ -323,6 +310,6 @@ void policy_note(Tour *tour, Case *one, const Call *call, const Span *given) {
     } else {
         text_free(&decision.words);
     }
-    free(decision.before.blocks);
-    free(decision.after.blocks);
+    blocks_free(&decision.before);
+    blocks_free(&decision.after);
 }

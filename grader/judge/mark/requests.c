@@ -47,7 +47,7 @@ static void offer(Chooser *chooser, Request request) {
     size_t odds = (is_first_heap ? 1 : one_in[request.kind] * thinning) *
                   (1 + tour->heap.heap.size / SMALL_HEAP);
     bool is_drawn = random_next(&chooser->random) % odds == 0;
-    SituationId id = situation_of_call(&tour->heap.outline, &request, (Choice){0}, &tour->lessons);
+    SituationId id = situation_of_call(&tour->heap.blocks, &request, (Choice){0}, &tour->lessons);
     if (is_drawn || !chooser->has_cases[id]) {
         requests_add(chooser->requests, request);
         chooser->has_cases[id] = true;
@@ -79,14 +79,14 @@ static void offer_around(Chooser *chooser, Request request, size_t room) {
 static void offer_mallocs(Chooser *chooser) {
     static const size_t smallest[] = {24, 1, 25};
     static const size_t near_pages[] = {4056, 4057, 4088, 4089, 4096, 8184, 8185};
-    const Outline *outline = &chooser->tour->heap.outline;
+    const Blocks *blocks = &chooser->tour->heap.blocks;
     Request request = path_malloc(chooser->tour->here.path, 0);
     for (size_t i = 0; i < COUNT_OF(smallest); i++) {
         offer_size(chooser, request, smallest[i]);
     }
     size_t run = 0;
-    for (size_t i = 0; i < outline->count; i++) {
-        size_t size = free_size_at(outline, i);
+    for (size_t i = 0; i < blocks->count; i++) {
+        size_t size = free_size_at(blocks, i);
         run = size > 0 ? run + size : 0;
         if (size == 0) {
             continue;
@@ -103,28 +103,28 @@ static void offer_mallocs(Chooser *chooser) {
     for (size_t i = 0; i < COUNT_OF(near_pages); i++) {
         offer_size(chooser, request, near_pages[i]);
     }
-    size_t at_end = free_size_at(outline, outline->count - 1);
+    size_t at_end = free_size_at(blocks, blocks->count - 1);
     if (at_end > 0) {
         offer_around(chooser, request, at_end + PAGE);
     }
 }
 
 static void offer_reallocs(Chooser *chooser, size_t index) {
-    const Outline *outline = &chooser->tour->heap.outline;
-    const Span *span = &outline->spans[index];
-    Request request = {.kind = REQUEST_REALLOC, .slot = span->slot};
-    size_t preceding = free_size_at(outline, index - 1);
-    size_t following = free_size_at(outline, index + 1);
+    const Blocks *blocks = &chooser->tour->heap.blocks;
+    const Block *block = &blocks->items[index];
+    Request request = {.kind = REQUEST_REALLOC, .slot = block->slot};
+    size_t preceding = free_size_at(blocks, index - 1);
+    size_t following = free_size_at(blocks, index + 1);
     offer_size(chooser, request, 1);
-    offer_around(chooser, request, span->size);
-    offer_block(chooser, request, span->size + PAGE, 0);
+    offer_around(chooser, request, block->size);
+    offer_block(chooser, request, block->size + PAGE, 0);
     if (following > 0) {
-        offer_around(chooser, request, span->size + following);
+        offer_around(chooser, request, block->size + following);
     }
     if (preceding > 0) {
-        offer_around(chooser, request, preceding + span->size + following);
+        offer_around(chooser, request, preceding + block->size + following);
     }
-    const Span *hole = tightest_fit(outline, span->size + following + 1);
+    const Block *hole = tightest_fit(blocks, block->size + following + 1);
     if (hole != NULL) {
         offer_around(chooser, request, hole->size);
     }
@@ -150,7 +150,7 @@ static bool is_among(const Requests *requests, size_t count, uint32_t slot) {
 
 void requests_choose(const Tour *tour, Requests *requests) {
     size_t frees = requests->count;
-    const Outline *outline = &tour->heap.outline;
+    const Blocks *blocks = &tour->heap.blocks;
     bool with_reallocs =
         tour->judge->submission->has_realloc && tour->judge->config->realloc == SWITCH_ON;
     Chooser chooser = {tour, requests, .random = random_for(tour->here.path)};
@@ -158,12 +158,12 @@ void requests_choose(const Tour *tour, Requests *requests) {
         chooser.has_cases[id] = tour->has_cases[id];
     }
     offer_mallocs(&chooser);
-    for (size_t i = 0; i < outline->count; i++) {
-        const Span *span = &outline->spans[i];
-        if (span->is_used && !is_among(requests, frees, span->slot)) {
-            offer(&chooser, (Request){.kind = REQUEST_FREE, .slot = span->slot});
+    for (size_t i = 0; i < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
+        if (block->is_used && !is_among(requests, frees, block->slot)) {
+            offer(&chooser, (Request){.kind = REQUEST_FREE, .slot = block->slot});
         }
-        if (span->is_used && with_reallocs) {
+        if (block->is_used && with_reallocs) {
             offer_reallocs(&chooser, i);
         }
     }

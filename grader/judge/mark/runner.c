@@ -37,7 +37,7 @@ static Fault run_trace(Runner *runner) {
     Replay *replay = &runner->replay;
     size_t until = runner->trace.length - 1;
     Failure failure;
-    replay->walk.head_with_prev = 0;
+    replay->blocks.head_with_prev = 0;
     bool passed = true;
     while (passed && replay->done < until) {
         worker_order(&replay->worker, ORDER_RUN, until);

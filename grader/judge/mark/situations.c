@@ -59,12 +59,12 @@ const Situation *situation_named(const char *name) {
     return NULL;
 }
 
-static SituationId situation_of_malloc(const Outline *before, size_t needed, const Choice *choice,
+static SituationId situation_of_malloc(const Blocks *before, size_t needed, const Choice *choice,
                                        const Lessons *lessons) {
     size_t smallest = lessons_smallest_block(lessons);
-    const Span *used = choice->block;
+    const Block *used = choice->block;
     bool was_fit = used != NULL && used->size >= needed;
-    const Span *fit = was_fit ? used : tightest_fit(before, needed);
+    const Block *fit = was_fit ? used : tightest_fit(before, needed);
     if (fit != NULL && fit->size == needed) {
         return MALLOC_EXACT_FIT;
     }
@@ -78,7 +78,7 @@ static SituationId situation_of_malloc(const Outline *before, size_t needed, con
     return growth < needed + smallest ? MALLOC_GROW_EXACT : MALLOC_GROW_SPLIT;
 }
 
-static SituationId situation_of_free(const Outline *before, size_t index) {
+static SituationId situation_of_free(const Blocks *before, size_t index) {
     bool preceding_is_free = free_size_at(before, index - 1) > 0;
     if (index + 1 == before->count) {
         return FREE_LAST;
@@ -89,8 +89,8 @@ static SituationId situation_of_free(const Outline *before, size_t index) {
     return preceding_is_free ? FREE_MERGE_PRECEDING : FREE_NO_MERGE;
 }
 
-static SituationId situation_of_realloc(const Outline *before, size_t index, size_t needed) {
-    size_t own = before->spans[index].size;
+static SituationId situation_of_realloc(const Blocks *before, size_t index, size_t needed) {
+    size_t own = before->items[index].size;
     if (needed <= own) {
         return REALLOC_SMALLER;
     }
@@ -100,13 +100,13 @@ static SituationId situation_of_realloc(const Outline *before, size_t index, siz
     return tightest_fit(before, needed) != NULL ? REALLOC_INTO_HOLE : REALLOC_GROW_HEAP;
 }
 
-SituationId situation_of_call(const Outline *before, const Request *request, Choice choice,
+SituationId situation_of_call(const Blocks *before, const Request *request, Choice choice,
                               const Lessons *lessons) {
     size_t needed = lessons_block_for(lessons, request->size);
     if (request->kind == REQUEST_MALLOC) {
         return situation_of_malloc(before, needed, &choice, lessons);
     }
-    size_t index = (size_t)(span_of_slot(before, request->slot) - before->spans);
+    size_t index = (size_t)(block_of_slot(before, request->slot) - before->items);
     if (request->kind == REQUEST_FREE) {
         return situation_of_free(before, index);
     }

@@ -60,13 +60,13 @@ static const Path *follow_malloc(Tour *tour, const Path *path, size_t block_size
 
 /* The frees that lead to another kind of heap. One that merges leads to a kind that was seen. */
 static Requests frees_to_follow(const Tour *tour) {
-    const Outline *outline = &tour->heap.outline;
-    bool merges = tour->lessons.coalescing == COALESCING_IMMEDIATE || outline->count > 4;
+    const Blocks *blocks = &tour->heap.blocks;
+    bool merges = tour->lessons.coalescing == COALESCING_IMMEDIATE || blocks->count > 4;
     Requests frees = {0};
-    for (size_t i = 0; i < outline->count; i++) {
-        bool has_free_neighbour = free_size_at(outline, i - 1) + free_size_at(outline, i + 1) > 0;
-        if (outline->spans[i].is_used && !(has_free_neighbour && merges)) {
-            requests_add(&frees, (Request){.kind = REQUEST_FREE, .slot = outline->spans[i].slot});
+    for (size_t i = 0; i < blocks->count; i++) {
+        bool has_free_neighbour = free_size_at(blocks, i - 1) + free_size_at(blocks, i + 1) > 0;
+        if (blocks->items[i].is_used && !(has_free_neighbour && merges)) {
+            requests_add(&frees, (Request){.kind = REQUEST_FREE, .slot = blocks->items[i].slot});
         }
     }
     return frees;
@@ -92,11 +92,11 @@ static void visit(Tour *tour, const Path *path, size_t frees_left) {
     free(requests.items);
 }
 
-static const Span *largest_free_block(const Outline *outline) {
-    const Span *largest = NULL;
-    for (size_t i = 0; i < outline->count; i++) {
-        if (free_size_at(outline, i) > (largest != NULL ? largest->size : 0)) {
-            largest = &outline->spans[i];
+static const Block *largest_free_block(const Blocks *blocks) {
+    const Block *largest = NULL;
+    for (size_t i = 0; i < blocks->count; i++) {
+        if (free_size_at(blocks, i) > (largest != NULL ? largest->size : 0)) {
+            largest = &blocks->items[i];
         }
     }
     return largest;
@@ -107,7 +107,7 @@ static const Path *take_the_rest(Tour *tour, const Path *path, size_t kept) {
     if (path == NULL || !trial_go_to(tour, path)) {
         return NULL;
     }
-    const Span *largest = largest_free_block(&tour->heap.outline);
+    const Block *largest = largest_free_block(&tour->heap.blocks);
     if (largest == NULL || largest->size < kept + SMALLEST_BLOCK) {
         return path;
     }
@@ -185,8 +185,8 @@ Tour *tour_start(Judge *judge) {
     tour->judge = judge;
     tour->runner.judge = judge;
     tour->table.has_policy = config_has_policy(judge->config);
-    tour->lessons = lessons_start(judge);
-    tour->heap = sound_heap_empty(&judge->format);
+    tour->lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
+    tour->heap.heap.format = &judge->format;
     return tour;
 }
 

@@ -25,7 +25,7 @@ static bool may_be_foreign(const Tour *tour, const Path *path) {
         return false;
     }
     return tour->judge->submission->has_statics || format_is_own(&tour->judge->format) ||
-           !lessons_vouch_for(&tour->lessons, &replay->walk, &replay->heap);
+           !lessons_vouch_for(&tour->lessons, &replay->blocks, &replay->heap);
 }
 
 bool trial_go_to(Tour *tour, const Path *path) {
@@ -34,10 +34,10 @@ bool trial_go_to(Tour *tour, const Path *path) {
         return false;
     }
     sound_heap_take(&tour->heap, replay);
-    tour->sortings = tour->heap.has_blocks ? sortings_kept(&replay->walk, &replay->heap) : 0;
+    tour->sortings = tour->heap.has_blocks ? sortings_kept(&replay->blocks, &replay->heap) : 0;
     bool is_foreign = may_be_foreign(tour, path);
     bool has_lost_format = format_is_own(&tour->judge->format) && !tour->heap.has_blocks;
-    bool may_be_damaged = has_lost_format || replay->walk.head_with_prev != 0;
+    bool may_be_damaged = has_lost_format || replay->blocks.head_with_prev != 0;
     bool was_unusable = tour->here.path == path && tour->here.was_unusable;
     tour->here = (Visit){path, is_foreign, is_foreign || may_be_damaged, was_unusable};
     return true;
@@ -52,7 +52,7 @@ const Path *trial_init(Tour *tour) {
     Call call = {&tour->heap, init, .after = replay->heap, .returned = true};
     if (passed) {
         if (tour->judge->format.kind == FORMAT_BLOCKINFO) {
-            lessons_learn(&tour->lessons, &call, &replay->walk, 0);
+            lessons_learn(&tour->lessons, &call, &replay->blocks, 0);
         }
         return path;
     }
@@ -72,7 +72,7 @@ static Call next_call(const Trial *trial) {
 
 static Deaths *deaths_like(const Trial *trial, size_t index) {
     Tour *tour = trial->tour;
-    SituationId id = situation_of_call(&tour->heap.outline, &trial->requests[index], (Choice){0},
+    SituationId id = situation_of_call(&tour->heap.blocks, &trial->requests[index], (Choice){0},
                                        &tour->lessons);
     return &tour->deaths[id][tour->here.is_doubtful];
 }
@@ -125,7 +125,7 @@ static bool take_result(Trial *trial, size_t index) {
     }
     const Case *one = enter_call(tour, &call, &trial->nearest);
     if (!one->passed) {
-        bool has_nearest = trial->nearest.outline.heap_size > 0;
+        bool has_nearest = trial->nearest.blocks.heap_size > 0;
         go_on_from(trial, &call, has_nearest ? &trial->nearest : NULL);
         return true;
     }

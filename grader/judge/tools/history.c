@@ -6,8 +6,7 @@
  * offset or null, and anything that is neither an offset nor a size is a string. */
 #include "judge/tools/history.h"
 
-#include <stdlib.h>
-#include <string.h>
+
 
 #include "common/base/memory.h"
 #include "common/base/progress.h"
@@ -20,8 +19,7 @@
 typedef struct {
     Replay replay;
     Text *out;
-    Block *blocks; /* as of the step before */
-    size_t count, capacity;
+    Blocks before; /* as of the step before */
     size_t heads[MOST_LISTS];
     bool has_heads;
 } Recorder;
@@ -49,7 +47,7 @@ static void add_comma_unless_first(Text *out) {
 
 static void add_heads(Recorder *recorder) {
     const Heap *heap = &recorder->replay.heap;
-    size_t lists = format_is_own(heap->format) ? 0 : recorder->replay.walk.list_count;
+    size_t lists = format_is_own(heap->format) ? 0 : recorder->replay.blocks.list_count;
     size_t count = smaller(smaller(lists, MOST_LISTS), heap->size / WORD);
     bool are_same = recorder->has_heads;
     for (size_t i = 0; i < count; i++) {
@@ -74,8 +72,8 @@ static void add_block(const Recorder *recorder, const Block *block) {
     Text *out = recorder->out;
     add_comma_unless_first(out);
     text_add(out, "[%zu,", block->offset);
-    add_word(out, block->header);
-    if (!block_is_used(block) || recorder->replay.heap.format->tags.used_have_footers) {
+    add_word(out, block_header(block));
+    if (!block->is_used || recorder->replay.heap.format->tags.used_have_footers) {
         text_add(out, ",");
         add_link(recorder, block->next);
         text_add(out, ",");
@@ -87,26 +85,26 @@ static void add_block(const Recorder *recorder, const Block *block) {
 }
 
 static bool look_alike(const Block *a, const Block *b) {
-    bool have_same_tags = a->header == b->header && a->footer == b->footer;
+    bool have_same_tags = block_header(a) == block_header(b) && a->footer == b->footer;
     bool have_same_links = a->next == b->next && a->prev == b->prev;
     return have_same_tags && have_same_links;
 }
 
 static void add_block_changes(Recorder *recorder) {
-    const Walk *walk = &recorder->replay.walk;
-    const Block *old = recorder->blocks;
+    const Blocks *blocks = &recorder->replay.blocks;
+    const Block *old = recorder->before.items;
     Text gone = {0};
     text_add(recorder->out, ",[");
     size_t at = 0;
-    for (size_t i = 0; i <= walk->count; i++) {
-        size_t offset = i < walk->count ? walk->blocks[i].offset : SIZE_MAX;
-        for (; at < recorder->count && old[at].offset < offset; at++) {
+    for (size_t i = 0; i <= blocks->count; i++) {
+        size_t offset = i < blocks->count ? blocks->items[i].offset : SIZE_MAX;
+        for (; at < recorder->before.count && old[at].offset < offset; at++) {
             text_add(&gone, "%s%zu", gone.length > 0 ? "," : "", old[at].offset);
         }
-        bool existed = at < recorder->count && old[at].offset == offset;
-        bool is_unchanged = existed && look_alike(&old[at], &walk->blocks[i]);
-        if (i < walk->count && !is_unchanged) {
-            add_block(recorder, &walk->blocks[i]);
+        bool existed = at < recorder->before.count && old[at].offset == offset;
+        bool is_unchanged = existed && look_alike(&old[at], &blocks->items[i]);
+        if (i < blocks->count && !is_unchanged) {
+            add_block(recorder, &blocks->items[i]);
         }
         if (existed) {
             at++;
@@ -114,11 +112,7 @@ static void add_block_changes(Recorder *recorder) {
     }
     text_add(recorder->out, "],[%s]", text_string(&gone));
     text_free(&gone);
-    recorder->count = walk->count;
-    recorder->blocks = reserve(recorder->blocks, &recorder->capacity, walk->count + 1, sizeof *old);
-    if (walk->count > 0) {
-        memcpy(recorder->blocks, walk->blocks, walk->count * sizeof *old);
-    }
+    blocks_copy(&recorder->before, blocks, blocks->count);
 }
 
 static void add_step(Recorder *recorder, bool sound) {
@@ -135,7 +129,7 @@ static void add_step(Recorder *recorder, bool sound) {
     if (replay->heap.format->kind != FORMAT_UNKNOWN) {
         /* The check reads no own format, and may have stopped before it read the blocks. */
         if (!sound || format_is_own(replay->heap.format)) {
-            walk_heap(&replay->walk, &replay->heap, &(Failure){0});
+            blocks_read(&replay->blocks, &replay->heap, &(Failure){0});
         }
         add_heads(recorder);
         add_block_changes(recorder);
@@ -190,5 +184,5 @@ void history_record(Judge *judge, TraceResult *result, size_t focus, Json *json)
     text_add(&json->text, "]");
     replay_stop(replay, NULL);
     cpu_release();
-    free(recorder.blocks);
+    blocks_free(&recorder.before);
 }

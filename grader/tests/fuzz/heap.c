@@ -25,38 +25,38 @@ static size_t choose_word(Choices *choices) {
 }
 
 /* As if each used block held a payload. */
-static bool is_sound(Walk *walk, const Heap *heap) {
+static bool is_sound(Blocks *blocks, const Heap *heap) {
     Failure failure;
     Payload live[MOST_WORDS];
     Payloads payloads = {.live = live};
-    walk_heap(walk, heap, &failure);
-    for (size_t i = 0; i + 1 < walk->count; i++) {
-        if (block_is_used(&walk->blocks[i])) {
-            live[payloads.live_count++] = (Payload){walk->blocks[i].offset + WORD, .size = 1};
+    blocks_read(blocks, heap, &failure);
+    for (size_t i = 0; i + 1 < blocks->count; i++) {
+        if (blocks->items[i].is_used) {
+            live[payloads.live_count++] = (Payload){blocks->items[i].offset + WORD, .size = 1, .request = 1};
         }
     }
-    return invariants_check(walk, heap, &payloads, COALESCING_IMMEDIATE, &failure);
+    return invariants_check(blocks, heap, &payloads, COALESCING_IMMEDIATE, &failure);
 }
 
-static void try_damages(const Walk *sound, const Heap *heap, size_t choice) {
+static void try_damages(const Blocks *sound, const Heap *heap, size_t choice) {
     for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
         Heap copy = {0};
-        Walk walk = {.list_count = sound->list_count};
+        Blocks blocks = {.list_count = sound->list_count};
         heap_duplicate(&copy, heap);
         if (damage_inflict(damage, &(DamageTarget){&copy, sound, .choice = choice})) {
-            assert(!is_sound(&walk, &copy));
+            assert(!is_sound(&blocks, &copy));
         }
-        walk_free(&walk);
+        blocks_free(&blocks);
         heap_free_duplicate(&copy);
     }
 }
 
 int fuzz_one(const uint8_t *data, size_t size) {
     Choices choices = {data, size};
-    Walk walk = {.list_count = 1 + choose_below(&choices, 4)};
+    Blocks blocks = {.list_count = 1 + choose_below(&choices, 4)};
     Heap heap = {.base = HEAP_ADDRESS, .alignment = WORD << choose_below(&choices, 2)};
     size_t choice = choose_below(&choices, 256);
-    Format format = format_blockinfo(walk.list_count, heap.alignment);
+    Format format = format_blockinfo(blocks.list_count, heap.alignment);
     if (choose_below(&choices, 2) == 0) {
         size_t bytes = choose_below(&choices, MOST_WORDS * WORD);
         heap = heap_over(&heap, allocate(bytes, 1), bytes);
@@ -70,13 +70,13 @@ int fuzz_one(const uint8_t *data, size_t size) {
         size_t offset = WORD * choose_below(&choices, MOST_WORDS);
         heap_write(&heap, offset, choose_word(&choices));
     }
-    if (is_sound(&walk, &heap)) {
-        try_damages(&walk, &heap, choice);
+    if (is_sound(&blocks, &heap)) {
+        try_damages(&blocks, &heap, choice);
     }
     Tags tags = {WORD >> choice % 2, (choice & 2) != 0, (choice & 4) != 0};
     format = format_own(FORMAT_GUESSED, tags, choice / 8 * WORD + WORD - tags.size, heap.alignment);
-    tags_check(&walk, &heap, &(Payloads){0}, &(Failure){0});
-    walk_free(&walk);
+    tags_check(&blocks, &heap, &(Payloads){0}, &(Failure){0});
+    blocks_free(&blocks);
     heap_free_duplicate(&heap);
     return 0;
 }

@@ -14,7 +14,7 @@ Replay build(const int sizes[], size_t count) {
     static Format format;
     format = format_blockinfo(1, 8);
     Replay replay = {.heap = {.base = BASE, .size = 2 * WORD, .alignment = 8, .format = &format},
-                     .walk.list_count = 1,
+                     .blocks.list_count = 1,
                      .payloads.live = allocate(count, sizeof(Payload))};
     for (size_t i = 0; i < count; i++) {
         replay.heap.size += (size_t)abs(sizes[i]);
@@ -45,14 +45,14 @@ Replay build(const int sizes[], size_t count) {
 const char *verdict(Replay *replay, Coalescing coalescing) {
     Failure failure;
     bool sound =
-        invariants_check(&replay->walk, &replay->heap, &replay->payloads, coalescing, &failure);
+        invariants_check(&replay->blocks, &replay->heap, &replay->payloads, coalescing, &failure);
     return sound ? "sound" : failure_kind(&failure);
 }
 
 void discard(Replay *replay) {
     heap_free_duplicate(&replay->heap);
     payloads_free(&replay->payloads);
-    walk_free(&replay->walk);
+    blocks_free(&replay->blocks);
 }
 
 Replay build_random(Random *random) {

@@ -75,7 +75,7 @@ START_TEST(each_damage_of_the_exam_breaks_the_heap) {
     Replay replay = build(sample, COUNT_OF(sample));
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
     const Damage *damage = damage_at(_i);
-    ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.walk, .choice = 0}));
+    ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.blocks, .choice = 0}));
     const char *found = verdict(&replay, COALESCING_IMMEDIATE);
     ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damage->kind);
     discard(&replay);
@@ -86,11 +86,11 @@ START_TEST(random_damage_is_noticed_and_read_safely) {
     Random random = {3};
     for (int round = 0; round < 20000; round++) {
         Replay replay = build_random(&random);
-        replay.walk.checks_head_prev = true;
+        replay.blocks.checks_head_prev = true;
         ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
-        const Block *block = &replay.walk.blocks[random_next(&random) % replay.walk.count];
+        const Block *block = &replay.blocks.items[random_next(&random) % replay.blocks.count];
         size_t offset =
-            block->offset + (block_is_used(block) ? 0 : random_next(&random) % 3 * WORD);
+            block->offset + (block->is_used ? 0 : random_next(&random) % 3 * WORD);
         size_t old = heap_read(&replay.heap, offset);
         size_t word = likely_word(&replay, old, &random);
         put(&replay, offset, word);
@@ -98,7 +98,7 @@ START_TEST(random_damage_is_noticed_and_read_safely) {
         for (int more = 0; more < 4; more++) {
             offset = random_next(&random) % (replay.heap.size / WORD) * WORD;
             put(&replay, offset, likely_word(&replay, heap_read(&replay.heap, offset), &random));
-            replay.walk.list_count = 1 + (more == 3 ? random_next(&random) % 40 : 0);
+            replay.blocks.list_count = 1 + (more == 3 ? random_next(&random) % 40 : 0);
             verdict(&replay, COALESCING_IMMEDIATE);
         }
         discard(&replay);

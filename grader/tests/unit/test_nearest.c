@@ -1,6 +1,7 @@
 #include "common/base/memory.h"
 #include "heaps.h"
-#include "judge/mark/mark.h"
+#include "judge/heap/fitting.h"
+#include "judge/heap/nearest.h"
 #include "unit.h"
 
 /* A call on a heap, which the test then changes as an allocator would. */
@@ -22,7 +23,7 @@ static void begin(Scene *scene, Replay replay, Request request) {
     scene->replay.judge = &scene->judge;
     ck_assert_str_eq(verdict(&scene->replay, COALESCING_IMMEDIATE), "sound");
     sound_heap_take(&scene->before, &scene->replay);
-    scene->lessons = lessons_start(&scene->judge);
+    scene->lessons = lessons_start(&scene->judge.format, &scene->config, 1);
     scene->call = (Call){&scene->before, request, scene->replay.heap, .returned = true};
 }
 
@@ -162,9 +163,9 @@ START_TEST(whatever_a_call_leaves_its_differences_make_it_sound) {
         Nearest *mended = &scene.nearest;
         const Heap *heap = &scene.replay.heap;
         ck_assert(nearest_find(mended, &scene.call, &scene.lessons));
-        ck_assert(outline_fit(&mended->outline, &scene.call, (Span){0}, heap->size, &scene.lessons,
+        ck_assert(blocks_fit(&mended->blocks, &scene.call, (Block){0}, heap->size, &scene.lessons,
                               false));
-        differences_find(&mended->differences, heap, &mended->outline, &scene.call, &scene.lessons);
+        differences_find(&mended->differences, heap, &mended->blocks, &scene.call, &scene.lessons);
         for (size_t i = 0; i < mended->differences.count; i++) {
             const Difference *word = &mended->differences.items[i];
             put(&scene.replay, word->offset, word->wanted);

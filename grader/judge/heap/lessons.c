@@ -1,4 +1,4 @@
-#include "judge/mark/nearest.h"
+#include "judge/heap/lessons.h"
 
 #include <stdlib.h>
 
@@ -7,35 +7,35 @@
 /* A block that is larger than this, for a small request, shows only that it was not split. */
 #define MOST_OVERHEAD 128
 
-Lessons lessons_start(const Judge *judge) {
+Lessons lessons_start(const Format *format, const Config *config, size_t list_count) {
     /* Merging blocks for an allocator would break lists that the judge cannot see. */
-    bool has_lists = judge->format.kind == FORMAT_BLOCKINFO;
-    return (Lessons){.format = &judge->format,
-                     .list_count = judge->submission->list_count,
-                     .alignment = judge->config->alignment,
-                     .coalescing = has_lists ? judge->config->coalescing : COALESCING_DEFERRED,
+    bool has_lists = format->kind == FORMAT_BLOCKINFO;
+    return (Lessons){.format = format,
+                     .list_count = list_count,
+                     .alignment = config->alignment,
+                     .coalescing = has_lists ? config->coalescing : COALESCING_DEFERRED,
                      .least_overhead = SIZE_MAX,
                      .least_block = SIZE_MAX,
                      .sortings = SORTED_BY_ADDRESS | SORTED_BY_SIZE,
-                     .lists = allocate(judge->submission->list_count, sizeof(SizeRange))};
+                     .lists = allocate(list_count, sizeof(SizeRange))};
 }
 
 void lessons_free(Lessons *lessons) {
     free(lessons->lists);
 }
 
-unsigned sortings_kept(const Walk *walk, const Heap *heap) {
+unsigned sortings_kept(const Blocks *blocks, const Heap *heap) {
     unsigned kept = SORTED_BY_ADDRESS | SORTED_BY_SIZE;
-    for (size_t i = 0; i < walk->count; i++) {
-        const Block *block = &walk->blocks[i];
-        const Block *next = walk_find(walk, block->next - heap->base);
+    for (size_t i = 0; i < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
+        const Block *next = block_lookup(blocks, block->next - heap->base);
         if (next == NULL) {
             continue;
         }
         if (next->offset < block->offset) {
             kept &= ~(unsigned)SORTED_BY_ADDRESS;
         }
-        if (block_size(next) < block_size(block)) {
+        if (next->size < block->size) {
             kept &= ~(unsigned)SORTED_BY_SIZE;
         }
     }
@@ -45,7 +45,7 @@ unsigned sortings_kept(const Walk *walk, const Heap *heap) {
 /* Notes which sizes its list holds, and which tags the allocator copies into a boundary tag. */
 static void learn_from_free_block(Lessons *lessons, const Block *block) {
     SizeRange *range = &lessons->lists[block->list - 1];
-    size_t size = block_size(block);
+    size_t size = block->size;
     range->least = range->least == 0 ? size : smaller(range->least, size);
     range->most = larger(range->most, size);
     lessons->tag_bits |= block->footer & TAG_BITS;
@@ -53,21 +53,21 @@ static void learn_from_free_block(Lessons *lessons, const Block *block) {
 
 /* Notes how little room the allocator needs beside a payload. */
 static void learn_from_given_block(Lessons *lessons, const Call *call, const Block *block) {
-    size_t size = block_size(block);
+    size_t size = block->size;
     lessons->least_overhead = smaller(lessons->least_overhead, size - call->request.size);
     lessons->least_block = smaller(lessons->least_block, size);
 }
 
-void lessons_learn(Lessons *lessons, const Call *call, const Walk *after, unsigned kept) {
+void lessons_learn(Lessons *lessons, const Call *call, const Blocks *after, unsigned kept) {
     /* An order that held before the call and not after it is one that the allocator does not keep.
      */
     unsigned broken = kept & ~sortings_kept(after, &call->after);
     lessons->sortings &= ~broken;
     for (size_t i = 0; i + 1 < after->count; i++) {
-        const Block *block = &after->blocks[i];
+        const Block *block = &after->items[i];
         /* The judge may have made the older blocks, so only new ones show the allocator's ways. */
         size_t old_header = heap_read_tag(&call->before->heap, block->offset);
-        bool is_new = block_size(block) != (old_header & ~TAG_BITS);
+        bool is_new = block->size != (old_header & ~TAG_BITS);
         bool has_changed = is_new || (old_header & USED_BIT) != 0;
         if (block->list > 0 && has_changed) {
             learn_from_free_block(lessons, block);
@@ -81,7 +81,7 @@ void lessons_learn(Lessons *lessons, const Call *call, const Walk *after, unsign
         if (is_new) {
             size_t last_word =
                 heap_read_tag(&call->after, block_footer_offset(block, &call->after));
-            lessons->tags_used_blocks = (last_word & ~TAG_BITS) == block_size(block);
+            lessons->tags_used_blocks = (last_word & ~TAG_BITS) == block->size;
         }
     }
 }
@@ -108,15 +108,15 @@ size_t lessons_list_for(const Lessons *lessons, size_t block_size) {
     return best;
 }
 
-bool lessons_vouch_for(const Lessons *lessons, const Walk *walk, const Heap *heap) {
-    for (size_t i = 0; lessons->list_count > 1 && i < walk->count; i++) {
-        const Block *block = &walk->blocks[i];
+bool lessons_vouch_for(const Lessons *lessons, const Blocks *blocks, const Heap *heap) {
+    for (size_t i = 0; lessons->list_count > 1 && i < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
         bool is_listed = block->list > 0;
-        if (is_listed && distance_from(lessons->lists[block->list - 1], block_size(block)) > 0) {
+        if (is_listed && distance_from(lessons->lists[block->list - 1], block->size) > 0) {
             return false;
         }
     }
-    return (lessons->sortings & ~sortings_kept(walk, heap)) == 0;
+    return (lessons->sortings & ~sortings_kept(blocks, heap)) == 0;
 }
 
 size_t lessons_overhead(const Lessons *lessons) {

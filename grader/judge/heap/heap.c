@@ -1,4 +1,4 @@
-#include "judge/check/heap.h"
+#include "judge/heap/heap.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
  * and each checks its bounds. make lint enforces that. */
 #pragma once
 
-#include "judge/check/format.h"
+#include "judge/heap/format.h"
 #include "worker/protocol/pattern.h"
 #include "worker/protocol/protocol.h"
 

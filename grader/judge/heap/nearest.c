@@ -1,10 +1,13 @@
 /* A call that went wrong may not show plainly which block it meant to hand out, or whether it meant
  * to merge. So each likely reading is marked, and the one that is best for the student counts. */
-#include "judge/mark/nearest.h"
+#include "judge/heap/nearest.h"
+
 
 #include <stdlib.h>
 
 #include "common/base/memory.h"
+#include "judge/heap/fitting.h"
+
 
 /* How many free blocks are tried as the one that a call without a result was working on. */
 #define MOST_GUESSES 4
@@ -12,7 +15,7 @@
 typedef struct {
     const Call *call;
     const Lessons *lessons;
-    const Span *argument;
+    const Block *argument;
     Nearest *best, trial;
     bool has_best;
 } Search;
@@ -29,16 +32,16 @@ double share_done(unsigned due, unsigned missed, unsigned misplaced) {
     return (count_steps(due & ~missed) + half_done / 2) / count_steps(due);
 }
 
-static bool has_free_neighbours(const Outline *outline) {
-    for (size_t i = 1; i < outline->count; i++) {
-        if (!outline->spans[i].is_used && !outline->spans[i - 1].is_used) {
+static bool has_free_neighbours(const Blocks *blocks) {
+    for (size_t i = 1; i < blocks->count; i++) {
+        if (!blocks->items[i].is_used && !blocks->items[i - 1].is_used) {
             return true;
         }
     }
     return false;
 }
 
-static bool kept_contents(const Search *search, const Span *given) {
+static bool kept_contents(const Search *search, const Block *given) {
     const Call *call = search->call;
     size_t tag = heap_tag_size(&call->after);
     size_t kept = smaller(search->argument->payload_size, given->payload_size);
@@ -47,12 +50,12 @@ static bool kept_contents(const Search *search, const Span *given) {
 }
 
 /* Whether each new free block has been on a list, even if it is on none now. */
-static bool has_set_links(const Call *call, const Outline *outline) {
-    for (size_t i = 0; i < outline->count; i++) {
-        const Span *span = &outline->spans[i];
-        size_t next = heap_read(&call->after, span->offset + NEXT_FIELD);
+static bool has_set_links(const Call *call, const Blocks *blocks) {
+    for (size_t i = 0; i < blocks->count; i++) {
+        const Block *block = &blocks->items[i];
+        size_t next = heap_read(&call->after, block->offset + NEXT_FIELD);
         bool is_link = next == 0 || next - call->after.base < call->after.size;
-        if (!span->is_used && span->made_by != 0 && !is_link) {
+        if (!block->is_used && block->made_by != 0 && !is_link) {
             return false;
         }
     }
@@ -62,9 +65,9 @@ static bool has_set_links(const Call *call, const Outline *outline) {
 /* The steps that no header, tag or link shows. */
 static void mark_other_steps(const Search *search, Nearest *trial) {
     const Call *call = search->call;
-    const Span *given = &trial->given;
+    const Block *given = &trial->given;
     bool must_merge = search->lessons->coalescing == COALESCING_IMMEDIATE;
-    if (must_merge && has_free_neighbours(&trial->outline)) {
+    if (must_merge && has_free_neighbours(&trial->blocks)) {
         trial->due |= STEP_MERGE;
         trial->missed |= STEP_MERGE;
     }
@@ -75,7 +78,7 @@ static void mark_other_steps(const Search *search, Nearest *trial) {
     /* A merge first takes the blocks off the list. Crashing there must not undo the listing. */
     bool has_lists = call->after.format->kind == FORMAT_BLOCKINFO;
     bool died_while_freeing = !call->returned && search->argument != NULL;
-    if (has_lists && died_while_freeing && has_set_links(call, &trial->outline)) {
+    if (has_lists && died_while_freeing && has_set_links(call, &trial->blocks)) {
         trial->missed &= ~(unsigned)STEP_LIST;
     }
     bool gave_the_payload =
@@ -91,9 +94,9 @@ static void mark_trial(Search *search) {
     const Call *call = search->call;
     Nearest *trial = &search->trial;
     Differences *differences = &trial->differences;
-    differences_find(differences, &call->before->heap, &trial->outline, call, search->lessons);
+    differences_find(differences, &call->before->heap, &trial->blocks, call, search->lessons);
     trial->due = differences->steps & ~(unsigned)STEP_LEAVE_ALONE;
-    differences_find(differences, &call->after, &trial->outline, call, search->lessons);
+    differences_find(differences, &call->after, &trial->blocks, call, search->lessons);
     trial->missed = differences->steps;
     trial->misplaced = 0;
     for (size_t i = 0; i < differences->count; i++) {
@@ -114,15 +117,15 @@ static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_t
 }
 
 /* Returns whether this reading has free blocks side by side. */
-static bool try_reading(Search *search, Span given, bool keeps_borders) {
+static bool try_reading(Search *search, Block given, bool keeps_borders) {
     Nearest *trial = &search->trial;
     trial->given = given;
-    if (!outline_fit(&trial->outline, search->call, given, search->call->after.size,
+    if (!blocks_fit(&trial->blocks, search->call, given, search->call->after.size,
                      search->lessons, keeps_borders)) {
         return false;
     }
     mark_trial(search);
-    bool could_merge = has_free_neighbours(&trial->outline);
+    bool could_merge = has_free_neighbours(&trial->blocks);
     if (!search->has_best || is_nearer(trial, search->best, keeps_borders)) {
         Nearest worse = *search->best;
         *search->best = *trial;
@@ -132,7 +135,7 @@ static bool try_reading(Search *search, Span given, bool keeps_borders) {
     return could_merge;
 }
 
-static void try_block(Search *search, Span given) {
+static void try_block(Search *search, Block given) {
     if (try_reading(search, given, true)) {
         try_reading(search, given, false);
     }
@@ -140,12 +143,12 @@ static void try_block(Search *search, Span given) {
 
 /* The bytes from `offset` up to the next block that must stay as it is. */
 static size_t room_from(const Search *search, size_t offset) {
-    const Outline *before = &search->call->before->outline;
+    const Blocks *before = &search->call->before->blocks;
     size_t end = search->call->after.size - heap_tag_size(&search->call->after);
-    for (const Span *span = span_holding(before, offset); span != NULL;
-         span = span_starting(before, span_end(span))) {
-        if (span->is_used && span != search->argument) {
-            end = span->offset;
+    for (const Block *block = block_holding(before, offset); block != NULL;
+         block = block_starting(before, block_end(block))) {
+        if (block->is_used && block != search->argument) {
+            end = block->offset;
             break;
         }
     }
@@ -173,8 +176,7 @@ static void try_place(Search *search, size_t offset) {
                                             call->request.size + format_overhead(format));
         bool is_possible = sizes[i] <= sizes[2] && sizes[i] % call->after.alignment == 0;
         if (is_enough && is_possible && !is_repeated) {
-            try_block(search, (Span){offset, sizes[i], true, call->request.size, call->request.slot,
-                                     STEP_MARK_USED});
+            try_block(search, call_new_block(call, offset, sizes[i]));
         }
     }
 }
@@ -182,15 +184,15 @@ static void try_place(Search *search, size_t offset) {
 /* Without a usable result, the call may have been working on any block that could serve it. */
 static void try_likely_places(Search *search) {
     const Call *call = search->call;
-    const Outline *before = &call->before->outline;
+    const Blocks *before = &call->before->blocks;
     const Format *format = call->after.format;
     size_t guesses = 0;
     for (size_t i = 0; i < before->count && guesses < MOST_GUESSES; i++) {
-        const Span *span = &before->spans[i];
-        bool is_available = !span->is_used || span == search->argument;
+        const Block *block = &before->items[i];
+        bool is_available = !block->is_used || block == search->argument;
         if (is_available &&
-            room_from(search, span->offset) >= call->request.size + format_overhead(format)) {
-            try_place(search, span->offset);
+            room_from(search, block->offset) >= call->request.size + format_overhead(format)) {
+            try_place(search, block->offset);
             guesses++;
         }
     }
@@ -204,7 +206,7 @@ bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons) {
     Search search = {call, lessons, call_argument(call), .best = nearest};
     size_t result = call->result - call->after.base;
     if (call->request.size == 0) {
-        try_block(&search, (Span){0});
+        try_block(&search, (Block){0});
     } else if (call->returned) {
         try_place(&search, result - heap_tag_size(&call->after));
         try_place(&search, result); /* It may have returned the header. */
@@ -217,7 +219,7 @@ bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons) {
 }
 
 void nearest_free(Nearest *nearest) {
-    free(nearest->outline.spans);
+    blocks_free(&nearest->blocks);
     free(nearest->differences.items);
     *nearest = (Nearest){0};
 }

@@ -1,12 +1,12 @@
 /* Works out where every block lies, from the used ones. */
-#include "judge/mark/nearest.h"
+#include "judge/heap/fitting.h"
 
 #include "common/base/memory.h"
 
 typedef struct {
-    Outline *outline;
+    Blocks *blocks;
     const Call *call;
-    const Span *argument;
+    const Block *argument;
     bool keeps_borders;
     size_t filled; /* the outline reaches up to here */
 } Fitting;
@@ -14,7 +14,7 @@ typedef struct {
 /* Whether a block or the end marker started there before the call. */
 static bool was_border(const SoundHeap *before, size_t offset) {
     bool was_marker = offset + heap_tag_size(&before->heap) == before->heap.size;
-    return was_marker || span_starting(&before->outline, offset) != NULL;
+    return was_marker || block_starting(&before->blocks, offset) != NULL;
 }
 
 /* Whether a free block of `size` can be cut from `room`, and leave enough for another. */
@@ -25,7 +25,7 @@ static bool can_be_cut(const Fitting *fitting, size_t size, size_t room) {
 
 /* The size of the next free block, in a gap that has `room` left. */
 static size_t next_free_size(const Fitting *fitting, size_t room) {
-    const Outline *before = &fitting->call->before->outline;
+    const Blocks *before = &fitting->call->before->blocks;
     size_t offset = fitting->filled;
     size_t claimed = heap_read_tag(&fitting->call->after, offset) & ~TAG_BITS;
     if (!fitting->keeps_borders || claimed == room) {
@@ -34,17 +34,17 @@ static size_t next_free_size(const Fitting *fitting, size_t room) {
     if (can_be_cut(fitting, claimed, room) && was_border(fitting->call->before, offset + claimed)) {
         return claimed;
     }
-    const Span *old = span_holding(before, offset);
-    if (old != NULL && can_be_cut(fitting, span_end(old) - offset, room)) {
-        return span_end(old) - offset;
+    const Block *old = block_holding(before, offset);
+    if (old != NULL && can_be_cut(fitting, block_end(old) - offset, room)) {
+        return block_end(old) - offset;
     }
     return room;
 }
 
 /* The step of the call that should have made this free block. It is 0 if the block is old. */
-static Step step_that_makes(const Fitting *fitting, const Span *free_block) {
-    const Span *argument = fitting->argument;
-    const Span *old = span_starting(&fitting->call->before->outline, free_block->offset);
+static Step step_that_makes(const Fitting *fitting, const Block *free_block) {
+    const Block *argument = fitting->argument;
+    const Block *old = block_starting(&fitting->call->before->blocks, free_block->offset);
     if (old != NULL && old->size == free_block->size) {
         return old == argument ? STEP_MARK_FREE : 0;
     }
@@ -52,9 +52,9 @@ static Step step_that_makes(const Fitting *fitting, const Span *free_block) {
         return STEP_SPLIT;
     }
     bool overlaps =
-        free_block->offset < span_end(argument) && argument->offset < span_end(free_block);
+        free_block->offset < block_end(argument) && argument->offset < block_end(free_block);
     bool reaches_out =
-        free_block->offset < argument->offset || span_end(free_block) > span_end(argument);
+        free_block->offset < argument->offset || block_end(free_block) > block_end(argument);
     return overlaps && reaches_out ? STEP_MERGE : STEP_SPLIT;
 }
 
@@ -69,40 +69,40 @@ static bool fill_gap(Fitting *fitting, size_t end) {
             room % fitting->call->after.alignment != 0) {
             return false;
         }
-        Span span = {fitting->filled, next_free_size(fitting, room), .is_used = false};
-        span.made_by = step_that_makes(fitting, &span);
-        outline_add(fitting->outline, span);
-        fitting->filled += span.size;
+        Block block = {fitting->filled, next_free_size(fitting, room), .is_used = false};
+        block.made_by = step_that_makes(fitting, &block);
+        blocks_add(fitting->blocks, block);
+        fitting->filled += block.size;
     }
     return true;
 }
 
-static bool add_used_block(Fitting *fitting, const Span *span) {
-    if (!fill_gap(fitting, span->offset)) {
+static bool add_used_block(Fitting *fitting, const Block *block) {
+    if (!fill_gap(fitting, block->offset)) {
         return false;
     }
-    outline_add(fitting->outline, *span);
-    fitting->filled = span_end(span);
+    blocks_add(fitting->blocks, *block);
+    fitting->filled = block_end(block);
     return true;
 }
 
-bool outline_fit(Outline *outline, const Call *call, Span given, size_t heap_size,
+bool blocks_fit(Blocks *blocks, const Call *call, Block given, size_t heap_size,
                  const Lessons *lessons, bool keeps_borders) {
-    const Outline *before = &call->before->outline;
-    Fitting fitting = {outline, call, call_argument(call), keeps_borders,
+    const Blocks *before = &call->before->blocks;
+    Fitting fitting = {blocks, call, call_argument(call), keeps_borders,
                        lessons->format->first_block};
-    outline->count = 0;
-    outline->heap_size = heap_size;
+    blocks->count = 0;
+    blocks->heap_size = heap_size;
     bool given_is_next = given.size > 0;
     bool fits = heap_size >= lessons->format->tags.size;
     for (size_t i = 0; fits && i < before->count; i++) {
-        const Span *span = &before->spans[i];
-        if (given_is_next && given.offset <= span->offset) {
+        const Block *block = &before->items[i];
+        if (given_is_next && given.offset <= block->offset) {
             fits = add_used_block(&fitting, &given);
             given_is_next = false;
         }
-        if (span->is_used && span != fitting.argument) {
-            fits &= add_used_block(&fitting, span);
+        if (block->is_used && block != fitting.argument) {
+            fits &= add_used_block(&fitting, block);
         }
     }
     if (given_is_next) {

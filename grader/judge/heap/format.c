@@ -1,4 +1,4 @@
-#include "judge/check/format.h"
+#include "judge/heap/format.h"
 
 #include <stdio.h>
 
