@@ -1,4 +1,5 @@
-/* A deadline is in wall time, which other programs can use up too. That is no student's fault. */
+/* Checks that a missed deadline is fair. A deadline is in wall time, which other programs can use
+ * up too. That is no student's fault. */
 #include "judge/judge.h"
 
 /* With less of the time than this, the grading was held up. */

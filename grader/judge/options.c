@@ -1,3 +1,4 @@
+/* Parses mdriver's command line. */
 #include "judge/judge.h"
 
 #include <getopt.h>

@@ -1,3 +1,4 @@
+/* Takes a submission through the stages, in order. */
 #include "judge/judge.h"
 
 #include <assert.h>
@@ -9,6 +10,8 @@
 #include "judge/explain/explain.h"
 #include "judge/score/score.h"
 #include "judge/tools/tools.h"
+#include "judge/variants/policy.h"
+#include "judge/variants/variants.h"
 
 /* The share of a deadline that checking may use. Timing needs the rest. */
 #define CHECKING_SHARE 0.3
@@ -183,8 +186,9 @@ static TraceResult *choose_for_tool(Judge *judge, Grading *grading) {
         }
     }
     if (grading->with_situations) {
-        Tour *tour = tour_take(judge);
+        Tour *tour = tour_take(judge, policy_check);
         situations_judge(tour, grading->only_situation, &found->situations);
+        variants_judge(tour, grading->only_situation, &found->situations);
         tour_free(tour);
     }
     for (size_t i = 0; i < found->situations.count; i++) {

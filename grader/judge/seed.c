@@ -1,3 +1,4 @@
+/* Reads the secret seed, and erases it from where other processes could see it. */
 #include "judge/judge.h"
 
 #include <stdlib.h>

@@ -1,10 +1,13 @@
-/* Two judges take traces from one list. Each writes only the results of what it has taken.
+/* Shares the checking between two threads. Two judges take traces from one list. Each writes only
+ * the results of what it has taken.
  *
  * No verdict may depend on which thread took a trace. So both wait only briefly for a request, and
  * a trace that seems to hang is judged again afterwards, in the order of the list. */
 #include "judge/judge.h"
 
 #include "common/base/progress.h"
+#include "judge/variants/policy.h"
+#include "judge/variants/variants.h"
 
 static const Patience hurried = {.is_short = true};
 
@@ -14,9 +17,10 @@ void judge_functions(Judge *judge, const Work *work) {
     if (work->seed == NULL || !(grading->with_situations || with_exam)) {
         return;
     }
-    Tour *tour = tour_take(judge);
+    Tour *tour = tour_take(judge, policy_check);
     if (grading->with_situations) {
         situations_judge(tour, grading->only_situation, &grading->found.situations);
+        variants_judge(tour, grading->only_situation, &grading->found.situations);
     }
     if (with_exam) {
         grading->found.exam = exam_hold(tour, work->seed);

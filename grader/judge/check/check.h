@@ -1,15 +1,17 @@
-/* The check stage: decides whether an allocator is correct. */
+/* The check stage: decides whether an allocator passes one trace, and if not, at which request it
+ * failed. Other stages include only this header. */
 #pragma once
 
 #include "common/input/suite.h"
-
+#include "judge/check/death.h"
+#include "judge/check/growth.h"
+#include "judge/check/guess.h"
+#include "judge/check/head_prev.h"
+#include "judge/check/invariants.h"
+#include "judge/check/proof.h"
 #include "judge/check/sound_heap.h"
-#include "judge/failure/failure.h"
-#include "judge/run/run.h"
 
-/* ---- usage.c ----
- * What the heap's bytes are being used for, at one moment. */
-
+/* What the heap's bytes are being used for, at one moment. */
 typedef enum {
     USE_PAYLOAD,
     USE_HEADERS,
@@ -25,17 +27,6 @@ typedef struct {
     size_t request, heap_size;
     size_t bytes[USE_COUNT];
 } Usage;
-
-/* The heap must just have been checked, and found sound. */
-void usage_count(Usage *usage, const Replay *replay);
-
-/* ---- judge.c ----
- * Decides whether an allocator passes one trace, and if not, at which request it failed. */
-
-/* A trace of up to this many requests has its heap checked after every one. */
-enum {
-    SHORT_TRACE = 2000
-};
 
 typedef enum {
     TRACE_SKIPPED,
@@ -55,72 +46,3 @@ typedef struct {
 } TraceResult;
 
 void judge_trace(Judge *judge, TraceResult *result);
-
-/* ---- guess.c ---- */
-
-/* BlockInfo, if the config asks for it. Otherwise what is stated, or else what a few calls show. */
-Format format_find(Judge *judge);
-
-/* ---- invariants.c ---- */
-
-/* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `walk` as
- * much of the heap as could be read. */
-bool tags_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Failure *failure);
-
-/* ---- head_prev.c ---- */
-
-/* If the failure comes of a list's first block having a prev, moves it to the request that left
- * that prev there. */
-void blame_head_prev(Judge *judge, TraceResult *result);
-
-/* Sets that prev to NULL, on each list of a sound heap. */
-void clear_head_prevs(const Replay *replay);
-
-/* ---- proof.c ---- */
-
-void fates_note(Fates *fates, const Replay *ended);
-void fates_add(Fates *fates, const Fates *more);
-
-/* Whether the machine may be to blame for a death. */
-bool fates_are_in_doubt(const Fates *fates);
-
-/* Builds and runs an allocator that is known to work, with a heap of this size. It is fatal if that
- * fails. */
-void judge_prove(Judge *judge, size_t heap_size);
-
-/* The trace that it runs: one request of this size. */
-Trace proof_trace(size_t size);
-
-/* ---- growth.c ----
- * Why the heap grew, and why payloads moved, in a trace that passes. It goes by the payloads
- * alone, so it works for any layout. */
-
-typedef enum {
-    GREW_WHEN_FULL,
-    GREW_PAST_A_GAP,    /* one gap between payloads was large enough */
-    GREW_PAST_PIECES,   /* the gaps were, but only together */
-    MOVED_FROM_ROOM,    /* there was room behind the payload */
-    MOVED_FROM_END,     /* it was the last payload in the heap */
-    MOVED_BY_NEWCOMER,  /* a payload that came later had taken the room behind it */
-    MOVED_BY_NEIGHBOUR, /* one that was there first */
-    REASON_COUNT
-} Reason;
-
-typedef struct {
-    struct {
-        size_t count, growth; /* requests, and the bytes by which they grew the heap */
-        size_t example, most; /* the request that grew it most, and by how much */
-    } by[REASON_COUNT];
-} Growth;
-
-Growth growth_measure(Judge *judge, const Trace *trace);
-
-/* ---- death.c ----
- * Puts the way in which a worker ended into a student's terms. */
-
-/* `function` is the one that was running. Always returns false. */
-bool fail_death(const Worker *worker, const Heap *heap, const char *function, Failure *failure);
-
-/* For an access to `address`, which is not inside the heap. `verb` is "read", say. */
-bool fail_access(const Heap *heap, const char *function, const char *verb, uintptr_t address,
-                 Failure *failure);

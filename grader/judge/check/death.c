@@ -1,11 +1,12 @@
-#include "judge/check/check.h"
+/* Turns an exit, a hang or a signal into a failure. */
+#include "judge/check/death.h"
 
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "common/base/memory.h"
-#include "judge/check/internal.h"
+#include "judge/check/forbidden.h"
 
 /* How far a field or a block's size can carry an address from the pointer that it came from. */
 #define REACH (16 * MIB)

@@ -1,6 +1,9 @@
-#include "judge/check/internal.h"
+/* Runs a trace again, and finds a reason for each request that grows the heap or moves a payload.
+ */
+#include "judge/check/growth.h"
 
 #include "common/base/memory.h"
+#include "judge/check/replay.h"
 
 /* Room for the records beside a payload. A gap must have this to spare to count as large enough. */
 #define SLACK 48

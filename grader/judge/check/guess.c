@@ -1,8 +1,9 @@
 /* Works out a heap's format from mm_init and a few calls of mm_malloc. The file may be broken, so
  * each fact is taken from the first heap that shows it. */
-#include "judge/check/internal.h"
+#include "judge/check/guess.h"
 
 #include "common/base/memory.h"
+#include "judge/check/replay.h"
 
 #define GUESS_PATIENCE (20 * MILLISECOND)
 

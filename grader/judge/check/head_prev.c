@@ -1,7 +1,8 @@
-/* The format says that the first block on a list has no prev. Many sound allocators never read that
- * word, and leave anything in it. So it is blamed only where clearing it makes a failure go away.
+/* Blames a failure on a stale prev, where that is its cause. The format says that the first block
+ * on a list has no prev. Many sound allocators never read that word, and leave anything in it. So
+ * it is blamed only where clearing it makes a failure go away.
  */
-#include "judge/check/internal.h"
+#include "judge/check/head_prev.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -40,9 +41,8 @@ static size_t find_cause(Judge *judge, const Trace *trace, size_t op) {
     return ok ? since : op;
 }
 
-void blame_head_prev(Judge *judge, TraceResult *result) {
-    const Trace *trace = &result->entry->trace;
-    size_t op = result->failure.op;
+void blame_head_prev(Judge *judge, const Trace *trace, Failure *failure) {
+    size_t op = failure->op;
     size_t cause = op <= SHORT_TRACE ? find_cause(judge, trace, op) : op;
     if (cause == op) {
         return;
@@ -55,9 +55,8 @@ void blame_head_prev(Judge *judge, TraceResult *result) {
         !replay_advance(&replay, cause + 1, DEPTH_CONTENTS, &found)) {
         size_t length = strlen(found.message);
         snprintf(found.message + length, sizeof found.message - length,
-                 " Request %zu, %s, reads that prev, and fails because of it.", op,
-                 result->failure.call);
-        result->failure = found;
+                 " Request %zu, %s, reads that prev, and fails because of it.", op, failure->call);
+        *failure = found;
     }
     replay_stop(&replay, NULL);
 }

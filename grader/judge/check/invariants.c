@@ -1,8 +1,11 @@
-/* One mistake often breaks several invariants. The checks run from the most basic up, so
- * that the first to fail is the closest to the cause. */
-#include "judge/check/internal.h"
+/* Checks the blocks against the format and the live payloads. One mistake often breaks several
+ * invariants. The checks run from the most basic up, so that the first to fail is the closest to
+ * the cause. */
+#include "judge/check/invariants.h"
 
 #include <stdio.h>
+
+#include "judge/check/lists.h"
 
 static size_t room_in(const Block *block, const Heap *heap) {
     return block->size - format_overhead(heap->format);
@@ -20,7 +23,7 @@ static bool fail_mismatch(const Blocks *blocks, const Heap *heap, const Payload 
              is_header ? "the header of a block" : "not the payload of any block");
         if (!is_header && blocks->count > 0) {
             const Block *around = block_at_or_before(blocks, payload->offset);
-failure_suspect(failure, (around != NULL ? around : blocks->items)->offset);
+            failure_suspect(failure, (around != NULL ? around : blocks->items)->offset);
         }
         return failure_at(failure, payload->offset);
     }
@@ -102,8 +105,7 @@ static bool fail_footer(const Block *block, const Heap *heap, Failure *failure) 
     size_t size = block->footer & ~(WORD - 1);
     char content[80];
     if (size == block->size) {
-        snprintf(content, sizeof content, "says that it is %s",
-                 block->is_used ? "free" : "used");
+        snprintf(content, sizeof content, "says that it is %s", block->is_used ? "free" : "used");
     } else if (block->footer < heap->size) {
         snprintf(content, sizeof content, "says %zu", size);
     } else {
@@ -154,8 +156,8 @@ bool tags_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Fail
     return check_footers(blocks, heap, failure);
 }
 
-bool invariants_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Coalescing coalescing,
-                      Failure *failure) {
+bool invariants_check(Blocks *blocks, const Heap *heap, const Payloads *payloads,
+                      Coalescing coalescing, Failure *failure) {
     if (!tags_check(blocks, heap, payloads, failure) || !lists_check(blocks, heap, failure)) {
         return false;
     }

@@ -1,152 +1,54 @@
-#include "judge/check/check.h"
+/* Sets up the jobs of one grading, and keeps track of how its workers end. */
+#include "judge/check/judge.h"
+
+#include <signal.h>
 
 #include "common/base/memory.h"
-#include "judge/run/run.h"
 
-/* What a check costs, in blocks read. Each request earns a fixed amount of checking, which
- * keeps the total linear however large the heap grows. */
-#define BYTES_PER_BLOCK_READ 256
-#define BLOCK_READS_PER_REQUEST 16
-#define BLOCK_READS_PER_SHORT_REQUEST 2048
-#define SHORTEST_STRETCH 32
-
-/* Each pass of find_first_bad_request cuts the stretch in doubt into this many pieces. */
-#define PIECES 32
-
-static bool run_short(Replay *replay, size_t until, Failure *failure) {
-    while (replay->done < until) {
-        size_t earned = (replay->done + 1 - replay->sound) * BLOCK_READS_PER_SHORT_REQUEST;
-        bool affordable = replay->payloads.live_bytes / BYTES_PER_BLOCK_READ <= earned ||
-                          replay->payloads.trace->has_sparse_requests;
-        if (!replay_advance(replay, replay->done + 1, affordable ? DEPTH_CONTENTS : DEPTH_ADDRESSES,
-                            failure)) {
-            return false;
-        }
-    }
-    return true;
+/* A file that has shown itself to be slow is not taken to hang for being that slow again. */
+int64_t patience_in_time(Patience patience) {
+    int64_t when_short = SHORT_PATIENCE + 4 * patience.longest_wait;
+    return patience.is_short && when_short < USUAL_PATIENCE ? when_short : USUAL_PATIENCE;
 }
 
-static bool run_long(Replay *replay, size_t until, Failure *failure) {
-    while (replay->done < until) {
-        const Payloads *payloads = &replay->payloads;
-        size_t cost = larger(replay->blocks.count, payloads->live_count) +
-                      payloads->live_bytes / BYTES_PER_BLOCK_READ;
-        size_t stretch = larger(SHORTEST_STRETCH, cost / BLOCK_READS_PER_REQUEST);
-        if (!replay_advance(replay, smaller(replay->done + stretch, until), DEPTH_CONTENTS,
-                            failure)) {
-            return false;
-        }
-    }
-    return true;
+Job judge_job(const Judge *judge, const Trace *trace) {
+    return (Job){.program = judge->kit->worker,
+                 .library = judge->submission->library,
+                 .trace = trace,
+                 .mode = MODE_CHECKED,
+                 .low_heap = judge->config->heap_address == HEAP_LOW,
+                 .alignment = judge->config->alignment,
+                 .heap_limit = judge->config->heap_limit,
+                 .patience = patience_in_time(judge->patience),
+                 .deadline = judge->deadline,
+                 .time_limit = (int64_t)(judge->config->time_limit * SECOND)};
 }
 
-/* Runs from the start to the last sound state, and on to the known failure in pieces.
- * Returns true if nothing fails this time. */
-static bool run_again(Replay *replay, size_t sound, const Failure *known, Failure *found) {
-    size_t piece = (known->op - sound) / PIECES + 1;
-    bool ok = replay_advance(replay, sound, DEPTH_CONTENTS, found);
-    while (ok && replay->done < known->op) {
-        ok =
-            replay_advance(replay, smaller(replay->done + piece, known->op), DEPTH_CONTENTS, found);
+void judge_stop_spare_worker(Judge *judge) {
+    if (judge->has_spare) {
+        worker_stop(&judge->spare);
     }
-    if (ok && known->fault == FAULT_HANG) {
-        *found = *known; /* Waiting for it again would tell us nothing new. */
-        return false;
-    }
-    return ok && replay_advance(replay, known->op + 1, DEPTH_CONTENTS, found);
+    judge->has_spare = false;
 }
 
-/* A failure that is found late, a crash above all, may only follow from earlier damage.
- * Narrows it down to a request that began with a sound heap. */
-static void find_first_bad_request(Judge *judge, TraceResult *result, size_t sound) {
-    Failure *known = &result->failure;
-    while (known->op > sound && known->fault != FAULT_TOO_SLOW) {
-        Replay replay;
-        Failure found;
-        replay_check(&replay, judge, &result->entry->trace);
-        bool closer = !run_again(&replay, sound, known, &found) &&
-                      (found.op < known->op || replay.sound > sound);
-        sound = replay.sound;
-        replay_finish(&replay, closer ? &result->output : NULL);
-        if (!closer) {
-            known->approximate = true;
-            return;
-        }
-        *known = found;
-    }
-}
-
-/* Damage can come and go between two checks of a long trace. So once it has failed, its first
- * requests are checked one by one: the earliest failure is the easiest to understand. */
-static void check_start_closely(Judge *judge, TraceResult *result, size_t *sound) {
-    Replay replay;
-    Failure found;
-    replay_check(&replay, judge, &result->entry->trace);
-    bool failed = !run_short(&replay, smaller(result->failure.op, SHORT_TRACE), &found);
-    if (failed) {
-        result->failure = found;
-        *sound = replay.sound;
-    }
-    replay_finish(&replay, failed ? &result->output : NULL);
-}
-
-static bool is_long(const Trace *trace) {
-    return trace->length - 1 > SHORT_TRACE;
-}
-
-static bool check_until(Replay *replay, size_t until, Failure *failure) {
-    if (is_long(replay->worker.job.trace)) {
-        return run_long(replay, until, failure);
-    }
-    return run_short(replay, until, failure);
-}
-
-static bool run_whole(Replay *replay, Judge *judge, TraceResult *result) {
-    const Trace *trace = &result->entry->trace;
-    result->failure = (Failure){0};
-    if (trace->has_sparse_requests) {
-        arena_release_heap(&judge->arena); /* Or it would hold what an earlier trace left. */
-    }
-    replay_check(replay, judge, trace);
-    trace_peak(trace, judge->config->heap_limit, &result->peak.request);
-    if (!check_until(replay, result->peak.request + 1, &result->failure)) {
-        return false;
-    }
-    usage_count(&result->peak, replay);
-    return check_until(replay, trace->length, &result->failure);
-}
-
-void judge_trace(Judge *judge, TraceResult *result) {
-    const Trace *trace = &result->entry->trace;
-    if (trace->uses_realloc && !judge->submission->has_realloc) {
-        result->verdict = TRACE_SKIPPED;
+void fates_note(Fates *fates, const Worker *worker, size_t largest_heap) {
+    if (worker->state == WORKER_READY) {
+        fates_add(fates, &(Fates){.largest_survived = largest_heap});
         return;
     }
-    cpu_settle();
-    Replay replay;
-    bool passed = run_whole(&replay, judge, result);
-    /* An earlier trace may have left something behind, so only a new worker's failure counts. */
-    if (!passed && replay.is_reused && result->failure.fault != FAULT_TOO_SLOW) {
-        replay_stop(&replay, NULL);
-        passed = run_whole(&replay, judge, result);
-    }
-    result->verdict = passed ? TRACE_PASSED : TRACE_FAILED;
-    result->peak_payload = replay.payloads.peak_bytes;
-    result->heap_size = replay.largest_heap;
-    if (passed) {
-        replay_finish(&replay, &result->output);
-    } else {
-        size_t sound = replay.sound;
-        bool head_had_prev = replay.blocks.head_with_prev != 0;
-        replay_finish(&replay, &result->output);
-        if (is_long(trace) && result->failure.fault != FAULT_TOO_SLOW) {
-            check_start_closely(judge, result, &sound);
-        }
-        find_first_bad_request(judge, result, sound);
-        if (head_had_prev && result->failure.fault != FAULT_TOO_SLOW) {
-            blame_head_prev(judge, result);
-        }
-        judge_stop_spare_worker(judge); /* It has served to look closer, but may be damaged. */
-    }
-    cpu_release();
+    bool used_a_bad_address = worker_crash_info(worker).signal == SIGSEGV;
+    bool is_odd = !used_a_bad_address && worker->state != WORKER_HUNG;
+    fates_add(fates, &(Fates){true, is_odd, .largest_at_death = largest_heap});
+}
+
+void fates_add(Fates *fates, const Fates *more) {
+    fates->saw_a_death |= more->saw_a_death;
+    fates->saw_an_odd_death |= more->saw_an_odd_death;
+    fates->largest_at_death = larger(fates->largest_at_death, more->largest_at_death);
+    fates->largest_survived = larger(fates->largest_survived, more->largest_survived);
+}
+
+bool fates_are_in_doubt(const Fates *fates) {
+    bool has_gone_further = fates->largest_survived > fates->largest_at_death;
+    return fates->saw_an_odd_death || (fates->saw_a_death && !has_gone_further);
 }

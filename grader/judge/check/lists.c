@@ -1,4 +1,5 @@
-#include "judge/check/internal.h"
+/* Checks that the free lists hold each free block once, and nothing else. */
+#include "judge/check/lists.h"
 
 #include <stdio.h>
 
@@ -34,7 +35,8 @@ static bool blame_link(const Link *link, const Block *shown, Failure *failure) {
     return failure_at(failure, shown != NULL ? shown->offset : 0);
 }
 
-static bool fail_bad_link(const Blocks *blocks, const Heap *heap, const Link *link, Failure *failure) {
+static bool fail_bad_link(const Blocks *blocks, const Heap *heap, const Link *link,
+                          Failure *failure) {
     const char *what = "where no block starts";
     if (link->target == JUNK_WORD) {
         what = "the junk of fresh memory";
@@ -65,7 +67,8 @@ static bool fail_wrong_prev(const Heap *heap, const Link *link, const Block *blo
     return failure_at(failure, block->offset);
 }
 
-static bool fail_link_to(const Blocks *blocks, const Link *link, const Block *block, Failure *failure) {
+static bool fail_link_to(const Blocks *blocks, const Link *link, const Block *block,
+                         Failure *failure) {
     LinkName name = link_name(blocks, link);
     if (block->is_used) {
         fail(failure, FAULT_USED_BUT_LISTED,

@@ -1,3 +1,4 @@
+/* Keeps the live payloads, and checks each address that is returned and the bytes behind it. */
 #include "judge/check/payloads.h"
 
 #include <assert.h>

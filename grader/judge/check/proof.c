@@ -1,35 +1,12 @@
-/* A worker can die of the machine too: a limit, a mount option, a compiler that builds what
- * cannot be loaded. So a death counts only once an allocator has lived through the same steps:
- * the student's own in another run, or else one of ours. */
-#include "judge/check/check.h"
+/* Runs a tiny allocator of our own. A worker can die of the machine too: a limit, a mount option, a
+ * compiler that builds what cannot be loaded. So a death counts only once an allocator has lived
+ * through the same steps: the student's own in another run, or else one of ours. */
+#include "judge/check/proof.h"
 
-#include <signal.h>
 #include <stdlib.h>
 
 #include "common/base/memory.h"
-
-void fates_note(Fates *fates, const Replay *ended) {
-    const Worker *worker = &ended->worker;
-    if (worker->state == WORKER_READY) {
-        fates_add(fates, &(Fates){.largest_survived = ended->largest_heap});
-        return;
-    }
-    bool used_a_bad_address = worker_crash_info(worker).signal == SIGSEGV;
-    bool is_odd = !used_a_bad_address && worker->state != WORKER_HUNG;
-    fates_add(fates, &(Fates){true, is_odd, .largest_at_death = ended->largest_heap});
-}
-
-void fates_add(Fates *fates, const Fates *more) {
-    fates->saw_a_death |= more->saw_a_death;
-    fates->saw_an_odd_death |= more->saw_an_odd_death;
-    fates->largest_at_death = larger(fates->largest_at_death, more->largest_at_death);
-    fates->largest_survived = larger(fates->largest_survived, more->largest_survived);
-}
-
-bool fates_are_in_doubt(const Fates *fates) {
-    bool has_gone_further = fates->largest_survived > fates->largest_at_death;
-    return fates->saw_an_odd_death || (fates->saw_a_death && !has_gone_further);
-}
+#include "judge/check/check.h"
 
 Trace proof_trace(size_t size) {
     Trace trace = trace_start();

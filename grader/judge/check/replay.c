@@ -1,42 +1,14 @@
+/* Gives a worker its orders, and judges what it returned and the heap that it left. */
 #include "judge/check/replay.h"
 
 #include <assert.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "common/base/memory.h"
-#include "judge/check/check.h"
-#include "judge/check/internal.h"
-
-/* A correct request takes microseconds. */
-#define USUAL_PATIENCE (2 * SECOND)
-#define SHORT_PATIENCE (10 * MILLISECOND)
-
-/* A file that has shown itself to be slow is not taken to hang for being that slow again. */
-int64_t patience_in_time(Patience patience) {
-    int64_t when_short = SHORT_PATIENCE + 4 * patience.longest_wait;
-    return patience.is_short && when_short < USUAL_PATIENCE ? when_short : USUAL_PATIENCE;
-}
-
-Job judge_job(const Judge *judge, const Trace *trace) {
-    return (Job){.program = judge->kit->worker,
-                 .library = judge->submission->library,
-                 .trace = trace,
-                 .mode = MODE_CHECKED,
-                 .low_heap = judge->config->heap_address == HEAP_LOW,
-                 .alignment = judge->config->alignment,
-                 .heap_limit = judge->config->heap_limit,
-                 .patience = patience_in_time(judge->patience),
-                 .deadline = judge->deadline,
-                 .time_limit = (int64_t)(judge->config->time_limit * SECOND)};
-}
-
-void judge_stop_spare_worker(Judge *judge) {
-    if (judge->has_spare) {
-        worker_stop(&judge->spare);
-    }
-    judge->has_spare = false;
-}
+#include "judge/check/death.h"
+#include "judge/check/invariants.h"
 
 void replay_start(Replay *replay, Judge *judge, const Job *job) {
     *replay = (Replay){.judge = judge,
@@ -89,7 +61,7 @@ static void release(Replay *replay, Output *output) {
         text_free(&printed.tail);
     }
     note_longest_wait(replay);
-    fates_note(&replay->judge->fates, replay);
+    fates_note(&replay->judge->fates, &replay->worker, replay->largest_heap);
     payloads_free(&replay->payloads);
     blocks_free(&replay->blocks);
 }
@@ -311,12 +283,86 @@ bool replay_repeats(Replay *replay, const JudgedRun *run) {
     return true;
 }
 
+/* ---- A bad free ----
+ * mm_free is given a pointer that is no live payload. It must leave the heap as it is, and then
+ * return or abort, as the course says. */
+
+static const char *what_is_bad(const Request *request) {
+    switch (request->variant) {
+    case VARIANT_AGAIN:
+        return "was freed before";
+    case VARIANT_MISALIGNED:
+        return "is not aligned";
+    case VARIANT_INSIDE:
+        return "points into the middle of a payload";
+    default:
+        return "lies outside the heap";
+    }
+}
+
+/* The first word that differs, or the heap's size. */
+static size_t first_change(const Heap *before, const Heap *after) {
+    size_t offset = 0;
+    while (offset < before->size &&
+           heap_read_unaligned(before, offset) == heap_read_unaligned(after, offset)) {
+        offset += WORD;
+    }
+    return smaller(offset, before->size);
+}
+
+static bool has_aborted(const Worker *worker) {
+    return worker->state == WORKER_SIGNALLED && worker_crash_info(worker).signal == SIGABRT;
+}
+
+static bool judge_outcome(Replay *replay, const Heap *before, Failure *failure) {
+    const char *problem = what_is_bad(&replay->payloads.trace->requests[replay->done]);
+    bool must_abort = replay->judge->config->bad_frees == BAD_FREES_ABORT;
+    size_t changed = first_change(before, &replay->heap);
+    if (changed < before->size) {
+        fail(failure, FAULT_BAD_FREE,
+             "This pointer %s, so mm_free must leave the heap alone. But it changed the word at "
+             "heap+0x%zx.",
+             problem, changed);
+        return failure_at(failure, changed);
+    }
+    if (must_abort && has_aborted(&replay->worker)) {
+        replay->done++;
+        return true;
+    }
+    if (!replay_judge(replay, replay->done + 1, DEPTH_CONTENTS, failure)) {
+        Failure other = *failure;
+        return fail(failure, FAULT_BAD_FREE, "This pointer %s, so mm_free must %s. But %s", problem,
+                    must_abort ? "call abort" : "only return", other.message);
+    }
+    if (must_abort) {
+        return fail(failure, FAULT_BAD_FREE,
+                    "This pointer %s, so mm_free must call abort. But it returned.", problem);
+    }
+    return true;
+}
+
+/* Makes the next request, which is a bad free and the last of its trace. */
+static bool judge_bad_free(Replay *replay, Failure *failure) {
+    Heap before = {0};
+    payloads_copy_heap(&replay->payloads, &replay->heap, &before);
+    worker_order(&replay->worker, ORDER_RUN, replay->done + 1);
+    payloads_begin(&replay->payloads, replay->done);
+    bool passed = judge_outcome(replay, &before, failure);
+    if (!passed) {
+        replay_name_request(replay, failure);
+    }
+    heap_free_duplicate(&before);
+    return passed;
+}
+
+/* ---- Running ---- */
+
 bool replay_advance(Replay *replay, size_t until, Depth depth, Failure *failure) {
     const Trace *trace = replay->worker.job.trace;
     assert(until <= trace->length);
     while (replay->done < until) {
         if (is_bad_free(&trace->requests[replay->done])) {
-            return bad_free_judge(replay, failure);
+            return judge_bad_free(replay, failure);
         }
         size_t stop = replay_next_stop(replay, until);
         bool ends_heap = stop == trace->length || trace->requests[stop].kind == REQUEST_INIT;

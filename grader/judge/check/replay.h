@@ -1,38 +1,13 @@
 /* One run of one trace in one worker, judged a stretch at a time. */
 #pragma once
 
-#include "judge/heap/blocks.h"
+#include "judge/check/judge.h"
 #include "judge/check/payloads.h"
-#include "judge/compile/compile.h"
-#include "judge/run/run.h"
 
-/* How long one request may take. After one has hung the file has failed anyway, so we wait less. */
-typedef struct {
-    bool is_short;
-    int64_t longest_wait; /* for a request that then finished */
-} Patience;
-
-/* How the workers so far have ended. A death is an end that the judge did not order. */
-typedef struct {
-    bool saw_a_death;
-    bool saw_an_odd_death;                     /* one that was not a hang, or a bad address */
-    size_t largest_at_death, largest_survived; /* heap sizes */
-} Fates;
-
-/* What all the replays of one grading share. */
-typedef struct {
-    const Config *config;
-    const Kit *kit;
-    const Submission *submission;
-    Arena arena;
-    Format format;
-    /* Kept from the last replay, because starting a worker costs more than a trace. */
-    Worker spare;
-    bool has_spare;
-    Fates fates;
-    Patience patience;
-    int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
-} Judge;
+/* A trace of up to this many requests has its heap checked after every one. */
+enum {
+    SHORT_TRACE = 2000
+};
 
 typedef struct {
     Judge *judge;
@@ -51,13 +26,6 @@ typedef enum {
     DEPTH_ADDRESSES, /* what was returned, and the heap's structure */
     DEPTH_CONTENTS   /* every live byte as well */
 } Depth;
-
-/* A checked run of the submission. Callers change what they need to. */
-Job judge_job(const Judge *judge, const Trace *trace);
-
-int64_t patience_in_time(Patience patience);
-
-void judge_stop_spare_worker(Judge *judge);
 
 /* Takes the spare worker if it suits the job, and starts a new one if not. */
 void replay_start(Replay *replay, Judge *judge, const Job *job);

@@ -1,9 +1,11 @@
+/* Copies a replay's heap, with its list of blocks. */
 #include "judge/check/sound_heap.h"
 
 #include "common/base/memory.h"
-#include "judge/check/check.h"
+#include "judge/check/invariants.h"
 
-/* With an unknown layout, each payload stands for a used block, and each wide gap for a free one. */
+/* With an unknown layout, each payload stands for a used block, and each wide gap for a free one.
+ */
 static void estimate_blocks(Blocks *blocks, const Replay *replay) {
     Blocks payloads = payloads_as_blocks(&replay->payloads, &replay->heap);
     blocks_copy(blocks, &payloads, 0);
@@ -16,7 +18,8 @@ static void estimate_blocks(Blocks *blocks, const Replay *replay) {
         }
         blocks_add(blocks, used);
         if (block_end(&used) < next) {
-            blocks_add(blocks, (Block){block_end(&used), next - block_end(&used), .is_used = false});
+            blocks_add(blocks,
+                       (Block){block_end(&used), next - block_end(&used), .is_used = false});
         }
     }
     blocks_free(&payloads);

@@ -44,7 +44,8 @@ bool find_overlong_payload(const Inquiry *inquiry, Finding *finding) {
         if (writer != NULL && writer->request == payload->request) {
             Calls calls = symbols_calls(inquiry->symbols, &(Chain){{writer->return_address}});
             size_t line = line_shown(inquiry, calls.places[0]);
-            found_place(finding, &(Chain){0}, CAUSE(EARLIER_REQUEST, {payload->request, offset, line}),
+            found_place(finding, &(Chain){0},
+                        CAUSE(EARLIER_REQUEST, {payload->request, offset, line}),
                         CAUSE(PAYLOAD_COVERS_RECORD, {payload->request, payload->size}));
             finding->function = "mm_malloc";
             return true;

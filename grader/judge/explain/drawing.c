@@ -44,8 +44,7 @@ typedef struct {
 static Column third_column(const Inquiry *inquiry, const Block *block) {
     Column column = {""};
     if (inquiry->heap.format->tags.has_preceding_bit) {
-        snprintf(column.text, sizeof column.text,
-                 block->says_preceding_used ? "used" : "free");
+        snprintf(column.text, sizeof column.text, block->says_preceding_used ? "used" : "free");
     } else if (block->footer == block_header(block)) {
         snprintf(column.text, sizeof column.text, "agrees");
     } else if (block->footer != 0) {
@@ -90,13 +89,12 @@ static void describe_block(const Inquiry *inquiry, const Blocks *side, const Blo
     } else {
         text_add(cell, "%7zu", block->size);
     }
-    text_add(cell, "  %s  %s", block->is_used ? "used" : "free",
-             third_column(inquiry, block).text);
+    text_add(cell, "  %s  %s", block->is_used ? "used" : "free", third_column(inquiry, block).text);
 }
 
 /* One half of a row: the block before the call, or after it. `block` may be NULL. */
-static void draw_cell(const Inquiry *inquiry, const Blocks *side, const Block *block,
-                      size_t offset, Text *out) {
+static void draw_cell(const Inquiry *inquiry, const Blocks *side, const Block *block, size_t offset,
+                      Text *out) {
     Text cell = {0};
     if (inquiry->has_blocks && is_out_of_reach(side, offset)) {
         text_add(&cell, "   (cannot be reached)");

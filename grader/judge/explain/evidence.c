@@ -64,7 +64,7 @@ static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
         call.request = (Request){.kind = REQUEST_MALLOC};
     }
     const Judge *judge = inquiry->judge;
-Lessons lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
+    Lessons lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
     lessons.sortings = 0; /* A list is then left in the order that it has. */
     if (!nearest_find(&inquiry->nearest, &call, &lessons)) {
         nearest_free(&inquiry->nearest);

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "common/base/json_writer.h"
+#include "judge/exam/exam.h"
 #include "judge/explain/symbols.h"
-#include "judge/mark/mark.h"
 
 enum {
     MAX_WRITES_LISTED = 8

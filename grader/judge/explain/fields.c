@@ -51,7 +51,7 @@ void fields_find_extents(Inquiry *inquiry) {
 
 const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size) {
     const Block *payload = block_at_or_before(&inquiry->payloads, offset + size - 1);
-return payload != NULL && block_end(payload) > offset ? payload : NULL;
+    return payload != NULL && block_end(payload) > offset ? payload : NULL;
 }
 
 /* Several blocks may have ended there. One of the size that was written is the best match. */

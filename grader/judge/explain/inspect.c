@@ -12,8 +12,7 @@ static void add_blocks(const Inquiry *inquiry, Json *json) {
             json_open(json, NULL, '{');
             json_count(json, "offset", block->offset);
             json_count(json, "size", block->size);
-            json_literal(json, "used",
-                         block->is_used ? "true" : "false");
+            json_literal(json, "used", block->is_used ? "true" : "false");
             json_close(json, '}');
         }
     }

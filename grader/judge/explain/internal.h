@@ -44,12 +44,12 @@ typedef struct {
     Failure failure; /* as the traced build failed; FAULT_NONE if it passed */
     bool died;       /* so `after` is from the middle of the call */
     CrashInfo crash;
-    Heap heap; /* as the call left it. Its bytes are valid until the next replay */
-    Blocks before, after; /* where no format fits, these are the payloads */
-Blocks payloads; /* those that were live before */
-    size_t argument, result;          /* payloads, or NOWHERE */
-    size_t heap_began;                /* the request that last called mm_init */
-    Nearest nearest;                  /* zeroed if no sound heap is near */
+    Heap heap;               /* as the call left it. Its bytes are valid until the next replay */
+    Blocks before, after;    /* where no format fits, these are the payloads */
+    Blocks payloads;         /* those that were live before */
+    size_t argument, result; /* payloads, or NOWHERE */
+    size_t heap_began;       /* the request that last called mm_init */
+    Nearest nearest;         /* zeroed if no sound heap is near */
     Recording recording;
     Block extents[2 * MAX_STORES + LOADS_KEPT]; /* the blocks that the call dealt with */
     size_t extent_count;

@@ -1,10 +1,10 @@
+/* Reads a heap into a list of blocks, and looks blocks up in such a list. */
 #include "judge/heap/blocks.h"
 
 #include <assert.h>
 #include <stdlib.h>
 
 #include "common/base/memory.h"
-
 
 static Block *append(Blocks *blocks) {
     if (blocks->count == blocks->capacity) {
@@ -109,7 +109,7 @@ bool blocks_read(Blocks *blocks, const Heap *heap, Failure *failure) {
     const Format *format = heap->format;
     assert(format->kind != FORMAT_UNKNOWN);
     blocks->count = 0;
-blocks->heap_size = heap->size;
+    blocks->heap_size = heap->size;
     if (heap->size == 0) {
         return true; /* An allocator may put off its set-up until the first request. */
     }

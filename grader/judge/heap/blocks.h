@@ -1,9 +1,9 @@
-/* The one model of a heap's blocks. Reading a heap takes each word once, and checks each size before
- * it is followed. All other code works on that trusted copy. */
+/* The one model of a heap's blocks. Reading a heap takes each word once, and checks each size
+ * before it is followed. All other code works on that trusted copy. */
 #pragma once
 
-#include "judge/heap/heap.h"
 #include "judge/failure/failure.h"
+#include "judge/heap/heap.h"
 
 typedef struct {
     size_t offset, size;

@@ -1,3 +1,4 @@
+/* Compares a heap with a sound one: each header, footer and link. */
 #include "judge/heap/differences.h"
 
 #include <stdlib.h>
@@ -175,8 +176,8 @@ static void compare_list(Differences *found, const Listing *listing, const Heap 
     }
 }
 
-static void compare_links(Differences *found, const Heap *heap, const Blocks *wanted, const Call *call,
-                   const Lessons *lessons) {
+static void compare_links(Differences *found, const Heap *heap, const Blocks *wanted,
+                          const Call *call, const Lessons *lessons) {
     Listing listing = {wanted, call, lessons, allocate(wanted->count, sizeof(Node)),
                        allocate(lessons->list_count, sizeof(List))};
     for (size_t list = 0; list < lessons->list_count; list++) {

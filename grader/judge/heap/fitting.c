@@ -87,7 +87,7 @@ static bool add_used_block(Fitting *fitting, const Block *block) {
 }
 
 bool blocks_fit(Blocks *blocks, const Call *call, Block given, size_t heap_size,
-                 const Lessons *lessons, bool keeps_borders) {
+                const Lessons *lessons, bool keeps_borders) {
     const Blocks *before = &call->before->blocks;
     Fitting fitting = {blocks, call, call_argument(call), keeps_borders,
                        lessons->format->first_block};

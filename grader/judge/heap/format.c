@@ -1,3 +1,4 @@
+/* Makes the formats, and describes one in words. */
 #include "judge/heap/format.h"
 
 #include <stdio.h>

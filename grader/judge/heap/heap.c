@@ -1,3 +1,4 @@
+/* Reads, compares and copies the bytes of a heap, within its bounds. */
 #include "judge/heap/heap.h"
 
 #include <stdio.h>

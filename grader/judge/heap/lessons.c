@@ -1,3 +1,4 @@
+/* Learns an allocator's overhead, its order of blocks, and the sizes on each of its lists. */
 #include "judge/heap/lessons.h"
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* What an allocator's sound heaps have shown of its ways, so that the judge can follow them. */
 #pragma once
 
-#include "judge/heap/call.h"
 #include "common/input/config.h"
+#include "judge/heap/call.h"
 
 typedef enum {
     SORTED_BY_ADDRESS = 1,

@@ -1,13 +1,12 @@
-/* A call that went wrong may not show plainly which block it meant to hand out, or whether it meant
- * to merge. So each likely reading is marked, and the one that is best for the student counts. */
+/* Searches for the nearest sound heap. A call that went wrong may not show plainly which block it
+ * meant to hand out, or whether it meant to merge. So each likely reading is marked, and the one
+ * that is best for the student counts. */
 #include "judge/heap/nearest.h"
-
 
 #include <stdlib.h>
 
 #include "common/base/memory.h"
 #include "judge/heap/fitting.h"
-
 
 /* How many free blocks are tried as the one that a call without a result was working on. */
 #define MOST_GUESSES 4
@@ -120,8 +119,8 @@ static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_t
 static bool try_reading(Search *search, Block given, bool keeps_borders) {
     Nearest *trial = &search->trial;
     trial->given = given;
-    if (!blocks_fit(&trial->blocks, search->call, given, search->call->after.size,
-                     search->lessons, keeps_borders)) {
+    if (!blocks_fit(&trial->blocks, search->call, given, search->call->after.size, search->lessons,
+                    keeps_borders)) {
         return false;
     }
     mark_trial(search);

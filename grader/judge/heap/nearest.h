@@ -6,8 +6,6 @@
 
 #include "judge/heap/differences.h"
 
-
-
 typedef struct {
     Block given; /* the block that is handed out; its size is 0 if there is none */
     Blocks blocks;
@@ -24,4 +22,3 @@ void nearest_free(Nearest *nearest);
 
 /* The share of the steps in `due` that were done. A misplaced one counts half. */
 double share_done(unsigned due, unsigned missed, unsigned misplaced);
-

@@ -1,8 +1,10 @@
-/* In an own layout the judge cannot see the lists, and a format is only a guess. So it tests a call
- * by using the heap that the call left: it allocates until the heap grows, and frees it all. */
-#include "judge/mark/internal.h"
+/* Plans and runs follow-ups. In an own layout the judge cannot see the lists, and a format is only
+ * a guess. So it tests a call by using the heap that the call left: it allocates until the heap
+ * grows, and frees it all. */
+#include "judge/mark/follow_up.h"
 
 #include "common/base/memory.h"
+#include "judge/mark/requests.h"
 
 /* A follow-up frees the blocks up to this far from the call's, and asks for the free ones. */
 #define NEIGHBOURS 5
@@ -30,7 +32,7 @@ typedef struct {
 static void allocate_all(FollowUp *plan) {
     for (size_t i = 0; i < plan->size_count; i++) {
         Request request = path_malloc(plan->path, plan->sizes[i]);
-        plan->path = path_extend(plan->tour, plan->path, request);
+        plan->path = path_extend(&plan->tour->newest, plan->path, request);
         plan->slots[plan->slot_count++] = request.slot;
     }
 }
@@ -42,7 +44,7 @@ static void free_all(FollowUp *plan) {
         for (size_t back = first; back < plan->slot_count; back += 2) {
             Request request = {.kind = REQUEST_FREE,
                                .slot = plan->slots[plan->slot_count - 1 - back]};
-            plan->path = path_extend(plan->tour, plan->path, request);
+            plan->path = path_extend(&plan->tour->newest, plan->path, request);
         }
     }
     plan->slot_count = 0;
@@ -78,19 +80,19 @@ static const Path *plan_follow_up(Tour *tour, const Request *call, FollowUpOrder
                                   bool makes_call) {
     FollowUp plan = {tour, .path = tour->here.path};
     if (makes_call) {
-        plan.path = path_extend(tour, plan.path, *call);
+        plan.path = path_extend(&tour->newest, plan.path, *call);
     }
-    add_size(&plan, row_sizes[0]);
+    add_size(&plan, SMALL);
     add_neighbours(&plan, call, makes_call && call->kind == REQUEST_FREE ? call->slot : NULL_SLOT);
-    add_size(&plan, row_sizes[1]);
-    add_size(&plan, 2 * PAGE);
+    add_size(&plan, MEDIUM);
+    add_size(&plan, 2 * HEAP_PAGE);
     if (order == ALLOCATING_FIRST) {
         allocate_all(&plan);
     }
     if (makes_call && call->kind == REQUEST_MALLOC) {
         /* While its neighbours are used, so that it goes on a list as it is. */
-        plan.path =
-            path_extend(tour, plan.path, (Request){.kind = REQUEST_FREE, .slot = call->slot});
+        plan.path = path_extend(&tour->newest, plan.path,
+                                (Request){.kind = REQUEST_FREE, .slot = call->slot});
     }
     free_all(&plan);
     if (order == FREEING_FIRST) {

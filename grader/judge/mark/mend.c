@@ -1,10 +1,11 @@
 /* Writes down how to turn the heap that a failed call left into the nearest sound one. The worker
  * does that after the call, each time that the path is run. */
-#include "judge/mark/internal.h"
+#include "judge/mark/mend.h"
 
 #include <stdlib.h>
 
 #include "common/base/memory.h"
+#include "judge/heap/fitting.h"
 
 /* A call that has damaged more words of others' payloads than this is undone. */
 #define MOST_PAYLOAD_WORDS 16
@@ -68,7 +69,7 @@ static void add_mend(Path *path, MendKind kind, size_t offset, size_t value) {
 static Path *write_mends(Tour *tour, const Call *call, Block given, size_t heap_size,
                          const Differences *words, bool is_undone) {
     const Path *before = call->request.kind == REQUEST_INIT ? NULL : tour->here.path;
-    Path *path = path_extend(tour, before, call->request);
+    Path *path = path_extend(&tour->newest, before, call->request);
     path->mends = allocate(words->count + 3, sizeof *path->mends);
     if (is_undone) {
         add_mend(path, MEND_SKIP, 0, 0);
@@ -121,8 +122,8 @@ static Block choose_block(const Call *call, const Lessons *lessons, size_t *heap
         size_t end = larger(*heap_size, lessons->format->first_block + WORD);
         size_t at_end = free_size_at(before, before->count - 1);
         given.offset = end - WORD - at_end;
-        room = at_end + round_up(needed, PAGE);
-        *heap_size = end + round_up(needed, PAGE);
+        room = at_end + round_up(needed, HEAP_PAGE);
+        *heap_size = end + round_up(needed, HEAP_PAGE);
     }
     given.size = room - needed >= lessons_smallest_block(lessons) ? needed : room;
     return given;
@@ -130,7 +131,8 @@ static Block choose_block(const Call *call, const Lessons *lessons, size_t *heap
 
 /* A new block at the heap's end is on no list, so this suits any kind of list. */
 static Block append_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
-    Block given = call_new_block(call, *heap_size - lessons->format->tags.size, lessons_block_for(lessons, call->request.size));
+    Block given = call_new_block(call, *heap_size - lessons->format->tags.size,
+                                 lessons_block_for(lessons, call->request.size));
     *heap_size += given.size;
     return given;
 }

@@ -1,11 +1,14 @@
-#include "judge/mark/internal.h"
+/* Makes paths, and turns one into a trace. */
+#include "judge/mark/path.h"
+
+#include <stdlib.h>
 
 #include "common/base/memory.h"
 
-Path *path_extend(Tour *tour, const Path *before, Request request) {
+Path *path_extend(Path **newest, const Path *before, Request request) {
     Path *path = allocate(1, sizeof *path);
-    *path = (Path){before, request, .length = 1, .slot_count = 1, .older = tour->newest};
-    tour->newest = path;
+    *path = (Path){before, request, .length = 1, .slot_count = 1, .older = *newest};
+    *newest = path;
     if (before != NULL) {
         path->length = before->length + 1;
         path->slot_count = larger(before->slot_count, request.slot + 1);
@@ -37,4 +40,13 @@ Trace path_as_trace(const Path *path, Request last) {
     add_path(&trace, path);
     trace_add(&trace, last, 0);
     return trace;
+}
+
+void paths_free(Path *newest) {
+    while (newest != NULL) {
+        Path *path = newest;
+        newest = path->older;
+        free(path->mends);
+        free(path);
+    }
 }

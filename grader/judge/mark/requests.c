@@ -1,5 +1,6 @@
-/* The sizes lie on each side of each boundary: a block's size, the smallest remainder, a page. */
-#include "judge/mark/internal.h"
+/* Chooses the calls for one heap. The sizes lie on each side of each boundary: a block's size, the
+ * smallest remainder, a page. */
+#include "judge/mark/requests.h"
 
 #include "common/base/memory.h"
 #include "common/base/random.h"
@@ -93,9 +94,9 @@ static void offer_mallocs(Chooser *chooser) {
         }
         offer_around(chooser, request, size);
         /* Remainders of the rows' sizes show which list each of those belongs on. */
-        for (size_t row_size = 0; row_size < ROW_SIZE_COUNT; row_size++) {
-            offer_block(chooser, request, size, row_sizes[row_size]);
-        }
+        offer_block(chooser, request, size, SMALL);
+        offer_block(chooser, request, size, MEDIUM);
+        offer_block(chooser, request, size, LARGE);
         if (run > size) {
             offer_block(chooser, request, smaller(run, LARGEST_REQUEST), 0);
         }
@@ -105,7 +106,7 @@ static void offer_mallocs(Chooser *chooser) {
     }
     size_t at_end = free_size_at(blocks, blocks->count - 1);
     if (at_end > 0) {
-        offer_around(chooser, request, at_end + PAGE);
+        offer_around(chooser, request, at_end + HEAP_PAGE);
     }
 }
 
@@ -117,7 +118,7 @@ static void offer_reallocs(Chooser *chooser, size_t index) {
     size_t following = free_size_at(blocks, index + 1);
     offer_size(chooser, request, 1);
     offer_around(chooser, request, block->size);
-    offer_block(chooser, request, block->size + PAGE, 0);
+    offer_block(chooser, request, block->size + HEAP_PAGE, 0);
     if (following > 0) {
         offer_around(chooser, request, block->size + following);
     }

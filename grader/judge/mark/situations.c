@@ -1,4 +1,5 @@
-#include "judge/mark/internal.h"
+/* Lists the situations, and sorts a call into one. */
+#include "judge/mark/situations.h"
 
 #include <string.h>
 
@@ -74,7 +75,7 @@ static SituationId situation_of_malloc(const Blocks *before, size_t needed, cons
     if (free_size_at(before, before->count - 1) > 0) {
         return MALLOC_GROW_MERGE;
     }
-    size_t growth = choice->growth > 0 ? choice->growth : round_up(needed, PAGE);
+    size_t growth = choice->growth > 0 ? choice->growth : round_up(needed, HEAP_PAGE);
     return growth < needed + smallest ? MALLOC_GROW_EXACT : MALLOC_GROW_SPLIT;
 }
 

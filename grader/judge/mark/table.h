@@ -2,57 +2,7 @@
  * and a situation is a named group of cases. */
 #pragma once
 
-#include "worker/protocol/request.h"
-
-typedef enum {
-    MALLOC_EXACT_FIT,
-    MALLOC_NEAR_FIT,
-    MALLOC_SPLIT,
-    MALLOC_GROW_EXACT,
-    MALLOC_GROW_SPLIT,
-    MALLOC_GROW_MERGE,
-    FREE_NO_MERGE,
-    FREE_MERGE_FOLLOWING,
-    FREE_MERGE_PRECEDING,
-    FREE_MERGE_BOTH,
-    FREE_LAST,
-    REALLOC_SMALLER,
-    REALLOC_INTO_FREE,
-    REALLOC_INTO_HOLE,
-    REALLOC_GROW_HEAP,
-    SITUATION_COUNT, /* of those that the table has cases for. The rest are for optional parts. */
-    FREE_TWICE = SITUATION_COUNT,
-    FREE_TWICE_MERGED,
-    FREE_MISALIGNED,
-    FREE_INSIDE,
-    FREE_OUTSIDE,
-    CALLOC_ZEROS,
-    CALLOC_OVERFLOW,
-    ALL_SITUATION_COUNT
-} SituationId;
-
-/* The part of the rubric that a situation counts in, if it has one of its own. */
-typedef enum {
-    EXTRA_NONE,
-    EXTRA_BAD_FREES,
-    EXTRA_CALLOC
-} Extra;
-
-/* What an allocator should do with free memory, though it can be correct without. As bits. */
-typedef enum {
-    HABIT_REUSE = 1,
-    HABIT_SPLIT = 2,
-    HABIT_MERGE = 4
-} Habit;
-
-typedef struct {
-    const char *name, *title;
-    RequestKind function;
-    unsigned habits; /* those that it is about */
-    Extra extra;
-} Situation;
-
-extern const Situation situations[ALL_SITUATION_COUNT];
+#include "judge/mark/situations.h"
 
 typedef struct {
     SituationId situation;

@@ -1,3 +1,4 @@
+/* Turns the results into points, by the rubric. */
 #include "judge/score/score.h"
 
 #include <math.h>

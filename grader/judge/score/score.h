@@ -1,7 +1,7 @@
 /* The score stage: measures speed, and applies the rubric. */
 #pragma once
 
-#include "judge/mark/mark.h"
+#include "judge/exam/exam.h"
 
 /* All that the checks found. */
 typedef struct {

@@ -1,12 +1,11 @@
-/* A step is [kind, line, size, argument, result, heap size, heads, changed, gone].
+/* Records each step of a trace for the heap viewer. A step is [kind, line, size, argument, result,
+ * heap size, heads, changed, gone].
  *
  * The argument and the result are offsets, or -1. `gone` lists the offsets of blocks that no
  * longer exist. `changed` lists new and changed blocks as [offset, header], and for one with a
  * footer also its next, prev and boundary tag. `heads` is 0 if no list head changed. A link is an
  * offset or null, and anything that is neither an offset nor a size is a string. */
 #include "judge/tools/history.h"
-
-
 
 #include "common/base/memory.h"
 #include "common/base/progress.h"

@@ -4,8 +4,7 @@
 
 #include "common/base/memory.h"
 #include "fuzz.h"
-#include "judge/check/internal.h"
-#include "judge/mark/internal.h"
+#include "judge/exam/damage.h"
 #include "tests/unit/heaps.h"
 
 #define MOST_WORDS 200
@@ -32,7 +31,8 @@ static bool is_sound(Blocks *blocks, const Heap *heap) {
     blocks_read(blocks, heap, &failure);
     for (size_t i = 0; i + 1 < blocks->count; i++) {
         if (blocks->items[i].is_used) {
-            live[payloads.live_count++] = (Payload){blocks->items[i].offset + WORD, .size = 1, .request = 1};
+            live[payloads.live_count++] =
+                (Payload){blocks->items[i].offset + WORD, .size = 1, .request = 1};
         }
     }
     return invariants_check(blocks, heap, &payloads, COALESCING_IMMEDIATE, &failure);

@@ -5,7 +5,7 @@
 #include "common/base/memory.h"
 #include "common/host/scratch.h"
 #include "judge/explain/explain.h"
-#include "judge/mark/internal.h"
+#include "judge/mark/batches.h"
 #include "mock.h"
 
 #define MOST_REQUESTS 16
@@ -55,10 +55,10 @@ static Trace choose_trace(Choices *choices) {
 }
 
 static void mark_and_mend(Judge *judge, const Trace *trace) {
-    Tour *tour = tour_start(judge);
+    Tour *tour = tour_start(judge, NULL);
     const Path *path = trial_init(tour);
     for (size_t i = 1; path != NULL && i + 1 < trace->length; i++) {
-        path = path_extend(tour, path, trace->requests[i]);
+        path = path_extend(&tour->newest, path, trace->requests[i]);
     }
     Request last = trace->requests[trace->length - 1];
     bool is_mended = path != NULL && last.kind != REQUEST_INIT && last.kind != REQUEST_REALLOC;

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "common/base/memory.h"
-#include "judge/check/internal.h"
 
 void put(Replay *replay, size_t offset, size_t word) {
     heap_write(&replay->heap, offset, word);

@@ -1,6 +1,6 @@
 #include "common/base/memory.h"
 #include "heaps.h"
-#include "judge/mark/internal.h"
+#include "judge/exam/damage.h"
 #include "unit.h"
 
 /* At offsets 0x8, 0x28, 0x50, 0x90, 0xb0 and 0xe0, with the marker at 0x100. */
@@ -89,8 +89,7 @@ START_TEST(random_damage_is_noticed_and_read_safely) {
         replay.blocks.checks_head_prev = true;
         ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
         const Block *block = &replay.blocks.items[random_next(&random) % replay.blocks.count];
-        size_t offset =
-            block->offset + (block->is_used ? 0 : random_next(&random) % 3 * WORD);
+        size_t offset = block->offset + (block->is_used ? 0 : random_next(&random) % 3 * WORD);
         size_t old = heap_read(&replay.heap, offset);
         size_t word = likely_word(&replay, old, &random);
         put(&replay, offset, word);

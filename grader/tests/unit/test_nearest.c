@@ -164,7 +164,7 @@ START_TEST(whatever_a_call_leaves_its_differences_make_it_sound) {
         const Heap *heap = &scene.replay.heap;
         ck_assert(nearest_find(mended, &scene.call, &scene.lessons));
         ck_assert(blocks_fit(&mended->blocks, &scene.call, (Block){0}, heap->size, &scene.lessons,
-                              false));
+                             false));
         differences_find(&mended->differences, heap, &mended->blocks, &scene.call, &scene.lessons);
         for (size_t i = 0; i < mended->differences.count; i++) {
             const Difference *word = &mended->differences.items[i];

@@ -1,5 +1,7 @@
-#include "judge/check/internal.h"
+/* Names the system call that the sandbox stopped, and says what it is for. */
+#include "judge/check/forbidden.h"
 
+#include "common/base/memory.h"
 #include "worker/protocol/sandbox.h"
 
 bool fail_forbidden_call(const char *function, int call, Failure *failure) {

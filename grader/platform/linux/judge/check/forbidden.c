@@ -1,6 +1,9 @@
-#include "judge/check/internal.h"
+/* Names the system call that seccomp stopped, and says what it is for. */
+#include "judge/check/forbidden.h"
 
 #include <sys/syscall.h>
+
+#include "common/base/memory.h"
 
 static const char for_open_file[] = "open a file";
 static const char for_use_file[] = "use a file";

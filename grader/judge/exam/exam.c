@@ -1,6 +1,7 @@
-/* The exam is held on heaps of the tour. So a checker may rely on all that its allocator does, and
- * is still examined when that allocator has a slip. */
-#include "judge/mark/internal.h"
+/* Asks mm_check about each heap, and counts the damage that it catches. The exam is held on heaps
+ * of the tour. So a checker may rely on all that its allocator does, and is still examined when
+ * that allocator has a slip. */
+#include "judge/exam/exam.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +10,7 @@
 #include "common/base/memory.h"
 #include "common/base/random.h"
 #include "common/base/sha256.h"
+#include "judge/mark/marking.h"
 
 #define CHECK_PATIENCE (100 * MILLISECOND)
 

@@ -1,7 +1,8 @@
-/* Turns one call into one case of the table. */
-#include "judge/mark/internal.h"
+/* Judges a call: whether it passed, which steps it missed, and which situation it belongs to. */
+#include "judge/mark/cases.h"
 
 #include "common/base/memory.h"
+#include "judge/mark/habits.h"
 
 /* What makes a case harder to understand, beside each request that leads up to it. */
 enum {
@@ -37,7 +38,7 @@ static size_t awkwardness(const Tour *tour, const Request *request, const Block 
     if (last + 1 >= blocks->count) {
         sum += AWKWARD_AT_END;
     }
-    if (request->size > PAGE / 2) {
+    if (request->size > HEAP_PAGE / 2) {
         sum += AWKWARD_IF_LARGE;
     }
     if (request->kind == REQUEST_REALLOC && request->size < 3 * WORD) {
@@ -121,7 +122,8 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     }
     if (!one.passed) {
         const Heap *old = &call->before->heap;
-bool is_unchanged = call->after.size == old->size && heap_ranges_match(&call->after, 0, old, 0, old->size);
+        bool is_unchanged =
+            call->after.size == old->size && heap_ranges_match(&call->after, 0, old, 0, old->size);
         bool gave_null = call->returned && call->request.size > 0 && call->result == 0;
         one.did_nothing = call->returned && is_unchanged;
         if (is_unchanged || gave_null) {
@@ -137,7 +139,7 @@ bool is_unchanged = call->after.size == old->size && heap_ranges_match(&call->af
     one.awkwardness = awkwardness(tour, &call->request, subject);
     tour->rovers = (Rovers){0};
     if (one.passed && tour->table.has_policy) {
-        policy_note(tour, &one, call, &given);
+        tour->check_policy(tour, &one, call, &given);
     }
     enter_case(tour, &one);
     return &tour->table.cases[tour->table.count - 1];

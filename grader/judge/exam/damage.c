@@ -1,4 +1,5 @@
-#include "judge/mark/internal.h"
+/* The kinds of damage, and where in a heap each one goes. */
+#include "judge/exam/damage.h"
 
 #include <stdlib.h>
 

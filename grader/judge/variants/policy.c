@@ -1,10 +1,10 @@
-/* A course may prescribe which block is taken, how the list is ordered, and which end of a block is
- * split off. handout/README.md defines each. Where it leaves a choice, each is right. */
-#include "judge/mark/internal.h"
-
-
+/* Compares the free list before and after a call. A course may prescribe which block is taken, how
+ * the list is ordered, and which end of a block is split off. handout/README.md defines each. Where
+ * it leaves a choice, each is right. */
+#include "judge/variants/policy.h"
 
 #include "common/base/memory.h"
+#include "judge/mark/marking.h"
 
 #define ROWS_SHOWN 8
 #define NONE SIZE_MAX
@@ -14,7 +14,7 @@ typedef struct {
     const Call *call;
     const Block *given;
     Blocks before, after; /* the free list, in its own order */
-    Rovers rovers; /* before the call */
+    Rovers rovers;        /* before the call */
     size_t needed;
     size_t taken; /* in `before`; NONE if the heap grew, or if it is no call of mm_malloc */
     Text words;   /* empty unless the policy is missed */
@@ -42,8 +42,9 @@ static size_t find_overlap(const Blocks *list, size_t offset, size_t size) {
 }
 
 static bool has_block(const Blocks *list, const Block *block) {
-size_t found = find_overlap(list, block->offset, block->size);
-return found != NONE && list->items[found].offset == block->offset && list->items[found].size == block->size;
+    size_t found = find_overlap(list, block->offset, block->size);
+    return found != NONE && list->items[found].offset == block->offset &&
+           list->items[found].size == block->size;
 }
 
 /* Draws the front of a list, and the two blocks that have a note. */
@@ -81,8 +82,7 @@ static size_t first_fit_from(const Decision *decision, size_t start) {
 static size_t next_fit(const Decision *decision) {
     size_t wanted = decision->taken != NONE ? decision->taken : first_fit_from(decision, 0);
     for (size_t i = decision->rovers.count; i > 0; i--) {
-        size_t start =
-            find_overlap(&decision->before, decision->rovers.offsets[i - 1], 1);
+        size_t start = find_overlap(&decision->before, decision->rovers.offsets[i - 1], 1);
         wanted = first_fit_from(decision, start != NONE ? start : 0);
         if (wanted == decision->taken) {
             break;
@@ -156,7 +156,9 @@ static void move_rover(const Decision *decision, size_t offset, Rovers *moved) {
         next++;
     }
     add_rover(moved, next < before->count ? before->items[next].offset : 0);
-    size_t heir = at != NONE ? find_overlap(&decision->after, before->items[at].offset, before->items[at].size) : NONE;
+    size_t heir = at != NONE ? find_overlap(&decision->after, before->items[at].offset,
+                                            before->items[at].size)
+                             : NONE;
     if (heir != NONE) {
         add_rover(moved, decision->after.items[heir].offset);
     }
@@ -226,7 +228,9 @@ static size_t first_out_of_lifo_order(const Decision *decision) {
         if (is_new && last_place == NONE) {
             continue;
         }
-        size_t place = is_new && !may_keep_place ? NONE : find_overlap(&decision->before, block->offset, block->size);
+        size_t place = is_new && !may_keep_place
+                           ? NONE
+                           : find_overlap(&decision->before, block->offset, block->size);
         bool has_overtaken = last_place != NONE && place < last_place;
         if (place == NONE || has_overtaken) {
             return i;
@@ -280,7 +284,7 @@ static void check_malloc(Decision *decision, const Lessons *lessons) {
     }
 }
 
-void policy_note(Tour *tour, Case *one, const Call *call, const Block *given) {
+void policy_check(Tour *tour, Case *one, const Call *call, const Block *given) {
     if (call->request.kind == REQUEST_REALLOC || one->is_doubtful) {
         return;
     }

@@ -1,25 +1,21 @@
-/* The allocator fills the heap with a row of blocks, and then frees two or three of them, in every
- * order. Each heap on the way is visited: calls of all three functions are tried on it. */
-#include "judge/mark/internal.h"
+/* Chooses the heaps that calls are tried on. The allocator fills the heap with a row of blocks, and
+ * then frees two or three of them, in every order. Each heap on the way is visited: calls of all
+ * three functions are tried on it. */
+#include "judge/mark/explore.h"
 
 #include <stdlib.h>
 
 #include "common/base/memory.h"
+#include "judge/mark/batches.h"
 
 /* A slow allocator, or one with a huge heap, is marked on the cases that fit into these. */
 #define MOST_CPU_TIME (1500 * MILLISECOND)
 #define MOST_BYTES_BUILT (256 * MIB)
 
 enum {
-    TINY = 32,
-    SMALL = 64,
-    MEDIUM = 96,
-    LARGE = 640, /* so large that an allocator which splits at all will split it */
-    REST = 1,    /* as much as puts the row's last block at the end of the heap */
+    REST = 1, /* as much as puts the row's last block at the end of the heap */
     LONGEST_ROW = 10
 };
-
-const size_t row_sizes[ROW_SIZE_COUNT] = {SMALL, MEDIUM, LARGE};
 
 /* Block sizes. A row with a REST also takes all the free blocks that are left, so it ends the heap.
  */
@@ -28,7 +24,7 @@ static const size_t rows[][LONGEST_ROW] = {
     {SMALL, MEDIUM, SMALL, TINY, MEDIUM},
     {REST, MEDIUM, TINY, SMALL, MEDIUM, TINY},
     {MEDIUM, SMALL, TINY, LARGE, REST, SMALL},
-    {TINY, PAGE, PAGE, PAGE, PAGE}, /* This one needs no split. */
+    {TINY, HEAP_PAGE, HEAP_PAGE, HEAP_PAGE, HEAP_PAGE}, /* This one needs no split. */
     {SMALL, REST, TINY, MEDIUM, SMALL, MEDIUM, MEDIUM, TINY, TINY, SMALL},
     {MEDIUM, TINY, MEDIUM, MEDIUM, SMALL, SMALL, TINY, SMALL, REST, MEDIUM},
     {TINY, TINY, SMALL, SMALL, MEDIUM, REST},
@@ -125,7 +121,7 @@ static const Path *build_row(Tour *tour, const Path *path, const size_t row[LONG
         for (size_t later = i + 1; later < LONGEST_ROW; later++) {
             kept += row[later];
         }
-        path = i > 0 ? take_the_rest(tour, path, kept) : follow_malloc(tour, path, PAGE - kept);
+        path = i > 0 ? take_the_rest(tour, path, kept) : follow_malloc(tour, path, HEAP_PAGE - kept);
         ends_the_heap = true;
     }
     return ends_the_heap ? take_the_rest(tour, path, 0) : path;
@@ -135,7 +131,7 @@ static const Path *build_row(Tour *tour, const Path *path, const size_t row[LONG
 static const Path *follow_all(Tour *tour, const Path *start, const Requests *requests) {
     const Path *path = start;
     for (size_t i = 0; i < requests->count; i++) {
-        path = path_extend(tour, path, requests->items[i]);
+        path = path_extend(&tour->newest, path, requests->items[i]);
     }
     if (trial_go_to(tour, path)) {
         return path;
@@ -180,16 +176,6 @@ static void visit_reused_holes(Tour *tour, const Path *start) {
     }
 }
 
-Tour *tour_start(Judge *judge) {
-    Tour *tour = allocate(1, sizeof *tour);
-    tour->judge = judge;
-    tour->runner.judge = judge;
-    tour->table.has_policy = config_has_policy(judge->config);
-    tour->lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
-    tour->heap.heap.format = &judge->format;
-    return tour;
-}
-
 static void visit_rows(Tour *tour, const Path *start) {
     for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(tour); i++) {
         bool is_long = rows[i][LONGEST_ROW - 1] != 0;
@@ -208,34 +194,10 @@ static void visit_rows(Tour *tour, const Path *start) {
     }
 }
 
-Tour *tour_take(Judge *judge) {
-    Tour *tour = tour_start(judge);
-    cpu_settle();
+void explore_heaps(Tour *tour) {
     const Path *start = trial_init(tour);
     visit(tour, start, 0);
     if (tour->visit_count > 0) {
         visit_rows(tour, start);
     }
-    runner_stop(&tour->runner, NULL);
-    cpu_release();
-    return tour;
-}
-
-void tour_free(Tour *tour) {
-    runner_stop(&tour->runner, NULL);
-    trace_free(&tour->runner.trace);
-    lessons_free(&tour->lessons);
-    while (tour->newest != NULL) {
-        Path *path = tour->newest;
-        tour->newest = path->older;
-        free(path->mends);
-        free(path);
-    }
-    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
-        text_free(&tour->misses[id].words);
-    }
-    sound_heap_free(&tour->heap);
-    free(tour->table.cases);
-    free(tour->visits);
-    free(tour);
 }

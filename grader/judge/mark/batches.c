@@ -1,6 +1,10 @@
-#include "judge/mark/internal.h"
+/* Runs calls in batches on one heap, and works out the path that goes on from each. */
+#include "judge/mark/batches.h"
 
 #include "common/base/memory.h"
+#include "judge/mark/cases.h"
+#include "judge/mark/follow_up.h"
+#include "judge/mark/mend.h"
 
 /* Each hang or exit takes a new worker. After so many, a situation's cases are no longer run. */
 #define MOST_DEATHS 2
@@ -46,7 +50,7 @@ bool trial_go_to(Tour *tour, const Path *path) {
 const Path *trial_init(Tour *tour) {
     const Replay *replay = &tour->runner.replay;
     Request init = {.kind = REQUEST_INIT};
-    Path *path = path_extend(tour, NULL, init);
+    Path *path = path_extend(&tour->newest, NULL, init);
     path->rovers.count = 1;
     bool passed = runner_reach(&tour->runner, path);
     Call call = {&tour->heap, init, .after = replay->heap, .returned = true};
@@ -72,8 +76,8 @@ static Call next_call(const Trial *trial) {
 
 static Deaths *deaths_like(const Trial *trial, size_t index) {
     Tour *tour = trial->tour;
-    SituationId id = situation_of_call(&tour->heap.blocks, &trial->requests[index], (Choice){0},
-                                       &tour->lessons);
+    SituationId id =
+        situation_of_call(&tour->heap.blocks, &trial->requests[index], (Choice){0}, &tour->lessons);
     return &tour->deaths[id][tour->here.is_doubtful];
 }
 
@@ -130,7 +134,7 @@ static bool take_result(Trial *trial, size_t index) {
         return true;
     }
     if (trial->done < trial->followed) {
-        Path *after = path_extend(tour, tour->here.path, call.request);
+        Path *after = path_extend(&tour->newest, tour->here.path, call.request);
         after->rovers = tour->rovers;
         trial->afters[trial->done] = after;
     }
@@ -163,7 +167,7 @@ static void settle_case(Trial *trial, size_t call, Case *one) {
     if (!one->passed) {
         trial->afters[call] = NULL;
     } else if (tour->follow_up_failures == 0 || trial->afters[call] == NULL) {
-        trial->afters[call] = path_extend(tour, tour->here.path, one->request);
+        trial->afters[call] = path_extend(&tour->newest, tour->here.path, one->request);
     }
 }
 

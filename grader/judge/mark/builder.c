@@ -1,4 +1,5 @@
-#include "judge/mark/internal.h"
+/* Builds a heap by running its path in a worker, which is reused where that is safe. */
+#include "judge/mark/builder.h"
 
 static void count_cpu_time(Runner *runner) {
     const Worker *worker = &runner->replay.worker;

@@ -1,8 +1,9 @@
 /* The situations of the optional parts: bad frees, and mm_calloc. Each case is a path of the tour
  * with one more call, which is judged as a trace. */
-#include "judge/mark/internal.h"
+#include "judge/variants/variants.h"
 
 #include "common/base/memory.h"
+#include "judge/mark/batches.h"
 
 /* Each case starts from a row of this many blocks, in slots 1 and up. */
 #define ROW_LENGTH 5
@@ -32,7 +33,7 @@ static const Plan plans[] = {
     {CALLOC_ZEROS, {2}, VARIANT_CALLOC, ROW_PAYLOAD},
     {CALLOC_ZEROS, {2, 3}, VARIANT_CALLOC, 100},
     {CALLOC_ZEROS, {4}, VARIANT_CALLOC, 4},
-    {CALLOC_ZEROS, {0}, VARIANT_CALLOC, 3 * PAGE + 4},
+    {CALLOC_ZEROS, {0}, VARIANT_CALLOC, 3 * HEAP_PAGE + 4},
     {CALLOC_OVERFLOW, {0}, VARIANT_HUGE_COUNT, 40},
     {CALLOC_OVERFLOW, {0}, VARIANT_HUGE_SIZE, 40},
 };
@@ -77,9 +78,9 @@ static void run_case(Tour *tour, const Plan *plan, SituationResult *result) {
 }
 
 /* A function that does nothing would pass some of the cases, so it earns nothing for them. */
-static bool is_unwritten(Tour *tour, const Mark marks[], SituationResult *result) {
+static bool is_unwritten(Tour *tour, SituationResult *result) {
     if (result->situation->extra == EXTRA_BAD_FREES) {
-        return marks[FREE_NO_MERGE].is_unwritten || marks[FREE_NO_MERGE].wastes;
+        return tour->marks[FREE_NO_MERGE].is_unwritten || tour->marks[FREE_NO_MERGE].wastes;
     }
     if (!tour->judge->submission->has_calloc) {
         return true;
@@ -89,10 +90,10 @@ static bool is_unwritten(Tour *tour, const Mark marks[], SituationResult *result
 }
 
 /* A situation earns all or nothing: its first case that does not pass ends it. */
-void extra_judge(Tour *tour, const Mark marks[], SituationResult *result) {
+static void judge_variant(Tour *tour, SituationResult *result) {
     Mark *mark = &result->mark;
     result->entry.trace = trace_start();
-    mark->is_unwritten = is_unwritten(tour, marks, result);
+    mark->is_unwritten = is_unwritten(tour, result);
     if (mark->is_unwritten) {
         text_free(&result->shown.output.tail);
         result->shown = (TraceResult){.entry = &result->entry, .verdict = TRACE_SKIPPED};
@@ -112,4 +113,13 @@ void extra_judge(Tour *tour, const Mark marks[], SituationResult *result) {
         }
     }
     mark->credit = 1;
+}
+
+void variants_judge(Tour *tour, const Situation *only, SituationResults *found) {
+    for (SituationId id = SITUATION_COUNT; id < ALL_SITUATION_COUNT; id++) {
+        SituationResult *result = situation_add_result(found, id, only, tour->judge->config);
+        if (result != NULL) {
+            judge_variant(tour, result);
+        }
+    }
 }

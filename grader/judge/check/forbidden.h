@@ -1,0 +1,7 @@
+/* Says what a system call that was stopped would have done. Each platform has its own table. */
+#pragma once
+
+#include "judge/failure/failure.h"
+
+/* `call` is -1 if it is not known. Always returns false. */
+bool fail_forbidden_call(const char *function, int call, Failure *failure);

@@ -1,0 +1,30 @@
+/* Keeps one worker, and brings it to the heap of any path. */
+#pragma once
+
+#include "judge/check/check.h"
+#include "judge/mark/path.h"
+
+/* A case takes a microsecond. A hang is confirmed later, with more patience. */
+#define CASE_PATIENCE (10 * MILLISECOND)
+
+typedef struct {
+    Judge *judge;
+    const char *traced_library; /* or NULL for the graded one */
+    Trace trace;                /* a path, and a last request that stands for the next call */
+    Replay replay;
+    bool is_running;
+    int64_t cpu_time;   /* that the allocator has used */
+    size_t bytes_built; /* the sizes of all the heaps so far */
+} Runner;
+
+/* Runs the path. Returns false if that fails. */
+bool runner_reach(Runner *runner, const Path *path);
+
+/* The same, but with little patience and no second try. Returns how it failed, if it did. */
+Fault runner_try(Runner *runner, const Path *path);
+
+/* The same trace once more, as after the worker has ended. */
+bool runner_start_over(Runner *runner);
+
+/* Hands over what the allocator printed, unless `output` is NULL. The trace is left to be freed. */
+void runner_stop(Runner *runner, Output *output);

@@ -1,0 +1,185 @@
+/* Runs a marking. Then gives each situation its mark, and one case that a student can look at. */
+#include "judge/mark/mark.h"
+
+#include <stdlib.h>
+
+#include "common/base/memory.h"
+#include "judge/mark/batches.h"
+#include "judge/mark/explore.h"
+#include "judge/mark/habits.h"
+
+Tour *tour_start(Judge *judge, PolicyCheck *check_policy) {
+    Tour *tour = allocate(1, sizeof *tour);
+    tour->judge = judge;
+    tour->runner.judge = judge;
+    tour->check_policy = check_policy;
+    tour->table.has_policy = check_policy != NULL && config_has_policy(judge->config);
+    tour->lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
+    tour->heap.heap.format = &judge->format;
+    return tour;
+}
+
+Tour *tour_take(Judge *judge, PolicyCheck *check_policy) {
+    Tour *tour = tour_start(judge, check_policy);
+    cpu_settle();
+    explore_heaps(tour);
+    runner_stop(&tour->runner, NULL);
+    cpu_release();
+    return tour;
+}
+
+void tour_free(Tour *tour) {
+    runner_stop(&tour->runner, NULL);
+    trace_free(&tour->runner.trace);
+    lessons_free(&tour->lessons);
+    paths_free(tour->newest);
+    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
+        text_free(&tour->misses[id].words);
+    }
+    sound_heap_free(&tour->heap);
+    free(tour->table.cases);
+    free(tour->visits);
+    free(tour);
+}
+
+/* ---- The results ---- */
+
+/* The case as a trace. Where there is none, the trace only calls mm_init. */
+static void show_case(SituationResult *result, const Case *one) {
+    trace_free(&result->entry.trace);
+    text_free(&result->shown.output.tail);
+    result->entry.trace = one != NULL ? path_as_trace(one->path, one->request) : trace_start();
+    result->shown = (TraceResult){.entry = &result->entry, .verdict = TRACE_PASSED};
+    if (one != NULL && one->follow_up != NULL) {
+        trace_free(&result->entry.trace);
+        result->entry.trace = path_as_trace(one->follow_up->before, one->follow_up->request);
+        result->shown.tested_call = one->path->length;
+    }
+}
+
+static void pass_all_cases(Table *table, SituationId id) {
+    for (size_t i = 0; i < table->count; i++) {
+        Case *one = &table->cases[i];
+        if (one->situation == id) {
+            one->passed = true;
+            one->missed = 0;
+        }
+    }
+}
+
+/* A case has little time, and shares its worker. So a situation fails only if the case that is
+ * shown also fails as a trace of its own. */
+static void confirm(Tour *tour, SituationResult *result, const Mark *mark) {
+    const PolicyMiss *miss = &tour->misses[result->situation - situations];
+    if (mark->misses_policy && mark->failed == 0) {
+        show_case(result, &miss->shown);
+        text_add(&result->policy_miss, "%s", miss->words.bytes);
+        return;
+    }
+    show_case(result, mark->shown);
+    bool init_fails = tour->visit_count == 0;
+    if (mark->failed == 0 && !init_fails) {
+        return;
+    }
+    judge_trace(tour->judge, &result->shown);
+    if (result->shown.verdict != TRACE_FAILED) {
+        pass_all_cases(&tour->table, (SituationId)(result->situation - situations));
+    }
+}
+
+static bool is_asked_for(const Situation *situation, const Situation *only, const Config *config) {
+    if (only != NULL) {
+        return situation == only;
+    }
+    if (situation->function == REQUEST_REALLOC) {
+        return config->realloc == SWITCH_ON;
+    }
+    return situation_is_on(situation, config);
+}
+
+SituationResult *situation_add_result(SituationResults *found, SituationId id,
+                                      const Situation *only, const Config *config) {
+    const Situation *situation = &situations[id];
+    if (!is_asked_for(situation, only, config)) {
+        return NULL;
+    }
+    SituationResult *result = &found->results[found->count++];
+    *result = (SituationResult){
+        situation, .entry = {.name = format("%s", situation->name), .from_course = true}};
+    result->entry.path = result->entry.name;
+    return result;
+}
+
+static void finish_result(SituationResult *result, const Mark *mark, const Submission *submission) {
+    result->mark = *mark;
+    result->mark.shown = NULL;
+    bool is_missing = result->situation->function == REQUEST_REALLOC && !submission->has_realloc;
+    bool is_unreached = mark->cases == 0 && result->shown.verdict == TRACE_PASSED;
+    result->mark.is_unwritten |= is_missing;
+    bool is_unseen = is_unreached && mark->credit < 1;
+    if (is_missing || is_unseen) {
+        result->shown.verdict = TRACE_SKIPPED;
+        result->shown.failure = (Failure){0};
+    }
+}
+
+void situations_judge(Tour *tour, const Situation *only, SituationResults *found) {
+    Judge *judge = tour->judge;
+    bool has_blocks = judge->config->layout == LAYOUT_BLOCKINFO;
+    unsigned probed =
+        has_blocks || only != NULL ? 0 : probe_lacking_habits(judge, &found->merges_with);
+    found->lacking = probed | (only != NULL ? 0 : table_lacking_habits(&tour->table));
+
+    Mark *marks = tour->marks;
+    table_mark(&tour->table, probed, marks);
+    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
+        SituationResult *result = situation_add_result(found, id, only, judge->config);
+        if (result != NULL) {
+            confirm(tour, result, &marks[id]);
+        }
+    }
+    table_mark(&tour->table, probed, marks);
+    for (size_t i = 0; i < found->count; i++) {
+        SituationResult *result = &found->results[i];
+        finish_result(result, &marks[result->situation - situations], judge->submission);
+    }
+}
+
+/* ---- A stub for mm_realloc ----
+ * The skeleton has an mm_realloc that only returns NULL. A file that still has it should fare like
+ * one that has none. */
+
+#define PAYLOAD_SIZE ((size_t)200)
+
+static bool does_nothing(Tour *tour, const Path *path, Request request) {
+    size_t count = tour->table.count;
+    if (!trial_go_to(tour, path)) {
+        return false;
+    }
+    trial_make_calls(tour, &(Requests){&request, 1, 1}, NULL, 0);
+    if (tour->table.count == count) {
+        return false;
+    }
+    const Case *one = &tour->table.cases[count];
+    CaseNews news;
+    worker_case(&tour->runner.replay.worker, 0, &news);
+    bool points_into_heap = news.result - tour->heap.heap.base < tour->heap.heap.size;
+    return one->did_nothing && !points_into_heap;
+}
+
+bool realloc_is_stub(Judge *judge) {
+    static const size_t sizes[] = {2 * PAYLOAD_SIZE, PAYLOAD_SIZE / 2, PAYLOAD_SIZE, 2 * HEAP_PAGE};
+    Tour *tour = tour_start(judge, NULL);
+    const Path *start = trial_init(tour);
+    const Path *path = NULL;
+    if (start != NULL) {
+        path = trial_follow(tour, start, path_malloc(start, PAYLOAD_SIZE));
+    }
+    bool is_stub = path != NULL;
+    for (size_t i = 0; is_stub && i < COUNT_OF(sizes); i++) {
+        Request request = {.kind = REQUEST_REALLOC, .slot = path->request.slot, .size = sizes[i]};
+        is_stub = does_nothing(tour, path, request);
+    }
+    tour_free(tour);
+    return is_stub;
+}
