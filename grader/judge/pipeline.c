@@ -115,7 +115,7 @@ static void collect_output(Judge *judge, TraceResult *shown) {
 }
 
 static void prove_if_in_doubt(Judge *judge) {
-    if (fates_are_in_doubt(&judge->fates)) {
+    if (worker_ends_are_in_doubt(&judge->fates)) {
         judge_prove(judge, judge->fates.largest_at_death);
     }
 }
@@ -186,10 +186,10 @@ static TraceResult *choose_for_tool(Judge *judge, Grading *grading) {
         }
     }
     if (grading->with_situations) {
-        Tour *tour = tour_take(judge, policy_check);
-        situations_judge(tour, grading->only_situation, &found->situations);
-        variants_judge(tour, grading->only_situation, &found->situations);
-        tour_free(tour);
+        Marking *marking = marking_run(judge, policy_check);
+        situations_judge(marking, grading->only_situation, &found->situations);
+        variants_judge(marking, grading->only_situation, &found->situations);
+        marking_free(marking);
     }
     for (size_t i = 0; i < found->situations.count; i++) {
         TraceResult *result = &found->situations.results[i].shown;

@@ -17,15 +17,15 @@ void judge_functions(Judge *judge, const Work *work) {
     if (work->seed == NULL || !(grading->with_situations || with_exam)) {
         return;
     }
-    Tour *tour = tour_take(judge, policy_check);
+    Marking *marking = marking_run(judge, policy_check);
     if (grading->with_situations) {
-        situations_judge(tour, grading->only_situation, &grading->found.situations);
-        variants_judge(tour, grading->only_situation, &grading->found.situations);
+        situations_judge(marking, grading->only_situation, &grading->found.situations);
+        variants_judge(marking, grading->only_situation, &grading->found.situations);
     }
     if (with_exam) {
-        grading->found.exam = exam_hold(tour, work->seed);
+        grading->found.exam = exam_hold(marking, work->seed);
     }
-    tour_free(tour);
+    marking_free(marking);
 }
 
 void judge_traces(Judge *judge, Work *work, bool shows_progress) {

@@ -4,7 +4,7 @@
 #include "common/input/config.h"
 #include "judge/check/payloads.h"
 
-/* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `walk` as
+/* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `blocks` as
  * much of the heap as could be read. */
 bool tags_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Failure *failure);
 

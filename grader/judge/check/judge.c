@@ -31,24 +31,24 @@ void judge_stop_spare_worker(Judge *judge) {
     judge->has_spare = false;
 }
 
-void fates_note(Fates *fates, const Worker *worker, size_t largest_heap) {
+void worker_ends_note(WorkerEnds *ends, const Worker *worker, size_t largest_heap) {
     if (worker->state == WORKER_READY) {
-        fates_add(fates, &(Fates){.largest_survived = largest_heap});
+        fates_add(ends, &(WorkerEnds){.largest_survived = largest_heap});
         return;
     }
     bool used_a_bad_address = worker_crash_info(worker).signal == SIGSEGV;
     bool is_odd = !used_a_bad_address && worker->state != WORKER_HUNG;
-    fates_add(fates, &(Fates){true, is_odd, .largest_at_death = largest_heap});
+    fates_add(ends, &(WorkerEnds){true, is_odd, .largest_at_death = largest_heap});
 }
 
-void fates_add(Fates *fates, const Fates *more) {
-    fates->saw_a_death |= more->saw_a_death;
-    fates->saw_an_odd_death |= more->saw_an_odd_death;
-    fates->largest_at_death = larger(fates->largest_at_death, more->largest_at_death);
-    fates->largest_survived = larger(fates->largest_survived, more->largest_survived);
+void fates_add(WorkerEnds *ends, const WorkerEnds *more) {
+    ends->saw_a_death |= more->saw_a_death;
+    ends->saw_an_odd_death |= more->saw_an_odd_death;
+    ends->largest_at_death = larger(ends->largest_at_death, more->largest_at_death);
+    ends->largest_survived = larger(ends->largest_survived, more->largest_survived);
 }
 
-bool fates_are_in_doubt(const Fates *fates) {
-    bool has_gone_further = fates->largest_survived > fates->largest_at_death;
-    return fates->saw_an_odd_death || (fates->saw_a_death && !has_gone_further);
+bool worker_ends_are_in_doubt(const WorkerEnds *ends) {
+    bool has_gone_further = ends->largest_survived > ends->largest_at_death;
+    return ends->saw_an_odd_death || (ends->saw_a_death && !has_gone_further);
 }

@@ -21,7 +21,7 @@ typedef struct {
     bool saw_a_death;
     bool saw_an_odd_death;                     /* one that was not a hang, or a bad address */
     size_t largest_at_death, largest_survived; /* heap sizes */
-} Fates;
+} WorkerEnds;
 
 typedef struct {
     const Config *config;
@@ -32,7 +32,7 @@ typedef struct {
     /* Kept from the last replay, because starting a worker costs more than a trace. */
     Worker spare;
     bool has_spare;
-    Fates fates;
+    WorkerEnds fates;
     Patience patience;
     int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
 } Judge;
@@ -44,8 +44,8 @@ int64_t patience_in_time(Patience patience);
 
 void judge_stop_spare_worker(Judge *judge);
 
-void fates_note(Fates *fates, const Worker *worker, size_t largest_heap);
-void fates_add(Fates *fates, const Fates *more);
+void worker_ends_note(WorkerEnds *ends, const Worker *worker, size_t largest_heap);
+void fates_add(WorkerEnds *ends, const WorkerEnds *more);
 
 /* Whether the machine may be to blame for a death. */
-bool fates_are_in_doubt(const Fates *fates);
+bool worker_ends_are_in_doubt(const WorkerEnds *ends);

@@ -61,7 +61,7 @@ static void release(Replay *replay, Output *output) {
         text_free(&printed.tail);
     }
     note_longest_wait(replay);
-    fates_note(&replay->judge->fates, &replay->worker, replay->largest_heap);
+    worker_ends_note(&replay->judge->fates, &replay->worker, replay->largest_heap);
     payloads_free(&replay->payloads);
     blocks_free(&replay->blocks);
 }

@@ -1,5 +1,5 @@
 /* Asks mm_check about each heap, and counts the damage that it catches. The exam is held on heaps
- * of the tour. So a checker may rely on all that its allocator does, and is still examined when
+ * of the marking. So a checker may rely on all that its allocator does, and is still examined when
  * that allocator has a slip. */
 #include "judge/exam/exam.h"
 
@@ -21,8 +21,8 @@ enum {
 };
 
 typedef struct {
-    Runner runner;
-    SoundHeap heap; /* the one that the runner is at */
+    Builder builder;
+    SoundHeap heap; /* the one that the builder is at */
     Random random;
     bool wants_no_head_prev;
     Exam exam;
@@ -32,14 +32,14 @@ typedef struct {
  * checker that holds to the format there is right too, so it is shown heaps that do. */
 static void take_heap(Examiner *examiner) {
     if (examiner->wants_no_head_prev) {
-        clear_head_prevs(&examiner->runner.replay);
+        clear_head_prevs(&examiner->builder.replay);
     }
-    sound_heap_take(&examiner->heap, &examiner->runner.replay);
+    sound_heap_take(&examiner->heap, &examiner->builder.replay);
 }
 
-/* Brings the worker to the heap of the runner's trace. */
+/* Brings the worker to the heap of the builder's trace. */
 static bool build_heap(Examiner *examiner) {
-    if (!runner_start_over(&examiner->runner)) {
+    if (!builder_start_over(&examiner->builder)) {
         return false;
     }
     take_heap(examiner);
@@ -47,7 +47,7 @@ static bool build_heap(Examiner *examiner) {
 }
 
 static Answer ask(Examiner *examiner) {
-    Worker *worker = &examiner->runner.replay.worker;
+    Worker *worker = &examiner->builder.replay.worker;
     worker->job.patience = CHECK_PATIENCE;
     if (worker_order(worker, ORDER_CHECK, 0)) {
         return worker_news(worker).check_result == 0 ? ANSWER_SOUND : ANSWER_BROKEN;
@@ -58,7 +58,7 @@ static Answer ask(Examiner *examiner) {
 
 /* Makes the heap sound again, with a new worker if need be. Returns false if that fails. */
 static bool put_heap_back(Examiner *examiner) {
-    const Replay *replay = &examiner->runner.replay;
+    const Replay *replay = &examiner->builder.replay;
     if (replay->worker.state == WORKER_READY) {
         heap_copy(&replay->heap, &examiner->heap.heap);
         return true;
@@ -68,7 +68,7 @@ static bool put_heap_back(Examiner *examiner) {
 
 /* Asks twice. Noticing that the heap has changed, as a checksum would, must earn nothing. */
 static Answer ask_about_sound_heap(Examiner *examiner, bool *had_other_payloads) {
-    const Replay *replay = &examiner->runner.replay;
+    const Replay *replay = &examiner->builder.replay;
     *had_other_payloads = false;
     Answer answer = ask(examiner);
     if (answer != ANSWER_SOUND) {
@@ -88,7 +88,7 @@ static bool is_allowed(size_t damage, const Config *config) {
 }
 
 static Answer ask_about_damage(Examiner *examiner, size_t damage, size_t choice) {
-    const Replay *replay = &examiner->runner.replay;
+    const Replay *replay = &examiner->builder.replay;
     if (is_allowed(damage, replay->judge->config) || !put_heap_back(examiner)) {
         return ANSWER_NOT_ASKED;
     }
@@ -126,7 +126,7 @@ static void try_damages(Examiner *examiner, bool is_largest) {
 
 static void describe_heap(const Examiner *examiner, FalseAlarm *alarm) {
     const Blocks *blocks = &examiner->heap.blocks;
-    size_t requests = examiner->runner.trace.length - 2;
+    size_t requests = examiner->builder.trace.length - 2;
     Text words = {0};
     if (alarm->had_other_payloads) {
         text_add(&words, "in which the grader had changed only the bytes of payloads");
@@ -160,53 +160,53 @@ static void record_false_alarm(Examiner *examiner, bool is_first_heap) {
     describe_heap(examiner, alarm);
     bool says_broken = is_first_heap && alarm->answer == ANSWER_BROKEN;
     alarm->is_inverted = says_broken && accepts_damage(examiner);
-    runner_stop(&examiner->runner, NULL);
+    builder_stop(&examiner->builder, NULL);
     if (build_heap(examiner)) {
         ask_about_sound_heap(examiner, &(bool){false});
     }
-    runner_stop(&examiner->runner, &alarm->output);
-    alarm->trace = examiner->runner.trace;
-    examiner->runner.trace = (Trace){0};
+    builder_stop(&examiner->builder, &alarm->output);
+    alarm->trace = examiner->builder.trace;
+    examiner->builder.trace = (Trace){0};
 }
 
-static void examine_heap(Examiner *examiner, const Visit *visit, bool is_first, bool is_largest) {
+static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_first, bool is_largest) {
     FalseAlarm *alarm = &examiner->exam.alarm;
-    if (!runner_reach(&examiner->runner, visit->path)) {
+    if (!builder_reach(&examiner->builder, test_heap->path)) {
         return;
     }
     take_heap(examiner);
     alarm->answer = ask_about_sound_heap(examiner, &alarm->had_other_payloads);
-    bool has_head_prev = examiner->runner.replay.blocks.head_with_prev != 0;
+    bool has_head_prev = examiner->builder.replay.blocks.head_with_prev != 0;
     if (alarm->answer == ANSWER_SOUND) {
         try_damages(examiner, is_largest);
     } else if (has_head_prev && !examiner->wants_no_head_prev) {
         examiner->wants_no_head_prev = true;
-        examine_heap(examiner, visit, is_first, is_largest);
-    } else if (!visit->may_be_foreign) {
+        examine_heap(examiner, test_heap, is_first, is_largest);
+    } else if (!test_heap->may_be_artificial) {
         record_false_alarm(examiner, is_first);
     }
 }
 
-/* The tour's first heap, a spread of the others, and its last, which is the largest. */
-static void examine_heaps(Examiner *examiner, const Tour *tour) {
-    size_t count = smaller(SMALL_HEAPS + 1, tour->visit_count);
+/* The marking's first heap, a spread of the others, and its last, which is the largest. */
+static void examine_heaps(Examiner *examiner, const Marking *marking) {
+    size_t count = smaller(SMALL_HEAPS + 1, marking->heap_count);
     for (size_t i = 0; i < count && examiner->exam.outcome != EXAM_FALSE_ALARM; i++) {
-        const Visit *visit = &tour->visits[i * (tour->visit_count - 1) / larger(1, count - 1)];
-        examine_heap(examiner, visit, i == 0, i + 1 == count);
+        const TestHeap *test_heap = &marking->heaps[i * (marking->heap_count - 1) / larger(1, count - 1)];
+        examine_heap(examiner, test_heap, i == 0, i + 1 == count);
     }
 }
 
-Exam exam_hold(const Tour *tour, const char *seed) {
-    if (!tour->judge->submission->has_check) {
+Exam exam_hold(const Marking *marking, const char *seed) {
+    if (!marking->judge->submission->has_check) {
         return (Exam){.outcome = EXAM_NO_CHECKER};
     }
-    Examiner examiner = {.runner.judge = tour->judge};
+    Examiner examiner = {.builder.judge = marking->judge};
     Exam *exam = &examiner.exam;
     random_absorb(&examiner.random, sha256_labelled("exam", seed).hex);
     cpu_settle();
-    examine_heaps(&examiner, tour);
-    runner_stop(&examiner.runner, NULL);
-    trace_free(&examiner.runner.trace);
+    examine_heaps(&examiner, marking);
+    builder_stop(&examiner.builder, NULL);
+    trace_free(&examiner.builder.trace);
     sound_heap_free(&examiner.heap);
     cpu_release();
     if (exam->outcome == EXAM_FALSE_ALARM) {
@@ -226,14 +226,14 @@ Exam exam_hold(const Tour *tour, const char *seed) {
 }
 
 Chain exam_trace_false_alarm(Judge *judge, const FalseAlarm *alarm, const char *library) {
-    Examiner examiner = {.runner = {judge, library, .trace = alarm->trace}};
+    Examiner examiner = {.builder = {judge, library, .trace = alarm->trace}};
     Recording *recording = allocate(1, sizeof *recording);
     Chain chain = {0};
     if (build_heap(&examiner) && ask_about_sound_heap(&examiner, &(bool){false}) == alarm->answer) {
-        worker_take_recording(&examiner.runner.replay.worker, recording);
+        worker_take_recording(&examiner.builder.replay.worker, recording);
         chain = alarm->answer == ANSWER_BROKEN ? recording->last_return : recording->last_step;
     }
-    runner_stop(&examiner.runner, NULL);
+    builder_stop(&examiner.builder, NULL);
     judge_stop_spare_worker(judge);
     sound_heap_free(&examiner.heap);
     free(recording);

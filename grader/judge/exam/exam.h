@@ -38,7 +38,7 @@ typedef struct {
     size_t asked, caught;
 } Exam;
 
-Exam exam_hold(const Tour *tour, const char *seed);
+Exam exam_hold(const Marking *marking, const char *seed);
 
 /* Repeats the false alarm with a traced build, and returns where mm_check ended. The chain is
  * empty if the alarm did not repeat. */

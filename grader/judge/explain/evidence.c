@@ -64,12 +64,12 @@ static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
         call.request = (Request){.kind = REQUEST_MALLOC};
     }
     const Judge *judge = inquiry->judge;
-    Lessons lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
-    lessons.sortings = 0; /* A list is then left in the order that it has. */
-    if (!nearest_find(&inquiry->nearest, &call, &lessons)) {
+    Profile profile = profile_start(&judge->format, judge->config, judge->submission->list_count);
+    profile.sortings = 0; /* A list is then left in the order that it has. */
+    if (!nearest_find(&inquiry->nearest, &call, &profile)) {
         nearest_free(&inquiry->nearest);
     }
-    lessons_free(&lessons);
+    profile_free(&profile);
 }
 
 static void take_heap_before(Inquiry *inquiry, Replay *replay, SoundHeap *before) {

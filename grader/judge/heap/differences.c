@@ -45,7 +45,7 @@ static void compare_boundary_tag(Differences *found, const Heap *heap, const Blo
 
 /* ---- The free lists ----
  * As few links as possible change: a block stays where the heap has it listed, and only the others
- * are put in, by the lessons. */
+ * are put in, by the profile. */
 
 /* How many blocks that are no longer free a list is followed through. */
 #define MOST_STALE_BLOCKS 8
@@ -63,7 +63,7 @@ typedef struct {
 typedef struct {
     const Blocks *wanted;
     const Call *call;
-    const Lessons *lessons;
+    const Profile *profile;
     Node *nodes; /* one for each span */
     List *lists;
 } Listing;
@@ -102,8 +102,8 @@ static bool is_stale(const Listing *listing, size_t offset) {
 
 /* A block that the judge gives another size may belong elsewhere. */
 static bool may_keep_its_place(const Listing *listing, const Heap *heap, const Block *block) {
-    const Lessons *lessons = listing->lessons;
-    bool size_matters = lessons->list_count > 1 || (lessons->sortings & SORTED_BY_SIZE) != 0;
+    const Profile *profile = listing->profile;
+    bool size_matters = profile->list_count > 1 || (profile->sortings & SORTED_BY_SIZE) != 0;
     return !size_matters || (heap_read(heap, block->offset) & ~TAG_BITS) == block->size;
 }
 
@@ -129,10 +129,10 @@ static bool comes_before(const Block *block, const Block *other, unsigned sortin
 }
 
 /* Puts the block where this allocator has been seen to put such blocks. */
-static void insert_by_lessons(Listing *listing, const Block *block) {
-    List *list = &listing->lists[lessons_list_for(listing->lessons, block->size)];
+static void insert_by_profile(Listing *listing, const Block *block) {
+    List *list = &listing->lists[profile_list_for(listing->profile, block->size)];
     Node *next = list->first;
-    while (next != NULL && !comes_before(block, next->block, listing->lessons->sortings)) {
+    while (next != NULL && !comes_before(block, next->block, listing->profile->sortings)) {
         next = next->next;
     }
     put_on_list(listing, list, block, next);
@@ -177,10 +177,10 @@ static void compare_list(Differences *found, const Listing *listing, const Heap 
 }
 
 static void compare_links(Differences *found, const Heap *heap, const Blocks *wanted,
-                          const Call *call, const Lessons *lessons) {
-    Listing listing = {wanted, call, lessons, allocate(wanted->count, sizeof(Node)),
-                       allocate(lessons->list_count, sizeof(List))};
-    for (size_t list = 0; list < lessons->list_count; list++) {
+                          const Call *call, const Profile *profile) {
+    Listing listing = {wanted, call, profile, allocate(wanted->count, sizeof(Node)),
+                       allocate(profile->list_count, sizeof(List))};
+    for (size_t list = 0; list < profile->list_count; list++) {
         take_over_list(&listing, heap, list);
     }
     for (size_t i = 0; i < wanted->count; i++) {
@@ -188,15 +188,15 @@ static void compare_links(Differences *found, const Heap *heap, const Blocks *wa
         listing.nodes[i].was_cut_off = needs_a_place(&listing, block) && block->made_by == 0;
     }
     /* Blocks that the call has cut off from their list go back in their old order. */
-    for (size_t list = 0; list < lessons->list_count; list++) {
+    for (size_t list = 0; list < profile->list_count; list++) {
         take_over_list(&listing, &call->before->heap, list);
     }
     for (size_t i = 0; i < wanted->count; i++) {
         if (needs_a_place(&listing, &wanted->items[i])) {
-            insert_by_lessons(&listing, &wanted->items[i]);
+            insert_by_profile(&listing, &wanted->items[i]);
         }
     }
-    for (size_t list = 0; list < lessons->list_count; list++) {
+    for (size_t list = 0; list < profile->list_count; list++) {
         compare_list(found, &listing, heap, list);
     }
     free(listing.nodes);
@@ -206,7 +206,7 @@ static void compare_links(Differences *found, const Heap *heap, const Blocks *wa
 /* ---- The whole heap ---- */
 
 void differences_find(Differences *found, const Heap *heap, const Blocks *wanted, const Call *call,
-                      const Lessons *lessons) {
+                      const Profile *profile) {
     found->count = 0;
     found->steps = 0;
     const Block *preceding = NULL;
@@ -219,7 +219,7 @@ void differences_find(Differences *found, const Heap *heap, const Blocks *wanted
     compare_header(found, heap, &(Block){wanted->heap_size - heap_tag_size(heap), .is_used = true},
                    preceding);
     if (heap->format->kind == FORMAT_BLOCKINFO) {
-        compare_links(found, heap, wanted, call, lessons);
+        compare_links(found, heap, wanted, call, profile);
     }
 }
 

@@ -1,7 +1,7 @@
 /* The words in which a heap differs from a sound one. */
 #pragma once
 
-#include "judge/heap/lessons.h"
+#include "judge/heap/profile.h"
 
 typedef struct {
     Step step;
@@ -16,9 +16,9 @@ typedef struct {
     unsigned steps; /* of all the items */
 } Differences;
 
-/* Compares `heap`, from either side of the call, with the sound heap of this outline. */
+/* Compares `heap`, from either side of the call, with the sound heap of these blocks. */
 void differences_find(Differences *found, const Heap *heap, const Blocks *wanted, const Call *call,
-                      const Lessons *lessons);
+                      const Profile *profile);
 
 /* Adds it, unless `heap` already has the word that is wanted. */
 void differences_add(Differences *found, const Heap *heap, Difference difference);

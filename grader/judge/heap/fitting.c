@@ -8,7 +8,7 @@ typedef struct {
     const Call *call;
     const Block *argument;
     bool keeps_borders;
-    size_t filled; /* the outline reaches up to here */
+    size_t filled; /* the blocks reach up to here */
 } Fitting;
 
 /* Whether a block or the end marker started there before the call. */
@@ -87,14 +87,14 @@ static bool add_used_block(Fitting *fitting, const Block *block) {
 }
 
 bool blocks_fit(Blocks *blocks, const Call *call, Block given, size_t heap_size,
-                const Lessons *lessons, bool keeps_borders) {
+                const Profile *profile, bool keeps_borders) {
     const Blocks *before = &call->before->blocks;
     Fitting fitting = {blocks, call, call_argument(call), keeps_borders,
-                       lessons->format->first_block};
+                       profile->format->first_block};
     blocks->count = 0;
     blocks->heap_size = heap_size;
     bool given_is_next = given.size > 0;
-    bool fits = heap_size >= lessons->format->tags.size;
+    bool fits = heap_size >= profile->format->tags.size;
     for (size_t i = 0; fits && i < before->count; i++) {
         const Block *block = &before->items[i];
         if (given_is_next && given.offset <= block->offset) {
@@ -108,5 +108,5 @@ bool blocks_fit(Blocks *blocks, const Call *call, Block given, size_t heap_size,
     if (given_is_next) {
         fits &= add_used_block(&fitting, &given);
     }
-    return fits && fill_gap(&fitting, heap_size - lessons->format->tags.size);
+    return fits && fill_gap(&fitting, heap_size - profile->format->tags.size);
 }

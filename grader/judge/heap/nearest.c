@@ -1,5 +1,5 @@
 /* Searches for the nearest sound heap. A call that went wrong may not show plainly which block it
- * meant to hand out, or whether it meant to merge. So each likely reading is marked, and the one
+ * meant to hand out, or whether it meant to merge. So each likely candidate is marked, and the one
  * that is best for the student counts. */
 #include "judge/heap/nearest.h"
 
@@ -13,9 +13,9 @@
 
 typedef struct {
     const Call *call;
-    const Lessons *lessons;
+    const Profile *profile;
     const Block *argument;
-    Nearest *best, trial;
+    Nearest *best, candidate;
     bool has_best;
 } Search;
 
@@ -62,48 +62,48 @@ static bool has_set_links(const Call *call, const Blocks *blocks) {
 }
 
 /* The steps that no header, tag or link shows. */
-static void mark_other_steps(const Search *search, Nearest *trial) {
+static void mark_other_steps(const Search *search, Nearest *candidate) {
     const Call *call = search->call;
-    const Block *given = &trial->given;
-    bool must_merge = search->lessons->coalescing == COALESCING_IMMEDIATE;
-    if (must_merge && has_free_neighbours(&trial->blocks)) {
-        trial->due |= STEP_MERGE;
-        trial->missed |= STEP_MERGE;
+    const Block *given = &candidate->given;
+    bool must_merge = search->profile->coalescing == COALESCING_IMMEDIATE;
+    if (must_merge && has_free_neighbours(&candidate->blocks)) {
+        candidate->due |= STEP_MERGE;
+        candidate->missed |= STEP_MERGE;
     }
     if (search->argument != NULL && given->size > 0) {
-        trial->due |= given->offset != search->argument->offset ? STEP_COPY : 0;
-        trial->missed |= kept_contents(search, given) ? 0 : STEP_COPY;
+        candidate->due |= given->offset != search->argument->offset ? STEP_COPY : 0;
+        candidate->missed |= kept_contents(search, given) ? 0 : STEP_COPY;
     }
     /* A merge first takes the blocks off the list. Crashing there must not undo the listing. */
     bool has_lists = call->after.format->kind == FORMAT_BLOCKINFO;
     bool died_while_freeing = !call->returned && search->argument != NULL;
-    if (has_lists && died_while_freeing && has_set_links(call, &trial->blocks)) {
-        trial->missed &= ~(unsigned)STEP_LIST;
+    if (has_lists && died_while_freeing && has_set_links(call, &candidate->blocks)) {
+        candidate->missed &= ~(unsigned)STEP_LIST;
     }
     bool gave_the_payload =
         call->result == call->after.base + given->offset + heap_tag_size(&call->after);
     if (!call->returned) {
-        trial->missed |= STEP_FINISH;
+        candidate->missed |= STEP_FINISH;
     } else if (given->size > 0 && !gave_the_payload) {
-        trial->missed |= STEP_RETURN;
+        candidate->missed |= STEP_RETURN;
     }
 }
 
-static void mark_trial(Search *search) {
+static void mark_candidate(Search *search) {
     const Call *call = search->call;
-    Nearest *trial = &search->trial;
-    Differences *differences = &trial->differences;
-    differences_find(differences, &call->before->heap, &trial->blocks, call, search->lessons);
-    trial->due = differences->steps & ~(unsigned)STEP_LEAVE_ALONE;
-    differences_find(differences, &call->after, &trial->blocks, call, search->lessons);
-    trial->missed = differences->steps;
-    trial->misplaced = 0;
+    Nearest *candidate = &search->candidate;
+    Differences *differences = &candidate->differences;
+    differences_find(differences, &call->before->heap, &candidate->blocks, call, search->profile);
+    candidate->due = differences->steps & ~(unsigned)STEP_LEAVE_ALONE;
+    differences_find(differences, &call->after, &candidate->blocks, call, search->profile);
+    candidate->missed = differences->steps;
+    candidate->misplaced = 0;
     for (size_t i = 0; i < differences->count; i++) {
         if (is_one_word_off(&differences->items[i], call)) {
-            trial->misplaced |= differences->items[i].step;
+            candidate->misplaced |= differences->items[i].step;
         }
     }
-    mark_other_steps(search, trial);
+    mark_other_steps(search, candidate);
 }
 
 static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_tie) {
@@ -115,28 +115,28 @@ static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_t
     return one->differences.count < other->differences.count;
 }
 
-/* Returns whether this reading has free blocks side by side. */
-static bool try_reading(Search *search, Block given, bool keeps_borders) {
-    Nearest *trial = &search->trial;
-    trial->given = given;
-    if (!blocks_fit(&trial->blocks, search->call, given, search->call->after.size, search->lessons,
+/* Returns whether this candidate has free blocks side by side. */
+static bool try_candidate(Search *search, Block given, bool keeps_borders) {
+    Nearest *candidate = &search->candidate;
+    candidate->given = given;
+    if (!blocks_fit(&candidate->blocks, search->call, given, search->call->after.size, search->profile,
                     keeps_borders)) {
         return false;
     }
-    mark_trial(search);
-    bool could_merge = has_free_neighbours(&trial->blocks);
-    if (!search->has_best || is_nearer(trial, search->best, keeps_borders)) {
+    mark_candidate(search);
+    bool could_merge = has_free_neighbours(&candidate->blocks);
+    if (!search->has_best || is_nearer(candidate, search->best, keeps_borders)) {
         Nearest worse = *search->best;
-        *search->best = *trial;
-        *trial = worse;
+        *search->best = *candidate;
+        *candidate = worse;
         search->has_best = true;
     }
     return could_merge;
 }
 
 static void try_block(Search *search, Block given) {
-    if (try_reading(search, given, true)) {
-        try_reading(search, given, false);
+    if (try_candidate(search, given, true)) {
+        try_candidate(search, given, false);
     }
 }
 
@@ -163,7 +163,7 @@ static void try_place(Search *search, size_t offset) {
         return;
     }
     const size_t sizes[] = {heap_read_tag(&call->after, offset) & ~TAG_BITS,
-                            lessons_block_for(search->lessons, call->request.size),
+                            profile_block_for(search->profile, call->request.size),
                             room_from(search, offset)};
     /* A call that has cut its block down did not mean to take all of the room. */
     size_t old_size = heap_read_tag(&call->before->heap, offset) & ~TAG_BITS;
@@ -201,8 +201,8 @@ static void try_likely_places(Search *search) {
     }
 }
 
-bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons) {
-    Search search = {call, lessons, call_argument(call), .best = nearest};
+bool nearest_find(Nearest *nearest, const Call *call, const Profile *profile) {
+    Search search = {call, profile, call_argument(call), .best = nearest};
     size_t result = call->result - call->after.base;
     if (call->request.size == 0) {
         try_block(&search, (Block){0});
@@ -213,7 +213,7 @@ bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons) {
     if (call->request.size > 0 && !search.has_best) {
         try_likely_places(&search);
     }
-    nearest_free(&search.trial);
+    nearest_free(&search.candidate);
     return search.has_best;
 }
 

@@ -16,7 +16,7 @@ typedef struct {
 } Nearest;
 
 /* Returns false if the address or the size that the call gave is of no use. */
-bool nearest_find(Nearest *nearest, const Call *call, const Lessons *lessons);
+bool nearest_find(Nearest *nearest, const Call *call, const Profile *profile);
 
 void nearest_free(Nearest *nearest);
 

@@ -15,16 +15,16 @@ typedef struct {
     bool is_running;
     int64_t cpu_time;   /* that the allocator has used */
     size_t bytes_built; /* the sizes of all the heaps so far */
-} Runner;
+} Builder;
 
 /* Runs the path. Returns false if that fails. */
-bool runner_reach(Runner *runner, const Path *path);
+bool builder_reach(Builder *builder, const Path *path);
 
 /* The same, but with little patience and no second try. Returns how it failed, if it did. */
-Fault runner_try(Runner *runner, const Path *path);
+Fault builder_try(Builder *builder, const Path *path);
 
 /* The same trace once more, as after the worker has ended. */
-bool runner_start_over(Runner *runner);
+bool builder_start_over(Builder *builder);
 
 /* Hands over what the allocator printed, unless `output` is NULL. The trace is left to be freed. */
-void runner_stop(Runner *runner, Output *output);
+void builder_stop(Builder *builder, Output *output);

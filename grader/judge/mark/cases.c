@@ -6,69 +6,69 @@
 
 /* What makes a case harder to understand, beside each request that leads up to it. */
 enum {
-    AWKWARD_IF_LARGE = 4,
-    AWKWARD_AT_START = 8,
-    AWKWARD_AT_END = 16,
-    AWKWARD_IF_MENDED = 32,
-    AWKWARD_IF_TINY = 64,     /* A copy of one byte shows little. */
-    AWKWARD_IF_GUESSED = 1024 /* It was mended by an own format, and its lists were not. */
+    COMPLEX_IF_LARGE = 4,
+    COMPLEX_AT_START = 8,
+    COMPLEX_AT_END = 16,
+    COMPLEX_IF_MENDED = 32,
+    COMPLEX_IF_TINY = 64,     /* A copy of one byte shows little. */
+    COMPLEX_IF_GUESSED = 1024 /* It was mended by an own format, and its lists were not. */
 };
 
-void enter_case(Tour *tour, const Case *one) {
-    Table *table = &tour->table;
+void enter_case(Marking *marking, const Case *one) {
+    Table *table = &marking->table;
     table->cases = reserve(table->cases, &table->capacity, table->count + 1, sizeof *one);
     table->cases[table->count++] = *one;
-    tour->has_cases[one->situation] = true;
+    marking->has_cases[one->situation] = true;
 }
 
 /* A block in the middle of the heap has the neighbours that a student has in mind. */
-static size_t awkwardness(const Tour *tour, const Request *request, const Block *subject) {
-    const Blocks *blocks = &tour->heap.blocks;
-    const Path *path = tour->here.path;
-    size_t sum = path->length + (path->all_mends > 0 ? AWKWARD_IF_MENDED : 0);
-    if (format_is_own(&tour->judge->format) && path->all_mends > 0) {
-        sum += AWKWARD_IF_GUESSED;
+static size_t complexity(const Marking *marking, const Request *request, const Block *subject) {
+    const Blocks *blocks = &marking->heap.blocks;
+    const Path *path = marking->here.path;
+    size_t sum = path->length + (path->all_mends > 0 ? COMPLEX_IF_MENDED : 0);
+    if (format_is_own(&marking->judge->format) && path->all_mends > 0) {
+        sum += COMPLEX_IF_GUESSED;
     }
     size_t index = subject != NULL ? (size_t)(subject - blocks->items) : blocks->count;
     size_t first = index - (free_size_at(blocks, index - 1) > 0 ? 1 : 0);
     size_t last = index + (free_size_at(blocks, index + 1) > 0 ? 1 : 0);
     if (first == 0) {
-        sum += AWKWARD_AT_START;
+        sum += COMPLEX_AT_START;
     }
     if (last + 1 >= blocks->count) {
-        sum += AWKWARD_AT_END;
+        sum += COMPLEX_AT_END;
     }
     if (request->size > HEAP_PAGE / 2) {
-        sum += AWKWARD_IF_LARGE;
+        sum += COMPLEX_IF_LARGE;
     }
     if (request->kind == REQUEST_REALLOC && request->size < 3 * WORD) {
-        sum += AWKWARD_IF_TINY;
+        sum += COMPLEX_IF_TINY;
     }
     return sum;
 }
 
 /* A format that is only assumed must cost no points, so there the probes decide. */
-static void note_habits(const Tour *tour, Case *one, const Call *call, const Block *given,
+static void note_habits(const Marking *marking, Case *one, const Call *call, const Block *given,
                         size_t block_count) {
-    if (tour->judge->format.kind == FORMAT_BLOCKINFO) {
-        habits_note(one, call, given, block_count, &tour->lessons);
+    if (marking->judge->format.kind == FORMAT_BLOCKINFO) {
+        habits_note(one, call, given, block_count, &marking->profile);
     }
 }
 
 /* Returns the block that was handed out, with size 0 if there is none. */
-static Block enter_pass(Tour *tour, const Call *call, Case *one) {
-    const Blocks *blocks = &tour->runner.replay.blocks;
+static Block enter_pass(Marking *marking, const Call *call, Case *one) {
+    const Blocks *blocks = &marking->builder.replay.blocks;
     const Block *block =
         block_lookup(blocks, call->result - call->after.base - heap_tag_size(&call->after));
     Block given = block != NULL ? *block : (Block){0};
-    note_habits(tour, one, call, &given, blocks->count - 1);
-    lessons_learn(&tour->lessons, call, blocks, tour->sortings);
+    note_habits(marking, one, call, &given, blocks->count - 1);
+    profile_learn(&marking->profile, call, blocks, marking->sortings);
     return given;
 }
 
 /* The same for a call that failed. */
-static Block enter_failure(Tour *tour, const Call *call, Case *one, Nearest *nearest) {
-    if (!nearest_find(nearest, call, &tour->lessons)) {
+static Block enter_failure(Marking *marking, const Call *call, Case *one, Nearest *nearest) {
+    if (!nearest_find(nearest, call, &marking->profile)) {
         nearest->blocks.heap_size = 0;
         one->missed = STEP_RETURN;
         return (Block){0};
@@ -79,7 +79,7 @@ static Block enter_failure(Tour *tour, const Call *call, Case *one, Nearest *nea
     bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
                             call->result - call->after.base - nearest->given.offset <= WORD;
     if (meant_that_block) {
-        note_habits(tour, one, call, &nearest->given, nearest->blocks.count);
+        note_habits(marking, one, call, &nearest->given, nearest->blocks.count);
     }
     bool worked_on_it = (one->due & ~one->missed) != 0;
     return meant_that_block || worked_on_it ? nearest->given : (Block){0};
@@ -99,23 +99,23 @@ static void add_unseen_step(Case *one) {
     }
 }
 
-Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
-    Runner *runner = &tour->runner;
-    const Blocks *before = &tour->heap.blocks;
-    runner->trace.requests[runner->trace.length - 1] = call->request;
+Case *enter_call(Marking *marking, const Call *call, Nearest *nearest) {
+    Builder *builder = &marking->builder;
+    const Blocks *before = &marking->heap.blocks;
+    builder->trace.requests[builder->trace.length - 1] = call->request;
     Case one = {
-        .is_doubtful = tour->here.is_doubtful, .path = tour->here.path, .request = call->request};
-    bool is_own_layout = tour->judge->config->layout == LAYOUT_ANY;
+        .is_doubtful = marking->here.is_doubtful, .path = marking->here.path, .request = call->request};
+    bool is_own_layout = marking->judge->config->layout == LAYOUT_ANY;
     bool fits_format = false;
     bool is_valid = call->returned &&
-                    replay_judge_case(&runner->replay, &call->after, call->result, &fits_format);
-    one.passed = is_valid && (fits_format || !tour->heap.has_blocks);
+                    replay_judge_case(&builder->replay, &call->after, call->result, &fits_format);
+    one.passed = is_valid && (fits_format || !marking->heap.has_blocks);
     one.awaits_follow_up = is_valid && is_own_layout;
 
     Block given = {0};
-    if (tour->heap.has_blocks) {
+    if (marking->heap.has_blocks) {
         given =
-            one.passed ? enter_pass(tour, call, &one) : enter_failure(tour, call, &one, nearest);
+            one.passed ? enter_pass(marking, call, &one) : enter_failure(marking, call, &one, nearest);
     }
     if (!one.passed && is_own_layout) {
         add_unseen_step(&one);
@@ -134,13 +134,13 @@ Case *enter_call(Tour *tour, const Call *call, Nearest *nearest) {
     size_t growth = call->after.size - before->heap_size;
     const Block *used = given.size > 0 && growth == 0 ? block_holding(before, given.offset) : NULL;
     one.situation =
-        situation_of_call(before, &call->request, (Choice){used, growth}, &tour->lessons);
+        situation_of_call(before, &call->request, (Choice){used, growth}, &marking->profile);
     const Block *subject = call->request.kind == REQUEST_MALLOC ? used : call_argument(call);
-    one.awkwardness = awkwardness(tour, &call->request, subject);
-    tour->rovers = (Rovers){0};
-    if (one.passed && tour->table.has_policy) {
-        tour->check_policy(tour, &one, call, &given);
+    one.complexity = complexity(marking, &call->request, subject);
+    marking->rovers = (Rovers){0};
+    if (one.passed && marking->table.has_policy) {
+        marking->check_policy(marking, &one, call, &given);
     }
-    enter_case(tour, &one);
-    return &tour->table.cases[tour->table.count - 1];
+    enter_case(marking, &one);
+    return &marking->table.cases[marking->table.count - 1];
 }

@@ -3,7 +3,7 @@
 
 #include "judge/mark/marking.h"
 
-/* Judges a call on the tour's heap, and adds its case to the table. */
-Case *enter_call(Tour *tour, const Call *call, Nearest *nearest);
+/* Judges a call on the marking's heap, and adds its case to the table. */
+Case *enter_call(Marking *marking, const Call *call, Nearest *nearest);
 
-void enter_case(Tour *tour, const Case *one);
+void enter_case(Marking *marking, const Case *one);

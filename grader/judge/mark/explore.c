@@ -1,5 +1,5 @@
 /* Chooses the heaps that calls are tried on. The allocator fills the heap with a row of blocks, and
- * then frees two or three of them, in every order. Each heap on the way is visited: calls of all
+ * then frees two or three of them, in every order. Each heap on the way is explored: calls of all
  * three functions are tried on it. */
 #include "judge/mark/explore.h"
 
@@ -45,19 +45,19 @@ static const LongRow large_blocks = {64, 14000, 1};
 
 #define HUGE_BLOCK 70000
 
-static bool is_out_of_time(const Tour *tour) {
-    return tour->runner.cpu_time > MOST_CPU_TIME || tour->runner.bytes_built > MOST_BYTES_BUILT;
+static bool is_out_of_time(const Marking *marking) {
+    return marking->builder.cpu_time > MOST_CPU_TIME || marking->builder.bytes_built > MOST_BYTES_BUILT;
 }
 
-static const Path *follow_malloc(Tour *tour, const Path *path, size_t block_size) {
-    return trial_follow(tour, path,
-                        path_malloc(path, request_for_block(&tour->lessons, block_size)));
+static const Path *follow_malloc(Marking *marking, const Path *path, size_t block_size) {
+    return follow_call(marking, path,
+                        path_malloc(path, request_for_block(&marking->profile, block_size)));
 }
 
 /* The frees that lead to another kind of heap. One that merges leads to a kind that was seen. */
-static Requests frees_to_follow(const Tour *tour) {
-    const Blocks *blocks = &tour->heap.blocks;
-    bool merges = tour->lessons.coalescing == COALESCING_IMMEDIATE || blocks->count > 4;
+static Requests frees_to_follow(const Marking *marking) {
+    const Blocks *blocks = &marking->heap.blocks;
+    bool merges = marking->profile.coalescing == COALESCING_IMMEDIATE || blocks->count > 4;
     Requests frees = {0};
     for (size_t i = 0; i < blocks->count; i++) {
         bool has_free_neighbour = free_size_at(blocks, i - 1) + free_size_at(blocks, i + 1) > 0;
@@ -68,21 +68,21 @@ static Requests frees_to_follow(const Tour *tour) {
     return frees;
 }
 
-static void visit(Tour *tour, const Path *path, size_t frees_left) {
-    if (path == NULL || !trial_go_to(tour, path)) {
+static void explore(Marking *marking, const Path *path, size_t frees_left) {
+    if (path == NULL || !go_to_heap(marking, path)) {
         return;
     }
-    tour->visits =
-        reserve(tour->visits, &tour->visit_capacity, tour->visit_count + 1, sizeof(Visit));
-    tour->visits[tour->visit_count++] = tour->here;
+    marking->heaps =
+        reserve(marking->heaps, &marking->heap_capacity, marking->heap_count + 1, sizeof(TestHeap));
+    marking->heaps[marking->heap_count++] = marking->here;
 
-    Requests requests = frees_left > 0 ? frees_to_follow(tour) : (Requests){0};
+    Requests requests = frees_left > 0 ? frees_to_follow(marking) : (Requests){0};
     size_t followed = requests.count;
     const Path **afters = allocate(followed, sizeof(const Path *));
-    requests_choose(tour, &requests);
-    trial_make_calls(tour, &requests, afters, followed);
-    for (size_t i = 0; i < followed && !is_out_of_time(tour); i++) {
-        visit(tour, afters[i], frees_left - 1);
+    requests_choose(marking, &requests);
+    run_calls(marking, &requests, afters, followed);
+    for (size_t i = 0; i < followed && !is_out_of_time(marking); i++) {
+        explore(marking, afters[i], frees_left - 1);
     }
     free(afters);
     free(requests.items);
@@ -99,46 +99,47 @@ static const Block *largest_free_block(const Blocks *blocks) {
 }
 
 /* Takes all of the largest free block but `kept` bytes, if it has more. */
-static const Path *take_the_rest(Tour *tour, const Path *path, size_t kept) {
-    if (path == NULL || !trial_go_to(tour, path)) {
+static const Path *take_the_rest(Marking *marking, const Path *path, size_t kept) {
+    if (path == NULL || !go_to_heap(marking, path)) {
         return NULL;
     }
-    const Block *largest = largest_free_block(&tour->heap.blocks);
+    const Block *largest = largest_free_block(&marking->heap.blocks);
     if (largest == NULL || largest->size < kept + SMALLEST_BLOCK) {
         return path;
     }
-    return follow_malloc(tour, path, largest->size - kept);
+    return follow_malloc(marking, path, largest->size - kept);
 }
 
-static const Path *build_row(Tour *tour, const Path *path, const size_t row[LONGEST_ROW]) {
+static const Path *build_row(Marking *marking, const Path *path, const size_t row[LONGEST_ROW]) {
     bool ends_the_heap = false;
     for (size_t i = 0; path != NULL && i < LONGEST_ROW && row[i] != 0; i++) {
         if (row[i] != REST) {
-            path = follow_malloc(tour, path, row[i]);
+            path = follow_malloc(marking, path, row[i]);
             continue;
         }
         size_t kept = 0;
         for (size_t later = i + 1; later < LONGEST_ROW; later++) {
             kept += row[later];
         }
-        path = i > 0 ? take_the_rest(tour, path, kept) : follow_malloc(tour, path, HEAP_PAGE - kept);
+        path =
+            i > 0 ? take_the_rest(marking, path, kept) : follow_malloc(marking, path, HEAP_PAGE - kept);
         ends_the_heap = true;
     }
-    return ends_the_heap ? take_the_rest(tour, path, 0) : path;
+    return ends_the_heap ? take_the_rest(marking, path, 0) : path;
 }
 
 /* Most allocators pass all of it, so it is made one call at a time only if it fails as a whole. */
-static const Path *follow_all(Tour *tour, const Path *start, const Requests *requests) {
+static const Path *follow_all(Marking *marking, const Path *start, const Requests *requests) {
     const Path *path = start;
     for (size_t i = 0; i < requests->count; i++) {
-        path = path_extend(&tour->newest, path, requests->items[i]);
+        path = path_extend(&marking->newest, path, requests->items[i]);
     }
-    if (trial_go_to(tour, path)) {
+    if (go_to_heap(marking, path)) {
         return path;
     }
     path = start;
-    for (size_t i = 0; i < requests->count && !is_out_of_time(tour); i++) {
-        const Path *after = trial_follow(tour, path, requests->items[i]);
+    for (size_t i = 0; i < requests->count && !is_out_of_time(marking); i++) {
+        const Path *after = follow_call(marking, path, requests->items[i]);
         if (after == NULL) {
             break;
         }
@@ -147,7 +148,7 @@ static const Path *follow_all(Tour *tour, const Path *start, const Requests *req
     return path;
 }
 
-static void visit_long_row(Tour *tour, const Path *start, LongRow row) {
+static void explore_long_row(Marking *marking, const Path *start, LongRow row) {
     Requests requests = {0};
     for (uint32_t slot = 1; slot <= row.count; slot++) {
         size_t size = row.size + slot % 5 * WORD;
@@ -156,48 +157,48 @@ static void visit_long_row(Tour *tour, const Path *start, LongRow row) {
     for (uint32_t slot = 1; slot < row.count; slot += (uint32_t)row.freed_one_in) {
         requests_add(&requests, (Request){.kind = REQUEST_FREE, .slot = slot});
     }
-    const Path *path = follow_all(tour, start, &requests);
-    const Path *with_huge = trial_follow(tour, path, path_malloc(path, HUGE_BLOCK));
-    visit(tour, with_huge != NULL ? with_huge : path, 0);
+    const Path *path = follow_all(marking, start, &requests);
+    const Path *with_huge = follow_call(marking, path, path_malloc(path, HUGE_BLOCK));
+    explore(marking, with_huge != NULL ? with_huge : path, 0);
     free(requests.items);
 }
 
 /* Next fit differs from first fit only once a hole in the middle of the list has been used. */
-static void visit_reused_holes(Tour *tour, const Path *start) {
+static void explore_reused_holes(Marking *marking, const Path *start) {
     static const size_t row[LONGEST_ROW] = {SMALL, REST,   MEDIUM, TINY,  SMALL,
                                             TINY,  MEDIUM, TINY,   SMALL, TINY};
     static const size_t reused[] = {TINY, SMALL, MEDIUM};
-    const Path *path = build_row(tour, start, row);
+    const Path *path = build_row(marking, start, row);
     for (uint32_t slot = 1; path != NULL && slot < LONGEST_ROW; slot += 2) {
-        path = trial_follow(tour, path, (Request){.kind = REQUEST_FREE, .slot = slot});
+        path = follow_call(marking, path, (Request){.kind = REQUEST_FREE, .slot = slot});
     }
     for (size_t i = 0; path != NULL && i < COUNT_OF(reused); i++) {
-        visit(tour, follow_malloc(tour, path, reused[i]), 2);
+        explore(marking, follow_malloc(marking, path, reused[i]), 2);
     }
 }
 
-static void visit_rows(Tour *tour, const Path *start) {
-    for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(tour); i++) {
+static void explore_rows(Marking *marking, const Path *start) {
+    for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(marking); i++) {
         bool is_long = rows[i][LONGEST_ROW - 1] != 0;
         size_t frees = is_long ? 2 : 3;
-        frees -= tour->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
-        visit(tour, build_row(tour, start, rows[i]), frees);
+        frees -= marking->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
+        explore(marking, build_row(marking, start, rows[i]), frees);
     }
-    if (tour->judge->config->fit != FIT_ANY) {
-        visit_reused_holes(tour, start);
+    if (marking->judge->config->fit != FIT_ANY) {
+        explore_reused_holes(marking, start);
     }
-    if (table_lacking_habits(&tour->table) != 0) {
-        visit_long_row(tour, start, large_blocks);
+    if (table_lacking_habits(&marking->table) != 0) {
+        explore_long_row(marking, start, large_blocks);
     }
-    if (!is_out_of_time(tour)) {
-        visit_long_row(tour, start, many_blocks);
+    if (!is_out_of_time(marking)) {
+        explore_long_row(marking, start, many_blocks);
     }
 }
 
-void explore_heaps(Tour *tour) {
-    const Path *start = trial_init(tour);
-    visit(tour, start, 0);
-    if (tour->visit_count > 0) {
-        visit_rows(tour, start);
+void explore_heaps(Marking *marking) {
+    const Path *start = run_init(marking);
+    explore(marking, start, 0);
+    if (marking->heap_count > 0) {
+        explore_rows(marking, start);
     }
 }

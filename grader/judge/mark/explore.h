@@ -3,4 +3,4 @@
 
 #include "judge/mark/marking.h"
 
-void explore_heaps(Tour *tour);
+void explore_heaps(Marking *marking);

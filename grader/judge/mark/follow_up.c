@@ -21,7 +21,7 @@ typedef enum {
 } FollowUpOrder;
 
 typedef struct {
-    Tour *tour;
+    Marking *marking;
     const Path *path;
     uint32_t slots[6 * NEIGHBOURS]; /* those that are live */
     size_t slot_count;
@@ -32,7 +32,7 @@ typedef struct {
 static void allocate_all(FollowUp *plan) {
     for (size_t i = 0; i < plan->size_count; i++) {
         Request request = path_malloc(plan->path, plan->sizes[i]);
-        plan->path = path_extend(&plan->tour->newest, plan->path, request);
+        plan->path = path_extend(&plan->marking->newest, plan->path, request);
         plan->slots[plan->slot_count++] = request.slot;
     }
 }
@@ -44,20 +44,20 @@ static void free_all(FollowUp *plan) {
         for (size_t back = first; back < plan->slot_count; back += 2) {
             Request request = {.kind = REQUEST_FREE,
                                .slot = plan->slots[plan->slot_count - 1 - back]};
-            plan->path = path_extend(&plan->tour->newest, plan->path, request);
+            plan->path = path_extend(&plan->marking->newest, plan->path, request);
         }
     }
     plan->slot_count = 0;
 }
 
 static void add_size(FollowUp *plan, size_t block_size) {
-    size_t size = request_for_block(&plan->tour->lessons, block_size);
+    size_t size = request_for_block(&plan->marking->profile, block_size);
     plan->sizes[plan->size_count++] = smaller(size, LARGEST_FOLLOW_UP);
 }
 
 /* `freed` is a slot that the path has just freed, or NULL_SLOT. */
 static void add_neighbours(FollowUp *plan, const Request *call, uint32_t freed) {
-    const Blocks *blocks = &plan->tour->heap.blocks;
+    const Blocks *blocks = &plan->marking->heap.blocks;
     const Block *subject = block_of_slot(blocks, call->slot);
     if (subject == NULL) {
         subject = tightest_fit(blocks, call->size);
@@ -76,11 +76,11 @@ static void add_neighbours(FollowUp *plan, const Request *call, uint32_t freed) 
 }
 
 /* With `makes_call` false, it is the same follow-up on the heap before the call. */
-static const Path *plan_follow_up(Tour *tour, const Request *call, FollowUpOrder order,
+static const Path *plan_follow_up(Marking *marking, const Request *call, FollowUpOrder order,
                                   bool makes_call) {
-    FollowUp plan = {tour, .path = tour->here.path};
+    FollowUp plan = {marking, .path = marking->here.path};
     if (makes_call) {
-        plan.path = path_extend(&tour->newest, plan.path, *call);
+        plan.path = path_extend(&marking->newest, plan.path, *call);
     }
     add_size(&plan, SMALL);
     add_neighbours(&plan, call, makes_call && call->kind == REQUEST_FREE ? call->slot : NULL_SLOT);
@@ -91,7 +91,7 @@ static const Path *plan_follow_up(Tour *tour, const Request *call, FollowUpOrder
     }
     if (makes_call && call->kind == REQUEST_MALLOC) {
         /* While its neighbours are used, so that it goes on a list as it is. */
-        plan.path = path_extend(&tour->newest, plan.path,
+        plan.path = path_extend(&marking->newest, plan.path,
                                 (Request){.kind = REQUEST_FREE, .slot = call->slot});
     }
     free_all(&plan);
@@ -104,23 +104,23 @@ static const Path *plan_follow_up(Tour *tour, const Request *call, FollowUpOrder
 }
 
 /* Returns the follow-up if it fails, and otherwise NULL. */
-static const Path *try_follow_up(Tour *tour, const Request *call, FollowUpOrder order,
+static const Path *try_follow_up(Marking *marking, const Request *call, FollowUpOrder order,
                                  bool makes_call) {
-    const Path *path = plan_follow_up(tour, call, order, makes_call);
-    Fault fault = runner_try(&tour->runner, path);
+    const Path *path = plan_follow_up(marking, call, order, makes_call);
+    Fault fault = builder_try(&marking->builder, path);
     bool says_nothing = fault == FAULT_OUT_OF_MEMORY || fault == FAULT_TOO_SLOW;
     if (fault == FAULT_NONE || says_nothing) {
         return NULL;
     }
-    tour->follow_up_failures += fault == FAULT_HANG ? COST_OF_A_HANG : 1;
+    marking->follow_up_failures += fault == FAULT_HANG ? COST_OF_A_HANG : 1;
     return path;
 }
 
 /* It has broken the format. That counts only if some use of the heap then fails. */
-static void test_suspect(Tour *tour, Case *one) {
-    one->follow_up = try_follow_up(tour, &one->request, FREEING_FIRST, true);
+static void follow_up_failure(Marking *marking, Case *one) {
+    one->follow_up = try_follow_up(marking, &one->request, FREEING_FIRST, true);
     if (one->follow_up == NULL) {
-        one->follow_up = try_follow_up(tour, &one->request, ALLOCATING_FIRST, true);
+        one->follow_up = try_follow_up(marking, &one->request, ALLOCATING_FIRST, true);
     }
     if (one->follow_up == NULL) {
         one->passed = true;
@@ -129,36 +129,36 @@ static void test_suspect(Tour *tour, Case *one) {
 }
 
 /* It looks right. It did damage if a use of the heap fails after it, and not without it. */
-static void test_innocent(Tour *tour, Case *one) {
-    if (tour->here.was_unusable) {
+static void follow_up_pass(Marking *marking, Case *one) {
+    if (marking->here.was_unusable) {
         return;
     }
     /* The two orders take turns. But a smallest block shows only between used ones. */
     bool is_smallest = one->request.kind == REQUEST_MALLOC && one->request.size <= WORD;
-    bool is_even = (one - tour->table.cases) % 2 == 0;
+    bool is_even = (one - marking->table.cases) % 2 == 0;
     FollowUpOrder order = is_even || is_smallest ? ALLOCATING_FIRST : FREEING_FIRST;
-    const Path *failing = try_follow_up(tour, &one->request, order, true);
+    const Path *failing = try_follow_up(marking, &one->request, order, true);
     if (failing == NULL) {
         return;
     }
-    tour->here.was_unusable = try_follow_up(tour, &one->request, order, false) != NULL;
-    if (!tour->here.was_unusable) {
+    marking->here.was_unusable = try_follow_up(marking, &one->request, order, false) != NULL;
+    if (!marking->here.was_unusable) {
         one->passed = false;
         one->follow_up = failing;
-        one->is_hearsay = true;
+        one->is_indirect = true;
         one->due = one->missed = one->misplaced = STEP_UNSEEN;
     }
 }
 
-void follow_up(Tour *tour, Case *one) {
-    bool is_within_budget = tour->follow_up_failures < FAILURE_BUDGET;
+void follow_up(Marking *marking, Case *one) {
+    bool is_within_budget = marking->follow_up_failures < FAILURE_BUDGET;
     if (!is_within_budget) {
         if (!one->passed) {
-            one->awkwardness = SIZE_MAX; /* Without a follow-up, it cannot be shown. */
+            one->complexity = SIZE_MAX; /* Without a follow-up, it cannot be shown. */
         }
     } else if (one->passed) {
-        test_innocent(tour, one);
+        follow_up_pass(marking, one);
     } else {
-        test_suspect(tour, one);
+        follow_up_failure(marking, one);
     }
 }

@@ -3,5 +3,5 @@
 
 #include "judge/mark/marking.h"
 
-/* Settles a case that awaits that. The worker is then no longer at the tour's heap. */
-void follow_up(Tour *tour, Case *one);
+/* Settles a case that awaits that. The worker is then no longer at the marking's heap. */
+void follow_up(Marking *marking, Case *one);

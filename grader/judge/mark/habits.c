@@ -20,9 +20,9 @@ static size_t longest_free_run(const Blocks *blocks) {
     return longest;
 }
 
-static void note_malloc(Case *one, const Call *call, const Block *given, const Lessons *lessons) {
+static void note_malloc(Case *one, const Call *call, const Block *given, const Profile *profile) {
     const Blocks *before = &call->before->blocks;
-    size_t needed = lessons_block_for(lessons, call->request.size);
+    size_t needed = profile_block_for(profile, call->request.size);
     const Block *old = block_holding(before, given->offset);
     bool has_grown = call->after.size > before->heap_size;
     bool is_in_a_hole = old != NULL && old != &before->items[before->count - 1];
@@ -41,7 +41,7 @@ static void note_malloc(Case *one, const Call *call, const Block *given, const L
     if (old != NULL && !has_grown) {
         room = old->size;
     }
-    if (room >= needed + lessons_smallest_block(lessons)) {
+    if (room >= needed + profile_smallest_block(profile)) {
         one->chances |= HABIT_SPLIT;
     }
     if (given->size < room) {
@@ -56,10 +56,10 @@ static void note_malloc(Case *one, const Call *call, const Block *given, const L
 }
 
 void habits_note(Case *one, const Call *call, const Block *given, size_t block_count,
-                 const Lessons *lessons) {
+                 const Profile *profile) {
     const Blocks *before = &call->before->blocks;
     if (call->request.kind == REQUEST_MALLOC) {
-        note_malloc(one, call, given, lessons);
+        note_malloc(one, call, given, profile);
     }
     bool has_merged = block_count < before->count;
     if (call->request.kind != REQUEST_REALLOC && has_merged) {

@@ -8,38 +8,38 @@
 #include "judge/mark/explore.h"
 #include "judge/mark/habits.h"
 
-Tour *tour_start(Judge *judge, PolicyCheck *check_policy) {
-    Tour *tour = allocate(1, sizeof *tour);
-    tour->judge = judge;
-    tour->runner.judge = judge;
-    tour->check_policy = check_policy;
-    tour->table.has_policy = check_policy != NULL && config_has_policy(judge->config);
-    tour->lessons = lessons_start(&judge->format, judge->config, judge->submission->list_count);
-    tour->heap.heap.format = &judge->format;
-    return tour;
+Marking *marking_start(Judge *judge, PolicyCheck *check_policy) {
+    Marking *marking = allocate(1, sizeof *marking);
+    marking->judge = judge;
+    marking->builder.judge = judge;
+    marking->check_policy = check_policy;
+    marking->table.has_policy = check_policy != NULL && config_has_policy(judge->config);
+    marking->profile = profile_start(&judge->format, judge->config, judge->submission->list_count);
+    marking->heap.heap.format = &judge->format;
+    return marking;
 }
 
-Tour *tour_take(Judge *judge, PolicyCheck *check_policy) {
-    Tour *tour = tour_start(judge, check_policy);
+Marking *marking_run(Judge *judge, PolicyCheck *check_policy) {
+    Marking *marking = marking_start(judge, check_policy);
     cpu_settle();
-    explore_heaps(tour);
-    runner_stop(&tour->runner, NULL);
+    explore_heaps(marking);
+    builder_stop(&marking->builder, NULL);
     cpu_release();
-    return tour;
+    return marking;
 }
 
-void tour_free(Tour *tour) {
-    runner_stop(&tour->runner, NULL);
-    trace_free(&tour->runner.trace);
-    lessons_free(&tour->lessons);
-    paths_free(tour->newest);
+void marking_free(Marking *marking) {
+    builder_stop(&marking->builder, NULL);
+    trace_free(&marking->builder.trace);
+    profile_free(&marking->profile);
+    paths_free(marking->newest);
     for (SituationId id = 0; id < SITUATION_COUNT; id++) {
-        text_free(&tour->misses[id].words);
+        text_free(&marking->misses[id].words);
     }
-    sound_heap_free(&tour->heap);
-    free(tour->table.cases);
-    free(tour->visits);
-    free(tour);
+    sound_heap_free(&marking->heap);
+    free(marking->table.cases);
+    free(marking->heaps);
+    free(marking);
 }
 
 /* ---- The results ---- */
@@ -69,21 +69,21 @@ static void pass_all_cases(Table *table, SituationId id) {
 
 /* A case has little time, and shares its worker. So a situation fails only if the case that is
  * shown also fails as a trace of its own. */
-static void confirm(Tour *tour, SituationResult *result, const Mark *mark) {
-    const PolicyMiss *miss = &tour->misses[result->situation - situations];
+static void confirm(Marking *marking, SituationResult *result, const Mark *mark) {
+    const PolicyMiss *miss = &marking->misses[result->situation - situations];
     if (mark->misses_policy && mark->failed == 0) {
         show_case(result, &miss->shown);
         text_add(&result->policy_miss, "%s", miss->words.bytes);
         return;
     }
     show_case(result, mark->shown);
-    bool init_fails = tour->visit_count == 0;
+    bool init_fails = marking->heap_count == 0;
     if (mark->failed == 0 && !init_fails) {
         return;
     }
-    judge_trace(tour->judge, &result->shown);
+    judge_trace(marking->judge, &result->shown);
     if (result->shown.verdict != TRACE_FAILED) {
-        pass_all_cases(&tour->table, (SituationId)(result->situation - situations));
+        pass_all_cases(&marking->table, (SituationId)(result->situation - situations));
     }
 }
 
@@ -123,22 +123,22 @@ static void finish_result(SituationResult *result, const Mark *mark, const Submi
     }
 }
 
-void situations_judge(Tour *tour, const Situation *only, SituationResults *found) {
-    Judge *judge = tour->judge;
+void situations_judge(Marking *marking, const Situation *only, SituationResults *found) {
+    Judge *judge = marking->judge;
     bool has_blocks = judge->config->layout == LAYOUT_BLOCKINFO;
     unsigned probed =
         has_blocks || only != NULL ? 0 : probe_lacking_habits(judge, &found->merges_with);
-    found->lacking = probed | (only != NULL ? 0 : table_lacking_habits(&tour->table));
+    found->lacking = probed | (only != NULL ? 0 : table_lacking_habits(&marking->table));
 
-    Mark *marks = tour->marks;
-    table_mark(&tour->table, probed, marks);
+    Mark *marks = marking->marks;
+    table_mark(&marking->table, probed, marks);
     for (SituationId id = 0; id < SITUATION_COUNT; id++) {
         SituationResult *result = situation_add_result(found, id, only, judge->config);
         if (result != NULL) {
-            confirm(tour, result, &marks[id]);
+            confirm(marking, result, &marks[id]);
         }
     }
-    table_mark(&tour->table, probed, marks);
+    table_mark(&marking->table, probed, marks);
     for (size_t i = 0; i < found->count; i++) {
         SituationResult *result = &found->results[i];
         finish_result(result, &marks[result->situation - situations], judge->submission);
@@ -151,35 +151,35 @@ void situations_judge(Tour *tour, const Situation *only, SituationResults *found
 
 #define PAYLOAD_SIZE ((size_t)200)
 
-static bool does_nothing(Tour *tour, const Path *path, Request request) {
-    size_t count = tour->table.count;
-    if (!trial_go_to(tour, path)) {
+static bool does_nothing(Marking *marking, const Path *path, Request request) {
+    size_t count = marking->table.count;
+    if (!go_to_heap(marking, path)) {
         return false;
     }
-    trial_make_calls(tour, &(Requests){&request, 1, 1}, NULL, 0);
-    if (tour->table.count == count) {
+    run_calls(marking, &(Requests){&request, 1, 1}, NULL, 0);
+    if (marking->table.count == count) {
         return false;
     }
-    const Case *one = &tour->table.cases[count];
+    const Case *one = &marking->table.cases[count];
     CaseNews news;
-    worker_case(&tour->runner.replay.worker, 0, &news);
-    bool points_into_heap = news.result - tour->heap.heap.base < tour->heap.heap.size;
+    worker_case(&marking->builder.replay.worker, 0, &news);
+    bool points_into_heap = news.result - marking->heap.heap.base < marking->heap.heap.size;
     return one->did_nothing && !points_into_heap;
 }
 
 bool realloc_is_stub(Judge *judge) {
     static const size_t sizes[] = {2 * PAYLOAD_SIZE, PAYLOAD_SIZE / 2, PAYLOAD_SIZE, 2 * HEAP_PAGE};
-    Tour *tour = tour_start(judge, NULL);
-    const Path *start = trial_init(tour);
+    Marking *marking = marking_start(judge, NULL);
+    const Path *start = run_init(marking);
     const Path *path = NULL;
     if (start != NULL) {
-        path = trial_follow(tour, start, path_malloc(start, PAYLOAD_SIZE));
+        path = follow_call(marking, start, path_malloc(start, PAYLOAD_SIZE));
     }
     bool is_stub = path != NULL;
     for (size_t i = 0; is_stub && i < COUNT_OF(sizes); i++) {
         Request request = {.kind = REQUEST_REALLOC, .slot = path->request.slot, .size = sizes[i]};
-        is_stub = does_nothing(tour, path, request);
+        is_stub = does_nothing(marking, path, request);
     }
-    tour_free(tour);
+    marking_free(marking);
     return is_stub;
 }

@@ -13,18 +13,18 @@ enum {
     OWN_TRACE_LENGTH = 512
 };
 
-typedef struct Tour Tour;
+typedef struct Marking Marking;
 
 /* Looks at the choices of a call that passed, and handed out `given` if that has a size. */
-typedef void PolicyCheck(Tour *tour, Case *one, const Call *call, const Block *given);
+typedef void PolicyCheck(Marking *marking, Case *one, const Call *call, const Block *given);
 
 /* A marking without any case yet. `check_policy` is used only if the course has a policy, and may
  * be NULL. */
-Tour *tour_start(Judge *judge, PolicyCheck *check_policy);
+Marking *marking_start(Judge *judge, PolicyCheck *check_policy);
 
 /* The same, but with all its cases run. */
-Tour *tour_take(Judge *judge, PolicyCheck *check_policy);
-void tour_free(Tour *tour);
+Marking *marking_run(Judge *judge, PolicyCheck *check_policy);
+void marking_free(Marking *marking);
 
 /* Whether mm_realloc only returns NULL, and changes nothing. */
 bool realloc_is_stub(Judge *judge);
@@ -52,7 +52,7 @@ typedef struct {
 
 /* Gives the results of all but the variants, or of one if `only` is not NULL. `found` must not move
  * afterwards. */
-void situations_judge(Tour *tour, const Situation *only, SituationResults *found);
+void situations_judge(Marking *marking, const Situation *only, SituationResults *found);
 
 /* Starts the result of a situation. Returns NULL if that one is not asked for. */
 SituationResult *situation_add_result(SituationResults *found, SituationId id,

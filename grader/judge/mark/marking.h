@@ -8,10 +8,10 @@
 /* A heap that calls are tried on. */
 typedef struct {
     const Path *path;
-    bool may_be_foreign; /* the judge has made it into one that the allocator might never make */
+    bool may_be_artificial; /* the judge has made it into one that the allocator might never make */
     bool is_doubtful;    /* that, or a call may fail on it for what an earlier one left */
     bool was_unusable;   /* a follow-up has failed on it, without any call before that */
-} Visit;
+} TestHeap;
 
 /* How often a situation has hung or ended the worker, and its last such case. */
 typedef struct {
@@ -24,10 +24,10 @@ typedef struct {
     Text words; /* empty if there is none */
 } PolicyMiss;
 
-struct Tour {
+struct Marking {
     Judge *judge;
-    Runner runner;
-    Lessons lessons;
+    Builder builder;
+    Profile profile;
     PolicyCheck *check_policy;
     Table table;
     Mark marks[SITUATION_COUNT]; /* once situations_judge has run */
@@ -38,11 +38,11 @@ struct Tour {
     Rovers rovers;                      /* after the call that was entered last */
     Path *newest;
 
-    Visit *visits;
-    size_t visit_count, visit_capacity;
+    TestHeap *heaps;
+    size_t heap_count, heap_capacity;
 
     /* The heap that calls are being tried on. */
-    Visit here;
+    TestHeap here;
     SoundHeap heap;
     unsigned sortings;
 };

@@ -28,13 +28,13 @@ static void restore_payload(Differences *words, const Call *call, const Block *b
 
 /* A checker may compare all of a boundary tag, so the judge writes it as the allocator would. */
 static void write_boundary_tag(Differences *words, const Call *call, const Block *block,
-                               bool preceding_is_used, const Lessons *lessons) {
+                               bool preceding_is_used, const Profile *profile) {
     size_t offset = block_end(block) - WORD;
     size_t tags = (block->is_used ? USED_BIT : 0) | (preceding_is_used ? PRECEDING_USED_BIT : 0);
     bool header_is_right = heap_read(&call->after, block->offset) == (block->size | tags);
     bool size_is_right = (heap_read(&call->after, offset) & ~TAG_BITS) == block->size;
     if (!header_is_right || !size_is_right) {
-        size_t copied = lessons->tag_bits != 0 ? tags : 0;
+        size_t copied = profile->tag_bits != 0 ? tags : 0;
         differences_add(words, &call->after,
                         (Difference){STEP_TAG, offset, block->size | copied, .is_tag = true});
     }
@@ -42,14 +42,14 @@ static void write_boundary_tag(Differences *words, const Call *call, const Block
 
 /* Returns false if too much has been overwritten. */
 static bool find_words(Differences *words, const Call *call, const Blocks *wanted,
-                       const Lessons *lessons) {
-    differences_find(words, &call->after, wanted, call, lessons);
-    for (size_t i = 0; !format_is_own(lessons->format) && i < wanted->count; i++) {
+                       const Profile *profile) {
+    differences_find(words, &call->after, wanted, call, profile);
+    for (size_t i = 0; !format_is_own(profile->format) && i < wanted->count; i++) {
         const Block *block = &wanted->items[i];
         bool has_room = block->size >= block->payload_size + 2 * WORD;
-        bool has_tag = !block->is_used || (lessons->tags_used_blocks && has_room);
+        bool has_tag = !block->is_used || (profile->tags_used_blocks && has_room);
         if (has_tag && block->made_by != 0) {
-            write_boundary_tag(words, call, block, i == 0 || block[-1].is_used, lessons);
+            write_boundary_tag(words, call, block, i == 0 || block[-1].is_used, profile);
         }
     }
     size_t most = words->count + MOST_PAYLOAD_WORDS;
@@ -66,10 +66,10 @@ static void add_mend(Path *path, MendKind kind, size_t offset, size_t value) {
     path->all_mends++;
 }
 
-static Path *write_mends(Tour *tour, const Call *call, Block given, size_t heap_size,
+static Path *write_mends(Marking *marking, const Call *call, Block given, size_t heap_size,
                          const Differences *words, bool is_undone) {
-    const Path *before = call->request.kind == REQUEST_INIT ? NULL : tour->here.path;
-    Path *path = path_extend(&tour->newest, before, call->request);
+    const Path *before = call->request.kind == REQUEST_INIT ? NULL : marking->here.path;
+    Path *path = path_extend(&marking->newest, before, call->request);
     path->mends = allocate(words->count + 3, sizeof *path->mends);
     if (is_undone) {
         add_mend(path, MEND_SKIP, 0, 0);
@@ -92,16 +92,16 @@ static Path *write_mends(Tour *tour, const Call *call, Block given, size_t heap_
 }
 
 /* Returns NULL if it cannot be done. */
-static const Path *mend_towards(Tour *tour, const Call *call, Block given, size_t heap_size,
+static const Path *mend_towards(Marking *marking, const Call *call, Block given, size_t heap_size,
                                 bool is_undone) {
-    const Lessons *lessons = &tour->lessons;
-    bool keeps_borders = lessons->coalescing == COALESCING_DEFERRED;
+    const Profile *profile = &marking->profile;
+    bool keeps_borders = profile->coalescing == COALESCING_DEFERRED;
     Blocks wanted = {0};
     Differences words = {0};
     const Path *path = NULL;
-    if (blocks_fit(&wanted, call, given, heap_size, lessons, keeps_borders) &&
-        find_words(&words, call, &wanted, lessons)) {
-        path = write_mends(tour, call, given, heap_size, &words, is_undone);
+    if (blocks_fit(&wanted, call, given, heap_size, profile, keeps_borders) &&
+        find_words(&words, call, &wanted, profile)) {
+        path = write_mends(marking, call, given, heap_size, &words, is_undone);
     }
     blocks_free(&wanted);
     free(words.items);
@@ -109,9 +109,9 @@ static const Path *mend_towards(Tour *tour, const Call *call, Block given, size_
 }
 
 /* Chooses a block as a plain allocator would, and grows `heap_size` if none fits. */
-static Block choose_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
+static Block choose_block(const Call *call, const Profile *profile, size_t *heap_size) {
     const Blocks *before = &call->before->blocks;
-    size_t needed = lessons_block_for(lessons, call->request.size);
+    size_t needed = profile_block_for(profile, call->request.size);
     const Block *fit = tightest_fit(before, needed);
     Block given = call_new_block(call, 0, needed);
     size_t room = 0;
@@ -119,48 +119,48 @@ static Block choose_block(const Call *call, const Lessons *lessons, size_t *heap
         given.offset = fit->offset;
         room = fit->size;
     } else {
-        size_t end = larger(*heap_size, lessons->format->first_block + WORD);
+        size_t end = larger(*heap_size, profile->format->first_block + WORD);
         size_t at_end = free_size_at(before, before->count - 1);
         given.offset = end - WORD - at_end;
         room = at_end + round_up(needed, HEAP_PAGE);
         *heap_size = end + round_up(needed, HEAP_PAGE);
     }
-    given.size = room - needed >= lessons_smallest_block(lessons) ? needed : room;
+    given.size = room - needed >= profile_smallest_block(profile) ? needed : room;
     return given;
 }
 
 /* A new block at the heap's end is on no list, so this suits any kind of list. */
-static Block append_block(const Call *call, const Lessons *lessons, size_t *heap_size) {
-    Block given = call_new_block(call, *heap_size - lessons->format->tags.size,
-                                 lessons_block_for(lessons, call->request.size));
+static Block append_block(const Call *call, const Profile *profile, size_t *heap_size) {
+    Block given = call_new_block(call, *heap_size - profile->format->tags.size,
+                                 profile_block_for(profile, call->request.size));
     *heap_size += given.size;
     return given;
 }
 
 /* Puts the heap back, and makes the call in the allocator's place. */
-static const Path *make_call_instead(Tour *tour, const Call *failed) {
+static const Path *make_call_instead(Marking *marking, const Call *failed) {
     Call call = {failed->before, failed->request, .after = failed->before->heap};
     size_t heap_size = call.after.size;
     Block given = {0};
     bool is_malloc = call.request.kind == REQUEST_MALLOC;
-    if (format_is_own(&tour->judge->format)) {
+    if (format_is_own(&marking->judge->format)) {
         if (!is_malloc || heap_size == 0) {
             return NULL;
         }
-        given = append_block(&call, &tour->lessons, &heap_size);
+        given = append_block(&call, &marking->profile, &heap_size);
     } else if (is_malloc) {
-        given = choose_block(&call, &tour->lessons, &heap_size);
+        given = choose_block(&call, &marking->profile, &heap_size);
     }
-    if (heap_size > tour->judge->config->heap_limit) {
+    if (heap_size > marking->judge->config->heap_limit) {
         return NULL;
     }
-    return mend_towards(tour, &call, given, heap_size, true);
+    return mend_towards(marking, &call, given, heap_size, true);
 }
 
-const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest) {
-    bool is_own = format_is_own(&tour->judge->format);
+const Path *mend_call(Marking *marking, const Call *call, const Nearest *nearest) {
+    bool is_own = format_is_own(&marking->judge->format);
     bool has_lost_its_format = is_own && !call->before->has_blocks;
-    if (tour->judge->format.kind == FORMAT_UNKNOWN || has_lost_its_format) {
+    if (marking->judge->format.kind == FORMAT_UNKNOWN || has_lost_its_format) {
         return NULL;
     }
     /* A call that ends half way may leave lists broken, and own lists cannot be mended. */
@@ -168,7 +168,7 @@ const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest) {
     bool can_be_kept = !is_own || (call->returned && has_result);
     const Path *path = NULL;
     if (nearest != NULL && can_be_kept) {
-        path = mend_towards(tour, call, nearest->given, call->after.size, false);
+        path = mend_towards(marking, call, nearest->given, call->after.size, false);
     }
-    return path != NULL ? path : make_call_instead(tour, call);
+    return path != NULL ? path : make_call_instead(marking, call);
 }

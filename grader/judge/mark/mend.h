@@ -4,4 +4,4 @@
 #include "judge/mark/marking.h"
 
 /* The path that goes on from a failed call, or NULL. `nearest` is NULL to undo the call. */
-const Path *mend_call(Tour *tour, const Call *call, const Nearest *nearest);
+const Path *mend_call(Marking *marking, const Call *call, const Nearest *nearest);

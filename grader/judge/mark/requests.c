@@ -21,7 +21,7 @@ static const size_t one_in[] = {[REQUEST_MALLOC] = 4, [REQUEST_FREE] = 1, [REQUE
 #define OWN_LAYOUT_THINNING 6
 
 typedef struct {
-    const Tour *tour;
+    const Marking *marking;
     Requests *requests;
     Random random;
     bool has_cases[SITUATION_COUNT];
@@ -33,22 +33,22 @@ void requests_add(Requests *requests, Request request) {
     requests->items[requests->count++] = request;
 }
 
-size_t request_for_block(const Lessons *lessons, size_t block_size) {
-    size_t overhead = lessons_overhead(lessons);
+size_t request_for_block(const Profile *profile, size_t block_size) {
+    size_t overhead = profile_overhead(profile);
     return block_size > overhead ? block_size - overhead : 1;
 }
 
 static void offer(Chooser *chooser, Request request) {
-    const Tour *tour = chooser->tour;
+    const Marking *marking = chooser->marking;
     if (request.size > LARGEST_REQUEST) {
         return;
     }
-    bool is_first_heap = tour->here.path->length <= 2;
-    size_t thinning = tour->judge->config->layout == LAYOUT_ANY ? OWN_LAYOUT_THINNING : 1;
+    bool is_first_heap = marking->here.path->length <= 2;
+    size_t thinning = marking->judge->config->layout == LAYOUT_ANY ? OWN_LAYOUT_THINNING : 1;
     size_t odds = (is_first_heap ? 1 : one_in[request.kind] * thinning) *
-                  (1 + tour->heap.heap.size / SMALL_HEAP);
+                  (1 + marking->heap.heap.size / SMALL_HEAP);
     bool is_drawn = random_next(&chooser->random) % odds == 0;
-    SituationId id = situation_of_call(&tour->heap.blocks, &request, (Choice){0}, &tour->lessons);
+    SituationId id = situation_of_call(&marking->heap.blocks, &request, (Choice){0}, &marking->profile);
     if (is_drawn || !chooser->has_cases[id]) {
         requests_add(chooser->requests, request);
         chooser->has_cases[id] = true;
@@ -62,17 +62,17 @@ static void offer_size(Chooser *chooser, Request request, size_t size) {
 
 static void offer_block(Chooser *chooser, Request request, size_t room, size_t remainder) {
     if (room >= remainder + SMALLEST_BLOCK) {
-        offer_size(chooser, request, request_for_block(&chooser->tour->lessons, room - remainder));
+        offer_size(chooser, request, request_for_block(&chooser->marking->profile, room - remainder));
     }
 }
 
 /* Asks for just more than `room` holds, and for the blocks that leave each small remainder. */
 static void offer_around(Chooser *chooser, Request request, size_t room) {
-    const Lessons *lessons = &chooser->tour->lessons;
-    offer_size(chooser, request, request_for_block(lessons, room) + 1);
-    offer_size(chooser, request, request_for_block(lessons, room - lessons->alignment) + 1);
-    size_t largest = LARGEST_REMAINDER + lessons_smallest_block(lessons) - SMALLEST_BLOCK;
-    for (size_t remainder = 0; remainder <= largest; remainder += lessons->alignment) {
+    const Profile *profile = &chooser->marking->profile;
+    offer_size(chooser, request, request_for_block(profile, room) + 1);
+    offer_size(chooser, request, request_for_block(profile, room - profile->alignment) + 1);
+    size_t largest = LARGEST_REMAINDER + profile_smallest_block(profile) - SMALLEST_BLOCK;
+    for (size_t remainder = 0; remainder <= largest; remainder += profile->alignment) {
         offer_block(chooser, request, room, remainder);
     }
 }
@@ -80,8 +80,8 @@ static void offer_around(Chooser *chooser, Request request, size_t room) {
 static void offer_mallocs(Chooser *chooser) {
     static const size_t smallest[] = {24, 1, 25};
     static const size_t near_pages[] = {4056, 4057, 4088, 4089, 4096, 8184, 8185};
-    const Blocks *blocks = &chooser->tour->heap.blocks;
-    Request request = path_malloc(chooser->tour->here.path, 0);
+    const Blocks *blocks = &chooser->marking->heap.blocks;
+    Request request = path_malloc(chooser->marking->here.path, 0);
     for (size_t i = 0; i < COUNT_OF(smallest); i++) {
         offer_size(chooser, request, smallest[i]);
     }
@@ -111,7 +111,7 @@ static void offer_mallocs(Chooser *chooser) {
 }
 
 static void offer_reallocs(Chooser *chooser, size_t index) {
-    const Blocks *blocks = &chooser->tour->heap.blocks;
+    const Blocks *blocks = &chooser->marking->heap.blocks;
     const Block *block = &blocks->items[index];
     Request request = {.kind = REQUEST_REALLOC, .slot = block->slot};
     size_t preceding = free_size_at(blocks, index - 1);
@@ -131,7 +131,7 @@ static void offer_reallocs(Chooser *chooser, size_t index) {
     }
 }
 
-/* The same path gives the same draw, whatever else the tour has done. */
+/* The same path gives the same draw, whatever else the marking has done. */
 static Random random_for(const Path *path) {
     Random random = {path->length};
     for (; path != NULL; path = path->before) {
@@ -149,14 +149,14 @@ static bool is_among(const Requests *requests, size_t count, uint32_t slot) {
     return false;
 }
 
-void requests_choose(const Tour *tour, Requests *requests) {
+void requests_choose(const Marking *marking, Requests *requests) {
     size_t frees = requests->count;
-    const Blocks *blocks = &tour->heap.blocks;
+    const Blocks *blocks = &marking->heap.blocks;
     bool with_reallocs =
-        tour->judge->submission->has_realloc && tour->judge->config->realloc == SWITCH_ON;
-    Chooser chooser = {tour, requests, .random = random_for(tour->here.path)};
+        marking->judge->submission->has_realloc && marking->judge->config->realloc == SWITCH_ON;
+    Chooser chooser = {marking, requests, .random = random_for(marking->here.path)};
     for (SituationId id = 0; id < SITUATION_COUNT; id++) {
-        chooser.has_cases[id] = tour->has_cases[id];
+        chooser.has_cases[id] = marking->has_cases[id];
     }
     offer_mallocs(&chooser);
     for (size_t i = 0; i < blocks->count; i++) {

@@ -18,8 +18,8 @@ typedef struct {
 
 void requests_add(Requests *requests, Request request);
 
-/* Adds calls for the tour's heap to the frees that are there already. */
-void requests_choose(const Tour *tour, Requests *requests);
+/* Adds calls for the marking's heap to the frees that are there already. */
+void requests_choose(const Marking *marking, Requests *requests);
 
 /* The size to ask for, to get a block of this size. */
-size_t request_for_block(const Lessons *lessons, size_t block_size);
+size_t request_for_block(const Profile *profile, size_t block_size);

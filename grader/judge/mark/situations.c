@@ -61,8 +61,8 @@ const Situation *situation_named(const char *name) {
 }
 
 static SituationId situation_of_malloc(const Blocks *before, size_t needed, const Choice *choice,
-                                       const Lessons *lessons) {
-    size_t smallest = lessons_smallest_block(lessons);
+                                       const Profile *profile) {
+    size_t smallest = profile_smallest_block(profile);
     const Block *used = choice->block;
     bool was_fit = used != NULL && used->size >= needed;
     const Block *fit = was_fit ? used : tightest_fit(before, needed);
@@ -102,10 +102,10 @@ static SituationId situation_of_realloc(const Blocks *before, size_t index, size
 }
 
 SituationId situation_of_call(const Blocks *before, const Request *request, Choice choice,
-                              const Lessons *lessons) {
-    size_t needed = lessons_block_for(lessons, request->size);
+                              const Profile *profile) {
+    size_t needed = profile_block_for(profile, request->size);
     if (request->kind == REQUEST_MALLOC) {
-        return situation_of_malloc(before, needed, &choice, lessons);
+        return situation_of_malloc(before, needed, &choice, profile);
     }
     size_t index = (size_t)(block_of_slot(before, request->slot) - before->items);
     if (request->kind == REQUEST_FREE) {

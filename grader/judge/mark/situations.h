@@ -1,7 +1,7 @@
 /* The situations: named groups of calls, such as a free between two used blocks. */
 #pragma once
 
-#include "judge/heap/lessons.h"
+#include "judge/heap/profile.h"
 
 /* The unit in which the skeleton grows the heap. */
 #define HEAP_PAGE ((size_t)4096)
@@ -72,4 +72,4 @@ typedef struct {
 } Choice;
 
 SituationId situation_of_call(const Blocks *before, const Request *request, Choice choice,
-                              const Lessons *lessons);
+                              const Profile *profile);

@@ -37,10 +37,10 @@ static bool counts_for(const Case *one, const Mark marks[], RequestKind function
 }
 
 /* Adds a case to its situation, whose `credit` is a sum for now. */
-static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_hearsay) {
+static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_indirect) {
     bool has_begun = one->due != 0 || one->did_nothing;
     unsigned missed = has_begun ? one->missed & ~excused : one->missed;
-    bool is_not_believed = one->is_hearsay && !trusts_hearsay;
+    bool is_not_believed = one->is_indirect && !trusts_indirect;
     bool passed = one->passed || missed == 0 || is_not_believed;
     mark->cases++;
     mark->misses_policy |= one->misses_policy;
@@ -57,7 +57,7 @@ static void add_case(Mark *mark, const Case *one, unsigned excused, bool trusts_
         mark->shown = one;
     }
     bool may_be_shown = !passed || mark->failed == 0;
-    if (may_be_shown && one->awkwardness < mark->shown->awkwardness) {
+    if (may_be_shown && one->complexity < mark->shown->complexity) {
         mark->shown = one;
     }
 }
@@ -109,7 +109,7 @@ static bool another_function_fails(const Table *table, RequestKind function) {
     for (size_t i = 0; i < table->count; i++) {
         const Case *one = &table->cases[i];
         RequestKind other = situations[one->situation].function;
-        bool is_evidence = !one->is_hearsay || function == REQUEST_REALLOC;
+        bool is_evidence = !one->is_indirect || function == REQUEST_REALLOC;
         bool is_of_the_other = other != function && other != REQUEST_REALLOC;
         if (!one->passed && is_evidence && is_of_the_other) {
             return true;
@@ -122,13 +122,13 @@ static bool another_function_fails(const Table *table, RequestKind function) {
 static unsigned mark_function(const Table *table, Mark marks[], RequestKind function,
                               unsigned excused, unsigned lacking) {
     unsigned missed = 0;
-    bool trusts_hearsay = !another_function_fails(table, function);
+    bool trusts_indirect = !another_function_fails(table, function);
     bool has_cases = false;
     bool is_unwritten = true;
     for (size_t i = 0; i < table->count; i++) {
         const Case *one = &table->cases[i];
         if (counts_for(one, marks, function)) {
-            add_case(&marks[one->situation], one, excused, trusts_hearsay);
+            add_case(&marks[one->situation], one, excused, trusts_indirect);
             missed |= one->missed;
             has_cases = true;
             is_unwritten &= !one->passed && one->did_nothing;

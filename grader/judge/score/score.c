@@ -56,11 +56,11 @@ static void add_workload(Side *side, const TraceResult *result) {
     }
 }
 
-static Side measure_side(const Config *config, const Results *findings, bool for_realloc) {
+static Side measure_side(const Config *config, const Results *results, bool for_realloc) {
     Scale speed = for_realloc ? config->realloc_speed : config->speed;
     Side side = {0};
-    for (size_t i = 0; i < findings->trace_count; i++) {
-        const TraceResult *result = &findings->traces[i];
+    for (size_t i = 0; i < results->trace_count; i++) {
+        const TraceResult *result = &results->traces[i];
         if (counts_for_realloc(config, result) != for_realloc) {
             continue;
         }
@@ -77,7 +77,7 @@ static Side measure_side(const Config *config, const Results *findings, bool for
     if (side.scored > 0) {
         side.utilization = side.utilization_sum / (double)side.scored;
         side.speed = side.timed > 0 ? exp(side.log_speed_sum / (double)side.timed) : 0;
-        add_credits(&side, config, findings->situations.lacking,
+        add_credits(&side, config, results->situations.lacking,
                     for_realloc ? config->realloc_utilization : config->utilization, speed);
     }
     return side;
@@ -153,8 +153,8 @@ static char *speed_working(const Side *side, Scale scale) {
     return working.bytes;
 }
 
-static void add_main_parts(Score *score, const Config *config, const Results *findings) {
-    const SituationResults *all = &findings->situations;
+static void add_main_parts(Score *score, const Config *config, const Results *results) {
+    const SituationResults *all = &results->situations;
     Side *side = &score->plain;
     if (side->count > 0) {
         bool with_realloc = config->realloc_points == 0 && config->realloc == SWITCH_ON;
@@ -168,7 +168,7 @@ static void add_main_parts(Score *score, const Config *config, const Results *fi
                  format("mean %.1f%%; full marks at %g%%", 100 * side->utilization,
                         100 * config->utilization.full));
     }
-    if (side->scored > 0 && findings->speed_is_unknown) {
+    if (side->scored > 0 && results->speed_is_unknown) {
         score->unknown_points += config->speed_points;
     } else if (side->scored > 0) {
         add_part(score, PART_SPEED, config->speed_points, side->speed_credit,
@@ -176,7 +176,7 @@ static void add_main_parts(Score *score, const Config *config, const Results *fi
     }
 }
 
-static void add_realloc_part(Score *score, const Config *config, const Results *findings) {
+static void add_realloc_part(Score *score, const Config *config, const Results *results) {
     Side *side = &score->with_realloc;
     double points = config->realloc_points;
     if (side->count == 0) {
@@ -186,7 +186,7 @@ static void add_realloc_part(Score *score, const Config *config, const Results *
         add_part(score, PART_REALLOC, points, 0, format("mm_realloc is not written yet"));
         return;
     }
-    char *passing = credit_passing(side, config, &findings->situations, REQUEST_REALLOC, 1,
+    char *passing = credit_passing(side, config, &results->situations, REQUEST_REALLOC, 1,
                                    side->scored > 0 ? points / 3 : points);
     if (side->scored == 0) {
         add_part(score, PART_REALLOC, points, side->passing_credit, passing);
@@ -196,7 +196,7 @@ static void add_realloc_part(Score *score, const Config *config, const Results *
                          100 * config->realloc_utilization.full);
     double known_credit = side->passing_credit + side->utilization_credit;
     free(passing);
-    if (findings->speed_is_unknown) {
+    if (results->speed_is_unknown) {
         score->unknown_points += points / 3;
         add_part(score, PART_REALLOC, points - points / 3, known_credit / 2, known);
         return;
@@ -256,14 +256,14 @@ static void add_overall_figures(Score *score) {
     }
 }
 
-Score score_compute(const Config *config, const Results *findings) {
-    Score score = {.plain = measure_side(config, findings, false),
-                   .with_realloc = measure_side(config, findings, true)};
-    add_main_parts(&score, config, findings);
-    add_realloc_part(&score, config, findings);
-    add_checker_part(&score, config, &findings->exam);
-    add_extra_part(&score, PART_BAD_FREES, config->bad_frees_points, &findings->situations);
-    add_extra_part(&score, PART_CALLOC, config->calloc_points, &findings->situations);
+Score score_compute(const Config *config, const Results *results) {
+    Score score = {.plain = measure_side(config, results, false),
+                   .with_realloc = measure_side(config, results, true)};
+    add_main_parts(&score, config, results);
+    add_realloc_part(&score, config, results);
+    add_checker_part(&score, config, &results->exam);
+    add_extra_part(&score, PART_BAD_FREES, config->bad_frees_points, &results->situations);
+    add_extra_part(&score, PART_CALLOC, config->calloc_points, &results->situations);
     add_overall_figures(&score);
     return score;
 }

@@ -81,7 +81,7 @@ typedef struct {
 } Score;
 
 /* A part that no trace measures is left out, of max_score too. */
-Score score_compute(const Config *config, const Results *findings);
+Score score_compute(const Config *config, const Results *results);
 
 bool counts_for_realloc(const Config *config, const TraceResult *result);
 

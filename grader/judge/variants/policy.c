@@ -156,11 +156,11 @@ static void move_rover(const Decision *decision, size_t offset, Rovers *moved) {
         next++;
     }
     add_rover(moved, next < before->count ? before->items[next].offset : 0);
-    size_t heir = at != NONE ? find_overlap(&decision->after, before->items[at].offset,
+    size_t successor = at != NONE ? find_overlap(&decision->after, before->items[at].offset,
                                             before->items[at].size)
                              : NONE;
-    if (heir != NONE) {
-        add_rover(moved, decision->after.items[heir].offset);
+    if (successor != NONE) {
+        add_rover(moved, decision->after.items[successor].offset);
     }
 }
 
@@ -258,7 +258,7 @@ static void check_order(Decision *decision) {
 
 /* ---- All three ---- */
 
-static void check_malloc(Decision *decision, const Lessons *lessons) {
+static void check_malloc(Decision *decision, const Profile *profile) {
     const Call *call = decision->call;
     const Block *given = decision->given;
     if (call->after.size == call->before->heap.size) {
@@ -269,7 +269,7 @@ static void check_malloc(Decision *decision, const Lessons *lessons) {
         remainder_beside(decision, true) != NONE || remainder_beside(decision, false) != NONE;
     decision->needed = was_cut
                            ? given->size
-                           : smaller(given->size, lessons_block_for(lessons, call->request.size));
+                           : smaller(given->size, profile_block_for(profile, call->request.size));
     if (decision->config->fit != FIT_ANY) {
         check_fit(decision);
     }
@@ -284,30 +284,30 @@ static void check_malloc(Decision *decision, const Lessons *lessons) {
     }
 }
 
-void policy_check(Tour *tour, Case *one, const Call *call, const Block *given) {
+void policy_check(Marking *marking, Case *one, const Call *call, const Block *given) {
     if (call->request.kind == REQUEST_REALLOC || one->is_doubtful) {
         return;
     }
-    Decision decision = {tour->judge->config,
+    Decision decision = {marking->judge->config,
                          call,
                          given,
                          read_list(&call->before->heap),
                          read_list(&call->after),
-                         tour->here.path->rovers,
+                         marking->here.path->rovers,
                          .taken = NONE};
-    if (tour->judge->submission->list_count > 1) {
+    if (marking->judge->submission->list_count > 1) {
         text_add(&decision.words, "The policy is for one free list, and this file has several.");
     } else if (call->request.kind == REQUEST_MALLOC) {
-        check_malloc(&decision, &tour->lessons);
+        check_malloc(&decision, &marking->profile);
     }
     if (decision.config->list_order != LIST_ORDER_ANY && decision.words.length == 0) {
         check_order(&decision);
     }
-    tour->rovers = rovers_after(&decision);
+    marking->rovers = rovers_after(&decision);
     one->misses_policy = decision.words.length > 0;
 
-    PolicyMiss *plainest = &tour->misses[one->situation];
-    bool is_plainer = plainest->words.length == 0 || one->awkwardness < plainest->shown.awkwardness;
+    PolicyMiss *plainest = &marking->misses[one->situation];
+    bool is_plainer = plainest->words.length == 0 || one->complexity < plainest->shown.complexity;
     if (one->misses_policy && is_plainer) {
         text_free(&plainest->words);
         *plainest = (PolicyMiss){*one, decision.words};

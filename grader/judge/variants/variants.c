@@ -1,4 +1,4 @@
-/* The situations of the optional parts: bad frees, and mm_calloc. Each case is a path of the tour
+/* The situations of the optional parts: bad frees, and mm_calloc. Each case is a path of the marking
  * with one more call, which is judged as a trace. */
 #include "judge/variants/variants.h"
 
@@ -39,15 +39,15 @@ static const Plan plans[] = {
 };
 
 /* NULL if the allocator fails on the way, and the judge cannot mend that. */
-static const Path *path_for(Tour *tour, const Plan *plan) {
-    const Path *path = tour->visit_count > 0 ? tour->visits[0].path : NULL;
+static const Path *path_for(Marking *marking, const Plan *plan) {
+    const Path *path = marking->heap_count > 0 ? marking->heaps[0].path : NULL;
     for (size_t i = 0; path != NULL && i < ROW_LENGTH; i++) {
-        path = trial_follow(tour, path, path_malloc(path, ROW_PAYLOAD));
+        path = follow_call(marking, path, path_malloc(path, ROW_PAYLOAD));
     }
     for (size_t i = 0; path != NULL && i < COUNT_OF(plan->freed) && plan->freed[i] != 0; i++) {
-        path = trial_follow(tour, path, (Request){.kind = REQUEST_FREE, .slot = plan->freed[i]});
+        path = follow_call(marking, path, (Request){.kind = REQUEST_FREE, .slot = plan->freed[i]});
     }
-    runner_stop(&tour->runner, NULL);
+    builder_stop(&marking->builder, NULL);
     return path;
 }
 
@@ -61,8 +61,8 @@ static Request last_call(const Path *path, const Plan *plan) {
 }
 
 /* Leaves the case in `result`. Its verdict is TRACE_SKIPPED if it did not get to its last call. */
-static void run_case(Tour *tour, const Plan *plan, SituationResult *result) {
-    const Path *path = path_for(tour, plan);
+static void run_case(Marking *marking, const Plan *plan, SituationResult *result) {
+    const Path *path = path_for(marking, plan);
     trace_free(&result->entry.trace);
     text_free(&result->shown.output.tail);
     result->shown = (TraceResult){.entry = &result->entry};
@@ -70,7 +70,7 @@ static void run_case(Tour *tour, const Plan *plan, SituationResult *result) {
     if (path == NULL) {
         return;
     }
-    judge_trace(tour->judge, &result->shown);
+    judge_trace(marking->judge, &result->shown);
     if (result->shown.verdict == TRACE_FAILED && result->shown.failure.op != path->length) {
         result->shown.verdict = TRACE_SKIPPED;
         result->shown.failure = (Failure){0};
@@ -78,22 +78,22 @@ static void run_case(Tour *tour, const Plan *plan, SituationResult *result) {
 }
 
 /* A function that does nothing would pass some of the cases, so it earns nothing for them. */
-static bool is_unwritten(Tour *tour, SituationResult *result) {
+static bool is_unwritten(Marking *marking, SituationResult *result) {
     if (result->situation->extra == EXTRA_BAD_FREES) {
-        return tour->marks[FREE_NO_MERGE].is_unwritten || tour->marks[FREE_NO_MERGE].wastes;
+        return marking->marks[FREE_NO_MERGE].is_unwritten || marking->marks[FREE_NO_MERGE].wastes;
     }
-    if (!tour->judge->submission->has_calloc) {
+    if (!marking->judge->submission->has_calloc) {
         return true;
     }
-    run_case(tour, &(Plan){CALLOC_ZEROS, {0}, VARIANT_CALLOC, 4}, result);
+    run_case(marking, &(Plan){CALLOC_ZEROS, {0}, VARIANT_CALLOC, 4}, result);
     return result->shown.failure.fault == FAULT_NULL_RESULT;
 }
 
 /* A situation earns all or nothing: its first case that does not pass ends it. */
-static void judge_variant(Tour *tour, SituationResult *result) {
+static void judge_variant(Marking *marking, SituationResult *result) {
     Mark *mark = &result->mark;
     result->entry.trace = trace_start();
-    mark->is_unwritten = is_unwritten(tour, result);
+    mark->is_unwritten = is_unwritten(marking, result);
     if (mark->is_unwritten) {
         text_free(&result->shown.output.tail);
         result->shown = (TraceResult){.entry = &result->entry, .verdict = TRACE_SKIPPED};
@@ -103,7 +103,7 @@ static void judge_variant(Tour *tour, SituationResult *result) {
         if (&situations[plan->situation] != result->situation) {
             continue;
         }
-        run_case(tour, plan, result);
+        run_case(marking, plan, result);
         if (result->shown.verdict != TRACE_SKIPPED) {
             mark->cases++;
         }
@@ -115,11 +115,11 @@ static void judge_variant(Tour *tour, SituationResult *result) {
     mark->credit = 1;
 }
 
-void variants_judge(Tour *tour, const Situation *only, SituationResults *found) {
+void variants_judge(Marking *marking, const Situation *only, SituationResults *found) {
     for (SituationId id = SITUATION_COUNT; id < ALL_SITUATION_COUNT; id++) {
-        SituationResult *result = situation_add_result(found, id, only, tour->judge->config);
+        SituationResult *result = situation_add_result(found, id, only, marking->judge->config);
         if (result != NULL) {
-            judge_variant(tour, result);
+            judge_variant(marking, result);
         }
     }
 }

@@ -4,4 +4,4 @@
 #include "judge/mark/mark.h"
 
 /* Adds their results to those of situations_judge, which must have run. */
-void variants_judge(Tour *tour, const Situation *only, SituationResults *found);
+void variants_judge(Marking *marking, const Situation *only, SituationResults *found);

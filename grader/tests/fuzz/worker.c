@@ -55,28 +55,28 @@ static Trace choose_trace(Choices *choices) {
 }
 
 static void mark_and_mend(Judge *judge, const Trace *trace) {
-    Tour *tour = tour_start(judge, NULL);
-    const Path *path = trial_init(tour);
+    Marking *marking = marking_start(judge, NULL);
+    const Path *path = run_init(marking);
     for (size_t i = 1; path != NULL && i + 1 < trace->length; i++) {
-        path = path_extend(&tour->newest, path, trace->requests[i]);
+        path = path_extend(&marking->newest, path, trace->requests[i]);
     }
     Request last = trace->requests[trace->length - 1];
     bool is_mended = path != NULL && last.kind != REQUEST_INIT && last.kind != REQUEST_REALLOC;
-    if (last.kind == REQUEST_REALLOC && trial_go_to(tour, path)) {
-        trial_make_calls(tour, &(Requests){&last, 1, 1}, NULL, 0);
+    if (last.kind == REQUEST_REALLOC && go_to_heap(marking, path)) {
+        run_calls(marking, &(Requests){&last, 1, 1}, NULL, 0);
     } else if (is_mended) {
-        path = trial_follow(tour, path, last);
+        path = follow_call(marking, path, last);
     }
     if (is_mended && path != NULL && path->mend_count > 0) {
-        bool is_sound = trial_go_to(tour, path);
+        bool is_sound = go_to_heap(marking, path);
         assert(is_sound || mock_has_lied() || judge->config->layout == LAYOUT_ANY);
     }
     Mark marks[SITUATION_COUNT];
-    table_mark(&tour->table, 0, marks);
+    table_mark(&marking->table, 0, marks);
     for (size_t id = 0; id < SITUATION_COUNT; id++) {
         assert(marks[id].credit >= 0 && marks[id].credit <= 1);
     }
-    tour_free(tour);
+    marking_free(marking);
 }
 
 static void judge_and_explain(Judge *judge, const Trace *trace) {

@@ -41,8 +41,8 @@ START_TEST(a_failing_case_earns_two_thirds_of_its_share_of_steps) {
 START_TEST(a_situation_earns_the_mean_and_shows_its_plainest_failure) {
     Case cases[] = {passing(FREE_LAST), failing(FREE_LAST, FREE_STEPS, STEP_TELL),
                     failing(FREE_LAST, FREE_STEPS, STEP_TAG), passing(FREE_LAST)};
-    cases[1].awkwardness = 9;
-    cases[2].awkwardness = 5;
+    cases[1].complexity = 9;
+    cases[2].complexity = 5;
     mark_cases(0);
     assert_credit(FREE_LAST, 0.75);
     ck_assert_uint_eq(marks[FREE_LAST].cases, 4);
@@ -100,7 +100,7 @@ START_TEST(a_wrong_result_of_realloc_always_counts) {
 
 START_TEST(a_failed_follow_up_counts_only_if_the_other_function_is_not_seen_to_fail) {
     Case cases[] = {failing(FREE_LAST, FREE_STEPS, STEP_TELL), passing(MALLOC_SPLIT)};
-    cases[0].is_hearsay = true;
+    cases[0].is_indirect = true;
     mark_cases(0);
     assert_credit(FREE_LAST, 0.5);
     cases[1] = failing(MALLOC_SPLIT, MOVE_STEPS, STEP_TAG);

@@ -11,7 +11,7 @@ typedef struct {
     Judge judge;
     Replay replay;
     SoundHeap before;
-    Lessons lessons;
+    Profile profile;
     Call call;
     Nearest nearest;
 } Scene;
@@ -23,13 +23,13 @@ static void begin(Scene *scene, Replay replay, Request request) {
     scene->replay.judge = &scene->judge;
     ck_assert_str_eq(verdict(&scene->replay, COALESCING_IMMEDIATE), "sound");
     sound_heap_take(&scene->before, &scene->replay);
-    scene->lessons = lessons_start(&scene->judge.format, &scene->config, 1);
+    scene->profile = profile_start(&scene->judge.format, &scene->config, 1);
     scene->call = (Call){&scene->before, request, scene->replay.heap, .returned = true};
 }
 
 static void end(Scene *scene) {
     nearest_free(&scene->nearest);
-    lessons_free(&scene->lessons);
+    profile_free(&scene->profile);
     sound_heap_free(&scene->before);
     discard(&scene->replay);
 }
@@ -79,7 +79,7 @@ START_TEST(the_steps_that_are_left_out_are_those_that_are_missed) {
                 put(&scene.replay, write->offset, write->word);
             }
         }
-        ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.lessons));
+        ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.profile));
         ck_assert_uint_eq(scene.nearest.due, all);
         ck_assert_uint_eq(scene.nearest.missed, left_out);
         end(&scene);
@@ -94,7 +94,7 @@ START_TEST(a_merge_that_is_left_out_is_one_step) {
     for (size_t i = 0; i < COUNT_OF(words); i++) {
         put(&scene.replay, words[i][0], words[i][1]);
     }
-    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.lessons));
+    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.profile));
     ck_assert_uint_eq(scene.nearest.missed, STEP_MERGE);
     ck_assert_double_eq(share_done(scene.nearest.due, scene.nearest.missed, 0), 0.8);
     end(&scene);
@@ -104,7 +104,7 @@ START_TEST(a_write_one_word_off_is_misplaced) {
     Scene scene;
     begin(&scene, build(sample, COUNT_OF(sample)), (Request){.kind = REQUEST_FREE, .slot = 2});
     put(&scene.replay, 0x40, 40);
-    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.lessons));
+    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.profile));
     ck_assert_uint_eq(scene.nearest.misplaced, STEP_TAG);
     end(&scene);
 }
@@ -118,7 +118,7 @@ START_TEST(a_returned_header_shows_the_block_among_many_that_would_do) {
     put(&scene.replay, last + 96, 32 | TAG_BITS);
     put(&scene.replay, last - (96 + 32) + NEXT_FIELD, 0);
     scene.call.result = BASE + last;
-    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.lessons));
+    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.profile));
     ck_assert_uint_eq(scene.nearest.given.offset, last);
     end(&scene);
 }
@@ -130,7 +130,7 @@ START_TEST(a_header_that_is_returned_still_shows_the_block) {
         put(&scene.replay, taking_whole[i].offset, taking_whole[i].word);
     }
     scene.call.result = BASE + 0x70;
-    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.lessons));
+    ck_assert(nearest_find(&scene.nearest, &scene.call, &scene.profile));
     ck_assert_uint_eq(scene.nearest.missed, STEP_RETURN);
     end(&scene);
 }
@@ -162,10 +162,10 @@ START_TEST(whatever_a_call_leaves_its_differences_make_it_sound) {
         }
         Nearest *mended = &scene.nearest;
         const Heap *heap = &scene.replay.heap;
-        ck_assert(nearest_find(mended, &scene.call, &scene.lessons));
-        ck_assert(blocks_fit(&mended->blocks, &scene.call, (Block){0}, heap->size, &scene.lessons,
+        ck_assert(nearest_find(mended, &scene.call, &scene.profile));
+        ck_assert(blocks_fit(&mended->blocks, &scene.call, (Block){0}, heap->size, &scene.profile,
                              false));
-        differences_find(&mended->differences, heap, &mended->blocks, &scene.call, &scene.lessons);
+        differences_find(&mended->differences, heap, &mended->blocks, &scene.call, &scene.profile);
         for (size_t i = 0; i < mended->differences.count; i++) {
             const Difference *word = &mended->differences.items[i];
             put(&scene.replay, word->offset, word->wanted);

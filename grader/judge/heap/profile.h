@@ -23,20 +23,20 @@ typedef struct {
     size_t tag_bits;   /* the low bits that it copies into boundary tags */
     unsigned sortings; /* those that it has not been seen to break */
     SizeRange *lists;
-} Lessons;
+} Profile;
 
-Lessons lessons_start(const Format *format, const Config *config, size_t list_count);
-void lessons_free(Lessons *lessons);
+Profile profile_start(const Format *format, const Config *config, size_t list_count);
+void profile_free(Profile *profile);
 
-/* From a call that passed. `after` is the walk of its heap, and `kept` is sortings_kept before. */
-void lessons_learn(Lessons *lessons, const Call *call, const Blocks *after, unsigned kept);
+/* From a call that passed. `after` is the blocks of its heap, and `kept` is sortings_kept before. */
+void profile_learn(Profile *profile, const Call *call, const Blocks *after, unsigned kept);
 
 unsigned sortings_kept(const Blocks *blocks, const Heap *heap);
 
 /* Whether every free block is where this allocator might have listed it. */
-bool lessons_vouch_for(const Lessons *lessons, const Blocks *blocks, const Heap *heap);
+bool profile_allows_lists(const Profile *profile, const Blocks *blocks, const Heap *heap);
 
-size_t lessons_overhead(const Lessons *lessons);
-size_t lessons_smallest_block(const Lessons *lessons);
-size_t lessons_block_for(const Lessons *lessons, size_t payload_size);
-size_t lessons_list_for(const Lessons *lessons, size_t block_size);
+size_t profile_overhead(const Profile *profile);
+size_t profile_smallest_block(const Profile *profile);
+size_t profile_block_for(const Profile *profile, size_t payload_size);
+size_t profile_list_for(const Profile *profile, size_t block_size);
