@@ -26,7 +26,7 @@ sources = $(sort $(wildcard grader/$(1)/*.c grader/platform/$(PLATFORM)/$(1)/*.c
 # No two files that are compiled as one may share a static name.
 BUSY_input := $(addprefix grader/common/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
 BUSY_judge := grader/worker/protocol/pattern.c $(addprefix grader/judge/,run/channel.c \
-    heap/blocks.c heap/heap.c heap/profile.c check/invariants.c check/lists.c check/payloads.c \
+    heap/blocks.c heap/heap.c heap/profile.c check/invariants.c check/payloads.c \
     check/replay.c check/sound_heap.c mark/situations.c)
 BUSY := $(BUSY_input) $(BUSY_judge)
 folders = $(1:%=$(BUILD)/folders/%.o)

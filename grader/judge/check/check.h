@@ -19,7 +19,7 @@ typedef enum {
     USE_HOLES,
     USE_GAPS, /* those three together, where the layout is unknown */
     USE_END,
-    USE_LATER, /* what the heap grew by afterwards, which usage_count cannot know */
+    USE_LATER, /* what the heap grew by afterwards, which the check cannot know */
     USE_COUNT
 } Use;
 

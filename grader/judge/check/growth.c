@@ -1,5 +1,4 @@
-/* Runs a trace again, and finds a reason for each request that grows the heap or moves a payload.
- */
+/* Runs a trace again, to find why each request grew the heap or moved a payload. */
 #include "judge/check/growth.h"
 
 #include "common/base/memory.h"

@@ -4,8 +4,8 @@
 #include "common/input/config.h"
 #include "judge/check/payloads.h"
 
-/* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `blocks` as
- * much of the heap as could be read. */
+/* Whether the heap's headers and footers fit its format and the live payloads. Leaves in `blocks`
+ * as much of the heap as could be read. */
 bool tags_check(Blocks *blocks, const Heap *heap, const Payloads *payloads, Failure *failure);
 
 /* The same, and the free lists of a BlockInfo heap too. */

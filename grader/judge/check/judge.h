@@ -1,5 +1,4 @@
-/* What all the replays of one grading share: the submission, its heap's format, and a spare worker.
- */
+/* What all the replays of one grading share. */
 #pragma once
 
 #include "judge/compile/compile.h"

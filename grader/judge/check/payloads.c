@@ -81,7 +81,8 @@ static void remember(Payloads *payloads, Payload payload) {
     payloads->peak_bytes = larger(payloads->peak_bytes, payloads->live_bytes);
 }
 
-Pattern payloads_pattern(const Payloads *payloads, const Payload *payload) {
+/* What the worker fills it with. */
+static Pattern payloads_pattern(const Payloads *payloads, const Payload *payload) {
     return pattern_of(&payloads->trace->requests[payload->request], payload->request);
 }
 

@@ -38,9 +38,6 @@ Payloads payloads_start(const Trace *trace, size_t heap_limit);
 void payloads_reuse(Payloads *payloads, const Trace *trace);
 void payloads_free(Payloads *payloads);
 
-/* What the worker fills it with. */
-Pattern payloads_pattern(const Payloads *payloads, const Payload *payload);
-
 /* Moves on to a request, and notes the payload that it is given. */
 void payloads_begin(Payloads *payloads, size_t number);
 

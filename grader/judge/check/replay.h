@@ -49,8 +49,8 @@ bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure);
 void replay_name_request(const Replay *replay, Failure *failure);
 
 /* Whether the next request passes, if it returns `result` and leaves `heap`. The replay stays where
- * it is, but its blocks are then of that heap. `fits_format` says if its tags are right too, which an
- * own format does not need in order to pass. */
+ * it is, but its blocks are then of that heap. `fits_format` says if its tags are right too, which
+ * an own format does not need in order to pass. */
 bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool *fits_format);
 
 /* What a timed run returned and left, once it has been judged. A zeroed one knows nothing. */

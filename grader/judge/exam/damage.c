@@ -55,68 +55,43 @@ static bool can_be_halved(const Block *block) {
     return is_free(block) && block->size >= 2 * SMALLEST_BLOCK;
 }
 
-/* Keeps the bits in `kept` of a word in a suitable block, and then flips those in `flipped`. */
-static bool rewrite(const DamageTarget *target, Test *suits, size_t field, size_t kept,
-                    size_t flipped) {
-    const Block *block = find(target, suits);
-    if (block != NULL) {
-        size_t offset = block->offset + field;
-        put(target, offset, (heap_read(target->heap, offset) & kept) ^ flipped);
-    }
-    return block != NULL;
-}
-
-static bool flip_in_marker(const DamageTarget *target, size_t bits) {
-    size_t offset = target->heap->size - WORD;
+static void flip(const DamageTarget *target, size_t offset, size_t bits) {
     put(target, offset, heap_read(target->heap, offset) ^ bits);
-    return true;
 }
 
-static bool zero_size(const DamageTarget *target) {
-    return rewrite(target, is_used_after_used, 0, TAG_BITS, 0);
+static void set_size(const DamageTarget *target, const Block *block, size_t size) {
+    put(target, block->offset, (heap_read(target->heap, block->offset) & TAG_BITS) | size);
 }
 
-static bool small_size(const DamageTarget *target) {
-    return rewrite(target, is_used_after_used, 0, TAG_BITS, 2 * WORD);
+static void zero_size(const DamageTarget *target, const Block *block) {
+    set_size(target, block, 0);
 }
 
-static bool huge_size(const DamageTarget *target) {
-    return rewrite(target, is_used_after_used, 0, TAG_BITS, round_up(target->heap->size, GIB));
+static void small_size(const DamageTarget *target, const Block *block) {
+    set_size(target, block, 2 * WORD);
 }
 
-static bool clear_preceding_tag(const DamageTarget *target) {
-    return rewrite(target, is_used_after_used, 0, SIZE_MAX, PRECEDING_USED_BIT);
+static void huge_size(const DamageTarget *target, const Block *block) {
+    set_size(target, block, round_up(target->heap->size, GIB));
 }
 
-static bool set_preceding_tag(const DamageTarget *target) {
-    return rewrite(target, is_used_after_free, 0, SIZE_MAX, PRECEDING_USED_BIT);
+static void flip_preceding_tag(const DamageTarget *target, const Block *block) {
+    flip(target, block->offset, PRECEDING_USED_BIT);
 }
 
-static bool flip_marker_tag(const DamageTarget *target) {
-    return flip_in_marker(target, PRECEDING_USED_BIT);
+static void free_marker(const DamageTarget *target, const Block *marker) {
+    flip(target, marker->offset, USED_BIT);
 }
 
-static bool free_marker(const DamageTarget *target) {
-    return flip_in_marker(target, USED_BIT);
+static void size_in_marker(const DamageTarget *target, const Block *marker) {
+    flip(target, marker->offset, SMALLEST_BLOCK);
 }
 
-static bool size_in_marker(const DamageTarget *target) {
-    return flip_in_marker(target, SMALLEST_BLOCK);
+static void wrong_footer(const DamageTarget *target, const Block *block) {
+    put(target, block_footer_offset(block, target->heap), block->footer + 2 * WORD);
 }
 
-static bool wrong_footer(const DamageTarget *target) {
-    const Block *block = find(target, is_free);
-    if (block != NULL) {
-        put(target, block_footer_offset(block, target->heap), block->footer + 2 * WORD);
-    }
-    return block != NULL;
-}
-
-static bool halve_free_block(const DamageTarget *target) {
-    const Block *block = find(target, can_be_halved);
-    if (block == NULL) {
-        return false;
-    }
+static void halve_free_block(const DamageTarget *target, const Block *block) {
     uintptr_t base = target->heap->base;
     size_t second = block->offset + SMALLEST_BLOCK;
     size_t first_header = SMALLEST_BLOCK | (block_header(block) & TAG_BITS);
@@ -130,33 +105,22 @@ static bool halve_free_block(const DamageTarget *target) {
     if (block->next != 0) {
         put(target, block->next - base + PREV_FIELD, base + second);
     }
-    return true;
 }
 
 /* Not that of a list's first block, which many sound allocators never read. */
-static bool wrong_prev(const DamageTarget *target) {
-    const Block *block = find(target, has_a_next);
-    if (block != NULL) {
-        put(target, block->next - target->heap->base + PREV_FIELD, block->next);
-    }
-    return block != NULL;
+static void wrong_prev(const DamageTarget *target, const Block *block) {
+    put(target, block->next - target->heap->base + PREV_FIELD, block->next);
 }
 
-static bool wild_next(const DamageTarget *target) {
-    return rewrite(target, is_last_on_list, NEXT_FIELD, 0, target->heap->base + 8 * GIB + WORD);
+static void wild_next(const DamageTarget *target, const Block *block) {
+    put(target, block->offset + NEXT_FIELD, target->heap->base + 8 * GIB + WORD);
 }
 
-static bool close_loop(const DamageTarget *target) {
-    const Block *block = find(target, is_last_on_list);
-    return block != NULL && rewrite(target, is_last_on_list, NEXT_FIELD, 0,
-                                    heap_read(target->heap, (block->list - 1) * WORD));
+static void close_loop(const DamageTarget *target, const Block *block) {
+    put(target, block->offset + NEXT_FIELD, heap_read(target->heap, (block->list - 1) * WORD));
 }
 
-static bool unlink_free_block(const DamageTarget *target) {
-    const Block *block = find(target, is_free);
-    if (block == NULL) {
-        return false;
-    }
+static void unlink_free_block(const DamageTarget *target, const Block *block) {
     uintptr_t base = target->heap->base;
     size_t head = (block->list - 1) * WORD;
     bool is_first = heap_read(target->heap, head) == base + block->offset;
@@ -164,37 +128,37 @@ static bool unlink_free_block(const DamageTarget *target) {
     if (block->next != 0) {
         put(target, block->next - base + PREV_FIELD, is_first ? 0 : block->prev);
     }
-    return true;
 }
 
-static bool mark_listed_block_used(const DamageTarget *target) {
-    const Block *block = find(target, is_free);
-    if (block != NULL) {
-        put(target, block->offset, block_header(block) | USED_BIT);
-        put(target, block[1].offset, block_header(block + 1) | PRECEDING_USED_BIT);
-    }
-    return block != NULL;
+static void mark_used(const DamageTarget *target, const Block *block) {
+    put(target, block->offset, block_header(block) | USED_BIT);
+    put(target, block[1].offset, block_header(block + 1) | PRECEDING_USED_BIT);
 }
 
 static const struct {
     Damage damage;
-    bool (*inflict)(const DamageTarget *target);
+    Test *suits; /* the blocks that it can go in; NULL for the end marker */
+    void (*inflict)(const DamageTarget *target, const Block *block);
 } damages[DAMAGE_COUNT] = {
-    {{"block-size", "a block of size 0"}, zero_size},
-    {{"block-size", "a block below the minimum size"}, small_size},
-    {{"block-size", "a size that runs off the heap"}, huge_size},
-    {{"preceding-tag", "TAG_PRECEDING_USED clear after a used block"}, clear_preceding_tag},
-    {{"preceding-tag", "TAG_PRECEDING_USED set after a free block"}, set_preceding_tag},
-    {{"preceding-tag", "TAG_PRECEDING_USED wrong in the end marker"}, flip_marker_tag},
-    {{"footer", "a boundary tag with another size"}, wrong_footer},
-    {{"uncoalesced", "two free blocks side by side"}, halve_free_block},
-    {{"end-marker", "an end marker without TAG_USED"}, free_marker},
-    {{"end-marker", "an end marker with a size"}, size_in_marker},
-    {{"list-links", "a prev that disagrees with next"}, wrong_prev},
-    {{"list-links", "a next that points outside the heap"}, wild_next},
-    {{"list-links", "a free list that loops"}, close_loop},
-    {{"list-membership", "a free block that is not on the list"}, unlink_free_block},
-    {{"list-membership", "a used block that is on the list"}, mark_listed_block_used},
+    {{"block-size", "a block of size 0"}, is_used_after_used, zero_size},
+    {{"block-size", "a block below the minimum size"}, is_used_after_used, small_size},
+    {{"block-size", "a size that runs off the heap"}, is_used_after_used, huge_size},
+    {{"preceding-tag", "TAG_PRECEDING_USED clear after a used block"},
+     is_used_after_used,
+     flip_preceding_tag},
+    {{"preceding-tag", "TAG_PRECEDING_USED set after a free block"},
+     is_used_after_free,
+     flip_preceding_tag},
+    {{"preceding-tag", "TAG_PRECEDING_USED wrong in the end marker"}, NULL, flip_preceding_tag},
+    {{"footer", "a boundary tag with another size"}, is_free, wrong_footer},
+    {{"uncoalesced", "two free blocks side by side"}, can_be_halved, halve_free_block},
+    {{"end-marker", "an end marker without TAG_USED"}, NULL, free_marker},
+    {{"end-marker", "an end marker with a size"}, NULL, size_in_marker},
+    {{"list-links", "a prev that disagrees with next"}, has_a_next, wrong_prev},
+    {{"list-links", "a next that points outside the heap"}, is_last_on_list, wild_next},
+    {{"list-links", "a free list that loops"}, is_last_on_list, close_loop},
+    {{"list-membership", "a free block that is not on the list"}, is_free, unlink_free_block},
+    {{"list-membership", "a used block that is on the list"}, is_free, mark_used},
 };
 
 const Damage *damage_at(size_t index) {
@@ -202,7 +166,14 @@ const Damage *damage_at(size_t index) {
 }
 
 bool damage_inflict(size_t damage, const DamageTarget *target) {
-    return target->heap->size > 0 && damages[damage].inflict(target);
+    Test *suits = damages[damage].suits;
+    Block marker = {.offset = target->heap->size - WORD};
+    const Block *block = suits != NULL ? find(target, suits) : &marker;
+    if (target->heap->size == 0 || block == NULL) {
+        return false;
+    }
+    damages[damage].inflict(target, block);
+    return true;
 }
 
 /* Inverts those words of a request's payload that still hold what the worker filled it with. */

@@ -169,7 +169,8 @@ static void record_false_alarm(Examiner *examiner, bool is_first_heap) {
     examiner->builder.trace = (Trace){0};
 }
 
-static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_first, bool is_largest) {
+static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_first,
+                         bool is_largest) {
     FalseAlarm *alarm = &examiner->exam.alarm;
     if (!builder_reach(&examiner->builder, test_heap->path)) {
         return;
@@ -191,7 +192,8 @@ static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_
 static void examine_heaps(Examiner *examiner, const Marking *marking) {
     size_t count = smaller(SMALL_HEAPS + 1, marking->heap_count);
     for (size_t i = 0; i < count && examiner->exam.outcome != EXAM_FALSE_ALARM; i++) {
-        const TestHeap *test_heap = &marking->heaps[i * (marking->heap_count - 1) / larger(1, count - 1)];
+        const TestHeap *test_heap =
+            &marking->heaps[i * (marking->heap_count - 1) / larger(1, count - 1)];
         examine_heap(examiner, test_heap, i == 0, i + 1 == count);
     }
 }

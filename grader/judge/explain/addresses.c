@@ -41,7 +41,7 @@ static Message diagnose_scale(const Inquiry *inquiry, size_t offset, const Block
             return CAUSE(SCALED_POINTER, {distance, object_size, amounts[i]});
         }
     }
-    bool is_tag_short_of_end = offset + WORD * object_size == block->offset + block->size;
+    bool is_tag_short_of_end = offset + WORD * object_size == block_end(block);
     bool is_in_a_field = is_header(inquiry, offset) || is_header(inquiry, offset + WORD);
     if (is_tag_short_of_end && !is_in_a_field && offset < block->offset) {
         return CAUSE(SCALED_POINTER, {WORD * object_size, object_size, WORD});
@@ -52,10 +52,10 @@ static Message diagnose_scale(const Inquiry *inquiry, size_t offset, const Block
 /* Adding n to a BlockInfo * moves 24 n bytes, and to a size_t * 8 n. */
 static Message diagnose_scaling(const Inquiry *inquiry, size_t offset) {
     Message cause = CAUSE(NO_MESSAGE);
-    for (size_t i = 0; cause.id == NO_MESSAGE && i < inquiry->extent_count; i++) {
-        cause = diagnose_scale(inquiry, offset, &inquiry->extents[i], 3 * WORD);
+    for (size_t i = 0; cause.id == NO_MESSAGE && i < inquiry->extents.count; i++) {
+        cause = diagnose_scale(inquiry, offset, &inquiry->extents.items[i], 3 * WORD);
         if (cause.id == NO_MESSAGE) {
-            cause = diagnose_scale(inquiry, offset, &inquiry->extents[i], WORD);
+            cause = diagnose_scale(inquiry, offset, &inquiry->extents.items[i], WORD);
         }
     }
     return cause;

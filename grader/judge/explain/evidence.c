@@ -123,13 +123,6 @@ bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *li
     return got_there;
 }
 
-void evidence_free(Inquiry *inquiry) {
-    blocks_free(&inquiry->before);
-    blocks_free(&inquiry->after);
-    blocks_free(&inquiry->payloads);
-    nearest_free(&inquiry->nearest);
-}
-
 Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result, Lead lead) {
     Inquiry *inquiry = allocate(1, sizeof *inquiry);
     inquiry->judge = judge;
@@ -143,6 +136,10 @@ Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result
 }
 
 void inquiry_free(Inquiry *inquiry) {
-    evidence_free(inquiry);
+    blocks_free(&inquiry->before);
+    blocks_free(&inquiry->after);
+    blocks_free(&inquiry->payloads);
+    blocks_free(&inquiry->extents);
+    nearest_free(&inquiry->nearest);
     free(inquiry);
 }

@@ -7,8 +7,8 @@ bool is_header(const Inquiry *inquiry, size_t offset) {
     if (!inquiry->has_blocks) {
         return false;
     }
-    for (size_t i = 0; i < inquiry->extent_count; i++) {
-        if (offset == inquiry->extents[i].offset + inquiry->extents[i].size) {
+    for (size_t i = 0; i < inquiry->extents.count; i++) {
+        if (offset == block_end(&inquiry->extents.items[i])) {
             return true;
         }
     }
@@ -25,14 +25,13 @@ static void add_extent(Inquiry *inquiry, size_t offset, size_t header) {
     if (!has_a_size || !is_header(inquiry, offset)) {
         return;
     }
-    for (size_t i = 0; i < inquiry->extent_count; i++) {
-        if (inquiry->extents[i].offset == offset && inquiry->extents[i].size == extent.size) {
+    for (size_t i = 0; i < inquiry->extents.count; i++) {
+        if (inquiry->extents.items[i].offset == offset &&
+            inquiry->extents.items[i].size == extent.size) {
             return;
         }
     }
-    if (inquiry->extent_count < COUNT_OF(inquiry->extents)) {
-        inquiry->extents[inquiry->extent_count++] = extent;
-    }
+    blocks_add(&inquiry->extents, extent);
 }
 
 void fields_find_extents(Inquiry *inquiry) {
@@ -58,10 +57,10 @@ const Block *payload_hit(const Inquiry *inquiry, size_t offset, size_t size) {
 static Field boundary_tag_hit(const Inquiry *inquiry, const Access *access) {
     size_t end = offset_of(inquiry, access) + inquiry->tag_size;
     Field found = {FIELD_NONE, NOWHERE};
-    for (size_t i = 0; i < inquiry->extent_count; i++) {
-        const Block *block = &inquiry->extents[i];
+    for (size_t i = 0; i < inquiry->extents.count; i++) {
+        const Block *block = &inquiry->extents.items[i];
         bool fits_better = found.kind == FIELD_NONE || block->size == size_written(access);
-        if (block->offset + block->size == end && fits_better) {
+        if (block_end(block) == end && fits_better) {
             found = (Field){FIELD_BOUNDARY_TAG, block->offset};
         }
     }

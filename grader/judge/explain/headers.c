@@ -198,8 +198,8 @@ static bool find_fate_of_used_tag(const Inquiry *inquiry, const Difference *word
 
 /* Whether the block that ended at `header` was used, after `time` stores. False if none did. */
 static bool ends_block_of_kind(const Inquiry *inquiry, size_t header, size_t time, bool is_used) {
-    for (size_t i = 0; i < inquiry->extent_count; i++) {
-        const Block *extent = &inquiry->extents[i];
+    for (size_t i = 0; i < inquiry->extents.count; i++) {
+        const Block *extent = &inquiry->extents.items[i];
         size_t word = word_at(inquiry, extent->offset, time);
         bool ends_there = extent->offset + (word & SIZE_BITS) == header;
         if (ends_there && ((word & USED_BIT) != 0) == is_used) {

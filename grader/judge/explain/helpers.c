@@ -88,8 +88,7 @@ static bool asks_too_little(const Inquiry *inquiry, const Entry *entry) {
     if (entry->helper == HELPER_SEARCH) {
         return inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || wrote_a_size_below_zero(inquiry);
     }
-    const Block *last = &before->items[before->count - 2];
-    size_t free_at_end = last->is_used ? 0 : last->size;
+    size_t free_at_end = free_size_at(before, before->count - 2);
     return inquiry->heap.size - before->heap_size + free_at_end < needed;
 }
 

@@ -51,8 +51,8 @@ typedef struct {
     size_t heap_began;       /* the request that last called mm_init */
     Nearest nearest;         /* zeroed if no sound heap is near */
     Recording recording;
-    Block extents[2 * MAX_STORES + LOADS_KEPT]; /* the blocks that the call dealt with */
-    size_t extent_count;
+    Blocks
+        extents; /* the blocks that the call dealt with, as they were at any moment; in no order */
 } Inquiry;
 
 #define FOR_EACH_STORE(store, inquiry)                                                             \
@@ -159,7 +159,6 @@ void inquiry_free(Inquiry *inquiry);
 
 /* Replays up to the inquiry's request. Returns false if it does not get that far. */
 bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library);
-void evidence_free(Inquiry *inquiry);
 
 /* ---- lists.c ---- */
 

@@ -50,7 +50,7 @@ static Message diagnose_end(const Inquiry *inquiry, size_t offset, size_t end) {
         is_inside_a_block && inquiry->request.kind == REQUEST_MALLOC && !heap_grew(inquiry);
     size_t border = inquiry->heap.size - WORD;
     if (is_remainder) {
-        border = split->offset + split->size;
+        border = block_end(split);
     } else if (around != NULL && end + SMALLEST_BLOCK < inquiry->heap.size) {
         border = around->offset;
     }

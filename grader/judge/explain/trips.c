@@ -34,7 +34,7 @@ static const Block *holder_of_link(const Inquiry *inquiry, size_t offset) {
     if (block == NULL || block->is_used) {
         return NULL;
     }
-    bool is_footer = offset + inquiry->tag_size >= block->offset + block->size;
+    bool is_footer = offset + inquiry->tag_size >= block_end(block);
     if (is_footer || !is_within(offset, block->offset + inquiry->tag_size, LINK_BYTES)) {
         return NULL;
     }
@@ -186,7 +186,7 @@ static Lead lead_from_tiny_block(const Inquiry *inquiry) {
     if (payload == NULL || block == NULL) {
         return (Lead){0};
     }
-    size_t footer = block->offset + block->size - inquiry->tag_size;
+    size_t footer = block_end(block) - inquiry->tag_size;
     FOR_EACH_STORE(store, inquiry) {
         size_t offset = offset_of(inquiry, store);
         bool is_link = could_be_link(inquiry, store->new_word) &&

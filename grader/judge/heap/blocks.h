@@ -20,7 +20,8 @@ typedef struct {
     bool is_used, says_preceding_used;
 } Block;
 
-/* A list of blocks, in address order. A zeroed one is empty. */
+/* A list of blocks. It is in address order unless its owner says otherwise, and the look-ups by
+ * offset need that. A zeroed one is empty. */
 typedef struct {
     Block *items;
     size_t count, capacity;

@@ -1,5 +1,4 @@
-/* One call of the allocator, with the sound heap before it, and the steps that it may have to take.
- */
+/* One call of the allocator: the sound heap before it, and the steps that it has to take. */
 #pragma once
 
 #include "judge/heap/blocks.h"
@@ -27,9 +26,8 @@ typedef enum {
 /* The judge's own copy of a heap that has passed every check. */
 typedef struct {
     Heap heap;
-    Blocks blocks; /* without the end marker */
-    bool
-        has_blocks; /* If not, no format fits it, and its blocks are estimated from the payloads. */
+    Blocks blocks;   /* without the end marker */
+    bool has_blocks; /* If not, no format fits, and they are estimated from the payloads. */
 } SoundHeap;
 
 /* One call, and the heap on each side of it. */
@@ -51,10 +49,8 @@ static inline const Block *call_argument(const Call *call) {
 
 /* The block that the call hands out, if it has this place and size. */
 static inline Block call_new_block(const Call *call, size_t offset, size_t size) {
-    return (Block){offset,
-                   size,
-                   .is_used = true,
-                   .payload_size = call->request.size,
-                   .slot = call->request.slot,
-                   .made_by = STEP_MARK_USED};
+    Block block = {offset, size, .is_used = true, .made_by = STEP_MARK_USED};
+    block.payload_size = call->request.size;
+    block.slot = call->request.slot;
+    return block;
 }

@@ -21,7 +21,7 @@ void differences_add(Differences *found, const Heap *heap, Difference difference
 /* `preceding` is NULL for the first block. */
 static void compare_header(Differences *found, const Heap *heap, const Block *block,
                            const Block *preceding) {
-    size_t header = block->size | (block->is_used ? USED_BIT : 0);
+    size_t header = block_header(block) & ~PRECEDING_USED_BIT;
     if (heap->format->tags.has_preceding_bit && (preceding == NULL || preceding->is_used)) {
         header |= PRECEDING_USED_BIT;
     }
@@ -34,7 +34,7 @@ static void compare_header(Differences *found, const Heap *heap, const Block *bl
 }
 
 static void compare_boundary_tag(Differences *found, const Heap *heap, const Block *block) {
-    size_t offset = block_end(block) - heap_tag_size(heap);
+    size_t offset = block_footer_offset(block, heap);
     size_t bits = format_footer_bits(heap->format, block->size, block->is_used);
     size_t footer = block->size | (block->is_used ? USED_BIT : 0);
     if (((heap_read_tag(heap, offset) ^ footer) & bits) != 0) {
@@ -64,11 +64,11 @@ typedef struct {
     const Blocks *wanted;
     const Call *call;
     const Profile *profile;
-    Node *nodes; /* one for each span */
+    Node *nodes; /* one for each block */
     List *lists;
 } Listing;
 
-/* Puts the span's node before `next`, or last if that is NULL. */
+/* Puts the block's node before `next`, or last if that is NULL. */
 static void put_on_list(Listing *listing, List *list, const Block *block, Node *next) {
     Node *node = &listing->nodes[block - listing->wanted->items];
     node->block = block;

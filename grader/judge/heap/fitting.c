@@ -1,8 +1,6 @@
 /* Works out where every block lies, from the used ones. */
 #include "judge/heap/fitting.h"
 
-#include "common/base/memory.h"
-
 typedef struct {
     Blocks *blocks;
     const Call *call;

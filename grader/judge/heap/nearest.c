@@ -119,8 +119,8 @@ static bool is_nearer(const Nearest *one, const Nearest *other, bool may_win_a_t
 static bool try_candidate(Search *search, Block given, bool keeps_borders) {
     Nearest *candidate = &search->candidate;
     candidate->given = given;
-    if (!blocks_fit(&candidate->blocks, search->call, given, search->call->after.size, search->profile,
-                    keeps_borders)) {
+    if (!blocks_fit(&candidate->blocks, search->call, given, search->call->after.size,
+                    search->profile, keeps_borders)) {
         return false;
     }
     mark_candidate(search);

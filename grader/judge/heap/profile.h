@@ -28,7 +28,8 @@ typedef struct {
 Profile profile_start(const Format *format, const Config *config, size_t list_count);
 void profile_free(Profile *profile);
 
-/* From a call that passed. `after` is the blocks of its heap, and `kept` is sortings_kept before. */
+/* From a call that passed. `after` is the blocks of its heap, and `kept` is sortings_kept before.
+ */
 void profile_learn(Profile *profile, const Call *call, const Blocks *after, unsigned kept);
 
 unsigned sortings_kept(const Blocks *blocks, const Heap *heap);

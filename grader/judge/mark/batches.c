@@ -38,7 +38,8 @@ bool go_to_heap(Marking *marking, const Path *path) {
         return false;
     }
     sound_heap_take(&marking->heap, replay);
-    marking->sortings = marking->heap.has_blocks ? sortings_kept(&replay->blocks, &replay->heap) : 0;
+    marking->sortings =
+        marking->heap.has_blocks ? sortings_kept(&replay->blocks, &replay->heap) : 0;
     bool is_artificial = may_be_artificial(marking, path);
     bool has_lost_format = format_is_own(&marking->judge->format) && !marking->heap.has_blocks;
     bool may_be_damaged = has_lost_format || replay->blocks.head_with_prev != 0;
@@ -76,8 +77,8 @@ static Call next_call(const Queue *queue) {
 
 static Deaths *deaths_like(const Queue *queue, size_t index) {
     Marking *marking = queue->marking;
-    SituationId id =
-        situation_of_call(&marking->heap.blocks, &queue->requests[index], (Choice){0}, &marking->profile);
+    SituationId id = situation_of_call(&marking->heap.blocks, &queue->requests[index], (Choice){0},
+                                       &marking->profile);
     return &marking->deaths[id][marking->here.is_doubtful];
 }
 
@@ -146,7 +147,8 @@ static bool take_result(Queue *queue, size_t index) {
 static void take_death(Queue *queue) {
     Call call = next_call(queue);
     Deaths *deaths = deaths_like(queue, queue->done);
-    find_heap(queue, worker_news(&queue->marking->builder.replay.worker).heap_size, NULL, &call.after);
+    find_heap(queue, worker_news(&queue->marking->builder.replay.worker).heap_size, NULL,
+              &call.after);
     Case *one = enter_call(queue->marking, &call, &queue->nearest);
     one->complexity = SIZE_MAX / 2 + one->complexity / 2; /* It takes long to show. */
     *deaths = (Deaths){deaths->count + 1, *one};
@@ -206,7 +208,8 @@ static void run_batch(Queue *queue) {
 }
 
 void run_calls(Marking *marking, const Requests *requests, const Path *afters[], size_t followed) {
-    Queue queue = {marking, requests->items, requests->count, .afters = afters, .followed = followed};
+    Queue queue = {marking, requests->items, requests->count, .afters = afters,
+                   .followed = followed};
     for (size_t i = 0; i < followed; i++) {
         afters[i] = NULL;
     }

@@ -47,21 +47,13 @@ static size_t complexity(const Marking *marking, const Request *request, const B
     return sum;
 }
 
-/* A format that is only assumed must cost no points, so there the probes decide. */
-static void note_habits(const Marking *marking, Case *one, const Call *call, const Block *given,
-                        size_t block_count) {
-    if (marking->judge->format.kind == FORMAT_BLOCKINFO) {
-        habits_note(one, call, given, block_count, &marking->profile);
-    }
-}
-
 /* Returns the block that was handed out, with size 0 if there is none. */
 static Block enter_pass(Marking *marking, const Call *call, Case *one) {
     const Blocks *blocks = &marking->builder.replay.blocks;
     const Block *block =
         block_lookup(blocks, call->result - call->after.base - heap_tag_size(&call->after));
     Block given = block != NULL ? *block : (Block){0};
-    note_habits(marking, one, call, &given, blocks->count - 1);
+    habits_note(one, call, &given, blocks->count - 1, &marking->profile);
     profile_learn(&marking->profile, call, blocks, marking->sortings);
     return given;
 }
@@ -79,7 +71,7 @@ static Block enter_failure(Marking *marking, const Call *call, Case *one, Neares
     bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
                             call->result - call->after.base - nearest->given.offset <= WORD;
     if (meant_that_block) {
-        note_habits(marking, one, call, &nearest->given, nearest->blocks.count);
+        habits_note(one, call, &nearest->given, nearest->blocks.count, &marking->profile);
     }
     bool worked_on_it = (one->due & ~one->missed) != 0;
     return meant_that_block || worked_on_it ? nearest->given : (Block){0};
@@ -103,8 +95,9 @@ Case *enter_call(Marking *marking, const Call *call, Nearest *nearest) {
     Builder *builder = &marking->builder;
     const Blocks *before = &marking->heap.blocks;
     builder->trace.requests[builder->trace.length - 1] = call->request;
-    Case one = {
-        .is_doubtful = marking->here.is_doubtful, .path = marking->here.path, .request = call->request};
+    Case one = {.is_doubtful = marking->here.is_doubtful,
+                .path = marking->here.path,
+                .request = call->request};
     bool is_own_layout = marking->judge->config->layout == LAYOUT_ANY;
     bool fits_format = false;
     bool is_valid = call->returned &&
@@ -114,8 +107,8 @@ Case *enter_call(Marking *marking, const Call *call, Nearest *nearest) {
 
     Block given = {0};
     if (marking->heap.has_blocks) {
-        given =
-            one.passed ? enter_pass(marking, call, &one) : enter_failure(marking, call, &one, nearest);
+        given = one.passed ? enter_pass(marking, call, &one)
+                           : enter_failure(marking, call, &one, nearest);
     }
     if (!one.passed && is_own_layout) {
         add_unseen_step(&one);

@@ -46,12 +46,13 @@ static const LongRow large_blocks = {64, 14000, 1};
 #define HUGE_BLOCK 70000
 
 static bool is_out_of_time(const Marking *marking) {
-    return marking->builder.cpu_time > MOST_CPU_TIME || marking->builder.bytes_built > MOST_BYTES_BUILT;
+    return marking->builder.cpu_time > MOST_CPU_TIME ||
+           marking->builder.bytes_built > MOST_BYTES_BUILT;
 }
 
 static const Path *follow_malloc(Marking *marking, const Path *path, size_t block_size) {
     return follow_call(marking, path,
-                        path_malloc(path, request_for_block(&marking->profile, block_size)));
+                       path_malloc(path, request_for_block(&marking->profile, block_size)));
 }
 
 /* The frees that lead to another kind of heap. One that merges leads to a kind that was seen. */
@@ -88,12 +89,10 @@ static void explore(Marking *marking, const Path *path, size_t frees_left) {
     free(requests.items);
 }
 
-static const Block *largest_free_block(const Blocks *blocks) {
-    const Block *largest = NULL;
+static size_t largest_free_size(const Blocks *blocks) {
+    size_t largest = 0;
     for (size_t i = 0; i < blocks->count; i++) {
-        if (free_size_at(blocks, i) > (largest != NULL ? largest->size : 0)) {
-            largest = &blocks->items[i];
-        }
+        largest = larger(largest, free_size_at(blocks, i));
     }
     return largest;
 }
@@ -103,11 +102,11 @@ static const Path *take_the_rest(Marking *marking, const Path *path, size_t kept
     if (path == NULL || !go_to_heap(marking, path)) {
         return NULL;
     }
-    const Block *largest = largest_free_block(&marking->heap.blocks);
-    if (largest == NULL || largest->size < kept + SMALLEST_BLOCK) {
+    size_t largest = largest_free_size(&marking->heap.blocks);
+    if (largest < kept + SMALLEST_BLOCK) {
         return path;
     }
-    return follow_malloc(marking, path, largest->size - kept);
+    return follow_malloc(marking, path, largest - kept);
 }
 
 static const Path *build_row(Marking *marking, const Path *path, const size_t row[LONGEST_ROW]) {
@@ -121,8 +120,8 @@ static const Path *build_row(Marking *marking, const Path *path, const size_t ro
         for (size_t later = i + 1; later < LONGEST_ROW; later++) {
             kept += row[later];
         }
-        path =
-            i > 0 ? take_the_rest(marking, path, kept) : follow_malloc(marking, path, HEAP_PAGE - kept);
+        path = i > 0 ? take_the_rest(marking, path, kept)
+                     : follow_malloc(marking, path, HEAP_PAGE - kept);
         ends_the_heap = true;
     }
     return ends_the_heap ? take_the_rest(marking, path, 0) : path;
@@ -181,7 +180,8 @@ static void explore_rows(Marking *marking, const Path *start) {
     for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(marking); i++) {
         bool is_long = rows[i][LONGEST_ROW - 1] != 0;
         size_t frees = is_long ? 2 : 3;
-        frees -= marking->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
+        frees -=
+            marking->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
         explore(marking, build_row(marking, start, rows[i]), frees);
     }
     if (marking->judge->config->fit != FIT_ANY) {

@@ -13,9 +13,7 @@ static size_t longest_free_run(const Blocks *blocks) {
     size_t run = 0;
     for (size_t i = 0; i < blocks->count; i++) {
         run = blocks->items[i].is_used ? 0 : run + blocks->items[i].size;
-        if (run > longest) {
-            longest = run;
-        }
+        longest = larger(longest, run);
     }
     return longest;
 }
@@ -57,6 +55,9 @@ static void note_malloc(Case *one, const Call *call, const Block *given, const P
 
 void habits_note(Case *one, const Call *call, const Block *given, size_t block_count,
                  const Profile *profile) {
+    if (profile->format->kind != FORMAT_BLOCKINFO) {
+        return; /* A format that is only assumed must cost no points, so the probes decide. */
+    }
     const Blocks *before = &call->before->blocks;
     if (call->request.kind == REQUEST_MALLOC) {
         note_malloc(one, call, given, profile);
@@ -224,13 +225,9 @@ static MergesWith side_of_merging(const Prober *prober) {
     return (forwards == SIGN_SHOWN) == rises ? MERGES_WITH_PRECEDING : MERGES_WITH_FOLLOWING;
 }
 
-static Prober prober_for(Judge *judge, size_t whole) {
-    return (Prober){judge, whole, whole / PIECE_COUNT};
-}
-
 static bool lacks(Judge *judge, size_t whole, Sign (*probe)(const Prober *)) {
     for (size_t step = 0; step < SIZE_COUNT && whole >= PIECE_COUNT; step++, whole /= SIZE_STEP) {
-        Prober prober = prober_for(judge, whole);
+        Prober prober = {judge, whole, whole / PIECE_COUNT};
         Sign sign = probe(&prober);
         if (sign == SIGN_SHOWN || (step == 0 && sign == SIGN_NONE)) {
             return false;
@@ -244,7 +241,7 @@ unsigned probe_lacking_habits(Judge *judge, MergesWith *merges_with) {
     if (lacks(judge, whole, probe_reuse)) {
         return HABIT_REUSE | HABIT_SPLIT | HABIT_MERGE;
     }
-    Prober prober = prober_for(judge, whole);
+    Prober prober = {judge, whole, whole / PIECE_COUNT};
     *merges_with = side_of_merging(&prober);
     return (lacks(judge, whole, probe_splitting) ? HABIT_SPLIT : 0) |
            (lacks(judge, whole, probe_merging) ? HABIT_MERGE : 0);

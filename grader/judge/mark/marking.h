@@ -9,8 +9,8 @@
 typedef struct {
     const Path *path;
     bool may_be_artificial; /* the judge has made it into one that the allocator might never make */
-    bool is_doubtful;    /* that, or a call may fail on it for what an earlier one left */
-    bool was_unusable;   /* a follow-up has failed on it, without any call before that */
+    bool is_doubtful;       /* that, or a call may fail on it for what an earlier one left */
+    bool was_unusable;      /* a follow-up has failed on it, without any call before that */
 } TestHeap;
 
 /* How often a situation has hung or ended the worker, and its last such case. */

@@ -2,6 +2,8 @@
  * smallest remainder, a page. */
 #include "judge/mark/requests.h"
 
+#include <string.h>
+
 #include "common/base/memory.h"
 #include "common/base/random.h"
 
@@ -48,7 +50,8 @@ static void offer(Chooser *chooser, Request request) {
     size_t odds = (is_first_heap ? 1 : one_in[request.kind] * thinning) *
                   (1 + marking->heap.heap.size / SMALL_HEAP);
     bool is_drawn = random_next(&chooser->random) % odds == 0;
-    SituationId id = situation_of_call(&marking->heap.blocks, &request, (Choice){0}, &marking->profile);
+    SituationId id =
+        situation_of_call(&marking->heap.blocks, &request, (Choice){0}, &marking->profile);
     if (is_drawn || !chooser->has_cases[id]) {
         requests_add(chooser->requests, request);
         chooser->has_cases[id] = true;
@@ -62,7 +65,8 @@ static void offer_size(Chooser *chooser, Request request, size_t size) {
 
 static void offer_block(Chooser *chooser, Request request, size_t room, size_t remainder) {
     if (room >= remainder + SMALLEST_BLOCK) {
-        offer_size(chooser, request, request_for_block(&chooser->marking->profile, room - remainder));
+        offer_size(chooser, request,
+                   request_for_block(&chooser->marking->profile, room - remainder));
     }
 }
 
@@ -155,9 +159,7 @@ void requests_choose(const Marking *marking, Requests *requests) {
     bool with_reallocs =
         marking->judge->submission->has_realloc && marking->judge->config->realloc == SWITCH_ON;
     Chooser chooser = {marking, requests, .random = random_for(marking->here.path)};
-    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
-        chooser.has_cases[id] = marking->has_cases[id];
-    }
+    memcpy(chooser.has_cases, marking->has_cases, sizeof chooser.has_cases);
     offer_mallocs(&chooser);
     for (size_t i = 0; i < blocks->count; i++) {
         const Block *block = &blocks->items[i];

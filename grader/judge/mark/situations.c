@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/base/memory.h"
+#include "common/input/trace.h"
 
 const Situation situations[ALL_SITUATION_COUNT] = {
     {"malloc-exact-fit", "a free block fits exactly", REQUEST_MALLOC, HABIT_REUSE, EXTRA_NONE},

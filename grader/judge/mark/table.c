@@ -1,6 +1,8 @@
-/* Works out each situation's credit. Credit follows from the table alone. Nothing here runs an
+/* Works out each situation's credit, from the table alone. Nothing here runs an
  * allocator, or reads a heap. */
 #include "judge/mark/table.h"
+
+#include "judge/heap/nearest.h"
 
 /* What a failing case earns if all its steps were done. */
 #define CREDIT_FOR_ALL_STEPS (2.0 / 3)

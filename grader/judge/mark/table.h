@@ -10,7 +10,7 @@ typedef struct {
     bool is_doubtful;      /* its heap may be one that the allocator would never make */
     bool misses_policy;    /* It passed, but made another choice than the course prescribes. */
     bool did_nothing;      /* it came back, and left the heap as it was */
-    bool is_indirect;       /* only a later call failed, and nothing in the heap shows why */
+    bool is_indirect;      /* only a later call failed, and nothing in the heap shows why */
     bool awaits_follow_up; /* so `passed` only says whether it kept the format */
     unsigned due, missed, misplaced; /* steps, if it failed */
     unsigned chances, habits; /* the habits that it could have shown, and those that it did */
@@ -19,7 +19,7 @@ typedef struct {
     const struct Path *path;
     Request request;
     const struct Path *follow_up; /* the path, the call, and later requests of which one fails */
-    size_t complexity;           /* the least is the easiest to understand */
+    size_t complexity;            /* the least is the easiest to understand */
 } Case;
 
 typedef struct {

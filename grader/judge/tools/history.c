@@ -9,7 +9,6 @@
 
 #include "common/base/memory.h"
 #include "common/base/progress.h"
-#include "judge/run/run.h"
 
 #define MOST_STEPS 25000
 #define MOST_BLOCK_READS 400000000

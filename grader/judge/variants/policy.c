@@ -157,8 +157,8 @@ static void move_rover(const Decision *decision, size_t offset, Rovers *moved) {
     }
     add_rover(moved, next < before->count ? before->items[next].offset : 0);
     size_t successor = at != NONE ? find_overlap(&decision->after, before->items[at].offset,
-                                            before->items[at].size)
-                             : NONE;
+                                                 before->items[at].size)
+                                  : NONE;
     if (successor != NONE) {
         add_rover(moved, decision->after.items[successor].offset);
     }

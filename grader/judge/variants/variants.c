@@ -1,8 +1,7 @@
-/* The situations of the optional parts: bad frees, and mm_calloc. Each case is a path of the marking
- * with one more call, which is judged as a trace. */
+/* The situations of the optional parts: bad frees, and mm_calloc. Each case is a path of the
+ * marking with one more call, which is judged as a trace. */
 #include "judge/variants/variants.h"
 
-#include "common/base/memory.h"
 #include "judge/mark/batches.h"
 
 /* Each case starts from a row of this many blocks, in slots 1 and up. */

@@ -22,9 +22,9 @@ START_TEST(each_part_follows_its_scale) {
     Config config = config_defaults();
     TraceResult results[] = {passed(&plain, 60, 0.02), passed(&plain, 75, 0.08),
                              passed(&with_realloc, 55, 0.25)};
-    Results results = {results, COUNT_OF(results),
-                        .exam = {.outcome = EXAM_HELD, .asked = 15, .caught = 12}};
-    Score score = score_compute(&config, &results);
+    Results found = {results, COUNT_OF(results),
+                     .exam = {.outcome = EXAM_HELD, .asked = 15, .caught = 12}};
+    Score score = score_compute(&config, &found);
     const double expected[] = {60, 6.5, 3.3, 9.3, 8};
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         ck_assert_double_eq_tol(score.parts[i].score, expected[i], 1e-9);
