@@ -27,7 +27,7 @@ sources = $(sort $(wildcard grader/$(1)/*.c grader/platform/$(PLATFORM)/$(1)/*.c
 BUSY_input := $(addprefix grader/common/,base/memory.c base/sha256.c input/recipe_run.c input/trace.c)
 BUSY_judge := grader/worker/protocol/pattern.c $(addprefix grader/judge/,run/channel.c \
     heap/blocks.c heap/heap.c heap/profile.c check/invariants.c check/payloads.c \
-    check/replay.c check/sound_heap.c mark/situations.c)
+    check/replay.c mark/situations.c)
 BUSY := $(BUSY_input) $(BUSY_judge)
 folders = $(1:%=$(BUILD)/folders/%.o)
 INPUT := $(call folders,common/base common/input busy/input)
