@@ -21,7 +21,7 @@ typedef struct {
 } Decision;
 
 static Blocks read_list(const Heap *heap) {
-    Blocks list = {0};
+    Blocks list = {allocate(1, sizeof(Block)), .capacity = 1};
     size_t link = heap_read(heap, 0);
     while (link != 0 && list.count < heap->size / SMALLEST_BLOCK) {
         size_t offset = link - heap->base;

@@ -46,9 +46,9 @@ int main(void) {
     add_score_tests(tests);
     Suite *suite = suite_create("grader");
     suite_add_tcase(suite, tests);
-    SRunner *builder = srunner_create(suite);
-    srunner_run_all(builder, CK_ENV);
-    int failed = srunner_ntests_failed(builder);
-    srunner_free(builder);
+    SRunner *runner = srunner_create(suite);
+    srunner_run_all(runner, CK_ENV);
+    int failed = srunner_ntests_failed(runner);
+    srunner_free(runner);
     return failed > 0;
 }
