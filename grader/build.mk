@@ -132,4 +132,8 @@ $(BUILD)/include/%.h: $(HEADERS)/%.h
 	mkdir -p $(@D)
 	cp $< $@
 
+# After an upgrade, those lists can name a source that is gone. What was made from it is made again.
+.DEFAULT:
+	@:
+
 -include $(filter-out $(BUILD)/32/%,$(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d))

@@ -1,11 +1,14 @@
 /* Checks that a missed deadline is fair. A deadline is in wall time, which other programs can use
  * up too. That is no student's fault. */
-#include "judge/judge.h"
+#include "judge/deadline.h"
 
 /* With less of the time than this, the grading was held up. */
 #define FAIR_SHARE 0.8
 
-Stopwatch stopwatch_start(void) {
+Stopwatch deadline_allow(Judge *judge, Deadline deadline, double share) {
+    if (deadline.allowed > 0) {
+        judge->deadline = deadline.start + (int64_t)(share * (double)deadline.allowed);
+    }
     return (Stopwatch){clock_now(), time_worked()};
 }
 

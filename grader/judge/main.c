@@ -12,8 +12,11 @@
 #include "common/input/lines.h"
 #include "common/input/recipe.h"
 #include "judge/compile/compile.h"
-#include "judge/judge.h"
+#include "judge/crashes.h"
+#include "judge/doctor.h"
+#include "judge/pipeline.h"
 #include "judge/report/report.h"
+#include "judge/seed.h"
 #include "judge/tools/tools.h"
 
 #define LONGEST_DEADLINE 1000000

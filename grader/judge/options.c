@@ -1,5 +1,5 @@
 /* Parses mdriver's command line. */
-#include "judge/judge.h"
+#include "judge/options.h"
 
 #include <getopt.h>
 #include <stdio.h>

@@ -268,7 +268,7 @@ static const Key *find_key(const char *name) {
 bool config_set(Config *config, const char *name, const char *value, Error *error) {
     const Key *key = find_key(name);
     if (key == NULL) {
-        return error_set(error, "unknown key '%.80s'; grader/docs/config.md lists them all", name);
+        return error_set(error, "unknown key '%.80s'; grader/course.ini lists them all", name);
     }
     if (!key->type->parse(key, value, (char *)config + key->field)) {
         return error_set(error, "%s is '%.80s', but must be %s", key->name, value,

@@ -91,9 +91,9 @@ static bool count_stretch(Growth *found, Replay *replay) {
     const Job *job = &replay->worker.job;
     size_t old_heap = replay->heap.size;
     bool ok = worker_order(&replay->worker, ORDER_RUN_TO_GROWTH, job->trace->length);
-    News news = worker_news(&replay->worker);
-    size_t done = smaller(news.done, job->trace->length);
-    ok &= heap_set_size(&replay->heap, news.heap_size);
+    Status status = worker_status(&replay->worker);
+    size_t done = smaller(status.done, job->trace->length);
+    ok &= heap_set_size(&replay->heap, status.heap_size);
     ok &= done > replay->done;
     for (; ok && replay->done < done; replay->done++) {
         payloads_begin(&replay->payloads, replay->done);

@@ -33,22 +33,22 @@ void judge_stop_spare_worker(Judge *judge) {
 
 void worker_ends_note(WorkerEnds *ends, const Worker *worker, size_t largest_heap) {
     if (worker->state == WORKER_READY) {
-        fates_add(ends, &(WorkerEnds){.largest_survived = largest_heap});
+        worker_ends_add(ends, &(WorkerEnds){.largest_survived = largest_heap});
         return;
     }
     bool used_a_bad_address = worker_crash_info(worker).signal == SIGSEGV;
     bool is_odd = !used_a_bad_address && worker->state != WORKER_HUNG;
-    fates_add(ends, &(WorkerEnds){true, is_odd, .largest_at_death = largest_heap});
+    worker_ends_add(ends, &(WorkerEnds){true, is_odd, .largest_at_death = largest_heap});
 }
 
-void fates_add(WorkerEnds *ends, const WorkerEnds *more) {
+void worker_ends_add(WorkerEnds *ends, const WorkerEnds *more) {
     ends->saw_a_death |= more->saw_a_death;
     ends->saw_an_odd_death |= more->saw_an_odd_death;
     ends->largest_at_death = larger(ends->largest_at_death, more->largest_at_death);
     ends->largest_survived = larger(ends->largest_survived, more->largest_survived);
 }
 
-bool worker_ends_are_in_doubt(const WorkerEnds *ends) {
+bool worker_ends_are_suspect(const WorkerEnds *ends) {
     bool has_gone_further = ends->largest_survived > ends->largest_at_death;
     return ends->saw_an_odd_death || (ends->saw_a_death && !has_gone_further);
 }

@@ -31,7 +31,7 @@ typedef struct {
     /* Kept from the last replay, because starting a worker costs more than a trace. */
     Worker spare;
     bool has_spare;
-    WorkerEnds fates;
+    WorkerEnds ends;
     Patience patience;
     int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
 } Judge;
@@ -44,7 +44,7 @@ int64_t patience_in_time(Patience patience);
 void judge_stop_spare_worker(Judge *judge);
 
 void worker_ends_note(WorkerEnds *ends, const Worker *worker, size_t largest_heap);
-void fates_add(WorkerEnds *ends, const WorkerEnds *more);
+void worker_ends_add(WorkerEnds *ends, const WorkerEnds *more);
 
 /* Whether the machine may be to blame for a death. */
-bool worker_ends_are_in_doubt(const WorkerEnds *ends);
+bool worker_ends_are_suspect(const WorkerEnds *ends);

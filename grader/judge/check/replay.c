@@ -61,7 +61,7 @@ static void release(Replay *replay, Output *output) {
         text_free(&printed.tail);
     }
     note_longest_wait(replay);
-    worker_ends_note(&replay->judge->fates, &replay->worker, replay->largest_heap);
+    worker_ends_note(&replay->judge->ends, &replay->worker, replay->largest_heap);
     payloads_free(&replay->payloads);
     blocks_free(&replay->blocks);
 }
@@ -149,15 +149,15 @@ static bool fail_mailbox_overwritten(Failure *failure) {
 }
 
 /* Judges the requests up to `done`, then how the worker or its heap is. */
-static bool judge_stretch(Replay *replay, const News *news, Depth depth, Failure *failure) {
+static bool judge_stretch(Replay *replay, const Status *status, Depth depth, Failure *failure) {
     const Worker *worker = &replay->worker;
     const Trace *trace = worker->job.trace;
-    size_t done = news->done;
+    size_t done = status->done;
     bool moved = done > replay->done;
     for (; replay->done < done; replay->done++) {
         payloads_begin(&replay->payloads, replay->done);
         if (!payloads_finish(&replay->payloads, &replay->heap, worker_result(worker, replay->done),
-                             news->sbrk_refused, failure)) {
+                             status->sbrk_refused, failure)) {
             return false;
         }
     }
@@ -172,7 +172,7 @@ static bool judge_stretch(Replay *replay, const News *news, Depth depth, Failure
         }
         return fail_death(worker, &replay->heap, function, failure);
     }
-    if (news->lost_data) {
+    if (status->lost_data) {
         return fail(failure, FAULT_REALLOC_LOST_DATA,
                     "mm_realloc did not keep the payload's contents.");
     }
@@ -209,27 +209,28 @@ void replay_name_request(const Replay *replay, Failure *failure) {
              has_pointer ? given.text : "", size);
     failure->op = payloads->last;
     failure->trace_line = payloads->trace->lines[payloads->last];
-    failure->sbrk_refused = worker_news(&replay->worker).sbrk_refused;
+    failure->sbrk_refused = worker_status(&replay->worker).sbrk_refused;
 }
 
 bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
-    News news = worker_news(&replay->worker);
+    Status status = worker_status(&replay->worker);
     bool is_init = replay->worker.job.trace->requests[replay->done].kind == REQUEST_INIT;
     size_t old_size = is_init ? 0 : replay->heap.size;
     if (is_init) {
         replay->last_init = replay->done;
     }
 
-    bool count_is_credible = news.done >= replay->done && news.done <= until;
+    bool count_is_credible = status.done >= replay->done && status.done <= until;
     bool size_is_credible =
-        news.heap_size >= old_size && news.heap_size <= replay->worker.job.heap_limit;
-    bool ok = count_is_credible && size_is_credible && heap_set_size(&replay->heap, news.heap_size);
+        status.heap_size >= old_size && status.heap_size <= replay->worker.job.heap_limit;
+    bool ok =
+        count_is_credible && size_is_credible && heap_set_size(&replay->heap, status.heap_size);
     if (ok) {
-        replay->largest_heap = larger(replay->largest_heap, news.heap_size);
-        if (news.done < until) {
+        replay->largest_heap = larger(replay->largest_heap, status.heap_size);
+        if (status.done < until) {
             depth = DEPTH_CONTENTS;
         }
-        ok = judge_stretch(replay, &news, depth, failure);
+        ok = judge_stretch(replay, &status, depth, failure);
     } else {
         payloads_begin(&replay->payloads, until - 1);
         fail_mailbox_overwritten(failure);
@@ -264,13 +265,13 @@ void judged_run_free(JudgedRun *run) {
 bool replay_repeats(Replay *replay, const JudgedRun *run) {
     const Worker *worker = &replay->worker;
     const Config *config = replay->judge->config;
-    News news = worker_news(worker);
-    bool has_finished = worker->state == WORKER_READY && news.done == worker->job.trace->length;
-    if (run->results == NULL || !has_finished || news.lost_data) {
+    Status status = worker_status(worker);
+    bool has_finished = worker->state == WORKER_READY && status.done == worker->job.trace->length;
+    if (run->results == NULL || !has_finished || status.lost_data) {
         return false;
     }
     Heap heap = replay->heap;
-    bool is_same_size = news.heap_size == run->heap_size && heap_set_size(&heap, run->heap_size);
+    bool is_same_size = status.heap_size == run->heap_size && heap_set_size(&heap, run->heap_size);
     if (!is_same_size || !worker_results_are(worker, run->results)) {
         return false;
     }
@@ -279,7 +280,7 @@ bool replay_repeats(Replay *replay, const JudgedRun *run) {
         !invariants_check(&replay->blocks, &heap, &payloads, config->coalescing, &(Failure){0})) {
         return false;
     }
-    replay->done = news.done;
+    replay->done = status.done;
     return true;
 }
 

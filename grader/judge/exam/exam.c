@@ -50,7 +50,7 @@ static Answer ask(Examiner *examiner) {
     Worker *worker = &examiner->builder.replay.worker;
     worker->job.patience = CHECK_PATIENCE;
     if (worker_order(worker, ORDER_CHECK, 0)) {
-        return worker_news(worker).check_result == 0 ? ANSWER_SOUND : ANSWER_BROKEN;
+        return worker_status(worker).check_result == 0 ? ANSWER_SOUND : ANSWER_BROKEN;
     }
     bool hung = worker->state == WORKER_HUNG || worker->state == WORKER_TOO_SLOW;
     return hung ? ANSWER_HUNG : ANSWER_CRASHED;

@@ -114,16 +114,16 @@ static bool find_heap(Queue *queue, size_t size, unsigned char *copy, Heap *heap
 static bool take_result(Queue *queue, size_t index) {
     Marking *marking = queue->marking;
     Call call = next_call(queue);
-    CaseNews news;
-    if (!worker_case(&marking->builder.replay.worker, index, &news) ||
-        !find_heap(queue, news.heap_size, news.copy, &call.after)) {
+    CaseStatus status;
+    if (!worker_case(&marking->builder.replay.worker, index, &status) ||
+        !find_heap(queue, status.heap_size, status.copy, &call.after)) {
         return false;
     }
-    call.returned = !news.crashed;
-    call.result = news.result;
+    call.returned = !status.crashed;
+    call.result = status.result;
     bool gave_null = call.returned && call.request.size > 0 && call.result == 0;
     queue->cases[index] = marking->table.count;
-    if (gave_null && news.sbrk_refused) {
+    if (gave_null && status.sbrk_refused) {
         queue->cases[index] = NO_CASE;
         queue->done++; /* The heap is full, which is for the traces to judge. */
         return true;
@@ -147,7 +147,7 @@ static bool take_result(Queue *queue, size_t index) {
 static void take_death(Queue *queue) {
     Call call = next_call(queue);
     Deaths *deaths = deaths_like(queue, queue->done);
-    find_heap(queue, worker_news(&queue->marking->builder.replay.worker).heap_size, NULL,
+    find_heap(queue, worker_status(&queue->marking->builder.replay.worker).heap_size, NULL,
               &call.after);
     Case *one = enter_call(queue->marking, &call, &queue->nearest);
     one->complexity = SIZE_MAX / 2 + one->complexity / 2; /* It takes long to show. */
@@ -192,7 +192,7 @@ static void run_batch(Queue *queue) {
     worker_set_cases(worker, queue->requests + queue->done, count);
     worker->job.patience = CASE_PATIENCE;
     bool is_alive = worker_order(worker, ORDER_CASES, count);
-    size_t finished = smaller(worker_news(worker).done, is_alive ? count : count - 1);
+    size_t finished = smaller(worker_status(worker).done, is_alive ? count : count - 1);
     bool is_credible = !is_alive || finished > 0;
     size_t first_call = queue->done;
     for (size_t i = 0; is_credible && i < finished; i++) {

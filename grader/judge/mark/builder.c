@@ -4,7 +4,7 @@
 static void count_cpu_time(Builder *builder) {
     const Worker *worker = &builder->replay.worker;
     if (worker->state == WORKER_READY) {
-        builder->cpu_time += worker_cpu_time(worker) - worker->cpu_time_at_reveal;
+        builder->cpu_time += worker_cpu_time(worker) - worker->cpu_time_at_start;
     }
 }
 

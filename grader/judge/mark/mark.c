@@ -161,9 +161,9 @@ static bool does_nothing(Marking *marking, const Path *path, Request request) {
         return false;
     }
     const Case *one = &marking->table.cases[count];
-    CaseNews news;
-    worker_case(&marking->builder.replay.worker, 0, &news);
-    bool points_into_heap = news.result - marking->heap.heap.base < marking->heap.heap.size;
+    CaseStatus status;
+    worker_case(&marking->builder.replay.worker, 0, &status);
+    bool points_into_heap = status.result - marking->heap.heap.base < marking->heap.heap.size;
     return one->did_nothing && !points_into_heap;
 }
 

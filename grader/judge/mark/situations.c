@@ -7,49 +7,53 @@
 #include "common/input/trace.h"
 
 const Situation situations[ALL_SITUATION_COUNT] = {
-    {"malloc-exact-fit", "a free block fits exactly", REQUEST_MALLOC, HABIT_REUSE, EXTRA_NONE},
+    {"malloc-exact-fit", "a free block fits exactly", REQUEST_MALLOC, HABIT_REUSE, OPTIONAL_NONE},
     {"malloc-near-fit", "too little is left over to split", REQUEST_MALLOC, HABIT_REUSE,
-     EXTRA_NONE},
+     OPTIONAL_NONE},
     {"malloc-split", "a free block is split", REQUEST_MALLOC, HABIT_REUSE | HABIT_SPLIT,
-     EXTRA_NONE},
+     OPTIONAL_NONE},
     {"malloc-grow-exact", "the heap grows, with nothing to split off", REQUEST_MALLOC, 0,
-     EXTRA_NONE},
+     OPTIONAL_NONE},
     {"malloc-grow-split", "the heap grows after a used block", REQUEST_MALLOC, HABIT_SPLIT,
-     EXTRA_NONE},
+     OPTIONAL_NONE},
     {"malloc-grow-merge", "the heap grows after a free block", REQUEST_MALLOC, HABIT_SPLIT,
-     EXTRA_NONE},
-    {"free-no-merge", "between two used blocks", REQUEST_FREE, HABIT_REUSE, EXTRA_NONE},
-    {"free-merge-following", "the following block is free", REQUEST_FREE, HABIT_MERGE, EXTRA_NONE},
-    {"free-merge-preceding", "the preceding block is free", REQUEST_FREE, HABIT_MERGE, EXTRA_NONE},
-    {"free-merge-both", "both neighbours are free", REQUEST_FREE, HABIT_MERGE, EXTRA_NONE},
-    {"free-last", "the last block of the heap", REQUEST_FREE, HABIT_REUSE, EXTRA_NONE},
+     OPTIONAL_NONE},
+    {"free-no-merge", "between two used blocks", REQUEST_FREE, HABIT_REUSE, OPTIONAL_NONE},
+    {"free-merge-following", "the following block is free", REQUEST_FREE, HABIT_MERGE,
+     OPTIONAL_NONE},
+    {"free-merge-preceding", "the preceding block is free", REQUEST_FREE, HABIT_MERGE,
+     OPTIONAL_NONE},
+    {"free-merge-both", "both neighbours are free", REQUEST_FREE, HABIT_MERGE, OPTIONAL_NONE},
+    {"free-last", "the last block of the heap", REQUEST_FREE, HABIT_REUSE, OPTIONAL_NONE},
     {"realloc-smaller", "the block is large enough already", REQUEST_REALLOC, HABIT_REUSE,
-     EXTRA_NONE},
-    {"realloc-into-free", "the following block has room", REQUEST_REALLOC, HABIT_REUSE, EXTRA_NONE},
+     OPTIONAL_NONE},
+    {"realloc-into-free", "the following block has room", REQUEST_REALLOC, HABIT_REUSE,
+     OPTIONAL_NONE},
     {"realloc-into-hole", "only a block elsewhere has room", REQUEST_REALLOC, HABIT_REUSE,
-     EXTRA_NONE},
-    {"realloc-grow-heap", "no block has room", REQUEST_REALLOC, HABIT_REUSE, EXTRA_NONE},
-    {"free-twice", "the block is free already", REQUEST_FREE, 0, EXTRA_BAD_FREES},
-    {"free-twice-merged", "it was freed, and has merged since", REQUEST_FREE, 0, EXTRA_BAD_FREES},
-    {"free-misaligned", "the pointer is not aligned", REQUEST_FREE, 0, EXTRA_BAD_FREES},
-    {"free-inside", "it points into a payload", REQUEST_FREE, 0, EXTRA_BAD_FREES},
-    {"free-outside", "it lies outside the heap", REQUEST_FREE, 0, EXTRA_BAD_FREES},
-    {"calloc-zeros", "fresh and reused memory hold zeros", REQUEST_MALLOC, 0, EXTRA_CALLOC},
-    {"calloc-overflow", "the product does not fit", REQUEST_MALLOC, 0, EXTRA_CALLOC},
+     OPTIONAL_NONE},
+    {"realloc-grow-heap", "no block has room", REQUEST_REALLOC, HABIT_REUSE, OPTIONAL_NONE},
+    {"free-twice", "the block is free already", REQUEST_FREE, 0, OPTIONAL_BAD_FREES},
+    {"free-twice-merged", "it was freed, and has merged since", REQUEST_FREE, 0,
+     OPTIONAL_BAD_FREES},
+    {"free-misaligned", "the pointer is not aligned", REQUEST_FREE, 0, OPTIONAL_BAD_FREES},
+    {"free-inside", "it points into a payload", REQUEST_FREE, 0, OPTIONAL_BAD_FREES},
+    {"free-outside", "it lies outside the heap", REQUEST_FREE, 0, OPTIONAL_BAD_FREES},
+    {"calloc-zeros", "fresh and reused memory hold zeros", REQUEST_MALLOC, 0, OPTIONAL_CALLOC},
+    {"calloc-overflow", "the product does not fit", REQUEST_MALLOC, 0, OPTIONAL_CALLOC},
 };
 
 const char *situation_function(const Situation *situation) {
-    if (situation->extra == EXTRA_CALLOC) {
+    if (situation->optional_part == OPTIONAL_CALLOC) {
         return "mm_calloc";
     }
     return request_function(&(Request){.kind = situation->function});
 }
 
 bool situation_is_on(const Situation *situation, const Config *config) {
-    if (situation->extra == EXTRA_BAD_FREES) {
+    if (situation->optional_part == OPTIONAL_BAD_FREES) {
         return config->bad_frees_points > 0;
     }
-    return situation->extra != EXTRA_CALLOC || config->calloc_points > 0;
+    return situation->optional_part != OPTIONAL_CALLOC || config->calloc_points > 0;
 }
 
 const Situation *situation_named(const char *name) {

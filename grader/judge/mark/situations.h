@@ -35,10 +35,10 @@ typedef enum {
 
 /* The part of the rubric that a situation counts in, if it has one of its own. */
 typedef enum {
-    EXTRA_NONE,
-    EXTRA_BAD_FREES,
-    EXTRA_CALLOC
-} Extra;
+    OPTIONAL_NONE,
+    OPTIONAL_BAD_FREES,
+    OPTIONAL_CALLOC
+} OptionalPart;
 
 /* What an allocator should do with free memory, though it can be correct without. As bits. */
 typedef enum {
@@ -51,7 +51,7 @@ typedef struct {
     const char *name, *title;
     RequestKind function;
     unsigned habits; /* those that it is about */
-    Extra extra;
+    OptionalPart optional_part;
 } Situation;
 
 extern const Situation situations[ALL_SITUATION_COUNT];

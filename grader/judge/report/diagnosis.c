@@ -260,7 +260,7 @@ void print_diagnosis(const Grading *grading, Brevity brevity) {
 
 static const char *name_of_function_at_fault(const Grading *grading, const TraceResult *result) {
     const SituationResult *situation = situation_of(grading, result);
-    if (situation != NULL && situation->situation->extra != EXTRA_NONE) {
+    if (situation != NULL && situation->situation->optional_part != OPTIONAL_NONE) {
         return situation_function(situation->situation);
     }
     return request_function(&(Request){.kind = function_at_fault(grading, result)});

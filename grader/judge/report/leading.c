@@ -68,7 +68,8 @@ static bool can_be_leading(const SituationResult *result) {
     if (result->shown.verdict != TRACE_FAILED || result->mark.is_unwritten) {
         return false;
     }
-    return result->situation->function != REQUEST_REALLOC && result->situation->extra == EXTRA_NONE;
+    return result->situation->function != REQUEST_REALLOC &&
+           result->situation->optional_part == OPTIONAL_NONE;
 }
 
 static const SituationResult *leading_situation(const SituationResults *all, Layout layout) {

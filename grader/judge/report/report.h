@@ -119,7 +119,7 @@ extern const UseName use_names[USE_COUNT];
 size_t bytes_used(const TraceResult *result, Use use);
 
 /* ---- result.c ----
- * The JSON result, as grader/docs/results.md describes it. Fields may be added, but one
+ * The JSON result. Fields may be added, but one
  * that has been released keeps its name and meaning. */
 
 bool result_write(const Grading *grading, const char *path, Error *error);

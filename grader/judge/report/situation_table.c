@@ -179,7 +179,7 @@ bool every_situation_is_right(const Grading *grading) {
 static size_t cases_passed(const RowGroup *group) {
     size_t cases = 0;
     for (const SituationResult *one = group->first; one < group->end; one++) {
-        if (one->situation->extra != EXTRA_NONE) {
+        if (one->situation->optional_part != OPTIONAL_NONE) {
             continue;
         }
         if (one->shown.verdict != TRACE_PASSED) {

@@ -11,14 +11,14 @@ static void sanitise_flag(bool *flag) {
     *flag = read_flag(flag);
 }
 
-News worker_news(const Worker *worker) {
+Status worker_status(const Worker *worker) {
     const volatile Mailbox *mailbox = worker->arena->mailbox;
-    return (News){.done = mailbox->done,
-                  .heap_size = mailbox->heap.size,
-                  .open_size = mailbox->heap.open_size,
-                  .sbrk_refused = read_flag(&mailbox->heap.refused),
-                  .lost_data = read_flag(&mailbox->lost_data),
-                  .check_result = mailbox->check_result};
+    return (Status){.done = mailbox->done,
+                    .heap_size = mailbox->heap.size,
+                    .open_size = mailbox->heap.open_size,
+                    .sbrk_refused = read_flag(&mailbox->heap.refused),
+                    .lost_data = read_flag(&mailbox->lost_data),
+                    .check_result = mailbox->check_result};
 }
 
 CrashInfo worker_crash_info(const Worker *worker) {
@@ -52,21 +52,21 @@ void worker_set_cases(Worker *worker, const Request requests[], size_t count) {
     worker->arena->mailbox->done = 0;
 }
 
-bool worker_case(const Worker *worker, size_t index, CaseNews *news) {
+bool worker_case(const Worker *worker, size_t index, CaseStatus *status) {
     assert(index < CASES_IN_BATCH);
     Batch *batch = &worker->arena->mailbox->batch;
     const volatile BatchCase *one = &batch->cases[index];
     size_t copy_at = one->copy_at;
-    *news = (CaseNews){one->result, read_flag(&one->crashed), read_flag(&one->sbrk_refused),
-                       one->heap_size, NULL};
+    *status = (CaseStatus){one->result, read_flag(&one->crashed), read_flag(&one->sbrk_refused),
+                           one->heap_size, NULL};
     if (copy_at == NOT_COPIED) {
-        return news->heap_size <= worker->job.heap_limit;
+        return status->heap_size <= worker->job.heap_limit;
     }
     if (copy_at % sizeof(size_t) != 0 || copy_at > BATCH_COPY_BYTES) {
         return false;
     }
-    news->copy = batch->copies + copy_at;
-    return news->heap_size <= BATCH_COPY_BYTES - copy_at;
+    status->copy = batch->copies + copy_at;
+    return status->heap_size <= BATCH_COPY_BYTES - copy_at;
 }
 
 void worker_start_recording(Worker *worker, size_t request, RecordingStop stop) {

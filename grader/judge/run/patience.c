@@ -9,10 +9,10 @@
 #define LARGE_HEAP 200000
 
 int64_t worker_patience(const Worker *worker, int64_t patience) {
-    News news = worker_news(worker);
+    Status status = worker_status(worker);
     const Job *job = &worker->job;
-    size_t running = smaller(news.done, job->trace->length - 1);
+    size_t running = smaller(status.done, job->trace->length - 1);
     size_t size = job->trace->requests[running].size;
     patience += size <= job->heap_limit ? (int64_t)size * PATIENCE_PER_BYTE : 0;
-    return patience + (int64_t)smaller(news.open_size, LARGE_HEAP) * PATIENCE_PER_HEAP_BYTE;
+    return patience + (int64_t)smaller(status.open_size, LARGE_HEAP) * PATIENCE_PER_HEAP_BYTE;
 }

@@ -106,8 +106,8 @@ typedef struct {
     int judges_bell, printed; /* the ends for reading */
     int workers_bell[2];      /* both ends, so that ringing a dead worker raises no SIGPIPE */
     Watchdog watchdog;
-    int64_t limits_checked_at;  /* wall time */
-    int64_t cpu_time_at_reveal; /* its CPU time when it was given the requests */
+    int64_t limits_checked_at; /* wall time */
+    int64_t cpu_time_at_start; /* its CPU time when it was given the requests */
     uintptr_t heap_base;
     WorkerState state;
     int code; /* the signal, or the exit status */
@@ -142,9 +142,9 @@ typedef struct {
     size_t done, heap_size, open_size;
     bool sbrk_refused, lost_data;
     int check_result;
-} News;
+} Status;
 
-News worker_news(const Worker *worker);
+Status worker_status(const Worker *worker);
 CrashInfo worker_crash_info(const Worker *worker);
 
 /* What a request returned; 0 if the trace has no such request. */
@@ -158,13 +158,13 @@ typedef struct {
     bool crashed, sbrk_refused;
     size_t heap_size;
     unsigned char *copy; /* of that many bytes, or NULL if the heap itself is as the case left it */
-} CaseNews;
+} CaseStatus;
 
 /* For ORDER_CASES. */
 void worker_set_cases(Worker *worker, const Request requests[], size_t count);
 
 /* Returns false if what the worker says of that case cannot be true. */
-bool worker_case(const Worker *worker, size_t index, CaseNews *news);
+bool worker_case(const Worker *worker, size_t index, CaseStatus *status);
 
 typedef enum {
     STOP_NOWHERE,

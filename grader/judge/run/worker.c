@@ -13,7 +13,7 @@ static void describe_job(const Worker *worker) {
 static void send_requests(Worker *worker) {
     Mailbox *mailbox = worker->arena->mailbox;
     const Trace *trace = worker->job.trace;
-    worker->cpu_time_at_reveal = worker_cpu_time(worker);
+    worker->cpu_time_at_start = worker_cpu_time(worker);
     memcpy(channel_requests(mailbox), trace->requests, trace->length * sizeof(Request));
     mailbox->mend_count = trace->mend_count;
     for (size_t i = 0; i < trace->mend_count; i++) {
@@ -53,7 +53,7 @@ void worker_reuse(Worker *worker, const Job *job) {
     assert(job->trace->length <= worker->arena->longest_trace);
     process_resume(worker);
     worker->job = *job;
-    worker->cpu_time_at_reveal = worker_cpu_time(worker);
+    worker->cpu_time_at_start = worker_cpu_time(worker);
     describe_job(worker);
     worker_order(worker, ORDER_RESET, 0); /* If it has died, the next order will say so. */
     send_requests(worker);

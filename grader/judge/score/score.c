@@ -105,7 +105,8 @@ static double function_credit(const SituationResults *all, RequestKind function)
     double sum = 0;
     double count = 0;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        if (one->situation->function == function && one->situation->extra == EXTRA_NONE) {
+        if (one->situation->function == function &&
+            one->situation->optional_part == OPTIONAL_NONE) {
             sum += one->mark.credit;
             count++;
         }
@@ -226,11 +227,11 @@ static void add_checker_part(Score *score, const Config *config, const Exam *exa
 
 static void add_extra_part(Score *score, PartKind kind, double points,
                            const SituationResults *all) {
-    Extra extra = kind == PART_CALLOC ? EXTRA_CALLOC : EXTRA_BAD_FREES;
+    OptionalPart optional_part = kind == PART_CALLOC ? OPTIONAL_CALLOC : OPTIONAL_BAD_FREES;
     size_t count = 0;
     size_t passed = 0;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        if (one->situation->extra == extra) {
+        if (one->situation->optional_part == optional_part) {
             count++;
             if (one->mark.credit == 1) {
                 passed++;

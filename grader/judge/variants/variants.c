@@ -52,7 +52,7 @@ static const Path *path_for(Marking *marking, const Plan *plan) {
 
 static Request last_call(const Path *path, const Plan *plan) {
     Request request = {.kind = REQUEST_FREE, .slot = (uint32_t)plan->slot_or_size};
-    if (situations[plan->situation].extra == EXTRA_CALLOC) {
+    if (situations[plan->situation].optional_part == OPTIONAL_CALLOC) {
         request = path_malloc(path, plan->slot_or_size);
     }
     request.variant = plan->variant;
@@ -78,7 +78,7 @@ static void run_case(Marking *marking, const Plan *plan, SituationResult *result
 
 /* A function that does nothing would pass some of the cases, so it earns nothing for them. */
 static bool is_unwritten(Marking *marking, SituationResult *result) {
-    if (result->situation->extra == EXTRA_BAD_FREES) {
+    if (result->situation->optional_part == OPTIONAL_BAD_FREES) {
         return marking->marks[FREE_NO_MERGE].is_unwritten || marking->marks[FREE_NO_MERGE].wastes;
     }
     if (!marking->judge->submission->has_calloc) {

@@ -310,7 +310,7 @@ void worker_stop(Worker *worker) {
 }
 
 int64_t worker_cpu_time(const Worker *worker) {
-    return worker->cpu_time_at_reveal;
+    return worker->cpu_time_at_start;
 }
 
 bool cpu_settle(void) {

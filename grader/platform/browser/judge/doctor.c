@@ -1,5 +1,5 @@
 /* Implements mdriver --doctor in a browser: builds and runs a tiny allocator. */
-#include "judge/judge.h"
+#include "judge/doctor.h"
 
 #include <stdio.h>
 

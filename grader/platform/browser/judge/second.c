@@ -1,9 +1,10 @@
 /* Implements the second judge in a browser. There is only one thread, so it never starts. */
-#include "judge/judge.h"
+#include "judge/second.h"
 
-bool second_start(const Judge *judge, Work *work) {
+bool second_start(const Judge *judge, SecondTask *task, void *argument) {
     (void)judge;
-    (void)work;
+    (void)task;
+    (void)argument;
     return false;
 }
 

@@ -1,5 +1,5 @@
 /* Implements crashes_watch on Linux: reports a crash of the judge itself as an error. */
-#include "judge/judge.h"
+#include "judge/crashes.h"
 
 #include <signal.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Implements mdriver --doctor on Linux: tries out what this host can do. */
-#include "judge/judge.h"
+#include "judge/doctor.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -113,12 +113,12 @@ int sandbox_compare(uint64_t one, uint64_t other, uint64_t size) {
 }
 
 static void look(uint32_t site) {
-    News news = worker_news(box_owner);
+    Status status = worker_status(box_owner);
     /* Most steps of a traced build are the tracer's own. */
     int64_t step_time = box_owner->job.locates_hang ? STEP_TIME : WAITING_STEP_TIME;
     int64_t waited = (box->steps - box->steps_at_progress) * step_time;
-    if (news.done + news.open_size != box->progress) {
-        box->progress = news.done + news.open_size;
+    if (status.done + status.open_size != box->progress) {
+        box->progress = status.done + status.open_size;
         box->steps_at_progress = box->steps;
         if (waited > box_owner->watchdog.longest_wait) {
             box_owner->watchdog.longest_wait = waited;
@@ -127,7 +127,7 @@ static void look(uint32_t site) {
         box->crash = (CrashInfo){.program_counter = site != 0 ? PROGRAM_ADDRESS + site : 0};
         stop(WORKER_HUNG, 0);
     }
-    int64_t spent = box->steps * STEP_TIME - box_owner->cpu_time_at_reveal;
+    int64_t spent = box->steps * STEP_TIME - box_owner->cpu_time_at_start;
     if (spent > box_owner->job.time_limit || is_past(box_owner->job.deadline)) {
         stop(WORKER_TOO_SLOW, 0);
     }

@@ -68,14 +68,14 @@ static void end(Worker *worker, WorkerState state) {
 }
 
 static bool is_out_of_time(Worker *worker) {
-    int64_t spent = worker_cpu_time(worker) - worker->cpu_time_at_reveal + worker->watchdog.asleep;
+    int64_t spent = worker_cpu_time(worker) - worker->cpu_time_at_start + worker->watchdog.asleep;
     worker->limits_checked_at = clock_now();
     return spent > worker->job.time_limit || is_past(worker->job.deadline);
 }
 
 static WorkerState look(Worker *worker, int64_t patience) {
-    News news = worker_news(worker);
-    if (watchdog_look(&worker->watchdog, news.done + news.open_size) >
+    Status status = worker_status(worker);
+    if (watchdog_look(&worker->watchdog, status.done + status.open_size) >
         worker_patience(worker, patience)) {
         return WORKER_HUNG;
     }
@@ -168,7 +168,7 @@ void process_start(Worker *worker) {
     worker->judges_bell = judges_bell[0];
     worker->printed = printed[0];
     worker->watchdog = watchdog_start(worker->pid);
-    worker->cpu_time_at_reveal = worker_cpu_time(worker);
+    worker->cpu_time_at_start = worker_cpu_time(worker);
 
     worker->job.deadline = 0; /* Starting is our work, not the allocator's. */
     if (!await_ring(worker, START_PATIENCE)) {

@@ -59,7 +59,7 @@ Arena yardstick_arena_create(const Judge *judge) {
 
 void require_yardstick_had_room(const Judge *judge, const Worker *yardstick) {
     const Arena *arena = yardstick->arena;
-    if (worker_news(yardstick).sbrk_refused &&
+    if (worker_status(yardstick).sbrk_refused &&
         arena->heap_capacity < YARDSTICK_HEAPS * judge->config->heap_limit) {
         fatal("the yardstick allocator needs more than the %zu MiB that this system's limits leave "
               "it. Raise ulimit -v and ulimit -f",
@@ -116,7 +116,7 @@ static void time_yardstick(Timer *timer, Timed *timed) {
     keep_best(&timer->turn, run_yardstick(timer, job.trace->length));
     require_yardstick_had_room(timer->judge, &timer->yardstick);
     timed->yardstick_heap =
-        smaller(worker_news(&timer->yardstick).heap_size, 16 * timed->result->peak_payload + MIB);
+        smaller(worker_status(&timer->yardstick).heap_size, 16 * timed->result->peak_payload + MIB);
 }
 
 static void retire_worker(Timer *timer) {
@@ -162,7 +162,7 @@ static bool run_submission(Timer *timer, Timed *timed, Failure *failure) {
             return false;
         }
     }
-    sample.cpu = worker_cpu_time(&replay->worker) - replay->worker.cpu_time_at_reveal;
+    sample.cpu = worker_cpu_time(&replay->worker) - replay->worker.cpu_time_at_start;
     if (timed->turns == 1 && timed->judged.results == NULL) {
         replay_remember(replay, &timed->judged);
     }
