@@ -7,7 +7,6 @@
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/input/lines.h"
-#include "judge/compile/compile.h"
 
 bool symbols_open(Symbols *symbols, const Judge *judge) {
     *symbols = (Symbols){.library = build_product(BUILD_TRACED, ".so")};
