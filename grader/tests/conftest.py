@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from browser import browser, chromium
-from kit import BUILD, ROOT, Desk, as_another_user, run
+from helpers.browser import browser, chromium
+from helpers.kit import BUILD, ROOT, Desk, as_another_user, run
 from mmlab.lms.zone import use_zone
 
 __all__ = ["browser", "chromium"]
@@ -44,7 +44,7 @@ def open_kit():
         kit = Path(folder)
         for part in [BUILD, ROOT / "traces", ROOT / "grader"]:
             shutil.copytree(part, kit / part.name, ignore=shutil.ignore_patterns("folders"))
-        built = run("gcc", ROOT / "grader/tests/without_guard.c", "-o", kit / "without")
+        built = run("gcc", ROOT / "grader/tests/helpers/without_guard.c", "-o", kit / "without")
         assert built.returncode == 0, built.stderr
         run("chmod", "-R", "a+rX", kit)
         yield kit

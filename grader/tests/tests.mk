@@ -3,6 +3,7 @@
 # Debian's python3-* packages belong to this Python, which may not be first on PATH.
 SYSTEM_PYTHON ?= /usr/bin/python3
 PYTEST = $(SYSTEM_PYTHON) -B -m pytest -c grader/tests/pytest.ini
+HELPER = PYTHONPATH=grader:grader/tests $(SYSTEM_PYTHON) -B -m helpers
 NEED := sh grader/tests/install-packages.sh
 SANITIZE := -g -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED = $(MAKE) -s $(JOBS) -f grader/tests/unit/unit.mk BUILD=.build-unit CC=gcc \
@@ -53,7 +54,7 @@ bench: programs
 screenshot: programs
 	@$(NEED) chromium chromium-driver python3-pytest python3-selenium
 	@$(MMLAB) web --out $(SITE)
-	PYTHONPATH=grader $(SYSTEM_PYTHON) -B grader/tests/showcase.py
+	$(HELPER).showcase
 
 C_FILES = $(shell find grader handout solution -name '*.[ch]' -not -path '*/released/*')
 # eslint's default format needs packages that Debian only recommends.
@@ -68,4 +69,4 @@ lint:
 	$(SYSTEM_PYTHON) -m mypy --strict --cache-dir .build-lint/mypy grader/mmlab
 	shellcheck .ci/run $(shell find grader -name '*.sh')
 	NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix grader
-	@echo tsc, eslint; PYTHONPATH=grader $(SYSTEM_PYTHON) -B grader/tests/website.py
+	@echo tsc, eslint; $(HELPER).website

@@ -1,7 +1,7 @@
 """A whole class."""
 import csv
 
-from kit import BUILD, make
+from helpers.kit import BUILD, make
 from measure import at_most, measure
 
 

@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
-from kit import BUILD, ROOT, at_start_of, changed, in_the_background, run
+from allocators.styles import ADDRESS_ORDER, OVER_ALLOCATING
+from helpers.kit import BUILD, ROOT, at_start_of, changed, in_the_background, run
 from measure import at_most
-from styles import ADDRESS_ORDER, OVER_ALLOCATING
 
 SEEDS = [f"seed {number}" for number in range(20)]
 MIDDLING = {"the reference": [], "a slower allocator": ADDRESS_ORDER}

@@ -5,9 +5,9 @@ from statistics import median
 
 import pytest
 
-from kit import BUILD, REFERENCE, ROOT, at_start_of, changed, make
+from allocators.mistakes import CLEAR_FOLLOWING, SET_FOLLOWING
+from helpers.kit import BUILD, REFERENCE, ROOT, at_start_of, changed, make
 from measure import all_at_most, at_most, measure
-from mistakes import CLEAR_FOLLOWING, SET_FOLLOWING
 
 MDRIVER = BUILD / "mdriver"
 

@@ -1,8 +1,8 @@
 """The order of scores, with speed measured, on the public seed and on ten others."""
 import pytest
 
-from kit import ROOT
-from ladder import RUNGS, out_of_order
+from allocators.ladder import RUNGS, out_of_order
+from helpers.kit import ROOT
 from measure import at_most
 
 

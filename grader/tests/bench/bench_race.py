@@ -5,7 +5,7 @@ from statistics import fmean, geometric_mean
 
 import pytest
 
-from kit import BUILD, ROOT, make, run
+from helpers.kit import BUILD, ROOT, make, run
 from measure import all_at_least, at_least
 
 BENCH = BUILD / "bench"

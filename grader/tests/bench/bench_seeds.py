@@ -1,9 +1,9 @@
 """Whether a secret seed can fail a file that passes at home."""
 import tempfile
 
-from kit import ROOT, Desk, in_parallel
+from allocators.slips import all_slips
+from helpers.kit import ROOT, Desk, in_parallel
 from measure import at_most
-from slips import all_slips
 
 
 def bench_a_seed_changes_no_verdict():

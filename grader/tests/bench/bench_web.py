@@ -3,9 +3,9 @@ import gzip
 import time
 from statistics import median
 
-from kit import REFERENCE
+from helpers.kit import REFERENCE
+from helpers.website import SITE, outcomes_in_chromium
 from measure import at_most
-from website import SITE, outcomes_in_chromium
 
 WARM_UP, ROUNDS = 5, 11
 

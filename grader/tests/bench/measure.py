@@ -8,7 +8,7 @@ import os
 import subprocess
 import time
 
-from kit import ROOT, environment
+from helpers.kit import ROOT, environment
 
 
 def measure(*command, repeats=1, cwd=ROOT):
