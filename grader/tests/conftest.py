@@ -1,3 +1,4 @@
+"""The fixtures that tests in every folder share."""
 import os
 import shutil
 import tempfile
@@ -6,11 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from helpers.browser import browser, chromium
+from helpers.browser import start_browser
 from helpers.kit import BUILD, ROOT, Desk, as_another_user, run
 from mmlab.lms.zone import use_zone
-
-__all__ = ["browser", "chromium"]
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -58,6 +57,21 @@ def staff(request, desk, open_kit):
     desk.command = [open_kit / ".build/mdriver"]
     desk.user = {} if request.param == "root" else as_another_user()
     return desk
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    with start_browser() as started:
+        yield started
+
+
+@pytest.fixture
+def browser(chromium):
+    """Fails the test if a page logs an error or fetches anything."""
+    chromium.open_tab()
+    yield chromium
+    logged, fetched = chromium.close_tab()
+    assert (logged, fetched) == ([], [])
 
 
 @pytest.fixture

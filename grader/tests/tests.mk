@@ -18,7 +18,7 @@ SITE := .build-web/site
 .PHONY: test-packages test test-all fuzz lint bench screenshot
 test-packages:
 	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
-	    chromium chromium-driver python3-selenium python3-yaml similarity-tester git tzdata \
+	    chromium python3-yaml similarity-tester git tzdata \
 	    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ccache musl-tools libclang-rt-dev \
 	    $(if $(filter x86_64,$(shell uname -m)),libc6-dev-i386 lib32gcc-$$(gcc -dumpversion)-dev)
 
@@ -46,13 +46,13 @@ fuzz:
 	@$(FUZZ) RUN=-max_total_time=$(SECONDS) $(if $(TARGET),fuzz/$(TARGET),fuzz)
 
 bench: programs
-	@$(NEED) python3-pytest python3-selenium python3-yaml valgrind clang chromium
+	@$(NEED) python3-pytest python3-yaml valgrind clang chromium
 	@$(NEED) libmimalloc2.0 libjemalloc2 libtcmalloc-minimal4 || echo "Going on without them."
 	@$(MMLAB) web --out $(SITE)
 	$(PYTEST) -s --tb=line -m bench $(PYTEST_FLAGS) grader/tests
 
 screenshot: programs
-	@$(NEED) chromium chromium-driver python3-pytest python3-selenium
+	@$(NEED) chromium python3-pytest
 	@$(MMLAB) web --out $(SITE)
 	$(HELPER).showcase
 

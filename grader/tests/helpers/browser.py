@@ -1,45 +1,98 @@
-"""A real Chromium, for the pages that the kit writes."""
-import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
+"""A real Chromium, for the pages that the kit writes.
+
+Playwright drives it from Node.js, in platforms/browser/remote.mjs. Each call here is one line of
+JSON to that script, and one line back. Nothing is started or installed until a test needs it.
+"""
+import base64
+import contextlib
+import json
+import subprocess
+from dataclasses import dataclass
+
+from helpers.kit import environment
+from helpers.website import SCRIPTS, node_settings
 
 
-class Browser(webdriver.Chrome):
+class Browser:
+    def __init__(self, process):
+        self.process = process
+
+    def ask(self, command, *arguments):
+        print(json.dumps([command, *arguments]), file=self.process.stdin, flush=True)
+        line = self.process.stdout.readline()
+        assert line, "Node.js has ended. Its error is under 'Captured stderr'."
+        reply = json.loads(line)
+        assert "error" not in reply, reply["error"]
+        return reply.get("value")
+
+    def open_tab(self):
+        self.ask("openTab")
+
+    def close_tab(self):
+        """Returns what its pages logged, and what they fetched."""
+        return self.ask("closeTab")
+
     def visit(self, path):
-        self.get(path.as_uri())
+        self.ask("visit", path.as_uri())
 
     def one(self, selector):
-        return self.find_element("css selector", selector)
+        """The first that matches."""
+        found = self.all(selector)
+        assert found, f"nothing matches {selector}"
+        return found[0]
 
     def all(self, selector):
-        return self.find_elements("css selector", selector)
+        return [Element(self, selector, index) for index in range(self.ask("count", selector))]
 
     def texts(self, selector):
-        return [" ".join(found.text.split()) for found in self.all(selector)]
+        return [" ".join(text.split()) for text in self.ask("texts", selector)]
+
+    def press(self, *keys):
+        for key in keys:
+            self.ask("press", key)
+
+    def evaluate(self, expression):
+        return self.ask("evaluate", expression)
+
+    def reload_on_a_phone(self, width, height):
+        self.ask("reloadOnPhone", width, height)
+
+    def as_pdf(self):
+        return base64.b64decode(self.ask("pdf"))
+
+    def save_screenshot(self, path):
+        self.ask("screenshot", str(path))
 
 
+@dataclass
+class Element:
+    browser: Browser
+    selector: str
+    index: int
+
+    @property
+    def text(self):
+        """What a reader sees, which is nothing if the element is hidden."""
+        return self.browser.ask("texts", self.selector)[self.index]
+
+    def is_visible(self):
+        return self.browser.ask("isVisible", self.selector, self.index)
+
+    def click(self):
+        self.browser.ask("click", self.selector, self.index)
+
+    def hover(self):
+        self.browser.ask("hover", self.selector, self.index)
+
+    def press(self, key):
+        self.browser.ask("focus", self.selector, self.index)
+        self.browser.press(key)
+
+
+@contextlib.contextmanager
 def start_browser():
-    options = webdriver.ChromeOptions()
-    for flag in ["--headless", "--no-sandbox", "--disable-gpu", "--window-size=1280,1000",
-                 "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]:
-        options.add_argument(flag)
-    return Browser(service=Service("/usr/bin/chromedriver"), options=options)
-
-
-@pytest.fixture(scope="session")
-def chromium():
-    with start_browser() as started:
-        yield started
-
-
-@pytest.fixture
-def browser(chromium):
-    """Fails the test if a page logs an error or fetches anything."""
-    with_no_page = chromium.current_window_handle
-    chromium.switch_to.new_window("tab")
-    yield chromium
-    logged = chromium.get_log("browser")
-    fetched = chromium.execute_script("return performance.getEntriesByType('resource')")
-    chromium.close()
-    chromium.switch_to.window(with_no_page)
-    assert (logged, fetched) == ([], [])
+    """The script ends, and Chromium with it, when its input is closed."""
+    with subprocess.Popen(["node", SCRIPTS / "remote.mjs"], env=environment(**node_settings()),
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                          encoding="utf-8") as process:
+        yield Browser(process)

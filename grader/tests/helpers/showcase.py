@@ -14,7 +14,8 @@ if __name__ == "__main__":
         desk = Desk(folder)
         desk.write("mm.c", SOURCE)
         desk.mdriver("--view", "--trace", "free-no-merge").check_returncode()
+        browser.open_tab()
         browser.visit(desk.folder / "free-no-merge.html")
-        browser.save_screenshot(str(ROOT / "grader/docs/view.png"))
+        browser.save_screenshot(ROOT / "grader/docs/view.png")
         node(SCRIPTS / "screenshot.mjs", desk.folder / "mm.c",
              ROOT / "grader/docs/page.png").check_returncode()

@@ -1,4 +1,6 @@
 """The site that make test-all has built, and ways to run its judge."""
+import fcntl
+import functools
 import json
 import shutil
 import sys
@@ -13,13 +15,20 @@ SITE = ROOT / ".build-web/site"
 SCRIPTS = ROOT / "grader/tests/platforms/browser"
 
 
-def node(*words, **options):
-    """Playwright stays at 1.64: later ones ask Debian's Firefox for what it cannot do."""
+@functools.cache
+def node_settings():
+    """The environment for our scripts. This installs their packages, if they are missing.
+    Playwright stays at 1.64: later ones ask Debian's Firefox for what it cannot do."""
     tools = Tools()
-    packages = tools.packages()
-    settings = {"SITE": SITE, "PACKAGES": packages, "CHROMIUM": shutil.which("chromium"),
-                "PATH": tools.environment["PATH"], **options.pop("env", {})}
-    return run("node", *words, env=settings, **options)
+    with open(__file__) as lock:  # Two pytest processes must not install at once.
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        packages = tools.packages()
+    return {"SITE": SITE, "PACKAGES": packages, "CHROMIUM": shutil.which("chromium"),
+            "PATH": tools.environment["PATH"]}
+
+
+def node(*words, env=None, **options):
+    return run("node", *words, env={**node_settings(), **(env or {})}, **options)
 
 
 def outcomes_in_chromium(cases):

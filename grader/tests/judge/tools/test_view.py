@@ -1,6 +1,4 @@
 """make view, in a real browser."""
-from selenium.webdriver import ActionChains, Keys
-
 from allocators.mistakes import named
 from helpers.kit import REFERENCE, ROOT, line_of, make
 
@@ -13,13 +11,9 @@ def view(desk, browser, source, *variables):
     return page
 
 
-def press(browser, *keys):
-    ActionChains(browser).send_keys(*keys).perform()
-
-
 def test_stepping_shows_the_real_heap(desk, browser):
     view(desk, browser, REFERENCE.read_text(), "TRACE=merge-both")
-    press(browser, Keys.END, Keys.LEFT, Keys.LEFT)
+    browser.press("End", "ArrowLeft", "ArrowLeft")
     assert "Request 7 of 9 (line 8): mm_free(heap+0xe8)" in browser.one("#request").text
     assert browser.texts(".box .main") == [
         "list head", "used 72", "free 72", "used 72", "free 72", "used 72", "free 3768",
@@ -27,18 +21,18 @@ def test_stepping_shows_the_real_heap(desk, browser):
     assert browser.one("#lists").text == "free list: 0xe0 → 0x50 → 0x170 → NULL"
     assert len(browser.all("#arrows path")) == 3
 
-    ActionChains(browser).move_to_element(browser.one('[data-offset="80"]')).perform()
+    browser.one('[data-offset="80"]').hover()
     assert "next 0x170 prev 0xe0" in browser.texts("#details")[0]
-    press(browser, Keys.RIGHT)
+    browser.press("ArrowRight")
     assert browser.texts(".box.changed .main")[0] == "free 216"
-    browser.one("#slider").send_keys(Keys.HOME)
+    browser.one("#slider").press("Home")
     assert browser.texts(".box .main") == ["list head", "free 32", "end marker"]
 
 
 def test_it_jumps_to_the_failure(desk, browser):
     mistake = named("on an exact fit")
     view(desk, browser, mistake.source, "TRACE=exact-fit", "AT=1")
-    assert not browser.one("#failure").is_displayed()
+    assert not browser.one("#failure").is_visible()
     browser.one("#jump").click()
     assert browser.texts(".box.wrong") == ["0x88 ✗ used 64 preceding free"]
     assert f"mm.c:{line_of(mistake.source, mistake.blamed)}:" in browser.one("#failure").text
@@ -64,16 +58,14 @@ def test_the_longest_workload_makes_a_small_page(desk, browser):
     page = view(desk, browser, REFERENCE.read_text(), "TRACE=graph")
     assert page.stat().st_size < 10_000_000
     at_peak = desk.check(None, "--trace", "graph").trace("graph")["at_peak"]
-    press(browser, Keys.HOME, Keys.END, "j")
+    browser.press("Home", "End", "j")
     assert f"Request {at_peak['op']} of" in browser.one("#request").text
-    assert browser.execute_script("return heap.step.live") == at_peak["payload"]
+    assert browser.evaluate("heap.step.live") == at_peak["payload"]
     assert str(at_peak["padding"]) in browser.one("#usage").text
 
 
 def test_it_shows_the_calls_writes_and_fits_a_phone(desk, browser):
     view(desk, browser, named("placed with the old size").source, "TRACE=free-merge-both")
     assert "boundary tag" in browser.one("#failure").text and "✗" in browser.one("#failure ol").text
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
-                            {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True})
-    browser.refresh()
-    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    browser.reload_on_a_phone(width=360, height=700)
+    assert browser.evaluate("document.documentElement.scrollWidth") <= 360

@@ -1,5 +1,4 @@
 """Questions on a student's own file. Each answer is checked by another way than it was found."""
-import base64
 import re
 from dataclasses import replace
 
@@ -91,6 +90,6 @@ def test_a_class_gets_one_printed_page_for_each_student(desk, browser):
     for name in ["questions.html", "key.html"]:
         browser.visit(desk.folder / "out" / name)
         assert len(browser.all("article")) == 2 and not browser.all("b")
-        printed = base64.b64decode(browser.print_page())
+        printed = browser.as_pdf()
         assert len(re.findall(rb"/Type /Page\b", printed)) == 2
         assert (desk.folder / "out/students/ida" / name).exists()
