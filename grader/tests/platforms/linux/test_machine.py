@@ -237,3 +237,14 @@ def test_a_deadline_that_others_use_up_is_an_error(desk):
 def test_autolab_gets_no_scores_when_the_grader_fails(desk):
     done = run(BUILD / "mdriver", "-A", REFERENCE, env={"CC": "no-such-cc"})
     assert "no fault of your code" in done.stdout and "scores" not in done.stdout
+
+
+def test_a_machine_that_holds_the_grading_up_changes_no_verdict(desk):
+    """The judge may run for a thirtieth of the time."""
+    desk.write("mm.c", changed(at_start_of("mm_init", 'printf("hello\\n");')))
+    slow_motion = ('"$@" & while kill -STOP $! 2>/dev/null; '
+                   'do sleep 0.3; kill -CONT $!; sleep 0.01; done; wait $!')
+    subprocess.run(["bash", "-c", slow_motion, "-", *desk.command, "--json", "r.json"],
+                   cwd=desk.folder, capture_output=True, timeout=280)
+    result = json.loads((desk.folder / "r.json").read_text())
+    assert result["verdict"] == "pass" and result["speed"] > 0

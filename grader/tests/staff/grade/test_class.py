@@ -8,7 +8,7 @@ import time
 from allocators.styles import IMPLICIT_SEARCH
 from helpers.classroom import (GOOD, LEAKY, QUICK, canvas_export, class_command, grade_class,
                                read_grades)
-from helpers.kit import ROOT, environment, make, run
+from helpers.kit import ROOT, before, environment, make, run
 from mmlab import pack
 
 
@@ -159,3 +159,12 @@ def test_a_name_that_the_locale_cannot_show_stops_nothing(desk):
     done = make(*class_command(desk, download, f"GRADEBOOK={book}"),
                 env={"LC_ALL": "C", "PYTHONUTF8": 0, "PYTHONCOERCECLOCALE": 0})
     assert done.returncode == 0 and "Zo\\xeb" in done.stdout, done.stdout + done.stderr
+
+
+def test_a_class_remembers_its_compiler(desk, clone):
+    desk.write("download/a/mm.c", GOOD + b"static const int n = 2; int only_for_clang[n];")
+    command = ["grade", f"SUBMISSIONS={desk.folder}/download", f"OUT={desk.folder}/out"]
+    assert make(*command, "CC=clang", f"CONFIG={desk.write('c.ini', QUICK)}", cwd=clone).stdout
+    again = make(*command, cwd=clone)
+    assert "Graded 0 files" in again.stdout and "CC='clang'" in again.stdout
+    assert read_grades(desk)["a"]["final"] == "40"

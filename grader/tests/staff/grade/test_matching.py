@@ -176,3 +176,9 @@ def test_a_platform_chooses_the_file_that_a_class_run_chooses(desk, files, wante
     assert choose(entries, skeleton).sources.get("mm.c") == wanted
     run(BUILD / "mmchoose", skeleton, desk.folder / "handin", cwd=chosen.parent)
     assert (chosen.read_bytes() if chosen.exists() else None) == wanted
+
+
+def test_clones_whose_logins_start_alike_get_only_their_own_lines(desk):
+    tree = {f"sys-lab-jo-{name}/mm.c": GOOD for name in ["ash", "elm"]}
+    lines = with_gradebook(desk, tree, "ID,Grade\njo-ash,\nash,\njo-elm,\n")[0]
+    assert lines == [["jo-ash", "40"], ["ash", ""], ["jo-elm", "40"]]

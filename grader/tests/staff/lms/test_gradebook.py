@@ -3,6 +3,7 @@ import copy
 
 import pytest
 
+from helpers.classroom import GOOD, with_gradebook
 from mmlab.errors import Problem
 from mmlab.grade.gradebook import Gradebook
 from mmlab.grade.rows import Row
@@ -122,3 +123,22 @@ def test_an_id_that_two_students_could_have_matches_neither(desk):
 def test_ids_are_used_where_names_match_no_better(desk):
     remarks = fill(desk, "Identifier,Full name,Grade\n101,Zoë Ash,\n", platform="Moodle")[1]
     assert "matching by id" in remarks[0]
+
+
+def test_canvas_gets_no_notes_or_overrides_back_with_split_names(desk):
+    export = ("LastName,FirstName,ID,Section,Notes,Lab 4 (76),Malloc lab (77),Override Score\n"
+              "    Points Possible,,,,,10.00,40.00,\nAsh,Ida,41,One,stale,9.00,,70.00\n"
+              "Student,Test,99,One,,,,\n")
+    lines, _, printed = with_gradebook(desk, {"ashida_41_701_mm.c": GOOD}, export)
+    assert lines[1] == ["Ash", "Ida", "41", "One", "40"] and "no submission" not in printed
+
+
+def test_staff_hear_what_moodles_import_would_skip(desk):
+    tree = {"Ida Ash_41_assignsubmission_file/mm.c": b"int x = ;",
+            "Max Birch_42_assignsubmission_file/mm.c": GOOD}
+    rows = '\n{0}41,Ida Ash,x,,"40,00"\n{0}42,Max Birch,x,,"40,00"\n'
+    english = "Identifier,Full name,Status,Grade,Maximum grade" + rows.format("Participant ")
+    printed = with_gradebook(desk, tree, english)[2]
+    assert "enter these by hand: 41\n" in printed and "tick" not in printed
+    german = "ID,Vollständiger Name,Status,Bewertung,Bestwertung" + rows.format("Teilnehmer/in")
+    assert "modified more recently" in with_gradebook(desk, tree, german)[2]
