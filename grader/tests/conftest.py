@@ -1,6 +1,7 @@
 """The fixtures that tests in every folder share."""
 import os
 import shutil
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from helpers.browser import start_browser
-from helpers.kit import BUILD, ROOT, Desk, as_another_user, run
+from helpers.kit import BUILD, ROOT, SETTINGS, Desk, as_another_user, run
 from mmlab.lms.zone import use_zone
 
 
@@ -72,6 +73,16 @@ def browser(chromium):
     yield chromium
     logged, fetched = chromium.close_tab()
     assert (logged, fetched) == ([], [])
+
+
+@pytest.fixture
+def remembering_judge(monkeypatch, tmp_path_factory):
+    """For tests of paperwork. helpers/remembering_judge.py says what it does, and for whom."""
+    memory = tmp_path_factory.getbasetemp() / "judge's memory"
+    memory.mkdir(exist_ok=True)
+    monkeypatch.setitem(SETTINGS, "JUDGE_MEMORY", memory)
+    monkeypatch.setitem(SETTINGS, "PYTHONPATH", f"{ROOT}/grader:{ROOT}/grader/tests")
+    monkeypatch.setitem(SETTINGS, "PYTHON", f"{sys.executable} -Bm helpers.remembering_judge")
 
 
 @pytest.fixture

@@ -20,11 +20,13 @@ COMPILERS = ["gcc", "clang"]
 # What an outer make or the developer's shell would otherwise pass down.
 INHERITED = ("MAKE", "MFLAGS", "ARG_", "MM_SEED", "NO_COLOR", "CC", "CFLAGS")
 
+# What every command gets in its environment. The first Python on PATH may be a slow wrapper.
+SETTINGS = {"PYTHON": sys.executable}
+
 
 def environment(**extra):
     kept = {name: value for name, value in os.environ.items() if not name.startswith(INHERITED)}
-    kept["PYTHON"] = sys.executable  # The first on PATH may be a slow wrapper.
-    return {**kept, **{name: str(value) for name, value in extra.items()}}
+    return {**kept, **{name: str(value) for name, value in {**SETTINGS, **extra}.items()}}
 
 
 def run(*command, cwd=ROOT, env=None, timeout=300, **options):

@@ -12,6 +12,8 @@ from mmlab.grade.record import Listing
 from mmlab.lms.downloads import Student
 from mmlab.lms.times import read_deadline, read_time, shown
 
+pytestmark = pytest.mark.usefixtures("remembering_judge")
+
 DUE = "DUE=2027-03-14 23:59"
 ATTEMPTS = {"Lab_ida_attempt_2027-03-14-21-00-00_mm.c": LEAKY,
             "Lab_ida_attempt_2027-03-16-10-00-00_mm.c": GOOD,

@@ -8,7 +8,7 @@ import time
 from allocators.styles import IMPLICIT_SEARCH
 from helpers.classroom import (GOOD, LEAKY, QUICK, canvas_export, class_command, grade_class,
                                read_grades)
-from helpers.kit import ROOT, before, environment, make, run
+from helpers.kit import ROOT, environment, make, run
 from mmlab import pack
 
 

@@ -6,6 +6,8 @@ import pytest
 from helpers.classroom import GOOD, LEAKY, canvas_export, grade_class, refusal, with_gradebook
 from helpers.kit import ROOT
 
+pytestmark = pytest.mark.usefixtures("remembering_judge")
+
 POLICY = ["DUE=2027-05-10 23:59", "LATE=10% a day"]
 IDA = {"Ida Ash_41_assignsubmission_file/mm.c": GOOD}
 

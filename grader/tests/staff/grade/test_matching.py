@@ -8,6 +8,8 @@ from mmlab.grade.choice import choose
 from mmlab.lms.archive import list_download
 from mmlab.pack import as_zip
 
+pytestmark = pytest.mark.usefixtures("remembering_judge")
+
 ASH, BIRCH = ("Ash, Ida", 41, ""), ("Birch, Max", 42, "")
 PAIR = {"ashida_41_701_mm.c": GOOD, "birchmax_LATE_42_702_mm.c": LEAKY}
 PARTICIPANTS = {"Ida Ash_41_assignsubmission_file/mm.c": GOOD,

@@ -12,6 +12,8 @@ from helpers.classroom import GOOD, LEAKY, class_command, grade_class, read_grad
 from helpers.kit import ROOT, make
 from mmlab.pack import as_tar_gz, as_zip
 
+pytestmark = pytest.mark.usefixtures("remembering_judge")
+
 METADATA = b"""---
 submission_11:
   :submitters:

@@ -10,6 +10,8 @@ from mmlab.grade.rows import Row
 from mmlab.lms.downloads import Student
 from mmlab.lms.export import Export
 
+pytestmark = pytest.mark.usefixtures("remembering_judge")
+
 ROWS = [Row(Student(key, name), max_score=100, score=score)
         for key, name, score in [("101", "Zoë Ash", 87.5), ("102", "Student B", 100),
                                  ("103", "Student C", 0)]]
