@@ -15,7 +15,7 @@ FUZZ = $(MAKE) -s $(JOBS) -f grader/tests/fuzz/fuzz.mk BUILD=.build-fuzz CC=clan
 SECONDS ?= 600
 SITE := .build-web/site
 
-.PHONY: test-packages test test-all fuzz lint bench screenshot
+.PHONY: test-packages test test-units test-fuzz-briefly test-all fuzz lint bench screenshot
 test-packages:
 	@$(NEED) gcc clang check pkg-config python3-pytest python3-pytest-xdist unzip gdb valgrind \
 	    chromium python3-yaml similarity-tester git tzdata \
@@ -25,10 +25,15 @@ test-packages:
 # The packages come first: what make builds depends on which libraries there are.
 test: test-packages
 	@$(MAKE) -s programs
-	@$(SANITIZED) unit
-	.build-unit/unit
-	@rm -rf .build-fuzz/corpus; $(FUZZ) RUN='-seed=1 -runs=5000' fuzz
+	@$(MAKE) -s $(JOBS) --output-sync=recurse test-units test-fuzz-briefly
 	$(PYTEST) -n auto -m 'not sweep' $(PYTEST_FLAGS) grader/tests --ignore grader/tests/bench
+
+test-units:
+	+@$(SANITIZED) unit
+	.build-unit/unit
+
+test-fuzz-briefly:
+	+@rm -rf .build-fuzz/corpus; $(FUZZ) RUN='-seed=1 -runs=5000' fuzz
 
 # What is exact but slow, which make test leaves out. Only the judge is built with sanitizers:
 # they cannot run inside a worker's guards.
