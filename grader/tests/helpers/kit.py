@@ -17,6 +17,10 @@ REFERENCE = ROOT / "solution/mm.c"
 ANOTHER_USER = 54321
 COMPILERS = ["gcc", "clang"]
 
+# A config for a test that reads only the situations, or the checker's exam. The workloads take
+# half of a grading's time, and more if each of them fails and has to be explained.
+NO_WORKLOADS = "scored_traces =\n"
+
 # What an outer make or the developer's shell would otherwise pass down.
 INHERITED = ("MAKE", "MFLAGS", "ARG_", "MM_SEED", "NO_COLOR", "CC", "CFLAGS")
 

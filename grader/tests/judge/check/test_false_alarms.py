@@ -4,7 +4,8 @@ import json
 import pytest
 
 from allocators.students import LONGHAND, TEXTBOOK, textbook
-from helpers.kit import COMPILERS, REFERENCE, at_start_of, at_top, changed, line_of, make
+from helpers.kit import (COMPILERS, NO_WORKLOADS, REFERENCE, at_start_of, at_top, changed, line_of,
+                         make)
 
 LEAVE_HEAD_PREV = ("    block->prev = NULL;\n", "")
 NEVER_READ_IT = ("if (block->prev != NULL) {", "if (block != FREE_LIST_HEAD) {")
@@ -12,7 +13,8 @@ NEVER_READ_IT = ("if (block->prev != NULL) {", "if (block != FREE_LIST_HEAD) {")
 
 @pytest.fixture(params=COMPILERS)
 def grade(desk, request):
-    return lambda source, *words: desk.grade(source, *words, env={"CC": request.param})
+    return lambda source, *words, **options: desk.grade(
+        source, *words, env={"CC": request.param}, **options)
 
 
 def test_the_heads_prev_is_no_fault_if_it_is_never_read(grade):
@@ -64,7 +66,7 @@ def test_code_that_is_not_compiled_defines_nothing(grade, test):
 
 def test_a_checker_that_a_macro_defines_is_examined(grade):
     source = changed(("int mm_check(void) {", "#define CHECKER int mm_##check(void)\nCHECKER {"))
-    assert grade(source).parts["checker"] == 10
+    assert grade(source, config=NO_WORKLOADS).parts["checker"] == 10
 
 
 def test_what_only_clang_accepts_is_said_to_be_so(desk):
@@ -122,7 +124,8 @@ def test_in_a_class_each_student_has_only_their_own_files(desk):
         desk.write(f"class/{path}", text)
 
     def results():
-        make("grade", f"SUBMISSIONS={desk.folder}/class", f"OUT={desk.folder}/out")
+        make("grade", f"SUBMISSIONS={desk.folder}/class", f"OUT={desk.folder}/out",
+             f"CONFIG={desk.write('short.ini', NO_WORKLOADS)}")
         return {path.parent.name: json.loads(path.read_text())
                 for path in desk.folder.glob("out/students/*/result.json")}
 

@@ -3,7 +3,7 @@ import pytest
 
 from allocators.cross import CRASH, FREE_BEGINS, HAND_OUT, SLIPS, written_in
 from allocators.students import NEVER_COALESCE, NEVER_SPLIT, only, stubbed, textbook
-from helpers.kit import at_start_of, at_top, before, changed, line_of
+from helpers.kit import NO_WORKLOADS, at_start_of, at_top, before, changed, line_of
 
 NOT_TOLD = "following not told of free"
 NEVER_SEARCHES = ("= search_free_list(wanted);", "= NULL;")
@@ -34,7 +34,7 @@ def test_one_slip_in_malloc_leaves_free_its_points(desk, style):
 
 def test_a_free_may_rely_on_the_tag_that_its_malloc_wrote(desk):
     source = written_in("tags on used blocks", "freed block has no tag", "crashes on a whole block")
-    assert "mm_free 24/24" in desk.grade(source).text
+    assert "mm_free 24/24" in desk.grade(source, config=NO_WORKLOADS).text
 
 
 def test_tags_on_used_blocks_lose_nothing(desk):
@@ -44,7 +44,7 @@ def test_tags_on_used_blocks_lose_nothing(desk):
 
 @pytest.mark.parametrize("style", ["several lists", "address order", "size order"])
 def test_the_judge_lists_a_block_where_the_allocator_would(desk, style):
-    graded = desk.grade(stubbed(written_in(style), "mm_free"))
+    graded = desk.grade(stubbed(written_in(style), "mm_free"), config=NO_WORKLOADS)
     assert (credits(graded, "mm_malloc"), graded.parts["checker"]) == ([1] * 6, 10)
     assert sum(one["cases"] for one in graded.result["situations"][:3]) > 500
 
@@ -144,7 +144,8 @@ def test_the_debugger_gets_past_earlier_calls_that_crash(desk):
 
 def test_a_checker_with_its_answers_swapped_is_told_so(desk):
     source = changed(("int mm_check(void) {", "static int is_damaged(void) {"), source=textbook())
-    graded = desk.grade(source + "int mm_check(void) { return !is_damaged(); }\n")
+    graded = desk.grade(source + "int mm_check(void) { return !is_damaged(); }\n",
+                        config=NO_WORKLOADS)
     assert graded.parts["checker"] == 0 and "the wrong way round" in graded.text
 
 
@@ -163,7 +164,7 @@ def test_a_mended_block_gets_the_tag_that_its_allocator_would_write(desk):
     source = changed(before("    *boundary_tag(block) = block->size_and_tags;\n" + HAND_OUT,
                             f"    if (wanted == 96) {CRASH}\n"),
                      source=written_in("tags on used blocks", "freed block has no tag"))
-    assert "mm_free 24/24" in desk.grade(source).text
+    assert "mm_free 24/24" in desk.grade(source, config=NO_WORKLOADS).text
 
 
 def test_a_slow_case_is_not_taken_for_a_hang(desk):
@@ -177,4 +178,4 @@ def test_a_checker_must_reach_the_end_of_a_long_heap(desk):
     source = textbook((test, f"seen < 236 && {test}"),
                       at_start_of("mm_check", "size_t seen = 0;"),
                       ("unlisted += is_free;", "unlisted += is_free; seen++;"))
-    assert desk.grade(source).parts["checker"] < 10
+    assert desk.grade(source, config=NO_WORKLOADS).parts["checker"] < 10

@@ -8,7 +8,7 @@ import pytest
 
 from allocators.cross import SLIPS, STYLES, written_in
 from allocators.students import NEVER_SPLIT, stubbed, textbook
-from helpers.kit import ROOT, Desk, at_start_of, changed, in_the_sweep
+from helpers.kit import NO_WORKLOADS, ROOT, Desk, at_start_of, changed, in_the_sweep
 
 FUNCTIONS = ["mm_malloc", "mm_free", "mm_realloc"]
 RUBRICS = [ROOT / "grader/course.ini", *sorted((ROOT / "grader/editions").glob("*.ini"))]
@@ -41,6 +41,12 @@ def sampled(names, cases, count):
 def grade(source, rubric=RUBRICS[0]):
     with tempfile.TemporaryDirectory() as folder:
         return Desk(folder).grade(source, "--config", rubric)
+
+
+@functools.lru_cache(maxsize=64)
+def grade_without_workloads(source):
+    with tempfile.TemporaryDirectory() as folder:
+        return Desk(folder).grade(source, config=NO_WORKLOADS)
 
 
 def situations_of(graded, function):
@@ -140,14 +146,15 @@ def steps_left_out():
 
 @sampled("function, left_out, step", steps_left_out(), 8)
 def test_one_more_right_step_never_lowers_the_credit(function, left_out, step):
-    fewer = grade(written_in("first fit", *left_out))
-    more = grade(written_in("first fit", *(other for other in left_out if other != step)))
+    fewer = grade_without_workloads(written_in("first fit", *left_out))
+    more = grade_without_workloads(
+        written_in("first fit", *(other for other in left_out if other != step)))
     assert credit_of(fewer, function) <= credit_of(more, function) < 1
 
 
 @sampled("function, style", [(function, style) for function in FUNCTIONS for style in STYLES], 5)
 def test_a_stub_is_to_do_and_earns_nothing(function, style):
-    graded = grade(stubbed(written_in(style), function))
+    graded = grade_without_workloads(stubbed(written_in(style), function))
     for situation in situations_of(graded, function):
         assert (situation["label"], situation["credit"]) == ("to do", 0)
         is_folded = f"to do {function} 0 of" in graded.text
@@ -187,10 +194,10 @@ FAULTY_CHECKERS = {
                             for style in ["first fit", "several lists", "cached end"]], 7)
 def test_a_checker_that_is_right_only_in_places_loses_points(checker, style):
     source = changed(*FAULTY_CHECKERS[checker], source=written_in(style))
-    assert grade(source).parts["checker"] < 10
+    assert grade_without_workloads(source).parts["checker"] < 10
 
 
 @pytest.mark.parametrize("seed", ["one", "two", "three"])
 def test_a_checker_that_stops_just_short_of_a_long_heaps_end_loses_points(desk, seed):
     source = textbook(*looks_only_at("seen < 235", BOUNDARY_TAG))
-    assert desk.grade(source, "--seed", seed).parts["checker"] < 10
+    assert desk.grade(source, "--seed", seed, config=NO_WORKLOADS).parts["checker"] < 10
