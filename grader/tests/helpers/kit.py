@@ -87,6 +87,10 @@ def in_the_sweep(*values, **options):
     return pytest.param(*values, marks=pytest.mark.sweep, **options)
 
 
+# For tests that are not about the compiler: make test runs them with gcc, and the sweep with clang.
+GCC_THEN_CLANG = ["gcc", in_the_sweep("clang")]
+
+
 def quick_to_compile(source):
     """The same file, which gcc then compiles in half the time. For tests that are not about it."""
     return '_Pragma("GCC optimize(\\"O0\\")") ' + source

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from allocators import other_kits
-from helpers.kit import BUILD, COMPILERS, REFERENCE, ROOT, at_start_of, at_top, changed, run
+from helpers.kit import BUILD, GCC_THEN_CLANG, REFERENCE, ROOT, at_start_of, at_top, changed, run
 
 SHORT = ["--traces", ROOT / "traces/short"]
 LENIENT = ROOT / "grader/editions/other-kits.ini"
@@ -31,7 +31,7 @@ ALLOCATORS = {
 }
 
 
-@pytest.mark.parametrize("compiler", COMPILERS)
+@pytest.mark.parametrize("compiler", GCC_THEN_CLANG)
 @pytest.mark.parametrize("name", ALLOCATORS)
 def test_an_allocator_grades_unchanged(desk, name, compiler):
     layout, source = ALLOCATORS[name]

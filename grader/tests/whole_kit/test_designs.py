@@ -15,10 +15,10 @@ EVERY_TRACE = [word for folder in sorted((ROOT / "traces").iterdir())
 
 
 def at_each_alignment(number, name):
-    """The explicit list's policies are one file, so they take turns with the two alignments."""
+    """In make test, the designs take turns with the two alignments."""
     # Not number % 2, which would always give one kind of split the same alignment.
     usual, other = [(8, 16), (16, 8)][bin(number).count("1") % 2]
-    return [(name, usual), in_the_sweep(name, other) if "explicit" in name else (name, other)]
+    return [(name, usual), in_the_sweep(name, other)]
 
 
 @pytest.mark.parametrize("name, alignment", [

@@ -4,14 +4,14 @@ import json
 import pytest
 
 from allocators.students import LONGHAND, TEXTBOOK, textbook
-from helpers.kit import (COMPILERS, NO_WORKLOADS, REFERENCE, at_start_of, at_top, changed, line_of,
-                         make)
+from helpers.kit import (GCC_THEN_CLANG, NO_WORKLOADS, REFERENCE, at_start_of, at_top, changed,
+                         line_of, make)
 
 LEAVE_HEAD_PREV = ("    block->prev = NULL;\n", "")
 NEVER_READ_IT = ("if (block->prev != NULL) {", "if (block != FREE_LIST_HEAD) {")
 
 
-@pytest.fixture(params=COMPILERS)
+@pytest.fixture(params=GCC_THEN_CLANG)
 def grade(desk, request):
     return lambda source, *words, **options: desk.grade(
         source, *words, env={"CC": request.param}, **options)

@@ -3,10 +3,10 @@ import pytest
 
 from allocators.mistakes import MISTAKES, named
 from allocators.styles import IMPLICIT_SEARCH, SOUND_BUT_UNUSUAL, THREE_LISTS
-from helpers.kit import at_start_of, at_top, changed, in_the_sweep
+from helpers.kit import GCC_THEN_CLANG, at_start_of, at_top, changed
 
 
-@pytest.mark.parametrize("compiler", ["gcc", in_the_sweep("clang")])
+@pytest.mark.parametrize("compiler", GCC_THEN_CLANG)
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.name)
 def test_a_mistake_gets_its_verdict(desk, mistake, compiler):
     graded = desk.check(mistake.source, env={"CC": compiler})

@@ -4,10 +4,10 @@ import shutil
 import pytest
 
 from allocators.mistakes import named
-from helpers.kit import at_start_of, at_top, changed, in_the_sweep, line_of
+from helpers.kit import GCC_THEN_CLANG, at_start_of, at_top, changed, in_the_sweep, line_of
 
 
-@pytest.fixture(params=["gcc", in_the_sweep("clang")])
+@pytest.fixture(params=GCC_THEN_CLANG)
 def check(desk, request):
     return lambda source, *words, **options: desk.check(
         source, *words, env={"CC": request.param}, **options)

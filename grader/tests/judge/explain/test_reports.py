@@ -6,7 +6,7 @@ import pytest
 from allocators.cross import GROWN, HAND_OUT, MOVE
 from allocators.other_kits import TEAM
 from allocators.students import LONGHAND, SKELETON, textbook
-from helpers.kit import COMPILERS, ROOT, at_start_of, at_top, before, changed, line_of, run
+from helpers.kit import GCC_THEN_CLANG, ROOT, at_start_of, at_top, before, changed, line_of, run
 
 OTHER_KITS = ("--config", ROOT / "grader/editions/other-kits.ini")
 ANY_LAYOUT = (*OTHER_KITS, "--layout", "any")
@@ -21,7 +21,7 @@ INSERTS_TWICE = textbook(("= request_more_space(wanted);",
                           "= request_more_space(wanted);\nif (block) insert_free_block(block);"))
 
 
-@pytest.fixture(params=COMPILERS)
+@pytest.fixture(params=GCC_THEN_CLANG)
 def check(desk, request):
     return lambda source, *words: desk.check(source, *words, env={"CC": request.param})
 

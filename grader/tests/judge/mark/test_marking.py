@@ -3,7 +3,7 @@ import pytest
 
 from allocators.cross import CRASH, FREE_BEGINS, HAND_OUT, SLIPS, written_in
 from allocators.students import NEVER_COALESCE, NEVER_SPLIT, only, stubbed, textbook
-from helpers.kit import NO_WORKLOADS, at_start_of, at_top, before, changed, line_of
+from helpers.kit import NO_WORKLOADS, at_start_of, at_top, before, changed, in_the_sweep, line_of
 
 NOT_TOLD = "following not told of free"
 NEVER_SEARCHES = ("= search_free_list(wanted);", "= NULL;")
@@ -14,8 +14,8 @@ def credits(graded, function):
             if one["function"] == function]
 
 
-@pytest.mark.parametrize("style", ["first fit", "several lists", "cached end", "list tail",
-                                   "count of free bytes", "address order"])
+@pytest.mark.parametrize("style", ["first fit", "several lists", *map(in_the_sweep, [
+    "cached end", "list tail", "count of free bytes", "address order"])])
 def test_one_slip_in_free_scores_about_54_and_is_named(desk, style):
     graded = desk.grade(written_in(style, NOT_TOLD))
     assert graded.result["score"] == pytest.approx(54, abs=1)

@@ -4,7 +4,7 @@ import pytest
 from allocators.students import (BUMP, LONGHAND, NEVER_COALESCE, NEVER_FREE, NEVER_SPLIT, TEXTBOOK,
                                  filled_in, only, textbook)
 from allocators.styles import RELIES_ON_MORE
-from helpers.kit import at_start_of, at_top, changed, make
+from helpers.kit import at_start_of, at_top, changed, in_the_sweep, make
 
 FORGET_TO_SET = ("after->size_and_tags |= TAG_PRECEDING_USED;", "(void)after;")
 FORGET_TO_CLEAR = ("after->size_and_tags &= ~TAG_PRECEDING_USED;", "(void)after;")
@@ -14,12 +14,17 @@ def verdicts(graded, function):
     return {one["verdict"] for one in graded.result["situations"] if one["function"] == function}
 
 
-@pytest.mark.parametrize("config", ["", "alignment = 16", "coalescing = deferred", "layout = any",
-                                    "alignment = 16\ncoalescing = deferred"])
-@pytest.mark.parametrize("source", [None, TEXTBOOK, LONGHAND, filled_in("helpful")],
-                         ids=["reference", "textbook", "longhand", "helpful"])
-def test_a_right_file_passes_every_situation(desk, source, config):
-    situations = desk.check(source, config=config).result["situations"]
+RIGHT_FILES = {"reference": None, "textbook": TEXTBOOK, "longhand": LONGHAND,
+               "helpful": filled_in("helpful")}
+CONFIGS = ["", "alignment = 16", "coalescing = deferred", "layout = any",
+           "alignment = 16\ncoalescing = deferred"]
+
+
+@pytest.mark.parametrize("name, config", [
+    (name, config) if name == "reference" or config == "" else in_the_sweep(name, config)
+    for name in RIGHT_FILES for config in CONFIGS])
+def test_a_right_file_passes_every_situation(desk, name, config):
+    situations = desk.check(RIGHT_FILES[name], config=config).result["situations"]
     assert [(one["verdict"], one["failed"], one["failure"]) for one in situations] == [
         ("pass", 0, None)] * 15
     assert all(one["cases"] > 0 for one in situations)

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from helpers.kit import REFERENCE, ROOT, as_another_user, changed, in_the_sweep, make, run
+from helpers.kit import GCC_THEN_CLANG, REFERENCE, ROOT, as_another_user, changed, make, run
 from mmlab.kit import Course
 from mmlab.ship.edition import with_rubric
 from mmlab.ship.skeleton import require_fresh_skeleton
@@ -41,7 +41,7 @@ def test_archives_repeat_and_hold_only_what_is_listed(built, clone):
     assert not [name for name in names if "solution" in name or name.endswith(".py")]
 
 
-@pytest.mark.parametrize("compiler", ["gcc", in_the_sweep("clang")])
+@pytest.mark.parametrize("compiler", GCC_THEN_CLANG)
 def test_a_student_goes_from_nothing_to_full_marks(built, desk, compiler):
     student = {"env": {"CC": compiler}, **as_another_user()}
     archive = desk.write("handout.zip", (built / ARCHIVES[1]).read_bytes())
