@@ -1,6 +1,4 @@
 """Charts, as SVG."""
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

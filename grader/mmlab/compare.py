@@ -1,6 +1,4 @@
 """make compare: every design and policy on the scored traces, as a table and as a page."""
-from __future__ import annotations
-
 import itertools
 import json
 import os

@@ -1,7 +1,5 @@
 """The copy of a config that is shipped, or kept in a class's folder. It has every key, so that it
 never depends on the defaults, and none of the staff's comments. Only mdriver checks the values."""
-from __future__ import annotations
-
 import glob
 import hashlib
 import re

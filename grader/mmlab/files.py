@@ -1,6 +1,4 @@
 """Writes files so that a reader, or a killed run, never finds half of one."""
-from __future__ import annotations
-
 import os
 import secrets
 import tempfile

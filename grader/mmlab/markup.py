@@ -1,6 +1,4 @@
 """Builds static HTML. A plain string is always escaped, so that users' text stays text."""
-from __future__ import annotations
-
 import html
 from typing import Iterable
 

@@ -1,6 +1,4 @@
 """Archives that come out byte for byte the same, whenever and by whomever they are made."""
-from __future__ import annotations
-
 import calendar
 import gzip
 import io

@@ -160,6 +160,12 @@ static void explain_untraced(const Inquiry *inquiry, TraceResult *result, Explan
     }
 }
 
+/* gcc fills a variable that is not set with 0xfe, and clang with 0xaa. */
+static bool died_of_unset_pointer(const Inquiry *inquiry) {
+    uint64_t high_half = inquiry->recording.last_access.address >> 32;
+    return inquiry->died && (high_half == 0xfefefefe || high_half == 0xaaaaaaaa);
+}
+
 static void explain_traced(const Inquiry *inquiry, TraceResult *result, Explanation *out) {
     const Submission *submission = inquiry->judge->submission;
     FOR_EACH_STORE(store, inquiry) {
@@ -179,9 +185,13 @@ static void explain_traced(const Inquiry *inquiry, TraceResult *result, Explanat
     }
 
     Known known = out->store_missing ? KNOWN_MISSING_WRITE : KNOWN_LINE;
-    if (blame_unset_variable(submission, &calls, out->calls.count > 0 ? known : KNOWN_FUNCTION,
-                             out)) {
+    if (out->calls.count == 0 || died_of_unset_pointer(inquiry)) {
+        known = KNOWN_FUNCTION;
+    }
+    if (blame_unset_variable(submission, &calls, known, out)) {
         finding = unset_finding;
+    } else if (died_of_unset_pointer(inquiry)) {
+        finding.cause = unset_finding.cause;
     } else if (inquiry->heap_began > 0 && passes_in_a_new_process(inquiry, result)) {
         finding.cause = CAUSE(LEFT_FROM_LAST_HEAP);
     }

@@ -1,6 +1,4 @@
 """adjustments.csv: what staff decide about single students. The kit only ever reads it."""
-from __future__ import annotations
-
 import difflib
 import re
 from dataclasses import dataclass

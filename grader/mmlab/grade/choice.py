@@ -1,6 +1,4 @@
 """Opens the archives in a hand-in, and asks mmchoose which file to grade."""
-from __future__ import annotations
-
 import json
 import subprocess
 from dataclasses import dataclass, field

@@ -1,6 +1,4 @@
 """QUESTIONS=1: a sheet of questions for each student of a class."""
-from __future__ import annotations
-
 import json
 import os
 from concurrent.futures import ThreadPoolExecutor

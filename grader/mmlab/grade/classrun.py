@@ -1,6 +1,4 @@
 """Grades every student of a class, on all cores, and only those that are not done yet."""
-from __future__ import annotations
-
 import hashlib
 import json
 import os

@@ -1,6 +1,4 @@
 """Finds each student's line in the gradebook. In doubt, a student has none."""
-from __future__ import annotations
-
 import re
 from collections import Counter
 from typing import Optional

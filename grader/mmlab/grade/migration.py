@@ -1,7 +1,5 @@
 """Brings a class's folder from an earlier release up to date, once. No other module knows what
 those releases wrote. record.json is written last, so a migration that is cut off starts again."""
-from __future__ import annotations
-
 import contextlib
 import csv
 import json

@@ -1,7 +1,5 @@
 """make regrade: grades one student's stored file again, and says whether their grade holds. It
 changes nothing."""
-from __future__ import annotations
-
 import shutil
 import tempfile
 from pathlib import Path

@@ -1,6 +1,4 @@
 """Makes up a class, as Canvas would deliver it, for staff to practise on."""
-from __future__ import annotations
-
 from mmlab import pack
 from mmlab.kit import REFERENCE, SKELETON
 

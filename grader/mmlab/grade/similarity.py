@@ -1,6 +1,4 @@
 """Pairs of submissions that look alike to sim_c. A pair is worth a look, but proves nothing."""
-from __future__ import annotations
-
 import re
 import shutil
 import subprocess

@@ -1,7 +1,5 @@
 """Moodle's offline grading worksheet. Its titles are in the user's language, but its columns are
 always in one order."""
-from __future__ import annotations
-
 import re
 
 from mmlab.lms.csv_file import Line

@@ -1,6 +1,4 @@
 """Builds an autograder for each platform, from the scripts in platforms/ and the grader."""
-from __future__ import annotations
-
 from pathlib import Path
 
 from mmlab import pack

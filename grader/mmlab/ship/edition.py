@@ -5,8 +5,6 @@ In handout/README.md.in, a line can depend on a condition such as `realloc` or `
     some text <!-- if realloc -->
     <!-- if not blockinfo: some text -->
 """
-from __future__ import annotations
-
 import re
 
 from mmlab.errors import Problem

@@ -1,6 +1,4 @@
 """Builds what students get, and tests the finished archive before anything is written."""
-from __future__ import annotations
-
 import re
 import subprocess
 import tempfile

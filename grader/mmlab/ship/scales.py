@@ -1,6 +1,4 @@
 """A policy limits utilization and speed. So the scales are set from an allocator that keeps it."""
-from __future__ import annotations
-
 import json
 import math
 import re

@@ -6,8 +6,6 @@ derived from that. solution/variants/KEY-VALUE.inc has the changes, each under o
     // AT THE START OF function
     // IN PLACE OF THE LINE text       the first line that has just this text
 """
-from __future__ import annotations
-
 import re
 
 from mmlab.errors import Problem

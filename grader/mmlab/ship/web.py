@@ -1,6 +1,4 @@
 """make web: the lab as a static site. The reference is graded in it before anything is written."""
-from __future__ import annotations
-
 import gzip
 import hashlib
 import json

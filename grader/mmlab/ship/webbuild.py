@@ -1,6 +1,4 @@
 """Builds the part of the site that is the same for every course. It is kept in the cache."""
-from __future__ import annotations
-
 import fcntl
 import gzip
 import json

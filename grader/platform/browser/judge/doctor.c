@@ -1,6 +1,8 @@
 /* Implements mdriver --doctor in a browser: builds and runs a tiny allocator. */
 #include "judge/doctor.h"
 
+#include "judge/mark/mark.h"
+
 #include <stdio.h>
 
 void doctor_require_worker(const Kit *kit) {

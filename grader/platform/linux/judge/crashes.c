@@ -1,6 +1,8 @@
 /* Implements crashes_watch on Linux: reports a crash of the judge itself as an error. */
 #include "judge/crashes.h"
 
+#include "common/base/error.h"
+
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>

@@ -1,6 +1,8 @@
 /* Implements mdriver --doctor on Linux: tries out what this host can do. */
 #include "judge/doctor.h"
 
+#include "judge/report/report.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>

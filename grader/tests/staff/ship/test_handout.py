@@ -8,8 +8,7 @@ import zipfile
 import pytest
 
 from helpers.kit import GCC_THEN_CLANG, REFERENCE, ROOT, as_another_user, changed, make, run
-from mmlab.kit import Course
-from mmlab.ship.edition import with_rubric
+from mmlab.ship.handout import require_fresh_readme
 from mmlab.ship.skeleton import require_fresh_skeleton
 
 ARCHIVES = ["malloclab-handout.tar.gz", "malloclab-handout.zip"]
@@ -25,8 +24,7 @@ def built(tmp_path_factory):
 
 def test_the_committed_files_are_fresh():
     require_fresh_skeleton()
-    readme = (ROOT / "handout/README.md").read_text()
-    assert with_rubric(readme, Course().ask("--rubric")) == readme
+    require_fresh_readme()
 
 
 def test_archives_repeat_and_hold_only_what_is_listed(built, clone):
@@ -70,14 +68,17 @@ def test_a_student_goes_from_nothing_to_full_marks(built, desk, compiler):
     ("solution/mm.c", ("    // END SOLUTION: (void)ptr;\n", ""), "inside the one on line"),
     ("solution/mm.c", ("// BEGIN SOLUTION\nstatic void *pay", "//BEGIN SOLUTION\nstatic void *pay"),
      "stands alone"),
-    ("handout/README.md", ("## Rules", "block->size_and_tags  |=  TAG_USED;\n## Rules"),
+    ("handout/README.md.in", ("## Rules", "block->size_and_tags  |=  TAG_USED;\n## Rules"),
      "README.md would give away"),
-    ("handout/README.md", ("## Rules", "[Policy](POLICY.md)"), "links to POLICY.md"),
+    ("handout/README.md", ("## Rules", "## Our rules"), "README.md.in"),
+    ("handout/README.md.in", ("## Rules", "[Policy](POLICY.md)"), "links to POLICY.md"),
     ("grader/course.ini", ("utilization_full = 77%", "utilization_full = 99%"), "full marks"),
     ("grader/course.ini", ("alignment = 8", "alignment = 4"), "alignment is '4'"),
 ])
 def test_a_bad_handout_is_refused(clone, path, edit, message):
     (clone / path).write_text(changed(edit, source=(clone / path).read_text()))
+    if path.endswith((".in", ".ini")):
+        make("skeleton", cwd=clone)
     done = make("handout", "OUT=out", cwd=clone)
     assert done.returncode != 0 and message in done.stderr
     assert not (clone / "out").exists()
@@ -100,13 +101,19 @@ def test_the_docs_link_only_to_what_their_reader_has(built):
         shipped = {name.partition("/")[2]: archive.read(name).decode()
                    for name in archive.namelist() if name.endswith(".md")}
     assert "README.md" in shipped and list(broken_links(shipped)) == []
-    ours = [*ROOT.glob("*.md"), *ROOT.glob("grader/docs/*.md"), ROOT / "handout/WORKSHEET.md"]
+    ours = [*ROOT.glob("*.md"), *ROOT.glob("grader/docs/*.md"), *ROOT.glob("handout/*.md")]
     in_kit = {str(path.relative_to(ROOT)): path.read_text() for path in ours}
-    assert list(broken_links({**in_kit, "handout/README.md": ""})) == []
+    assert list(broken_links(in_kit)) == []
+
+
+def test_an_edit_of_the_derived_assignment_is_kept(clone):
+    (clone / "handout/README.md").write_text("Ours")
+    assert "README.md.old" in make("skeleton", cwd=clone).stdout
+    assert (clone / "handout/README.md.old").read_text() == "Ours"
 
 
 def test_a_linked_page_ships_and_a_comment_does_not(clone):
-    readme = clone / "handout/README.md"
+    readme = clone / "handout/README.md.in"
     readme.write_text(readme.read_text() + "<!-- For\nstaff -->\n[Policy](POLICY.md) <!-- no -->\n")
     (clone / "handout/POLICY.md").write_text("Work alone.\n")
     show = ("from mmlab.ship.handout import *; tree = handout_tree(Course(), Course().describe()); "
