@@ -33,13 +33,13 @@ def whole(settings: dict[str, str]) -> bytes:
 
 def gather(config: Path, settings: dict[str, str]) -> tuple[bytes, dict[str, Path]]:
     """The whole config, and the files beside it that it names, by their paths beside the copy."""
-    settings, files = dict(settings), {}
-    for key in settings.keys() & FILE_LISTS:
+    settings, files = settings_in(whole(settings)), {}
+    for key in FILE_LISTS:
         words = []
         for word in settings[key].strip("\"'").split():
             own = config.parent / word
             if own.exists() and not word.startswith("/"):
-                word = word.replace("../", "up/")
+                word = re.sub(r"(?<![^/])\.\.(?![^/])", "up", word)  # The copy has no parent.
                 inside = map(Path, glob.glob(f"{glob.escape(str(own))}/**", recursive=True))
                 files.update({str(word / path.relative_to(own)): path
                               for path in [own, *inside] if path.is_file()})

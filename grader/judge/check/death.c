@@ -55,8 +55,12 @@ static bool fail_signal(const Worker *worker, const Heap *heap, const char *func
     CrashInfo last = worker_crash_info(worker);
     bool was_handled = worker->code == SIGKILL && last.signal != 0;
     int signal = was_handled ? last.signal : worker->code;
+    if (signal == SIGSYS && last.signal == SIGSYS && last.call >= 0) {
+        return fail_forbidden_call(function, last.call, failure);
+    }
     if (signal == SIGSYS) {
-        return fail_forbidden_call(function, last.signal == SIGSYS ? last.call : -1, failure);
+        return fail(failure, FAULT_FORBIDDEN_CALL,
+                    "%s tried a system call that is not allowed, and was stopped.", function);
     }
     bool is_from_outside = signal == SIGKILL || signal == SIGTERM || signal == SIGXCPU;
     if (is_from_outside && !was_handled) {

@@ -3,5 +3,5 @@
 
 #include "judge/failure/failure.h"
 
-/* `call` is -1 if it is not known. Always returns false. */
+/* Always returns false. */
 bool fail_forbidden_call(const char *function, int call, Failure *failure);

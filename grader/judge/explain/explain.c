@@ -1,10 +1,8 @@
 #include "judge/explain/internal.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "common/base/files.h"
 #include "common/base/progress.h"
 
 /* No more failures are looked into after this long. The first always is. */

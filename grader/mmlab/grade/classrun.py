@@ -125,15 +125,19 @@ class ClassRun:
 
     def run(self, cases: list[Case]) -> None:
         keys: list[set[str]] = []
+        withdrawn: set[str] = set()
         for case in cases:
             own = self.lockers.folder(case.row.student)
             for leftover in own.rglob(".*.part"):
                 leftover.unlink()
             by_key = {self.key_of(folder): folder for folder in self.folders_of(case).values()}
             keys.append(set(by_key))
-            if stored_result(own):
-                self.done.update({key: folder for key, folder in by_key.items()
-                                  if stored_result(folder).get("class_run_key") == key})
+            kept = {key: folder for key, folder in by_key.items()
+                    if stored_result(folder).get("class_run_key") == key}
+            self.done.update(kept)
+            if not stored_result(own):  # Staff want it graded again, even if another has that file.
+                withdrawn.update(kept)
+        self.done = {key: folder for key, folder in self.done.items() if key not in withdrawn}
         everything = {key for own_keys in keys for key in own_keys}
         self.reused, self.graded = len(self.done), len(everything - set(self.done))
         waiting = [bool(own_keys - set(self.done)) for own_keys in keys]

@@ -4,6 +4,7 @@ from __future__ import annotations
 import fcntl
 import tempfile
 from collections import Counter
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -180,14 +181,15 @@ def fill_gradebook(order: Order, gradebook: Gradebook | None, rows: list[Row],
 
 def grade_class(given: Given, order: Order) -> bool:
     """Returns whether the grader worked for everyone. Bad input is refused before any grading."""
-    if is_old(order.out):
-        with lock(order.out):
+    held = lock(order.out) if order.out.exists() else None  # A bad command makes no folder.
+    with held or nullcontext():
+        if is_old(order.out):
             print(*migrate(order.out, given), sep="\n")
-    record = Record(order.out)
-    with recall_course(given, record) as (course, description):
-        refuse_bad_order(description, order)
-        with lock(order.out):
-            return grade_and_write(order, record, course, description)
+        record = Record(order.out)
+        with recall_course(given, record) as (course, description):
+            refuse_bad_order(description, order)
+            with held or lock(order.out):
+                return grade_and_write(order, record, course, description)
 
 
 def grade_and_write(order: Order, record: Record, course: Course, description: Json) -> bool:

@@ -1,12 +1,11 @@
 /* Implements crashes_watch on Linux: reports a crash of the judge itself as an error. */
 #include "judge/crashes.h"
 
-#include "common/base/error.h"
-
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "common/base/error.h"
 #include "common/base/memory.h"
 
 /* Writing the report takes a few calls with large buffers. */

@@ -117,6 +117,8 @@ asStudent("only an allocator in UTF-8 is opened, or dropped", async (tabs) => {
   }
   await drop(page, "notes.txt", "Ask about coalescing.");
   assert.equal(await saved(page), mine);
+  await open(page, "void *mm_malloc(size_t n) // x\r\n/** y */ {}");
+  await status(page, "This is now");
   await drop(page, "dropped.c", sources.reference);
   assert.equal(await saved(page), sources.reference);
 });

@@ -4,6 +4,7 @@ import json
 from helpers.classroom import (GOOD, LEAKY, QUICK, canvas_export, grade_class, read_grades, refusal,
                                returned, with_gradebook)
 from helpers.kit import make
+from mmlab.config import copy_of
 from mmlab.pack import as_zip
 
 PAIR = {"ashida_41_701_mm.c": GOOD, "birchmax_42_702_mm.c": LEAKY}
@@ -112,3 +113,26 @@ def test_a_regrade_says_whether_the_grade_holds_and_changes_nothing(desk):
     done = regrade(desk, 42, "SEED=pear and quince")
     assert done.returncode != 0 and "correctness was 10, and is now 20" in done.stdout
     assert json.loads(path.read_text()) == stored
+
+
+def test_own_traces_that_a_default_names_are_used_from_the_first_run(desk):
+    desk.write("lab/workloads/own.trace", "a 0 8\n")
+    config = desk.write("lab/c.ini", QUICK.replace("scored_traces =\n", ""))
+    grade_class(desk, PAIR, f"CONFIG={config}")
+    result = json.loads((desk.folder / "out/students/41/result.json").read_text())
+    assert [trace["name"] for trace in result["traces"] if trace["scored"]] == ["own"]
+    assert "Graded 0 files" in grade_class(desk, PAIR, f"CONFIG={config}")[1]
+
+
+def test_the_copy_of_a_config_stays_inside_its_folder(desk):
+    desk.write("traces/own.trace", "a 0 8\n")
+    config = desk.write("traces/lab/c.ini", "")
+    copy = copy_of(config, {"scored_traces": ".."})
+    assert "up/own.trace" in copy and b"scored_traces = up\n" in copy["course.ini"]
+
+
+def test_a_deleted_result_is_graded_again_although_another_has_that_file(desk):
+    twins = {"a/mm.c": GOOD, "b/mm.c": GOOD}
+    grade_class(desk, twins)
+    (desk.folder / "out/students/a/result.json").unlink()
+    assert "Graded 1 file" in grade_class(desk, twins)[1]

@@ -7,7 +7,7 @@ import { setUpVersions } from "./versions";
 
 const FILE = "mm.c";
 const LARGEST_FILE = 1 << 20;
-const DEFINES_MALLOC = /\b(?:mm_)?malloc\s*\([^;{}()]*\)(?:\s|\/\/.*\n|\/\*[^*]*\*\/)*\{/;
+const DEFINES_MALLOC = /\b(?:mm_)?malloc\s*\([^;{}()]*\)(?:\s|\/\/[^\n]*\n|\/\*[^]*?\*\/)*\{/;
 
 const HANDING_IN = "Your browser was asked to save mm.c. If an older one is in that folder, the " +
   "new one gets a name like mm (1).c. Hand in the newest, under the name mm.c. ";

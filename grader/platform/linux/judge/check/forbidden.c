@@ -77,10 +77,6 @@ bool fail_forbidden_call(const char *function, int call, Failure *failure) {
                         calls[i].purpose, calls[i].name);
         }
     }
-    if (call < 0) {
-        return fail(failure, FAULT_FORBIDDEN_CALL,
-                    "%s tried a system call that is not allowed, and was stopped.", function);
-    }
     return fail(failure, FAULT_FORBIDDEN_CALL,
                 "%s tried system call number %d, which is not allowed, and was stopped.", function,
                 call);
