@@ -1,4 +1,5 @@
-// The other side of platform/browser/common/host/engine.h. It runs what the judge gives it, and decides nothing.
+// The other side of platform/browser/common/host/engine.h. It runs what the judge gives it, and
+// decides nothing.
 import type { Files } from "./emscripten";
 import type { Kit } from "./kit";
 import { Result, runTool } from "./tools";
