@@ -57,9 +57,9 @@ def test_designs_are_compared_under_a_config_with_a_policy(desk):
 
 
 def test_a_shipped_config_has_every_key_and_no_comment_of_the_staffs(desk):
-    desk.write("shared/extra.trace", "a 0 8\n")
+    desk.write("common/extra.trace", "a 0 8\n")
     course = Course(desk.write("lab/c.ini", "# Ask Jo about the curve\nalignment = 16 ; or not?\n"
-                                            "checked_traces = short ../shared/extra.trace\n"))
+                                            "checked_traces = short ../common/extra.trace\n"))
     tree = handout_tree(course, course.describe())
     shipped = settings_in(tree["grader/course.ini"])
     assert b"curve" not in tree["grader/course.ini"] and b"not?" not in tree["grader/course.ini"]
