@@ -300,7 +300,8 @@ bool config_lacks_scales(const Config *config, const Config *defaults) {
     bool is_rescaled = config->utilization.full != defaults->utilization.full ||
                        config->speed.full != defaults->speed.full ||
                        config->realloc_speed.full != defaults->realloc_speed.full;
-    return config_has_policy(config) && !config_has_policy(defaults) && is_measured && !is_rescaled;
+    bool adds_policy = config_has_policy(config) && !config_has_policy(defaults);
+    return adds_policy && is_measured && !is_rescaled;
 }
 
 const char *config_conflict(const Config *config) {

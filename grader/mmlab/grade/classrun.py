@@ -1,4 +1,5 @@
 """Grades every student of a class, on all cores, and only those that are not done yet."""
+import contextlib
 import hashlib
 import json
 import os
@@ -18,13 +19,17 @@ from mmlab.progress import Progress
 GUARDS = ["seccomp", "landlock", "unprivileged-user"]
 
 
+def stored_json(path: Path) -> Json:
+    """Empty if it is missing or damaged."""
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(path.read_bytes()))
+    return {}
+
+
 def stored_result(folder: Path) -> Json:
     """Empty if there is none, or if it is an error, which is never kept."""
-    try:
-        result: Json = json.loads((folder / "result.json").read_bytes())
-        return result if result["verdict"] != "error" else {}
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
+    result = stored_json(folder / "result.json")
+    return result if result.get("verdict", "error") != "error" else {}
 
 
 def is_in_another_encoding(result: Json) -> bool:

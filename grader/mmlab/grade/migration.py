@@ -1,6 +1,5 @@
 """Brings a class's folder from an earlier release up to date, once. No other module knows what
 those releases wrote. record.json is written last, so a migration that is cut off starts again."""
-import contextlib
 import csv
 import json
 import re
@@ -11,7 +10,7 @@ from mmlab import config
 from mmlab.errors import Problem
 from mmlab.files import temporary, write_atomically
 from mmlab.grade.adjustments import decisions_in, open_sheet, plain_titles
-from mmlab.grade.classrun import stored_result
+from mmlab.grade.classrun import stored_json, stored_result
 from mmlab.grade.deadlines import is_bare_number
 from mmlab.grade.handins import NEVER_SAY_WHEN, Attempt, Locker, folder_name, put_sources
 from mmlab.grade.record import SCHEMA, Listing, Record
@@ -28,13 +27,6 @@ OLD_DEFAULTS = {
 # The course.ini of 1.0.0, 1.1.0 and 1.2.0, by the start of its hash.
 SHIPPED: Json = {"8601c24a6ac726c0": OLD_DEFAULTS,
                  "019cd49747a4bbe6": {"checked_traces": "short edge"}, "b13f93730e33d24d": {}}
-
-
-def stored_json(path: Path) -> Json:
-    """Empty if it is missing or damaged."""
-    with contextlib.suppress(OSError, ValueError, TypeError):
-        return dict(json.loads(path.read_bytes()))
-    return {}
 
 
 def first_grades(out: Path) -> list[dict[str, str]]:
