@@ -115,8 +115,6 @@ $(BUILD)/mmworker: $(addprefix $(BUILD)/worker/,calls.o protocol/pattern.o rest.
 $(BUILD)/%.o: grader/worker/linked/%.c $(BUILD)/settings
 	$(CC) $(KIT_FLAGS) $(ALLOCATOR_FLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/tracer.o: ALLOCATOR_FLAGS += -fno-omit-frame-pointer -fno-optimize-sibling-calls
-
 $(BUILD)/yardstick.so: $(BUILD)/yardstick.o $(BUILD)/memlib.o
 	$(CC) $(LIBRARY_FLAGS) $^ -o $@
 

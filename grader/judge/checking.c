@@ -183,7 +183,7 @@ void check_and_mark(Judge *judge, Grading *grading, const char *seed, Deadline d
     gather_details(judge, grading);
 }
 
-TraceResult *check_until_failure(Judge *judge, Grading *grading) {
+TraceResult *check_until_failure(Judge *judge, Grading *grading, const char *seed) {
     Results *found = &grading->found;
     while (found->trace_count < grading->suite.count) {
         TraceResult *result = judge_next(judge, grading);
@@ -191,7 +191,7 @@ TraceResult *check_until_failure(Judge *judge, Grading *grading) {
             return result;
         }
     }
-    mark_functions(judge, grading, NULL);
+    mark_functions(judge, grading, seed);
     for (size_t i = 0; i < found->situations.count; i++) {
         TraceResult *result = &found->situations.results[i].shown;
         if (result->verdict == TRACE_PASSED && grading->only_situation != NULL) {
@@ -200,6 +200,9 @@ TraceResult *check_until_failure(Judge *judge, Grading *grading) {
         if (result->verdict == TRACE_FAILED || grading->only_situation != NULL) {
             return result;
         }
+    }
+    if (found->exam.shown.verdict == TRACE_FAILED) {
+        return &found->exam.shown;
     }
     fatal("no trace fails, so say which one you mean, as in TRACE=%s",
           grading->suite.entries[0].name);

@@ -7,5 +7,5 @@
 void check_and_mark(Judge *judge, Grading *grading, const char *seed, Deadline deadline);
 
 /* For a tool. The first trace that fails, or else the first situation, or else the only one of
- * either. */
-TraceResult *check_until_failure(Judge *judge, Grading *grading);
+ * either. With a seed, a call of mm_check that went wrong will do too. */
+TraceResult *check_until_failure(Judge *judge, Grading *grading, const char *seed);

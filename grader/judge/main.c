@@ -197,7 +197,7 @@ static int work_on_submission(const char *seed) {
         return tool_run_program(&kit, &grading, options.command);
     }
     if (built && options.task >= TASK_SHRINK) {
-        return pipeline_use_tool(&grading, &kit, &options);
+        return pipeline_use_tool(&grading, &kit, &options, seed);
     }
     if (built && options.task != TASK_COMPILE) {
         pipeline_grade(&grading, &kit, seed, seconds);

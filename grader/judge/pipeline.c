@@ -75,9 +75,8 @@ static void explain(Judge *judge, Grading *grading) {
     if (leading != NULL && grading->has_secret_seed && is_recipe(leading->entry->path)) {
         grading->small_trace = tool_small_trace(judge, leading);
     }
-    if (found->exam.outcome == EXAM_FALSE_ALARM) {
-        grading->false_alarm = explain_false_alarm(judge, &found->exam);
-    }
+    explanations_add(&grading->of_checker, &found->exam.shown);
+    explain_failures(judge, &grading->of_checker);
 }
 
 static void finish_judging(Judge *judge, Grading *grading) {
@@ -96,11 +95,13 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
     finish_judging(&judge, grading);
 }
 
-int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) {
+int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options, const char *seed) {
     Judge judge;
     start_judging(&judge, grading, kit);
-    ToolJob job = {&judge, grading, check_until_failure(&judge, grading), options->at != NULL,
-                   .out = options->out};
+    bool can_show_checker = options->task == TASK_VIEW || options->task == TASK_DEBUG;
+    ToolJob job = {&judge, grading,
+                   check_until_failure(&judge, grading, can_show_checker ? seed : NULL),
+                   options->at != NULL, .out = options->out};
     const SuiteEntry *entry = job.result->entry;
     prove_machine_if_suspect(&judge);
     if (job.result->verdict == TRACE_SKIPPED) {

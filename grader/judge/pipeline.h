@@ -11,4 +11,4 @@ void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t s
 
 /* Runs the tool that the options name, on the trace or situation that was asked for, or else on
  * the first that fails. Returns the exit status. */
-int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options);
+int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options, const char *seed);

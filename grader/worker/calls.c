@@ -266,6 +266,12 @@ static bool run_one_checked(size_t number) {
     fill_last_payload();
     mailbox->heap.refused = false;
     heap_set_sparse(request->if_room);
+    if (request->variant == VARIANT_CHECK) {
+        heap_mend(next_mend, end_of_mends(), &results[number]);
+        call_checker();
+        mailbox->done = number + 1;
+        return false;
+    }
     if (next_mend < end_of_mends() && next_mend->request == number) {
         run_and_mend(number);
         return true;

@@ -72,8 +72,7 @@ static bool starts_dead_code(Token hash) {
     return token_is(test, "0") && raw_next(test).start > strchrnul(test.start, '\n');
 }
 
-/* Skips what lies under `#if 0`, up to its #else, #elif or #endif. */
-static Token token_at(const char *from) {
+Token token_at(const char *from) {
     Token token = raw_token_at(from);
     if (!starts_dead_code(token)) {
         return token;
@@ -93,7 +92,7 @@ static Token token_at(const char *from) {
     return token;
 }
 
-static Token next(Token token) {
+Token token_after(Token token) {
     return token_at(token.start + token.length);
 }
 
@@ -102,11 +101,25 @@ bool token_is(Token token, const char *word) {
            memcmp(token.start, word, token.length) == 0;
 }
 
+bool token_is_word(Token token) {
+    return token.length > 0 && is_in_word(*token.start);
+}
+
+bool token_is_among(Token token, const char *words) {
+    Token word = raw_token_at(words);
+    while (word.length > 0 &&
+           (word.length != token.length || memcmp(word.start, token.start, word.length) != 0)) {
+        word = raw_next(word);
+    }
+    return word.length > 0;
+}
+
 /* The first token that matches `word`. If `after` is not NULL, it must come right before. */
 static Token find_token(const char *source, const char *after, const char *word,
                         bool (*matches)(Token, const char *)) {
     Token last = {0};
-    for (Token token = token_at(source); token.length > 0; last = token, token = next(token)) {
+    for (Token token = token_at(source); token.length > 0;
+         last = token, token = token_after(token)) {
         if (matches(token, word) && (after == NULL || token_is(last, after))) {
             return token;
         }
@@ -120,21 +133,17 @@ bool tokens_have(const char *source, const char *after, const char *word) {
 
 /* Whether these two tokens could be the end of what one of the lab's functions returns. */
 static bool ends_a_type(Token before, Token type) {
-    static const char *const types[] = {"int", "void", "bool", "_Bool"};
-    for (size_t i = 0; i < COUNT_OF(types); i++) {
-        if (token_is(type, types[i])) {
-            return true;
-        }
-    }
-    return token_is(before, "void") && token_is(type, "*");
+    return token_is_among(type, "int void bool _Bool") ||
+           (token_is(before, "void") && token_is(type, "*"));
 }
 
 Declaration tokens_declaration(const char *source, const char *name) {
     Token before = {0};
     Token type = {0};
-    for (Token token = token_at(source); token.length > 0; token = next(token)) {
-        if (token_is(token, name) && ends_a_type(before, type) && token_is(next(token), "(")) {
-            return (Declaration){before, type, next(next(token))};
+    for (Token token = token_at(source); token.length > 0; token = token_after(token)) {
+        if (token_is(token, name) && ends_a_type(before, type) &&
+            token_is(token_after(token), "(")) {
+            return (Declaration){before, type, token_after(token_after(token))};
         }
         before = type;
         type = token;
@@ -162,10 +171,10 @@ Token tokens_find_like(const char *source, const char *after, const char *name) 
     return find_token(source, after, name, token_is_like);
 }
 
-/* Returns the bracket that closes `open`, or the empty token at the end of the source. */
-static Token partner_of(Token open, const char *close) {
-    Token token = next(open);
-    for (size_t depth = 1; token.length > 0; token = next(token)) {
+Token token_partner(Token open) {
+    const char *close = *open.start == '(' ? ")" : *open.start == '[' ? "]" : "}";
+    Token token = token_after(open);
+    for (size_t depth = 1; token.length > 0; token = token_after(token)) {
         if (*token.start == *open.start) {
             depth++;
         } else if (token_is(token, close)) {
@@ -178,26 +187,14 @@ static Token partner_of(Token open, const char *close) {
     return token;
 }
 
-static Token first_parameter(Token open, Token close) {
-    Token name = {0};
-    for (Token token = next(open); token.start < close.start && !token_is(token, ",");
-         token = next(token)) {
-        if (is_in_word(*token.start) && !token_is(token, "void")) {
-            name = token;
-        }
-    }
-    return name;
-}
-
-/* Skips a line such as a #define, whose braces are no function's. */
-static Token after_directive(Token hash) {
+Token token_after_directive(Token hash) {
     const char *end = strchrnul(hash.start, '\n');
     while (*end != '\0' && end[-1] == '\\') {
         end = strchrnul(end + 1, '\n');
     }
     Token token = hash;
     while (token.length > 0 && token.start < end) {
-        token = next(token);
+        token = token_after(token);
     }
     return token;
 }
@@ -207,17 +204,16 @@ Definition tokens_next_definition(const char *from) {
     Token token = token_at(from);
     while (token.length > 0) {
         if (token_is(token, "#")) {
-            token = after_directive(token);
+            token = token_after_directive(token);
             continue;
         }
-        Token open = next(token);
-        if (is_in_word(*token.start) && token_is(open, "(")) {
-            Token close = partner_of(open, ")");
-            Token brace = next(close);
+        Token open = token_after(token);
+        if (token_is_word(token) && !starts_with(token.start, "__attr") && token_is(open, "(")) {
+            Token close = token_partner(open);
+            Token brace = token_after(close);
             if (token_is(brace, "{")) {
-                Token end = partner_of(brace, "}");
-                return (Definition){type, token, first_parameter(open, close), brace.start + 1,
-                                    end.start + end.length};
+                Token end = token_partner(brace);
+                return (Definition){type, token, brace.start + 1, end.start + end.length};
             }
             open = close;
         }
@@ -235,11 +231,11 @@ static bool is_in_double_quotes(Token token) {
 }
 
 Include tokens_next_include(const char *from) {
-    for (Token token = token_at(from); token.length > 0; token = next(token)) {
-        if (!token_is(token, "#") || !token_is(next(token), "include")) {
+    for (Token token = token_at(from); token.length > 0; token = token_after(token)) {
+        if (!token_is(token, "#") || !token_is(token_after(token), "include")) {
             continue;
         }
-        Token name = next(next(token));
+        Token name = token_after(token_after(token));
         if (is_in_double_quotes(name)) {
             return (Include){
                 token.start, {name.start + 1, name.length - 2}, name.start + name.length};
@@ -250,6 +246,13 @@ Include tokens_next_include(const char *from) {
 
 bool is_header_name(const char *name) {
     return strchr(name, '/') == NULL && (ends_with(name, ".h") || ends_with(name, ".inc"));
+}
+
+const char *line_at(const char *source, unsigned number) {
+    for (unsigned above = 1; above < number; above++) {
+        source = after_line(source);
+    }
+    return source;
 }
 
 unsigned line_number(const char *source, const char *at) {

@@ -1,5 +1,5 @@
-/* Just enough of C's syntax to see how a file declares a name. Nothing that is enforced rests on
- * it: the rules are checked on the compiled object. */
+/* Just enough of C's syntax to see how a file declares a name, and to trace it. Nothing that is
+ * enforced rests on it: the rules are checked on the compiled object. */
 #pragma once
 
 #include <stdbool.h>
@@ -15,7 +15,21 @@ typedef struct {
     Token before, type, parameter;
 } Declaration;
 
+/* The first token at or after `from`. It skips comments, and what lies under `#if 0`. */
+Token token_at(const char *from);
+Token token_after(Token token);
+
+/* The first token after a line such as a #define. */
+Token token_after_directive(Token hash);
+
+/* The bracket that closes `open`, or the empty token at the end of the source. */
+Token token_partner(Token open);
+
 bool token_is(Token token, const char *word);
+bool token_is_word(Token token);
+
+/* `words` has spaces between them. */
+bool token_is_among(Token token, const char *words);
 
 /* Whether `word` occurs outside comments and strings; if `after` is not NULL, right after it. */
 bool tokens_have(const char *source, const char *after, const char *word);
@@ -25,7 +39,6 @@ Declaration tokens_declaration(const char *source, const char *name);
 
 typedef struct {
     Token type, name;
-    Token parameter;  /* the name of its first; empty if it has none */
     const char *body; /* just past the opening brace; NULL if there is no such function */
     const char *end;  /* just past the closing one */
 } Definition;
@@ -40,6 +53,7 @@ bool token_is_like(Token token, const char *name);
 Token tokens_find_like(const char *source, const char *after, const char *name);
 
 unsigned line_number(const char *source, const char *at);
+const char *line_at(const char *source, unsigned number);
 
 /* As in: #include "NAME" */
 typedef struct {

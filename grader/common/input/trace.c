@@ -121,6 +121,9 @@ void trace_free(Trace *trace) {
 
 const char *request_function(const Request *request) {
     static const char *const names[] = {"mm_malloc", "mm_free", "mm_realloc", "mm_init"};
+    if (request->variant == VARIANT_CHECK) {
+        return "mm_check";
+    }
     return is_calloc(request) ? "mm_calloc" : names[request->kind];
 }
 

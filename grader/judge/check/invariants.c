@@ -56,7 +56,7 @@ static bool check_payloads(Blocks *blocks, const Heap *heap, const Payloads *pay
     }
     for (size_t i = 0; i + 1 < blocks->count; i++) {
         const Block *block = &blocks->items[i];
-        if (block->is_used && block->request == 0) {
+        if (block->is_used && block->request == 0 && !heap->format->quirks.allows_leaks) {
             fail(failure, FAULT_LEAK,
                  "The block at heap+0x%zx is marked used, but holds no live payload, so its %zu "
                  "bytes are lost for good.",

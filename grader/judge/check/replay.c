@@ -172,6 +172,10 @@ static bool judge_stretch(Replay *replay, const Status *status, Depth depth, Fai
         }
         return fail_death(worker, &replay->heap, function, failure);
     }
+    /* Such a request is made only to show what went wrong in the checker's exam. */
+    if (trace->requests[replay->payloads.last].variant == VARIANT_CHECK) {
+        return fail(failure, FAULT_CHECKER, "mm_check returned %d.", status->check_result);
+    }
     if (status->lost_data) {
         return fail(failure, FAULT_REALLOC_LOST_DATA,
                     "mm_realloc did not keep the payload's contents.");
@@ -202,7 +206,7 @@ void replay_name_request(const Replay *replay, Failure *failure) {
         Factors factors = calloc_factors(
             request, replay->judge->config->pointer_size == 4 ? UINT32_MAX : SIZE_MAX);
         snprintf(size, sizeof size, "%zu, %zu", factors.count, factors.size);
-    } else if (has_size) {
+    } else if (has_size && request->variant != VARIANT_CHECK) {
         snprintf(size, sizeof size, "%s%zu", has_pointer ? ", " : "", request->size);
     }
     snprintf(failure->call, sizeof failure->call, "%s(%s%s)", request_function(request),

@@ -8,7 +8,6 @@
 #include "judge/compile/reader.h"
 #include "judge/compile/tool.h"
 #include "judge/failure/failure.h"
-#include "worker/protocol/recording.h"
 
 enum {
     MAX_SOURCE_FILES = 32,
@@ -85,7 +84,7 @@ Origin source_origin(const Submission *submission, unsigned line);
 
 typedef enum {
     BUILD_GRADED, /* the one that is checked and timed */
-    BUILD_TRACED, /* reports every load and store to worker/linked/tracer.c */
+    BUILD_TRACED, /* reports each statement, load and store to worker/linked/tracer.c */
     BUILD_DEBUGGED,
     BUILD_QUIET,   /* as graded, but its debugging functions return at once */
     BUILD_NARROW,  /* for a kit that is narrowed, to try out a file that failed with 64 bits */
@@ -113,15 +112,35 @@ const char *compiler_version(const Kit *kit);
 /* The path of what a step makes: `suffix` is ".o" or ".so". The caller frees it. */
 char *build_product(Build build, const char *suffix);
 
-/* ---- instrument.c ----
- * Makes the source of the traced build and of the quiet one. */
+/* ---- givens.c ----
+ * What the skeleton comes with, and whether a file has changed it. */
 
-extern const char *const helper_names[HELPER_COUNT];
+typedef enum {
+    HELPER_INSERT,
+    HELPER_REMOVE,
+    HELPER_COALESCE,
+    HELPER_BOUNDARY_TAG,
+    HELPER_SEARCH,
+    HELPER_GROW,
+    HELPER_FIRST_BLOCK,
+    HELPER_END_MARKER,
+    HELPER_FOLLOWING,
+    HELPER_PRECEDING,
+    HELPER_INIT, /* from here on, students often write their own */
+    HELPER_FREE,
+    HELPER_CHECK, /* from here on, those that are for debugging */
+    HELPER_CHECKHEAP,
+    HELPER_EXAMINE,
+    HELPER_NONE
+} Helper;
 
-/* Whether the skeleton comes with a function of this name. */
-bool is_given_helper(const char *function);
+const char *helper_name(Helper helper);
 
-bool has_one_statement(const char *source, const char *function);
+/* Other kits spell the names in camelCase, which counts too. */
+Helper helper_named(Token name);
+
+/* Whether the function is just as the skeleton has it, comments and spaces aside. */
+bool is_as_in_skeleton(Definition function);
 
 /* Whether a function names mm_check or examine_heap. It may never reach that call. */
 bool may_call_debugging(const char *source);
@@ -136,15 +155,7 @@ typedef struct {
  * build. */
 ChangedGiven find_changed_given(const char *source);
 
-/* Whether a function has any code that writes to memory. It needs the traced build. */
-bool traced_function_can_write(const char *name);
-
 /* ---- warnings.c ---- */
-
-typedef struct {
-    char *text;        /* NULL for none. The caller frees it */
-    SourcePlace unset; /* where a variable is read before it is set, if it says so */
-} Warning;
 
 /* If a comment has swallowed a line of code, makes that the failure's cause. */
 void blame_swallowed_line(const Submission *submission, Failure *failure);
@@ -156,6 +167,6 @@ typedef enum {
     KNOWN_FUNCTION /* only the optimised build fails, as it may with a variable that is not set */
 } Known;
 
-/* A compiler warning that can be the cause of a failure at one of these places. */
-Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
-                     Known known);
+/* A compiler warning that can be the cause of a failure at one of these places, or NULL. */
+char *find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                   Known known);

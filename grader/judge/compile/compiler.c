@@ -22,8 +22,6 @@
  * nothing calls would be kept, even if it uses a name that does not exist. */
 #define UNOPTIMISED "-O0 -w -fgnu89-inline -fno-omit-frame-pointer -ffunction-sections "
 
-#define TRACED_RETURN "-Dreturn=for(({extern void __mm_returning(void);__mm_returning();});;)return"
-
 /* The compiler would do these in place, where the tracer does not see them. */
 #define TRACED_BUILTIN(name, second)                                                               \
     "-D__builtin_" name "(...)=({extern void *__mm_" name "(void *," second ",unsigned long);"     \
@@ -34,7 +32,7 @@
 
 static const char *const build_flags[] = {
     [BUILD_GRADED] = "",
-    [BUILD_TRACED] = UNOPTIMISED "-g2 -fno-builtin -fsanitize-coverage=trace-pc",
+    [BUILD_TRACED] = UNOPTIMISED "-g0 -fno-builtin",
     [BUILD_DEBUGGED] = UNOPTIMISED "-g3",
     [BUILD_QUIET] = "-w",
     [BUILD_NARROW] = "-w",
@@ -145,14 +143,14 @@ static bool is_clang(const Kit *kit) {
 }
 
 static void add_tracing(Command *command, const Kit *kit) {
-    command_add(command, TRACED_RETURN);
     command_add(command, TRACED_BUILTIN("memset", "int"));
     command_add(command, TRACED_BUILTIN("memcpy", "const void *"));
     command_add(command, TRACED_BUILTIN("memmove", "const void *"));
     if (is_clang(kit)) {
-        /* Its front end refuses the next flag for 32 bits, so -Xclang passes it straight on. */
-        command_add_words(command, "-mllvm -tsan-instrument-read-before-write "
-                                   "-fsanitize-coverage=no-prune -Xclang");
+        /* WebAssembly has no return address to give a hook for a function's entry. The front end
+         * refuses the flag after these for 32 bits, so -Xclang passes it straight on. */
+        command_add_words(command, "-mllvm -tsan-instrument-func-entry-exit=0 "
+                                   "-mllvm -tsan-instrument-read-before-write -Xclang");
     }
     command_add(command, "-fsanitize=thread");
 }
@@ -192,7 +190,7 @@ ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission,
     if (!submission->may_need_tracing || !tool_has_room_for_two()) {
         return compile(kit, BUILD_GRADED, alignment, output);
     }
-    Text source = instrument(submission->source.bytes, BUILD_TRACED);
+    Text source = traced_source(submission->source.bytes, true);
     scratch_write("traced.c", &source, 0644);
     text_free(&source);
     Command graded = compile_command(kit, BUILD_GRADED, alignment);
@@ -245,18 +243,24 @@ static bool build_from(const Kit *kit, const Text *source, Build build, size_t a
     return ok;
 }
 
+static bool build_and_free(const Kit *kit, Text source, Build build, size_t alignment) {
+    bool built = build_from(kit, &source, build, alignment);
+    text_free(&source);
+    return built;
+}
+
 static bool build_variant(const Kit *kit, const Submission *submission, Build build,
                           size_t alignment) {
-    if (build == BUILD_TRACED || build == BUILD_QUIET) {
-        Text source = instrument(submission->source.bytes, build);
-        bool built = build_from(kit, &source, build, alignment);
-        text_free(&source);
-        /* If the additions do not compile, tracing works without them, and only says less. */
-        if (built || build == BUILD_QUIET) {
-            return built;
-        }
+    const char *source = submission->source.bytes;
+    if (build == BUILD_QUIET) {
+        return build_and_free(kit, quiet_source(source), build, alignment);
     }
-    return build_from(kit, &submission->source, build, alignment);
+    if (build != BUILD_TRACED) {
+        return build_from(kit, &submission->source, build, alignment);
+    }
+    /* A macro can make a statement look like a declaration. Lines are then traced all the same. */
+    return build_and_free(kit, traced_source(source, true), build, alignment) ||
+           build_and_free(kit, traced_source(source, false), build, alignment);
 }
 
 bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {

@@ -1,7 +1,18 @@
-/* Makes the source of the traced build and of the quiet one. */
+/* Makes the source of the traced build and of the quiet one. The caller frees each. */
 #pragma once
 
 #include "judge/compile/compile.h"
 
-/* The caller frees it. */
-Text instrument(const char *source, Build build);
+/* ---- hooks.c ---- */
+
+Text traced_source(const char *source, bool with_variables);
+
+/* ---- givens.c ---- */
+
+/* Its debugging functions return at once. */
+Text quiet_source(const char *source);
+
+/* Adds the constants that find_changed_given reads. */
+void add_tests_of_givens(const char *source, Text *out);
+
+uint32_t fingerprint_of(Definition function);

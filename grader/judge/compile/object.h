@@ -14,17 +14,10 @@ typedef struct {
     const char *value; /* in the file, the `size` bytes that a variable starts with; or NULL */
 } Symbol;
 
-/* The code or data of one part names this symbol. */
-typedef struct {
-    size_t part, symbol;
-} Relocation;
-
 typedef struct {
     const Text *file;
     Symbol *symbols;
     size_t symbol_count, symbol_capacity;
-    Relocation *relocations;
-    size_t relocation_count, relocation_capacity;
     size_t static_size;      /* of writable global, static and thread-local variables */
     const char *constructor; /* the name of a constructor or a destructor, or NULL */
 } Object;
@@ -33,14 +26,9 @@ void object_close(Object *object);
 
 /* For a reader. The name is copied, and need not end in a NUL. */
 Symbol *object_add_symbol(Object *object, const char *name, size_t longest);
-void object_add_relocation(Object *object, size_t part, size_t symbol);
 
 /* The symbol of that name that the object defines, static or not, or NULL. */
 const Symbol *object_find(const Object *object, const char *name);
 
 /* Reads the initial value of an integer variable. */
 bool symbol_read_integer(const Symbol *symbol, size_t *value);
-
-/* Whether a function names a symbol that starts with one of `prefixes`, itself or through others.
- * Each function must have a part of its own. The list ends with NULL. */
-bool object_can_reach(const Object *object, const Symbol *function, const char *const prefixes[]);

@@ -15,5 +15,4 @@ void toolchain_report_link(ToolResult result, const char *said, Text *output);
 /* The calls that go to worker/linked/no_libc.c, and to worker/linked/tracer.c, in place of libc. */
 #define REFUSED_CALLS "--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free"
 #define TRACED_CALLS                                                                               \
-    "--wrap=memcpy,--wrap=memmove,--wrap=memset,--wrap=bzero,--wrap=bcopy,--wrap=printf,"          \
-    "--wrap=fprintf,--wrap=puts,--wrap=exit,--wrap=abort,--wrap=__assert_fail"
+    "--wrap=memcpy,--wrap=memmove,--wrap=memset,--wrap=bzero,--wrap=bcopy,--wrap=mem_sbrk"

@@ -78,10 +78,7 @@ static unsigned line_warned_of(const Submission *submission, const char *warning
 
 /* Outside a function, a comment that goes on is often a macro that was switched off. */
 static void blame_comment(const Submission *submission, unsigned line, Failure *failure) {
-    const char *comment = submission->source.bytes;
-    for (unsigned above = 1; above < line; above++) {
-        comment = after_line(comment);
-    }
+    const char *comment = line_at(submission->source.bytes, line);
     const char *next = after_line(comment) + strspn(after_line(comment), " \t");
     bool next_is_code = *next != '\n' && !starts_with(next, "//");
     bool is_utf8 = is_utf8_until(comment, "\n");
@@ -134,55 +131,21 @@ static size_t kind_of_warning(const char *warning) {
     return kind;
 }
 
-/* Takes over `text`, and frees it if it has no bearing. */
-static Warning weigh_warning(const Submission *submission, char *text, const SourcePlace places[],
-                             size_t count, Known known) {
-    SourcePlace warned = {line_warned_of(submission, text), ""};
-    size_t kind = warned.line > 0 ? kind_of_warning(text) : COUNT_OF(kinds);
-    for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
-        Reach reach = kinds[kind].reach;
+char *find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                   Known known) {
+    for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
+        char *text = copy_line(at);
+        SourcePlace warned = {line_warned_of(submission, text), ""};
+        size_t kind = warned.line > 0 ? kind_of_warning(text) : COUNT_OF(kinds);
         Token function = function_holding(submission->source.bytes, warned.line);
         snprintf(warned.function, sizeof warned.function, "%.*s", (int)function.length,
                  function.length > 0 ? function.start : "");
-        if (bears_on(&warned, reach, &places[i], known)) {
-            bool is_unset =
-                reach == SURELY_UNSET || (reach == MAYBE_UNSET && known == KNOWN_FUNCTION);
-            return (Warning){text, is_unset ? warned : (SourcePlace){0}};
+        for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
+            if (bears_on(&warned, kinds[kind].reach, &places[i], known)) {
+                return text;
+            }
         }
+        free(text);
     }
-    free(text);
-    return (Warning){0};
-}
-
-/* The line where the variable is declared, if a note before the next warning gives it; or 0. */
-static unsigned line_declared(const Submission *submission, const char *at) {
-    for (; *at != '\0'; at = after_line(at)) {
-        char *line = copy_line(at);
-        bool names_it = strstr(line, "was declared here") != NULL ||
-                        strstr(line, "note: initialize the") != NULL;
-        bool is_next_warning = strstr(line, ": warning: ") != NULL;
-        unsigned declared = names_it ? line_warned_of(submission, line) : 0;
-        free(line);
-        if (declared != 0 || is_next_warning) {
-            return declared;
-        }
-    }
-    return 0;
-}
-
-Warning find_warning(const Submission *submission, const SourcePlace places[], size_t count,
-                     Known known) {
-    Warning found = {0};
-    const char *at = text_string(&submission->diagnostics);
-    while (found.text == NULL && *at != '\0') {
-        found = weigh_warning(submission, copy_line(at), places, count, known);
-        at = after_line(at);
-    }
-    /* With no line to go by, the declaration is the place that surely lacks a value. */
-    bool wants_declaration = found.unset.line != 0 && known == KNOWN_FUNCTION;
-    unsigned declared = wants_declaration ? line_declared(submission, at) : 0;
-    if (declared != 0) {
-        found.unset.line = declared;
-    }
-    return found;
+    return NULL;
 }

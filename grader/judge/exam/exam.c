@@ -22,7 +22,8 @@ enum {
 
 typedef struct {
     Builder builder;
-    SoundHeap heap; /* the one that the builder is at */
+    const Path *path; /* that it has built */
+    SoundHeap heap;   /* the one that the builder is at */
     Random random;
     bool wants_no_head_prev;
     Exam exam;
@@ -82,6 +83,40 @@ static Answer ask_about_sound_heap(Examiner *examiner, bool *had_other_payloads)
     return ask(examiner);
 }
 
+/* Has the trace's last request change the heap that the others build into `asked`. */
+static void add_changes(Examiner *examiner, const Heap *asked, Trace *trace) {
+    SoundHeap built = {.heap.format = asked->format};
+    uint32_t last = (uint32_t)trace->length - 1;
+    sound_heap_take(&built, &examiner->builder.replay);
+    trace_add_mend(trace, (Mend){last, .kind = MEND_SKIP});
+    for (size_t at = 0; at < asked->size && trace->mend_count < MAX_MENDS; at += WORD) {
+        if (heap_read(asked, at) != heap_read(&built.heap, at)) {
+            trace_add_mend(trace, (Mend){last, MEND_WORD, at, heap_read(asked, at)});
+        }
+    }
+    sound_heap_free(&built);
+}
+
+/* Makes a trace that calls mm_check on this heap, so that the call can be explained and viewed. */
+static void show_call(Examiner *examiner, const Heap *heap) {
+    static SuiteEntry entry = {.name = "mm_check", .path = "mm_check"};
+    Builder *builder = &examiner->builder;
+    TraceResult *shown = &examiner->exam.shown;
+    Heap asked = {0};
+    heap_duplicate(&asked, heap);
+    builder_stop(builder, NULL);
+    if (builder_start_over(builder)) {
+        trace_free(&entry.trace);
+        entry.trace = path_as_trace(examiner->path,
+                                    (Request){.kind = REQUEST_MALLOC, .variant = VARIANT_CHECK});
+        add_changes(examiner, &asked, &entry.trace);
+        builder_stop(builder, NULL);
+        *shown = (TraceResult){.entry = &entry};
+        judge_trace(builder->judge, shown);
+    }
+    heap_free_duplicate(&asked);
+}
+
 static bool is_allowed(size_t damage, const Config *config) {
     return config->coalescing == COALESCING_DEFERRED &&
            strcmp(damage_at(damage)->kind, "uncoalesced") == 0;
@@ -108,6 +143,11 @@ static void try_damage(Examiner *examiner, size_t damage, size_t choice) {
     Answer answer = ask_about_damage(examiner, damage, choice);
     if (answer != ANSWER_NOT_ASKED) {
         *known = answer;
+    }
+    bool has_died = answer == ANSWER_CRASHED || answer == ANSWER_HUNG;
+    if (has_died && examiner->exam.shown.verdict == TRACE_SKIPPED) {
+        show_call(examiner, &examiner->builder.replay.heap);
+        build_heap(examiner);
     }
 }
 
@@ -153,20 +193,14 @@ static bool accepts_damage(Examiner *examiner) {
     return false;
 }
 
-/* Asks once more with a new worker, so that what is printed belongs to this heap alone. */
 static void record_false_alarm(Examiner *examiner, bool is_first_heap) {
     FalseAlarm *alarm = &examiner->exam.alarm;
     examiner->exam.outcome = EXAM_FALSE_ALARM;
     describe_heap(examiner, alarm);
+    bool has_written = alarm->answer == ANSWER_CHANGED_HEAP;
+    show_call(examiner, has_written ? &examiner->heap.heap : &examiner->builder.replay.heap);
     bool says_broken = is_first_heap && alarm->answer == ANSWER_BROKEN;
-    alarm->is_inverted = says_broken && accepts_damage(examiner);
-    builder_stop(&examiner->builder, NULL);
-    if (build_heap(examiner)) {
-        ask_about_sound_heap(examiner, &(bool){false});
-    }
-    builder_stop(&examiner->builder, &alarm->output);
-    alarm->trace = examiner->builder.trace;
-    examiner->builder.trace = (Trace){0};
+    alarm->is_inverted = says_broken && build_heap(examiner) && accepts_damage(examiner);
 }
 
 static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_first,
@@ -175,6 +209,7 @@ static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_
     if (!builder_reach(&examiner->builder, test_heap->path)) {
         return;
     }
+    examiner->path = test_heap->path;
     take_heap(examiner);
     alarm->answer = ask_about_sound_heap(examiner, &alarm->had_other_payloads);
     bool has_head_prev = examiner->builder.replay.blocks.head_with_prev != 0;
@@ -225,19 +260,4 @@ Exam exam_hold(const Marking *marking, const char *seed) {
     }
     exam->outcome = exam->asked > 0 ? EXAM_HELD : EXAM_NO_SOUND_HEAP;
     return *exam;
-}
-
-Chain exam_trace_false_alarm(Judge *judge, const FalseAlarm *alarm, const char *library) {
-    Examiner examiner = {.builder = {judge, library, .trace = alarm->trace}};
-    Recording *recording = allocate(1, sizeof *recording);
-    Chain chain = {0};
-    if (build_heap(&examiner) && ask_about_sound_heap(&examiner, &(bool){false}) == alarm->answer) {
-        worker_take_recording(&examiner.builder.replay.worker, recording);
-        chain = alarm->answer == ANSWER_BROKEN ? recording->last_return : recording->last_step;
-    }
-    builder_stop(&examiner.builder, NULL);
-    judge_stop_spare_worker(judge);
-    sound_heap_free(&examiner.heap);
-    free(recording);
-    return chain;
 }

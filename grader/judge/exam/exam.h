@@ -25,10 +25,8 @@ typedef enum {
 typedef struct {
     Answer answer;
     bool is_inverted; /* on a damaged heap, it does return 0 */
-    Trace trace;      /* builds that heap */
     bool had_other_payloads;
     char heap[256]; /* that heap, in words */
-    Output output;
 } FalseAlarm;
 
 typedef struct {
@@ -36,10 +34,10 @@ typedef struct {
     FalseAlarm alarm;
     Answer answers[DAMAGE_COUNT];
     size_t asked, caught;
+
+    /* The false alarm, or else the first damage on which mm_check did not return, as a trace that
+     * ends in that call. Its verdict is TRACE_SKIPPED if there is neither. */
+    TraceResult shown;
 } Exam;
 
 Exam exam_hold(const Marking *marking, const char *seed);
-
-/* Repeats the false alarm with a traced build, and returns where mm_check ended. The chain is
- * empty if the alarm did not repeat. */
-Chain exam_trace_false_alarm(Judge *judge, const FalseAlarm *alarm, const char *library);

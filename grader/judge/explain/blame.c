@@ -1,98 +1,211 @@
 /* The heap was sound when the call began. So the call either did something wrong, and then the
  * first such thing is blamed, or it left something out. */
-#include "judge/explain/internal.h"
+#include "judge/explain/diagnosis.h"
+
+bool found_event(Diagnosis *diagnosis, const Event *event, Aspect aspect, Message opening,
+                 Message cause) {
+    *diagnosis = (Diagnosis){event, aspect, .opening = opening, .cause = cause};
+    return true;
+}
+
+bool found_store(Diagnosis *diagnosis, const Event *store, Aspect aspect, Message cause) {
+    return found_event(diagnosis, store, aspect, MESSAGE(FIRST_WRONG_WRITE), cause);
+}
+
+bool found_return(const Evidence *evidence, Diagnosis *diagnosis, Aspect aspect, Message cause) {
+    return found_event(diagnosis, outermost_return(evidence), aspect, MESSAGE(RETURNED_HERE),
+                       cause);
+}
+
+bool found_missing(const Evidence *evidence, Diagnosis *diagnosis, Message deed,
+                   const Event *nearest, MessageId cause) {
+    *diagnosis = (Diagnosis){nearest != NULL ? nearest : outermost_return(evidence), WRONG_PATH,
+                             deed, MESSAGE(nearest != NULL ? MADE_IT_NECESSARY : RETURNED_HERE),
+                             .cause = {cause, {deed.numbers[0]}}};
+    return true;
+}
+
+const Event *wrong_store(const Diagnosis *diagnosis) {
+    return diagnosis->opening.id == FIRST_WRONG_WRITE ? diagnosis->event : NULL;
+}
+
+/* Whether the heap grew for the last time, and its free end is still too small for the request. */
+static bool grows_too_little(const Evidence *evidence, const Event *grow) {
+    const Blocks *before = &evidence->before;
+    bool is_last =
+        grow->heap_size == evidence->heap.size && points_into_heap(evidence, grow->address);
+    size_t room = evidence->heap.size - before->heap_size + free_size_at(before, before->count - 2);
+    return evidence->request.kind == REQUEST_MALLOC && evidence->has_blocks && is_last &&
+           room < evidence->request.size + format_overhead(evidence->heap.format) &&
+           (evidence->died || evidence->failure.fault != FAULT_NONE) &&
+           evidence->failure.fault != FAULT_HANG;
+}
+
+/* Only mm_init may need an odd amount, to make the first payload aligned. */
+static bool find_bad_growth(const Evidence *evidence, const Event *grow, Diagnosis *diagnosis) {
+    size_t below_zero = amount_below_zero(grow->value);
+    if (below_zero > 0 && evidence->request.size < GIB / 2) {
+        return found_event(diagnosis, grow, WRONG_VALUE, MESSAGE(THE_CALL),
+                           MESSAGE(GROWTH_BELOW_ZERO, {below_zero}));
+    }
+    if (grows_too_little(evidence, grow)) {
+        return found_event(diagnosis, grow, WRONG_VALUE, MESSAGE(THE_CALL),
+                           MESSAGE(GROWTH_TOO_SMALL, {grow->value, evidence->request.size}));
+    }
+    bool is_odd =
+        grow->value % evidence->heap.alignment != 0 && points_into_heap(evidence, grow->address);
+    bool starts_the_heap = offset_of(evidence, grow) == 0 || evidence->request.kind == REQUEST_INIT;
+    bool has_mattered = evidence->has_blocks || evidence->failure.fault == FAULT_MISALIGNED;
+    return is_odd && !starts_the_heap && has_mattered &&
+           found_event(diagnosis, grow, WRONG_VALUE, MESSAGE(THE_CALL),
+                       MESSAGE(GROWTH_UNALIGNED, {grow->value, evidence->heap.alignment}));
+}
+
+/* Only to copy such a variable into another may do no harm. */
+static bool find_unset_input(const Evidence *evidence, const Event *event, Diagnosis *diagnosis) {
+    bool sets_variable =
+        event->kind == EVENT_STORE && !heap_is_near(&evidence->heap, event->address);
+    FOR_EACH_INPUT(input, evidence, event) {
+        if (reads_unset(evidence, input) && !(sets_variable && input->value == event->value)) {
+            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE),
+                               MESSAGE(UNSET_VARIABLE));
+        }
+    }
+    return false;
+}
+
+/* The argument's size was read from a word beside its header, before the header was ever read. */
+static bool find_misread_header(const Evidence *evidence, Diagnosis *diagnosis) {
+    size_t header = evidence->argument - evidence->tag_size;
+    const Event *misread = NULL;
+    FOR_EACH_EVENT(load, evidence) {
+        size_t offset = offset_of(evidence, load);
+        if (load->kind != EVENT_LOAD || !is_within(offset, header - WORD, 2 * WORD + 1) ||
+            is_copy(load)) {
+            continue;
+        }
+        /* mm_realloc may call the other two, which read these words for their own ends. */
+        Calls calls = calls_to(evidence, load);
+        bool is_nested =
+            calls.count > 1 && starts_with(calls.places[calls.count - 2].function, "mm_");
+        if (offset == header && !is_nested) {
+            return false;
+        }
+        if (misread == NULL && !is_nested && load->size == evidence->tag_size) {
+            misread = load;
+        }
+    }
+    bool has_argument = evidence->has_blocks && evidence->argument != NOWHERE;
+    return has_argument && misread != NULL &&
+           found_event(diagnosis, misread, WRONG_ADDRESS, MESSAGE(FIRST_WRONG_READ),
+                       MESSAGE(READ_BESIDE_HEADER, {offset_of(evidence, misread), header}));
+}
 
 /* Goes through the call in order, for something that is wrong whatever comes after it. */
-static bool find_first_misstep(const Inquiry *inquiry, Finding *finding) {
-    FOR_EACH_STORE(store, inquiry) {
-        if (find_broken_precondition(inquiry, store->time, finding) ||
-            find_stray_store(inquiry, store, finding) || find_bad_size(inquiry, store, finding)) {
+static bool find_first_error(const Evidence *evidence, Diagnosis *diagnosis) {
+    const Event *const *next_store = evidence->stores;
+    FOR_EACH_EVENT(event, evidence) {
+        bool is_store = event == *next_store;
+        next_store += is_store ? 1 : 0;
+        bool is_last = evidence->died && event + 1 == evidence->end;
+        bool has_an_effect = is_last || event->kind == EVENT_STORE || event->kind == EVENT_TEST ||
+                             event->kind == EVENT_ENTER;
+        if ((has_an_effect && find_unset_input(evidence, event, diagnosis)) ||
+            (is_store && find_bad_store(evidence, event, diagnosis))) {
+            return true;
+        }
+        if ((event->kind == EVENT_GROW && find_bad_growth(evidence, event, diagnosis)) ||
+            (event->kind == EVENT_ENTER && find_broken_precondition(evidence, event, diagnosis))) {
             return true;
         }
     }
-    return find_broken_precondition(inquiry, inquiry->recording.store_count, finding);
+    return false;
 }
 
 /* These are about how the call ended, so they need a traced build that fails too. */
-static bool find_bad_ending(const Inquiry *inquiry, Finding *finding) {
-    if (inquiry->died) {
-        return find_loop(inquiry, finding) || find_death(inquiry, finding);
+static bool find_bad_ending(const Evidence *evidence, Diagnosis *diagnosis) {
+    if (evidence->died) {
+        return find_loop(evidence, diagnosis) || find_death(evidence, diagnosis);
     }
-    if (inquiry->failure.fault == FAULT_NONE) {
+    if (evidence->failure.fault == FAULT_NONE) {
         return false;
     }
-    if (find_lost_data(inquiry, finding) || find_bad_result(inquiry, finding)) {
-        return true;
-    }
-    if (inquiry->is_blockinfo) {
-        return find_wrong_word(inquiry, finding);
-    }
-    return find_wrong_tag(inquiry, finding) || find_last_touch(inquiry, finding);
+    return find_short_size(evidence, diagnosis) || find_lost_data(evidence, diagnosis) ||
+           find_bad_result(evidence, diagnosis) || find_wrong_word(evidence, diagnosis);
 }
 
 /* A better cause than any one write gives, if the request was huge or the heap could not grow. */
-static MessageId cause_in_circumstances(const Inquiry *inquiry) {
-    Fault fault = inquiry->failure.fault;
-    bool is_huge = inquiry->request.size > inquiry->judge->config->heap_limit;
-    bool was_refused = inquiry->failure.sbrk_refused;
+static MessageId cause_in_circumstances(const Evidence *evidence) {
+    Fault fault = evidence->failure.fault;
+    bool is_huge = evidence->request.size > evidence->judge->config->heap_limit;
+    bool was_refused = evidence->failure.sbrk_refused;
     bool says_it_all =
         fault == FAULT_EXITED || fault == FAULT_OUTSIDE_MEMORY || fault == FAULT_OUT_OF_MEMORY;
-    bool is_unusual = is_huge || was_refused;
-    if (says_it_all || !is_unusual) {
+    if (says_it_all || !(is_huge || was_refused)) {
         return NO_MESSAGE;
     }
     if (fault == FAULT_HANG) {
         return KEEPS_TRYING;
     }
-    bool gave_up = !inquiry->died && inquiry->result == NOWHERE;
-    if (gave_up && inquiry->argument != NOWHERE) {
+    bool gave_up = !evidence->died && evidence->result == NOWHERE;
+    if (gave_up && evidence->argument != NOWHERE) {
         return OLD_BLOCK_NOT_KEPT;
     }
     if (was_refused || fault == FAULT_NULL_POINTER) {
         return WENT_ON_WITHOUT_MEMORY;
     }
-    bool has_served_it = !inquiry->died || inquiry->recording.store_count > 0;
+    bool has_served_it = !evidence->died || evidence->stores[0] != NULL;
     return has_served_it ? HUGE_SIZE_WRAPPED : NO_MESSAGE;
 }
 
-static void find_fault(const Inquiry *inquiry, Finding *finding) {
-    if (!find_misread_header(inquiry, finding) && !find_first_misstep(inquiry, finding)) {
-        find_bad_ending(inquiry, finding);
+/* Explains a failed mm_calloc, bad free or mm_check. */
+static bool find_wrong_variant(const Evidence *evidence, Diagnosis *diagnosis) {
+    if (evidence->request.variant == VARIANT_NONE) {
+        return false;
     }
+    if (!is_calloc(&evidence->request) && evidence->stores[0] != NULL) {
+        return found_store(diagnosis, evidence->stores[0], WRONG_PATH, MESSAGE(NO_MESSAGE));
+    }
+    if (evidence->died) {
+        find_bad_ending(evidence, diagnosis);
+        diagnosis->cause = MESSAGE(NO_MESSAGE); /* The usual causes take the heap to be sound. */
+        return true;
+    }
+    return found_return(evidence, diagnosis, WRONG_PATH, MESSAGE(NO_MESSAGE));
 }
 
-static void find_fault_in_own_layout(const Inquiry *inquiry, Finding *finding) {
-    if (find_overlong_payload(inquiry, finding) || find_own_misread(inquiry, finding)) {
+/* A wrong store may be a sound link, in a block that is too small to hold it. */
+static void note_tiny_block(const Evidence *evidence, Diagnosis *diagnosis) {
+    const Event *store = wrong_store(diagnosis);
+    const Block *block =
+        store ? block_at_or_before(&evidence->after, offset_of(evidence, store) - 1) : NULL;
+    if (block == NULL || block->is_used || evidence->has_lists ||
+        !could_be_link(evidence, store->value)) {
         return;
     }
-    /* What goes wrong after junk has been read may only follow from that. */
-    Finding junk = {0};
-    bool has_misstep = find_own_misstep(inquiry, finding);
-    bool has_read_junk = find_unwritten_word(inquiry, &junk);
-    bool misstep_came_first = has_misstep && finding->wrong->time < junk.time;
-    if (has_read_junk && !misstep_came_first) {
-        *finding = junk;
-    } else if (!has_misstep) {
-        find_bad_ending(inquiry, finding);
+    size_t room = block->size - format_overhead(evidence->heap.format);
+    size_t at = offset_of(evidence, store) - block->offset - evidence->tag_size;
+    if (at < LINK_BYTES && at + store->size > room) {
+        diagnosis->cause = MESSAGE(NO_ROOM_FOR_LINKS, {block->size});
     }
 }
 
-Finding blame(const Inquiry *inquiry) {
-    Finding finding = {0};
-    if (find_what_led_here(inquiry, &finding)) {
-        return finding;
+Diagnosis blame(const Evidence *evidence) {
+    Diagnosis diagnosis = {0};
+    if (evidence->start == evidence->end || find_wrong_variant(evidence, &diagnosis)) {
+        return diagnosis;
     }
-    if (find_no_result(inquiry, &finding) || find_cut_address(inquiry, &finding)) {
-        return finding;
+    if (find_link_left(evidence, &diagnosis) || find_no_result(evidence, &diagnosis)) {
+        return diagnosis;
     }
-    if (inquiry->is_blockinfo) {
-        find_fault(inquiry, &finding);
-    } else {
-        find_fault_in_own_layout(inquiry, &finding);
+    if (!find_misread_header(evidence, &diagnosis) && !find_wrong_choice(evidence, &diagnosis) &&
+        !find_first_error(evidence, &diagnosis)) {
+        find_bad_ending(evidence, &diagnosis);
     }
-    MessageId cause = cause_in_circumstances(inquiry);
-    if (cause != NO_MESSAGE) {
-        finding.cause = CAUSE(cause);
+    note_tiny_block(evidence, &diagnosis);
+    MessageId cause = cause_in_circumstances(evidence);
+    if (cause != NO_MESSAGE && diagnosis.cause.id != GROWTH_BELOW_ZERO) {
+        diagnosis.cause = MESSAGE(cause);
     }
-    return finding;
+    return diagnosis;
 }

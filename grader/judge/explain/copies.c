@@ -1,82 +1,77 @@
 /* mm_realloc did not keep the payload's contents. */
-#include "judge/explain/internal.h"
-
-/* Own lists are unknown, so only this tells a link from a word that is copied. */
-static bool is_in_a_callee(const Inquiry *inquiry, const Access *store) {
-    return !inquiry->is_blockinfo && telling_calls(inquiry, &store->chain).count > 1;
-}
+#include "judge/explain/diagnosis.h"
 
 /* Whether the student's own code stores something into the new payload that is no record. */
-static bool looks_like_copying(const Inquiry *inquiry, const Access *store) {
-    if (!is_within(offset_of(inquiry, store), inquiry->result, inquiry->request.size)) {
+static bool looks_like_copying(const Evidence *evidence, const Event *store) {
+    if (!is_within(offset_of(evidence, store), evidence->result, evidence->request.size)) {
         return false;
     }
-    bool could_be_a_record = store->new_word < inquiry->heap.base + GIB;
-    if (could_be_a_record && field_hit(inquiry, store).kind != FIELD_NONE) {
+    bool could_be_a_record = store->value < evidence->heap.base + GIB;
+    if (could_be_a_record && field_hit(evidence, store).kind != FIELD_NONE) {
         return false;
     }
-    return !is_in_a_callee(inquiry, store) && !is_in_given_helper(inquiry, store);
+    /* Own lists are unknown, so only its place tells a link from a word that is copied. */
+    bool is_in_a_callee = !evidence->has_lists && as_student_sees(evidence, store)->depth > 1;
+    return !is_in_a_callee && !is_in_given_helper(evidence, store);
 }
 
 /* The last memcpy or copying loop, or else the first store that looks like an attempt. */
-static const Access *find_copy(const Inquiry *inquiry) {
-    const Access *copy = NULL;
-    const Access *attempt = NULL;
-    FOR_EACH_STORE(store, inquiry) {
-        if (store->is_copy) {
+static const Event *find_copy(const Evidence *evidence) {
+    const Event *copy = NULL;
+    bool has_moved = evidence->result != evidence->argument;
+    FOR_EACH_STORE(store, evidence) {
+        if (is_copy(store) || (copy == NULL && has_moved && looks_like_copying(evidence, store))) {
             copy = store;
-        } else if (attempt == NULL && looks_like_copying(inquiry, store)) {
-            attempt = store;
         }
-    }
-    bool has_moved = inquiry->result != inquiry->argument;
-    if (copy == NULL && has_moved) {
-        return attempt;
     }
     return copy;
 }
 
 /* Nothing overwrote the data, so the copy itself has the wrong target, length or source. */
-static Message diagnose_copy_place(const Inquiry *inquiry, const Access *copy) {
-    size_t target = offset_of(inquiry, copy);
-    if (target == inquiry->argument && inquiry->result != inquiry->argument) {
-        return CAUSE(COPIES_BACKWARDS);
+static Message diagnose_copy_place(const Evidence *evidence, const Event *copy) {
+    size_t target = offset_of(evidence, copy);
+    if (target == evidence->argument && evidence->result != evidence->argument) {
+        return MESSAGE(COPIES_BACKWARDS);
     }
-    if (target != inquiry->result) {
-        return CAUSE(COPIES_ELSEWHERE);
+    if (target != evidence->result) {
+        return MESSAGE(COPIES_ELSEWHERE);
     }
-    const Block *old = block_starting(&inquiry->payloads, inquiry->argument);
-    if (old != NULL && copy->size < smaller(old->size, inquiry->request.size)) {
-        return CAUSE(copy->is_copy ? COPIES_TOO_LITTLE : NO_MESSAGE, {copy->size});
+    const Block *old = block_starting(&evidence->payloads, evidence->argument);
+    if (old != NULL && copy->size < smaller(old->size, evidence->request.size)) {
+        return MESSAGE(is_copy(copy) ? COPIES_TOO_LITTLE : NO_MESSAGE, {copy->size});
     }
-    return CAUSE(COPIES_FROM_ELSEWHERE);
+    return MESSAGE(COPIES_FROM_ELSEWHERE);
 }
 
-bool find_lost_data(const Inquiry *inquiry, Finding *finding) {
-    if (inquiry->failure.fault != FAULT_REALLOC_LOST_DATA) {
+bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
+    if (evidence->failure.fault != FAULT_REALLOC_LOST_DATA) {
         return false;
     }
-    size_t lost = inquiry->failure.suspects[0]; /* the first word that is wrong */
-    size_t original = inquiry->failure.suspects[1];
-    bool has_stayed = inquiry->result == inquiry->argument;
-    const Access *written = last_store(inquiry, lost, 0);
-    const Access *copy = find_copy(inquiry);
+    size_t lost = evidence->failure.suspects[0]; /* the first word that is wrong */
+    size_t original = evidence->failure.suspects[1];
+    bool has_stayed = evidence->result == evidence->argument;
+    const Event *written = last_store(evidence, lost, 0);
+    const Event *copy = find_copy(evidence);
     if (copy == NULL && has_stayed && written != NULL) {
-        return found_store(finding, written, CAUSE(OVERWRITES_KEPT_PAYLOAD));
+        return found_store(diagnosis, written, WRONG_ADDRESS, MESSAGE(OVERWRITES_KEPT_PAYLOAD));
     }
     if (copy == NULL) {
-        return found_missing(inquiry, finding, DID_NOT_COPY, NULL, NOT_COPIED_AT_ALL);
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_COPY), NULL, NOT_COPIED_AT_ALL);
     }
-    for (const Access *store = inquiry->recording.stores; store < copy; store++) {
-        if (offset_of(inquiry, store) == original && !store->is_copy) {
-            return found_store(finding, store, CAUSE(OVERWRITES_OLD_PAYLOAD));
+    FOR_EACH_STORE(store, evidence) {
+        if (store < copy && offset_of(evidence, store) == original && !is_copy(store)) {
+            while (store != NULL && store->depth > copy->depth) {
+                store = call_around(evidence, store);
+            }
+            return found_event(diagnosis, store, WRONG_PATH, MESSAGE(CAME_TOO_EARLY),
+                               MESSAGE(OVERWRITES_OLD_PAYLOAD));
         }
     }
-    if (has_stayed && offset_of(inquiry, copy) != inquiry->result) {
-        return found_return(inquiry, finding, CAUSE(OLD_ADDRESS_AFTER_MOVE));
+    if (has_stayed && offset_of(evidence, copy) != evidence->result) {
+        return found_return(evidence, diagnosis, WRONG_VALUE, MESSAGE(OLD_ADDRESS_AFTER_MOVE));
     }
     if (written != NULL && written > copy) {
-        return found_store(finding, written, CAUSE(NO_MESSAGE));
+        return found_store(diagnosis, written, WRONG_ADDRESS, MESSAGE(NO_MESSAGE));
     }
-    return found_store(finding, copy, diagnose_copy_place(inquiry, copy));
+    return found_store(diagnosis, copy, WRONG_VALUE, diagnose_copy_place(evidence, copy));
 }

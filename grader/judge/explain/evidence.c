@@ -1,4 +1,5 @@
-#include "judge/explain/internal.h"
+/* Replays a trace up to one request, and keeps what that request did. */
+#include "judge/explain/evidence.h"
 
 #include <stdlib.h>
 
@@ -8,8 +9,27 @@
 /* Long enough to see a loop go round many times. */
 #define WATCH_A_HANG (5 * MILLISECOND)
 
-static Blocks take_blocks(const Inquiry *inquiry, const Replay *replay) {
-    if (!inquiry->has_blocks) {
+const char *traced_library(const Judge *judge) {
+    static char *path;
+    if (path == NULL &&
+        compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED, judge->config->alignment)) {
+        path = build_product(BUILD_TRACED, ".so");
+    }
+    return path;
+}
+
+void replay_traced(Replay *replay, Judge *judge, const Trace *trace, const char *library) {
+    Job job = judge_job(judge, trace);
+    job.library = library;
+    job.patience = job.time_limit = TIME_LIMIT;
+    job.is_traced = true;
+    replay_start(replay, judge, &job);
+    worker_forget_writers(&replay->worker);
+    worker_start_recording(&replay->worker, trace->length, false);
+}
+
+static Blocks take_blocks(const Evidence *evidence, const Replay *replay) {
+    if (!evidence->has_blocks) {
         return payloads_as_blocks(&replay->payloads, &replay->heap);
     }
     Blocks blocks = {0};
@@ -17,129 +37,129 @@ static Blocks take_blocks(const Inquiry *inquiry, const Replay *replay) {
     return blocks;
 }
 
-/* The tracer keeps eight bytes, though the access may have had only four. */
-static void cut_to_size(Access *access) {
-    if (access->size == sizeof(uint32_t)) {
-        access->old_word = (uint32_t)access->old_word;
-        access->new_word = (uint32_t)access->new_word;
+static bool is_in_heap(const Evidence *evidence, const Event *event, EventKind kind) {
+    bool is_whole = event->kind == kind && (event->flags & IS_PART) == 0;
+    return is_whole && heap_is_near(&evidence->heap, event->address);
+}
+
+static void list_accesses(Evidence *evidence) {
+    size_t store_count = 0;
+    size_t loads_left = 0;
+    for (Event *event = evidence->recording.events; event < evidence->end; event++) {
+        event->heap_size -= smaller(event->heap_size, evidence->heap.format->quirks.spare_tail);
+        loads_left += is_in_heap(evidence, event, EVENT_LOAD) ? 1 : 0;
+    }
+    size_t load_count = 0;
+    FOR_EACH_EVENT(event, evidence) {
+        if (is_in_heap(evidence, event, EVENT_STORE) && store_count < MAX_STORES) {
+            evidence->stores[store_count++] = event;
+        } else if (is_in_heap(evidence, event, EVENT_LOAD) && loads_left-- <= MAX_LOADS) {
+            evidence->loads[load_count++] = event;
+        }
     }
 }
 
-static void cut_all_to_size(Recording *recording) {
-    for (size_t i = 0; i < recording->store_count; i++) {
-        cut_to_size(&recording->stores[i]);
-    }
-    for (size_t i = 0; i < LOADS_KEPT; i++) {
-        cut_to_size(&recording->loads[i]);
-    }
+void evidence_take_events(Evidence *evidence, const Replay *replay) {
+    worker_take_recording(&replay->worker, &evidence->recording);
+    evidence->heap = replay->heap;
+    evidence->start = evidence->recording.events;
+    evidence->end = evidence->start + evidence->recording.count;
 }
 
-static void collect(Inquiry *inquiry, const Replay *replay) {
+static void collect(Evidence *evidence, const Replay *replay) {
     const Payloads *payloads = &replay->payloads;
-    Recording *recording = &inquiry->recording;
-    inquiry->heap = replay->heap;
-    inquiry->after = take_blocks(inquiry, replay);
-    inquiry->died = replay->worker.state != WORKER_READY;
-    inquiry->crash = worker_crash_info(&replay->worker);
-    inquiry->argument = payloads->had_argument ? payloads->argument.offset : NOWHERE;
-    inquiry->result = payloads->has_result ? payloads->result.offset : NOWHERE;
-    inquiry->heap_began = replay->last_init;
-    bool has_all_stores = worker_take_recording(&replay->worker, recording);
-    if (has_all_stores && recording->store_count > 0) {
-        Access *last = &recording->stores[recording->store_count - 1];
-        last->new_word = heap_read_unaligned(&inquiry->heap, offset_of(inquiry, last));
-    }
-    if (!inquiry->is_blockinfo) {
-        cut_all_to_size(recording);
-    }
-    fields_find_extents(inquiry);
+    evidence_take_events(evidence, replay);
+    evidence->after = take_blocks(evidence, replay);
+    evidence->died = replay->worker.state != WORKER_READY;
+    evidence->crash = worker_crash_info(&replay->worker);
+    evidence->argument = payloads->had_argument ? payloads->argument.offset : NOWHERE;
+    evidence->result = payloads->has_result ? payloads->result.offset : NOWHERE;
+    evidence->heap_began = replay->last_init;
+    worker_take_writers(&replay->worker, &evidence->recording);
+    list_accesses(evidence);
+    fields_find_extents(evidence);
 }
 
 /* Where NULL is the right answer, the sound heap has the same blocks in use as before. */
-static void find_nearest(Inquiry *inquiry, const SoundHeap *before) {
-    bool has_result = inquiry->result != NOWHERE;
-    Call call = {before, inquiry->request, inquiry->heap, !inquiry->died,
-                 has_result ? inquiry->heap.base + inquiry->result : 0};
-    if (!inquiry->died && !has_result && call.request.size > 0) {
+static void find_nearest(Evidence *evidence, const SoundHeap *before) {
+    bool has_result = evidence->result != NOWHERE;
+    Call call = {before, evidence->request, evidence->heap, !evidence->died,
+                 has_result ? evidence->heap.base + evidence->result : 0};
+    if (!evidence->died && !has_result && call.request.size > 0) {
         call.request = (Request){.kind = REQUEST_MALLOC};
     }
-    const Judge *judge = inquiry->judge;
+    const Judge *judge = evidence->judge;
     Profile profile = profile_start(&judge->format, judge->config, judge->submission->list_count);
     profile.sortings = 0; /* A list is then left in the order that it has. */
-    if (!nearest_find(&inquiry->nearest, &call, &profile)) {
-        nearest_free(&inquiry->nearest);
+    if (!nearest_find(&evidence->nearest, &call, &profile)) {
+        nearest_free(&evidence->nearest);
     }
     profile_free(&profile);
 }
 
-static void take_heap_before(Inquiry *inquiry, Replay *replay, SoundHeap *before) {
-    inquiry->has_blocks = replay->heap.format->kind != FORMAT_UNKNOWN;
-    if (inquiry->request.kind != REQUEST_INIT) {
+static void take_heap_before(Evidence *evidence, Replay *replay, SoundHeap *before) {
+    evidence->has_blocks = replay->heap.format->kind != FORMAT_UNKNOWN;
+    if (evidence->request.kind != REQUEST_INIT) {
         sound_heap_take(before, replay);
-        inquiry->has_blocks = before->has_blocks;
-        inquiry->before = take_blocks(inquiry, replay);
-        inquiry->payloads = payloads_as_blocks(&replay->payloads, &replay->heap);
+        evidence->has_blocks = before->has_blocks;
+        evidence->before = take_blocks(evidence, replay);
+        evidence->payloads = payloads_as_blocks(&replay->payloads, &replay->heap);
     }
-    inquiry->tag_size = inquiry->has_blocks ? heap_tag_size(&replay->heap) : WORD;
+    evidence->has_lists = replay->heap.format->kind == FORMAT_BLOCKINFO;
+    evidence->tag_size = evidence->has_blocks ? heap_tag_size(&replay->heap) : WORD;
 }
 
-/* A call that a lead points to passes, though it may leave wrong tags. */
-static void make_call(Inquiry *inquiry, Replay *replay) {
-    if (!replay_advance(replay, inquiry->op + 1, DEPTH_CONTENTS, &inquiry->failure)) {
+/* An earlier request passes, though it may leave wrong tags. */
+static void make_call(Evidence *evidence, Replay *replay) {
+    const Failure *known = &evidence->result_of_trace->failure;
+    Fault fault = evidence->op == known->op ? known->fault : FAULT_NONE;
+    replay->worker.job.patience = fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
+    replay->blocks.checks_head_prev = known->is_of_head_prev;
+    worker_start_recording(&replay->worker, evidence->op,
+                           fault == FAULT_PAST_BREAK || fault == FAULT_BEFORE_HEAP);
+    if (!replay_advance(replay, evidence->op + 1, DEPTH_CONTENTS, &evidence->failure)) {
         return;
     }
-    if (inquiry->lead.kind == LEAD_BROKEN_TAGS && inquiry->has_blocks) {
-        tags_check(&replay->blocks, &replay->heap, &replay->payloads, &inquiry->failure);
+    if (evidence->earlier.kind == EARLIER_TAGS && evidence->has_blocks) {
+        tags_check(&replay->blocks, &replay->heap, &replay->payloads, &evidence->failure);
     }
-    replay_name_request(replay, &inquiry->failure);
+    replay_name_request(replay, &evidence->failure);
 }
 
-bool evidence_gather(Inquiry *inquiry, const TraceResult *result, const char *library) {
-    const Failure *known = &result->failure;
-    Fault fault = inquiry->op == known->op ? known->fault : FAULT_NONE;
-    Job job = judge_job(inquiry->judge, &result->entry->trace);
-    job.library = library;
-    job.patience = job.time_limit = TIME_LIMIT;
-    job.locates_hang = true;
+Evidence *evidence_gather(Judge *judge, const Code *code, const TraceResult *result,
+                          EarlierFault earlier, const char *library) {
+    Evidence *evidence = allocate(1, sizeof *evidence);
+    evidence->judge = judge;
+    evidence->code = code;
+    evidence->result_of_trace = result;
+    evidence->earlier = earlier;
+    evidence->op = earlier.kind != EARLIER_NONE ? earlier.op : result->failure.op;
+    evidence->request = result->entry->trace.requests[evidence->op];
+    evidence->function = request_function(&evidence->request);
+
     Replay replay;
-    replay_start(&replay, inquiry->judge, &job);
-    bool has_strayed = fault == FAULT_PAST_BREAK || fault == FAULT_BEFORE_HEAP;
-    worker_start_recording(&replay.worker, inquiry->op,
-                           has_strayed ? STOP_OUTSIDE_HEAP : STOP_NOWHERE);
-    bool got_there = replay_advance(&replay, inquiry->op, DEPTH_ADDRESSES, &inquiry->failure);
-    if (got_there) {
+    replay_traced(&replay, judge, &result->entry->trace, library);
+    evidence->is_traced =
+        replay_advance(&replay, evidence->op, DEPTH_ADDRESSES, &evidence->failure);
+    if (evidence->is_traced) {
         SoundHeap before = {.heap.format = replay.heap.format};
-        take_heap_before(inquiry, &replay, &before);
-        replay.worker.job.patience = fault == FAULT_HANG ? WATCH_A_HANG : TIME_LIMIT / 8;
-        replay.blocks.checks_head_prev = known->is_of_head_prev;
-        make_call(inquiry, &replay);
-        collect(inquiry, &replay);
-        if (inquiry->has_blocks && inquiry->request.variant == VARIANT_NONE) {
-            find_nearest(inquiry, &before);
+        take_heap_before(evidence, &replay, &before);
+        make_call(evidence, &replay);
+        collect(evidence, &replay);
+        if (evidence->has_blocks && evidence->request.variant == VARIANT_NONE) {
+            find_nearest(evidence, &before);
         }
         sound_heap_free(&before);
     }
     replay_finish(&replay, NULL);
-    return got_there;
+    return evidence;
 }
 
-Inquiry *inquiry_start(Judge *judge, Symbols *symbols, const TraceResult *result, Lead lead) {
-    Inquiry *inquiry = allocate(1, sizeof *inquiry);
-    inquiry->judge = judge;
-    inquiry->symbols = symbols;
-    inquiry->lead = lead;
-    inquiry->op = lead.kind != LEAD_NONE ? lead.op : result->failure.op;
-    inquiry->request = result->entry->trace.requests[inquiry->op];
-    inquiry->function = request_function(&inquiry->request);
-    inquiry->is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
-    return inquiry;
-}
-
-void inquiry_free(Inquiry *inquiry) {
-    blocks_free(&inquiry->before);
-    blocks_free(&inquiry->after);
-    blocks_free(&inquiry->payloads);
-    blocks_free(&inquiry->extents);
-    nearest_free(&inquiry->nearest);
-    free(inquiry);
+void evidence_free(Evidence *evidence) {
+    blocks_free(&evidence->before);
+    blocks_free(&evidence->after);
+    blocks_free(&evidence->payloads);
+    blocks_free(&evidence->extents);
+    nearest_free(&evidence->nearest);
+    free(evidence);
 }

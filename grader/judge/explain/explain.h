@@ -1,22 +1,42 @@
 /* The explain stage: finds the line and the cause behind each failure. It replays the failure on
- * a traced build, and goes by what that call read and wrote. It changes no verdict. */
+ * a traced build, and goes by the recording of that call. It changes no verdict. */
 #pragma once
 
 #include "common/base/json_writer.h"
 #include "judge/exam/exam.h"
-#include "judge/explain/symbols.h"
 
 enum {
-    MAX_WRITES_LISTED = 8
+    MAX_WRITES_LISTED = 8,
+    MAX_CALLS = 10,
+    MAX_ORIGINS = 2
 };
 
-/* One write of the failing call, or several in a row that one call of a helper made. */
+/* A few words, which need no freeing. */
+typedef struct {
+    char text[120];
+} Words;
+
+/* A line, and then the calls that led to it. */
+typedef struct {
+    SourcePlace places[MAX_CALLS];
+    size_t count;
+} Calls;
+
+/* One write of the failing call, or several in a row that one line made. */
 typedef struct {
     unsigned line; /* 0 for a row that stands for writes that are left out */
     bool has_offset, is_wrong;
     size_t offset;
-    char field[64], change[48];
+    Words field, change;
 } Write;
+
+/* A line that made a value of the blamed line, or a test that led there. */
+typedef struct {
+    Words name, value; /* a test has no name */
+    SourcePlace place;
+    size_t op;
+    Text words; /* the sentence before the line */
+} ValueOrigin;
 
 typedef struct {
     Text preface; /* what the student must hear before anything else */
@@ -25,19 +45,25 @@ typedef struct {
     Text earlier;
     size_t earlier_op, earlier_block;
     bool has_earlier_block;
-    char earlier_call[96];
+    Words earlier_call;
 
     FormatWords format; /* the own format that was assumed */
     Text drawing;
     Write writes[MAX_WRITES_LISTED + 2];
     size_t write_count;
-    Text story;    /* sentences that lead up to the blamed line */
-    Calls calls;   /* that line, and the calls that led to it */
-    Text quote;    /* both, set out for reading */
+
+    Text opening; /* sentences that lead up to the blamed line */
+    Calls calls;
+    ValueOrigin origins[MAX_ORIGINS];
+    size_t origin_count;
+    Text values; /* those that the last of these lines read */
+    Text story;  /* all of that, set out for reading. A quoted line starts with two spaces */
+
     Text gap;      /* why there is no line, if there is none */
     char *warning; /* of the compiler, if one can bear on the failure */
 
     bool store_missing;
+    bool is_of_tiny_block;
     SourcePlace last_write; /* of the word that is wrong; its line is 0 if unknown */
     size_t last_write_op;
 } Explanation;
@@ -70,12 +96,10 @@ const Explanation *explanation_of(const Explanations *all, const TraceResult *re
 /* Describes each call of a trace that passed. Returns false if the traced build acts otherwise. */
 bool explain_inspect(Judge *judge, const TraceResult *result, Json *json);
 
-/* Finds where mm_check was when it failed on a sound heap. */
-Explanation explain_false_alarm(Judge *judge, const Exam *exam);
-
 /* A call that the allocator makes to check or print its heap. */
 typedef struct {
-    const char *what; /* "calls mm_check" or "prints"; NULL if none was found */
+    const char *what;   /* "calls " or "prints"; NULL if none was found */
+    const char *callee; /* or "" */
     SourcePlace place;
 } Debugging;
 

@@ -1,130 +1,122 @@
 /* A given helper that is called wrongly fails on a line that is correct. So the call is blamed. */
-#include "judge/explain/internal.h"
-
-#include <string.h>
+#include "judge/explain/diagnosis.h"
 
 /* Goes by the helpers' calls alone. If the links disagree, a helper itself may be at fault. */
-static bool should_be_linked(const Inquiry *inquiry, const Entry *now) {
-    const Block *was = block_starting(&inquiry->before, now->argument - inquiry->heap.base);
+static bool should_be_linked(const Evidence *evidence, const Event *now, size_t block) {
+    const Block *was = block_starting(&evidence->before, block);
     bool listed = was != NULL && !was->is_used;
-    for (const Entry *entry = inquiry->recording.entries; entry < now; entry++) {
-        bool changes_the_list = entry->helper == HELPER_INSERT || entry->helper == HELPER_REMOVE;
-        if (entry->argument == now->argument && changes_the_list) {
-            listed = entry->helper == HELPER_INSERT;
+    for (const Event *call = evidence->start; call < now; call++) {
+        Helper helper = helper_called(evidence, call);
+        bool changes_the_list = helper == HELPER_INSERT || helper == HELPER_REMOVE;
+        if (changes_the_list && first_argument(evidence, call) == evidence->heap.base + block) {
+            listed = helper == HELPER_INSERT;
         }
     }
     return listed;
 }
 
-static bool has_own_store(const Inquiry *inquiry, size_t offset) {
-    FOR_EACH_STORE(store, inquiry) {
-        if (offset_of(inquiry, store) == offset && !is_in_given_helper(inquiry, store)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* A block is inserted twice, or removed though it is on no list. */
-static MessageId wrong_listing(const Inquiry *inquiry, const Entry *entry) {
-    bool listed = should_be_linked(inquiry, entry);
-    if (listed != is_linked(inquiry, entry->argument - inquiry->heap.base, entry->time)) {
+/* A block is inserted twice, or is removed or merged though it is on no list. */
+static MessageId wrong_listing(const Evidence *evidence, const Event *call, size_t block) {
+    bool listed = should_be_linked(evidence, call, block);
+    if (listed != is_linked(evidence, block, call)) {
         return NO_MESSAGE;
     }
-    if (entry->helper == HELPER_INSERT && listed) {
-        return ALREADY_LISTED;
+    if (helper_called(evidence, call) == HELPER_INSERT) {
+        return listed ? ALREADY_LISTED : NO_MESSAGE;
     }
-    if (entry->helper == HELPER_REMOVE && !listed) {
-        return NOT_ON_THE_LIST;
-    }
-    return NO_MESSAGE;
+    return listed ? NO_MESSAGE : NOT_ON_THE_LIST;
+}
+
+/* Whether a payload that is in use starts there, and this request is not about it. */
+static bool is_anothers_payload(const Evidence *evidence, size_t offset) {
+    return offset != evidence->argument && block_starting(&evidence->payloads, offset) != NULL;
 }
 
 /* For a helper that takes a block: what is wrong with its argument, or NO_MESSAGE. */
-static MessageId wrong_block(const Inquiry *inquiry, const Entry *entry) {
-    size_t block = entry->argument - inquiry->heap.base;
-    if (entry->argument == 0) {
+static MessageId wrong_block(const Evidence *evidence, const Event *call) {
+    Helper helper = helper_called(evidence, call);
+    size_t block = first_argument(evidence, call) - evidence->heap.base;
+    if (first_argument(evidence, call) == 0) {
         return GIVEN_NULL;
     }
-    if (!is_header(inquiry, block) && is_header(inquiry, block - WORD)) {
+    if (!is_header(evidence, block) && is_header(evidence, block - WORD)) {
         return GIVEN_PAYLOAD;
     }
-    if (!is_header(inquiry, block)) {
-        bool removes_a_stranger =
-            entry->helper == HELPER_REMOVE && !is_linked(inquiry, block, entry->time);
+    if (!is_header(evidence, block)) {
+        bool removes_a_stranger = helper == HELPER_REMOVE && !is_linked(evidence, block, call);
         return removes_a_stranger ? GIVEN_NO_BLOCK : NO_MESSAGE;
     }
-    if (entry->helper == HELPER_BOUNDARY_TAG) {
+    if (helper == HELPER_BOUNDARY_TAG) {
         return NO_MESSAGE;
     }
-    bool is_argument = block + WORD == inquiry->argument;
-    if (!is_argument && block_starting(&inquiry->payloads, block + WORD) != NULL) {
+    if (is_anothers_payload(evidence, block + WORD)) {
         return GIVEN_USED_BLOCK;
     }
-    if (entry->helper == HELPER_COALESCE) {
-        bool is_still_used = is_argument && !has_own_store(inquiry, block);
-        return is_still_used ? NOT_MARKED_FREE_YET : NO_MESSAGE;
+    if (helper == HELPER_COALESCE) {
+        const Event *store = last_store(evidence, block, 0);
+        bool is_untouched = store == NULL || is_in_given_helper(evidence, store);
+        return block + WORD == evidence->argument && is_untouched &&
+                       (word_at(evidence, block, call) & USED_BIT) != 0
+                   ? NOT_MARKED_FREE_YET
+                   : NO_MESSAGE;
     }
-    return wrong_listing(inquiry, entry);
-}
-
-static bool wrote_a_size_below_zero(const Inquiry *inquiry) {
-    FOR_EACH_STORE(store, inquiry) {
-        if (store->new_word > -GIB) {
-            return true;
-        }
-    }
-    return false;
+    return wrong_listing(evidence, call, block);
 }
 
 /* Asking for too little does harm only if the block then turns out too small. */
-static bool asks_too_little(const Inquiry *inquiry, const Entry *entry) {
-    const Blocks *before = &inquiry->before;
-    size_t needed = inquiry->request.size + WORD;
-    bool can_be_served = needed <= inquiry->judge->config->heap_limit && before->count >= 2;
-    if (inquiry->request.kind != REQUEST_MALLOC || !can_be_served || entry->argument >= needed) {
+static bool asks_too_little(const Evidence *evidence, const Event *call) {
+    size_t needed = evidence->request.size + WORD;
+    bool can_be_served = needed <= evidence->judge->config->heap_limit;
+    if (evidence->request.kind != REQUEST_MALLOC || !can_be_served ||
+        first_argument(evidence, call) >= needed) {
         return false;
     }
-    if (entry->helper == HELPER_SEARCH) {
-        return inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || wrote_a_size_below_zero(inquiry);
+    bool wrote_a_size_below_zero = false;
+    FOR_EACH_STORE(store, evidence) {
+        wrote_a_size_below_zero |= store->value > -GIB;
     }
-    size_t free_at_end = free_size_at(before, before->count - 2);
-    return inquiry->heap.size - before->heap_size + free_at_end < needed;
+    Fault fault = evidence->failure.fault;
+    return fault == FAULT_BLOCK_TOO_SMALL || fault == FAULT_OVERLAP ||
+           fault == FAULT_OUTSIDE_HEAP || wrote_a_size_below_zero;
 }
 
-/* What is wrong with this call of a helper, or NO_MESSAGE. */
-static MessageId broken_precondition(const Inquiry *inquiry, const Entry *entry) {
-    if (entry->helper == HELPER_INIT) {
-        return inquiry->before.heap_size > 0 ? INIT_IN_A_REQUEST : NO_MESSAGE;
+/* What is wrong with this call, or NO_MESSAGE. */
+static MessageId broken_precondition(const Evidence *evidence, const Event *call) {
+    Helper helper = helper_called(evidence, call);
+    size_t argument = first_argument(evidence, call) - evidence->heap.base;
+    if (helper == HELPER_INIT) {
+        return evidence->before.heap_size > 0 ? INIT_IN_A_REQUEST : NO_MESSAGE;
     }
-    if (!inquiry->is_blockinfo || inquiry->request.kind == REQUEST_INIT) {
+    if (helper == HELPER_FREE && is_anothers_payload(evidence, argument)) {
+        return GIVEN_USED_BLOCK;
+    }
+    if (helper == HELPER_FREE) {
+        return is_header(evidence, argument) ? GIVEN_BLOCK : NO_MESSAGE;
+    }
+    bool has_our_rules = evidence->has_lists || function_at(evidence->code, call->value)->is_given;
+    if (!has_our_rules || !evidence->has_blocks || evidence->request.kind == REQUEST_INIT) {
         return NO_MESSAGE;
     }
-    if (entry->helper == HELPER_FREE) {
-        return is_header(inquiry, entry->argument - inquiry->heap.base) ? GIVEN_BLOCK : NO_MESSAGE;
+    if (helper == HELPER_GROW) {
+        bool is_below_zero = first_argument(evidence, call) > -GIB && evidence->request.size < GIB;
+        return is_below_zero ? GIVEN_BELOW_ZERO : NO_MESSAGE;
     }
-    if (entry->helper == HELPER_SEARCH || entry->helper == HELPER_GROW) {
-        return asks_too_little(inquiry, entry) ? GIVEN_TOO_LITTLE : NO_MESSAGE;
+    if (helper == HELPER_SEARCH) {
+        return asks_too_little(evidence, call) ? GIVEN_TOO_LITTLE : NO_MESSAGE;
     }
-    return entry->helper < HELPER_FREE ? wrong_block(inquiry, entry) : NO_MESSAGE;
+    return helper <= HELPER_BOUNDARY_TAG ? wrong_block(evidence, call) : NO_MESSAGE;
 }
 
-bool find_broken_precondition(const Inquiry *inquiry, size_t time, Finding *finding) {
-    const Recording *recording = &inquiry->recording;
-    for (const Entry *entry = recording->entries;
-         entry < recording->entries + recording->entry_count; entry++) {
-        bool is_called_by_the_file = entry->chain.returns[1] != 0;
-        if (entry->time != time || !is_called_by_the_file) {
-            continue;
-        }
-        MessageId cause = broken_precondition(inquiry, entry);
-        if (cause != NO_MESSAGE) {
-            Chain call = {0};
-            memcpy(call.returns, entry->chain.returns + 1, sizeof call - sizeof(uint32_t));
-            found_place(finding, &call, CAUSE(BROKEN_PRECONDITION), CAUSE(cause));
-            finding->helper = symbols_function_at(inquiry->symbols, entry->chain.returns[0]);
-            return true;
-        }
+bool find_broken_precondition(const Evidence *evidence, const Event *call, Diagnosis *diagnosis) {
+    MessageId cause = call->depth > 0 ? broken_precondition(evidence, call) : NO_MESSAGE;
+    if (cause == NO_MESSAGE) {
+        return false;
     }
-    return false;
+    bool is_too_early_or_late = cause == ALREADY_LISTED || cause == NOT_ON_THE_LIST ||
+                                cause == NOT_MARKED_FREE_YET || cause == GIVEN_NULL;
+    found_event(diagnosis, call, is_too_early_or_late ? WRONG_PATH : WRONG_VALUE,
+                MESSAGE(BROKEN_PRECONDITION), MESSAGE(cause));
+    call = is_in_given_helper(evidence, call) ? as_student_sees(evidence, call) : call;
+    diagnosis->name = words_from("%s", place_at(evidence->code, call->value).function);
+    return true;
 }

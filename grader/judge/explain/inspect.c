@@ -1,11 +1,11 @@
 /* mdriver --inspect: what each call of a trace that passes did, as JSON. */
-#include "judge/explain/internal.h"
+#include "judge/explain/diagnosis.h"
 
 #include <stdlib.h>
 
 /* Where no format fits, these are the payloads. */
-static void add_blocks(const Inquiry *inquiry, Json *json) {
-    const Blocks *after = &inquiry->after;
+static void add_blocks(const Evidence *evidence, Json *json) {
+    const Blocks *after = &evidence->after;
     json_open(json, "blocks", '[');
     for (const Block *block = after->items; block < after->items + after->count; block++) {
         if (block->size > 0) {
@@ -19,14 +19,14 @@ static void add_blocks(const Inquiry *inquiry, Json *json) {
     json_close(json, ']');
 }
 
-static void add_lists(const Inquiry *inquiry, Json *json) {
-    const Heap *heap = &inquiry->heap;
+static void add_lists(const Evidence *evidence, Json *json) {
+    const Heap *heap = &evidence->heap;
     json_open(json, "lists", '[');
-    for (size_t list = 0; inquiry->is_blockinfo && list < inquiry->judge->submission->list_count;
+    for (size_t list = 0; evidence->has_lists && list < evidence->judge->submission->list_count;
          list++) {
         json_open(json, NULL, '[');
         size_t link = heap_read(heap, list * WORD);
-        for (size_t steps = 0; link != 0 && steps < inquiry->after.count; steps++) {
+        for (size_t steps = 0; link != 0 && steps < evidence->after.count; steps++) {
             json_count(json, NULL, link - heap->base);
             link = heap_read(heap, link - heap->base + NEXT_FIELD);
         }
@@ -35,26 +35,25 @@ static void add_lists(const Inquiry *inquiry, Json *json) {
     json_close(json, ']');
 }
 
-static void add_write(const Inquiry *inquiry, const Access *store, Json *json) {
-    Write row = {.offset = offset_of(inquiry, store)};
-    describe_write(inquiry, store, &row);
-    Calls calls = telling_calls(inquiry, &store->chain);
-    FieldKind field = field_hit(inquiry, store).kind;
+static void add_write(const Evidence *evidence, const Event *store, Json *json) {
+    Write row = describe_write(evidence, store);
+    bool is_given = is_in_given_helper(evidence, store);
+    Calls calls = calls_to(evidence, is_given ? store : as_student_sees(evidence, store));
+    FieldKind field = field_hit(evidence, store).kind;
     json_open(json, NULL, '{');
     json_count(json, "offset", row.offset);
     json_count(json, "size", store->size);
-    json_string(json, "field", row.field);
-    json_string(json, "change", row.change);
+    json_string(json, "field", row.field.text);
+    json_string(json, "change", row.change.text);
     json_literal(json, "is_record",
                  field >= FIELD_LIST_HEAD && field != FIELD_NONE ? "true" : "false");
-    bool is_address = points_into_heap(inquiry, store->new_word);
-    char *number = format("0x%zx", (size_t)store->new_word);
+    bool is_address = points_into_heap(evidence, store->value);
     json_string(json, "value",
-                is_address ? heap_name(&inquiry->heap, store->new_word).text : number);
-    free(number);
+                is_address ? heap_name(&evidence->heap, store->value).text
+                           : words_from("0x%zx", (size_t)store->value).text);
     json_open(json, "calls", '[');
     for (size_t i = 0; i < calls.count; i++) {
-        Origin origin = source_origin(inquiry->judge->submission, calls.places[i].line);
+        Origin origin = source_origin(evidence->judge->submission, calls.places[i].line);
         json_open(json, NULL, '{');
         json_string(json, "file", origin.name);
         json_count(json, "line", origin.line);
@@ -65,33 +64,29 @@ static void add_write(const Inquiry *inquiry, const Access *store, Json *json) {
     json_close(json, '}');
 }
 
-static void add_call(const Inquiry *inquiry, Json *json) {
+static void add_call(const Evidence *evidence, Json *json) {
     json_open(json, NULL, '{');
-    json_string(json, "call", inquiry->failure.call);
-    if (inquiry->result != NOWHERE) {
-        json_count(json, "result", inquiry->result);
+    json_string(json, "call", evidence->failure.call);
+    if (evidence->result != NOWHERE) {
+        json_count(json, "result", evidence->result);
     }
-    json_count(json, "heap_size", inquiry->heap.size);
-    json_literal(json, "has_blocks", inquiry->has_blocks ? "true" : "false");
-    add_blocks(inquiry, json);
-    add_lists(inquiry, json);
+    json_count(json, "heap_size", evidence->heap.size);
+    json_literal(json, "has_blocks", evidence->has_blocks ? "true" : "false");
+    add_blocks(evidence, json);
+    add_lists(evidence, json);
     json_open(json, "writes", '[');
-    FOR_EACH_STORE(store, inquiry) {
-        symbols_expect(inquiry->symbols, store->chain.returns, MAX_CHAIN);
-    }
-    FOR_EACH_STORE(store, inquiry) {
-        add_write(inquiry, store, json);
+    FOR_EACH_STORE(store, evidence) {
+        add_write(evidence, store, json);
     }
     json_close(json, ']');
     json_close(json, '}');
 }
 
-/* Returns whether that call passes in this build. */
-static bool replay_call(Inquiry *inquiry, const TraceResult *result, const char *library) {
-    return evidence_gather(inquiry, result, library) && inquiry->failure.fault == FAULT_NONE;
+static bool passed(const Evidence *evidence) {
+    return evidence->is_traced && evidence->failure.fault == FAULT_NONE;
 }
 
-static bool have_same_outcome(const Inquiry *one, const Inquiry *other) {
+static bool have_same_outcome(const Evidence *one, const Evidence *other) {
     bool is_same = one->result == other->result && one->after.count == other->after.count;
     for (size_t i = 0; is_same && i < one->after.count; i++) {
         const Block *block = &one->after.items[i];
@@ -102,22 +97,23 @@ static bool have_same_outcome(const Inquiry *one, const Inquiry *other) {
 }
 
 bool explain_inspect(Judge *judge, const TraceResult *result, Json *json) {
-    Symbols symbols;
-    bool ok = symbols_open(&symbols, judge);
+    Code code = code_read(judge->submission, judge->config->layout);
+    const char *library = traced_library(judge);
+    bool ok = library != NULL;
     json_open(json, NULL, '[');
     for (size_t op = 0; ok && op < result->entry->trace.length; op++) {
         TraceResult at_call = {result->entry, .failure.op = op};
-        Inquiry *graded = inquiry_start(judge, &symbols, &at_call, (Lead){0});
-        Inquiry *traced = inquiry_start(judge, &symbols, &at_call, (Lead){0});
-        ok = replay_call(graded, &at_call, judge->submission->library) &&
-             replay_call(traced, &at_call, symbols.library) && have_same_outcome(graded, traced);
+        Evidence *graded =
+            evidence_gather(judge, &code, &at_call, (EarlierFault){0}, judge->submission->library);
+        Evidence *traced = evidence_gather(judge, &code, &at_call, (EarlierFault){0}, library);
+        ok = passed(graded) && passed(traced) && have_same_outcome(graded, traced);
         if (ok) {
             add_call(traced, json);
         }
-        inquiry_free(graded);
-        inquiry_free(traced);
+        evidence_free(graded);
+        evidence_free(traced);
     }
     json_close(json, ']');
-    symbols_close(&symbols);
+    free(code.functions);
     return ok;
 }

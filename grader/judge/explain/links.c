@@ -1,194 +1,306 @@
-/* What became of a list head, a next or a prev. */
-#include "judge/explain/internal.h"
+/* Finds what became of a link that is wrong. BlockInfo says where each link should lead. In an own
+ * layout, all that is known is the link that a later request ran into. */
+#include "judge/explain/diagnosis.h"
 
-/* Where a list helper was called for the block, the write is missing from that helper. */
-static bool found_missing_link(const Inquiry *inquiry, Finding *finding, Helper helper,
-                               size_t block, MessageId cause) {
-    MessageId deed = helper == HELPER_INSERT ? DID_NOT_LIST : DID_NOT_UNLIST;
-    const Entry *entry = find_entry(inquiry, helper, block);
-    if (entry == NULL) {
-        const Block *now = block_holding(&inquiry->nearest.blocks, block);
-        const Access *maker = now != NULL ? store_that_made(inquiry, now->offset) : NULL;
-        return found_missing(inquiry, finding, deed, maker, cause);
+#include <string.h>
+
+/* ---- A block that should have left a list, or joined one ---- */
+
+static bool is_in_links(const Evidence *evidence, const Event *access, size_t block) {
+    size_t payload = block + (evidence->has_blocks ? evidence->tag_size : 0);
+    return is_within(offset_of(evidence, access), payload, LINK_BYTES) && !is_copy(access);
+}
+
+/* The access after `since` by which these loads or stores get to both links of the block; or NULL.
+ */
+static const Event *both_links(const Evidence *evidence, const Event *const accesses[],
+                               size_t block, const Event *since) {
+    const Event *first = NULL;
+    FOR_EACH_IN(access, accesses) {
+        if (access < since || !is_in_links(evidence, access, block) ||
+            field_hit(evidence, access).kind == FIELD_HEADER ||
+            field_hit(evidence, access).kind == FIELD_FOOTER) {
+            continue;
+        }
+        if (first != NULL && first->address != access->address) {
+            return access;
+        }
+        first = access;
     }
-    found_place(finding, &entry->chain, CAUSE(HELPER_WAS_CALLED, {block}), CAUSE(NO_MESSAGE));
-    finding->missing = CAUSE(deed);
-    finding->helper = symbols_function_at(inquiry->symbols, entry->chain.returns[0]);
+    return NULL;
+}
+
+/* A search reads one link of a block. Only unlinking it reads two. */
+static const Event *find_unlinking(const Evidence *evidence, size_t block) {
+    return both_links(evidence, evidence->loads, block, evidence->start);
+}
+
+/* The store that gave the memory at `offset` to the block that it now belongs to. */
+static const Event *store_that_took(const Evidence *evidence, size_t offset) {
+    const Blocks *blocks = evidence->has_lists ? &evidence->nearest.blocks : &evidence->after;
+    const Block *block = block_at_or_before(blocks, offset);
+    if (block == NULL) {
+        return NULL;
+    }
+    return store_that_made(evidence, block->offset - (evidence->has_blocks ? 0 : WORD));
+}
+
+/* If the call set both links of a block that it had already marked as used, the second store. */
+static const Event *store_that_listed(const Evidence *evidence, size_t block) {
+    const Event *marking = evidence->has_blocks ? store_that_made(evidence, block) : NULL;
+    bool is_used = marking != NULL && marks_used(marking);
+    return is_used ? both_links(evidence, evidence->stores, block, marking) : NULL;
+}
+
+static const Event *last_store_to(const Evidence *evidence, const char *variable) {
+    const Event *last = NULL;
+    FOR_EACH_EVENT(store, evidence) {
+        bool is_static_store = store->kind == EVENT_STORE && (store->flags & IS_STATIC) != 0;
+        if (is_static_store && strcmp(name_in_words(evidence, store).text, variable) == 0) {
+            last = store;
+        }
+    }
+    return last;
+}
+
+/* The call took the block or merged it, and either unlinked it wrongly or not at all. */
+static bool found_still_listed(const Evidence *evidence, size_t block, Diagnosis *diagnosis) {
+    const Event *unlinking = find_unlinking(evidence, block);
+    const char *variable = evidence->earlier.variable.text;
+    bool is_returned = is_within(evidence->result, block, evidence->tag_size + 1);
+    const Event *listing = store_that_listed(evidence, block);
+    if (listing != NULL && *variable == '\0') {
+        return found_store(diagnosis, listing, WRONG_ADDRESS, MESSAGE(LISTS_A_USED_BLOCK));
+    }
+    bool is_rover = *variable != '\0' && (unlinking != NULL || !evidence->earlier.has_lists);
+    const Event *moving = is_rover ? last_store_to(evidence, variable) : NULL;
+    MessageId cause = is_returned ? LEFT_ON_A_USED_BLOCK : LEFT_INSIDE_A_BLOCK;
+    if (moving != NULL) {
+        found_store(diagnosis, moving, WRONG_VALUE, MESSAGE(cause));
+    } else if (is_rover) {
+        found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MOVE), store_that_took(evidence, block),
+                      cause);
+    } else if (unlinking != NULL) {
+        found_event(diagnosis, unlinking, WRONG_PATH, MESSAGE(UNLINKED_HERE),
+                    MESSAGE(LINK_LEFT_BEHIND, {block}));
+        diagnosis->missing = MESSAGE(DID_NOT_CHANGE_LINK);
+    } else {
+        found_missing(evidence, diagnosis, MESSAGE(DID_NOT_UNLIST, {block}),
+                      store_that_took(evidence, block),
+                      is_returned ? RETURNED_WHILE_LISTED : MERGED_WHILE_LISTED);
+    }
+    diagnosis->name = evidence->earlier.variable;
     return true;
 }
 
-/* No list reaches this free block. */
-static bool find_why_unlisted(const Inquiry *inquiry, size_t block, Finding *finding) {
-    const Access *cut_off = NULL;
-    FOR_EACH_STORE(store, inquiry) {
-        if (is_linked(inquiry, block, store->time) && !is_linked(inquiry, block, store->time + 1)) {
-            cut_off = store;
+static bool find_other_link(const Evidence *evidence, size_t block, size_t link,
+                            Diagnosis *diagnosis) {
+    FOR_EACH_STORE(store, evidence) {
+        FieldKind kind = field_hit(evidence, store).kind;
+        if (is_in_links(evidence, store, block) && kind >= FIELD_NEXT &&
+            !is_in_given_helper(evidence, store)) {
+            found_event(diagnosis, store, WRONG_PATH, MESSAGE(LINKED_HERE),
+                        MESSAGE(NEEDS_ALL_LINKS));
+            diagnosis->missing = MESSAGE(DID_NOT_SET_LINK, {link});
+            return true;
         }
     }
-    bool is_as_before = block_starting(&inquiry->nearest.blocks, block)->made_by == 0;
-    if (cut_off != NULL && is_as_before) {
-        return found_store(finding, cut_off, CAUSE(CUTS_OFF_LIST));
+    return false;
+}
+
+/* The call made a free block, and set only one of its links, or none. */
+static bool found_not_listed(const Evidence *evidence, size_t block, size_t link,
+                             Diagnosis *diagnosis) {
+    return find_other_link(evidence, block, link, diagnosis) ||
+           found_missing(evidence, diagnosis, MESSAGE(DID_NOT_LIST, {block}),
+                         store_that_took(evidence, block), NEEDS_LISTING);
+}
+
+/* ---- In BlockInfo ---- */
+
+/* The last store after which the lists reached the block, or with false no longer did; or NULL. */
+static const Event *store_that_linked(const Evidence *evidence, size_t block, bool links_it) {
+    const Event *last = NULL;
+    FOR_EACH_STORE(store, evidence) {
+        if (is_linked(evidence, block, store) != links_it &&
+            is_linked(evidence, block, store + 1) == links_it) {
+            last = store;
+        }
     }
-    return found_missing_link(inquiry, finding, HELPER_INSERT, block,
-                              is_as_before ? NO_MESSAGE : NEEDS_LISTING);
+    return last;
+}
+
+/* No list reaches this free block. */
+static bool find_why_unlisted(const Evidence *evidence, const Block *block, size_t link,
+                              Diagnosis *diagnosis) {
+    const Event *cut_off = store_that_linked(evidence, block->offset, false);
+    const Block *preceding = block_holding(&evidence->nearest.blocks, block->offset - 1);
+    const Event *merging = preceding != NULL && !preceding->is_used
+                               ? store_that_made(evidence, preceding->offset)
+                               : NULL;
+    if (cut_off != NULL && merging != NULL && find_unlinking(evidence, block->offset) != NULL) {
+        return found_store(diagnosis, merging, WRONG_VALUE, MESSAGE(LEAVES_OUT_FOLLOWING));
+    }
+    if (cut_off != NULL && block->made_by == 0) {
+        return found_store(diagnosis, cut_off, WRONG_VALUE,
+                           MESSAGE(CUTS_OFF_LIST, {block->offset}));
+    }
+    return found_not_listed(evidence, block->offset, link, diagnosis);
 }
 
 /* The link still leads to a block that is no longer free. */
-static bool find_why_stale(const Inquiry *inquiry, const Difference *word, Finding *finding) {
-    size_t stale = word_at(inquiry, word->offset, AT_THE_END) - inquiry->heap.base;
-    bool is_handed_out = stale == inquiry->nearest.given.offset;
-    if (!is_handed_out) {
-        return found_missing_link(inquiry, finding, HELPER_REMOVE, stale, NEEDS_UNLISTING_TO_MERGE);
-    }
+static bool find_why_stale(const Evidence *evidence, size_t stale, Diagnosis *diagnosis) {
+    const Event *listing = store_that_linked(evidence, stale, true);
     /* The call may have listed this block where it meant to list the remainder. */
     bool may_be_for_the_remainder =
-        (inquiry->nearest.missed & STEP_LIST) != 0 && is_linked(inquiry, stale, 0);
-    FOR_EACH_STORE(store, inquiry) {
-        bool lists_it =
-            !is_linked(inquiry, stale, store->time) && is_linked(inquiry, stale, store->time + 1);
-        bool is_marked_used = (word_at(inquiry, stale, store->time) & USED_BIT) != 0;
-        bool is_a_mix_up = is_marked_used || may_be_for_the_remainder;
-        if (lists_it && is_a_mix_up) {
-            return found_store(finding, store, CAUSE(LISTS_A_USED_BLOCK));
-        }
+        (evidence->nearest.missed & STEP_LIST) != 0 && is_linked(evidence, stale, evidence->start);
+    if (listing != NULL && stale == evidence->nearest.given.offset &&
+        ((word_at(evidence, stale, listing) & USED_BIT) != 0 || may_be_for_the_remainder)) {
+        return found_store(diagnosis, listing, WRONG_VALUE, MESSAGE(LISTS_A_USED_BLOCK));
     }
-    return found_missing_link(inquiry, finding, HELPER_REMOVE, stale, NEEDS_UNLISTING);
+    return found_still_listed(evidence, stale, diagnosis);
 }
 
-/* Was the block's other link written in this one's place? That one then had the value that is
- * wanted here, and is itself wrong now. */
-static bool find_other_link(const Inquiry *inquiry, const Difference *word, const Block *owner,
-                            Finding *finding) {
-    bool is_next = word->offset == owner->offset + NEXT_FIELD;
-    size_t other = owner->offset + (is_next ? PREV_FIELD : NEXT_FIELD);
-    size_t count = 0;
-    const Access *match = NULL;
-    FOR_EACH_STORE(store, inquiry) {
-        if (offset_of(inquiry, store) != other) {
+/* For a link that was not written: a store of its value to a place that is no link, or is wrong. */
+static bool find_link_elsewhere(const Evidence *evidence, const Difference *word,
+                                Diagnosis *diagnosis) {
+    const Differences *words = &evidence->nearest.differences;
+    bool is_head = word->offset < evidence->heap.format->first_block;
+    FOR_EACH_EVENT(store, evidence) {
+        if (store->kind != EVENT_STORE || store->value != word->wanted || store->size != WORD) {
             continue;
         }
-        count++;
-        if (match == NULL && store->new_word == word->wanted) {
-            match = store;
+        if (is_head && (store->flags & IS_STATIC) != 0 && evidence->request.kind == REQUEST_INIT) {
+            return found_store(diagnosis, store, WRONG_ADDRESS, MESSAGE(HEAD_IN_A_VARIABLE));
+        }
+        size_t offset = offset_of(evidence, store);
+        size_t given = evidence->nearest.given.offset;
+        bool is_out_of_place = given != 0 && is_in_links(evidence, store, given);
+        for (size_t i = 0; i < words->count; i++) {
+            is_out_of_place |= words->items[i].offset == offset;
+        }
+        if (is_out_of_place && !is_in_given_helper(evidence, store)) {
+            return found_store(diagnosis, store, WRONG_ADDRESS,
+                               MESSAGE(LINK_ELSEWHERE, {offset, word->offset}));
         }
     }
-    /* A new block's next may well be NULL, where its prev should have been NULL too. */
-    bool may_be_chance = word->wanted == 0 && count == 1 && owner->made_by != 0;
-    if (match == NULL || may_be_chance) {
-        return false;
-    }
-    return found_store(finding, match, CAUSE(is_next ? PREV_FOR_NEXT : NEXT_FOR_PREV));
+    return false;
 }
 
-/* Was the same link written in the block that is handed out, which has no links? */
-static bool find_link_in_given_block(const Inquiry *inquiry, const Difference *word,
-                                     const Block *owner, Finding *finding) {
-    size_t given = inquiry->nearest.given.offset;
-    const Access *store = last_store(inquiry, given + word->offset - owner->offset, 0);
-    if (given == 0 || store == NULL) {
-        return false;
-    }
-    if (is_in_given_helper(inquiry, store) || store->new_word != word->wanted) {
-        return false;
-    }
-    return found_store(finding, store, CAUSE(LINK_IN_OTHER_BLOCK, {given, owner->offset}));
-}
-
-/* For a link that was not written at all. */
-static bool find_link_elsewhere(const Inquiry *inquiry, const Difference *word, const Block *owner,
-                                Finding *finding) {
-    if (owner == NULL || last_store(inquiry, word->offset, SIZE_MAX) != NULL) {
-        return false;
-    }
-    return find_other_link(inquiry, word, owner, finding) ||
-           find_link_in_given_block(inquiry, word, owner, finding);
-}
-
-/* Says what is wrong with a link that holds `value`. */
-static Message diagnose_link(const Inquiry *inquiry, const Block *owner, size_t value,
-                             bool is_prev) {
-    size_t target = value - inquiry->heap.base;
-    if (owner != NULL && target == owner->offset) {
-        return CAUSE(LINK_TO_ITSELF);
-    }
-    if (!is_header(inquiry, target) && is_header(inquiry, target - WORD)) {
-        return CAUSE(LINK_TO_PAYLOAD);
-    }
-    if (!could_be_link(inquiry, value)) {
-        return CAUSE(NO_LINK);
-    }
-    return CAUSE(is_prev ? WRONG_PREV : NO_MESSAGE);
-}
-
-/* A link that leads to no block may only have been copied to where it is now. */
-static const Access *first_store_of_value(const Inquiry *inquiry, const Access *store) {
-    if (store->new_word == 0 || is_header(inquiry, store->new_word - inquiry->heap.base)) {
-        return store;
-    }
-    for (const Access *earlier = inquiry->recording.stores; earlier < store; earlier++) {
-        if (earlier->new_word == store->new_word) {
-            return earlier;
+/* The list has the right blocks, but this one link is wrong. The owner is NULL for a head. */
+static bool find_why_wrong(const Evidence *evidence, const Difference *word, const Block *owner,
+                           Diagnosis *diagnosis) {
+    const Event *store = last_store(evidence, word->offset, SIZE_MAX);
+    if (owner != NULL && word->offset == owner->offset + PREV_FIELD) {
+        const Event *leading_here =
+            last_store(evidence, word->wanted - evidence->heap.base + NEXT_FIELD, SIZE_MAX);
+        if (leading_here > store) {
+            return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_SET_LINK, {word->offset}),
+                                 leading_here, NEEDS_LINK_BACK);
         }
     }
-    return store;
+    if (store != NULL) {
+        return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(NO_MESSAGE));
+    }
+    return (owner != NULL && find_other_link(evidence, owner->offset, word->offset, diagnosis)) ||
+           found_missing(evidence, diagnosis, MESSAGE(DID_NOT_SET_LINK, {word->offset}),
+                         owner != NULL ? store_that_made(evidence, owner->offset) : NULL,
+                         NO_MESSAGE);
 }
 
-/* The list has the right blocks, but this one link is wrong. */
-static bool find_why_wrong(const Inquiry *inquiry, const Difference *word, const Block *owner,
-                           Finding *finding) {
-    const Access *store = last_store(inquiry, word->offset, SIZE_MAX);
-    bool is_prev = owner != NULL && word->offset == owner->offset + PREV_FIELD;
-    const Access *leading_here = NULL;
-    if (is_prev) {
-        leading_here =
-            last_store(inquiry, word->wanted - inquiry->heap.base + NEXT_FIELD, SIZE_MAX);
+/* Goes from the most telling cause to the least. */
+bool find_wrong_link(const Evidence *evidence, const Difference *word, Diagnosis *diagnosis) {
+    const Blocks *blocks = &evidence->nearest.blocks;
+    const Block *owner = block_holding(blocks, word->offset);
+    size_t link = word_at(evidence, word->offset, evidence->end);
+    size_t target = link - evidence->heap.base;
+    const Block *reached = block_starting(blocks, target);
+    const Event *store = last_store(evidence, word->offset, SIZE_MAX);
+    if (store != NULL && reached != NULL && reached->is_used && reached->made_by == 0) {
+        return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(LISTS_A_USED_BLOCK));
     }
-    if (leading_here != NULL) {
-        bool is_out_of_date = store == NULL || store < leading_here;
-        if (is_out_of_date) {
-            return found_missing(inquiry, finding, DID_NOT_UPDATE_PREV, leading_here, NEEDS_PREV);
-        }
+    const Block *given = &evidence->nearest.given;
+    size_t end = target + (tag_at(evidence, target, evidence->end) & SIZE_BITS);
+    if (target > given->offset && target < end && end == block_end(given) && store != NULL &&
+        store_that_made(evidence, target) != NULL) {
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_CUT, {given->offset}),
+                             store_that_made(evidence, target), STILL_COVERS_REMAINDER);
     }
-    if (store == NULL) {
-        const Access *maker = owner != NULL ? store_that_made(inquiry, owner->offset) : NULL;
-        return found_missing(inquiry, finding, DID_NOT_WRITE_LINK, maker, NEEDS_BOTH_LINKS);
-    }
-    return found_store(finding, first_store_of_value(inquiry, store),
-                       diagnose_link(inquiry, owner, store->new_word, is_prev));
-}
-
-/* Whether a used block that this call has nothing to do with starts there. */
-static bool is_bystander(const Inquiry *inquiry, size_t offset) {
-    const Block *block = block_starting(&inquiry->nearest.blocks, offset);
-    if (block == NULL) {
-        return false;
-    }
-    return block->is_used && block->made_by == 0;
-}
-
-/* Goes from the most telling fate to the least. The owner is NULL for a list head. */
-bool find_fate_of_link(const Inquiry *inquiry, const Difference *word, Finding *finding) {
-    const Block *owner = block_holding(&inquiry->nearest.blocks, word->offset);
-    size_t link = word_at(inquiry, word->offset, AT_THE_END);
-    size_t target = link - inquiry->heap.base;
-    const Access *store = last_store(inquiry, word->offset, SIZE_MAX);
-    if (store != NULL && is_bystander(inquiry, target)) {
-        return found_store(finding, store, CAUSE(LISTS_A_USED_BLOCK));
-    }
-    if (owner != NULL && !is_linked(inquiry, owner->offset, AT_THE_END)) {
-        return find_why_unlisted(inquiry, owner->offset, finding);
-    }
-    if (find_link_elsewhere(inquiry, word, owner, finding)) {
+    if (store == NULL && find_link_elsewhere(evidence, word, diagnosis)) {
         return true;
     }
-    if (word->step == STEP_UNLIST && is_linked(inquiry, target, AT_THE_END)) {
-        return find_why_stale(inquiry, word, finding);
+    if (owner != NULL && !is_linked(evidence, owner->offset, evidence->end)) {
+        return find_why_unlisted(evidence, owner, word->offset, diagnosis);
     }
-    size_t wanted = word->wanted - inquiry->heap.base;
-    bool skips_a_block = word->wanted != 0 && !is_linked(inquiry, wanted, AT_THE_END);
-    bool is_well_formed = link == 0 || is_header(inquiry, target);
-    if (skips_a_block && is_well_formed) {
-        return find_why_unlisted(inquiry, wanted, finding);
+    if (word->step == STEP_UNLIST && is_linked(evidence, target, evidence->end)) {
+        return find_why_stale(evidence, target, diagnosis);
     }
-    return find_why_wrong(inquiry, word, owner, finding);
+    const Block *wanted = block_starting(blocks, word->wanted - evidence->heap.base);
+    bool skips_a_block = wanted != NULL && !is_linked(evidence, wanted->offset, evidence->end);
+    if (skips_a_block && (link == 0 || is_header(evidence, target))) {
+        return find_why_unlisted(evidence, wanted, word->offset, diagnosis);
+    }
+    return find_why_wrong(evidence, word, owner, diagnosis);
+}
+
+/* ---- In an own layout ---- */
+
+/* If the request wrote only one of the two links, the other is the one that it forgot. */
+static bool find_disagreement(const Evidence *evidence, Diagnosis *diagnosis) {
+    const EarlierFault *fault = &evidence->earlier;
+    const Event *there = last_store(evidence, fault->link, 0);
+    const Event *back = last_store(evidence, fault->link_back, 0);
+    const Event *written = there > back ? there : back;
+    bool links_to_itself =
+        is_within(fault->link_back, fault->block, evidence->tag_size + LINK_BYTES);
+    if (links_to_itself && find_unlinking(evidence, fault->block) != NULL) {
+        return found_still_listed(evidence, fault->block, diagnosis);
+    }
+    if (there != NULL && (links_to_itself || back != NULL)) {
+        return found_store(diagnosis, links_to_itself ? there : written, WRONG_VALUE,
+                           MESSAGE(links_to_itself ? LINKS_TO_ITSELF : NEEDS_LINK_BACK));
+    }
+    if (written == NULL) {
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_LIST, {fault->block}),
+                             store_that_took(evidence, fault->link_back), NEEDS_LINK_BACK);
+    }
+    const Block *holder = block_at_or_before(&evidence->after, offset_of(evidence, written));
+    const Event *unlinking =
+        there == NULL && holder != NULL ? find_unlinking(evidence, holder->offset) : NULL;
+    found_missing(evidence, diagnosis,
+                  MESSAGE(DID_NOT_SET_LINK, {there != NULL ? fault->link_back : fault->link}),
+                  unlinking != NULL ? unlinking : written, NEEDS_LINK_BACK);
+    diagnosis->opening = MESSAGE(unlinking != NULL ? UNLINKED_HERE : MADE_IT_NECESSARY);
+    return true;
+}
+
+bool find_link_left(const Evidence *evidence, Diagnosis *diagnosis) {
+    const EarlierFault *fault = &evidence->earlier;
+    const Event *store = last_store(evidence, fault->link, 0);
+    bool wrote_a_link = store != NULL && field_hit(evidence, store).kind == FIELD_NONE;
+    switch (fault->kind) {
+    case EARLIER_STILL_LISTED:
+        return found_still_listed(evidence, fault->block, diagnosis);
+    case EARLIER_NOT_LISTED:
+    case EARLIER_WRONG_LINK:
+        if (wrote_a_link && (!is_copy(store) || fault->kind == EARLIER_WRONG_LINK)) {
+            return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(LINK_TO_NO_FREE_BLOCK));
+        }
+        return found_not_listed(evidence, fault->block, fault->link, diagnosis);
+    case EARLIER_LINKS_DISAGREE:
+        return find_disagreement(evidence, diagnosis);
+    case EARLIER_JUNK:
+        store = last_store(evidence, fault->link - evidence->tag_size, 0);
+        found_missing(evidence, diagnosis, MESSAGE(DID_NOT_WRITE_WORD, {fault->link}), store,
+                      READ_JUNK);
+        diagnosis->opening = MESSAGE(store != NULL ? WROTE_BESIDE_IT : RETURNED_HERE);
+        return true;
+    case EARLIER_TINY_BLOCK:
+        store = store_that_made(evidence, fault->block);
+        return store != NULL &&
+               found_store(diagnosis, store, WRONG_VALUE,
+                           MESSAGE(NO_ROOM_FOR_LINKS, {size_written(evidence, store)}));
+    default:
+        return false;
+    }
 }

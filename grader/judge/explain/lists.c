@@ -1,7 +1,7 @@
 /* Tries to read an own layout's free lists. That works for the usual kind: one or two links at the
  * start of each free block's payload. It is a guess, and is used only once a request has been seen
- * to trip over a link. */
-#include "judge/explain/internal.h"
+ * to run into a link. */
+#include "judge/explain/earlier.h"
 
 #define SAMPLE_SIZE 56
 #define SAMPLES_FREED ((size_t)3)
@@ -19,9 +19,7 @@ static size_t count_hits(const Heap *heap, const Links *links, const size_t free
         for (size_t to = 0; to < SAMPLES_FREED; to++) {
             for (size_t link = 0; to != from && link < 2; link++) {
                 size_t value = read_link(heap, links, freed[from] + link * links->size);
-                if (value - links->bias == freed[to]) {
-                    hits++;
-                }
+                hits += value - links->bias == freed[to] ? 1 : 0;
             }
         }
     }
@@ -91,42 +89,44 @@ Links links_guess(Judge *judge) {
 }
 
 /* `link` is 0 or 1: which of the block's two links. */
-static Lead check_link(const Replay *replay, const Links *links, const Block *block, size_t link) {
+static EarlierFault check_link(const Replay *replay, const Links *links, const Block *block,
+                               size_t link) {
     const Heap *heap = &replay->heap;
     size_t tag = heap_tag_size(heap);
     size_t at = block->offset + tag + link * links->size;
     size_t value = read_link(heap, links, at);
     size_t payload = value - links->bias;
     if (value == 0 || payload <= heap->format->first_block) {
-        return (Lead){0};
+        return (EarlierFault){0};
     }
     if (payload >= heap->size) {
-        return (Lead){LEAD_NOT_LISTED, .block = block->offset, .link = at};
+        return (EarlierFault){EARLIER_NOT_LISTED, .block = block->offset, .link = at};
     }
     const Block *target = block_lookup(&replay->blocks, payload - tag);
     if (target == NULL || target->is_used) {
-        return (Lead){LEAD_STILL_LISTED, .block = payload - tag, .link = at};
+        return (EarlierFault){EARLIER_STILL_LISTED, .block = payload - tag, .link = at};
     }
     size_t back = payload + (1 - link) * links->size;
     bool leads_back = read_link(heap, links, back) - links->bias == block->offset + tag;
     bool lacks_link_back = links->count == 2 && !leads_back;
     if (target == block || lacks_link_back) {
-        return (Lead){LEAD_LINKS_DISAGREE, .block = block->offset, .link = at, .link_back = back};
+        return (EarlierFault){EARLIER_LINKS_DISAGREE, .block = block->offset, .link = at,
+                              .link_back = back};
     }
-    return (Lead){0};
+    return (EarlierFault){0};
 }
 
-Lead links_check(const Replay *replay, const Links *links) {
+EarlierFault links_check(const Replay *replay, const Links *links) {
     size_t smallest = 2 * heap_tag_size(&replay->heap) + links->count * links->size;
-    Lead found = {0};
+    EarlierFault found = {0};
     for (size_t i = 0; i + 1 < replay->blocks.count; i++) {
         const Block *block = &replay->blocks.items[i];
         bool has_links = !block->is_used && block->size >= smallest;
         for (size_t link = 0; has_links && link < links->count; link++) {
-            Lead lead = check_link(replay, links, block, link);
-            bool tells_more = found.kind == LEAD_NONE || lead.kind < found.kind;
-            if (lead.kind != LEAD_NONE && tells_more) {
-                found = lead;
+            EarlierFault fault = check_link(replay, links, block, link);
+            bool tells_more = found.kind == EARLIER_NONE || fault.kind < found.kind;
+            if (fault.kind != EARLIER_NONE && tells_more) {
+                found = fault;
             }
         }
     }

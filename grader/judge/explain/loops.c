@@ -1,55 +1,44 @@
 /* Finds where a call that never returned was stuck. */
-#include "judge/explain/internal.h"
+#include "judge/explain/diagnosis.h"
 
-/* With fewer than this, the loop has nothing in it to trace, or the call waits, as in sleep. */
-#define FEWEST_LOOP_STEPS 10000
-
-static Message diagnose_loop(const Inquiry *inquiry) {
-    size_t kept = smaller(inquiry->recording.load_count, LOADS_KEPT);
-    bool stays = kept == LOADS_KEPT;
+/* Looks at one whole turn of the loop. */
+static Message diagnose_loop(const Evidence *evidence, const Event *from, const Event *to) {
+    bool changes_something = false;
     bool follows_links = false;
-    for (size_t i = 0; i < kept; i++) {
-        const Access *load = load_at(inquiry, i);
-        stays &= load->address == load_at(inquiry, 0)->address;
-        follows_links |= field_hit(inquiry, load).kind == FIELD_NEXT && load->old_word != 0;
+    for (const Event *event = from; event < to; event++) {
+        /* A helper's variables start afresh in each turn. */
+        bool outlives_turn = event->depth == from->depth || (event->flags & IS_STATIC) != 0 ||
+                             points_into_heap(evidence, event->address);
+        bool is_a_change =
+            event->kind == EVENT_STORE && bits_changed(event) != 0 && outlives_turn &&
+            (variable_of(evidence, event) != NULL || points_into_heap(evidence, event->address));
+        changes_something |= is_a_change || event->kind == EVENT_GROW;
+        follows_links |= event->kind == EVENT_LOAD && field_hit(evidence, event).kind == FIELD_NEXT;
     }
-    if (stays) {
-        return CAUSE(LOOP_STANDS_STILL, {offset_of(inquiry, load_at(inquiry, 0))});
+    if (follows_links && evidence->stores[0] != NULL && evidence->stores[MAX_STORES - 1] == NULL) {
+        return MESSAGE(LOOP_IN_A_CYCLE);
     }
-    bool has_few_stores =
-        inquiry->recording.store_count > 0 && inquiry->recording.store_count < MAX_STORES;
-    return CAUSE(follows_links && has_few_stores ? LOOP_IN_A_CYCLE : NO_MESSAGE);
+    return MESSAGE(changes_something ? NO_MESSAGE : LOOP_STANDS_STILL);
 }
 
-/* Of all the steps that the loop repeats, the one on its first line. */
-static Chain top_of_loop(const Inquiry *inquiry) {
-    const Loop *loop = &inquiry->recording.loop;
-    SourcePlace steps[MAX_LOOP_STEPS];
-    size_t count = symbols_resolve(inquiry->symbols, loop->steps, MAX_LOOP_STEPS, steps);
-    Chain chain = loop->chain;
-    unsigned first_line = symbols_calls(inquiry->symbols, &chain).places[0].line;
-    for (size_t i = 0; i < count; i++) {
-        if (steps[i].line != 0 && steps[i].line < first_line) {
-            first_line = steps[i].line;
-            chain.returns[0] = loop->steps[i];
-        }
-    }
-    return chain;
-}
-
-bool find_loop(const Inquiry *inquiry, Finding *finding) {
-    if (inquiry->failure.fault != FAULT_HANG) {
+/* The loop is in the outermost function that still runs statements at the end, from its first. */
+bool find_loop(const Evidence *evidence, Diagnosis *diagnosis) {
+    if (evidence->failure.fault != FAULT_HANG || evidence->recording.count < MAX_EVENTS / 4) {
         return false;
     }
-    if (inquiry->recording.step_count >= FEWEST_LOOP_STEPS) {
-        Chain chain = top_of_loop(inquiry);
-        return found_place(finding, &chain, CAUSE(STUCK_IN_LOOP), diagnose_loop(inquiry));
+    const Event *top = NULL;
+    const Event *turn_before = NULL;
+    for (const Event *line = evidence->end - MAX_EVENTS / 8; line + 1 < evidence->end; line++) {
+        if (line->kind != EVENT_LINE) {
+            continue;
+        }
+        bool is_higher = top == NULL || line->depth < top->depth ||
+                         (line->depth == top->depth && line->site <= top->site);
+        if (is_higher) {
+            turn_before = top != NULL && top->site == line->site ? top : NULL;
+            top = line;
+        }
     }
-    Chain chain = inquiry->recording.last_step;
-    uintptr_t offset = inquiry->crash.program_counter - inquiry->recording.library;
-    if (offset >= inquiry->symbols->file.length) {
-        return found_place(finding, &chain, CAUSE(GOT_THIS_FAR), CAUSE(NO_MESSAGE));
-    }
-    chain.returns[0] = (uint32_t)offset + 1;
-    return found_place(finding, &chain, CAUSE(STUCK_IN_LOOP), CAUSE(NO_MESSAGE));
+    return turn_before != NULL && found_event(diagnosis, top, WRONG_PATH, MESSAGE(STUCK_IN_LOOP),
+                                              diagnose_loop(evidence, turn_before, top));
 }

@@ -1,239 +1,27 @@
-/* Every sentence that an explanation can say. messages.c has their words. */
+/* The sentences of a diagnosis. Their words are in wordings.h. */
 #pragma once
 
 #include "common/base/text.h"
 
 typedef enum {
-    NO_MESSAGE,
-
-    /* What leads up to the line. */
-    FIRST_WRONG_WRITE,
-    FIRST_WRONG_READ,
-    MADE_IT_NECESSARY,
-    RETURNED_HERE,
-    STARTS_HERE,
-    RAN_OFF_THE_END,
-    USED_HERE,
-    UNSET_HERE,
-    BROKEN_PRECONDITION,
-    HELPER_WAS_CALLED,
-    LEFT_THEM_APART,
-    ADDRESS_CAME_FROM,
-    FAILED_READ,
-    FAILED_WRITE,
-    FAILED_COPY,
-    STUCK_IN_LOOP,
-    THE_CALL,
-    GOT_THIS_FAR,
-    EARLIER_REQUEST,
-    SIZE_CAME_FROM,
-    UNLINKED_HERE,
-    LINKED_HERE,
-    WROTE_BESIDE_IT,
-
-    /* What an earlier request did. */
-    LEFT_A_LINK,
-    LEFT_NO_LINK,
-    LEFT_LINKS_APART,
-    LEFT_JUNK,
-    WROTE_A_LINK,
-    MADE_A_TINY_BLOCK,
-
-    /* "A write is missing: this call did not ..." */
-    DID_NOT_MARK,
-    DID_NOT_FREE,
-    DID_NOT_FREE_OLD,
-    DID_NOT_CUT,
-    DID_NOT_WRITE_HEADER,
-    DID_NOT_WRITE_MARKER,
-    DID_NOT_WRITE_TAG,
-    DID_NOT_SET_TAG,
-    DID_NOT_CLEAR_TAG,
-    DID_NOT_LIST,
-    DID_NOT_UNLIST,
-    DID_NOT_WRITE_LINK,
-    DID_NOT_UPDATE_PREV,
-    DID_NOT_MERGE,
-    DID_NOT_COPY,
-    DID_NOT_WRITE_OWN_HEADER,
-    DID_NOT_WRITE_FOOTER,
-    DID_NOT_END_HEAP,
-    DID_NOT_TELL,
-    DID_NOT_UNLIST_OWN,
-    DID_NOT_LIST_OWN,
-    DID_NOT_CHANGE_LINK,
-    DID_NOT_SET_LINK,
-    DID_NOT_WRITE_WORD,
-
-    /* Causes: a word was not written. */
-    NEEDS_USED,
-    STILL_USED,
-    OLD_BLOCK_NOT_FREED,
-    STILL_COVERS_REMAINDER,
-    NEEDS_HEADER,
-    NEEDS_MERGED_SIZE,
-    NEEDS_MARKER,
-    NEEDS_BOUNDARY_TAG,
-    NEEDS_TAG_SET,
-    NEEDS_TAG_CLEARED,
-    NEEDS_LISTING,
-    NEEDS_UNLISTING,
-    NEEDS_UNLISTING_TO_MERGE,
-    NEEDS_BOTH_LINKS,
-    NEEDS_PREV,
-    NOT_MERGED_WITH_PRECEDING,
-    NOT_MERGED_WITH_FOLLOWING,
-    NOT_COPIED_AT_ALL,
-
-    /* A word was written with a wrong value. */
-    WRONG_SIZE,
-    LEAVES_OUT_FREED_BLOCK,
-    LEAVES_OUT_FOLLOWING,
-    COVERS_USED_BLOCK,
-    USED_BUT_NOT_GIVEN,
-    WRONG_TAG_CHANGED,
-    HEADER_LACKS_TAG,
-    HEADER_HAS_TAG,
-    CLEARS_TAG_WRONGLY,
-    SETS_TAG_WRONGLY,
-    TAG_LEFT_AS_IT_WAS,
-    TAG_LOST_THEN_READ,
-    DAMAGES_USED_HEADER,
-    DAMAGES_MARKER,
-    BIT_SET_IN_JUNK,
-    NO_SIZE_LEFT,
-    PART_OF_WORD,
-    SIZE_BELOW_ZERO,
-    REMAINDER_TOO_SMALL,
-    BLOCK_BELOW_MINIMUM,
-    SIZE_UNALIGNED,
-    SPARE_BIT_SET,
-    ENDS_TOO_LATE,
-    ENDS_TOO_EARLY,
-    NO_ROOM_FOR_HEADER,
-    SIZE_WORKED_OUT_TOO_SMALL,
-    BOUNDARY_TAG_OVERWRITTEN,
-    BOUNDARY_TAG_WRONG,
-    LISTS_A_USED_BLOCK,
-    CUTS_OFF_LIST,
-    LINK_TO_PAYLOAD,
-    LINK_TO_ITSELF,
-    NO_LINK,
-    WRONG_PREV,
-    LOOKS_LIKE_LIST_HEAD,
-    FIRST_BLOCK_MISPLACED,
-
-    /* A word was written somewhere else. */
-    TAG_CHANGED_ELSEWHERE,
-    TAG_PLACED_BY_OLD_SIZE,
-    TAG_TOO_FAR,
-    TAG_IN_USED_BLOCK,
-    LANDS_PAST,
-    LANDS_SHORT,
-    SIZE_IN_NO_FIELD,
-    PAST_A_HEADER,
-    SHORT_OF_A_HEADER,
-    NOT_ROUNDED_UP,
-    TAGS_STILL_IN_SIZE,
-    SCALED_POINTER,
-    LINK_IN_OTHER_BLOCK,
-    PREV_FOR_NEXT,
-    NEXT_FOR_PREV,
-
-    /* A helper was called wrongly. */
-    GIVEN_NULL,
-    GIVEN_PAYLOAD,
-    GIVEN_BLOCK,
-    GIVEN_NO_BLOCK,
-    GIVEN_USED_BLOCK,
-    GIVEN_TOO_LITTLE,
-    NOT_MARKED_FREE_YET,
-    ALREADY_LISTED,
-    NOT_ON_THE_LIST,
-    INIT_IN_A_REQUEST,
-
-    /* The result. */
-    NOT_WRITTEN_YET,
-    TOOK_NO_BLOCK,
-    RETURNS_WITHOUT_LOOKING,
-    RETURNS_WITHOUT_CHANGE,
-    NO_RETURN,
-    JUNK_FOR_SIZE_ZERO,
-    NULL_AFTER_TAKING,
-    NULL_AFTER_GROWING,
-    OLD_ADDRESS_AFTER_MOVE,
-    OLD_ADDRESS_WITHOUT_ROOM,
-    RETURNED_THE_HEADER,
-    TOOK_A_SMALL_BLOCK,
-
-    /* The copy. */
-    COPIES_TOO_MUCH,
-    COPIES_TOO_LITTLE,
-    COPIES_BACKWARDS,
-    COPIES_ELSEWHERE,
-    COPIES_FROM_ELSEWHERE,
-    OVERWRITES_KEPT_PAYLOAD,
-    OVERWRITES_OLD_PAYLOAD,
-
-    /* A read, a crash or a hang. */
-    PAYLOAD_READ_AS_HEADER,
-    READ_BESIDE_HEADER,
-    PAYLOAD_READ_AS_RECORD,
-    PAYLOAD_READ_AS_LINK,
-    PAYLOAD_READ_AS_TAG,
-    READ_SHORT_OF_TAG,
-    READ_JUNK,
-    PREV_NEVER_SET,
-    NULL_ARGUMENT,
-    NULL_FROM_PREV,
-    NULL_FROM_NEXT,
-    NULL_FROM_HEAD,
-    ADDRESS_CUT,
-    PAYLOAD_COVERS_RECORD,
-    LOOP_STANDS_STILL,
-    LOOP_IN_A_CYCLE,
-    USES_LIBC,
-    UNSET_VARIABLE,
-
-    /* The circumstances. */
-    KEEPS_TRYING,
-    OLD_BLOCK_NOT_KEPT,
-    WENT_ON_WITHOUT_MEMORY,
-    HUGE_SIZE_WRAPPED,
-    LEFT_FROM_LAST_HEAP,
-
-    /* In an own layout. */
-    RETURNED_WHILE_LISTED,
-    MERGED_WHILE_LISTED,
-    LINK_LEFT_BEHIND,
-    FREE_BUT_NOT_LISTED,
-    ONE_LINK_NOT_SET,
-    NEEDS_LINK_BACK,
-    LISTED_AGAIN,
-    READ_BEFORE_WRITTEN,
-    LINK_TO_NO_FREE_BLOCK,
-    NO_ROOM_FOR_LINKS,
-    CHANGES_USED_HEADER,
-    RUNS_OFF_THE_HEAP,
-    OVERWRITES_HEADER,
-    OVERWRITES_FOOTER,
-    FOOTER_HAS_OTHER_SIZE,
-    MARKER_HAS_A_SIZE,
-    SAYS_FREE_WRONGLY,
-    SAYS_USED_WRONGLY,
-    PRECEDING_BIT_CLEAR,
-    PRECEDING_BIT_SET,
+#define SAY(id, words) id,
+#include "judge/explain/wordings.h"
+#undef SAY
 } MessageId;
 
 typedef struct {
     MessageId id;
-    size_t numbers[3]; /* for its %zu and %zx, in order */
+    size_t numbers[3];
 } Message;
 
-/* What a message may have to name. */
+/* A message, from its id and perhaps its numbers in braces. */
+#define MESSAGE(...) ((Message){.id = __VA_ARGS__})
+
+/* What stands for the words in braces. */
 typedef struct {
-    const char *call, *helper;
-    const char *source; /* for how the file spells the skeleton's helpers */
+    const char *call, *name;
+    const char *source; /* a helper is named as this file spells it */
+    bool is_blockinfo;
 } Names;
 
 void message_write(Text *out, Message message, const Names *names);

@@ -1,73 +1,112 @@
-/* The fault lies in what the call returned, or in its returning without having done anything. */
-#include "judge/explain/internal.h"
+/* The fault lies in the block that the call chose, in what it returned, or in its doing nothing. */
+#include "judge/explain/diagnosis.h"
 
-/* The worker frees what mm_realloc returns for size 0. Returns that call, or NULL. */
-static const Entry *freeing_of_result(const Inquiry *inquiry) {
-    const Recording *recording = &inquiry->recording;
-    if (inquiry->request.kind != REQUEST_REALLOC) {
+/* As in: fits(block) returns size_of(block), which returns read_word(block). */
+#define HELPERS_IN_A_TEST 3
+
+/* Without a format, any place in the heap may be one. */
+static bool is_used_payload(const Evidence *evidence, size_t offset, const Event *time) {
+    size_t header = offset - evidence->tag_size;
+    if (!evidence->has_blocks) {
+        return offset < evidence->heap.size;
+    }
+    return is_header(evidence, header) && (tag_at(evidence, header, time) & USED_BIT) != 0;
+}
+
+/* The function ran off its end, or mm_realloc returned junk for size 0. */
+bool find_no_result(const Evidence *evidence, Diagnosis *diagnosis) {
+    const Event *end = outermost_return(evidence);
+    if (end == NULL || evidence->request.kind == REQUEST_FREE) {
+        return false;
+    }
+    if (token_is(token_at_site(evidence->code, end->site), "}")) {
+        return found_event(diagnosis, end, WRONG_PATH, MESSAGE(RAN_OFF_THE_END),
+                           MESSAGE(NO_RETURN));
+    }
+    /* The worker frees what mm_realloc returns for size 0. */
+    bool is_freed = evidence->request.kind == REQUEST_REALLOC && evidence->request.size == 0 &&
+                    end->kind == EVENT_VARIABLE && end->value != 0;
+    return is_freed && !is_used_payload(evidence, end->value - evidence->heap.base, end) &&
+           found_return(evidence, diagnosis, WRONG_VALUE,
+                        MESSAGE(JUNK_FOR_SIZE_ZERO, {end->value}));
+}
+
+/* ---- The wrong block ---- */
+
+/* The block of before that the call has begun to hand out, or NULL. */
+static const Block *block_taken(const Evidence *evidence) {
+    size_t tag = evidence->tag_size;
+    if (!evidence->has_blocks || heap_grew(evidence) || evidence->request.kind != REQUEST_MALLOC) {
         return NULL;
     }
-    for (size_t i = 0; i < recording->entry_count; i++) {
-        bool is_called_by_the_worker = recording->entries[i].chain.returns[1] == 0;
-        if (recording->entries[i].helper == HELPER_FREE && is_called_by_the_worker) {
-            return &recording->entries[i];
+    if (evidence->result != NOWHERE) {
+        return block_starting(&evidence->before, evidence->result - tag);
+    }
+    FOR_EACH_STORE(store, evidence) {
+        if (field_hit(evidence, store).kind == FIELD_HEADER && marks_used(store) &&
+            bits_changed(store) != PRECEDING_USED_BIT) {
+            return block_starting(&evidence->before, offset_of(evidence, store));
         }
     }
     return NULL;
 }
 
-/* Without a format, any place in the heap may be one. */
-static bool is_used_payload(const Inquiry *inquiry, size_t offset, size_t time) {
-    if (!inquiry->has_blocks) {
-        return offset < inquiry->heap.size;
+/* Whether the statement read that word, or a number that was got from it within so many steps. */
+static bool goes_by_word(const Evidence *evidence, const Event *event, size_t offset,
+                         size_t steps) {
+    FOR_EACH_INPUT(input, evidence, event) {
+        const Event *maker = input->kind == EVENT_LOAD ? maker_of(evidence, input) : input;
+        bool goes_on = maker != NULL && steps > 0 && !holds_pointer(evidence, input);
+        if (offset_of(evidence, input) == offset ||
+            (goes_on && goes_by_word(evidence, maker, offset, steps - 1))) {
+            return true;
+        }
     }
-    size_t header = tag_at(inquiry, offset - inquiry->tag_size, time);
-    return is_header(inquiry, offset - inquiry->tag_size) && (header & USED_BIT) != 0;
+    return false;
 }
 
-/* The function ran off its end, or mm_realloc returned junk for size 0. */
-bool find_no_result(const Inquiry *inquiry, Finding *finding) {
-    const Recording *recording = &inquiry->recording;
-    const Entry *freeing = freeing_of_result(inquiry);
-    bool has_ended = !inquiry->died || freeing != NULL;
-    if (!has_ended || inquiry->request.kind == REQUEST_FREE) {
+/* Blames the test by which a search settled on a block that is in use, or is too small. */
+bool find_wrong_choice(const Evidence *evidence, Diagnosis *diagnosis) {
+    const Block *block = block_taken(evidence);
+    size_t needed = evidence->request.size + format_overhead(evidence->heap.format);
+    if (block == NULL || block->size == 0 || (!block->is_used && block->size >= needed)) {
         return false;
     }
-    if (recording->last_return.returns[0] == 0) {
-        const Chain *end = freeing != NULL ? &recording->last_exit : &recording->last_step;
-        return found_place(finding, end, CAUSE(RAN_OFF_THE_END), CAUSE(NO_RETURN));
+    FOR_EACH_EVENT(test, evidence) {
+        if (test == evidence->stores[0] ||
+            (helper_called(evidence, test) == HELPER_SEARCH &&
+             first_argument(evidence, test) < needed && evidence->has_lists)) {
+            break;
+        }
+        bool is_of_loop = !token_is(token_at_site(evidence->code, test->site), "if");
+        bool is_choice = test->kind == EVENT_TEST && (test->value != 0) != is_of_loop &&
+                         !is_in_given_helper(evidence, test);
+        if (is_choice && goes_by_word(evidence, test, block->offset, HELPERS_IN_A_TEST)) {
+            return found_event(diagnosis, test, WRONG_VALUE, MESSAGE(CHOSEN_HERE, {block->offset}),
+                               MESSAGE(block->is_used ? CHOSE_A_USED_BLOCK : NO_ROOM_FOR_HEADER,
+                                       {block->size, evidence->request.size}));
+        }
     }
-    if (freeing == NULL) {
-        return false;
-    }
-    if (is_used_payload(inquiry, freeing->argument - inquiry->heap.base, freeing->time)) {
-        return false;
-    }
-    return found_return(inquiry, finding, CAUSE(JUNK_FOR_SIZE_ZERO, {freeing->argument}));
+    return false;
 }
+
+/* ---- The wrong result ---- */
 
 /* Tells a function that is not written yet from one that gives up too early. */
-static bool found_idle_call(const Inquiry *inquiry, Finding *finding) {
-    /* An own layout may keep its lists' heads in variables. */
-    bool has_read_a_variable = !inquiry->is_blockinfo && inquiry->recording.last_access.size > 0;
-    bool has_looked = inquiry->recording.load_count > 0 || has_read_a_variable;
-    MessageId cause = has_looked ? RETURNS_WITHOUT_CHANGE : RETURNS_WITHOUT_LOOKING;
-    if (!traced_function_can_write(inquiry->function)) {
-        cause = NOT_WRITTEN_YET;
-    } else if (inquiry->request.kind == REQUEST_MALLOC && has_looked) {
-        cause = TOOK_NO_BLOCK;
+static bool found_idle_call(const Evidence *evidence, Diagnosis *diagnosis) {
+    bool is_unwritten = is_stub(function_at(evidence->code, evidence->end[-1].site));
+    MessageId cause = is_unwritten ? NOT_WRITTEN_YET : RETURNS_WITHOUT_CHANGE;
+    if (evidence->request.kind == REQUEST_FREE) {
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_FREE), NULL, cause);
     }
-    if (inquiry->request.kind == REQUEST_FREE) {
-        return found_missing(inquiry, finding, DID_NOT_FREE, NULL, cause);
-    }
-    return found_return(inquiry, finding, CAUSE(cause));
+    return found_return(evidence, diagnosis, WRONG_PATH, MESSAGE(cause));
 }
 
 /* Whether the call marked any block as used. */
-static bool took_a_block(const Inquiry *inquiry) {
-    FOR_EACH_STORE(store, inquiry) {
+static bool took_a_block(const Evidence *evidence) {
+    FOR_EACH_STORE(store, evidence) {
         bool is_of_a_block =
-            field_hit(inquiry, store).kind == FIELD_HEADER && !hits_end_marker(inquiry, store);
+            field_hit(evidence, store).kind == FIELD_HEADER && !hits_end_marker(evidence, store);
         bool sets_used = marks_used(store) && (bits_changed(store) & USED_BIT) != 0;
         if (is_of_a_block && sets_used) {
             return true;
@@ -76,115 +115,81 @@ static bool took_a_block(const Inquiry *inquiry) {
     return false;
 }
 
-/* Whether the result is the payload of a free block that was too small for the request. */
-static bool took_a_small_block(const Inquiry *inquiry) {
-    if (!inquiry->has_blocks || heap_grew(inquiry)) {
-        return false;
-    }
-    const Block *taken = block_starting(&inquiry->before, inquiry->result - inquiry->tag_size);
-    if (taken == NULL || taken->is_used) {
-        return false;
-    }
-    return taken->size < inquiry->request.size + format_overhead(inquiry->heap.format);
-}
-
 /* Says how the call came to return what it did. */
-static Message diagnose_result(const Inquiry *inquiry) {
-    size_t result = inquiry->result;
-    const Block *block = block_starting(&inquiry->after, result - inquiry->tag_size);
-    bool gave_null = inquiry->failure.fault == FAULT_NULL_RESULT;
-    if (gave_null && took_a_block(inquiry)) {
-        return CAUSE(NULL_AFTER_TAKING);
+static Message diagnose_result(const Evidence *evidence) {
+    size_t result = evidence->result;
+    const Block *block = block_starting(&evidence->after, result - evidence->tag_size);
+    bool gave_null = evidence->failure.fault == FAULT_NULL_RESULT;
+    if (gave_null && took_a_block(evidence)) {
+        return MESSAGE(NULL_AFTER_TAKING);
     }
     if (result == NOWHERE) {
-        bool had_got_room = gave_null && heap_grew(inquiry);
-        return CAUSE(had_got_room ? NULL_AFTER_GROWING : NO_MESSAGE);
+        bool had_got_room = gave_null && heap_grew(evidence);
+        return MESSAGE(had_got_room ? NULL_AFTER_GROWING : NO_MESSAGE);
     }
-    if (result == inquiry->argument) {
+    if (result == evidence->argument) {
         bool is_freed = block == NULL || !block->is_used;
-        bool has_moved = is_freed && took_a_block(inquiry);
-        return CAUSE(has_moved ? OLD_ADDRESS_AFTER_MOVE : OLD_ADDRESS_WITHOUT_ROOM);
+        bool has_moved = is_freed && took_a_block(evidence);
+        return MESSAGE(has_moved ? OLD_ADDRESS_AFTER_MOVE : OLD_ADDRESS_WITHOUT_ROOM);
     }
-    if (is_header(inquiry, result)) {
-        return CAUSE(RETURNED_THE_HEADER);
-    }
-    if (inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL || took_a_small_block(inquiry)) {
-        return CAUSE(TOOK_A_SMALL_BLOCK);
+    if (is_header(evidence, result)) {
+        return MESSAGE(RETURNED_THE_HEADER);
     }
     if (block != NULL) {
-        return CAUSE(NO_MESSAGE);
+        return MESSAGE(NO_MESSAGE);
     }
-    return diagnose_address(inquiry, &(Access){.address = inquiry->heap.base + result});
+    return diagnose_address(evidence, &(Event){.address = evidence->heap.base + result});
 }
 
-/* The block at the result is too small. Did this call give it that size? */
-static bool find_short_size(const Inquiry *inquiry, Finding *finding) {
-    const Access *store = last_store(inquiry, inquiry->result - inquiry->tag_size, SIZE_BITS);
-    if (store == NULL) {
-        return false;
-    }
-    size_t size = inquiry->request.size;
-    bool lacks_header = size_written(store) == size && size > SMALLEST_BLOCK;
-    Message cause = CAUSE(lacks_header ? NO_ROOM_FOR_HEADER : SIZE_WORKED_OUT_TOO_SMALL);
-    bool is_nearly_enough = size_written(store) > size;
-    if (is_nearly_enough) {
-        return found_size(inquiry, finding, store, cause);
-    }
-    return found_store(finding, store, cause);
+bool find_short_size(const Evidence *evidence, Diagnosis *diagnosis) {
+    const Block *block = block_starting(&evidence->after, evidence->result - evidence->tag_size);
+    const Event *store = last_store(evidence, evidence->result - evidence->tag_size, SIZE_BITS);
+    Fault fault = evidence->failure.fault;
+    return (fault == FAULT_BLOCK_TOO_SMALL || fault == FAULT_REALLOC_LOST_DATA) && store != NULL &&
+           block != NULL && evidence->has_blocks &&
+           block->size < evidence->request.size + format_overhead(evidence->heap.format) &&
+           found_store(diagnosis, store, WRONG_VALUE,
+                       MESSAGE(NO_ROOM_FOR_HEADER, {block->size, evidence->request.size}));
 }
 
 /* Whether the call wrote a header before the address that it returned. */
-static bool has_made_its_block(const Inquiry *inquiry) {
-    bool is_nearest = inquiry->nearest.given.offset + inquiry->tag_size == inquiry->result;
-    return is_nearest && (inquiry->nearest.missed & STEP_MARK_USED) == 0;
+static bool has_made_its_block(const Evidence *evidence) {
+    bool is_nearest = evidence->nearest.given.offset + evidence->tag_size == evidence->result;
+    return is_nearest && (evidence->nearest.missed & STEP_MARK_USED) == 0;
 }
 
 /* Whether the call changed nothing, though it had work to do. */
-static bool was_idle(const Inquiry *inquiry) {
-    if (inquiry->recording.store_count > 0 || inquiry->heap.size != inquiry->before.heap_size) {
+static bool was_idle(const Evidence *evidence) {
+    if (evidence->stores[0] != NULL || evidence->heap.size != evidence->before.heap_size) {
         return false;
     }
-    Fault fault = inquiry->failure.fault;
-    bool did_not_free = fault == FAULT_LEAK && inquiry->request.kind == REQUEST_FREE;
+    Fault fault = evidence->failure.fault;
+    bool did_not_free = fault == FAULT_LEAK && evidence->request.kind == REQUEST_FREE;
     return fault == FAULT_NULL_RESULT || did_not_free;
 }
 
-static bool is_about_the_returned_block(const Inquiry *inquiry) {
-    return inquiry->failure.block + inquiry->tag_size == inquiry->result;
-}
-
 /* Whether the failure lies in the address that was returned, and not in a word of the heap. */
-static bool is_fault_of_result(const Inquiry *inquiry) {
-    const Failure *failure = &inquiry->failure;
-    if (failure->suspect_count == 0 && failure->fault != FAULT_END_MARKER) {
-        return true;
-    }
+static bool is_fault_of_result(const Evidence *evidence) {
+    const Failure *failure = &evidence->failure;
+    bool is_of_its_block = failure->block + evidence->tag_size == evidence->result;
     switch (failure->fault) {
     case FAULT_BLOCK_TOO_SMALL:
-        return is_about_the_returned_block(inquiry);
+        return is_of_its_block;
     case FAULT_NOT_A_PAYLOAD:
-        return failure->block == inquiry->result && !has_made_its_block(inquiry);
-    case FAULT_LIVE_BUT_FREE: {
-        bool gave_the_old_address =
-            is_about_the_returned_block(inquiry) && inquiry->result == inquiry->argument;
-        return gave_the_old_address && took_a_block(inquiry);
-    }
+        return failure->block == evidence->result && !has_made_its_block(evidence);
+    case FAULT_LIVE_BUT_FREE:
+        return is_of_its_block && evidence->result == evidence->argument && took_a_block(evidence);
     default:
-        return false;
+        return failure->suspect_count == 0 && failure->fault != FAULT_END_MARKER;
     }
 }
 
-bool find_bad_result(const Inquiry *inquiry, Finding *finding) {
-    if (was_idle(inquiry)) {
-        return found_idle_call(inquiry, finding);
+bool find_bad_result(const Evidence *evidence, Diagnosis *diagnosis) {
+    if (was_idle(evidence)) {
+        return found_idle_call(evidence, diagnosis);
     }
-    bool is_too_small =
-        inquiry->failure.fault == FAULT_BLOCK_TOO_SMALL && is_about_the_returned_block(inquiry);
-    if (is_too_small && find_short_size(inquiry, finding)) {
-        return true;
-    }
-    if (!is_fault_of_result(inquiry)) {
-        return false;
-    }
-    return found_return(inquiry, finding, diagnose_result(inquiry));
+    bool is_of_path = evidence->result == NOWHERE || evidence->result == evidence->argument;
+    return is_fault_of_result(evidence) &&
+           found_return(evidence, diagnosis, is_of_path ? WRONG_PATH : WRONG_VALUE,
+                        diagnose_result(evidence));
 }

@@ -1,4 +1,5 @@
-#include "judge/explain/internal.h"
+/* Finds a cause that lies in the whole file or in the config, by trying the file in other ways. */
+#include "judge/explain/diagnosis.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -127,11 +128,12 @@ void check_settings(Judge *judge, Explanations *all) {
                  "This file %s 32 bits: what fails here passes when it is built with pointers of 4 "
                  "bytes. Here they have 8.",
                  all->count > FEW_FAILURES ? "assumes" : "may assume");
-        text_add(&cause, "a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
-                         "with classic.ini, or with LAYOUT=any and pointer_size = 4.");
-        if (passes_in_a_low_heap(judge, all->items[0].result)) {
-            text_add(&cause, " Or set heap_address = low.");
-        }
+        text_add(&cause,
+                 "a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
+                 "with classic.ini, or with LAYOUT=any and pointer_size = 4.%s",
+                 passes_in_a_low_heap(judge, all->items[0].result) ? " Or set heap_address = low."
+                                                                   : "");
+        cause.length = all->count > FEW_FAILURES ? cause.length : 0;
     } else if (judge->config->layout == LAYOUT_BLOCKINFO && has_own_layout) {
         text_add(&preface, "This file does not use the BlockInfo heap, which is what is checked.");
         text_add(&cause, "it was written for another layout. Grade it with LAYOUT=any.");
@@ -145,15 +147,17 @@ void check_settings(Judge *judge, Explanations *all) {
     for (Explained *one = all->items; preface.length > 0 && one < all->items + all->count; one++) {
         Explanation *out = &one->explanation;
         text_free(&out->preface);
-        text_add(&out->preface, "%s", preface.bytes);
+        /* A smallest size is simply wrong here, whatever pointers it was chosen for. */
+        text_add(&out->preface, "%s", out->is_of_tiny_block ? "" : preface.bytes);
         if (cause.length > 0) {
             replace_cause(one, cause.bytes);
         }
         if (given.name != NULL) {
-            text_free(&out->story);
-            text_add(&out->story, "The definition:");
+            text_free(&out->opening);
+            text_free(&out->values);
+            text_add(&out->opening, "The definition:");
             out->calls = (Calls){{{given.line, ""}}, 1};
-            out->write_count = 0;
+            out->write_count = out->origin_count = 0;
         }
     }
     text_free(&preface);

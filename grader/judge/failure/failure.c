@@ -51,6 +51,7 @@ static const char *const kind_names[] = {
     [FAULT_REALLOC_LOST_DATA] = "realloc-lost-data",
     [FAULT_NOT_ZEROED] = "not-zeroed",
     [FAULT_BAD_FREE] = "bad-free",
+    [FAULT_CHECKER] = "checker",
     [FAULT_PAST_BREAK] = "bad-access",
     [FAULT_BEFORE_HEAP] = "bad-access",
     [FAULT_NULL_POINTER] = "crash",

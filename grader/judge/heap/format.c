@@ -18,7 +18,8 @@ Format format_blockinfo(size_t list_count, size_t alignment) {
 Format format_own(FormatKind kind, Tags tags, size_t first_block, size_t alignment) {
     size_t spare_bits = (alignment - 1) & ~TAG_BITS;
     return (Format){kind, tags, first_block, larger(2 * tags.size, alignment),
-                    tags.has_preceding_bit ? spare_bits : spare_bits | PRECEDING_USED_BIT};
+                    .ignored_bits =
+                        tags.has_preceding_bit ? spare_bits : spare_bits | PRECEDING_USED_BIT};
 }
 
 FormatWords format_in_words(const Format *format) {

@@ -10,7 +10,7 @@
 bool heap_set_size(Heap *heap, size_t size) {
     bool fits = size <= heap->capacity;
     if (fits) {
-        heap->size = size;
+        heap->size = size - smaller(size, heap->format->quirks.spare_tail);
     }
     return fits;
 }
@@ -33,7 +33,11 @@ size_t heap_read_tag(const Heap *heap, size_t offset) {
         bool is_tag = offset % sizeof(uint32_t) == 0 && has_range(heap, offset, sizeof(uint32_t));
         tag = (uint32_t)(is_tag ? heap_read_unaligned(heap, offset) : JUNK_WORD);
     }
-    return is_junk_tag(tag) ? tag : tag & ~heap->format->ignored_bits;
+    if (heap->format->quirks.has_bare_tags && tag < WORD &&
+        offset + heap_tag_size(heap) == heap->size) {
+        tag |= USED_BIT;
+    }
+    return is_junk_tag(tag) ? tag : format_plain_tag(heap->format, tag);
 }
 
 bool heap_ranges_match(const Heap *one, size_t offset, const Heap *other, size_t other_offset,

@@ -15,9 +15,6 @@ static bool prepare_worker(Builder *builder, bool is_hurried) {
     if (is_hurried) {
         job.patience = CASE_PATIENCE;
     }
-    if (builder->traced_library != NULL) {
-        job.library = builder->traced_library;
-    }
     if (builder->is_running && replay->worker.state == WORKER_READY) {
         count_cpu_time(builder);
         replay_reuse(replay, &job);
@@ -28,9 +25,6 @@ static bool prepare_worker(Builder *builder, bool is_hurried) {
     }
     replay_start(replay, builder->judge, &job);
     builder->is_running = true;
-    if (builder->traced_library != NULL) {
-        worker_start_recording(&replay->worker, EVERY_REQUEST, STOP_NOWHERE);
-    }
     return replay->is_reused;
 }
 

@@ -9,8 +9,7 @@
 
 typedef struct {
     Judge *judge;
-    const char *traced_library; /* or NULL for the graded one */
-    Trace trace;                /* a path, and a last request that stands for the next call */
+    Trace trace; /* a path, and a last request that stands for the next call */
     Replay replay;
     bool is_running;
     int64_t cpu_time;   /* that the allocator has used */

@@ -1,6 +1,7 @@
 /* Prints what went wrong in a failure, and the command to type next. */
 #include "judge/report/diagnosis.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,19 +54,25 @@ static void print_heading(const Grading *grading, const TraceResult *result) {
 void print_last_output(const Output *output, size_t lines) {
     const char *start = text_string(&output->tail);
     const char *from = start + output->tail.length;
+    while (from > start && isspace((unsigned char)from[-1])) {
+        from--;
+    }
+    char *text = format("%.*s", (int)(from - start), start);
     for (size_t i = 0; i < lines && from > start; i++) {
         const char *newline = memrchr(start, '\n', (size_t)(from - 1 - start));
         from = newline != NULL ? newline + 1 : start;
     }
-    if (*from != '\0') {
+    if (*text != '\0') {
         say("\n  The last that your code printed:\n");
-        print_lines("    | ", from, lines);
+        print_lines("    | ", text + (from - start), lines);
     }
+    free(text);
 }
 
 void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
                    const char *task, const char *at) {
-    char *command = suggest(&grading->setting, task, name_to_type(result), at);
+    char *command =
+        suggest(&grading->setting, task, result != NULL ? name_to_type(result) : NULL, at);
     char *line = format("  Next, %s: %s", purpose, command);
     if (rows_on_screen(line) == 1) {
         say("%s\n", line);
@@ -86,8 +93,8 @@ static void describe_write(const Write *write, Origin origin, int field_width, T
         snprintf(offset, sizeof offset, "0x%zx", write->offset);
     }
     char *place = format("%c %s:%-4u %-7s %-*s", write->is_wrong ? '>' : ' ', origin.name,
-                         origin.line, offset, field_width, write->field);
-    char *change = format("%s%s", write->change, write->is_wrong ? "  <- wrong" : "");
+                         origin.line, offset, field_width, write->field.text);
+    char *change = format("%s%s", write->change.text, write->is_wrong ? "  <- wrong" : "");
     size_t room = SCREEN_COLUMNS - strlen("    ") - strlen(change);
     if (strlen(place) <= room) {
         text_add(lines, "%s  %s\n", place, change);
@@ -102,12 +109,12 @@ static void print_writes(const Explanation *explanation, const Submission *submi
     Text lines = {0};
     size_t field_width = 0;
     for (size_t i = 0; i < explanation->write_count; i++) {
-        field_width = larger(field_width, strlen(explanation->writes[i].field));
+        field_width = larger(field_width, strlen(explanation->writes[i].field.text));
     }
     for (size_t i = 0; i < explanation->write_count; i++) {
         const Write *write = &explanation->writes[i];
         if (write->line == 0) {
-            text_add(&lines, "  %s\n", write->field);
+            text_add(&lines, "  %s\n", write->field.text);
         } else {
             describe_write(write, source_origin(submission, write->line), (int)field_width, &lines);
         }
@@ -116,27 +123,28 @@ static void print_writes(const Explanation *explanation, const Submission *submi
     text_free(&lines);
 }
 
-/* Each line is a place and its code. If the two do not fit side by side, the code goes below. */
-static void print_quote(const char *quote) {
-    for (; *quote != '\0'; quote = after_line(quote)) {
-        char *line = copy_line(quote);
-        const char *gap = strstr(line, ":  ");
-        if (gap != NULL && QUOTE_INDENT + strlen(line) > SCREEN_COLUMNS) {
-            print_paragraph(QUOTE_INDENT, "%.*s:", (int)(gap - line), line);
-            print_each_wrapped(QUOTE_INDENT + 2, gap + strlen(":  "));
-        } else {
-            print_each_wrapped(QUOTE_INDENT, line);
-        }
-        free(line);
+/* A place and its code. If the two do not fit side by side, the code goes below. */
+static void print_quote(const char *line) {
+    const char *gap = strstr(line, ":  ");
+    if (gap != NULL && QUOTE_INDENT + strlen(line) > SCREEN_COLUMNS) {
+        print_paragraph(QUOTE_INDENT, "%.*s:", (int)(gap - line), line);
+        print_each_wrapped(QUOTE_INDENT + 2, gap + strlen(":  "));
+    } else {
+        print_each_wrapped(QUOTE_INDENT, line);
     }
 }
 
 void print_explanation(const Explanation *explanation) {
-    if (explanation->story.length > 0) {
-        print_paragraph(2, "%s", explanation->story.bytes);
-        print_quote(text_string(&explanation->quote));
-        say("\n");
+    for (const char *at = text_string(&explanation->story); *at != '\0'; at = after_line(at)) {
+        char *line = copy_line(at);
+        if (starts_with(line, "  ")) {
+            print_quote(line + strlen("  "));
+        } else {
+            print_paragraph(2, "%s", line);
+        }
+        free(line);
     }
+    say("%s", explanation->story.length > 0 ? "\n" : "");
     if (explanation->gap.length > 0) {
         print_paragraph(2, "The line is not known: %s.", explanation->gap.bytes);
     }
@@ -150,7 +158,7 @@ static void print_evidence(const Grading *grading, const Failure *failure,
     }
     if (explanation->write_count > 0 && brevity < BRIEF_NO_WRITES) {
         say("  What %s wrote:\n",
-            explanation->earlier.length > 0 ? explanation->earlier_call : failure->call);
+            explanation->earlier.length > 0 ? explanation->earlier_call.text : failure->call);
         print_writes(explanation, &grading->submission);
         say("\n");
     }
@@ -200,7 +208,8 @@ static void print_context(const TraceResult *result, const Explanation *explanat
     Text context = {0};
     if (explanation->earlier.length > 0) {
         text_add(&context, "The damage was done earlier, by request %zu: %s. %s\n",
-                 explanation->earlier_op, explanation->earlier_call, explanation->earlier.bytes);
+                 explanation->earlier_op, explanation->earlier_call.text,
+                 explanation->earlier.bytes);
     } else if (result->tested_call != 0) {
         text_add(&context,
                  "This situation is about request %zu. The later ones only use the heap that it "

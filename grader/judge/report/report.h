@@ -63,7 +63,7 @@ typedef struct {
     Failure failure; /* for VERDICT_REJECTED and VERDICT_ERROR */
     Results found;
     Explanations explanations;
-    Explanation false_alarm;
+    Explanations of_checker;
     Debugging debugging;
     bool lacks_scales; /* see config_lacks_scales */
     bool was_silenced; /* debugging made it so slow that the workloads ran without it, untimed */

@@ -42,8 +42,8 @@ void write_as_json(Json *json, const Submission *submission, const Write *write)
     } else {
         json_literal(json, "offset", "null");
     }
-    json_string(json, "field", write->field);
-    json_string(json, "change", write->change);
+    json_string(json, "field", write->field.text);
+    json_string(json, "change", write->change.text);
     json_literal(json, "wrong", write->is_wrong ? "true" : "false");
     json_close(json, '}');
 }
@@ -53,6 +53,17 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     for (size_t i = 0; i < explanation->calls.count; i++) {
         json_open(json, NULL, '{');
         add_place(json, grading, &explanation->calls.places[i]);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    json_open(json, "origins", '[');
+    for (size_t i = 0; i < explanation->origin_count; i++) {
+        const ValueOrigin *origin = &explanation->origins[i];
+        json_open(json, NULL, '{');
+        json_string(json, "name", origin->name.text);
+        json_string(json, "value", origin->value.text);
+        add_place(json, grading, &origin->place);
+        json_count(json, "op", origin->op);
         json_close(json, '}');
     }
     json_close(json, ']');
@@ -74,7 +85,7 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     if (explanation->earlier.length > 0) {
         json_open(json, "earlier", '{');
         json_count(json, "op", explanation->earlier_op);
-        json_string(json, "call", explanation->earlier_call);
+        json_string(json, "call", explanation->earlier_call.text);
         json_string(json, "message", explanation->earlier.bytes);
         json_close(json, '}');
     }
@@ -85,9 +96,7 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     if (explanation->preface.length > 0) {
         text_add(&words, "%s\n", explanation->preface.bytes);
     }
-    if (explanation->story.length > 0) {
-        text_add(&words, "%s\n%s\n", explanation->story.bytes, explanation->quote.bytes);
-    }
+    text_add(&words, "%s", text_string(&explanation->story));
     if (explanation->gap.length > 0) {
         text_add(&words, "The line is not known: %s.\n", explanation->gap.bytes);
     }
@@ -200,7 +209,8 @@ static void result_add_parts(Json *json, const Grading *grading, const Score *sc
     json_close(json, ']');
 }
 
-static void add_checker_misses(Json *json, const Exam *exam) {
+static void add_checker(Json *json, const Grading *grading) {
+    const Exam *exam = &grading->found.exam;
     const char *kinds[DAMAGE_COUNT];
     size_t count = missed_kinds(exam, kinds);
     json_open(json, "checker_missed", '[');
@@ -208,6 +218,10 @@ static void add_checker_misses(Json *json, const Exam *exam) {
         json_string(json, NULL, kinds[i]);
     }
     json_close(json, ']');
+    json_open(json, "checker", '{');
+    add_failure(json, grading, &exam->shown.failure,
+                explanation_of(&grading->of_checker, &exam->shown));
+    json_close(json, '}');
 }
 
 static void add_timing(Json *json, const Grading *grading) {
@@ -242,7 +256,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     add_failure(&json, grading, &grading->failure, NULL);
     result_add_parts(&json, grading, &grading->score);
     add_situations(&json, grading);
-    add_checker_misses(&json, &grading->found.exam);
+    add_checker(&json, grading);
     json_open(&json, "traces", '[');
     for (size_t i = 0; i < grading->found.trace_count; i++) {
         add_trace(&json, grading, &grading->found.traces[i]);

@@ -50,8 +50,25 @@ static void print_debugging(const Grading *grading) {
         cost = "That is so slow that the workloads ran without it, and speed earns nothing.";
     }
     Origin origin = source_origin(&grading->submission, debugging->place.line);
-    print_paragraph(2, "Debugging is left in: %s:%u, in %s, %s. %s", origin.name, origin.line,
-                    debugging->place.function, debugging->what, cost);
+    print_paragraph(2, "Debugging is left in: %s:%u, in %s, %s%s. %s", origin.name, origin.line,
+                    debugging->place.function, debugging->what, debugging->callee, cost);
+}
+
+static void print_checker_failure(const Grading *grading) {
+    const Exam *exam = &grading->found.exam;
+    print_last_output(&exam->shown.output, OUTPUT_LINES_SHOWN);
+    say("\n");
+    if (exam->shown.verdict != TRACE_FAILED) {
+        return;
+    }
+    if (exam->outcome == EXAM_HELD) {
+        print_paragraph(2, "%s", exam->shown.failure.message);
+    }
+    print_explanation(explanation_of(&grading->of_checker, &exam->shown));
+    if (grading->verdict == VERDICT_PASS && !grading->has_secret_seed) {
+        print_command(grading, NULL, "see that heap", "view", NULL);
+        say("\n");
+    }
 }
 
 /* All that there is to say about mm_check. */
@@ -62,9 +79,7 @@ static void print_exam(const Grading *grading) {
     describe_exam(exam, in_detail, &feedback);
     if (feedback.length > 0) {
         print_paragraph(2, "%s", feedback.bytes);
-        print_last_output(&exam->alarm.output, OUTPUT_LINES_SHOWN);
-        say("\n");
-        print_explanation(&grading->false_alarm);
+        print_checker_failure(grading);
     } else if (grading->unscored && exam->outcome == EXAM_HELD) {
         say("  mm_check catches all %zu kinds of damage.\n\n", exam->asked);
     }
@@ -171,7 +186,11 @@ static void print_last_line(const Grading *grading) {
     say("  ");
     print_counts(grading);
     if (grading->unscored) {
-        if (passed && grading->found.trace_count > 1) {
+        const Exam *exam = &grading->found.exam;
+        bool was_examined = exam->outcome != EXAM_NOT_HELD && exam->outcome != EXAM_NO_SOUND_HEAP;
+        if (passed && was_examined && exam->caught == 0) {
+            say(" mm_check earns nothing yet.");
+        } else if (passed && grading->found.trace_count > 1) {
             print_next(grading, "grade");
         }
         say("\n");

@@ -69,33 +69,26 @@ bool worker_case(const Worker *worker, size_t index, CaseStatus *status) {
     return status->heap_size <= BATCH_COPY_BYTES - copy_at;
 }
 
-void worker_start_recording(Worker *worker, size_t request, RecordingStop stop) {
-    Recording *recording = memset(&worker->arena->mailbox->recording, 0, sizeof *recording);
+void worker_forget_writers(Worker *worker) {
+    Recording *recording = &worker->arena->mailbox->recording;
+    memset(recording->writers, 0, sizeof recording->writers);
+}
+
+void worker_start_recording(Worker *worker, size_t request, bool stop_outside_heap) {
+    Recording *recording = &worker->arena->mailbox->recording;
+    memset(recording, 0, offsetof(Recording, events));
     recording->request = request;
-    recording->stop_outside_heap = stop == STOP_OUTSIDE_HEAP;
-    recording->stop_at_debugging = stop == STOP_AT_DEBUGGING;
+    recording->stop_outside_heap = stop_outside_heap;
 }
 
-static void sanitise_access(Access *access) {
-    sanitise_flag(&access->is_store);
-    sanitise_flag(&access->is_copy);
+void worker_take_recording(const Worker *worker, Recording *recording) {
+    const volatile Recording *shared = &worker->arena->mailbox->recording;
+    recording->is_cut = read_flag(&shared->is_cut);
+    recording->count = smaller(shared->count, MAX_EVENTS);
+    memcpy(recording->events, (const Event *)shared->events, recording->count * sizeof(Event));
 }
 
-bool worker_take_recording(const Worker *worker, Recording *recording) {
-    memcpy(recording, &worker->arena->mailbox->recording, sizeof *recording);
-    bool has_all_stores = recording->store_count <= MAX_STORES;
-    recording->store_count = smaller(recording->store_count, MAX_STORES);
-    recording->entry_count = smaller(recording->entry_count, MAX_ENTRIES);
-    sanitise_flag(&recording->stop_outside_heap);
-    sanitise_flag(&recording->stop_at_debugging);
-    sanitise_flag(&recording->has_ended);
-    sanitise_access(&recording->last_access);
-    for (size_t i = 0; i < MAX_STORES; i++) {
-        sanitise_access(&recording->stores[i]);
-        recording->stores[i].time = i;
-    }
-    for (size_t i = 0; i < LOADS_KEPT; i++) {
-        sanitise_access(&recording->loads[i]);
-    }
-    return has_all_stores;
+void worker_take_writers(const Worker *worker, Recording *recording) {
+    const Recording *shared = &worker->arena->mailbox->recording;
+    memcpy(recording->writers, shared->writers, sizeof recording->writers);
 }

@@ -83,8 +83,7 @@ typedef struct {
     const char *valgrind; /* NULL, unless instructions are counted */
     const Trace *trace;
     RunMode mode;
-    bool low_heap;
-    bool locates_hang; /* a worker that hangs first records where it is, as after a crash */
+    bool low_heap, is_traced;
     size_t alignment, heap_limit, prefault;
     int64_t patience;   /* the time that one request may take */
     int64_t time_limit; /* the time that all requests may take */
@@ -166,15 +165,13 @@ void worker_set_cases(Worker *worker, const Request requests[], size_t count);
 /* Returns false if what the worker says of that case cannot be true. */
 bool worker_case(const Worker *worker, size_t index, CaseStatus *status);
 
-typedef enum {
-    STOP_NOWHERE,
-    STOP_OUTSIDE_HEAP, /* an access near the heap, but not in it */
-    STOP_AT_DEBUGGING
-} RecordingStop;
+/* For a traced build: forgets who wrote where, as a new heap needs. */
+void worker_forget_writers(Worker *worker);
 
-/* For a traced build: clears the recording, and has the tracer record this request. */
-void worker_start_recording(Worker *worker, size_t request, RecordingStop stop);
+/* For a traced build: clears the events, and has the tracer record this request. */
+void worker_start_recording(Worker *worker, size_t request, bool stop_outside_heap);
 
-/* Copies the recording, with its counts within bounds. Returns false if it had no room for a store.
- */
-bool worker_take_recording(const Worker *worker, Recording *recording);
+/* Copies the events, with their count within bounds. */
+void worker_take_recording(const Worker *worker, Recording *recording);
+
+void worker_take_writers(const Worker *worker, Recording *recording);

@@ -119,7 +119,9 @@ static void add_step(Recorder *recorder, bool sound) {
     const Request *request = &payloads->trace->requests[payloads->last];
     bool has_result = payloads->has_result && payloads->result.offset < replay->heap.size;
     add_comma_unless_first(recorder->out);
-    text_add(recorder->out, "\n[%u,%u,", request->kind, payloads->trace->lines[payloads->last]);
+    text_add(recorder->out, "\n[%u,%u,",
+             request->variant == VARIANT_CHECK ? REQUEST_INIT + 1 : request->kind,
+             payloads->trace->lines[payloads->last]);
     add_word(recorder->out, request->size);
     text_add(recorder->out, ",%ld,%ld,%zu",
              payloads->had_argument ? (long)payloads->argument.offset : -1,

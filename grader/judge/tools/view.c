@@ -33,7 +33,6 @@ static size_t add_failure(Judge *judge, TraceResult *result, Json *json) {
     }
     json_close(json, ']');
     json_string(json, "story", text_string(&explanation->story));
-    json_string(json, "quote", text_string(&explanation->quote));
     json_string(json, "hint", hint_for(failure));
     json_close(json, '}');
     return op;

@@ -12,7 +12,7 @@ HERE := grader/platform/browser
 ALL_HEADERS := $(wildcard $(FOLDERS:%=grader/%/*.h) $(FOLDERS:%=$(HERE)/%/*.h)) $(HERE)/build.mk
 
 JUDGE_OBJECTS := $(patsubst %,$(OUT)/objects/%.o,$(filter common/% %/protocol judge%,$(FOLDERS)))
-LINKED := $(patsubst %,$(OUT)/lib/%.o,memlib no_libc tracer frames system before after worker)
+LINKED := $(patsubst %,$(OUT)/lib/%.o,memlib no_libc tracer system before after worker)
 
 .PHONY: wasm
 wasm: $(OUT)/judge.mjs $(LINKED) $(OUT)/lib/libc.a $(OUT)/lib/system-calls

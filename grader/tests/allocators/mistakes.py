@@ -41,7 +41,7 @@ MISTAKES = [
             "block-mismatch", "instead of its payload", "return block;"),
     Mistake("payload freed as if it were the header",
             [("release_block(block_of(ptr));", "release_block(ptr);")],
-            "crash", "worked out from a payload", "&= ~TAG_USED"),
+            "crash", "heap+0x290 as the block's header", "&= ~TAG_USED"),
     Mistake("no room for the header",
             [("(payload_size + WORD_SIZE + ALIGNMENT - 1)", "(payload_size + ALIGNMENT - 1)")],
             "block-mismatch", "too small for the request and a header", "= search_free_list("),
@@ -56,9 +56,9 @@ MISTAKES = [
             [at_top("static bool started;"),
              ("    FREE_LIST_HEAD = NULL;\n",
               "    if (!started) FREE_LIST_HEAD = NULL;\n    started = true;\n")],
-            "crash", "left over from the previous heap", "old_head = FREE_LIST_HEAD"),
+            "crash", "left over from the previous heap", "insert_free_block(block);"),
     Mistake("list head trusted to be zero", [("    FREE_LIST_HEAD = NULL;\n", "")],
-            "crash", "junk", "old_head = FREE_LIST_HEAD"),
+            "crash", "heap+0x0 was never written", "insert_free_block(block);"),
     Mistake("new header trusted to be zero",
             [("    end_marker()->size_and_tags = TAG_USED;\n\n    insert_free_block(block);",
               "    end_marker()->size_and_tags |= TAG_USED;\n\n    insert_free_block(block);")],
@@ -77,7 +77,7 @@ MISTAKES = [
             [(REMAINDER + RELEASE_REMAINDER, "    remainder->size_and_tags = spare;\n"
               "    *boundary_tag(remainder) = spare;\n    insert_free_block(remainder);\n"
               "    following_block(remainder)->size_and_tags &= ~TAG_PRECEDING_USED;\n")],
-            "preceding-tag", "a whole header without", "remainder->size_and_tags = spare"),
+            "preceding-tag", "the header without", "remainder->size_and_tags = spare"),
     Mistake("preceding tag forgotten on free",
             [(CLEAR_FOLLOWING,
               "    if (following_block(block) == end_marker())\n" + CLEAR_FOLLOWING)],
@@ -88,7 +88,7 @@ MISTAKES = [
     Mistake("preceding tag lost from the block's own header",
             [("block->size_and_tags |= TAG_USED;",
               "block->size_and_tags = SIZE(block->size_and_tags) | TAG_USED;")],
-            "preceding-tag", "a whole header without", "= SIZE(block->size_and_tags) | TAG_USED"),
+            "preceding-tag", "the header without", "= SIZE(block->size_and_tags) | TAG_USED"),
     Mistake("remainder below the minimum size",
             [("if (spare < MIN_BLOCK_SIZE) {", "if (spare < 3 * WORD_SIZE) {")],
             "block-size", "remainder of 24 bytes", "remainder->size_and_tags = spare"),
@@ -111,24 +111,24 @@ MISTAKES = [
     Mistake("unlinking the head",
             [("    if (block->prev != NULL) {\n        block->prev->next", "    if (block) {\n"
               "        block->prev->next")],
-            "crash", "first on the list", "block->prev->next ="),
+            "crash", "a link is NULL", "block->prev->next ="),
     Mistake("unlinking the tail", [("    if (block->next != NULL) {\n", "    if (block->prev) {\n"
                                     "        block->next->prev = NULL;\n    }\n"
                                     "    if (block->next) {\n")],
-            "crash", "the list ends there", "block->next->prev = NULL"),
+            "crash", "a link is NULL", "block->next->prev = NULL"),
     Mistake("unlinking the only block",
             [("    } else {\n        FREE_LIST_HEAD", "    } else if (block->next) {\n"
               "        FREE_LIST_HEAD")],
-            "list-membership", "", "void remove_free_block("),
+            "list-membership", "unlinking missed it", "if (block->prev != NULL) {"),
     Mistake("prev not mended", [("        old_head->prev = block;\n", "")],
-            "list-links", "prev has to change too", "block->next = old_head"),
+            "list-links", "must link back", "block->next = old_head"),
     Mistake("coalescing a block that is not on the list",
             [("release_block(block_of(ptr));", """BlockInfo *block = block_of(ptr);
         block->size_and_tags &= ~TAG_USED;
         *boundary_tag(block) = block->size_and_tags;
         following_block(block)->size_and_tags &= ~TAG_PRECEDING_USED;
         insert_free_block(coalesce_free_block(block));""")],
-            "crash", "before it is coalesced", "remove_free_block(block);"),
+            "crash", "before it is coalesced", "coalesce_free_block(block));"),
     Mistake("freed block listed twice",
             [(LIST_AND_MERGE, "    insert_free_block(block);\n"
               "    insert_free_block(coalesce_free_block(block));\n")],
@@ -137,7 +137,7 @@ MISTAKES = [
             "leak", "mm_free is not written yet", "void mm_free("),
     Mistake("free tests for NULL the wrong way round", [("if (ptr != NULL) {\n        release",
                                                          "if (ptr == NULL) {\n        release")],
-            "leak", "before it has looked at the heap", "void mm_free("),
+            "leak", "before it has changed anything", "void mm_free("),
     Mistake("free of NULL", [("    if (ptr != NULL) {\n        release", "    {\n        release")],
             "crash", "NULL is a valid argument", "&= ~TAG_USED"),
     Mistake("mem_sbrk compared with NULL",
@@ -158,7 +158,7 @@ MISTAKES = [
             "bad-access", "Copy no more", "memcpy("),
     Mistake("realloc frees first",
             [(COPY + "        mm_free(ptr);\n", "        mm_free(ptr);\n" + COPY)],
-            "realloc-lost-data", "while it was still needed", "block->next = old_head"),
+            "realloc-lost-data", "while it was still needed", "mm_free(ptr);"),
     Mistake("realloc leaks the old block", [(FREE_OLD, "    }\n    return moved;")],
             "leak", "old block has to be freed", "return moved;"),
     Mistake("realloc returns the old block",
@@ -173,7 +173,7 @@ MISTAKES = [
         }
     }
     return best;""")],
-            "timeout", "move on to another block", "while (block != NULL)"),
+            "timeout", "nothing changes from one turn", "while (block != NULL)"),
     Mistake("endless recursion",
             [at_start_of("mm_free", "if (ptr) { mm_free(ptr); *(volatile char *)ptr = 1; }")],
             "crash", "calling itself", "mm_free(ptr); *"),

@@ -35,7 +35,7 @@ $(BUILD)/fuzz-%: $(BUILD)/fuzz/%.o $(JUDGE)
 
 $(BUILD)/fuzz/%.o: $(FUZZ)/%.c $(BUILD)/settings
 	mkdir -p $(@D)
-	$(CC) $(KIT_FLAGS) $(CFLAGS) '-DREFERENCE_OBJECT="$(BUILD)/objects/reference.o"' -MMD -MP -c $< -o $@
+	$(CC) $(KIT_FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 # What is left of the run stage beside the mock.
 KEPT := $(filter %/arena.c %/output.c %/watchdog.c,$(call sources,judge/run))

@@ -81,38 +81,36 @@ static size_t choose_value(Choices *choices, size_t usual) {
     }
 }
 
-/* Places in the reference's object file, whose symbols the explanation looks them up in. */
-static Chain choose_chain(Choices *choices) {
-    Chain chain = {0};
-    for (size_t i = choose_below(choices, 4); i > 0; i--) {
-        chain.returns[i - 1] = (uint32_t)(1 + 16 * choose_below(choices, 256));
-    }
-    return chain;
+static Event *add_event(Recording *recording, Choices *choices, EventKind kind) {
+    Event *event = &recording->events[recording->count++ % MAX_EVENTS];
+    *event = (Event){(uint32_t)choose_below(choices, 256), kind,
+                     .depth = (uint16_t)(1 + choose_below(choices, 3)), .heap_size = heap.size};
+    return event;
+}
+
+/* Any event at all, about one of a few variables. */
+static void add_odd_event(Recording *recording, Choices *choices, uintptr_t value) {
+    Event *event = add_event(recording, choices, choose_below(choices, EVENT_PRINT + 1));
+    event->flags = (uint8_t)choose_below(choices, 256);
+    event->address = WORD * choose_below(choices, 4);
+    event->size = choose_value(choices, WORD);
+    event->value = choose_value(choices, value);
 }
 
 static void touch(Recording *recording, Choices *choices, uintptr_t address, size_t word,
                   bool is_store) {
     size_t offset = address - (uintptr_t)heap.base;
-    Access access = {choose_chain(choices),
-                     address,
-                     WORD,
-                     is_store,
-                     .new_word = word,
-                     .heap_size = heap.size,
-                     .time = recording->store_count};
+    Event *access = add_event(recording, choices, is_store ? EVENT_STORE : EVENT_LOAD);
+    access->address = address;
+    access->size = WORD;
     if (offset < heap.open_size && heap.open_size - offset >= WORD) {
-        memcpy(&access.old_word, (char *)heap.base + offset, WORD);
-        memcpy((char *)heap.base + offset, is_store ? &word : &access.old_word, WORD);
+        memcpy(&access->old_value, (char *)heap.base + offset, WORD);
+        memcpy((char *)heap.base + offset, is_store ? &word : &access->old_value, WORD);
     }
+    access->value = is_store ? word : access->old_value;
     if (choose_below(choices, 16) == 1) {
-        access.is_copy = true;
-        access.size = choose_value(choices, WORD);
-    }
-    recording->last_access = access;
-    if (!is_store) {
-        recording->loads[recording->load_count++ % LOADS_KEPT] = access;
-    } else if (recording->store_count < MAX_STORES) {
-        recording->stores[recording->store_count++] = access;
+        access->flags = IS_COPY;
+        access->size = choose_value(choices, WORD);
     }
 }
 
@@ -132,11 +130,8 @@ static void garble_writes(Recording *recording, Choices *choices, const size_t b
         if (kind == 1) {
             touch(recording, choices, address, old, false);
         }
-        if (kind == 2 && recording->entry_count < MAX_ENTRIES) {
-            Entry *entry = &recording->entries[recording->entry_count++];
-            *entry = (Entry){choose_chain(choices), .time = recording->store_count};
-            entry->helper = (Helper)choose_below(choices, HELPER_COUNT);
-            entry->argument = choose_value(choices, address);
+        for (size_t count = kind == 2 ? choose_below(choices, 8) : 0; count > 0; count--) {
+            add_odd_event(recording, choices, address);
         }
         if (kind != 3) {
             touch(recording, choices, address, choose_value(choices, right), true);
@@ -160,7 +155,7 @@ static void lie(Worker *worker, Choices *choices) {
             scribble(&mailbox->heap,
                      offsetof(Mailbox, printed.ring) + WORD - offsetof(Mailbox, heap), choices);
         } else if (part == 1) {
-            scribble(&mailbox->recording, offsetof(Recording, writers), choices);
+            scribble(&mailbox->recording, offsetof(Recording, events[32]), choices);
         } else if (part == 2) {
             scribble(mailbox->batch.cases, sizeof(BatchCase), choices);
         } else {
@@ -174,7 +169,7 @@ static void lie(Worker *worker, Choices *choices) {
 static bool misbehave(Worker *worker, const Request *request, Choices *choices, uintptr_t *result) {
     static size_t before[SAVED_BYTES / WORD];
     Mailbox *mailbox = worker->arena->mailbox;
-    Recording *recording = memset(&mailbox->recording, 0, offsetof(Recording, stores));
+    Recording *recording = memset(&mailbox->recording, 0, offsetof(Recording, events));
     size_t old_size = request->kind == REQUEST_INIT ? 0 : heap.size;
     memcpy(before, (char *)heap.base, old_size);
     *result = choose_value(choices, call_reference(request));
@@ -186,11 +181,9 @@ static bool misbehave(Worker *worker, const Request *request, Choices *choices, 
         uintptr_t address = choose_value(choices, (uintptr_t)heap.base);
         touch(recording, choices, address, choose_value(choices, 0), count > 1);
     }
-    recording->last_return = choose_below(choices, 8) == 1 ? (Chain){0} : (Chain){{1}};
-    recording->step_count = choose_below(choices, 2) * MIB;
-    recording->loop = (Loop){choose_chain(choices), {1}};
-    mailbox->crash_info =
-        (CrashInfo){SIGSEGV, .has_address = true, .address = recording->last_access.address};
+    add_odd_event(recording, choices, *result);
+    recording->count += choose_below(choices, 32) == 1 ? MAX_EVENTS / 2 : 0;
+    mailbox->crash_info = (CrashInfo){SIGSEGV, .has_address = true, .address = *result};
     return choose_below(choices, 4) != 1;
 }
 

@@ -3,7 +3,6 @@
 #include "judge/compile/rules.h"
 
 int fuzz_one(const uint8_t *data, size_t size) {
-    static const char *const writers[] = {"mem_sbrk", NULL};
     Text file = text_from(data, size);
     Object object;
     if (object_open(&object, &file)) {
@@ -13,10 +12,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
         uses_libc_state(&object);
         for (size_t i = 0; i < object.symbol_count; i++) {
             symbol_read_integer(&object.symbols[i], &(size_t){0});
-        }
-        const Symbol *function = object_find(&object, "mm_malloc");
-        if (function != NULL) {
-            object_can_reach(&object, function, writers);
         }
     }
     object_close(&object);

@@ -1,16 +1,14 @@
 /* Whatever one call of a worker does, the judge marks it, mends the heap, and explains it. */
 #include <stdlib.h>
 
-#include "common/base/files.h"
 #include "common/base/memory.h"
-#include "common/host/scratch.h"
 #include "judge/explain/explain.h"
 #include "judge/mark/batches.h"
 #include "mock.h"
 
 #define MOST_REQUESTS 16
 
-/* Nothing is compiled here: the reference's object file stands in for the traced build. */
+/* Nothing is compiled here: the mock writes the recording. */
 bool no_rebuild(void) __asm__("__wrap_compiler_rebuild");
 bool no_rebuild(void) {
     return true;
@@ -22,17 +20,6 @@ ToolResult no_tool(Command *command) {
         free(command->arguments[--command->count]);
     }
     return TOOL_MISSING;
-}
-
-static Arena prepare(void) {
-    Text object;
-    Error error;
-    if (!file_read(REFERENCE_OBJECT, MIB, &object, &error)) {
-        fatal("%s", error.text);
-    }
-    scratch_write("traced.so", &object, 0644);
-    text_free(&object);
-    return arena_create(MIB, OWN_TRACE_LENGTH);
 }
 
 /* Mallocs and frees, and then perhaps a realloc. */
@@ -88,8 +75,9 @@ static void judge_and_explain(Judge *judge, const Trace *trace) {
     explain_failures(judge, &all);
     for (size_t i = 0; i < all.count; i++) {
         Explanation *one = &all.items[i].explanation;
-        Text *texts[] = {&one->preface, &one->drawing, &one->story,
-                         &one->quote,   &one->gap,     &one->earlier};
+        Text *texts[] = {&one->preface, &one->drawing,          &one->story,
+                         &one->opening, &one->values,           &one->gap,
+                         &one->earlier, &one->origins[0].words, &one->origins[1].words};
         for (size_t j = 0; j < COUNT_OF(texts); j++) {
             text_free(texts[j]);
         }
@@ -100,9 +88,12 @@ static void judge_and_explain(Judge *judge, const Trace *trace) {
 
 int fuzz_one(const uint8_t *data, size_t size) {
     static Arena arena;
-    static char source[] = "TAG_USED insertFreeBlock";
+    static char source[] =
+        "#define LEAST 32\nvoid insertFreeBlock(int b) { b = TAG_USED; }\n"
+        "int get(int *p) { return *p; }\n"
+        "void mm_free(int *p) { for (;;) { if (p) return; else p[1] = LEAST; } }";
     if (arena.heap == NULL) {
-        arena = prepare();
+        arena = arena_create(MIB, OWN_TRACE_LENGTH);
     }
     Choices choices = {data, size};
     Config config = config_defaults();

@@ -41,6 +41,7 @@ int main(void) {
     add_payloads_tests(tests);
     add_replay_tests(tests);
     add_object_tests(tests);
+    add_givens_tests(tests);
     add_nearest_tests(tests);
     add_credit_tests(tests);
     add_score_tests(tests);

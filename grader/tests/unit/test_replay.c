@@ -19,12 +19,13 @@ START_TEST(an_impossible_report_from_the_worker_fails) {
     trace_add(&trace, (Request){.kind = REQUEST_FREE}, 2);
     Config config = {.layout = LAYOUT_ANY};
     Judge judge = {.config = &config, .arena = arena_create(MIB, trace.length)};
-    Replay replay = {.judge = &judge,
-                     .worker.arena = &judge.arena,
-                     .worker.job = {.trace = &trace, .mode = MODE_TIMED, .heap_limit = MIB},
-                     .heap = {judge.arena.heap, MIB, .size = 4096, .alignment = 8},
-                     .payloads = payloads_start(&trace, MIB),
-                     .done = 1};
+    Replay replay = {
+        .judge = &judge,
+        .worker.arena = &judge.arena,
+        .worker.job = {.trace = &trace, .mode = MODE_TIMED, .heap_limit = MIB},
+        .heap = {judge.arena.heap, MIB, .size = 4096, .alignment = 8, .format = &judge.format},
+        .payloads = payloads_start(&trace, MIB),
+        .done = 1};
     judge.arena.mailbox->done = reports[_i].done;
     judge.arena.mailbox->heap.size = reports[_i].heap_size;
     Failure failure;

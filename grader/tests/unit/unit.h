@@ -25,6 +25,7 @@ void add_heap_tests(TCase *tests);
 void add_payloads_tests(TCase *tests);
 void add_replay_tests(TCase *tests);
 void add_object_tests(TCase *tests);
+void add_givens_tests(TCase *tests);
 void add_nearest_tests(TCase *tests);
 void add_credit_tests(TCase *tests);
 void add_score_tests(TCase *tests);

@@ -13,4 +13,4 @@ $(BUILD)/tests/unit/%.o: grader/tests/unit/%.c $(BUILD)/settings
 
 tidy/grader/platform/browser/%: KIT_FLAGS := -Igrader/platform/browser $(KIT_FLAGS) -Wno-unknown-attributes '-DEDGE=""'
 tidy/%:
-	findings=$$(clang-tidy --quiet $* -- $(KIT_FLAGS) -DREFERENCE_OBJECT='""' 2>&1) || { echo "$$findings"; false; }
+	findings=$$(clang-tidy --quiet $* -- $(KIT_FLAGS) 2>&1) || { echo "$$findings"; false; }

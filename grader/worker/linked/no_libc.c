@@ -8,15 +8,9 @@ extern HeapState *mem_state;
 #define STAND_IN(name, call)                                                                       \
     __attribute__((visibility("hidden"))) void stand_in_for_##name(void) __asm__("__wrap_" #name); \
     void stand_in_for_##name(void) {                                                               \
-        refuse(call, __builtin_return_address(0));                                                 \
+        mailbox_around(mem_state)->crash_info.libc_call = call;                                    \
+        _exit(1);                                                                                  \
     }
-
-static void refuse(LibcCall call, void *caller) {
-    Mailbox *mailbox = mailbox_around(mem_state);
-    mailbox->crash_info.libc_call = call;
-    mailbox->crash_info.program_counter = (uintptr_t)caller;
-    _exit(1);
-}
 
 STAND_IN(malloc, LIBC_MALLOC)
 STAND_IN(calloc, LIBC_CALLOC)

@@ -1,177 +1,263 @@
-/* Linked into the traced build of an allocator, which calls in here before every load, store,
- * branch and return. The hooks are those of ThreadSanitizer, without its runtime: gcc's
- * AddressSanitizer leaves out a store to an address that it has just checked. */
-#include <stdarg.h>
-#include <stdio.h>
-
-#include "worker/linked/frames.h"
+/* Linked into the traced build of an allocator, where it writes the recording. The hooks for
+ * statements and variables are put in by judge/compile/hooks.c. Those for loads and stores are
+ * ThreadSanitizer's, without its runtime: gcc's AddressSanitizer leaves out a store to an address
+ * that it has just checked. */
+#include "worker/linked/library.h"
 #include "worker/protocol/protocol.h"
 
 #define WORD sizeof(Wide)
 #define NEAR ((Wide)1 << (sizeof(void *) == WORD ? 30 : 28))
 
 /* The compiler and the linker fix these names. */
-#define HOOK(symbol, name, ...)                                                                    \
-    void name(__VA_ARGS__) __asm__(symbol);                                                        \
-    void name(__VA_ARGS__)
+#define HOOK(type, symbol, name, ...)                                                              \
+    type name(__VA_ARGS__) __asm__(symbol);                                                        \
+    type name(__VA_ARGS__)
 #define ALIAS(name, symbol, like, target)                                                          \
     __typeof__(like)(name) __asm__(symbol) __attribute__((alias(target)))
 
+typedef struct {
+    const void *address;
+    unsigned long size, site, flags;
+} StaticVariable;
+
 extern HeapState *mem_state;
+extern const StaticVariable *const static_variables[] __asm__("__mm_statics");
 
-static Mailbox *mailbox(void) {
-    return mailbox_around(mem_state);
+static Recording *recording; /* NULL, unless the request that is running is wanted */
+static uint32_t sites[3];    /* as in a Writer */
+static Event *unfinished;    /* a hook runs before its store, so that has no value yet */
+
+/* ---- Adding events ---- */
+
+static bool is_near_heap(Wide address) {
+    return address - mem_state->base + NEAR / 8 < mem_state->size + NEAR;
 }
 
-/* NULL unless the request that is running is one that the judge wants recorded. */
-static Recording *recording_if_failing(void) {
-    Recording *recording = &mailbox()->recording;
-    bool is_wanted = recording->request == mailbox()->done || recording->request == EVERY_REQUEST;
-    return is_wanted ? recording : NULL;
+static bool is_static(const void *at) {
+    return (const char *)at >= library_start && (const char *)at < library_end;
 }
 
-/* The return addresses on the stack, as far as they lie in the allocator. */
-static Chain chain_from(const Frame *frame) {
-    Chain chain = {0};
-    for (size_t i = 0; i < MAX_CHAIN; i++, frame = frame->outer) {
-        const char *address = return_address_of(frame);
-        if (address < library_start || address >= library_end) {
+/* A bad address crashes here, just as it would have in the allocator. */
+static Wide value_of(const Event *event) {
+    Wide value = 0;
+    for (size_t i = 0; i < event->size && i < WORD; i++) {
+        value |= (Wide)((const volatile unsigned char *)(uintptr_t)event->address)[i] << 8 * i;
+    }
+    return value;
+}
+
+static Event *append(Event event) {
+    event.site = event.site != 0 ? event.site : sites[0];
+    event.depth = (uint16_t)recording->depth;
+    event.heap_size = mem_state->size;
+    if (!recording->is_cut) {
+        recording->is_cut = ++recording->count == MAX_EVENTS;
+    }
+    Event *added = &recording->events[(recording->count - 1) % MAX_EVENTS];
+    *added = event;
+    return added;
+}
+
+/* First adds what has happened since the last hook. */
+static Event *add(Event event) {
+    if (unfinished != NULL) {
+        unfinished->value = value_of(unfinished);
+    }
+    /* To copy a struct, gcc announces the store before the load. */
+    unfinished = event.kind == EVENT_LOAD && !recording->is_cut ? unfinished : NULL;
+    Wide printed = mailbox_around(mem_state)->printed.total;
+    if (printed > recording->printed && recording->count > 0) {
+        append((Event){.kind = EVENT_PRINT,
+                       .address = recording->printed,
+                       .size = printed - recording->printed});
+    }
+    recording->printed = printed;
+    return append(event);
+}
+
+/* ---- Loops ---- */
+
+static bool changes_heap(const Event *event) {
+    bool is_store = event->kind == EVENT_STORE && (event->flags & IS_PART) == 0;
+    return event->kind == EVENT_GROW || (is_store && is_near_heap(event->address));
+}
+
+/* Where this statement began last time, if the heap has not changed since; or NULL. */
+static Event *turn_before(Event *line) {
+    for (Event *event = line - 1; event > recording->events; event--) {
+        if (event->depth < line->depth || changes_heap(event)) {
             break;
         }
-        chain.returns[i] = (uint32_t)(address - library_start);
-        if ((uintptr_t)frame->outer - (uintptr_t)frame > NEAR) {
-            break; /* The allocator has overwritten its own stack. */
+        if (event->kind == EVENT_LINE && event->site == line->site && event->depth == line->depth) {
+            return event;
         }
     }
-    return chain;
+    return NULL;
 }
 
-/* 0 where the heap cannot be read. */
-static Wide word_at(Wide address) {
-    typedef uint64_t __attribute__((aligned(1))) Unaligned;
-    Wide offset = address - mem_state->base;
-    bool readable = offset < mem_state->open_size && mem_state->open_size - offset >= WORD;
-    return readable ? *(const Unaligned *)(uintptr_t)address : 0;
+/* Once room is short, each turn of a loop takes the place of the turn before it. */
+static void fold_loop(Event *line) {
+    Event *kept = turn_before(line);
+    Event *dropped = kept != NULL ? turn_before(kept) : NULL;
+    if (dropped == NULL) {
+        return;
+    }
+    kept->value += dropped->value + 1;
+    real_memmove(dropped, kept, (size_t)(line + 1 - kept) * sizeof *line);
+    recording->count -= (Wide)(kept - dropped);
+    /* No loop over the blocks takes this many turns, so this one never ends. */
+    recording->is_cut = ++recording->turns_folded > MAX_EVENTS / 8 + mem_state->size / WORD;
 }
+
+/* A loop that copies bytes or words counts as one store, as a call of memcpy does. */
+static void join_stores(Event *store) {
+    static Event *first;
+    static uint32_t first_caller;
+    static Wide first_request;
+    bool is_same_code = first != NULL && first < store && first->site == store->site &&
+                        first_caller == sites[1] && first_request == recording->request;
+    Event *line = store;
+    while (is_same_code && line > first && line->kind != EVENT_LINE) {
+        line--;
+    }
+    if (is_same_code && line > first && first->address + first->size == store->address) {
+        first->size += store->size;
+        first->flags |= IS_COPY;
+        store->flags |= IS_PART;
+        recording->turns_folded = 0;
+        return;
+    }
+    first = store;
+    first_caller = sites[1];
+    first_request = recording->request;
+}
+
+/* ---- Statements and variables ---- */
+
+static void add_variable(const void *at, size_t size, unsigned site, unsigned flags) {
+    flags |= is_static(at) ? IS_STATIC : 0;
+    Event *variable = add((Event){site, EVENT_VARIABLE, (uint8_t)flags, .size = size,
+                                  .address = wide_address((uintptr_t)at)});
+    variable->old_value = variable->value = value_of(variable);
+}
+
+/* `saved` is a variable of that function, which on_leave gets back. */
+HOOK(void, "__mm_enter", on_enter, uint32_t *saved, unsigned site) {
+    Mailbox *mailbox = mailbox_around(mem_state);
+    Wide wanted = mailbox->recording.request;
+    recording = wanted == mailbox->done || wanted == EVERY_REQUEST ? &mailbox->recording : NULL;
+    if (recording != NULL) {
+        bool is_first = recording->count == 0;
+        unfinished = is_first ? NULL : unfinished;
+        for (size_t i = 0; is_first && static_variables[i] != NULL; i++) {
+            const StaticVariable *one = static_variables[i];
+            add_variable(one->address, one->size, (unsigned)one->site, (unsigned)one->flags);
+        }
+        add((Event){.kind = EVENT_ENTER, .value = site});
+        recording->depth++;
+    }
+    *saved = sites[2];
+    sites[2] = sites[1];
+    sites[1] = sites[0];
+    sites[0] = site;
+}
+
+HOOK(void, "__mm_leave", on_leave, const uint32_t *saved) {
+    if (recording != NULL) {
+        add((Event){.kind = EVENT_LEAVE});
+        recording = --recording->depth > 0 ? recording : NULL;
+    }
+    sites[0] = sites[1];
+    sites[1] = sites[2];
+    sites[2] = *saved;
+}
+
+HOOK(int, "__mm_line", on_line, unsigned site) {
+    Event *line = recording != NULL ? add((Event){site, EVENT_LINE, .value = 0}) : NULL;
+    sites[0] = site;
+    if (line != NULL && recording->count > MAX_EVENTS / 2 && !recording->is_cut) {
+        fold_loop(line);
+    }
+    return 0;
+}
+
+HOOK(int, "__mm_test", on_test, int holds) {
+    if (recording != NULL) {
+        add((Event){.kind = EVENT_TEST, .value = holds != 0});
+    }
+    return holds;
+}
+
+/* Once its address has been given away like this, the sanitizer traces a local variable too. */
+HOOK(void, "__mm_variable", on_variable, const void *at, size_t size, unsigned site,
+     unsigned flags) {
+    if (recording != NULL) {
+        add_variable(at, size, site, flags);
+    }
+}
+
+void *real_sbrk(size_t increment) __asm__("__real_mem_sbrk");
+
+HOOK(void *, "__wrap_mem_sbrk", on_sbrk, size_t increment) {
+    void *old_break = real_sbrk(increment);
+    if (recording != NULL) {
+        add((Event){.kind = EVENT_GROW,
+                    .size = sizeof increment,
+                    .value = increment,
+                    .address = wide_address((uintptr_t)old_break)});
+    }
+    return old_break;
+}
+
+/* ---- Loads and stores ---- */
 
 /* Of a long copy, only the start is noted. */
-static void note_writer(Recording *recording, size_t offset, size_t size, const Frame *frame) {
-    size_t end = offset + (size < WORD ? size : WORD);
-    for (size_t place = offset / WRITER_BYTES; place * WRITER_BYTES < end; place++) {
-        recording->writers[place % WRITERS_KEPT] =
-            (Writer){(uint32_t)(place + 1), (uint32_t)mailbox()->done,
-                     (uint32_t)(return_address_of(frame) - library_start)};
+static void note_writer(const void *at, size_t size) {
+    Mailbox *mailbox = mailbox_around(mem_state);
+    Wide start = wide_address((uintptr_t)at);
+    if (!is_static(at) && start - mem_state->base >= mem_state->size) {
+        return;
+    }
+    for (Wide address = start - start % WRITER_BYTES; address < start + smaller(size, WORD);
+         address += WRITER_BYTES) {
+        mailbox->recording.writers[writer_index(address, is_static(at))] =
+            (Writer){address, (uint32_t)mailbox->done, {sites[0], sites[1], sites[2]}};
     }
 }
 
-/* A loop that copies bytes or words becomes one store, as a call of memcpy is. */
-static void note_store(Recording *recording, const Access *access) {
-    size_t count = recording->store_count;
-    if (count > 0 && count <= MAX_STORES) {
-        Access *last = &recording->stores[count - 1];
-        /* A hook runs before its store, so only now can that store's value be read. */
-        last->new_word = word_at(last->address);
-        bool same_place = last->chain.returns[0] == access->chain.returns[0] &&
-                          last->chain.returns[1] == access->chain.returns[1];
-        if (same_place && last->address + last->size == access->address) {
-            last->size += access->size;
-            last->is_copy = true;
-            return;
-        }
-    }
-    if (count < MAX_STORES) {
-        recording->stores[count] = *access;
-    }
-    recording->store_count++;
-}
-
-/* Records a load or a store. In earlier requests, it notes only who wrote where. */
-static void note_access(Access access, const Frame *frame) {
-    Wide offset = access.address - mem_state->base;
-    bool inside = offset < mem_state->size && access.size <= mem_state->size - offset;
-    bool near = offset + NEAR / 8 < mem_state->size + NEAR;
-    Recording *recording = recording_if_failing();
-    if (recording == NULL) {
-        if (inside && access.is_store) {
-            note_writer(&mailbox()->recording, offset, access.size, frame);
+static void note_access(EventKind kind, const void *at, size_t size, unsigned flags) {
+    if (recording == NULL || size == 0) {
+        if (kind == EVENT_STORE && mem_state != NULL) {
+            note_writer(at, size);
         }
         return;
     }
-    access.chain = recording->last_step = chain_from(frame);
-    access.old_word = access.new_word = word_at(access.address);
-    access.heap_size = mem_state->size;
-    access.time = recording->store_count;
-    recording->last_access = access;
-    if (near && access.is_store) {
-        note_store(recording, &access);
-    } else if (inside) {
-        recording->loads[recording->load_count++ % LOADS_KEPT] = access;
-    }
-    if (near && !inside && recording->stop_outside_heap) {
+    flags |= is_static(at) ? IS_STATIC : 0;
+    Event *access = add((Event){.kind = kind,
+                                .flags = (uint8_t)flags,
+                                .size = size,
+                                .address = wide_address((uintptr_t)at)});
+    Wide offset = access->address - mem_state->base;
+    bool is_inside = offset < mem_state->size && size <= mem_state->size - offset;
+    if (is_near_heap(access->address) && !is_inside && recording->stop_outside_heap) {
         __builtin_trap();
     }
-}
-
-/* Records that a given helper was called, and with what. */
-static void note_entry(Helper helper, size_t argument, const Frame *frame) {
-    Recording *recording = recording_if_failing();
-    if (recording == NULL) {
-        return;
-    }
-    Entry entry = {chain_from(frame), helper, argument, recording->store_count};
-    if (helper < HELPER_CHECK && recording->entry_count < MAX_ENTRIES) {
-        recording->entries[recording->entry_count++] = entry;
-    } else if (helper >= HELPER_CHECK && recording->stop_at_debugging) {
-        recording->debugging = entry;
-        __builtin_trap();
+    access->old_value = access->value = value_of(access);
+    unfinished = kind == EVENT_STORE ? access : unfinished;
+    if (kind == EVENT_STORE && is_inside && !recording->is_cut) {
+        join_stores(access);
     }
 }
 
-/* The traced build calls this at the start of each Helper. */
-HOOK("__mm_entering", on_entry, Helper helper, size_t argument) {
-    note_entry(helper, argument, HERE);
-}
-
-#define PRINT_HOOK(name, parameters, stream)                                                       \
-    int on_##name parameters __asm__("__wrap_" #name);                                             \
-    int on_##name parameters {                                                                     \
-        note_entry(HELPER_PRINT, 0, HERE);                                                         \
-        va_list arguments;                                                                         \
-        va_start(arguments, format);                                                               \
-        int length = vfprintf(stream, format, arguments);                                          \
-        va_end(arguments);                                                                         \
-        return length;                                                                             \
-    }
-
-PRINT_HOOK(printf, (const char *format, ...), stdout)
-PRINT_HOOK(fprintf, (FILE * stream, const char *format, ...), stream)
-
-int on_puts(const char *line) __asm__("__wrap_puts");
-int on_puts(const char *line) {
-    note_entry(HELPER_PRINT, 0, HERE);
-    return fputs(line, stdout) < 0 ? EOF : fputc('\n', stdout);
-}
-
-static void note_range(const void *at, size_t size, bool is_store, bool is_copy,
-                       const Frame *frame) {
-    if (size > 0) {
-        note_access((Access){.address = wide_address((uintptr_t)at),
-                             .size = size,
-                             .is_store = is_store,
-                             .is_copy = is_copy},
-                    frame);
-    }
-}
-
-#define ACCESS_HOOK(name, bytes, stores)                                                           \
-    HOOK("__tsan_" #name, on_##name, const void *at) {                                             \
-        note_range(at, bytes, stores, false, HERE);                                                \
+#define ACCESS_HOOK(name, kind, bytes)                                                             \
+    HOOK(void, "__tsan_" #name, on_##name, const void *at) {                                       \
+        note_access(kind, at, bytes, 0);                                                           \
     }
 #define ACCESS_HOOKS(bytes)                                                                        \
-    ACCESS_HOOK(read##bytes, bytes, false)                                                         \
-    ACCESS_HOOK(write##bytes, bytes, true)                                                         \
-    ACCESS_HOOK(unaligned_read##bytes, bytes, false)                                               \
-    ACCESS_HOOK(unaligned_write##bytes, bytes, true)
+    ACCESS_HOOK(read##bytes, EVENT_LOAD, bytes)                                                    \
+    ACCESS_HOOK(write##bytes, EVENT_STORE, bytes)                                                  \
+    ACCESS_HOOK(unaligned_read##bytes, EVENT_LOAD, bytes)                                          \
+    ACCESS_HOOK(unaligned_write##bytes, EVENT_STORE, bytes)
 
 ACCESS_HOOKS(1)
 ACCESS_HOOKS(2)
@@ -179,175 +265,82 @@ ACCESS_HOOKS(4)
 ACCESS_HOOKS(8)
 ACCESS_HOOKS(16)
 
-HOOK("__tsan_read_range", on_read_range, const void *at, size_t size) {
-    note_range(at, size, false, false, HERE);
+HOOK(void, "__tsan_read_range", on_read_range, const void *at, size_t size) {
+    note_access(EVENT_LOAD, at, size, 0);
 }
 
-HOOK("__tsan_write_range", on_write_range, const void *at, size_t size) {
-    note_range(at, size, true, false, HERE);
+HOOK(void, "__tsan_write_range", on_write_range, const void *at, size_t size) {
+    note_access(EVENT_STORE, at, size, 0);
 }
 
-void *on_copy(void *to, const void *from, size_t size) __asm__("__tsan_memcpy");
-void *on_copy(void *to, const void *from, size_t size) {
-    note_range(from, size, false, true, HERE);
-    if (size > 0) {
-        *(const volatile char *)from; /* A bad source must fault while it is the last access. */
-    }
-    note_range(to, size, true, true, HERE);
+HOOK(void *, "__tsan_memcpy", on_copy, void *to, const void *from, size_t size) {
+    note_access(EVENT_LOAD, from, size, IS_COPY);
+    note_access(EVENT_STORE, to, size, IS_COPY);
     return real_memmove(to, from, size);
 }
 
-void *on_fill(void *to, int byte, size_t size) __asm__("__tsan_memset");
-void *on_fill(void *to, int byte, size_t size) {
-    note_range(to, size, true, false, HERE);
+HOOK(void *, "__tsan_memset", on_fill, void *to, int byte, size_t size) {
+    note_access(EVENT_STORE, to, size, 0);
     return real_memset(to, byte, size);
 }
 
-HOOK("__wrap_bzero", on_bzero, void *to, size_t size) {
-    note_range(to, size, true, false, HERE);
-    real_memset(to, 0, size);
+HOOK(void, "__wrap_bzero", on_bzero, void *to, size_t size) {
+    on_fill(to, 0, size);
 }
 
-HOOK("__wrap_bcopy", on_bcopy, const void *from, void *to, size_t size) {
-    note_range(to, size, true, true, HERE);
-    real_memmove(to, from, size);
+HOOK(void, "__wrap_bcopy", on_bcopy, const void *from, void *to, size_t size) {
+    on_copy(to, from, size);
 }
 
 /* An allocator has one thread, so an atomic operation is a plain one. */
-#define ATOMIC_HOOK(bits, name, new_value)                                                         \
-    uint##bits##_t on_##name##bits(uint##bits##_t *at,                                             \
-                                   uint##bits##_t value) __asm__("__tsan_atomic" #bits "_" #name); \
-    uint##bits##_t on_##name##bits(uint##bits##_t *at, uint##bits##_t value) {                     \
-        note_range(at, sizeof *at, true, false, HERE);                                             \
-        uint##bits##_t old = *at;                                                                  \
+#define ATOMIC(type, bits, name, ...)                                                              \
+    HOOK(type, "__tsan_atomic" #bits "_" #name, on_##name##bits, uint##bits##_t *at, __VA_ARGS__)
+#define ATOMIC_CHANGE(type, bits, name, new_value)                                                 \
+    ATOMIC(type, bits, name, type value) {                                                         \
+        note_access(EVENT_STORE, at, sizeof *at, 0);                                               \
+        type old = *at;                                                                            \
         *at = (new_value);                                                                         \
         return old;                                                                                \
     }
+#define ATOMIC_SWAP(type, bits, name)                                                              \
+    ATOMIC(int, bits, name, uint##bits##_t *expected, type value) {                                \
+        type wanted = *expected;                                                                   \
+        *expected = on_compare_exchange_val##bits(at, wanted, value);                              \
+        return *expected == wanted;                                                                \
+    }
 
-#define ATOMIC_HOOKS(bits)                                                                         \
-    ATOMIC_HOOK(bits, store, value)                                                                \
-    ATOMIC_HOOK(bits, exchange, value)                                                             \
-    ATOMIC_HOOK(bits, fetch_add, old + value)                                                      \
-    ATOMIC_HOOK(bits, fetch_sub, old - value)                                                      \
-    ATOMIC_HOOK(bits, fetch_and, (old & value))                                                    \
-    ATOMIC_HOOK(bits, fetch_or, old | value)                                                       \
-    ATOMIC_HOOK(bits, fetch_xor, old ^ value)                                                      \
-    ATOMIC_HOOK(bits, fetch_nand, ~(old & value))                                                  \
-    uint##bits##_t on_load##bits(const uint##bits##_t *at) __asm__("__tsan_atomic" #bits "_load"); \
-    uint##bits##_t on_load##bits(const uint##bits##_t *at) {                                       \
-        note_range(at, sizeof *at, false, false, HERE);                                            \
+#define ATOMIC_HOOKS(type, bits)                                                                   \
+    ATOMIC_CHANGE(type, bits, store, value)                                                        \
+    ATOMIC_CHANGE(type, bits, exchange, value)                                                     \
+    ATOMIC_CHANGE(type, bits, fetch_add, old + value)                                              \
+    ATOMIC_CHANGE(type, bits, fetch_sub, old - value)                                              \
+    ATOMIC_CHANGE(type, bits, fetch_and, (old & value))                                            \
+    ATOMIC_CHANGE(type, bits, fetch_or, old | value)                                               \
+    ATOMIC_CHANGE(type, bits, fetch_xor, old ^ value)                                              \
+    ATOMIC_CHANGE(type, bits, fetch_nand, ~(old & value))                                          \
+    ATOMIC(type, bits, load, int order __attribute__((unused))) {                                  \
+        note_access(EVENT_LOAD, at, sizeof *at, 0);                                                \
         return *at;                                                                                \
     }                                                                                              \
-    uint##bits##_t on_swap##bits(uint##bits##_t *at, uint##bits##_t expected,                      \
-                                 uint##bits##_t value) __asm__("__tsan_atomic" #bits               \
-                                                               "_compare_exchange_val");           \
-    uint##bits##_t on_swap##bits(uint##bits##_t *at, uint##bits##_t expected,                      \
-                                 uint##bits##_t value) {                                           \
-        note_range(at, sizeof *at, true, false, HERE);                                             \
-        return __sync_val_compare_and_swap(at, expected, value);                                   \
+    ATOMIC(type, bits, compare_exchange_val, type expected, type value) {                          \
+        return on_exchange##bits(at, *at == expected ? value : *at);                               \
     }                                                                                              \
-    int on_test_and_swap##bits(uint##bits##_t *at, uint##bits##_t *expected,                       \
-                               uint##bits##_t value) __asm__("__tsan_atomic" #bits                 \
-                                                             "_compare_exchange_strong");          \
-    int on_test_and_swap##bits(uint##bits##_t *at, uint##bits##_t *expected,                       \
-                               uint##bits##_t value) {                                             \
-        note_range(at, sizeof *at, true, false, HERE);                                             \
-        return __atomic_compare_exchange_n(at, expected, value, false, __ATOMIC_RELAXED,           \
-                                           __ATOMIC_RELAXED);                                      \
-    }                                                                                              \
-    ALIAS(on_weak_swap##bits, "__tsan_atomic" #bits "_compare_exchange_weak",                      \
-          on_test_and_swap##bits, "__tsan_atomic" #bits "_compare_exchange_strong");
+    ATOMIC_SWAP(type, bits, compare_exchange_strong)                                               \
+    ATOMIC_SWAP(type, bits, compare_exchange_weak)
 
-ATOMIC_HOOKS(8)
-ATOMIC_HOOKS(16)
-ATOMIC_HOOKS(32)
-ATOMIC_HOOKS(64)
+ATOMIC_HOOKS(uint8_t, 8)
+ATOMIC_HOOKS(uint16_t, 16)
+ATOMIC_HOOKS(uint32_t, 32)
+ATOMIC_HOOKS(uint64_t, 64)
 
-/* Steps are counted in windows that double in length, and the last whole window is kept. So
- * however long the work before an endless loop takes, it ends up outside the window. */
-static void note_loop_step(Recording *recording, const Frame *frame) {
-    static const Frame *outermost;
-    static Loop loop;
-    size_t count = ++recording->step_count;
-    bool is_power_of_two = (count & (count - 1)) == 0;
-    if (is_power_of_two) {
-        recording->loop = loop;
-        outermost = NULL;
-    }
-    if (frame->outer > outermost) {
-        outermost = frame->outer;
-        loop = (Loop){.chain = recording->last_step};
-    }
-    uint32_t step = recording->last_step.returns[0];
-    for (size_t i = 0; frame->outer == outermost && i < MAX_LOOP_STEPS; i++) {
-        if (loop.steps[i] == 0 || loop.steps[i] == step) {
-            loop.steps[i] = step;
-            break;
-        }
-    }
+HOOK(void, "__tsan_init", on_nothing, void) {
 }
 
-HOOK("__sanitizer_cov_trace_pc", on_step, void) {
-    Recording *recording = mem_state != NULL ? recording_if_failing() : NULL;
-    if (recording != NULL) {
-        recording->library = (uintptr_t)library_start;
-        recording->last_step = chain_from(HERE);
-        note_loop_step(recording, HERE);
-    }
-}
-
-/* The traced build makes a macro of `return`, which calls this. */
-HOOK("__mm_returning", on_return, void) {
-    Recording *recording = recording_if_failing();
-    if (recording == NULL || recording->has_ended) {
-        return;
-    }
-    Chain chain = chain_from(HERE);
-    bool is_outermost = chain.returns[1] == 0;
-    bool is_first = recording->last_access.size == 0 && recording->first_return.returns[0] == 0;
-    bool is_of_a_direct_helper = !is_outermost && chain.returns[2] == 0;
-    if (is_first && is_of_a_direct_helper) {
-        recording->first_return = chain;
-    }
-    if (is_outermost || recording->last_return.returns[0] != 0) {
-        recording->last_return = chain;
-    }
-}
-
-#define LAST_CALL_HOOK(name, symbol, parameters, arguments)                                        \
-    _Noreturn void real_##name parameters __asm__("__real_" symbol);                               \
-    void on_##name parameters __asm__("__wrap_" symbol);                                           \
-    void on_##name parameters {                                                                    \
-        mailbox()->recording.last_step = chain_from(HERE);                                         \
-        real_##name arguments;                                                                     \
-    }
-
-LAST_CALL_HOOK(exit, "exit", (int status), (status))
-LAST_CALL_HOOK(abort, "abort", (void), ())
-LAST_CALL_HOOK(assert, "__assert_fail",
-               (const char *test, const char *file, unsigned line, const char *in),
-               (test, file, line, in))
-
-/* A function that ends without a `return` is then blamed at its closing brace. */
-HOOK("__tsan_func_exit", on_function_exit, void) {
-    Recording *recording = mem_state != NULL ? recording_if_failing() : NULL;
-    if (recording == NULL) {
-        return;
-    }
-    recording->last_step = chain_from(HERE);
-    if (recording->last_step.returns[1] == 0 && !recording->has_ended) {
-        recording->last_exit = recording->last_step;
-        recording->has_ended = recording->request != EVERY_REQUEST;
-    }
-}
-
-HOOK("__tsan_init", on_nothing, void) {
-}
-
-HOOK("__tsan_func_entry", on_function_entry, const void *caller) {
+HOOK(void, "__tsan_func_entry", on_function_entry, const void *caller) {
     (void)caller;
 }
 
+ALIAS(on_function_exit, "__tsan_func_exit", on_nothing, "__tsan_init");
 ALIAS(on_memcpy, "__wrap_memcpy", on_copy, "__tsan_memcpy");
 ALIAS(on_memmove, "__wrap_memmove", on_copy, "__tsan_memcpy");
 ALIAS(on_move, "__tsan_memmove", on_copy, "__tsan_memcpy");

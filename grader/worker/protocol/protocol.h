@@ -91,7 +91,7 @@ typedef struct {
     int call; /* for SIGSYS, the system call that was tried */
     LibcCall libc_call;
     bool has_address;
-    Wide address, stack_pointer, program_counter;
+    Wide address, stack_pointer;
 } CrashInfo;
 
 enum {

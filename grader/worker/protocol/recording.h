@@ -1,4 +1,6 @@
-/* What the tracer records for the judge during a traced replay. */
+/* A recording: all that one request did in the traced build, in order. The tracer writes it.
+ *
+ * A "site" is a place in the source, as the number of bytes before it. No statement is at 0. */
 #pragma once
 
 #include <stdbool.h>
@@ -6,88 +8,69 @@
 #include "worker/protocol/wide.h"
 
 enum {
-    MAX_CHAIN = 10,
-    MAX_STORES = 128,
-    MAX_ENTRIES = 48,
-    LOADS_KEPT = 32,
-    WRITERS_KEPT = 8192,
-    WRITER_BYTES = 4, /* the smallest tag or link */
-    MAX_LOOP_STEPS = 24
+    MAX_EVENTS = 8192,
+    HEAP_WRITERS = 8192,
+    STATIC_WRITERS = 1024,
+    WRITER_BYTES = 4 /* the smallest tag or link */
 };
 
 #define EVERY_REQUEST UINT64_MAX
 
-/* Return addresses as offsets into the library, innermost first, and then zeros. */
-typedef struct {
-    uint32_t returns[MAX_CHAIN];
-} Chain;
-
-typedef struct {
-    Chain chain;
-    Wide address;
-    Wide size;
-    bool is_store;
-    bool is_copy;            /* made by memcpy or memmove */
-    Wide old_word, new_word; /* the 8 bytes at that address, before and after */
-    Wide heap_size;
-    Wide time; /* how many stores the request had made before */
-} Access;
-
-/* The functions whose calls are recorded, if the file has them. */
 typedef enum {
-    HELPER_INSERT,
-    HELPER_REMOVE,
-    HELPER_COALESCE,
-    HELPER_BOUNDARY_TAG,
-    HELPER_SEARCH,
-    HELPER_GROW,
-    HELPER_FREE,
-    HELPER_INIT,
-    HELPER_CHECK, /* from here on, those that are for debugging */
-    HELPER_CHECKHEAP,
-    HELPER_EXAMINE,
-    HELPER_COUNT,
-    HELPER_PRINT = HELPER_COUNT /* printf and its kin */
-} Helper;
+    EVENT_ENTER,    /* a call. `value` is the site of the name of the function that begins */
+    EVENT_LEAVE,    /* a function ends */
+    EVENT_LINE,     /* a statement begins. `value` counts the turns of a loop left out before it */
+    EVENT_TEST,     /* the condition of an if or a loop was `value` */
+    EVENT_VARIABLE, /* a variable has been declared. The site is its name's */
+    EVENT_LOAD,
+    EVENT_STORE,
+    EVENT_GROW, /* mem_sbrk was given `value`, and returned `address` */
+    EVENT_PRINT /* `size` bytes were printed, after `address` others */
+} EventKind;
+
+/* The bits of an event's flags. */
+enum {
+    IS_POINTER = 1 << 0, /* These five are of variables. */
+    IS_ARRAY = 1 << 1,
+    IS_PARAMETER = 1 << 2,
+    IS_UNSET = 1 << 3,  /* it was declared without a value */
+    IS_RESULT = 1 << 4, /* it stands for what a `return` gives */
+    IS_STATIC = 1 << 5, /* a variable, a load or a store that is not on the stack or in the heap */
+    IS_COPY = 1 << 6,   /* made by memcpy, or by a loop that fills one word after another */
+    IS_PART = 1 << 7    /* a later store of such a loop. The first has the size of them all */
+};
 
 typedef struct {
-    Chain chain;
-    Helper helper;
-    Wide argument; /* its first */
-    Wide time;
-} Entry;
+    uint32_t site;
+    uint8_t kind, flags;
+    uint16_t depth; /* 1 in the function that the worker called */
+    Wide address, size;
+    Wide old_value, value; /* of the first 8 bytes at most. Only in a store do they differ */
+    Wide heap_size;
+} Event;
 
-/* The last store to WRITER_BYTES of the heap before the failing request. */
+/* The last store to WRITER_BYTES of memory, in a request that was not recorded. */
 typedef struct {
-    uint32_t place; /* their number in the heap, plus 1; 0 for none */
-    uint32_t request, return_address;
+    Wide address;
+    uint32_t request;
+    uint32_t sites[3]; /* the store's own, its caller's, and that one's caller's */
 } Writer;
 
-/* What the outermost function that still makes progress does over and over. */
 typedef struct {
-    Chain chain;
-    uint32_t steps[MAX_LOOP_STEPS];
-} Loop;
+    Wide request;           /* the one to record, or EVERY_REQUEST */
+    bool stop_outside_heap; /* at an access that is near the heap, but not in it */
+    bool is_cut;            /* there was no room for more, so events before the last are missing */
+    Wide count;
 
-typedef struct {
-    /* From the judge. */
-    Wide request; /* the one that fails, or EVERY_REQUEST */
-    bool stop_outside_heap, stop_at_debugging;
+    /* Only the tracer needs these. */
+    Wide depth, printed, turns_folded;
 
-    /* About that request. Only accesses in or near the heap are listed. */
-    Wide library; /* where it is loaded */
-    Chain last_step;
-    Chain last_return;  /* at any depth, once the outermost function has begun to return */
-    Chain first_return; /* of a helper, before the request has read or written anything */
-    Chain last_exit;    /* where the outermost function ended */
-    bool has_ended;     /* what follows is the worker's freeing of a result for size 0 */
-    Access last_access;
-    Wide store_count, load_count, entry_count, step_count;
-    Access stores[MAX_STORES]; /* the first ones. The last has no new_word yet */
-    Access loads[LOADS_KEPT];  /* a ring */
-    Entry entries[MAX_ENTRIES];
-    Entry debugging;
-    Loop loop;
-
-    Writer writers[WRITERS_KEPT]; /* by place. In a large heap, places share an entry */
+    Event events[MAX_EVENTS];
+    Writer writers[HEAP_WRITERS + STATIC_WRITERS];
 } Recording;
+
+/* In a large heap, several addresses share one writer. */
+static inline size_t writer_index(Wide address, bool is_static) {
+    Wide place = address / WRITER_BYTES;
+    return is_static ? HEAP_WRITERS + place % STATIC_WRITERS : place % HEAP_WRITERS;
+}

@@ -25,9 +25,10 @@ typedef enum {
     FILLING_HEADERS /* each word reads as a small size with tags */
 } Filling;
 
-/* Makes a call of mm_malloc or mm_free into another. Only situations have these. */
+/* Makes a call of mm_malloc or mm_free into another. No trace file has these. */
 typedef enum {
     VARIANT_NONE,
+    VARIANT_CHECK, /* mm_check, after the mends of this request have been made */
     VARIANT_CALLOC,
     VARIANT_HUGE_COUNT, /* mm_calloc, with a product that wraps around to `size` */
     VARIANT_HUGE_SIZE,
@@ -53,7 +54,7 @@ static inline bool is_bad_free(const Request *request) {
 }
 
 static inline bool is_calloc(const Request *request) {
-    return request->variant != VARIANT_NONE && !is_bad_free(request);
+    return request->variant >= VARIANT_CALLOC && !is_bad_free(request);
 }
 
 static inline bool is_overflow(const Request *request) {

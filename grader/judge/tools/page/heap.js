@@ -27,7 +27,7 @@ function describeCall({kind, size, argument, result}) {
     return {[MALLOC]: `mm_malloc(${bytes})${returned}`,
         [FREE]: `mm_free(${pointer(argument)})`,
         [REALLOC]: `mm_realloc(${pointer(argument)}, ${bytes})${returned}`,
-        [INIT]: "mm_init()"}[kind];
+        [INIT]: "mm_init()", [INIT + 1]: "mm_check()"}[kind];
 }
 
 class Heap {

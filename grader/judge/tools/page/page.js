@@ -117,7 +117,7 @@ function fillInText() {
     part("jump").disabled = landmark < heap.first || landmark > heap.last;
     if (failure) {
         part("failure").querySelector("h2").textContent = `✗ This request fails: ${failure.kind}`;
-        ["preface", "message", "story", "quote"].forEach(id => part(id).textContent = failure[id]);
+        ["preface", "message", "story"].forEach(id => part(id).textContent = failure[id]);
         if (failure.earlier) {
             part("failure").querySelector("h2").textContent =
                 `✗ This request does the damage, and request ${failure.failsAt} fails`;

@@ -1,7 +1,7 @@
 /* Implements crash_info.h in a browser, where the sandbox catches a crash. */
 #include "worker/crash_info.h"
 
-#include "worker/linked/frames.h"
+#include "worker/protocol/sandbox.h"
 
 static void (*attempted)(void);
 
@@ -11,9 +11,8 @@ EXPORTED_AS(WORKER_ATTEMPT) void attempt(void) {
 
 bool crash_survive(void (*work)(void)) {
     /* Being volatile, this lies on the stack. So returning also puts the stack pointer back. */
-    Frame *volatile frame = innermost_frame;
+    volatile bool has_returned = false;
     attempted = work;
-    bool has_returned = sandbox_attempt();
-    innermost_frame = frame;
+    has_returned = sandbox_attempt();
     return has_returned;
 }

@@ -18,12 +18,6 @@ static void print_check(bool good, const char *what, const char *remark) {
     printf("  %-18s %s%s\n", what, good ? "" : "so ", remark);
 }
 
-static void look_for(const char *program, const char *use, const char *loss) {
-    char *path = path_search(program);
-    print_check(path != NULL, program, path != NULL ? use : loss);
-    free(path);
-}
-
 static Judge start_proving(const Kit *kit, const Config *config) {
     return (Judge){config, kit, .arena = arena_create(config->heap_limit, OWN_TRACE_LENGTH)};
 }
@@ -144,8 +138,9 @@ int doctor_report(const Kit *kit, const Config *config) {
         print_check(false, "small pages",
                     "some reads past the break pass here that fail elsewhere");
     }
-    look_for("addr2line", "reports name lines", "reports name functions, but no lines");
-    look_for("gdb", "for make debug", "make debug does not work");
+    char *gdb = path_search("gdb");
+    print_check(gdb != NULL, "gdb", gdb != NULL ? "for make debug" : "make debug does not work");
+    free(gdb);
     if (config->pointer_size == 4) {
         print_check(true, "32 bits", "that tiny allocator had them");
     } else {

@@ -34,13 +34,10 @@ static void on_signal(int signal, siginfo_t *info, void *context) {
     const mcontext_t *registers = &((const ucontext_t *)context)->uc_mcontext;
 #if defined(__x86_64__)
     crash_info->stack_pointer = (uintptr_t)registers->gregs[REG_RSP];
-    crash_info->program_counter = (uintptr_t)registers->gregs[REG_RIP];
 #elif defined(__i386__)
     crash_info->stack_pointer = (uintptr_t)registers->gregs[REG_ESP];
-    crash_info->program_counter = (uintptr_t)registers->gregs[REG_EIP];
 #elif defined(__aarch64__)
     crash_info->stack_pointer = registers->sp;
-    crash_info->program_counter = registers->pc;
 #else
 #error "The kit runs on x86-64 and arm64."
 #endif

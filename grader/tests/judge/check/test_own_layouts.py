@@ -30,9 +30,9 @@ SLIPS = {
     "a missing footer": ("implicit", [NO_FOOTER], "AT(TOP(RIGHT(b))) = (len - want)",
                          "did not write the footer"),
     "a helper of one line": ("explicit", [("header(after, len - want,", "header(after, len,")],
-                             "put_header(after, len, false)", "the heap has only"),
+                             "put_header(after, len, false)", "bytes are left in the heap"),
     "the preceding bit": ("segregated", [("    HEAD(b + len) &= ~LOWER_TAKEN;\n", "")],
-                          "HEAD(b) = len | LOWER_TAKEN;", "did not change bit 1"),
+                          "HEAD(b) = len | LOWER_TAKEN;", "did not clear bit 1"),
     "a block that stays listed": ("explicit", [("length(b);\n    pull(b);", "length(b);")],
                                   "put_header(b, want, true);",
                                   "mm_malloc returned a block that is still listed"),
@@ -43,7 +43,7 @@ SLIPS = {
                           "return size <= 8", "no room for its links"),
     "a size that is read from the payload": (
         "implicit", [("LEN(TOP(ptr)) - 2 * TAG;", "LEN(ptr);")], "len = LEN(ptr);",
-        "was read as one of the allocator's records"),
+        "as the block's header"),
 }
 
 
@@ -52,7 +52,8 @@ def test_a_slip_is_named_and_fails_a_situation(desk, slip):
     name, edits, code, words = SLIPS[slip]
     source = own(name, *edits)
     graded = desk.grade(source, *OTHER_KITS)
-    assert graded.shown["source"]["line"] == line_of(source, code)
+    places = [graded.shown["source"], *graded.shown["origins"]]
+    assert line_of(source, code) in [place["line"] for place in places[:3 if "room" in slip else 1]]
     assert words in graded.text and "as the grader guessed it" in graded.text
     assert graded.parts["correctness"] >= 0.35 * 60
     assert graded.failed_situations or "realloc" in graded.shown["call"]
@@ -99,8 +100,9 @@ def test_the_file_and_the_config_can_state_the_format(desk):
     overruled = desk.check(source + 'const char mm_heap_format[] = "none";\n',
                            config="layout = any\nheap_format = 4 footers")
     assert overruled.verdict == "fail" and "format" not in overruled.text
-    misspelt = desk.check(source + 'const char mm_heap_format[] = "5";\n', *OTHER_KITS)
-    assert "mm_heap_format is ignored" in misspelt.text and "guessed it" in misspelt.text
+    misspelt = source + 'const char mm_heap_format[] = "5";\n'
+    assert "guessed it" in desk.check(misspelt, *OTHER_KITS).text
+    assert "mm_heap_format is ignored" in desk.grade(misspelt, "--compile", *OTHER_KITS).text
     refused = desk.check(config="heap_format = 4")
     assert refused.verdict == "error" and "footers, preceding-bit or both" in refused.err
 
@@ -129,7 +131,9 @@ def test_an_unset_variable_is_tied_to_a_failure_of_the_optimised_build(desk):
     source = own("implicit", ("char *b = scan(want);", "char *b;"))
     graded = desk.check(source, config="layout = any\nheap_limit = 1 MiB", env={"CC": "gcc"},
                         trace="a 0 4000\nf 0\n" * 400)
-    assert graded.shown["source"]["line"] == line_of(source, "char *b;")
+    assert graded.shown["source"]["line"] == line_of(source, "if (b == NULL) {")
+    assert graded.shown["origins"][0]["line"] == line_of(source, "char *b;")
+    assert "b is not set. It was declared here" in graded.text
 
 
 def test_the_view_shows_the_blocks_at_the_request_that_broke_one(desk, browser):

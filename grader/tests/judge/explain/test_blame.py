@@ -25,7 +25,7 @@ def test_a_crash_has_its_address_and_its_chain_of_calls(check):
 
 @pytest.mark.parametrize("mistake, words", [
     ("list head trusted", "junk of fresh memory"),
-    ("list head trusted", "the word at heap+0x0, which was read here"),
+    ("list head trusted", "the word at heap+0x0 was never written"),
     ("not on the list", "its next and prev are not links"),
     ("compared with NULL", "past the break. The heap ends at"),
     ("endless recursion", "again and again"),
@@ -63,7 +63,7 @@ def test_a_missing_store_is_called_one(check):
     source = named("on an exact fit").source
     graded = check(source, "--trace", "exact-fit")
     assert graded.failure["store_missing"]
-    assert "A write is missing: this call did not set that tag" in graded.text
+    assert "A write is missing: this call did not set TAG_PRECEDING_USED" in graded.text
     assert graded.failure["last_write"] == {
         "file": "mm.c", "line": line_of(source, "&= ~TAG_PRECEDING_USED"),
         "function": "release_block", "op": 4}
@@ -88,7 +88,9 @@ def test_a_hang_shows_the_cycle_in_the_list(check):
                                               "FREE_LIST_HEAD, size = 9000;"))
     graded = check(source, "--trace", "split")
     assert "free list after: 0xd8 > 0xd8 > 0xd8" in graded.text
-    assert graded.failure["source"]["line"] == line_of(source, "block = block->next) {")
+    loop = line_of(source, "block = block->next) {")
+    assert f"at line {loop}, in search_free_list. That is given" in graded.text
+    assert graded.failure["source"]["function"] == "find_good_fit"
 
 
 @pytest.mark.parametrize("statement", ["assert(ptr == NULL);", "ptr = (void *)(8 / zero);"])
@@ -113,7 +115,7 @@ def test_a_file_that_differs_without_optimisation_still_gets_its_drawing(check):
 
 
 def test_the_report_says_what_it_lacks(desk):
-    """With a compiler that has no sanitizer, and then with no addr2line."""
+    """It needs a compiler with the sanitizer, and no other tool."""
     source = named("no minimum size").source
     plain = desk.write("bin/plain-cc", '#!/bin/sh\ncase "$*" in *sanitize*) exit 1;; esac\n'
                                        'exec gcc "$@"\n')
@@ -125,8 +127,7 @@ def test_the_report_says_what_it_lacks(desk):
     assert "could not build the file with -fsanitize=thread" in graded.text
 
     graded = desk.check(source, env={"CC": "gcc", "PATH": plain.parent})
-    assert "trim_block called from mm_malloc" in graded.text
-    assert "addr2line, which is part of binutils, is not installed" in graded.text
+    assert graded.failure["source"]["line"] == line_of(source, "-= spare")
 
 
 def test_an_address_that_is_one_word_off_is_not_taken_for_a_scaled_one(desk):

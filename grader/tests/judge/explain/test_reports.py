@@ -56,10 +56,10 @@ REPORTS = {
         ANY_LAYOUT, "*(long *)(long)where", "This file assumes 32 bits"),
     "a team beside a missing boundary tag": (
         textbook(at_top(TEAM), ("*tag = block->size_and_tags;", "(void)tag;")), OTHER_KITS,
-        MARK_FREE, "did not write that boundary tag"),
+        MARK_FREE, "did not write the boundary tag"),
     "a typo in a helper that is not used": (
         textbook(at_top("int absent(void);\nstatic int unused(void) { return absent(); }"),
-                 FORGET_TO_CLEAR), (), MARK_FREE, "did not clear that tag"),
+                 FORGET_TO_CLEAR), (), MARK_FREE, "did not clear TAG_PRECEDING_USED"),
     "rounding down": (textbook((ROUNDING, "(size + WORD_SIZE) & ~(ALIGNMENT - 1)")), (),
                       "= search_free_list(wanted)", "It is too small by 1."),
     "a mask without its tilde": (textbook((ROUNDING, ROUNDING.replace("~", ""))), (),
@@ -90,9 +90,9 @@ REPORTS = {
         textbook(("after->size_and_tags |=", "(void)after; block->size_and_tags |=")), (),
         "(void)after;", "The header that needs it is that of the following block"),
     "next written for prev": (longhand(("HEAD->prev = cur;", "HEAD->next = cur;")), (),
-                              "HEAD->next = cur;", "its prev is the link that has to change"),
+                              "HEAD->next = cur;", "but its prev is NULL"),
     "the rest of the list dropped": (longhand(("HEAD = cur->next;", "HEAD = NULL; // all")), (),
-                                     "// all", "cuts the block off from the list"),
+                                     "// all", "off from the list"),
     "a split that keeps the old size": (
         longhand(("cur->size_and_tags = total | (", "cur->size_and_tags = found | (")), (),
         "= found | (", "still includes it"),
@@ -109,7 +109,7 @@ REPORTS = {
                 source=SKELETON), (), "return n ?", "mm_malloc is not written yet"),
     "a tag that was wrong from the start": (
         textbook((GROWN, GROWN.replace("TAG_USED", "TAG_USED | 2"))), (), "TAG_USED | 2",
-        "a whole header with TAG_PRECEDING_USED"),
+        "the header with TAG_PRECEDING_USED"),
     "a wrong size, and then a walk that prints": (
         textbook(("= whole | kept_tag | TAG_USED;", "= kept_tag | wanted | TAG_USED;"),
                  before(HAND_OUT, "for (BlockInfo *at = first_block(); SIZE(at->size_and_tags);"
@@ -119,7 +119,7 @@ REPORTS = {
         textbook(("block = request_more_space(wanted);",
                   "return request_more_space(wanted) ? mm_malloc(size) : NULL;"),
                  (HAND_OUT, "    return size > 4000 ? NULL : &block->next;\n")),
-        (), "return size > 4000", "and then NULL was returned"),
+        (), "return request_more_space(", "return size > 4000 ? NULL"),
     "junk for size 0": (
         textbook(("mm_free(ptr);\n        return NULL;", "mm_free(ptr);\nreturn (void *)3;")), (),
         "return (void *)3;", "mm_realloc returned 0x3 for size 0"),
@@ -129,7 +129,7 @@ REPORTS = {
     "a tag lost, and then a write that changes nothing": (
         textbook(("= whole | kept_tag | TAG_USED;",
                   "= whole | TAG_USED; // lost\n        block->size_and_tags |= TAG_USED;")),
-        (), "// lost", "a whole header without"),
+        (), "// lost", "the header without"),
     "a tag lost by a realloc that stays": (
         textbook(before(MOVE, """\
     size_t *header = (size_t *)ptr - 1;
@@ -137,7 +137,7 @@ REPORTS = {
         *header = SIZE(*header) | TAG_USED;
         return ptr;
     }
-""")), (), "*header = SIZE(", "this clears TAG_PRECEDING_USED"),
+""")), (), "*header = SIZE(", "the header without TAG_PRECEDING_USED"),
     "one word copied by hand": (
         textbook(("memcpy(copy, ptr, held);", "*(size_t *)copy = *(size_t *)ptr;")), (),
         "*(size_t *)copy", "The first write that is wrong"),
@@ -148,8 +148,7 @@ REPORTS = {
     "helpers in camelCase": (
         INSERTS_TWICE.replace("request_more_space", "requestMoreSpace").replace(
             "insert_free_block", "insertFreeBlock"), (), "if (block) insert",
-        "insertFreeBlock was called wrongly: the block is on the free list already, so it is "
-        "inserted twice. The block that requestMoreSpace or"),
+        "so it is inserted twice. The block that requestMoreSpace or"),
 }
 
 

@@ -1,7 +1,9 @@
 """The examination of a student's mm_check."""
+import re
+
 import pytest
 
-from allocators.students import only
+from allocators.students import only, textbook
 from helpers.kit import at_start_of, at_top, before, changed, line_of
 
 ONE_TRACE = "a 0 24\nf 0\n"
@@ -76,6 +78,35 @@ def test_a_false_alarm_has_its_line_and_its_output(desk):
     assert "on a sound heap of these blocks: used " in graded.text
     assert "| mm_check: 0x3000000008: the boundary tag holds another size" in graded.out
     assert f"mm.c:{line_of(source, 'return 7;')}, in mm_check:  if (!sound) return 7;" in graded.out
+
+
+CRASHING = textbook(("size > (uintptr_t)end_marker() - (uintptr_t)block ||", "false ||"))
+
+
+def test_a_checker_that_crashes_has_its_line(desk):
+    graded = desk.check(CRASHING)
+    failure = graded.result["checker"]["failure"]
+    assert "(crashed)" in graded.text and failure["source"]["function"] == "mm_check"
+    assert f"mm.c:{failure['source']['line']}, in mm_check:" in graded.out
+    assert failure["origins"] and "Next, see that heap: make view" in graded.text
+
+
+@pytest.mark.parametrize("source", [CRASHING, textbook(at_start_of("mm_check", "return 7;"))],
+                         ids=["a crash", "a false alarm"])
+def test_the_view_and_the_debugger_open_the_checkers_heap(desk, browser, source):
+    desk.write("mm.c", source)
+    done = desk.mdriver("--view", "--out", "t.html")
+    assert done.returncode == 0, done.stderr
+    browser.visit(desk.folder / "t.html")
+    assert "in mm_check:" in browser.texts("#story")[0] and browser.texts(".box .main")
+    stepped = desk.mdriver("--debug", input="backtrace\nquit\n")
+    assert re.search(r"#0 +mm_check \(\) at mm.c", stepped.stdout), stepped.stderr
+
+
+def test_the_last_line_says_that_the_checker_earns_nothing(desk):
+    graded = desk.check(textbook(at_start_of("mm_check", "return 7;")))
+    assert graded.out.splitlines()[-1].endswith("mm_check earns nothing yet.")
+    assert "earns nothing" not in desk.check(textbook()).out
 
 
 def test_a_fault_with_null_alone_does_not_cost_the_checker_too(desk):

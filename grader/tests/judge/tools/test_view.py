@@ -44,7 +44,7 @@ def test_a_wrecked_heap_and_hostile_names_stay_text(desk, browser):
     view(desk, browser, named("copies too much").source.replace(
         "WORD_SIZE);\n        mm_free", "WORD_SIZE); // </script><b>\n        mm_free"),
         f"TRACE={trace}")
-    assert "<img src=x" in browser.one("h1").text and "</script><b>" in browser.one("#quote").text
+    assert "<img src=x" in browser.one("h1").text and "</script><b>" in browser.one("#story").text
     assert browser.texts(".box.wrong .main") == ["bad header"]
 
 

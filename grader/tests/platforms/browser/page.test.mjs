@@ -23,6 +23,9 @@ asStudent("write a slip, follow the line, fix it, reload, go offline, download",
   await check(page, "FAIL");
   const markedLine = page.locator(".cm-lintRange-error").first().locator("..");
   assert.match(await markedLine.innerText(), /\+= 8/);
+  const origin = page.locator(".cm-lintRange-info").first().locator("..");
+  const quoted = await page.locator("#printed").innerText();
+  assert.ok(quoted.includes((await origin.innerText()).trim()));
   await picture(page, "failure");
 
   await page.keyboard.type("\n\n"); // The report's line numbers are now out of date.
@@ -35,7 +38,7 @@ asStudent("write a slip, follow the line, fix it, reload, go offline, download",
   }
   await check(page, "PASS");
   assert.equal(await page.locator("#situations .pass").count(), 15);
-  assert.equal(await page.locator(".cm-lintRange-error").count(), 0);
+  assert.equal(await page.locator(".cm-lintRange-error, .cm-lintRange-info").count(), 0);
   await picture(page, "pass");
 
   server.isDown = true;
@@ -60,7 +63,7 @@ asStudent("the heap is shown for the failing case, and for a trace of one's own"
   await open(page, sources.slip);
   await check(page, "FAIL");
   await page.getByRole("button", { name: /^Show malloc-/ }).click();
-  await viewer.locator("#quote a").first().click();
+  await viewer.locator("#story a").first().click();
   assert.match(await activeLine(page), /TAG_USED/);
   await picture(page, "heap");
 

@@ -107,10 +107,11 @@ def test_the_allocator_cannot_map_memory_or_run_its_heap(staff, call):
 
 
 def test_a_constructor_that_hides_from_the_rules_is_confined_too(staff, open_kit):
-    """Only the traced build has it, and a failing trace has that loaded."""
+    """Only the traced build has it, and a failing trace has that loaded. A macro gets no hook."""
     mark = staff.folder / "mark"
     source = changed(HEADERS, at_start_of("mm_free", "return;")) + f"""#ifndef __OPTIMIZE__
-        __attribute__((constructor)) static void early(void) {{ creat("{mark}", 0666); }}
+        #define EARLY __attribute__((constructor)) void early(void) {{ creat("{mark}", 0666); }}
+        EARLY
         #endif\n"""
     assert staff.check(source, **ONE_RUN).failure["kind"] == "leak" and not mark.exists()
     with without("seccomp", staff, open_kit):

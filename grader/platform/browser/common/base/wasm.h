@@ -73,8 +73,8 @@ typedef struct {
 
 typedef struct {
     Bytes sections[SECTION_COUNT];
-    Bytes linking, code_relocations; /* Only an object file has these. */
-    WasmFunction *functions;         /* The imported ones come first. */
+    Bytes linking;           /* Only an object file has this. */
+    WasmFunction *functions; /* The imported ones come first. */
     size_t function_count, import_count;
     WasmSegment *segments;
     size_t segment_count;

@@ -117,8 +117,6 @@ bool wasm_open(WasmModule *module, const Text *file) {
         Bytes title = id == SECTION_CUSTOM ? take_block(&section) : (Bytes){0};
         if (bytes_are(title, "linking")) {
             module->linking = section;
-        } else if (bytes_are(title, "reloc.CODE")) {
-            module->code_relocations = section;
         } else if (bytes_are(title, "name")) {
             names = section;
         }

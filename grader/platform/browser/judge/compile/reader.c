@@ -1,5 +1,4 @@
-/* Implements reader.h in a browser. Reads a WebAssembly object file, or a linked module. A part is
- * a function. An address is an offset in the code section, as in the debugging information. */
+/* Implements reader.h in a browser: reads a WebAssembly object file. */
 #include "judge/compile/reader.h"
 
 #include <stdlib.h>
@@ -28,9 +27,6 @@ enum {
     FLAG_HAS_NAME = 0x40
 };
 
-#define RELOCATION_OF_A_TYPE 6
-static const char relocations_with_addend[] = {3, 4, 5, 8, 9, 11, 14, 15, 16, 17, 21, 22, 23, 25};
-
 static Bytes find_subsection(Bytes linking, unsigned wanted) {
     take_number(&linking); /* its version */
     while (bytes_left(linking) > 0 && !linking.is_damaged) {
@@ -45,19 +41,6 @@ static Bytes find_subsection(Bytes linking, unsigned wanted) {
 
 static Symbol *add_named(Object *object, Bytes name) {
     return object_add_symbol(object, name.at != NULL ? name.at : "", bytes_left(name));
-}
-
-static Symbol *add_function(Object *object, const WasmModule *module, size_t index, Bytes name) {
-    Symbol *symbol = add_named(object, name);
-    symbol->is_function = true;
-    if (index >= module->import_count && index < module->function_count) {
-        Bytes body = module->functions[index].body;
-        symbol->is_defined = true;
-        symbol->part = index + 1;
-        symbol->address = (size_t)(body.at - module->sections[SECTION_CODE].at);
-        symbol->size = bytes_left(body);
-    }
-    return symbol;
 }
 
 static Symbol *read_variable(Object *object, const WasmModule *module, const bool is_writable[],
@@ -97,7 +80,8 @@ static void read_symbol(Object *object, const WasmModule *module, const bool is_
         if (!has_name && index < module->import_count) {
             name = module->functions[index].name;
         }
-        symbol = add_function(object, module, index, name);
+        symbol = add_named(object, name);
+        symbol->is_function = true;
     }
     symbol->is_defined = is_defined;
     symbol->is_global = (flags & FLAG_LOCAL) == 0;
@@ -133,29 +117,6 @@ static void read_constructor(Object *object, const WasmModule *module) {
     object->constructor = has_a_name ? object->symbols[index].name : "a function";
 }
 
-/* The relocations come in the order of the code. */
-static void read_relocations(Object *object, const WasmModule *module) {
-    Bytes list = module->code_relocations;
-    take_number(&list); /* the section's number */
-    size_t function = module->import_count;
-    for (size_t left = take_count(&list); left > 0; left--) {
-        unsigned type = take_byte(&list);
-        size_t offset = take_number(&list);
-        size_t symbol = take_number(&list);
-        if (memchr(relocations_with_addend, (int)type, sizeof relocations_with_addend) != NULL) {
-            take_number(&list);
-        }
-        const char *code = module->sections[SECTION_CODE].at;
-        while (function < module->function_count &&
-               offset >= (size_t)(module->functions[function].body.end - code)) {
-            function++;
-        }
-        if (type != RELOCATION_OF_A_TYPE) {
-            object_add_relocation(object, function + 1, symbol);
-        }
-    }
-}
-
 static bool read_unlinked(Object *object, const WasmModule *module) {
     bool *is_writable = find_writable(object, module);
     Bytes table = find_subsection(module->linking, SYMBOL_TABLE);
@@ -164,21 +125,13 @@ static bool read_unlinked(Object *object, const WasmModule *module) {
     }
     free(is_writable);
     read_constructor(object, module);
-    read_relocations(object, module);
     return !table.is_damaged;
 }
 
 bool object_open(Object *object, const Text *file) {
     *object = (Object){.file = file};
     WasmModule module;
-    bool ok = wasm_open(&module, file);
-    if (ok && module.linking.at != NULL) {
-        ok = read_unlinked(object, &module);
-    } else if (ok) {
-        for (size_t i = module.import_count; i < module.function_count; i++) {
-            add_function(object, &module, i, module.functions[i].name);
-        }
-    }
+    bool ok = wasm_open(&module, file) && read_unlinked(object, &module);
     wasm_close(&module);
     return ok;
 }

@@ -94,7 +94,7 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     command_add_words(&command, has_support ? "support.o" : "");
     command_add_words(&command, "/usr/lib/after.o");
     if (build == BUILD_TRACED) {
-        command_add_words(&command, "/usr/lib/tracer.o /usr/lib/frames.o");
+        command_add_words(&command, "/usr/lib/tracer.o");
         add_list(&command, TRACED_CALLS);
     } else {
         /* As on Linux, a function that nothing calls may not use an undefined name either. */

@@ -25,7 +25,6 @@ typedef struct {
     const char *instruction; /* the start of the one that is being read */
     Text out;
     size_t first_spare; /* We add a local variable of each type. */
-    bool is_the_allocators;
 } Body;
 
 static _Noreturn void refuse_instruction(void) {
@@ -80,14 +79,8 @@ static void put_i32(Body *body, int32_t value) {
     put_signed(&body->out, value);
 }
 
-static void put_site(Body *body, const char *at) {
-    const char *code = body->rewriter->module->sections[SECTION_CODE].at;
-    put_i32(body, body->is_the_allocators ? (int32_t)(at - code) : 0);
-}
-
 static void put_raise(Body *body, int signal) {
     put_i32(body, signal);
-    put_site(body, body->instruction);
     put_instruction(&body->out, OP_CALL, body->rewriter->raise);
 }
 
@@ -127,23 +120,14 @@ static void rewrite_division(Body *body, ValueType type) {
 }
 
 static void rewrite_call(Body *body, unsigned opcode) {
-    const Rewriter *rewriter = body->rewriter;
-    bool has_frame = body->is_the_allocators && rewriter->push_frame != 0;
     size_t target = take_number(&body->code); /* a function, or for an indirect call a type */
     if (opcode == OP_CALL_INDIRECT) {
         take_number(&body->code);
         put_byte(&body->out, OP_I32_WRAP);
     }
-    if (has_frame) {
-        put_site(body, body->code.at);
-        put_instruction(&body->out, OP_CALL, rewriter->push_frame);
-    }
     put_instruction(&body->out, opcode, target);
     if (opcode == OP_CALL_INDIRECT) {
         put_number(&body->out, 0); /* the table */
-    }
-    if (has_frame) {
-        put_instruction(&body->out, OP_CALL, rewriter->pop_frame);
     }
 }
 
@@ -196,7 +180,6 @@ static void rewrite_instruction(Body *body) {
         break;
     case OP_LOOP:
         keep_block_start(body);
-        put_site(body, body->code.at);
         put_instruction(&body->out, OP_CALL, body->rewriter->tick);
         break;
     case OP_BLOCK:
@@ -244,9 +227,7 @@ static void rewrite_instruction(Body *body) {
 }
 
 Text rewrite_function(const Rewriter *rewriter, size_t function, Signature signature) {
-    Body body = {.rewriter = rewriter,
-                 .code = rewriter->module->functions[function].body,
-                 .is_the_allocators = function < rewriter->end_of_allocator};
+    Body body = {.rewriter = rewriter, .code = rewriter->module->functions[function].body};
     add_spare_locals(&body, bytes_left(signature.parameters));
     while (bytes_left(body.code) > 0) {
         rewrite_instruction(&body);

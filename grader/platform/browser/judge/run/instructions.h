@@ -8,8 +8,6 @@ typedef struct {
     Signature *signatures;
     size_t signature_count;
     size_t reach, copy, fill, tick, raise; /* the sandbox's functions, by their numbers */
-    size_t push_frame, pop_frame;          /* 0 unless the build is traced */
-    size_t end_of_allocator;
 } Rewriter;
 
 Text rewrite_function(const Rewriter *rewriter, size_t function, Signature signature);

@@ -10,7 +10,6 @@
 #include "worker/protocol/sandbox.h"
 
 #define LIMITS_WITHOUT_MAXIMUM 0
-#define EXPORT_FUNCTION 0
 
 static _Noreturn void refuse_module(void) {
     fatal("the compiled file has a form that cannot run in a browser. Check it on Linux");
@@ -43,20 +42,6 @@ static size_t find_sandbox_call(const WasmModule *module, const char *name) {
         }
     }
     refuse_module();
-}
-
-/* Returns 0 if there is none. */
-static size_t find_export(const WasmModule *module, const char *wanted) {
-    Bytes exports = module->sections[SECTION_EXPORT];
-    for (size_t left = take_count(&exports); left > 0; left--) {
-        Bytes name = take_block(&exports);
-        unsigned kind = take_byte(&exports);
-        size_t index = take_number(&exports);
-        if (kind == EXPORT_FUNCTION && bytes_are(name, wanted)) {
-            return index;
-        }
-    }
-    return 0;
 }
 
 static void put_name(Text *out, Bytes name) {
@@ -143,10 +128,7 @@ Text rewrite_module(const WasmModule *module) {
                          .copy = find_sandbox_call(module, "copy"),
                          .fill = find_sandbox_call(module, "fill"),
                          .tick = find_sandbox_call(module, "tick"),
-                         .raise = find_sandbox_call(module, "raise"),
-                         .push_frame = find_export(module, WORKER_PUSH_FRAME),
-                         .pop_frame = find_export(module, WORKER_POP_FRAME),
-                         .end_of_allocator = find_export(module, END_OF_ALLOCATOR)};
+                         .raise = find_sandbox_call(module, "raise")};
     read_signatures(&rewriter);
 
     /* The data is left out too: the engine would write it at its own addresses. */

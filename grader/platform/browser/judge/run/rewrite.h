@@ -3,7 +3,6 @@
  * - Each load and store asks the sandbox where its address lies. No other way to memory is left.
  * - Each turn of a loop calls the sandbox, which can so end a hang.
  * - What would be a signal on Linux, such as a division by zero, is reported as that signal.
- * - In a traced build, each call that the allocator makes pushes a frame.
  *
  * The result has 32-bit memory and tables, which every browser can run. */
 #pragma once

@@ -112,10 +112,10 @@ int sandbox_compare(uint64_t one, uint64_t other, uint64_t size) {
     return size > 0 ? memcmp(locate(one, size), locate(other, size), size) : 0;
 }
 
-static void look(uint32_t site) {
+static void look(void) {
     Status status = worker_status(box_owner);
     /* Most steps of a traced build are the tracer's own. */
-    int64_t step_time = box_owner->job.locates_hang ? STEP_TIME : WAITING_STEP_TIME;
+    int64_t step_time = box_owner->job.is_traced ? STEP_TIME : WAITING_STEP_TIME;
     int64_t waited = (box->steps - box->steps_at_progress) * step_time;
     if (status.done + status.open_size != box->progress) {
         box->progress = status.done + status.open_size;
@@ -124,7 +124,7 @@ static void look(uint32_t site) {
             box_owner->watchdog.longest_wait = waited;
         }
     } else if (waited > worker_patience(box_owner, box_owner->job.patience)) {
-        box->crash = (CrashInfo){.program_counter = site != 0 ? PROGRAM_ADDRESS + site : 0};
+        box->crash = (CrashInfo){0};
         stop(WORKER_HUNG, 0);
     }
     int64_t spent = box->steps * STEP_TIME - box_owner->cpu_time_at_start;
@@ -134,16 +134,15 @@ static void look(uint32_t site) {
     box->next_look = box->steps + STEPS_BETWEEN_LOOKS;
 }
 
-void sandbox_tick(uint32_t site) {
+void sandbox_tick(void) {
     if (++box->steps > box->next_look) {
-        look(site);
+        look();
     }
 }
 
-void sandbox_raise(int signal, uint32_t site) {
+void sandbox_raise(int signal) {
     int known = signal == SIGFPE || signal == SIGABRT ? signal : SIGILL;
-    box->crash =
-        (CrashInfo){.signal = known, .program_counter = site != 0 ? PROGRAM_ADDRESS + site : 0};
+    box->crash = (CrashInfo){.signal = known};
     stop(WORKER_SIGNALLED, known);
 }
 

@@ -1,4 +1,4 @@
-// Runs clang, the linker and addr2line on a folder of the judge's.
+// Runs clang and the linker on a folder of the judge's.
 import type { Tree } from "@yowasp/clang";
 
 import type { Files } from "./emscripten";

@@ -11,7 +11,7 @@ import { basicSetup, EditorView } from "codemirror";
 
 export interface Mark {
   line: number;
-  severity: "error" | "warning";
+  severity: "error" | "warning" | "info";
   message: string;
 }
 

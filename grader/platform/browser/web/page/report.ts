@@ -2,10 +2,16 @@
 import { button, byId, element, withLineLinks } from "./dom";
 import type { Mark } from "./editor";
 
+interface Place {
+  file: string;
+  line: number;
+}
+
 interface Failure {
   message: string;
   hint: string;
-  source: { file: string; line: number } | null;
+  source: Place | null;
+  origins?: (Place & { name: string; value: string })[];
 }
 
 interface Test {
@@ -25,6 +31,7 @@ export interface Result {
   failure: Failure | null;
   situations: Situation[];
   traces: Test[];
+  checker?: { failure: Failure | null };
   explained?: string;
   compiler_output: string;
 }
@@ -54,13 +61,17 @@ export function marksIn(result: Result): Mark[] {
   const found = result.compiler_output.matchAll(DIAGNOSTIC);
   const marks = [...found].map(([, line, severity, message]) =>
     ({ line: Number(line), severity, message }) as Mark);
-  const failure = explainedFailure(result);
+  const failure = explainedFailure(result) ?? result.checker?.failure;
   if (failure?.source?.file !== "mm.c") {
     return marks;
   }
   const { line } = failure.source;
   const others = marks.filter((mark) => mark.line !== line || mark.severity !== "error");
-  return [{ line, severity: "error", message: `${failure.message}\n${failure.hint}` }, ...others];
+  const origins = (failure.origins ?? []).filter((origin) => origin.file === "mm.c").map(
+    ({ line, name, value }): Mark => ({ line, severity: "info", message:
+      name === "" ? `This test was ${value}.` : `This line makes ${name}: ${value}.` }));
+  const message = `${failure.message}\n${failure.hint}`;
+  return [{ line, severity: "error", message }, ...origins, ...others];
 }
 
 /** The line that sums it up. */

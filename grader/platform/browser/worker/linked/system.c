@@ -4,22 +4,13 @@
 #include <stdio.h>
 #include <sys/uio.h>
 
-#include "worker/linked/frames.h"
+#include "worker/protocol/sandbox.h"
 
 #define STANDS_FOR(symbol) __asm__(symbol) __attribute__((weak))
 #define SYSTEM_CALL(name) __attribute__((import_module("linux"), import_name(name)))
 
 SYSTEM_CALL("clone") int call_clone(void) __asm__("__mm_clone");
 SYSTEM_CALL("kill") int call_kill(void) __asm__("__mm_kill");
-
-static Frame no_call;
-Frame *innermost_frame = &no_call;
-
-const void *own_return_address(int level) STANDS_FOR("emscripten_return_address");
-const void *own_return_address(int level) {
-    (void)level;
-    return innermost_frame->return_address;
-}
 
 uint16_t own_write(int fd, const struct iovec *pieces, size_t count, size_t *written)
     STANDS_FOR("__wasi_fd_write");
@@ -60,14 +51,14 @@ void own_quick_exit(int status) {
 
 void own_abort(void) STANDS_FOR("abort");
 void own_abort(void) {
-    sandbox_raise(SIGABRT, 0);
+    sandbox_raise(SIGABRT);
 }
 
 void own_assert(const char *test, const char *file, int line, const char *function)
     STANDS_FOR("__assert_fail");
 void own_assert(const char *test, const char *file, int line, const char *function) {
     fprintf(stderr, "%s:%d: %s: Assertion `%s' failed.\n", file, line, function, test);
-    sandbox_raise(SIGABRT, 0);
+    sandbox_raise(SIGABRT);
 }
 
 int own_page_size(void) STANDS_FOR("getpagesize");

@@ -23,15 +23,10 @@
 #define WORKER_START "__mm_start"
 #define WORKER_TURN "__mm_turn"
 #define WORKER_ATTEMPT "__mm_attempt"
-#define WORKER_PUSH_FRAME "__mm_push_frame" /* only in a traced build */
-#define WORKER_POP_FRAME "__mm_pop_frame"
-#define END_OF_ALLOCATOR                                                                           \
-    "__mm_code_after" /* The functions before this one are the allocator's.                        \
-                       */
 
 #define EXPORTED_AS(name) __attribute__((export_name(name)))
 
-/* The judge's functions that a worker can call. A "site" is a place in its code, or 0. */
+/* The judge's functions that a worker can call. */
 #ifdef IS_WORKER
 #define SANDBOX_CALL(name) __attribute__((import_module("sandbox"), import_name(name)))
 #else
@@ -42,8 +37,8 @@
 SANDBOX_CALL("reach") uint32_t sandbox_reach(uint64_t address, uint32_t size);
 SANDBOX_CALL("copy") void sandbox_copy(uint64_t to, uint64_t from, uint64_t size);
 SANDBOX_CALL("fill") void sandbox_fill(uint64_t to, int byte, uint64_t size);
-SANDBOX_CALL("tick") void sandbox_tick(uint32_t site);
-SANDBOX_CALL("raise") _Noreturn void sandbox_raise(int signal, uint32_t site);
+SANDBOX_CALL("tick") void sandbox_tick(void);
+SANDBOX_CALL("raise") _Noreturn void sandbox_raise(int signal);
 
 SANDBOX_CALL("compare") int sandbox_compare(uint64_t one, uint64_t other, uint64_t size);
 SANDBOX_CALL("exit") _Noreturn void sandbox_exit(int status);

@@ -20,7 +20,7 @@
 #define read_symbol FOR_WIDTH(read_symbol_)
 #define read_symbols FOR_WIDTH(read_symbols_)
 #define lists_constructors FOR_WIDTH(lists_constructors_)
-#define read_relocations FOR_WIDTH(read_relocations_)
+#define find_constructor FOR_WIDTH(find_constructor_)
 
 typedef struct {
     const Text *file;
@@ -93,13 +93,9 @@ static bool lists_constructors(const ElfFile *elf, const ElfSection *section) {
     return found && section->sh_size > 0;
 }
 
-static void read_relocations(Object *object, const ElfFile *elf, const ElfSection *table) {
+static void find_constructor(Object *object, const ElfFile *elf, const ElfSection *table) {
     const ElfRelocation *entries = range(elf->file, table->sh_offset, table->sh_size, BITS / 8);
     size_t count = entries != NULL ? table->sh_size / sizeof *entries : 0;
-    size_t most = elf->file->length / sizeof *entries; /* Damaged tables may overlap. */
-    for (size_t i = 0; i < count && object->relocation_count < most; i++) {
-        object_add_relocation(object, table->sh_info, ELFW(R_SYM)(entries[i].r_info));
-    }
     const ElfSection *target = section_at(elf, table->sh_info);
     if (count > 0 && target != NULL && lists_constructors(elf, target)) {
         size_t addend = FOR_WIDTH(addend_)(elf->file, target, entries);
@@ -132,7 +128,7 @@ static bool FOR_WIDTH(read_elf_)(Object *object, const Text *file) {
     }
     for (size_t i = 0; i < elf.section_count; i++) {
         if (elf.sections[i].sh_type == FOR_WIDTH(RELOCATION_TABLE_)) {
-            read_relocations(object, &elf, &elf.sections[i]);
+            find_constructor(object, &elf, &elf.sections[i]);
         }
     }
     return elf.section_names != NULL;

@@ -16,7 +16,6 @@
 
 #define LOOK_INTERVAL_MS 10
 #define HURRIED_LOOK_INTERVAL_MS 2 /* for a job with little patience */
-#define HANDLER_WAIT_MS 500        /* for a worker to handle a signal, and end */
 #define START_PATIENCE (20 * SECOND)
 #define LOAD_PATIENCE (200 * MILLISECOND)
 
@@ -131,10 +130,6 @@ static bool await_ring(Worker *worker, int64_t patience) {
             if (state == WORKER_HUNG && poll(watched, 1, 0) > 0) {
                 continue;
             }
-        }
-        if (state == WORKER_HUNG && worker->job.locates_hang) {
-            kill(worker->pid, SIGTRAP);
-            poll(watched, 1, HANDLER_WAIT_MS);
         }
         if (state != WORKER_READY) {
             end(worker, state);
