@@ -38,8 +38,7 @@ static void measure_and_score(Judge *judge, Grading *grading, Deadline deadline)
     Results *found = &grading->found;
     Stopwatch measuring = deadline_allow(judge, deadline, 1);
     found->speed_is_unknown = !grading->is_native;
-    bool has_speed = grading->is_native && grading->config.checkpoint == SWITCH_OFF;
-    bool measures = has_speed && !grading->was_silenced;
+    bool measures = grading->config.checkpoint == SWITCH_OFF && !grading->was_silenced;
     if (measures && grading->config.speed_method == SPEED_COUNTED) {
         counting_run(judge, found->traces, found->trace_count);
     } else if (measures) {

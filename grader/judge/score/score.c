@@ -280,3 +280,10 @@ Score score_nothing(const Config *config, const char *reason) {
     }
     return score;
 }
+
+void fail_when_measured(TraceResult *result, const Failure *failure) {
+    result->verdict = TRACE_FAILED;
+    result->failure = *failure;
+    result->failure.while_timed = true;
+    result->cost = 0;
+}

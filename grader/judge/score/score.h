@@ -33,8 +33,6 @@ typedef struct {
 /* Times the scored traces that passed. A trace that fails while it is timed has failed. */
 Steadiness timing_run(Judge *judge, Results *found, bool in_full);
 
-void fail_when_measured(TraceResult *result, const Failure *failure);
-
 /* ---- counting.c ----
  * Measures speed in instructions, as callgrind counts them. They repeat exactly. */
 
@@ -84,6 +82,8 @@ typedef struct {
 Score score_compute(const Config *config, const Results *results);
 
 bool counts_for_realloc(const Config *config, const TraceResult *result);
+
+void fail_when_measured(TraceResult *result, const Failure *failure);
 
 /* Every part, with 0 points. */
 Score score_nothing(const Config *config, const char *reason);

@@ -174,13 +174,6 @@ static bool run_submission(Timer *timer, Timed *timed, Failure *failure) {
     return true;
 }
 
-void fail_when_measured(TraceResult *result, const Failure *failure) {
-    result->verdict = TRACE_FAILED;
-    result->failure = *failure;
-    result->failure.while_timed = true;
-    result->cost = 0;
-}
-
 /* An allocator that varies from run to run may need more room than it did when checked. */
 static void time_submission(Timer *timer, Timed *timed) {
     size_t limit = timer->judge->config->heap_limit;
