@@ -168,6 +168,9 @@ static void gather_details(Judge *judge, Grading *grading) {
     if (found->trace_count == 1 && found->traces->verdict == TRACE_PASSED &&
         found->traces->entry->scored) {
         grading->growth = growth_measure(judge, &found->traces->entry->trace);
+        if (grading->unscored) {
+            grading->counts = explain_counts(judge, &found->traces->entry->trace);
+        }
     }
     if (grading->only_situation != NULL) {
         collect_output(judge, &found->situations.results->shown);

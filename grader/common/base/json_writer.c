@@ -3,6 +3,7 @@
 
 #include <assert.h>
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 static void start_value(Json *json, const char *key) {
@@ -55,6 +56,11 @@ void json_string(Json *json, const char *key, const char *value) {
 void json_count(Json *json, const char *key, size_t value) {
     start_value(json, key);
     text_add(&json->text, "%zu", value);
+}
+
+void json_word(Json *json, size_t word) {
+    start_value(json, NULL);
+    text_add(&json->text, (uint64_t)word >> 53 == 0 ? "%zu" : "\"0x%zx\"", word);
 }
 
 void json_number(Json *json, const char *key, double value) {

@@ -10,6 +10,9 @@
 /* Stepping through more requests than this would keep the student waiting. */
 #define MOST_REQUESTS 100000
 
+/* It is a prime, so that it keeps step with no pattern of a trace. */
+#define SAMPLE_EVERY 31
+
 /* The 64 bits that hold this word's. */
 static uint64_t bits_around(const Payloads *payloads, size_t word) {
     return word / 64 < payloads->taken_length ? payloads->taken[word / 64] : 0;
@@ -66,7 +69,30 @@ static Reason reason_to_move(const Payloads *payloads, size_t old_heap) {
     return was_last ? MOVED_FROM_END : MOVED_FROM_ROOM;
 }
 
+/* Whether the last payload went into a gap though a clearly tighter one was large enough. */
+static bool passed_over_tighter_gap(const Payloads *payloads, size_t heap_size) {
+    const Payload *new = &payloads->result;
+    size_t taken = new->size;
+    size_t tightest = heap_size;
+    for (const Payload *live = payloads->live; live < payloads->live + payloads->live_count;
+         live++) {
+        size_t end = smaller(live->offset + live->size, heap_size);
+        size_t gap = live->size > 0 ? next_taken(payloads, end, heap_size) - end : 0;
+        if (live->offset == new->offset || end + gap == new->offset) {
+            taken += gap;
+        } else if (gap >= new->size + SLACK) {
+            tightest = smaller(tightest, gap);
+        }
+    }
+    return tightest + SLACK < taken;
+}
+
 static void count_request(Growth *found, const Payloads *payloads, size_t old_heap, size_t growth) {
+    bool is_placed_by_search = payloads->has_result && !payloads->had_argument && growth == 0;
+    if (is_placed_by_search && payloads->last % SAMPLE_EVERY == 0) {
+        found->fits++;
+        found->loose_fits += passed_over_tighter_gap(payloads, old_heap) ? 1 : 0;
+    }
     bool stayed = payloads->had_argument && payloads->result.offset == payloads->argument.offset;
     bool moved =
         payloads->had_argument && !stayed && payloads->result.size > payloads->argument.size;

@@ -20,6 +20,7 @@ typedef struct {
         size_t count, growth; /* requests, and the bytes by which they grew the heap */
         size_t example, most; /* the request that grew it most, and by how much */
     } by[REASON_COUNT];
+    size_t fits, loose_fits; /* in a sample of requests: all, and those that had a tighter gap */
 } Growth;
 
 Growth growth_measure(Judge *judge, const Trace *trace);

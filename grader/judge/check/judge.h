@@ -33,7 +33,8 @@ typedef struct {
     bool has_spare;
     WorkerEnds ends;
     Patience patience;
-    int64_t deadline; /* on clock_now, after which no run goes on; 0 for none */
+    bool waits_for_tracing; /* a student asked for it, so a traced build may take long */
+    int64_t deadline;       /* on clock_now, after which no run goes on; 0 for none */
 } Judge;
 
 /* A checked run of the submission. Callers change what they need to. */

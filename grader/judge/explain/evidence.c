@@ -21,7 +21,8 @@ const char *traced_library(const Judge *judge) {
 void replay_traced(Replay *replay, Judge *judge, const Trace *trace, const char *library) {
     Job job = judge_job(judge, trace);
     job.library = library;
-    job.patience = job.time_limit = TIME_LIMIT;
+    job.patience = TIME_LIMIT;
+    job.time_limit = judge->waits_for_tracing ? 30 * TIME_LIMIT : TIME_LIMIT;
     job.is_traced = true;
     replay_start(replay, judge, &job);
     worker_forget_writers(&replay->worker);

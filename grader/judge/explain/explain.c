@@ -114,6 +114,7 @@ static void locate(const Evidence *evidence, Diagnosis *diagnosis, Explanation *
     const Event *seen = as_student_sees(evidence, event);
     const Function *function = function_at(evidence->code, event->site);
     out->calls = calls_to(evidence, seen);
+    out->time = (size_t)(seen - evidence->start);
     bool is_at_closing_brace = token_is(token_at_site(evidence->code, event->site), "}");
     if (diagnosis->opening.id == RETURNED_HERE && is_at_closing_brace) {
         out->calls.places[0].line =

@@ -35,7 +35,8 @@ typedef struct {
     Words name, value; /* a test has no name */
     SourcePlace place;
     size_t op;
-    Text words; /* the sentence before the line */
+    size_t time; /* its event's number; MAX_EVENTS if that is not known */
+    Text words;  /* the sentence before the line */
 } ValueOrigin;
 
 typedef struct {
@@ -54,6 +55,7 @@ typedef struct {
 
     Text opening; /* sentences that lead up to the blamed line */
     Calls calls;
+    size_t time; /* the number of the blamed event */
     ValueOrigin origins[MAX_ORIGINS];
     size_t origin_count;
     Text values; /* those that the last of these lines read */
@@ -95,6 +97,22 @@ const Explanation *explanation_of(const Explanations *all, const TraceResult *re
 
 /* Describes each call of a trace that passed. Returns false if the traced build acts otherwise. */
 bool explain_inspect(Judge *judge, const TraceResult *result, Json *json);
+
+/* How often a line ran, and the kind of request in which it ran most. */
+typedef struct {
+    SourcePlace place;
+    size_t runs;
+    RequestKind kind;
+    size_t runs_in_kind, turns; /* a line that is no loop has no turns */
+} LineCount;
+
+typedef struct {
+    LineCount *lines; /* by the line's number */
+    size_t line_count, total;
+    size_t requests; /* those that were counted; 0 if the traced build does not pass */
+} LineCounts;
+
+LineCounts explain_counts(Judge *judge, const Trace *trace);
 
 /* A call that the allocator makes to check or print its heap. */
 typedef struct {

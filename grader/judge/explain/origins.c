@@ -74,6 +74,7 @@ static void say_origin(const Evidence *evidence, const BackStep *step, const Val
 static void add_origin(const Evidence *evidence, const BackStep *step, Explanation *out) {
     ValueOrigin origin = {.place = place_of(evidence, step),
                           .op = step->writer != NULL ? step->writer->request : evidence->op};
+    origin.time = step->made != NULL ? (size_t)(step->made - evidence->start) : MAX_EVENTS;
     if (step->use == NULL) {
         origin.value = words_from(step->made->value != 0 ? "true" : "false");
         text_add(&origin.words, "On the way, this test was %s:", origin.value.text);

@@ -47,6 +47,11 @@ static inline void heap_write(const Heap *heap, size_t offset, size_t word) {
 /* Eight bytes at any offset. Those outside the heap count as 0. */
 size_t heap_read_unaligned(const Heap *heap, size_t offset);
 
+/* The first `size` of those. */
+static inline size_t heap_read_bytes(const Heap *heap, size_t offset, size_t size) {
+    return heap_read_unaligned(heap, offset) & SIZE_MAX >> 8 * (WORD - size);
+}
+
 static inline size_t heap_tag_size(const Heap *heap) {
     return heap->format->tags.size;
 }

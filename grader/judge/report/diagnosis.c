@@ -246,11 +246,7 @@ static void print_cause(const Grading *grading, const TraceResult *result, Brevi
     }
 }
 
-void print_diagnosis(const Grading *grading, Brevity brevity) {
-    const TraceResult *result = leading_failure(grading);
-    if (result == NULL) {
-        return;
-    }
+void print_failure(const Grading *grading, const TraceResult *result, Brevity brevity) {
     const Failure *failure = &result->failure;
     const Explanation *explanation = explanation_of(&grading->explanations, result);
     print_heading(grading, result);
@@ -264,7 +260,14 @@ void print_diagnosis(const Grading *grading, Brevity brevity) {
     print_context(result, explanation);
     print_evidence(grading, failure, explanation, brevity);
     print_cause(grading, result, brevity);
-    print_next_command(grading, result);
+}
+
+void print_diagnosis(const Grading *grading, Brevity brevity) {
+    const TraceResult *result = leading_failure(grading);
+    if (result != NULL) {
+        print_failure(grading, result, brevity);
+        print_next_command(grading, result);
+    }
 }
 
 static const char *name_of_function_at_fault(const Grading *grading, const TraceResult *result) {

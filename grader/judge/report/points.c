@@ -142,9 +142,8 @@ static char *step_to_speed_up(const Grading *grading, const Side *side, bool for
     if (side->reuse_factor < 1) {
         return format("raise the utilization first");
     }
-    return format("do less work for each request, such as by searching fewer blocks. The slowest "
-                  "workload is %s",
-                  worst_trace(grading, for_realloc, trace_speed)->entry->name);
+    return with_command(grading, "see where the time goes",
+                        worst_trace(grading, for_realloc, trace_speed));
 }
 
 static char *step_for_realloc(const Grading *grading) {

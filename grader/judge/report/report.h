@@ -69,6 +69,7 @@ typedef struct {
     bool was_silenced; /* debugging made it so slow that the workloads ran without it, untimed */
     Text small_trace;  /* fails as a workload of the secret seed did */
     Growth growth;     /* of the one trace that was asked for */
+    LineCounts counts; /* likewise */
     Score score;
     Steadiness steadiness;
     Provenance provenance;
@@ -102,6 +103,8 @@ const SituationResult *situation_of(const Grading *grading, const TraceResult *r
 /* ---- diagnosis.c ----
  * The part of the terminal report that says what went wrong. */
 
+void print_failure(const Grading *grading, const TraceResult *result, Brevity brevity);
+
 /* Explains the leading failure, and ends with the one command to type next. */
 void print_diagnosis(const Grading *grading, Brevity brevity);
 
@@ -123,8 +126,6 @@ size_t bytes_used(const TraceResult *result, Use use);
  * that has been released keeps its name and meaning. */
 
 bool result_write(const Grading *grading, const char *path, Error *error);
-
-void write_as_json(Json *json, const Submission *submission, const Write *write);
 
 /* mdriver --describe: how a file would be graded, as JSON, so that mmlab reads no config. */
 void description_print(const Grading *grading);

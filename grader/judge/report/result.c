@@ -34,7 +34,7 @@ static void add_source(Json *json, const Grading *grading, const SourcePlace *so
     json_close(json, '}');
 }
 
-void write_as_json(Json *json, const Submission *submission, const Write *write) {
+static void write_as_json(Json *json, const Submission *submission, const Write *write) {
     json_open(json, NULL, '{');
     add_line(json, submission, write->line);
     if (write->has_offset) {
@@ -235,6 +235,19 @@ static void add_timing(Json *json, const Grading *grading) {
     json_close(json, '}');
 }
 
+static void add_line_counts(Json *json, const Grading *grading) {
+    json_open(json, "line_counts", '[');
+    for (size_t line = 0; line < grading->counts.line_count; line++) {
+        if (grading->counts.lines[line].runs > 0) {
+            json_open(json, NULL, '{');
+            add_line(json, &grading->submission, (unsigned)line);
+            json_count(json, "count", grading->counts.lines[line].runs);
+            json_close(json, '}');
+        }
+    }
+    json_close(json, ']');
+}
+
 static void add_total(Json *json, const Score *score) {
     if (score->unknown_points > 0) {
         json_literal(json, "score", "null");
@@ -267,6 +280,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
         json_string(&json, "explained", leading->entry->name);
     }
     add_timing(&json, grading);
+    add_line_counts(&json, grading);
     provenance_write(&grading->provenance, &grading->suite, &json);
     json_string(&json, "compiler_output", text_string(&grading->submission.diagnostics));
     json_close(&json, '}');

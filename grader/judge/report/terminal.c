@@ -217,6 +217,7 @@ static void print_passing_report(const Grading *grading) {
     print_workloads(grading);
     if (grading->found.trace_count == 1 && grading->found.traces->verdict == TRACE_PASSED) {
         print_usage(grading->found.traces, &grading->growth);
+        print_busiest_lines(grading, &grading->found.traces->entry->trace);
     }
     print_parts(grading, true);
     print_debugging(grading);

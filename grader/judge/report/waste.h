@@ -7,3 +7,6 @@
 void print_largest_waste(const TraceResult *result);
 
 void print_usage(const TraceResult *result, const Growth *growth);
+
+/* busy_lines.c: for the one trace whose lines were counted. */
+void print_busiest_lines(const Grading *grading, const Trace *trace);

@@ -84,6 +84,7 @@ void worker_start_recording(Worker *worker, size_t request, bool stop_outside_he
 void worker_take_recording(const Worker *worker, Recording *recording) {
     const volatile Recording *shared = &worker->arena->mailbox->recording;
     recording->is_cut = read_flag(&shared->is_cut);
+    recording->printed = worker->arena->mailbox->printed.total;
     recording->count = smaller(shared->count, MAX_EVENTS);
     memcpy(recording->events, (const Event *)shared->events, recording->count * sizeof(Event));
 }
@@ -91,4 +92,22 @@ void worker_take_recording(const Worker *worker, Recording *recording) {
 void worker_take_writers(const Worker *worker, Recording *recording) {
     const Recording *shared = &worker->arena->mailbox->recording;
     memcpy(recording->writers, shared->writers, sizeof recording->writers);
+}
+
+void worker_start_counting(Worker *worker) {
+    Recording *recording = &worker->arena->mailbox->recording;
+    memset(recording->counts, 0, sizeof recording->counts);
+    recording->counts_steps = true;
+}
+
+void worker_take_counts(const Worker *worker, StepCount counts[COUNTED_STEPS]) {
+    memcpy(counts, worker->arena->mailbox->recording.counts, COUNTED_STEPS * sizeof *counts);
+}
+
+Text arena_printed(const Arena *arena, size_t start, size_t size) {
+    Text printed = {0};
+    for (size_t i = 0; i < smaller(size, OUTPUT_KEPT); i++) {
+        text_append(&printed, &arena->mailbox->printed.ring[(start + i) % OUTPUT_KEPT], 1);
+    }
+    return printed;
 }

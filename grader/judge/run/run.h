@@ -175,3 +175,10 @@ void worker_start_recording(Worker *worker, size_t request, bool stop_outside_he
 void worker_take_recording(const Worker *worker, Recording *recording);
 
 void worker_take_writers(const Worker *worker, Recording *recording);
+
+/* For a traced build: has the tracer count each statement from now on. */
+void worker_start_counting(Worker *worker);
+void worker_take_counts(const Worker *worker, StepCount counts[COUNTED_STEPS]);
+
+/* What the last worker printed after `start` other bytes, unless later output has replaced it. */
+Text arena_printed(const Arena *arena, size_t start, size_t size);

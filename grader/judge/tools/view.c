@@ -1,91 +1,175 @@
-/* make view: writes one HTML file that holds the page in judge/tools/page and a heap's history. */
+/* make view: writes one HTML file that holds the viewer in judge/tools/page, and its data. The
+ * View type in page/heap.js describes that data. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/base/progress.h"
+#include "judge/explain/earlier.h"
+#include "judge/report/waste.h"
 #include "judge/tools/history.h"
+#include "judge/tools/steps.h"
 #include "judge/tools/tools.h"
 
-/* Returns the request that it is shown at: the one that did the damage. */
-static size_t add_failure(Judge *judge, TraceResult *result, Json *json) {
-    Explanations all = {0};
-    explanations_add(&all, result);
-    explain_failures(judge, &all);
-    const Explanation *explanation = explanation_of(&all, result);
-    const Failure *failure = &result->failure;
-    json_open(json, "failure", '{');
-    json_string(json, "kind", failure_kind(failure));
-    bool has_earlier = explanation->earlier.length > 0;
-    size_t op = has_earlier ? explanation->earlier_op : failure->op;
+/* Calls near the one that is asked for are recorded too, while the page stays small and quick.
+ * For each, the trace is replayed from its start. */
+#define MOST_BYTES (800 * KIB)
+#define MOST_REPLAYED 20000
+
+/* A line of 0 stands for the end of the request. */
+static void add_mark(Json *json, const char *kind, size_t op, size_t time, unsigned line,
+                     const char *words) {
+    json_open(json, NULL, '{');
+    json_string(json, "kind", kind);
     json_count(json, "op", op);
-    json_count(json, "failsAt", failure->op);
-    if (has_earlier ? explanation->has_earlier_block : failure->has_block) {
-        json_count(json, "block", has_earlier ? explanation->earlier_block : failure->block);
-    }
-    json_string(json, "earlier", text_string(&explanation->earlier));
-    json_string(json, "preface", text_string(&explanation->preface));
-    json_string(json, "message", failure->message);
-    json_open(json, "writes", '[');
-    for (size_t i = 0; i < explanation->write_count; i++) {
-        write_as_json(json, judge->submission, &explanation->writes[i]);
-    }
-    json_close(json, ']');
-    json_string(json, "story", text_string(&explanation->story));
-    json_string(json, "hint", hint_for(failure));
+    json_count(json, "time", time);
+    json_count(json, "line", line);
+    json_string(json, "words", words);
     json_close(json, '}');
-    return op;
 }
 
-static void add_usage(const TraceResult *result, Json *json) {
-    json_open(json, "usage", '[');
-    for (Use use = 0; use < USE_COUNT; use++) {
-        json_open(json, NULL, '{');
-        json_string(json, "label", use_names[use].label);
-        json_string(json, "meaning", use_names[use].meaning);
-        json_count(json, "bytes", bytes_used(result, use));
-        json_close(json, '}');
+/* Puts the requests that the marks are in into `ops`, and returns how many there are. */
+static size_t add_marks(const ToolJob *job, size_t ops[], Json *json) {
+    const Failure *failure = &job->result->failure;
+    const Explanation *explanation = explanation_of(&job->grading->explanations, job->result);
+    size_t count = 0;
+    bool is_earlier = explanation->earlier.length > 0;
+    ops[count++] = is_earlier ? explanation->earlier_op : failure->op;
+    if (explanation->calls.count > 0) {
+        char *words = format("%s %s", is_earlier ? explanation->earlier.bytes : failure->message,
+                             text_string(&explanation->opening));
+        add_mark(json, "wrong", ops[0], explanation->time, explanation->calls.places[0].line,
+                 words);
+        free(words);
     }
-    json_close(json, ']');
+    for (size_t i = 0; i < explanation->origin_count; i++) {
+        const ValueOrigin *origin = &explanation->origins[i];
+        add_mark(json, "origin", origin->op, origin->time, origin->place.line, origin->words.bytes);
+        ops[count++] = origin->op;
+    }
+    add_mark(json, "failure", failure->op, 0, 0, failure->message);
+    ops[count++] = failure->op;
+    return count;
 }
 
-static void add_format(const Format *format, Json *json) {
-    json_literal(json, "hasBlocks", format->kind != FORMAT_UNKNOWN ? "true" : "false");
+static bool is_among(size_t op, const size_t ops[], size_t count) {
+    bool is_found = false;
+    for (size_t i = 0; i < count; i++) {
+        is_found |= ops[i] == op;
+    }
+    return is_found;
+}
+
+/* `ops` are those that must be recorded. The viewer opens at the first. */
+static void add_calls(const ToolJob *job, Stretch shown, const size_t ops[], size_t count,
+                      Json *json) {
+    job->judge->waits_for_tracing = true;
+    json_count(json, "focus", ops[0]);
+    json_open(json, "calls", '{');
+    for (size_t i = 0; i < count; i++) {
+        if (!is_among(ops[i], ops, i)) {
+            steps_record(job->judge, job->result, ops[i], json);
+        }
+    }
+    size_t replayed = ops[0];
+    for (size_t i = 1; i < 2 * (shown.end - shown.first) && json->text.length < MOST_BYTES; i++) {
+        size_t op = i % 2 == 0 ? ops[0] + i / 2 : ops[0] - (i + 1) / 2;
+        bool is_wanted = op >= shown.first && op < shown.end && !is_among(op, ops, count);
+        if (is_wanted && (replayed += op) < MOST_REPLAYED) {
+            progress_show("recording calls", replayed, MOST_REPLAYED);
+            steps_record(job->judge, job->result, op, json);
+        }
+    }
+    json_close(json, '}');
+}
+
+static void add_format(const Judge *judge, Json *json) {
+    const Format *format = &judge->format;
+    bool is_known = format->kind != FORMAT_UNKNOWN;
     json_open(json, "format", '{');
-    json_count(json, "tagSize", format->tags.size);
+    json_literal(json, "hasBlocks", is_known ? "true" : "false");
+    json_count(json, "lists", format->kind == FORMAT_BLOCKINFO ? judge->submission->list_count : 0);
+    json_count(json, "tagSize", is_known ? format->tags.size : WORD);
+    json_count(json, "pointerSize", judge->config->pointer_size);
     json_count(json, "firstBlock", format->first_block);
-    json_literal(json, "hasLists", format->kind == FORMAT_BLOCKINFO ? "true" : "false");
+    json_count(json, "smallestBlock", format->smallest_block);
+    json_count(json, "alignment", judge->config->alignment);
+    json_count(json, "ignoredBits", format->ignored_bits);
+    json_count(json, "sizeLeavesOut", format->quirks.size_leaves_out);
     json_literal(json, "hasPrecedingBit", format->tags.has_preceding_bit ? "true" : "false");
+    json_literal(json, "usedHaveFooters", format->tags.used_have_footers ? "true" : "false");
     json_string(json, "words", format_in_words(format).text);
     json_close(json, '}');
 }
 
+static void add_source(const Submission *submission, Json *json) {
+    json_open(json, "source", '[');
+    unsigned number = 1;
+    for (const char *at = submission->source.bytes; *at != '\0'; at = after_line(at)) {
+        Origin origin = source_origin(submission, number++);
+        char *line = copy_line(at);
+        json_open(json, NULL, '[');
+        json_string(json, NULL, origin.name);
+        json_count(json, NULL, origin.line);
+        json_string(json, NULL, line);
+        json_close(json, ']');
+        free(line);
+    }
+    json_close(json, ']');
+}
+
+static void add_report(const ToolJob *job, Json *json) {
+    Text report = {0};
+    Text *outer = say_into(&report);
+    if (job->result->verdict == TRACE_FAILED) {
+        print_failure(job->grading, job->result, BRIEF_NOT_AT_ALL);
+    } else {
+        print_usage(job->result, &(Growth){0});
+    }
+    say_into(outer);
+    json_string(json, "report", text_string(&report));
+    text_free(&report);
+}
+
 static Text page_data(const ToolJob *job) {
+    Judge *judge = job->judge;
     TraceResult *result = job->result;
     size_t focus = result->verdict == TRACE_FAILED ? result->failure.op : result->peak.request;
-    if (job->has_at) {
-        focus = job->at;
+    if (result->verdict == TRACE_PASSED && job->grading->only_situation != NULL) {
+        focus = result->tested_call != 0 ? result->tested_call : result->entry->trace.length - 1;
     }
-    Json json = {0};
+    Json json = {.on_one_line = true};
+    cpu_settle();
+    judge->format = format_with_quirks(judge);
     json_open(&json, NULL, '{');
     json_string(&json, "trace", result->entry->name);
-    json_string(&json, "file", path_name(job->judge->submission->path));
-    add_format(&job->judge->format, &json);
-    json_count(&json, "requests", result->entry->trace.length - 1);
-    history_record(job->judge, result, focus, &json);
-    if (result->verdict == TRACE_FAILED) {
-        size_t shown_at = add_failure(job->judge, result, &json);
-        focus = job->has_at ? focus : shown_at;
-    } else {
-        json_count(&json, "peak", result->peak.request);
-        add_usage(result, &json);
+    json_count(&json, "last", result->entry->trace.length - 1);
+    add_format(judge, &json);
+    add_source(judge->submission, &json);
+    Stretch shown = history_record(judge, result, job->has_at ? job->at : focus, &json);
+    explanations_add(&job->grading->explanations, result);
+    explain_failures(judge, &job->grading->explanations);
+    add_report(job, &json);
+
+    if (result->failure.has_block) {
+        json_count(&json, "wrongBlock", result->failure.block);
     }
-    json_count(&json, "focus", focus);
+    size_t ops[MAX_ORIGINS + 3] = {job->has_at ? smaller(job->at, shown.end - 1) : focus};
+    size_t count = 1;
+    json_open(&json, "marks", '[');
+    if (result->verdict == TRACE_FAILED) {
+        count = job->has_at ? 1 + add_marks(job, ops + 1, &json) : add_marks(job, ops, &json);
+    } else {
+        add_mark(&json, "peak", result->peak.request, 0, 0, "The most payload is live here.");
+    }
+    json_close(&json, ']');
+    add_calls(job, shown, ops, count, &json);
     json_close(&json, '}');
     return json.text;
 }
 
+/* The scripts become one, so their imports of each other are left out. */
 static void add_part(const Kit *kit, const char *name, int name_length, Text *page) {
     char *path = format("%s/%.*s", kit->page, name_length, name);
     Text part;
@@ -93,7 +177,11 @@ static void add_part(const Kit *kit, const char *name, int name_length, Text *pa
     if (!file_read(path, MIB, &part, &error)) {
         fatal("%s", error.text);
     }
-    text_append(page, part.bytes, part.length);
+    for (const char *line = part.bytes; *line != '\0'; line = after_line(line)) {
+        if (!starts_with(line, "import ")) {
+            text_append(page, line, (size_t)(after_line(line) - line));
+        }
+    }
     text_free(&part);
     free(path);
 }

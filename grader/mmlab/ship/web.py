@@ -14,7 +14,7 @@ from mmlab.ship.scales import require_scales
 from mmlab.ship.shipping import course_tree, reference_of, refuse_leaks
 from mmlab.ship.skeleton import require_fresh_skeleton
 from mmlab.ship.webbuild import common_files
-from mmlab.ship.webtools import Tools
+from mmlab.ship.webtools import VIEWER, Tools
 
 READABLE = ("traces/short/", "traces/edge/")
 
@@ -25,7 +25,7 @@ def kit_files(course: Course, description: Json) -> pack.Tree:
     tree.update({f"include/{name}": (ROOT / "handout" / name).read_bytes()
                  for name in ["mm.h", "memlib.h"]})
     tree.update({path.relative_to(ROOT).as_posix(): path.read_bytes()
-                 for path in ROOT.glob("grader/judge/tools/page/*.*")})
+                 for path in (ROOT / VIEWER).iterdir()})
     return tree
 
 

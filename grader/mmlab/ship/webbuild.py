@@ -20,6 +20,7 @@ CLANGS_HEADER = re.compile(r"include/(__)?(std|float|limits|inttypes|iso646|tgma
 
 BUNDLES = {
     "page.js": ["page/main.ts"],
+    "page.css": ["page/page.css"],
     "worker.js": ["worker.ts"],
     "offline.js": ["offline.ts", "--format=iife"],
     "mdriver.mjs": ["launcher.ts", "--platform=node"],
@@ -98,7 +99,7 @@ def build(tools: Tools, packages: Path, folder: Path) -> pack.Tree:
     scripts, bundled = bundle(tools, workshop(packages, folder))
     return {
         **scripts,
-        **{name: (WEB / "page" / name).read_bytes() for name in ["index.html", "page.css"]},
+        "index.html": (WEB / "page/index.html").read_bytes(),
         **{f"{path.name}.gz": packed(path.read_bytes())
            for path in [built / "judge.wasm", *clang.glob("*.wasm")]},
         "llvm-resources.tar.gz": packed(compilers_files(clang, sysroot, built)),

@@ -14,6 +14,7 @@ from mmlab.errors import Problem
 from mmlab.kit import ROOT, clean_environment
 
 WEB = ROOT / "grader/platform/browser/web"
+VIEWER = "grader/judge/tools/page"
 EMSCRIPTEN = "4.0.9"
 OLDEST_NODE = 20
 
@@ -106,7 +107,9 @@ class Tools:
 
 
 def workshop(packages: Path, folder: Path) -> Path:
-    """Copies the page's source into `folder`, beside its packages."""
-    copy = Path(shutil.copytree(WEB, folder / "web", ignore=shutil.ignore_patterns("node_modules")))
+    """Copies the source of the page and the viewer into `folder`, beside their packages."""
+    copy = folder / WEB.relative_to(ROOT)
+    shutil.copytree(WEB, copy, ignore=shutil.ignore_patterns("node_modules"))
+    shutil.copytree(ROOT / VIEWER, folder / VIEWER)
     (copy / "node_modules").symlink_to(packages / "node_modules")
     return copy

@@ -172,7 +172,21 @@ HOOK(void, "__mm_leave", on_leave, const uint32_t *saved) {
     sites[2] = *saved;
 }
 
+/* Adds to the counts of the statement at this site, if they are wanted and there is room. */
+static void count_step(uint32_t site, Wide runs, Wide times_true) {
+    Mailbox *mailbox = mailbox_around(mem_state);
+    for (size_t i = 0; mailbox->recording.counts_steps && i < COUNTED_STEPS; i++) {
+        uint32_t kind = channel_requests(mailbox)[mailbox->done].kind;
+        StepCount *count = &mailbox->recording.counts[(site + kind + i) % COUNTED_STEPS];
+        if (count->site == 0 || (count->site == site && count->kind == kind)) {
+            *count = (StepCount){site, kind, count->runs + runs, count->times_true + times_true};
+            return;
+        }
+    }
+}
+
 HOOK(int, "__mm_line", on_line, unsigned site) {
+    count_step(site, 1, 0);
     Event *line = recording != NULL ? add((Event){site, EVENT_LINE, .value = 0}) : NULL;
     sites[0] = site;
     if (line != NULL && recording->count > MAX_EVENTS / 2 && !recording->is_cut) {
@@ -182,6 +196,7 @@ HOOK(int, "__mm_line", on_line, unsigned site) {
 }
 
 HOOK(int, "__mm_test", on_test, int holds) {
+    count_step(sites[0], 0, holds != 0);
     if (recording != NULL) {
         add((Event){.kind = EVENT_TEST, .value = holds != 0});
     }

@@ -11,6 +11,7 @@ enum {
     MAX_EVENTS = 8192,
     HEAP_WRITERS = 8192,
     STATIC_WRITERS = 1024,
+    COUNTED_STEPS = 4096,
     WRITER_BYTES = 4 /* the smallest tag or link */
 };
 
@@ -56,17 +57,26 @@ typedef struct {
     uint32_t sites[3]; /* the store's own, its caller's, and that one's caller's */
 } Writer;
 
+/* How often one statement ran, in requests of one kind. */
+typedef struct {
+    uint32_t site, kind;
+    Wide runs, times_true;
+} StepCount;
+
 typedef struct {
     Wide request;           /* the one to record, or EVERY_REQUEST */
     bool stop_outside_heap; /* at an access that is near the heap, but not in it */
+    bool counts_steps;      /* of every request */
     bool is_cut;            /* there was no room for more, so events before the last are missing */
     Wide count;
+    Wide printed; /* bytes, so far */
 
     /* Only the tracer needs these. */
-    Wide depth, printed, turns_folded;
+    Wide depth, turns_folded;
 
     Event events[MAX_EVENTS];
     Writer writers[HEAP_WRITERS + STATIC_WRITERS];
+    StepCount counts[COUNTED_STEPS]; /* a hash table */
 } Recording;
 
 /* In a large heap, several addresses share one writer. */

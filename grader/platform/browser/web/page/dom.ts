@@ -1,21 +1,10 @@
-// Text from a student's file or its output only ever becomes text nodes, through these.
+// Finds and makes the page's elements.
+import { element } from "../../../../judge/tools/page/dom.js";
+
+export { button, element } from "../../../../judge/tools/page/dom.js";
 
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
-}
-
-export function element<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag, ...children: (Node | string)[]
-): HTMLElementTagNameMap[Tag] {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
-export function button(label: string, press: () => void): HTMLButtonElement {
-  const made = element("button", label);
-  made.addEventListener("click", press);
-  return made;
 }
 
 export function onPress(id: string, press: () => void): void {

@@ -4,10 +4,12 @@ import { cpp } from "@codemirror/lang-cpp";
 import { indentUnit, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, setDiagnostics } from "@codemirror/lint";
 import { diff } from "@codemirror/merge";
-import { ChangeSet, EditorState, Prec, type Text, Transaction } from "@codemirror/state";
+import { ChangeSet, EditorState, Prec, RangeSet, type Text, Transaction } from "@codemirror/state";
 import { keymap, type ViewUpdate } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { basicSetup, EditorView } from "codemirror";
+
+import { Count, counts, currentLine, lineMarks, step } from "./line_marks";
 
 export interface Mark {
   line: number;
@@ -77,6 +79,7 @@ export class Editor {
         indentUnit.of("    "),
         syntaxHighlighting(classHighlighter),
         lintGutter(),
+        lineMarks,
         keymap.of([indentWithTab]),
         ownWays,
         EditorView.contentAttributes.of({ "aria-label": "mm.c" }),
@@ -120,6 +123,26 @@ export class Editor {
   mark(snapshot: Snapshot, marks: Mark[]): void {
     const placed = marks.map((mark) => ({ ...mark, ...this.rangeOf(snapshot, mark.line) }));
     this.view.dispatch(setDiagnostics(this.view.state, placed));
+  }
+
+  private startOf(snapshot: Snapshot, line: number): number {
+    return this.view.state.doc.lineAt(this.rangeOf(snapshot, line).from).from;
+  }
+
+  /** Marks the line that the viewer is at. 0 marks none. */
+  showStep(snapshot: Snapshot, line: number): void {
+    const lines = line > 0 ? [currentLine.range(this.startOf(snapshot, line))] : [];
+    this.view.dispatch({ effects: step.replace.of(RangeSet.of(lines)) });
+    if (line > 0) {
+      this.reveal(snapshot, line);
+    }
+  }
+
+  showCounts(snapshot: Snapshot, lines: { line: number; count: number }[]): void {
+    const placed = lines.map(
+      ({ line, count }) => new Count(count).range(this.startOf(snapshot, line)));
+    this.view.dispatch({ effects: counts.replace.of(RangeSet.of(placed, true)) });
+    this.view.dom.parentElement?.classList.toggle("has-counts", lines.length > 0);
   }
 
   reveal(snapshot: Snapshot, line: number): void {

@@ -1,11 +1,11 @@
-// The Heap tab, which shows the page of make view.
+// The Heap tab, which holds the viewer of make view.
+import { type Host, Viewer } from "../../../../judge/tools/page/viewer.js";
 import type { Site } from "../messages";
 import { byId, element, withLineLinks } from "./dom";
 
 export const OWN_TRACE = "my.trace";
 
 const chooser = byId<HTMLSelectElement>("which");
-const viewer = byId<HTMLIFrameElement>("viewer");
 
 export function setUpHeap(site: Site): void {
   const groups = { Situations: site.situations, Traces: site.traces, Yours: [OWN_TRACE] };
@@ -24,33 +24,16 @@ export function chooseTrace(name: string): void {
   chooser.value = [...chooser.options].some((one) => one.value === name) ? name : OWN_TRACE;
 }
 
-function linkLines(part: HTMLElement, goTo: (line: number) => void): void {
-  for (const holder of part.querySelectorAll("p, pre, li")) {
-    const text = holder.textContent ?? "";
-    if (holder.childElementCount === 0 && /\bmm\.c:\d/.test(text)) {
-      holder.replaceChildren(...withLineLinks(text, goTo));
-    }
-  }
-}
-
-export function showHeap(page: string, goTo: (line: number) => void): void {
-  viewer.onload = () => {
-    const failure = viewer.contentDocument?.getElementById("failure");
-    if (failure) {
-      linkLines(failure, goTo);
-      new MutationObserver(() => linkLines(failure, goTo))
-        .observe(failure, { childList: true, subtree: true });
-    }
-  };
-  viewer.srcdoc = page;
-  viewer.hidden = false;
-  viewer.scrollIntoView({ block: "nearest" });
-  byId("no-view").hidden = true;
+/** Takes the page that make view writes, and uses only its data. */
+export function showHeap(page: string, host: Host): void {
+  const data = new DOMParser().parseFromString(page, "text/html").getElementById("data");
+  const viewer = new Viewer(JSON.parse(data?.textContent ?? ""), host);
+  viewer.root.addEventListener("keydown", (event) => viewer.takeKey(event));
+  byId("viewer").replaceChildren(viewer.root);
+  viewer.open();
 }
 
 /** Says why there is no heap to show. */
 export function showNoHeap(words: string, goTo: (line: number) => void): void {
-  viewer.hidden = true;
-  byId("no-view").hidden = false;
-  byId("no-view").replaceChildren(...withLineLinks(words, goTo));
+  byId("viewer").replaceChildren(element("pre", ...withLineLinks(words, goTo)));
 }

@@ -1,10 +1,10 @@
 // Turns what the student asks for into a run of mdriver, and shows what comes back.
 import type { Outcome, Site } from "../messages";
-import { byId } from "./dom";
+import { button, byId } from "./dom";
 import type { Snapshot } from "./editor";
 import { chooseTrace, OWN_TRACE, showHeap, showNoHeap } from "./heap";
 import { say } from "./notices";
-import { marksIn, type Result, showReport, verdictLine } from "./report";
+import { marksIn, type Result, showReport, showSituations, verdictLine } from "./report";
 import { Runner, Stopped } from "./runner";
 import { readFile, watchFile } from "./storage";
 import { showTab } from "./tabs";
@@ -12,14 +12,14 @@ import { saveOrWarn, Work } from "./work";
 
 const RESULT = "result.json";
 const HEAP_PAGE = "heap.html";
-const SMALL_TRACE = "small.trace";
+const UNCUT_TRACE = "uncut.trace";
 const FIRST_TRACE = "a 0 24\na 1 100\nf 0\na 2 16\nf 1\nf 2\n";
 const MEGABYTE = 1e6;
 
 const DOING = new Map([
   ["--check", "Checking"], ["--view", "Drawing the heap"], ["--shrink", "Cutting the trace down"],
 ]);
-const OUTPUTS = new Map([["--view", HEAP_PAGE], ["--shrink", SMALL_TRACE]]);
+const OUTPUTS = new Map([["--view", HEAP_PAGE], ["--shrink", OWN_TRACE]]);
 
 function showProgress(done: number, total: number): void {
   const bar = byId<HTMLProgressElement>("progress");
@@ -33,7 +33,8 @@ export class Lab {
   readonly work: Work;
   readonly runner: Runner;
   private readonly ownTrace = byId<HTMLTextAreaElement>("own");
-  private smallTrace = "";
+  /** The test whose failure is marked in the editor. */
+  private marked: string | undefined;
   private reported: Snapshot | undefined;
   private drawn: Snapshot | undefined;
   private isBusy = false;
@@ -61,21 +62,38 @@ export class Lab {
     byId("progress").hidden = true;
   }
 
-  private showOutcome(outcome: Outcome, snapshot: Snapshot): void {
+  /** A test that passes by itself says nothing of another one's failure. */
+  private markLines(result: Result | undefined, snapshot: Snapshot, alone?: string): void {
+    const { editor } = this.work;
+    const marks = result !== undefined ? marksIn(result) : [];
+    const isOfAnother = alone !== undefined && this.marked !== undefined && alone !== this.marked;
+    if (!isOfAnother || (result !== undefined && result.verdict !== "pass")) {
+      editor.mark(snapshot, marks);
+      this.marked = result?.explained;
+    }
+    if (marks[0]?.severity === "error") {
+      editor.reveal(snapshot, marks[0].line);
+    }
+    editor.showCounts(snapshot, result?.line_counts ?? []);
+  }
+
+  /** `alone` is the situation or the trace, if only one was run. */
+  private showOutcome(outcome: Outcome, snapshot: Snapshot, alone?: string): void {
     const { editor } = this.work;
     const json = outcome.files[RESULT];
     const result = json !== undefined ? (JSON.parse(json) as Result) : undefined;
+    const actions = {
+      goTo: (line: number) => editor.goTo(snapshot, line),
+      run: (words: string[]) => void this.run(words),
+    };
     this.reported = snapshot;
-    this.smallTrace = outcome.files[SMALL_TRACE] ?? this.smallTrace;
     showTab("report");
-    showReport(outcome.printed, result, {
-      goTo: (line) => editor.goTo(snapshot, line),
-      run: (words) => void this.run(words),
-    });
-    const marks = result !== undefined ? marksIn(result) : [];
-    editor.mark(snapshot, marks);
-    if (marks[0]?.severity === "error") {
-      editor.reveal(snapshot, marks[0].line);
+    showReport(outcome.printed, actions);
+    showSituations(result?.situations ?? [], alone === undefined, actions);
+    this.markLines(result, snapshot, alone);
+    editor.showStep(snapshot, 0);
+    if (this.drawn !== undefined && !this.drawn.text.eq(snapshot.text)) {
+      showNoHeap("You have changed the code. Press Show the heap, to see it now.", actions.goTo);
     }
     if (result?.explained !== undefined) {
       chooseTrace(result.explained);
@@ -84,17 +102,31 @@ export class Lab {
   }
 
   private showDrawing(outcome: Outcome, snapshot: Snapshot, name: string): void {
-    const goTo = (line: number) => this.work.editor.goTo(snapshot, line);
+    const { editor } = this.work;
     const page = outcome.files[HEAP_PAGE];
     this.drawn = snapshot;
     chooseTrace(name);
     showTab("heap");
     if (page !== undefined) {
-      showHeap(page, goTo);
+      showHeap(page, {
+        showLine: (line) => editor.showStep(snapshot, line),
+        offerSteps: (op) => button("Step through this call",
+          () => void this.run(["--view", "--trace", name, "--at", String(op)])),
+      });
     } else {
-      showNoHeap(outcome.printed, goTo);
+      showNoHeap(outcome.printed, (line) => editor.goTo(snapshot, line));
     }
     say(page !== undefined ? `This is the heap of ${name}.` : "There is no heap to show.");
+  }
+
+  /** The requests that were there stay, as comments. */
+  private takeCutTrace(cut: string): void {
+    const old = this.ownTrace.value;
+    const kept = old === FIRST_TRACE ? "" :
+      `\n# My trace before that:\n${old.replace(/^(?=[^#\n])/gm, "# ")}`;
+    this.ownTrace.value = cut + kept;
+    saveOrWarn(OWN_TRACE, this.ownTrace.value);
+    chooseTrace(OWN_TRACE);
   }
 
   private async runAndShow(words: string[]): Promise<void> {
@@ -102,20 +134,26 @@ export class Lab {
     const snapshot = editor.snapshot([this.reported, this.drawn]);
     const { code } = editor;
     const out = OUTPUTS.get(words[0] ?? "");
+    const alone = words.includes("--trace") ? words[words.indexOf("--trace") + 1] : undefined;
+    const input = out === OWN_TRACE ? UNCUT_TRACE : OWN_TRACE; // mdriver overwrites no input.
     this.work.keep(code, "Before a run");
     const outcome = await this.runner.run({
-      words: [...words, "--json", RESULT, ...(out !== undefined ? ["--out", out] : [])],
-      files: { "mm.c": code, [OWN_TRACE]: this.ownTrace.value, [SMALL_TRACE]: this.smallTrace },
-      wanted: [RESULT, HEAP_PAGE, SMALL_TRACE],
+      words: [...words.map((word) => (word === OWN_TRACE ? input : word)), "--json", RESULT,
+        ...(out !== undefined ? ["--out", out] : [])],
+      files: { "mm.c": code, [input]: this.ownTrace.value },
+      wanted: [RESULT, out ?? RESULT],
     });
     if (out === HEAP_PAGE) {
-      this.showDrawing(outcome, snapshot, words[words.indexOf("--trace") + 1] ?? "");
+      this.showDrawing(outcome, snapshot, alone ?? "");
       return;
     }
-    this.showOutcome(outcome, snapshot);
+    this.showOutcome(outcome, snapshot, alone);
+    if (outcome.files[OWN_TRACE] !== undefined) {
+      this.takeCutTrace(outcome.files[OWN_TRACE]);
+    }
     const verdict = verdictLine(outcome.printed).replace(/ Next: .*/, "");
     say(verdict || "Done.");
-    if (!words.includes("--trace")) {
+    if (alone === undefined) {
       this.work.keep(code, verdict);
     }
   }

@@ -34,6 +34,7 @@ export interface Result {
   checker?: { failure: Failure | null };
   explained?: string;
   compiler_output: string;
+  line_counts: (Place & { count: number })[];
 }
 
 export interface Actions {
@@ -106,14 +107,22 @@ function chipFor(situation: Situation, actions: Actions): HTMLElement {
   const chip = button(`${SIGNS[label] ?? "\u25cb"} ${situation.name}`,
     () => actions.run(["--check", "--trace", situation.name]));
   chip.className = label.replace(" ", "-");
+  chip.name = situation.name;
   chip.title = `${label}: ${situation.title}. Press to check it alone.`;
   chip.setAttribute("aria-label", `${situation.name}, ${chip.title}`);
   return chip;
 }
 
-export function showReport(printed: string, result: Result | undefined, actions: Actions): void {
-  const situations = result?.situations ?? [];
-  byId("situations").replaceChildren(...situations.map((one) => chipFor(one, actions)));
+/** Unless they are all that there are, the others stay as they were. */
+export function showSituations(situations: Situation[], areAll: boolean, actions: Actions): void {
+  const row = byId("situations");
+  if (areAll) {
+    row.replaceChildren(...situations.map((one) => chipFor(one, actions)));
+  }
+  situations.forEach((one) => row.children.namedItem(one.name)?.replaceWith(chipFor(one, actions)));
+}
+
+export function showReport(printed: string, actions: Actions): void {
   const text = printed.replace(SITUATION_ROWS, "").replace(/^\n+/, "").trimEnd();
   byId("printed").replaceChildren(...text.split("\n").flatMap((line) => lineOf(line, actions)));
   byId("report").scrollTop = 0;

@@ -1,0 +1,198 @@
+/* Writes the recording of one call as steps for the viewer: see Step and Note in
+ * judge/tools/page/heap.js. A step is a statement, or the part of one before or after a call. */
+#include "judge/tools/steps.h"
+
+#include <stdlib.h>
+
+#include "judge/explain/evidence.h"
+
+static void open_note(Json *json, const char *kind, Words words) {
+    json_open(json, NULL, '{');
+    json_string(json, "kind", kind);
+    json_string(json, "text", words.text);
+}
+
+static void add_remark(Json *json, Words words) {
+    open_note(json, "remark", words);
+    json_close(json, '}');
+}
+
+/* A loop may have set a variable in a turn that the recording left out. */
+static bool tells_of_variable(const Evidence *evidence, const Event *event) {
+    if (event->kind == EVENT_VARIABLE) {
+        return (event->flags & (IS_PARAMETER | IS_UNSET | IS_RESULT | IS_STATIC)) != 0 &&
+               (event->flags & IS_ARRAY) == 0;
+    }
+    const Event *maker = event->kind == EVENT_LOAD ? maker_of(evidence, event) : NULL;
+    return maker == NULL || maker->value != event->value;
+}
+
+static void add_variable(const Evidence *evidence, const Event *event, Json *json) {
+    const Event *variable = variable_of(evidence, event);
+    if (variable == NULL || event->size > WORD || !tells_of_variable(evidence, event)) {
+        return;
+    }
+    bool is_unset = (event->flags & IS_UNSET) != 0;
+    open_note(json, "variable", is_unset ? words_from("not set") : value_in_words(evidence, event));
+    json_string(json, "name", name_in_words(evidence, event).text);
+    json_count(json, "depth", (variable->flags & IS_STATIC) != 0 ? 0 : variable->depth);
+    if (!is_unset && heap_is_near(&evidence->heap, event->value)) {
+        json_number(json, "offset", (double)(long)(event->value - evidence->heap.base));
+    }
+    json_close(json, '}');
+}
+
+/* The first store of a loop that fills one word after another has the size of them all. */
+static size_t own_size(const Evidence *evidence, const Event *access) {
+    for (const Event *next = access + 1; is_copy(access) && next < evidence->end; next++) {
+        if ((next->flags & IS_PART) != 0 &&
+            is_within(next->address, access->address, access->size)) {
+            return next->address - access->address;
+        }
+    }
+    return access->size;
+}
+
+/* The words that the access touched, as it left them. Of a long copy, only the first is known. */
+static void add_words(const Evidence *evidence, const Event *access, size_t size, Json *json) {
+    size_t start = offset_of(evidence, access);
+    size_t end = start + smaller(size, WORD);
+    size_t unit =
+        evidence->heap.format->kind != FORMAT_UNKNOWN ? heap_tag_size(&evidence->heap) : WORD;
+    json_open(json, "words", '[');
+    for (size_t offset = start - start % unit; offset < end; offset += unit) {
+        size_t word = word_at(evidence, offset, access);
+        for (size_t at = larger(offset, start); at < smaller(offset + unit, end); at++) {
+            word &= ~((size_t)UINT8_MAX << 8 * (at - offset));
+            word |= (access->value >> 8 * (at - start) & UINT8_MAX) << 8 * (at - offset);
+        }
+        json_count(json, NULL, offset);
+        json_word(json, unit < WORD ? (uint32_t)word : word);
+    }
+    json_close(json, ']');
+}
+
+static void add_access(const Evidence *evidence, const Event *access, Json *json) {
+    bool is_store = access->kind == EVENT_STORE;
+    AddressName place = heap_name(&evidence->heap, access->address);
+    size_t size = own_size(evidence, access);
+    bool is_last = evidence->died && access == evidence->end - 1 && !evidence->recording.is_cut;
+    Words words =
+        words_from("%s %s: %s", is_store ? "Writes" : "Reads", name_in_words(evidence, access).text,
+                   value_in_words(evidence, access).text);
+    if (is_last || size > WORD) {
+        words = words_from("%s %zu bytes at %s%s", is_store ? "Writes" : "Reads", size, place.text,
+                           is_last ? ", and gets no further" : "");
+    }
+    open_note(json, is_store ? "write" : "read", words);
+    if (heap_is_near(&evidence->heap, access->address)) {
+        json_number(json, "offset", (double)(long)offset_of(evidence, access));
+        json_count(json, "size", size);
+    }
+    if (points_into_heap(evidence, access->address) && !is_last) {
+        add_words(evidence, access, size, json);
+    }
+    json_close(json, '}');
+}
+
+static void add_printed(const Evidence *evidence, const Event *print, Json *json) {
+    Text printed = arena_printed(&evidence->judge->arena, print->address, print->size);
+    bool is_kept = evidence->recording.printed - print->address <= OUTPUT_KEPT;
+    json_open(json, NULL, '{');
+    json_string(json, "kind", "print");
+    json_string(json, "text", is_kept ? text_string(&printed) : "(The call printed too much.)\n");
+    json_close(json, '}');
+    text_free(&printed);
+}
+
+static void add_note(const Evidence *evidence, const Event *event, Json *json) {
+    bool is_access = event->kind == EVENT_LOAD || event->kind == EVENT_STORE;
+    bool may_have_crashed = evidence->died && event == evidence->end - 1;
+    if (event->kind == EVENT_TEST) {
+        add_remark(json, words_from("The test is %s", event->value != 0 ? "true" : "false"));
+    } else if (event->kind == EVENT_GROW) {
+        open_note(json, "grow",
+                  words_from("mem_sbrk is given %s", value_in_words(evidence, event).text));
+        json_count(json, "size", event->heap_size);
+        json_close(json, '}');
+    } else if (event->kind == EVENT_PRINT) {
+        add_printed(evidence, event, json);
+    } else if (is_access && variable_of(evidence, event) == NULL) {
+        if (may_have_crashed || heap_is_near(&evidence->heap, event->address)) {
+            add_access(evidence, event, json);
+        }
+    } else if (is_access || event->kind == EVENT_VARIABLE) {
+        add_variable(evidence, event, json);
+    }
+}
+
+/* The event whose site and depth a new step has, or NULL if the step goes on. */
+static const Event *step_begun_by(const Evidence *evidence, const Event *event) {
+    if (event->kind == EVENT_LEAVE) {
+        return event->depth > 1 ? call_around(evidence, event) : NULL;
+    }
+    return event->kind == EVENT_LINE || event->kind == EVENT_ENTER ? event : NULL;
+}
+
+static void open_step(const Evidence *evidence, const Event *event, const Event *begun,
+                      Json *json) {
+    bool is_call = event->kind == EVENT_ENTER;
+    size_t site = is_call ? event->value : begun->site;
+    SourcePlace place = place_at(evidence->code, site);
+    json_open(json, NULL, '{');
+    json_count(json, "time", (size_t)(event - evidence->start));
+    json_count(json, "site", site);
+    json_count(json, "line", place.line);
+    json_count(json, "depth", begun->depth + (is_call ? 1 : 0));
+    if (is_call) {
+        json_string(json, "enters", place.function);
+    } else if (event->kind == EVENT_LINE && event->value > 0) {
+        json_count(json, "turns", event->value);
+    }
+    json_open(json, "notes", '[');
+}
+
+static void add_steps(const Evidence *evidence, Json *json) {
+    bool is_open = false;
+    FOR_EACH_EVENT(event, evidence) {
+        const Event *begun = step_begun_by(evidence, event);
+        if (begun != NULL && is_open) {
+            json_close(json, ']');
+            json_close(json, '}');
+        }
+        if (begun != NULL) {
+            open_step(evidence, event, begun, json);
+        }
+        /* The static variables come before the first step. */
+        for (const Event *early = evidence->start; begun != NULL && !is_open && early < event;
+             early++) {
+            add_note(evidence, early, json);
+        }
+        is_open |= begun != NULL;
+        if (is_open) {
+            add_note(evidence, event, json);
+        }
+    }
+    if (is_open && evidence->recording.is_cut) {
+        add_remark(json, words_from("The recording ends here. The call went on."));
+    }
+    if (is_open) {
+        json_close(json, ']');
+        json_close(json, '}');
+    }
+}
+
+void steps_record(Judge *judge, const TraceResult *result, size_t op, Json *json) {
+    const char *library = traced_library(judge);
+    json_open(json, words_from("%zu", op).text, '[');
+    if (library != NULL) {
+        Code code = code_read(judge->submission, judge->config->layout);
+        TraceResult passing = {result->entry, .failure.op = op};
+        Evidence *evidence = evidence_gather(
+            judge, &code, op == result->failure.op ? result : &passing, (EarlierFault){0}, library);
+        add_steps(evidence, json);
+        evidence_free(evidence);
+        free(code.functions);
+    }
+    json_close(json, ']');
+}
