@@ -78,7 +78,7 @@ static const char *print_growth(const TraceResult *result, const Growth *growth)
     print_paragraph(2, "Look at request %zu, where %s.", growth->by[worst].example,
                     reasons[worst].what);
     if (worst == GREW_PAST_PIECES && growth->loose_fits <= growth->fits / 20) {
-        return "Your search already takes a block that fits tightly. Such pieces are left when "
+        return "Your search already takes a tight block here. Such pieces are left when "
                "small payloads stay between large ones that go. Try to keep the two kinds apart.";
     }
     return reasons[worst].advice;

@@ -38,3 +38,7 @@ void arena_release_heap(Arena *arena) {
         }
     }
 }
+
+void arena_wipe_heap(Arena *arena, size_t size) {
+    memset(arena->heap, JUNK_BYTE, size);
+}
