@@ -56,20 +56,6 @@ static void forget(Payloads *payloads, uint32_t slot) {
     payloads->position[slot] = 0;
 }
 
-static void forget_all(Payloads *payloads) {
-    while (payloads->live_count > 0) {
-        forget(payloads, payloads->live[payloads->live_count - 1].slot);
-    }
-}
-
-void payloads_reuse(Payloads *payloads, const Trace *trace) {
-    forget_all(payloads);
-    free(payloads->position);
-    payloads->position = allocate(trace->slot_count, sizeof *payloads->position);
-    payloads->trace = trace;
-    payloads->peak_bytes = 0;
-}
-
 static void remember(Payloads *payloads, Payload payload) {
     if (payloads->live_count == payloads->live_capacity) {
         payloads->live = reserve(payloads->live, &payloads->live_capacity, payloads->live_count + 1,
@@ -173,7 +159,9 @@ bool payloads_finish(Payloads *payloads, const Heap *heap, uintptr_t result, boo
                      Failure *failure) {
     const Request *request = &payloads->trace->requests[payloads->last];
     if (request->kind == REQUEST_INIT) {
-        forget_all(payloads);
+        while (payloads->live_count > 0) {
+            forget(payloads, payloads->live[payloads->live_count - 1].slot);
+        }
         if ((int)result < 0) {
             return fail(failure, FAULT_INIT_FAILED, "mm_init returned %d, which reports a failure.",
                         (int)result);

@@ -35,7 +35,6 @@ static inline void payload_note_in_block(const Payload *payload, Block *block) {
 }
 
 Payloads payloads_start(const Trace *trace, size_t heap_limit);
-void payloads_reuse(Payloads *payloads, const Trace *trace);
 void payloads_free(Payloads *payloads);
 
 /* Moves on to a request, and notes the payload that it is given. */

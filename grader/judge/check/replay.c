@@ -14,6 +14,7 @@ void replay_start(Replay *replay, Judge *judge, const Job *job) {
     *replay = (Replay){.judge = judge,
                        .payloads = payloads_start(job->trace, judge->config->heap_limit),
                        .blocks.list_count = judge->submission->list_count,
+                       .is_running = true,
                        .is_reused = judge->has_spare && worker_suits(&judge->spare, job)};
     if (replay->is_reused) {
         judge->has_spare = false;
@@ -33,14 +34,20 @@ void replay_check(Replay *replay, Judge *judge, const Trace *trace) {
     replay_start(replay, judge, &job);
 }
 
-void replay_reuse(Replay *replay, const Job *job) {
-    if (replay->judge->submission->uses_libc_state) {
-        Judge *judge = replay->judge;
+/* A worker puts the allocator's variables back for each job, but not those of libc. */
+static bool can_take_another_job(const Replay *replay) {
+    return replay->is_running && replay->worker.state == WORKER_READY &&
+           !replay->judge->submission->uses_libc_state;
+}
+
+void replay_restart(Replay *replay, Judge *judge, const Job *job) {
+    if (!can_take_another_job(replay)) {
         replay_stop(replay, NULL);
         replay_start(replay, judge, job);
         return;
     }
-    payloads_reuse(&replay->payloads, job->trace);
+    payloads_free(&replay->payloads);
+    replay->payloads = payloads_start(job->trace, judge->config->heap_limit);
     replay->done = replay->sound = replay->largest_heap = 0;
     worker_reuse(&replay->worker, job);
 }
@@ -64,19 +71,22 @@ static void release(Replay *replay, Output *output) {
     worker_ends_note(&replay->judge->ends, &replay->worker, replay->largest_heap);
     payloads_free(&replay->payloads);
     blocks_free(&replay->blocks);
+    replay->is_running = false;
 }
 
 void replay_stop(Replay *replay, Output *output) {
-    release(replay, output);
-    worker_stop(&replay->worker);
+    if (replay->is_running) {
+        release(replay, output);
+        worker_stop(&replay->worker);
+    }
 }
 
 void replay_finish(Replay *replay, Output *output) {
-    assert(!replay->judge->has_spare);
-    if (replay->worker.state != WORKER_READY || replay->judge->submission->uses_libc_state) {
+    if (!can_take_another_job(replay)) {
         replay_stop(replay, output);
         return;
     }
+    assert(!replay->judge->has_spare);
     release(replay, output);
     replay->judge->spare = replay->worker;
     replay->judge->has_spare = true;

@@ -19,7 +19,8 @@ typedef struct {
     size_t sound; /* the value of `done` at the last full check that passed */
     size_t largest_heap;
     size_t last_init;
-    bool is_reused; /* its worker has run another trace before */
+    bool is_running; /* it has been started, and not stopped or finished since */
+    bool is_reused;  /* its worker has run another trace before */
 } Replay;
 
 typedef enum {
@@ -33,8 +34,9 @@ void replay_start(Replay *replay, Judge *judge, const Job *job);
 /* The same for a plain checked run of the submission, which is what most callers want. */
 void replay_check(Replay *replay, Judge *judge, const Trace *trace);
 
-/* Starts over, by worker_reuse. */
-void replay_reuse(Replay *replay, const Job *job);
+/* Starts over with another job: in the same worker if that is safe, and otherwise as replay_start.
+ * The replay may be zeroed or stopped. */
+void replay_restart(Replay *replay, Judge *judge, const Job *job);
 
 /* Runs until `until` requests are done, and checks the heap there. After a failure the
  * replay can be looked at, but not continued. */
@@ -67,7 +69,8 @@ void judged_run_free(JudgedRun *run);
  * that it left needs a check, which is much quicker. Returns false if replay_judge has to look. */
 bool replay_repeats(Replay *replay, const JudgedRun *run);
 
-/* Hands over what the allocator printed, unless `output` is NULL. */
+/* Hands over what the allocator printed, unless `output` is NULL. Does nothing to a replay that is
+ * not running. */
 void replay_stop(Replay *replay, Output *output);
 
 /* The same, but a worker that still lives becomes the spare. */

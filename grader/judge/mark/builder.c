@@ -1,31 +1,19 @@
 /* Builds a heap by running its path in a worker, which is reused where that is safe. */
 #include "judge/mark/builder.h"
 
-static void count_cpu_time(Builder *builder) {
-    const Worker *worker = &builder->replay.worker;
-    if (worker->state == WORKER_READY) {
-        builder->cpu_time += worker_cpu_time(worker) - worker->cpu_time_at_start;
-    }
-}
-
-/* Returns whether the worker has run another trace before. */
+/* Returns whether the worker may have run another trace before. */
 static bool prepare_worker(Builder *builder, bool is_hurried) {
     Replay *replay = &builder->replay;
     Job job = judge_job(builder->judge, &builder->trace);
     if (is_hurried) {
         job.patience = CASE_PATIENCE;
     }
-    if (builder->is_running && replay->worker.state == WORKER_READY) {
-        count_cpu_time(builder);
-        replay_reuse(replay, &job);
-        return true;
+    bool has_worker = replay->is_running && replay->worker.state == WORKER_READY;
+    if (has_worker) {
+        builder->cpu_time += worker_cpu_time(&replay->worker) - replay->worker.cpu_time_at_start;
     }
-    if (builder->is_running) {
-        replay_stop(replay, NULL);
-    }
-    replay_start(replay, builder->judge, &job);
-    builder->is_running = true;
-    return replay->is_reused;
+    replay_restart(replay, builder->judge, &job);
+    return has_worker || replay->is_reused;
 }
 
 static Fault run_trace(Builder *builder) {
@@ -42,19 +30,14 @@ static Fault run_trace(Builder *builder) {
 }
 
 bool builder_start_over(Builder *builder) {
-    Replay *replay = &builder->replay;
     bool is_reused = prepare_worker(builder, false);
     bool passed = run_trace(builder) == FAULT_NONE;
-    builder->bytes_built += replay->heap.size;
-    if (passed) {
-        return true;
-    }
-    if (!is_reused) {
-        return false;
+    builder->bytes_built += builder->replay.heap.size;
+    if (passed || !is_reused) {
+        return passed;
     }
     /* An earlier call may have damaged the worker, so only a new one's failure counts. */
-    replay_stop(replay, NULL);
-    builder->is_running = false;
+    replay_stop(&builder->replay, NULL);
     return builder_start_over(builder);
 }
 
@@ -72,8 +55,5 @@ Fault builder_try(Builder *builder, const Path *path) {
 }
 
 void builder_stop(Builder *builder, Output *output) {
-    if (builder->is_running) {
-        replay_finish(&builder->replay, output);
-    }
-    builder->is_running = false;
+    replay_finish(&builder->replay, output);
 }

@@ -11,7 +11,6 @@ typedef struct {
     Judge *judge;
     Trace trace; /* a path, and a last request that stands for the next call */
     Replay replay;
-    bool is_running;
     int64_t cpu_time;   /* that the allocator has used */
     size_t bytes_built; /* the sizes of all the heaps so far */
 } Builder;

@@ -20,7 +20,6 @@ typedef struct {
     char *valgrind;
     const char *library; /* in the scratch folder */
     Replay replay;
-    bool running;
     int counts; /* the file that callgrind adds to */
 } Counter;
 
@@ -43,13 +42,6 @@ static double take_count(const Counter *counter) {
     return instructions;
 }
 
-static void stop(Counter *counter) {
-    if (counter->running) {
-        replay_stop(&counter->replay, NULL);
-    }
-    counter->running = false;
-}
-
 static Job counted_job(const Counter *counter, const Trace *trace) {
     Job job = judge_job(counter->judge, trace);
     job.mode = MODE_TIMED;
@@ -60,23 +52,13 @@ static Job counted_job(const Counter *counter, const Trace *trace) {
     return job;
 }
 
-static void prepare(Counter *counter, const Job *job, size_t heap_size) {
-    arena_wipe_heap(&counter->judge->arena, heap_size);
-    if (counter->running) {
-        replay_reuse(&counter->replay, job);
-    } else {
-        replay_start(&counter->replay, counter->judge, job);
-    }
-    counter->running = true;
-}
-
 static void count_yardstick(Counter *counter, TraceResult *result) {
     Job job = counted_job(counter, &result->entry->trace);
     job.program = counter->judge->kit->yardstick_worker;
     job.deadline = 0;
     job.low_heap = false;
     job.heap_limit = counter->judge->arena.heap_capacity;
-    prepare(counter, &job, 0);
+    replay_restart(&counter->replay, counter->judge, &job);
     bool ran = worker_order(&counter->replay.worker, ORDER_RUN, job.trace->length);
     result->yardstick_cost = take_count(counter);
     if (!ran || result->yardstick_cost <= 0) {
@@ -91,7 +73,8 @@ static void count_yardstick(Counter *counter, TraceResult *result) {
 static void count_submission(Counter *counter, TraceResult *result) {
     Job job = counted_job(counter, &result->entry->trace);
     Replay *replay = &counter->replay;
-    prepare(counter, &job, result->heap_size);
+    arena_wipe_heap(&counter->judge->arena, result->heap_size);
+    replay_restart(replay, counter->judge, &job);
     while (replay->done < job.trace->length) {
         if (replay->done > 0) {
             arena_wipe_heap(&counter->judge->arena, result->heap_size); /* mm_init is next. */
@@ -106,7 +89,7 @@ static void count_submission(Counter *counter, TraceResult *result) {
         }
         if (!ok) {
             fail_when_measured(result, &result->failure);
-            stop(counter);
+            replay_stop(replay, NULL);
             return;
         }
         result->cost += instructions;
@@ -122,7 +105,7 @@ static void count_all(Counter *counter, TraceResult results[], size_t count,
             count_one(counter, &results[i]);
         }
     }
-    stop(counter);
+    replay_stop(&counter->replay, NULL);
 }
 
 void counting_run(Judge *judge, TraceResult results[], size_t count) {

@@ -6,7 +6,6 @@
 
 #include "common/base/memory.h"
 #include "common/base/progress.h"
-#include "judge/run/run.h"
 
 /* Batches of rounds are run until the odd and the even rounds agree on the speed. */
 #define ROUNDS_IN_BATCH 14
@@ -41,9 +40,8 @@ typedef struct {
 
 typedef struct {
     Judge *judge;
-    Replay replay; /* the submission's, if `running` */
-    bool running;
-    size_t room; /* the heap limit of the submission's worker */
+    Replay replay; /* the submission's */
+    size_t room;   /* the heap limit of the submission's worker */
     Arena yardstick_arena;
     Worker yardstick;
     size_t round;
@@ -119,26 +117,17 @@ static void time_yardstick(Timer *timer, Timed *timed) {
         smaller(worker_status(&timer->yardstick).heap_size, 16 * timed->result->peak_payload + MIB);
 }
 
-static void retire_worker(Timer *timer) {
-    if (timer->running) {
-        replay_stop(&timer->replay, NULL);
-    }
-    timer->running = false;
-}
-
 /* A worker runs each trace only once, and starts with wiped memory. So it cannot reuse answers
  * from an earlier run. */
 static void prepare_worker(Timer *timer, const Job *job) {
     Arena *arena = &timer->judge->arena;
-    if (timer->running) {
+    if (timer->replay.is_running) {
         arena_wipe_heap(arena, job->prefault);
-        replay_reuse(&timer->replay, job);
     } else {
         arena_wipe_heap(arena, timer->room);
         arena_wipe_channel(arena);
-        replay_start(&timer->replay, timer->judge, job);
     }
-    timer->running = true;
+    replay_restart(&timer->replay, timer->judge, job);
 }
 
 /* The judge reads both clocks itself, and checks the run like any other. */
@@ -158,7 +147,7 @@ static bool run_submission(Timer *timer, Timed *timed, Failure *failure) {
         sample.wall += clock_now() - start;
         bool repeats = timed->turns == 0 && replay_repeats(replay, &timed->judged);
         if (!repeats && !replay_judge(replay, stop, DEPTH_ADDRESSES, failure)) {
-            retire_worker(timer);
+            replay_stop(replay, NULL);
             return false;
         }
     }
@@ -204,7 +193,7 @@ static void run_round(Timer *timer, Timed all[], size_t count) {
             time_submission(timer, timed);
         }
     }
-    retire_worker(timer);
+    replay_stop(&timer->replay, NULL);
     worker_stop(&timer->yardstick);
 }
 
