@@ -52,39 +52,25 @@ static void compare_boundary_tag(Differences *found, const Heap *heap, const Blo
 
 typedef struct Node {
     const Block *block; /* NULL until it is on a list */
-    struct Node *next, *prev;
+    struct Node *next;
     bool was_cut_off; /* the call took it off its list, though it had no reason to */
 } Node;
-
-typedef struct {
-    Node *first, *last;
-} List;
 
 typedef struct {
     const Blocks *wanted;
     const Call *call;
     const Profile *profile;
-    Node *nodes; /* one for each block */
-    List *lists;
+    Node *nodes;  /* one for each block */
+    Node **heads; /* one for each list */
 } Listing;
 
-/* Puts the block's node before `next`, or last if that is NULL. */
-static void put_on_list(Listing *listing, List *list, const Block *block, Node *next) {
+/* Puts the block's node on a list, at `link`. Returns the link that follows the node. */
+static Node **put_on_list(Listing *listing, Node **link, const Block *block) {
     Node *node = &listing->nodes[block - listing->wanted->items];
     node->block = block;
-    node->next = next;
-    if (next != NULL) {
-        node->prev = next->prev;
-        next->prev = node;
-    } else {
-        node->prev = list->last;
-        list->last = node;
-    }
-    if (node->prev != NULL) {
-        node->prev->next = node;
-    } else {
-        list->first = node;
-    }
+    node->next = *link;
+    *link = node;
+    return &node->next;
 }
 
 static bool needs_a_place(const Listing *listing, const Block *block) {
@@ -109,13 +95,17 @@ static bool may_keep_its_place(const Listing *listing, const Heap *heap, const B
 
 /* Takes over those blocks of one of the heap's lists that have no place yet. */
 static void take_over_list(Listing *listing, const Heap *heap, size_t list) {
+    Node **end = &listing->heads[list];
+    while (*end != NULL) {
+        end = &(*end)->next;
+    }
     size_t offset = heap_read(heap, list * WORD) - heap->base;
     size_t most_steps = listing->wanted->count + MOST_STALE_BLOCKS;
     for (size_t steps = 0; steps < most_steps && heap_has_word(heap, offset); steps++) {
         const Block *block = block_starting(listing->wanted, offset);
         bool is_unplaced = block != NULL && needs_a_place(listing, block);
         if (is_unplaced && may_keep_its_place(listing, heap, block)) {
-            put_on_list(listing, &listing->lists[list], block, NULL);
+            end = put_on_list(listing, end, block);
         }
         offset = heap_read(heap, offset + NEXT_FIELD) - heap->base;
     }
@@ -130,12 +120,11 @@ static bool comes_before(const Block *block, const Block *other, unsigned sortin
 
 /* Puts the block where this allocator has been seen to put such blocks. */
 static void insert_by_profile(Listing *listing, const Block *block) {
-    List *list = &listing->lists[profile_list_for(listing->profile, block->size)];
-    Node *next = list->first;
-    while (next != NULL && !comes_before(block, next->block, listing->profile->sortings)) {
-        next = next->next;
+    Node **link = &listing->heads[profile_list_for(listing->profile, block->size)];
+    while (*link != NULL && !comes_before(block, (*link)->block, listing->profile->sortings)) {
+        link = &(*link)->next;
     }
-    put_on_list(listing, list, block, next);
+    put_on_list(listing, link, block);
 }
 
 /* The step that went wrong, if the link of `owner` leads to `found` and not to `target`. */
@@ -163,15 +152,15 @@ static void compare_link(Differences *found, const Listing *listing, const Heap 
 
 static void compare_list(Differences *found, const Listing *listing, const Heap *heap,
                          size_t list) {
-    const Node *first = listing->lists[list].first;
+    const Node *first = listing->heads[list];
     compare_link(found, listing, heap, list * WORD, NULL, first);
-    for (const Node *node = first; node != NULL; node = node->next) {
+    for (const Node *node = first, *prev = NULL; node != NULL; prev = node, node = node->next) {
         size_t offset = node->block->offset;
         compare_link(found, listing, heap, offset + NEXT_FIELD, node, node->next);
         /* The allocator may leave anything in the prev of a block that it has put first. */
         bool prev_is_free = node == first && heap_read(heap, list * WORD) == heap->base + offset;
         if (!prev_is_free) {
-            compare_link(found, listing, heap, offset + PREV_FIELD, node, node->prev);
+            compare_link(found, listing, heap, offset + PREV_FIELD, node, prev);
         }
     }
 }
@@ -179,7 +168,7 @@ static void compare_list(Differences *found, const Listing *listing, const Heap 
 static void compare_links(Differences *found, const Heap *heap, const Blocks *wanted,
                           const Call *call, const Profile *profile) {
     Listing listing = {wanted, call, profile, allocate(wanted->count, sizeof(Node)),
-                       allocate(profile->list_count, sizeof(List))};
+                       allocate(profile->list_count, sizeof(Node *))};
     for (size_t list = 0; list < profile->list_count; list++) {
         take_over_list(&listing, heap, list);
     }
@@ -200,7 +189,7 @@ static void compare_links(Differences *found, const Heap *heap, const Blocks *wa
         compare_list(found, &listing, heap, list);
     }
     free(listing.nodes);
-    free(listing.lists);
+    free(listing.heads);
 }
 
 /* ---- The whole heap ---- */
