@@ -98,45 +98,13 @@ static const struct option known[] = {
     {0},
 };
 
-static bool take_classic_flag(Options *options, int flag) {
-    switch (flag) {
-    case 'c':
-    case 'f':
-        if (flag == 'c') {
-            options->task = TASK_CHECK;
-        }
-        options->traces[options->trace_count++] = optarg;
-        return true;
-    case 't':
-        options->folder = optarg;
-        return true;
-    case 's':
-        options->time_limit = strcmp(optarg, "0") == 0 ? NULL : optarg;
-        return true;
-    case 'v':
-    case 'V':
-        options->classic.verbosity = flag == 'V' ? 2 : 1;
-        return true;
-    case 'l':
-        options->classic.with_libc = true;
-        return true;
-    case 'g':
-        options->classic.with_index = true;
-        return true;
-    case 'A':
-        options->platform = "autolab";
-        return true;
-    default:
-        return flag == 'a';
-    }
-}
-
+/* Returns false if there is no such option, or its value is missing. */
 static bool take_option(Options *options, int option) {
     if (option >= FIRST_STRING) {
         *(const char **)((char *)options + option - FIRST_STRING) = optarg;
     } else if (option >= FIRST_TASK) {
         options->task = (Task)(option - FIRST_TASK);
-    } else if (option == OPTION_TRACES) {
+    } else if (option == OPTION_TRACES || option == 'f') {
         options->traces[options->trace_count++] = optarg;
     } else if (option == OPTION_FEEDBACK) {
         options->feedback = true;
@@ -145,8 +113,23 @@ static bool take_option(Options *options, int option) {
     } else if (option == 'h' || option == OPTION_VERSION) {
         fputs(option == 'h' ? help : "mdriver " KIT_VERSION "\n", stdout);
         exit(0);
-    } else {
-        return take_classic_flag(options, option);
+    } else if (option == 'c') {
+        options->task = TASK_CHECK;
+        options->traces[options->trace_count++] = optarg;
+    } else if (option == 't') {
+        options->folder = optarg;
+    } else if (option == 's') {
+        options->time_limit = strcmp(optarg, "0") == 0 ? NULL : optarg;
+    } else if (option == 'v' || option == 'V') {
+        options->classic.verbosity = option == 'V' ? 2 : 1;
+    } else if (option == 'l') {
+        options->classic.with_libc = true;
+    } else if (option == 'g') {
+        options->classic.with_index = true;
+    } else if (option == 'A') {
+        options->platform = "autolab";
+    } else if (option != 'a') {
+        return false;
     }
     return true;
 }
