@@ -14,31 +14,31 @@
 /* Each pass of find_first_bad_request cuts the stretch in doubt into this many pieces. */
 #define PIECES 32
 
-static bool run_short(Replay *replay, size_t until, Failure *failure) {
-    while (replay->done < until) {
-        size_t earned = (replay->done + 1 - replay->sound) * BLOCK_READS_PER_SHORT_REQUEST;
-        bool affordable = replay->payloads.live_bytes / BYTES_PER_BLOCK_READ <= earned ||
-                          replay->payloads.trace->has_sparse_requests;
-        if (!replay_advance(replay, replay->done + 1, affordable ? DEPTH_CONTENTS : DEPTH_ADDRESSES,
-                            failure)) {
-            return false;
-        }
-    }
-    return true;
+/* Checks the heap after the next request, and its contents too if that has been earned. */
+static bool check_next_request(Replay *replay, Failure *failure) {
+    size_t earned = (replay->done + 1 - replay->sound) * BLOCK_READS_PER_SHORT_REQUEST;
+    bool affordable = replay->payloads.live_bytes / BYTES_PER_BLOCK_READ <= earned ||
+                      replay->payloads.trace->has_sparse_requests;
+    return replay_advance(replay, replay->done + 1, affordable ? DEPTH_CONTENTS : DEPTH_ADDRESSES,
+                          failure);
 }
 
-static bool run_long(Replay *replay, size_t until, Failure *failure) {
-    while (replay->done < until) {
-        const Payloads *payloads = &replay->payloads;
-        size_t cost = larger(replay->blocks.count, payloads->live_count) +
-                      payloads->live_bytes / BYTES_PER_BLOCK_READ;
-        size_t stretch = larger(SHORTEST_STRETCH, cost / BLOCK_READS_PER_REQUEST);
-        if (!replay_advance(replay, smaller(replay->done + stretch, until), DEPTH_CONTENTS,
-                            failure)) {
-            return false;
-        }
+/* Runs as many requests as earn one full check, and makes that check. */
+static bool check_next_stretch(Replay *replay, size_t until, Failure *failure) {
+    const Payloads *payloads = &replay->payloads;
+    size_t cost = larger(replay->blocks.count, payloads->live_count) +
+                  payloads->live_bytes / BYTES_PER_BLOCK_READ;
+    size_t stretch = larger(SHORTEST_STRETCH, cost / BLOCK_READS_PER_REQUEST);
+    return replay_advance(replay, smaller(replay->done + stretch, until), DEPTH_CONTENTS, failure);
+}
+
+static bool check_up_to(Replay *replay, size_t until, bool in_stretches, Failure *failure) {
+    bool ok = true;
+    while (ok && replay->done < until) {
+        ok = in_stretches ? check_next_stretch(replay, until, failure)
+                          : check_next_request(replay, failure);
     }
-    return true;
+    return ok;
 }
 
 /* Runs from the start to the last sound state, and on to the known failure in pieces.
@@ -83,7 +83,7 @@ static void check_start_closely(Judge *judge, TraceResult *result, size_t *sound
     Replay replay;
     Failure found;
     replay_check(&replay, judge, &result->entry->trace);
-    bool failed = !run_short(&replay, smaller(result->failure.op, SHORT_TRACE), &found);
+    bool failed = !check_up_to(&replay, smaller(result->failure.op, SHORT_TRACE), false, &found);
     if (failed) {
         result->failure = found;
         *sound = replay.sound;
@@ -93,13 +93,6 @@ static void check_start_closely(Judge *judge, TraceResult *result, size_t *sound
 
 static bool is_long(const Trace *trace) {
     return trace->length - 1 > SHORT_TRACE;
-}
-
-static bool check_until(Replay *replay, size_t until, Failure *failure) {
-    if (is_long(replay->worker.job.trace)) {
-        return run_long(replay, until, failure);
-    }
-    return run_short(replay, until, failure);
 }
 
 static void count_blocks(Usage *usage, const Blocks *blocks) {
@@ -149,11 +142,11 @@ static bool run_whole(Replay *replay, Judge *judge, TraceResult *result) {
     }
     replay_check(replay, judge, trace);
     trace_peak(trace, judge->config->heap_limit, &result->peak.request);
-    if (!check_until(replay, result->peak.request + 1, &result->failure)) {
+    if (!check_up_to(replay, result->peak.request + 1, is_long(trace), &result->failure)) {
         return false;
     }
     usage_count(&result->peak, replay);
-    return check_until(replay, trace->length, &result->failure);
+    return check_up_to(replay, trace->length, is_long(trace), &result->failure);
 }
 
 void judge_trace(Judge *judge, TraceResult *result) {
@@ -173,12 +166,10 @@ void judge_trace(Judge *judge, TraceResult *result) {
     result->verdict = passed ? TRACE_PASSED : TRACE_FAILED;
     result->peak_payload = replay.payloads.peak_bytes;
     result->heap_size = replay.largest_heap;
-    if (passed) {
-        replay_finish(&replay, &result->output);
-    } else {
-        size_t sound = replay.sound;
-        bool head_had_prev = replay.blocks.head_with_prev != 0;
-        replay_finish(&replay, &result->output);
+    size_t sound = replay.sound;
+    bool head_had_prev = replay.blocks.head_with_prev != 0;
+    replay_finish(&replay, &result->output);
+    if (!passed) {
         if (is_long(trace) && result->failure.fault != FAULT_TOO_SLOW) {
             check_start_closely(judge, result, &sound);
         }

@@ -122,14 +122,10 @@ static bool check_payloads_kept(const Replay *replay, const Heap *heap, Depth de
                                 Failure *failure) {
     const Payloads *payloads = &replay->payloads;
     const char *function = request_function(&payloads->trace->requests[payloads->last]);
-    if (!check_past_break(heap, function, failure)) {
-        return false;
-    }
-    if (!payloads_check_carried_over(payloads, heap, failure) ||
-        !payloads_check_zeros(payloads, heap, failure)) {
-        return false;
-    }
-    return depth != DEPTH_CONTENTS || payloads_check_contents(payloads, heap, failure);
+    return check_past_break(heap, function, failure) &&
+           payloads_check_carried_over(payloads, heap, failure) &&
+           payloads_check_zeros(payloads, heap, failure) &&
+           (depth != DEPTH_CONTENTS || payloads_check_contents(payloads, heap, failure));
 }
 
 static bool check_heap(Replay *replay, const Heap *heap, Depth depth, Failure *failure) {
@@ -173,9 +169,7 @@ static bool judge_stretch(Replay *replay, const Status *status, Depth depth, Fai
     }
     if (worker->state != WORKER_READY) {
         payloads_begin(&replay->payloads, smaller(done, trace->length - 1));
-    }
-    const char *function = request_function(&trace->requests[replay->payloads.last]);
-    if (worker->state != WORKER_READY) {
+        const char *function = request_function(&trace->requests[replay->payloads.last]);
         if (worker->state == WORKER_HUNG && worker->job.patience == USUAL_PATIENCE) {
             note_longest_wait(replay);
             replay->judge->patience.is_short = true;
