@@ -76,19 +76,14 @@ static double mean_credit(const Mark *mark, bool is_under_policy) {
 
 /* Turns the sums into means. A situation without cases earns the mean of its function's others. */
 static void finish_function(const Table *table, Mark marks[], RequestKind function,
-                            unsigned lacking) {
+                            unsigned lacking, bool never_did_anything) {
     bool is_under_policy = table->has_policy && function != REQUEST_REALLOC;
     double sum = 0;
     size_t reached = 0;
     for (SituationId id = 0; id < SITUATION_COUNT; id++) {
-        Mark *mark = &marks[id];
-        if (situations[id].function != function) {
-            continue;
-        }
-        mark->is_doubtful &= mark->failed > 0;
-        if (mark->cases > 0) {
-            mark->credit = mean_credit(mark, is_under_policy);
-            sum += mark->credit;
+        if (situations[id].function == function && marks[id].cases > 0) {
+            marks[id].credit = mean_credit(&marks[id], is_under_policy);
+            sum += marks[id].credit;
             reached++;
         }
     }
@@ -97,6 +92,8 @@ static void finish_function(const Table *table, Mark marks[], RequestKind functi
         if (situations[id].function != function) {
             continue;
         }
+        mark->is_doubtful &= mark->failed > 0;
+        mark->is_unwritten = reached > 0 && never_did_anything;
         mark->wastes = (situations[id].habits & lacking) != 0;
         if (mark->wastes) {
             mark->credit = 0;
@@ -125,23 +122,16 @@ static unsigned mark_function(const Table *table, Mark marks[], RequestKind func
                               unsigned excused, unsigned lacking) {
     unsigned missed = 0;
     bool trusts_indirect = !another_function_fails(table, function);
-    bool has_cases = false;
-    bool is_unwritten = true;
+    bool never_did_anything = true;
     for (size_t i = 0; i < table->count; i++) {
         const Case *one = &table->cases[i];
         if (counts_for(one, marks, function)) {
             add_case(&marks[one->situation], one, excused, trusts_indirect);
             missed |= one->missed;
-            has_cases = true;
-            is_unwritten &= !one->passed && one->did_nothing;
+            never_did_anything &= !one->passed && one->did_nothing;
         }
     }
-    for (SituationId id = 0; id < SITUATION_COUNT; id++) {
-        if (situations[id].function == function) {
-            marks[id].is_unwritten = has_cases && is_unwritten;
-        }
-    }
-    finish_function(table, marks, function, lacking);
+    finish_function(table, marks, function, lacking, never_did_anything);
     return missed;
 }
 
