@@ -251,23 +251,18 @@ bool replay_judge(Replay *replay, size_t until, Depth depth, Failure *failure) {
     return ok;
 }
 
-void replay_remember(const Replay *replay, JudgedRun *run) {
-    const Payloads *payloads = &replay->payloads;
-    size_t length = payloads->trace->length;
-    *run = (JudgedRun){allocate(length, sizeof(uintptr_t)),
-                       allocate(payloads->live_count, sizeof(Payload)), payloads->live_count,
-                       replay->heap.size};
+void replay_remember(Replay *replay, JudgedRun *run) {
+    size_t length = replay->worker.job.trace->length;
+    *run = (JudgedRun){allocate(length, sizeof(uintptr_t)), replay->payloads, replay->heap.size};
+    replay->payloads = (Payloads){0};
     for (size_t i = 0; i < length; i++) {
         run->results[i] = worker_result(&replay->worker, i);
-    }
-    for (size_t i = 0; i < payloads->live_count; i++) {
-        run->live[i] = payloads->live[i];
     }
 }
 
 void judged_run_free(JudgedRun *run) {
     free(run->results);
-    free(run->live);
+    payloads_free(&run->payloads);
 }
 
 bool replay_repeats(Replay *replay, const JudgedRun *run) {
@@ -283,9 +278,9 @@ bool replay_repeats(Replay *replay, const JudgedRun *run) {
     if (!is_same_size || !worker_results_are(worker, run->results)) {
         return false;
     }
-    Payloads payloads = {.live = run->live, .live_count = run->live_count};
+    Failure unused;
     if (config->layout == LAYOUT_BLOCKINFO &&
-        !invariants_check(&replay->blocks, &heap, &payloads, config->coalescing, &(Failure){0})) {
+        !invariants_check(&replay->blocks, &heap, &run->payloads, config->coalescing, &unused)) {
         return false;
     }
     replay->done = status.done;

@@ -58,11 +58,12 @@ bool replay_judge_case(Replay *replay, const Heap *heap, uintptr_t result, bool 
 /* What a timed run returned and left, once it has been judged. A zeroed one knows nothing. */
 typedef struct {
     uintptr_t *results;
-    Payload *live;
-    size_t live_count, heap_size;
+    Payloads payloads;
+    size_t heap_size;
 } JudgedRun;
 
-void replay_remember(const Replay *replay, JudgedRun *run);
+/* Takes the payloads away from the replay, which can then only be restarted or stopped. */
+void replay_remember(Replay *replay, JudgedRun *run);
 void judged_run_free(JudgedRun *run);
 
 /* After an order to run the whole trace. If it returned the same addresses as `run`, only the heap

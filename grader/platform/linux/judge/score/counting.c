@@ -73,12 +73,9 @@ static void count_yardstick(Counter *counter, TraceResult *result) {
 static void count_submission(Counter *counter, TraceResult *result) {
     Job job = counted_job(counter, &result->entry->trace);
     Replay *replay = &counter->replay;
-    arena_wipe_heap(&counter->judge->arena, result->heap_size);
     replay_restart(replay, counter->judge, &job);
     while (replay->done < job.trace->length) {
-        if (replay->done > 0) {
-            arena_wipe_heap(&counter->judge->arena, result->heap_size); /* mm_init is next. */
-        }
+        arena_wipe_heap(&counter->judge->arena, result->heap_size); /* mm_init is next. */
         size_t until = replay_next_stop(replay, job.trace->length);
         worker_order(&replay->worker, ORDER_RUN, until);
         double instructions = take_count(counter);

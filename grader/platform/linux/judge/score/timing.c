@@ -264,12 +264,11 @@ static bool had_to_wait_for_cpu(const Timer *timer) {
 /* Runs two rounds at a time, until more of them could not change the points. */
 static Steadiness time_all(Judge *judge, Results *found, bool in_full, Timed all[], size_t count) {
     judge_stop_spare_worker(judge);
-    size_t limit = judge->config->heap_limit;
     Timer timer = {.judge = judge, .turn = no_sample, .exact_cpu_clock = true};
     for (Timed *timed = all; timed < all + count; timed++) {
         timer.room = larger(timer.room, round_up(timed->result->heap_size + 1, 64 * KIB));
     }
-    timer.room = smaller(timer.room, limit);
+    timer.room = smaller(timer.room, judge->config->heap_limit);
     timer.yardstick_arena = yardstick_arena_create(judge);
 
     int64_t started = clock_now();
@@ -305,11 +304,10 @@ static Steadiness time_all(Judge *judge, Results *found, bool in_full, Timed all
 }
 
 Steadiness timing_run(Judge *judge, Results *found, bool in_full) {
-    TraceResult *results = found->traces;
-    size_t count = found->trace_count;
-    Timed *all = allocate(count, sizeof *all);
+    Timed *all = allocate(found->trace_count, sizeof *all);
     size_t timed_count = 0;
-    for (TraceResult *result = results; result < results + count; result++) {
+    for (TraceResult *result = found->traces; result < found->traces + found->trace_count;
+         result++) {
         if (result->entry->scored && result->verdict == TRACE_PASSED) {
             all[timed_count++] = (Timed){.result = result,
                                          .yardstick_heap = 2 * result->peak_payload,
