@@ -210,9 +210,6 @@ static void run_batch(Queue *queue) {
 void run_calls(Marking *marking, const Requests *requests, const Path *afters[], size_t followed) {
     Queue queue = {marking, requests->items, requests->count, .afters = afters,
                    .followed = followed};
-    for (size_t i = 0; i < followed; i++) {
-        afters[i] = NULL;
-    }
     while (queue.done < queue.count) {
         if (is_given_up(&queue, queue.done)) {
             Call call = next_call(&queue);

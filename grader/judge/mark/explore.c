@@ -176,13 +176,17 @@ static void explore_reused_holes(Marking *marking, const Path *start) {
     }
 }
 
-static void explore_rows(Marking *marking, const Path *start) {
+void explore_heaps(Marking *marking) {
+    const Path *start = run_init(marking);
+    explore(marking, start, 0);
+    if (marking->heap_count == 0) {
+        return; /* Not even mm_init leaves a sound heap. */
+    }
+    /* An own layout gets one free less, because its follow-ups take time. */
+    size_t most_frees = marking->judge->config->layout == LAYOUT_ANY ? 2 : 3;
     for (size_t i = 0; i < COUNT_OF(rows) && !is_out_of_time(marking); i++) {
         bool is_long = rows[i][LONGEST_ROW - 1] != 0;
-        size_t frees = is_long ? 2 : 3;
-        frees -=
-            marking->judge->config->layout == LAYOUT_ANY ? 1 : 0; /* for its follow-ups' sake */
-        explore(marking, build_row(marking, start, rows[i]), frees);
+        explore(marking, build_row(marking, start, rows[i]), is_long ? most_frees - 1 : most_frees);
     }
     if (marking->judge->config->fit != FIT_ANY) {
         explore_reused_holes(marking, start);
@@ -192,13 +196,5 @@ static void explore_rows(Marking *marking, const Path *start) {
     }
     if (!is_out_of_time(marking)) {
         explore_long_row(marking, start, many_blocks);
-    }
-}
-
-void explore_heaps(Marking *marking) {
-    const Path *start = run_init(marking);
-    explore(marking, start, 0);
-    if (marking->heap_count > 0) {
-        explore_rows(marking, start);
     }
 }

@@ -44,14 +44,14 @@ void marking_free(Marking *marking) {
 
 /* ---- The results ---- */
 
-/* The case as a trace. Where there is none, the trace only calls mm_init. */
+/* The case as a trace. Where there is none, the trace only calls mm_init. `result` has none yet. */
 static void show_case(SituationResult *result, const Case *one) {
-    trace_free(&result->entry.trace);
-    text_free(&result->shown.output.tail);
-    result->entry.trace = one != NULL ? path_as_trace(one->path, one->request) : trace_start();
     result->shown = (TraceResult){.entry = &result->entry, .verdict = TRACE_PASSED};
-    if (one != NULL && one->follow_up != NULL) {
-        trace_free(&result->entry.trace);
+    if (one == NULL) {
+        result->entry.trace = trace_start();
+    } else if (one->follow_up == NULL) {
+        result->entry.trace = path_as_trace(one->path, one->request);
+    } else {
         result->entry.trace = path_as_trace(one->follow_up->before, one->follow_up->request);
         result->shown.tested_call = one->path->length;
     }

@@ -40,8 +40,10 @@ size_t request_for_block(const Profile *profile, size_t block_size) {
     return block_size > overhead ? block_size - overhead : 1;
 }
 
-static void offer(Chooser *chooser, Request request) {
+/* Offers the request with this size. It is taken if it is drawn, or is its situation's first. */
+static void offer_size(Chooser *chooser, Request request, size_t size) {
     const Marking *marking = chooser->marking;
+    request.size = size;
     if (request.size > LARGEST_REQUEST) {
         return;
     }
@@ -56,11 +58,6 @@ static void offer(Chooser *chooser, Request request) {
         requests_add(chooser->requests, request);
         chooser->has_cases[id] = true;
     }
-}
-
-static void offer_size(Chooser *chooser, Request request, size_t size) {
-    request.size = size;
-    offer(chooser, request);
 }
 
 static void offer_block(Chooser *chooser, Request request, size_t room, size_t remainder) {
@@ -164,7 +161,7 @@ void requests_choose(const Marking *marking, Requests *requests) {
     for (size_t i = 0; i < blocks->count; i++) {
         const Block *block = &blocks->items[i];
         if (block->is_used && !is_among(requests, frees, block->slot)) {
-            offer(&chooser, (Request){.kind = REQUEST_FREE, .slot = block->slot});
+            offer_size(&chooser, (Request){.kind = REQUEST_FREE, .slot = block->slot}, 0);
         }
         if (block->is_used && with_reallocs) {
             offer_reallocs(&chooser, i);
