@@ -15,7 +15,7 @@ static const size_t sample_sizes[] = {108, 104, 44, 72, 300};
 
 typedef struct {
     size_t tag_size;
-    size_t good_headers, odd_headers; /* before the payloads that were returned */
+    size_t odd_headers; /* payloads that were returned without what could be a header */
     bool saw_marker, saw_footer, saw_preceding_bit, saw_no_room_for_footer;
     bool starts_without_bit; /* in the free block that mm_init makes */
     size_t first_block;      /* SIZE_MAX until it is known */
@@ -61,7 +61,6 @@ static bool note_block(Clues *clues, const Heap *heap, const Payload *payload) {
     size_t block = payload->offset - tag_size;
     size_t header = read_tag_of(heap, block, tag_size);
     size_t size = size_in_tag(header);
-    clues->good_headers++;
     clues->saw_no_room_for_footer |= size < payload->size + 2 * tag_size;
     size_t footer = read_tag_of(heap, block + size - tag_size, tag_size);
     clues->saw_footer |= size_in_tag(footer) == size && (footer & USED_BIT) != 0;
@@ -164,7 +163,7 @@ Format format_find(Judge *judge) {
     if (given.is_stated) {
         return format_own(FORMAT_STATED, given.tags, clues.first_block, config->alignment);
     }
-    bool has_other_headers = clues.good_headers == 0 && clues.odd_headers == COUNT_OF(sample_sizes);
+    bool has_other_headers = clues.odd_headers == COUNT_OF(sample_sizes);
     if (has_other_headers || !(clues.saw_marker || clues.saw_footer)) {
         return (Format){0};
     }

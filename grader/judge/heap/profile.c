@@ -52,13 +52,6 @@ static void learn_from_free_block(Profile *profile, const Block *block) {
     profile->tag_bits |= block->footer & TAG_BITS;
 }
 
-/* Notes how little room the allocator needs beside a payload. */
-static void learn_from_given_block(Profile *profile, const Call *call, const Block *block) {
-    size_t size = block->size;
-    profile->least_overhead = smaller(profile->least_overhead, size - call->request.size);
-    profile->least_block = smaller(profile->least_block, size);
-}
-
 void profile_learn(Profile *profile, const Call *call, const Blocks *after, unsigned kept) {
     /* An order that held before the call and not after it is one that the allocator does not keep.
      */
@@ -78,7 +71,10 @@ void profile_learn(Profile *profile, const Call *call, const Blocks *after, unsi
         if (!is_given || call->request.kind != REQUEST_MALLOC) {
             continue;
         }
-        learn_from_given_block(profile, call, block);
+        /* This shows how little room the allocator needs beside a payload. */
+        profile->least_overhead =
+            smaller(profile->least_overhead, block->size - call->request.size);
+        profile->least_block = smaller(profile->least_block, block->size);
         if (is_new) {
             size_t last_word =
                 heap_read_tag(&call->after, block_footer_offset(block, &call->after));

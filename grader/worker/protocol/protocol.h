@@ -33,8 +33,7 @@
 #define HEAP_STEP ((size_t)16 * 1024)
 
 static inline size_t heap_step(void) {
-    size_t page = page_size();
-    return page > HEAP_STEP ? page : HEAP_STEP;
+    return larger(page_size(), HEAP_STEP);
 }
 
 /* The descriptors that a worker starts with. The heap may come in several pieces, because a limit
