@@ -14,7 +14,7 @@
 
 /* Calls near the one that is asked for are recorded too, while the page stays small and quick.
  * For each, the trace is replayed from its start. */
-#define MOST_BYTES (800 * KIB)
+#define MOST_BYTES (900 * KIB)
 #define MOST_REPLAYED 20000
 
 /* A line of 0 stands for the end of the request. */
@@ -73,13 +73,18 @@ static void add_calls(const ToolJob *job, Stretch shown, const size_t ops[], siz
         }
     }
     size_t replayed = ops[0];
+    size_t length = json->text.length;
     for (size_t i = 1; i < 2 * (shown.end - shown.first) && json->text.length < MOST_BYTES; i++) {
         size_t op = i % 2 == 0 ? ops[0] + i / 2 : ops[0] - (i + 1) / 2;
         bool is_wanted = op >= shown.first && op < shown.end && !is_among(op, ops, count);
-        if (is_wanted && (replayed += op) < MOST_REPLAYED) {
-            progress_show("recording calls", replayed, MOST_REPLAYED);
+        replayed += is_wanted ? op : 0;
+        length = json->text.length;
+        if (is_wanted && replayed < MOST_REPLAYED) {
             steps_record(job->judge, job->result, op, json);
         }
+    }
+    if (json->text.length >= MOST_BYTES) {
+        json->text.length = length; /* The last call was one too many. */
     }
     json_close(json, '}');
 }

@@ -100,3 +100,8 @@ void *mm_realloc(void *ptr, size_t size) {
 }
 int mm_check(void) { return stacks[0] != stacks; }
 """
+
+
+# The mistake that README.md shows.
+FIND_AFTER = "(block, whole);\n    size_t *tag"
+EIGHT_BYTES_OFF = textbook((FIND_AFTER, FIND_AFTER.replace("block", "ptr")))

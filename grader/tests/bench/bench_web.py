@@ -30,3 +30,21 @@ def bench_a_warm_check(desk):
     warm = median(one["seconds"] for one in outcomes[WARM_UP:])
     at_most(f"A warm check, against {linux:.2f} s with clang on Linux (ratio)", warm / linux,
             1.5, 2)
+
+
+def bench_opening_a_situations_steps():
+    source = REFERENCE.read_text()
+    view = (source, "--view", "--trace", "free-merge-both")
+    outcomes = outcomes_in_chromium([(source, "--check"), view] * (WARM_UP + ROUNDS))
+    assert {one["status"] for one in outcomes} == {0}
+    checks, views = ([one["seconds"] for one in outcomes[2 * WARM_UP + i::2]] for i in range(2))
+    at_most(f"Opening a situation's steps, against a warm check of {median(checks):.2f} s (ratio)",
+            median(views) / median(checks), 2)
+
+
+def bench_the_view_of_a_short_trace(desk):
+    sizes = []
+    for trace in desk.check().result["traces"]:
+        desk.mdriver("--view", "--trace", trace["name"], "--out", "t.html").check_returncode()
+        sizes.append((desk.folder / "t.html").stat().st_size)
+    at_most(f"The largest view of {len(sizes)} short traces (MB)", max(sizes) / 1e6, 1)

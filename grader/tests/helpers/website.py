@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from allocators.mistakes import SET_FOLLOWING
+from allocators.students import EIGHT_BYTES_OFF
 from helpers.kit import REFERENCE, ROOT, Graded, at_start_of, changed, run
 from mmlab.ship.webtools import Tools, workshop
 
@@ -52,6 +53,9 @@ def use_the_page(folder, script, *options, **settings):
     """Runs one of the files of tests in platforms/browser/."""
     sources = {"skeleton": (ROOT / "handout/mm.c").read_text(), "reference": REFERENCE.read_text(),
                "slip": changed((SET_FOLLOWING, "")),
+               "eight_off": EIGHT_BYTES_OFF,
+               "late": changed(at_start_of("mm_malloc", "if (size == 777) size = 8;")),
+               "crashing": changed(at_start_of("mm_free", 'puts("<b>hi"); *(volatile int *)8 = 1;')),
                "hanging": changed(at_start_of("mm_free", "while (ptr != NULL) {}"))}
     (folder / "sources").write_text(json.dumps(sources))
     return node("--test", *options, SCRIPTS / f"{script}.test.mjs", timeout=1200, env={

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from allocators.mistakes import named
+from allocators.students import EIGHT_BYTES_OFF
 from helpers.kit import REFERENCE, at_start_of, changed, in_the_sweep, make, run
-from helpers.showcase import SOURCE as ONE_WORD_LATE
 
 PROGRAMS = ["mdriver", "mmtrace", "mmsim", "mmlab"]
 QEMU = "qemu-aarch64 -p 16384 -L /usr/aarch64-linux-gnu"
@@ -108,7 +108,7 @@ def test_another_system_gives_the_same_utilization(desk, clone, build):
     out = desk.check(hangs, "--trace", "split").out
     assert re.search(r"stuck in this loop:\s+mm.c:\d+, in search_free_list:\s+while", out)
     assert out.count("looking") < 5 and "more times)" in out
-    origins = desk.check(ONE_WORD_LATE, "--trace", "free-no-merge").shown["origins"]
+    origins = desk.check(EIGHT_BYTES_OFF, "--trace", "free-no-merge").shown["origins"]
     assert origins[0]["name"] == "after" and "8 bytes past the header" in origins[0]["value"]
 
 

@@ -3,8 +3,7 @@ import re
 
 import pytest
 
-from allocators.students import TEXTBOOK
-from helpers import showcase
+from allocators.students import EIGHT_BYTES_OFF, TEXTBOOK
 from helpers.kit import REFERENCE, ROOT, at_start_of, at_top, changed, make
 
 HEAP = 0x3000000000
@@ -56,7 +55,7 @@ def test_the_worksheets_heap_and_its_answers(desk, letter, request_):
 
 def test_the_readmes_report_is_real(desk):
     shown = (ROOT / "README.md").read_text().split("```")[1].strip().splitlines()
-    printed = iter(desk.check(showcase.SOURCE).out.splitlines())
+    printed = iter(desk.check(EIGHT_BYTES_OFF).out.splitlines())
     assert len(shown) >= 10 and all(line in printed for line in shown)
 
 

@@ -142,7 +142,6 @@ def test_the_view_shows_the_blocks_at_the_request_that_broke_one(desk, browser):
     done = desk.mdriver("--view", "--layout", "any", "--trace", "t.trace", "--out", "t.html")
     assert done.returncode == 0, done.stderr
     browser.visit(desk.folder / "t.html")
-    assert "used 112" in browser.texts(".box .main")
-    assert "footer differs" in browser.texts(".box.wrong .note")
-    assert "does the damage" in browser.texts("#failure h2")[0]
-    assert "4-byte headers" in browser.texts("#legend")[0]
+    assert "Request 1 of" in browser.one(".request").text
+    assert "used 112" in browser.one(".map").text and browser.all(".mark.wrong")
+    assert "4-byte headers" in browser.one(".lists").text

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 
 import {
   activeLine, asStudent, button, check, downloaded, goToLineWith, open, picture, saved, server,
-  sources, status, tab, visit,
+  sources, status, stepLine, tab, visit,
 } from "./student.mjs";
 
 asStudent("write a slip, follow the line, fix it, reload, go offline, download", async (tabs) => {
@@ -59,12 +59,12 @@ asStudent("write a slip, follow the line, fix it, reload, go offline, download",
 
 asStudent("the heap is shown for the failing case, and for a trace of one's own", async (tabs) => {
   const page = await visit(tabs);
-  const viewer = page.frameLocator("#viewer");
+  const viewer = page.locator("#viewer");
   await open(page, sources.slip);
   await check(page, "FAIL");
   await page.getByRole("button", { name: /^Show malloc-/ }).click();
-  await viewer.locator("#story a").first().click();
-  assert.match(await activeLine(page), /TAG_USED/);
+  await status(page, "This is the heap");
+  assert.match(await stepLine(page), /TAG_USED/);
   await picture(page, "heap");
 
   await page.getByRole("tab", { name: "My trace" }).click();
@@ -175,7 +175,7 @@ asStudent("hiding the heap does not hang the tab", async (tabs) => {
   for (const hide of hidings) {
     await button(page, "Show malloc-exact-fit").click();
     await status(page, "This is the heap");
-    await page.frameLocator("#viewer").locator("#chart").waitFor({ state: "attached" });
+    await page.locator("#viewer .chart").waitFor();
     await hide();
     await page.locator("#stop:disabled").waitFor();
     await page.evaluate(() => new Promise((go) => requestAnimationFrame(() => setTimeout(go))));

@@ -16,6 +16,7 @@ after(() => browser.close());
 export const status = (page, words) => page.locator("#status", { hasText: words }).waitFor();
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
 export const activeLine = (page) => page.locator(".cm-activeLine").textContent();
+export const stepLine = (page) => page.locator(".cm-line.current").textContent();
 export const picture = (page, name) =>
   SCREENSHOTS && page.screenshot({ path: `${SCREENSHOTS}/${name}.png` });
 

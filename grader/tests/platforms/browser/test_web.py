@@ -37,7 +37,7 @@ def on_both(cases):
 
 
 @needs_site
-@pytest.mark.parametrize("script", ["page", "work", "build"])
+@pytest.mark.parametrize("script", ["page", "steps", "work", "build"])
 def test_the_page(desk, script):
     done = use_the_page(desk.folder, script)
     assert done.returncode == 0, done.stdout + done.stderr
