@@ -75,7 +75,7 @@ static void emit(Generator *generator, RequestKind kind, uint32_t slot, size_t s
 static void allocate_one(Generator *generator, size_t pool) {
     Population *live = &generator->populations[pool];
     Object object = {.size = larger(1, draw_size(generator, pool) * generator->scale / 100)};
-    object.slot = trace_add_slot(generator->trace, generator->trace->slot_count - 1);
+    object.slot = trace_add_slot(generator->trace);
     live->objects = reserve(live->objects, &live->capacity, live->end + 1, sizeof object);
     live->objects[live->end++] = object;
     emit(generator, REQUEST_MALLOC, object.slot, object.size);

@@ -8,14 +8,12 @@
 
 Trace trace_start(void) {
     Trace trace = {0};
-    trace_add_slot(&trace, 0);
+    trace_add_slot(&trace); /* NULL_SLOT */
     trace_add(&trace, (Request){.kind = REQUEST_INIT}, 0);
     return trace;
 }
 
-uint32_t trace_add_slot(Trace *trace, size_t id) {
-    trace->ids = reserve(trace->ids, &trace->id_capacity, trace->slot_count + 1, sizeof id);
-    trace->ids[trace->slot_count] = id;
+uint32_t trace_add_slot(Trace *trace) {
     return (uint32_t)trace->slot_count++;
 }
 
@@ -30,7 +28,7 @@ void trace_add(Trace *trace, Request request, uint32_t line) {
 }
 
 uint32_t trace_add_malloc(Trace *trace, size_t size) {
-    uint32_t slot = trace_add_slot(trace, trace->slot_count - 1);
+    uint32_t slot = trace_add_slot(trace);
     trace_add(trace, (Request){.kind = REQUEST_MALLOC, .slot = slot, .size = size}, 0);
     return slot;
 }
@@ -114,7 +112,6 @@ void trace_free(Trace *trace) {
     text_free(&trace->warnings);
     free(trace->requests);
     free(trace->lines);
-    free(trace->ids);
     free(trace->mends);
     *trace = (Trace){0};
 }

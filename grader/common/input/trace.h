@@ -13,20 +13,19 @@ typedef struct {
     Request *requests; /* [0] is the first mm_init, so a request's index is its number */
     uint32_t *lines;   /* of each request in the file */
     size_t length;     /* of both arrays: one more than the file has requests */
-    size_t *ids;       /* of each slot, as the file names it */
     size_t slot_count;
     bool uses_realloc, has_sparse_requests;
     Mend *mends; /* only in the case of a situation, if an earlier call of it went wrong */
     size_t mend_count;
     Text warnings; /* one line for each kind of problem found in the file */
-    size_t request_capacity, line_capacity, id_capacity, mend_capacity;
+    size_t request_capacity, line_capacity, mend_capacity;
 } Trace;
 
 /* A trace that only calls mm_init. */
 Trace trace_start(void);
 
 /* Returns a new slot. */
-uint32_t trace_add_slot(Trace *trace, size_t id);
+uint32_t trace_add_slot(Trace *trace);
 
 void trace_add(Trace *trace, Request request, uint32_t line);
 

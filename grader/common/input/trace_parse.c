@@ -66,7 +66,7 @@ static void warn(TraceParser *parser, WarningKind kind, const char *words) {
 static uint32_t slot_for(TraceParser *parser, size_t id) {
     uint32_t slot = numbering_of(&parser->slots, id);
     if (slot == parser->trace->slot_count) {
-        trace_add_slot(parser->trace, id);
+        trace_add_slot(parser->trace);
         parser->uses = reserve(parser->uses, &parser->use_capacity, slot + 1, sizeof(IdUse));
         parser->uses[slot] = (IdUse){ID_UNUSED, 0};
     }

@@ -35,7 +35,7 @@ static void add_path(Trace *trace, const Path *path) {
 Trace path_as_trace(const Path *path, Request last) {
     Trace trace = trace_start();
     while (trace.slot_count <= path->slot_count) {
-        trace_add_slot(&trace, trace.slot_count - 1);
+        trace_add_slot(&trace);
     }
     add_path(&trace, path);
     trace_add(&trace, last, 0);

@@ -40,7 +40,7 @@ static Trace make_valid_trace(const Request requests[], size_t count, size_t slo
         } else if (request.kind == REQUEST_FREE && has_no_object && request.slot != NULL_SLOT) {
             continue;
         } else if (request.kind == REQUEST_MALLOC || is_first_realloc) {
-            *slot = trace_add_slot(&trace, trace.slot_count - 1);
+            *slot = trace_add_slot(&trace);
         }
         request.slot = *slot;
         if (request.kind == REQUEST_FREE) {

@@ -74,7 +74,7 @@ static void add_event(Translator *translator, Event event) {
     if (slot == NULL_SLOT && translator->spare_count > 0) {
         slot = translator->spares[--translator->spare_count];
     } else if (slot == NULL_SLOT) {
-        slot = trace_add_slot(translator->trace, translator->trace->slot_count - 1);
+        slot = trace_add_slot(translator->trace);
     }
     add(translator, kind, slot, event.size);
     *slot_at(translator, event.after) = slot;

@@ -7,8 +7,8 @@
 /* Judges two mallocs in a heap of 4096 bytes, and returns what the second gets. */
 static const char *judge_pair(Payload first, Payload second) {
     Trace trace = trace_start();
-    trace_add(&trace, (Request){.size = first.size, .slot = trace_add_slot(&trace, 0)}, 1);
-    trace_add(&trace, (Request){.size = second.size, .slot = trace_add_slot(&trace, 1)}, 2);
+    trace_add(&trace, (Request){.size = first.size, .slot = trace_add_slot(&trace)}, 1);
+    trace_add(&trace, (Request){.size = second.size, .slot = trace_add_slot(&trace)}, 2);
     Payloads payloads = payloads_start(&trace, 64 * KIB);
     Heap heap = {.base = BASE, .size = 4096, .alignment = 8};
     Failure failure;

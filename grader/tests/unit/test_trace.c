@@ -34,8 +34,7 @@ static void assert_round_trip(const Trace *trace) {
     for (size_t i = 0; i < trace->length; i++) {
         const Request *a = &trace->requests[i];
         const Request *b = &again.requests[i];
-        size_t written_slot = b->slot == NULL_SLOT ? NULL_SLOT : again.ids[b->slot] + 1;
-        same &= a->kind == b->kind && a->size == b->size && a->slot == written_slot;
+        same &= a->kind == b->kind && a->size == b->size && a->slot == b->slot;
     }
     ck_assert(same);
     trace_free(&again);
@@ -48,10 +47,14 @@ START_TEST(requests_keep_their_lines_and_ids) {
     ck_assert(parse("# one\na 900 24\n\nr 900 50 nogrow\nf -1\ni\n", &trace, &error));
     ck_assert_uint_eq(trace.length, 5);
     ck_assert_uint_eq(trace.lines[2], 4);
-    ck_assert_uint_eq(trace.ids[trace.requests[2].slot], 900);
+    ck_assert_uint_eq(trace.requests[2].slot, trace.requests[1].slot);
     ck_assert(trace.requests[2].no_growth && trace.uses_realloc);
     ck_assert_uint_eq(trace.requests[3].slot, NULL_SLOT);
     ck_assert_int_eq(trace.requests[4].kind, REQUEST_INIT);
+    Text written = {0};
+    trace_write_requests(&trace, &written);
+    ck_assert_str_eq(written.bytes, "a 0 24\nr 0 50 nogrow\nf -1\ni\n");
+    text_free(&written);
     trace_free(&trace);
 }
 
