@@ -14,23 +14,21 @@
 
 #define MOST_DEFINES 16
 
-typedef struct Key Key;
-
-typedef struct {
-    bool (*parse)(const Key *key, const char *value, void *field);
+typedef struct ValueType {
+    bool (*parse)(const struct ValueType *type, const char *value, void *field);
     const char *expected;
     double least, most;
     const char *words[6]; /* for a choice, in the order of its enum, and then NULL */
 } ValueType;
 
-struct Key {
+typedef struct {
     const char *name;
     const ValueType *type;
     size_t field;
-};
+} Key;
 
-static bool parse_choice(const Key *key, const char *value, void *field) {
-    int choice = find_word(value, key->type->words);
+static bool parse_choice(const ValueType *type, const char *value, void *field) {
+    int choice = find_word(value, type->words);
     if (choice >= 0) {
         *(unsigned *)field = (unsigned)choice;
     }
@@ -45,16 +43,16 @@ static bool read_number(const char *value, double *number, const char **unit) {
     return end != value && end == value + strspn(value, "0123456789.");
 }
 
-static bool in_range(const Key *key, double number) {
-    return number >= key->type->least && number <= key->type->most;
+static bool in_range(const ValueType *type, double number) {
+    return number >= type->least && number <= type->most;
 }
 
-static bool parse_number(const Key *key, const char *value, void *field) {
+static bool parse_number(const ValueType *type, const char *value, void *field) {
     const char *unit = NULL;
-    return read_number(value, field, &unit) && *unit == '\0' && in_range(key, *(double *)field);
+    return read_number(value, field, &unit) && *unit == '\0' && in_range(type, *(double *)field);
 }
 
-static bool parse_share(const Key *key, const char *value, void *field) {
+static bool parse_share(const ValueType *type, const char *value, void *field) {
     double *share = field;
     const char *unit = NULL;
     if (!read_number(value, share, &unit) || (*unit != '\0' && strcmp(unit, "%") != 0)) {
@@ -63,10 +61,10 @@ static bool parse_share(const Key *key, const char *value, void *field) {
     if (*unit == '%') {
         *share /= 100;
     }
-    return in_range(key, *share);
+    return in_range(type, *share);
 }
 
-static bool parse_bytes(const Key *key, const char *value, void *field) {
+static bool parse_bytes(const ValueType *type, const char *value, void *field) {
     static const char *const units[] = {"", "KiB", "MiB", "GiB"};
     double number = 0;
     const char *unit = NULL;
@@ -75,7 +73,7 @@ static bool parse_bytes(const Key *key, const char *value, void *field) {
     }
     for (size_t power = 0; power < COUNT_OF(units); power++) {
         double bytes = number * (double)((size_t)1 << 10 * power);
-        if (strcasecmp(unit, units[power]) == 0 && in_range(key, bytes)) {
+        if (strcasecmp(unit, units[power]) == 0 && in_range(type, bytes)) {
             *(size_t *)field = (size_t)bytes;
             return true;
         }
@@ -83,20 +81,20 @@ static bool parse_bytes(const Key *key, const char *value, void *field) {
     return false;
 }
 
-static bool parse_least_or_most(const Key *key, const char *value, void *field) {
-    return parse_bytes(key, value, field) && *(size_t *)field % (size_t)key->type->least == 0;
+static bool parse_least_or_most(const ValueType *type, const char *value, void *field) {
+    return parse_bytes(type, value, field) && *(size_t *)field % (size_t)type->least == 0;
 }
 
-static bool parse_paths(const Key *key, const char *value, void *field) {
-    if (!in_range(key, (double)strlen(value))) {
+static bool parse_paths(const ValueType *type, const char *value, void *field) {
+    if (!in_range(type, (double)strlen(value))) {
         return false;
     }
     memcpy(field, value, strlen(value) + 1);
     return true;
 }
 
-static bool parse_heap_format(const Key *key, const char *value, void *field) {
-    (void)key;
+static bool parse_heap_format(const ValueType *type, const char *value, void *field) {
+    (void)type;
     StatedTags *stated = field;
     stated->is_stated = strcasecmp(value, "guess") != 0;
     return !stated->is_stated || tags_parse(&stated->tags, value);
@@ -111,7 +109,7 @@ static bool is_define(const char *word) {
     return is_name && (word[length] == '\0' || word[length] == '=');
 }
 
-static bool parse_defines(const Key *key, const char *value, void *field) {
+static bool parse_defines(const ValueType *type, const char *value, void *field) {
     char *copy = format("%s", value);
     char *rest = copy;
     size_t count = 0;
@@ -121,7 +119,7 @@ static bool parse_defines(const Key *key, const char *value, void *field) {
         count++;
     }
     free(copy);
-    return ok && count <= MOST_DEFINES && parse_paths(key, value, field);
+    return ok && count <= MOST_DEFINES && parse_paths(type, value, field);
 }
 
 /* Reads "NAME 85% 0.4". The name may have spaces. */
@@ -145,8 +143,8 @@ static bool parse_rival(char *entry, Rival *rival) {
     return ok && strcmp(percent, "%") == 0 && *rest == '\0';
 }
 
-static bool parse_rivals(const Key *key, const char *value, void *field) {
-    (void)key;
+static bool parse_rivals(const ValueType *type, const char *value, void *field) {
+    (void)type;
     Rivals *rivals = field;
     char *copy = format("%s", value);
     char *rest = copy;
@@ -270,7 +268,7 @@ bool config_set(Config *config, const char *name, const char *value, Error *erro
     if (key == NULL) {
         return error_set(error, "unknown key '%.80s'; grader/course.ini lists them all", name);
     }
-    if (!key->type->parse(key, value, (char *)config + key->field)) {
+    if (!key->type->parse(key->type, value, (char *)config + key->field)) {
         return error_set(error, "%s is '%.80s', but must be %s", key->name, value,
                          key->type->expected);
     }
@@ -324,14 +322,6 @@ const char *config_conflict(const Config *config) {
         return "fit, list_order and split count in the situations, so situation_share cannot be 0";
     }
     return NULL;
-}
-
-static bool parse_heading(const Lines *lines, const char *line) {
-    if (find_word(line, headings) >= 0) {
-        return true;
-    }
-    return lines_fail(
-        lines, "unknown heading %.80s; there are [heap], [rules], [traces] and [score]", line);
 }
 
 static char *unquote(char *value) {
@@ -414,21 +404,17 @@ Config config_narrowed(const Config *config) {
     return narrow;
 }
 
-static bool parse_settings(Config *config, Lines *lines, uint32_t set_on[]) {
-    for (char *line = lines_next(lines); line != NULL; line = lines_next(lines)) {
-        *strchrnul(line, ';') = '\0';
-        line = trim(line);
-        bool ok = true;
-        if (*line == '[') {
-            ok = parse_heading(lines, line);
-        } else if (*line != '\0') {
-            ok = parse_setting(config, lines, line, set_on);
-        }
-        if (!ok) {
-            return false;
-        }
+static bool parse_line(Config *config, const Lines *lines, char *line, uint32_t set_on[]) {
+    *strchrnul(line, ';') = '\0';
+    line = trim(line);
+    if (*line == '\0' || find_word(line, headings) >= 0) {
+        return true;
     }
-    return true;
+    if (*line == '[') {
+        return lines_fail(
+            lines, "unknown heading %.80s; there are [heap], [rules], [traces] and [score]", line);
+    }
+    return parse_setting(config, lines, line, set_on);
 }
 
 bool config_parse(Config *config, const Config *defaults, const char *path, Text *text,
@@ -436,8 +422,10 @@ bool config_parse(Config *config, const Config *defaults, const char *path, Text
     *config = defaults != NULL ? *defaults : (Config){0};
     uint32_t set_on[COUNT_OF(keys)] = {0};
     Lines lines = lines_start(path, text, error);
-    if (!parse_settings(config, &lines, set_on)) {
-        return false;
+    for (char *line = lines_next(&lines); line != NULL; line = lines_next(&lines)) {
+        if (!parse_line(config, &lines, line, set_on)) {
+            return false;
+        }
     }
     for (size_t i = 0; defaults == NULL && i < COUNT_OF(keys); i++) {
         if (set_on[i] == 0) {

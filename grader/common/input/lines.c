@@ -26,11 +26,9 @@ char *trim(char *string) {
 char *lines_next(Lines *lines) {
     while (*lines->rest != '\0') {
         char *line = lines->rest;
-        char *end = strchrnul(line, '\n');
-        lines->rest = *end == '\0' ? end : end + 1;
+        lines->rest = (char *)after_line(line);
         lines->number++;
-        *end = '\0';
-        *strchrnul(line, '#') = '\0';
+        line[strcspn(line, "#\n")] = '\0';
         line = trim(line);
         if (*line != '\0') {
             return line;
@@ -49,11 +47,7 @@ bool lines_fail(const Lines *lines, const char *format, ...) {
 }
 
 char *next_word(char **line) {
-    char *word = *line + strspn(*line, " \t");
-    char *end = word + strcspn(word, " \t");
-    *line = *end == '\0' ? end : end + 1;
-    *end = '\0';
-    return end == word ? NULL : word;
+    return strtok_r(*line, " \t", line);
 }
 
 int find_word(const char *word, const char *const list[]) {

@@ -7,22 +7,6 @@
 
 #include "common/input/lines.h"
 
-static bool parse_tag_word(Tags *tags, const char *word) {
-    if (strcmp(word, "4") == 0 || strcmp(word, "8") == 0) {
-        bool is_first = tags->size == 0;
-        tags->size = (size_t)(word[0] - '0');
-        return is_first;
-    }
-    if (strcasecmp(word, "footers") == 0) {
-        tags->used_have_footers = true;
-    } else if (strcasecmp(word, "preceding-bit") == 0) {
-        tags->has_preceding_bit = true;
-    } else {
-        return false;
-    }
-    return true;
-}
-
 bool tags_parse(Tags *tags, const char *text) {
     *tags = (Tags){0};
     if (strcasecmp(text, "none") == 0) {
@@ -32,7 +16,16 @@ bool tags_parse(Tags *tags, const char *text) {
     char *rest = copy;
     bool ok = true;
     for (const char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
-        ok &= parse_tag_word(tags, word);
+        bool is_size = strcmp(word, "4") == 0 || strcmp(word, "8") == 0;
+        if (is_size && tags->size == 0) {
+            tags->size = (size_t)(word[0] - '0');
+        } else if (strcasecmp(word, "footers") == 0) {
+            tags->used_have_footers = true;
+        } else if (strcasecmp(word, "preceding-bit") == 0) {
+            tags->has_preceding_bit = true;
+        } else {
+            ok = false;
+        }
     }
     free(copy);
     return ok && tags->size != 0 && (tags->used_have_footers || tags->has_preceding_bit);
