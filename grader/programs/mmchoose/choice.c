@@ -4,6 +4,7 @@
  * leaves two texts, there is no choice. */
 #include "programs/mmchoose/choice.h"
 
+#include <ctype.h>
 #include <regex.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +12,6 @@
 #include "common/base/files.h"
 #include "common/input/decode.h"
 #include "common/input/tokens.h"
-#include "programs/mmchoose/squeeze.h"
 
 #define NAMES_SHOWN 5
 
@@ -21,6 +21,31 @@
 /* mm.c, with what browsers, platforms and editors add to a name. */
 #define LIKE_MM_C                                                                                  \
     "^mm([-_ ]*(\\([0-9]+\\)|[0-9]+|copy|[0-9a-f]{8}(-[0-9a-f]+){4}))*(\\.c)+(\\.txt)?$"
+
+/* The text without white space. UTF-16's zero bytes go too. The caller frees it. */
+static char *squeezed(const Text *text) {
+    char *kept = allocate(text->length + 1, 1);
+    size_t length = 0;
+    for (size_t i = 0; i < text->length; i++) {
+        if (text->bytes[i] != '\0' && !isspace((unsigned char)text->bytes[i])) {
+            kept[length++] = text->bytes[i];
+        }
+    }
+    return kept;
+}
+
+/* Whether the file holds the start of that function's definition. It need not compile. */
+static bool defines_function(const File *file, const char *name) {
+    char *start = format("%s(", name);
+    bool found = false;
+    for (const char *at = strstr(file->code, start); at != NULL && !found;
+         at = strstr(at + 1, start)) {
+        const char *parameters = at + strlen(start);
+        found = starts_with(parameters + strcspn(parameters, ";{}()"), "){");
+    }
+    free(start);
+    return found;
+}
 
 /* The grader's own yardstick comes with a whole handout, and is not the student's. */
 static bool is_the_graders(const char *path) {
@@ -92,30 +117,18 @@ static bool is_copy(const File *one, const File *other) {
            memcmp(text_string(&one->text), text_string(&other->text), one->text.length) == 0;
 }
 
-typedef struct {
-    Text text;
-    size_t count;
-} Names;
-
-static void add_name(Names *names, const File *file) {
-    names->count++;
-    if (names->count <= NAMES_SHOWN + 1) {
-        text_add(&names->text, "%s%s", names->count > 1 ? ", " : "",
-                 names->count <= NAMES_SHOWN ? file->path : "...");
+/* `listed` is how many files were added before. A long list ends in "...". */
+static void add_name(Text *list, size_t listed, const File *file) {
+    if (listed <= NAMES_SHOWN) {
+        text_add(list, "%s%s", listed > 0 ? ", " : "", listed < NAMES_SHOWN ? file->path : "...");
     }
 }
 
 static Choice say_there_is_no_code(const Handin *handin, Text *note) {
-    Names all = {0};
+    text_add(note, handin->count == 0 ? "nothing was handed in" : "there is no mm.c, only ");
     for (size_t i = 0; i < handin->count; i++) {
-        add_name(&all, &handin->files[i]);
+        add_name(note, i, &handin->files[i]);
     }
-    if (all.count == 0) {
-        text_add(note, "nothing was handed in");
-    } else {
-        text_add(note, "there is no mm.c, only %s", all.text.bytes);
-    }
-    text_free(&all.text);
     return CHOICE_NO_CODE;
 }
 
@@ -143,33 +156,34 @@ static Choice check_contents(const File *file, Text *note) {
 
 /* Compares the best file with the others that have a claim. */
 static Choice settle(Handin *handin, File *best, Text *note) {
-    Names rivals = {0};
-    Names passed_over = {0};
+    Text rivals = {0};
+    Text passed_over = {0};
+    size_t rival_count = 0;
+    size_t passed_over_count = 0;
     for (File *other = handin->files; other < handin->files + handin->count; other++) {
         if (other->claim == CLAIM_NONE || is_copy(other, best)) {
             continue;
         }
         if (other->claim != CLAIM_SKELETON && compare(other, best) == 0) {
             other->role = ROLE_CANDIDATE;
-            add_name(&rivals, other);
+            add_name(&rivals, rival_count++, other);
         } else if (other->upload >= best->upload) {
-            add_name(&passed_over, other);
+            add_name(&passed_over, passed_over_count++, other);
         }
     }
 
-    Choice choice = rivals.count > 0 ? CHOICE_UNCLEAR : check_contents(best, note);
+    Choice choice = rival_count > 0 ? CHOICE_UNCLEAR : check_contents(best, note);
     if (choice == CHOICE_UNCLEAR) {
         best->role = ROLE_CANDIDATE;
-        text_add(note, "it is not clear which file to grade: %s, %s", best->path,
-                 rivals.text.bytes);
+        text_add(note, "it is not clear which file to grade: %s, %s", best->path, rivals.bytes);
     } else if (best->claim == CLAIM_SKELETON) {
         choice = CHOICE_SKELETON;
         text_add(note, "the skeleton is unchanged");
-    } else if (choice == CHOICE_MADE && passed_over.count > 0) {
-        text_add(note, "graded %s, and not %s", best->path, passed_over.text.bytes);
+    } else if (choice == CHOICE_MADE && passed_over_count > 0) {
+        text_add(note, "graded %s, and not %s", best->path, passed_over.bytes);
     }
-    text_free(&rivals.text);
-    text_free(&passed_over.text);
+    text_free(&rivals);
+    text_free(&passed_over);
     return choice;
 }
 
