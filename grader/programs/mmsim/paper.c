@@ -143,7 +143,7 @@ static Span split(Paper *paper, size_t at, size_t size) {
     return block;
 }
 
-Outcome paper_allocate(Paper *paper, size_t size, size_t number) {
+static Outcome serve(Paper *paper, size_t size, size_t number) {
     const Policy *policy = &paper->policy;
     Outcome outcome = {.size = size};
     size_t needed = round_up(size + policy->header, policy->alignment);
@@ -178,11 +178,14 @@ static void release(Paper *paper, Span block) {
     list_insert(paper, block);
 }
 
-Outcome paper_free(Paper *paper, size_t number, size_t address) {
+Outcome paper_take_step(Paper *paper, Step step) {
+    if (step.size > 0) {
+        return serve(paper, step.size, step.number);
+    }
     for (size_t at = 0; at < paper->used.count; at++) {
         Span block = paper->used.items[at];
         size_t payload = block.start + paper->policy.header;
-        if (number != 0 ? block.number == number : payload == address) {
+        if (step.number != 0 ? block.number == step.number : payload == step.address) {
             release(paper, remove_at(&paper->used, at));
             return (Outcome){.served = true, .address = payload, .size = block.asked};
         }

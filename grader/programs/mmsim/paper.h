@@ -47,6 +47,13 @@ typedef struct {
     size_t rover; /* the position on the list at which next fit resumes */
 } Paper;
 
+/* A request, or a free. A free names its block by the request's number, or else by address. */
+typedef struct {
+    size_t size;    /* to allocate; 0 for a free */
+    size_t number;  /* of the request, from 1 */
+    size_t address; /* of the payload to free, if `number` is 0 */
+} Step;
+
 typedef struct {
     bool served;
     size_t address; /* of the payload */
@@ -60,10 +67,7 @@ void spans_sort_by_address(Spans *spans);
 /* Call once, when the first blocks are in place. */
 void paper_start(Paper *paper);
 
-Outcome paper_allocate(Paper *paper, size_t size, size_t number);
-
-/* Frees the block of request `number` or, if that is 0, the one whose payload is at `address`. */
-Outcome paper_free(Paper *paper, size_t number, size_t address);
+Outcome paper_take_step(Paper *paper, Step step);
 
 /* Bytes of the requests' blocks that they did not ask for, headers included. */
 size_t internal_fragmentation(const Paper *paper);

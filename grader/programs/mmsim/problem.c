@@ -48,19 +48,12 @@ static size_t number_in(const char *word, const char *what, size_t least) {
     return value;
 }
 
-static unsigned choice_in(const char *option, const char *const names[]) {
+static unsigned choice_in(const char *option, const char *const names[], const char *expected) {
     int choice = find_word(optarg, names);
-    if (choice >= 0) {
-        return (unsigned)choice;
+    if (choice < 0) {
+        fatal("%s is '%s', but must be %s", option, optarg, expected);
     }
-    Text all = {0};
-    for (unsigned i = 0; names[i] != NULL; i++) {
-        if (i > 0) {
-            text_add(&all, "%s", names[i + 1] != NULL ? ", " : " or ");
-        }
-        text_add(&all, "%s", names[i]);
-    }
-    fatal("%s is '%s', but must be %s", option, optarg, all.bytes);
+    return (unsigned)choice;
 }
 
 static void take_option(Problem *problem, HeapOptions *options, int option) {
@@ -74,16 +67,18 @@ static void take_option(Problem *problem, HeapOptions *options, int option) {
         options->pool = number_in(optarg, "--pool", 1);
         break;
     case 'F':
-        policy->fit = (Fit)choice_in("--fit", fit_names);
+        policy->fit = (Fit)choice_in("--fit", fit_names, "first, next, best or worst");
         break;
     case 'o':
-        policy->order = (ListOrder)choice_in("--order", order_names);
+        policy->order = (ListOrder)choice_in("--order", order_names, "address, lifo, fifo or size");
         break;
     case 's':
-        policy->high_end = choice_in("--split", (const char *[]){"low", "high", NULL});
+        policy->high_end =
+            choice_in("--split", (const char *[]){"low", "high", NULL}, "low or high");
         break;
     case 'c':
-        policy->no_coalescing = choice_in("--coalesce", (const char *[]){"on", "off", NULL});
+        policy->no_coalescing =
+            choice_in("--coalesce", (const char *[]){"on", "off", NULL}, "on or off");
         break;
     case 'H':
         policy->header = number_in(optarg, "--header", 0);
@@ -185,16 +180,16 @@ static void read_steps(Problem *problem, char **words, size_t count) {
         const char *word = words[problem->step_count];
         Step *step = &problem->steps[problem->step_count];
         if (word[0] != 'f' && word[0] != 'F') {
-            *step = (Step){STEP_ALLOCATE, number_in(word, "a request", 1), ++requests};
+            *step = (Step){.size = number_in(word, "a request", 1), .number = ++requests};
         } else if (word[1] == '@') {
-            *step = (Step){STEP_FREE_ADDRESS, number_in(word + 2, "the address to free", 0), 0};
+            *step = (Step){.address = number_in(word + 2, "the address to free", 0)};
         } else {
-            *step = (Step){STEP_FREE_REQUEST, number_in(word + 1, "the request to free", 1), 0};
-            if (step->value > requests || freed[step->value]) {
+            *step = (Step){.number = number_in(word + 1, "the request to free", 1)};
+            if (step->number > requests || freed[step->number]) {
                 fatal("%s frees a request that %s", word,
-                      step->value > requests ? "has not been made by then" : "is already freed");
+                      step->number > requests ? "has not been made by then" : "is already freed");
             }
-            freed[step->value] = true;
+            freed[step->number] = true;
         }
     }
 }

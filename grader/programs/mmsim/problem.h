@@ -3,18 +3,6 @@
 
 #include "programs/mmsim/paper.h"
 
-typedef enum {
-    STEP_ALLOCATE,
-    STEP_FREE_REQUEST,
-    STEP_FREE_ADDRESS
-} Action;
-
-typedef struct {
-    Action action;
-    size_t value;  /* a size, a request's number, or an address */
-    size_t number; /* of the request, if it allocates */
-} Step;
-
 typedef struct {
     Paper paper;
     Step steps[MAX_SPANS];

@@ -76,12 +76,14 @@ void show_heap(const Paper *paper) {
 }
 
 void show_step(Step step, const Outcome *outcome) {
-    if (step.action == STEP_ALLOCATE) {
-        printf("Request #%zu, for %zu", step.number, step.value);
+    if (step.size > 0) {
+        printf("Request #%zu, for %zu", step.number, step.size);
+    } else if (step.number != 0) {
+        printf("Free #%zu", step.number);
     } else {
-        printf(step.action == STEP_FREE_REQUEST ? "Free #%zu" : "Free address %zu", step.value);
+        printf("Free address %zu", step.address);
     }
-    if (outcome != NULL && step.action == STEP_ALLOCATE) {
+    if (outcome != NULL && step.size > 0) {
         if (outcome->served) {
             printf(": served at %zu", outcome->address);
         } else {
@@ -105,7 +107,7 @@ static void add_free_list(Json *json, const char *key, const Paper *paper, bool 
 
 void add_step_as_json(Json *json, Step step, const Outcome *outcome, const Paper *paper) {
     json_open(json, NULL, '{');
-    json_string(json, "action", step.action == STEP_ALLOCATE ? "allocate" : "free");
+    json_string(json, "action", step.size > 0 ? "allocate" : "free");
     json_count(json, "request", outcome->size);
     json_literal(json, "served", outcome->served ? "true" : "false");
     if (outcome->served) {
