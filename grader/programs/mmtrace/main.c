@@ -43,13 +43,16 @@ static void require(bool ok, const Error *error) {
     }
 }
 
-static void write_text(const Text *text, const char *path) {
+/* Adds the trace to `text`, writes that, and frees it. With no path, it goes to standard output. */
+static void write_trace(const Trace *trace, Text *text, const char *path) {
+    trace_write(trace, text);
     Error error;
     if (path != NULL) {
         require(file_write(path, text, &error), &error);
     } else if (fputs(text_string(text), stdout) == EOF || fflush(stdout) != 0) {
         fatal("cannot write to standard output");
     }
+    text_free(text);
 }
 
 static int rewrite(const Arguments *arguments, bool from_recipe) {
@@ -68,10 +71,7 @@ static int rewrite(const Arguments *arguments, bool from_recipe) {
         require(trace_read(&trace, path, LARGEST_HEAP_LIMIT, &error), &error);
     }
     print_warnings(&trace.warnings);
-    Text text = {0};
-    trace_write(&trace, &text);
-    write_text(&text, arguments->output);
-    text_free(&text);
+    write_trace(&trace, &(Text){0}, arguments->output);
     trace_free(&trace);
     return 0;
 }
@@ -145,11 +145,9 @@ static int record_command(const Arguments *arguments) {
     int status = record(&recording, &trace);
     Text text = {0};
     add_command_comment(&text, &recording);
-    trace_write(&trace, &text);
-    write_text(&text, path);
+    write_trace(&trace, &text, path);
     fprintf(stderr, "Wrote %s, with %zu request%s\n", path, trace.length - 1,
             plural(trace.length - 1));
-    text_free(&text);
     trace_free(&trace);
     free(path);
     return status;

@@ -22,8 +22,9 @@ static const Format formats[] = {
     {"no header", 0, 0}, {"8-byte header", 8, 0}, {"BlockInfo", 8, 32}};
 static const size_t alignments[] = {8, 16};
 
+/* The bytes of the live payloads, and of their blocks in each format. */
 typedef struct {
-    size_t now, most;
+    size_t payload, heaps[COUNT_OF(formats)][COUNT_OF(alignments)];
 } Usage;
 
 typedef struct {
@@ -33,7 +34,7 @@ typedef struct {
 typedef struct {
     size_t kinds[REQUEST_INIT + 1], sizes[BUCKETS], lifetimes[BUCKETS];
     size_t last_init, never_freed, blocks, peak_blocks, peak_request;
-    Usage payload, heaps[COUNT_OF(formats)][COUNT_OF(alignments)];
+    Usage now, most;
 } Statistics;
 
 static size_t bucket_of(size_t value) {
@@ -44,20 +45,11 @@ static size_t block_for(size_t size, const Format *format, size_t alignment) {
     return size == 0 ? 0 : larger(round_up(size + format->header, alignment), format->least);
 }
 
-static void update_usage(Usage *usage, size_t from, size_t to) {
-    usage->now += to - from;
-    usage->most = larger(usage->most, usage->now);
-}
-
 static void start_heap(Statistics *stats, size_t request) {
     stats->never_freed += stats->blocks;
     stats->last_init = request;
-    stats->blocks = stats->payload.now = 0;
-    for (size_t f = 0; f < COUNT_OF(formats); f++) {
-        for (size_t a = 0; a < COUNT_OF(alignments); a++) {
-            stats->heaps[f][a].now = 0;
-        }
-    }
+    stats->blocks = 0;
+    stats->now = (Usage){0};
 }
 
 static void count_request(Statistics *stats, LiveBlock *block, size_t size, size_t request) {
@@ -73,15 +65,17 @@ static void count_request(Statistics *stats, LiveBlock *block, size_t size, size
         stats->lifetimes[bucket_of(request - block->allocated_at)]++;
     }
     *block = (LiveBlock){size, old > 0 ? block->allocated_at : request};
-    if (stats->payload.now + size - old > stats->payload.most) {
+    stats->now.payload += size - old;
+    if (stats->now.payload > stats->most.payload) {
+        stats->most.payload = stats->now.payload;
         stats->peak_request = request;
         stats->peak_blocks = stats->blocks;
     }
-    update_usage(&stats->payload, old, size);
     for (size_t f = 0; f < COUNT_OF(formats); f++) {
         for (size_t a = 0; a < COUNT_OF(alignments); a++) {
-            update_usage(&stats->heaps[f][a], block_for(old, &formats[f], alignments[a]),
-                         block_for(size, &formats[f], alignments[a]));
+            stats->now.heaps[f][a] += block_for(size, &formats[f], alignments[a]);
+            stats->now.heaps[f][a] -= block_for(old, &formats[f], alignments[a]);
+            stats->most.heaps[f][a] = larger(stats->most.heaps[f][a], stats->now.heaps[f][a]);
         }
     }
 }
@@ -126,7 +120,7 @@ static void print_bounds(const Statistics *stats) {
         printf("    %-26s", formats[f].name);
         for (size_t a = 0; a < COUNT_OF(alignments); a++) {
             printf("%13.1f%%",
-                   100.0 * (double)stats->payload.most / (double)stats->heaps[f][a].most);
+                   100.0 * (double)stats->most.payload / (double)stats->most.heaps[f][a]);
         }
         printf("\n");
     }
@@ -139,12 +133,12 @@ void stat_print(const char *name, const Trace *trace) {
     if (stats.kinds[REQUEST_INIT] > 0) {
         printf(", %zu init", stats.kinds[REQUEST_INIT]);
     }
-    printf("\n  Peak         %zu bytes in %zu block%s, at request %zu\n", stats.payload.most,
+    printf("\n  Peak         %zu bytes in %zu block%s, at request %zu\n", stats.most.payload,
            stats.peak_blocks, plural(stats.peak_blocks), stats.peak_request);
     printf("  Never freed  %zu block%s\n", stats.never_freed, plural(stats.never_freed));
     print_histogram("Sizes, in bytes", stats.sizes);
     print_histogram("Lifetimes, in requests from malloc to free", stats.lifetimes);
-    if (stats.payload.most > 0) {
+    if (stats.most.payload > 0) {
         print_bounds(&stats);
     }
 }
