@@ -7,11 +7,10 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from tempfile import TemporaryFile
+from typing import Any
 
 from mmlab.errors import Problem
 
@@ -74,22 +73,16 @@ class Course:
         command += [f"--traces={path}" for path in self.traces]
         if self.layout:
             command.append(f"--layout={self.layout}")
-        with ExitStack() as stack:
-            def nameless(option: str, contents: bytes) -> IO[bytes]:
-                file = stack.enter_context(tempfile.TemporaryFile(buffering=0))
-                file.write(contents)
-                command.append(f"--{option}=/proc/self/fd/{file.fileno()}")
-                return file
-
-            files = [nameless("json", b"")]
+        environment = clean_environment() | ({"CC": self.compiler} if self.compiler else {})
+        with TemporaryFile() as result, TemporaryFile(buffering=0) as seed:
+            command.append(f"--json=/proc/self/fd/{result.fileno()}")
             if self.seed is not None:
-                files.append(nameless("seed-file", self.seed))
-            environment = clean_environment() | ({"CC": self.compiler} if self.compiler else {})
+                seed.write(self.seed)
+                command.append(f"--seed-file=/proc/self/fd/{seed.fileno()}")
             done = subprocess.run(command, cwd=cwd, env=environment, check=False,
                                   stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
-                                  errors="replace", pass_fds=[file.fileno() for file in files])
-            result = files[0].read()
-        return Run(done.stdout, done.stderr, done.returncode, result)
+                                  errors="replace", pass_fds=[result.fileno(), seed.fileno()])
+            return Run(done.stdout, done.stderr, done.returncode, result.read())
 
     def grade(self, folder: Path, *words: str) -> tuple[Json, Run]:
         """Grades what mmchoose chose. The result is empty if mdriver wrote none."""

@@ -31,10 +31,7 @@ def as_tar(tree: Tree) -> bytes:
 
 
 def as_tar_gz(tree: Tree) -> bytes:
-    out = io.BytesIO()
-    with gzip.GzipFile(fileobj=out, mode="wb", mtime=0) as stream:
-        stream.write(as_tar(tree))
-    return out.getvalue()
+    return gzip.compress(as_tar(tree), mtime=calendar.timegm(TIMESTAMP))
 
 
 def as_zip(tree: Tree) -> bytes:
