@@ -2,7 +2,9 @@
 #include "common/input/lines.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -60,19 +62,14 @@ int find_word(const char *word, const char *const list[]) {
 }
 
 bool parse_count(const char *word, size_t *value) {
-    if (word == NULL || *word == '\0') {
+    /* strtoul alone would also take spaces and a sign. */
+    if (word == NULL || !isdigit((unsigned char)word[0])) {
         return false;
     }
-    size_t total = 0;
-    for (; *word != '\0'; word++) {
-        size_t digit = (size_t)(*word - '0');
-        if (digit > 9 || total > (SIZE_MAX - digit) / 10) {
-            return false;
-        }
-        total = total * 10 + digit;
-    }
-    *value = total;
-    return true;
+    char *end = NULL;
+    errno = 0;
+    *value = strtoul(word, &end, 10);
+    return *end == '\0' && errno == 0;
 }
 
 bool parse_count_between(const char *word, size_t least, size_t most, size_t *value) {

@@ -29,7 +29,7 @@ char *trim(char *string);
 /* The position of `word` in a list that ends with NULL, or -1. It ignores case. */
 int find_word(const char *word, const char *const list[]);
 
-/* Takes decimal digits only, and refuses what does not fit. */
+/* Takes decimal digits only, and refuses what does not fit. A refusal may change `value`. */
 bool parse_count(const char *word, size_t *value);
 
 /* The same, but also false if it is not from `least` to `most`. */

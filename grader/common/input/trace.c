@@ -77,23 +77,21 @@ bool trace_fits(const Trace *trace, const char *path, size_t heap_limit, Error *
                      is_recipe(path) ? request : trace->lines[request], peak, heap_limit / MIB);
 }
 
-static void write_request(const Request *request, Text *out) {
-    long id = (long)request->slot - 1;
-    if (request->kind == REQUEST_INIT) {
-        text_add(out, "i\n");
-    } else if (request->kind == REQUEST_FREE) {
-        text_add(out, "f %ld\n", id);
-    } else {
-        static const char *const fillings[] = {"", " zeros", " headers"};
-        text_add(out, "%c %ld %zu", request->kind == REQUEST_MALLOC ? 'a' : 'r', id, request->size);
-        text_add(out, "%s%s%s\n", request->no_growth ? " nogrow" : "",
-                 request->if_room ? " ifroom" : "", fillings[request->filling]);
-    }
-}
-
 void trace_write_requests(const Trace *trace, Text *out) {
+    static const char *const fillings[] = {"", " zeros", " headers"};
     for (size_t i = 1; i < trace->length; i++) {
-        write_request(&trace->requests[i], out);
+        const Request *request = &trace->requests[i];
+        long id = (long)request->slot - 1;
+        if (request->kind == REQUEST_INIT) {
+            text_add(out, "i\n");
+        } else if (request->kind == REQUEST_FREE) {
+            text_add(out, "f %ld\n", id);
+        } else {
+            char letter = request->kind == REQUEST_MALLOC ? 'a' : 'r';
+            text_add(out, "%c %ld %zu%s%s%s\n", letter, id, request->size,
+                     request->no_growth ? " nogrow" : "", request->if_room ? " ifroom" : "",
+                     fillings[request->filling]);
+        }
     }
 }
 

@@ -32,7 +32,7 @@ static const char help[] =
     "  --help, --version\n";
 
 typedef struct {
-    const char *output, *seed, *only, *limit;
+    const char *command, *output, *seed, *only, *limit;
     char **operands;
     int operand_count;
 } Arguments;
@@ -55,8 +55,10 @@ static void write_trace(const Trace *trace, Text *text, const char *path) {
     text_free(text);
 }
 
-static int rewrite(const Arguments *arguments, bool from_recipe) {
+/* Does both generate and convert. */
+static int rewrite(const Arguments *arguments) {
     const char *path = arguments->operands[0];
+    bool from_recipe = strcmp(arguments->command, "generate") == 0 || is_recipe(path);
     if (arguments->operand_count > 1) {
         fatal("expected one file, but was given %d", arguments->operand_count);
     }
@@ -74,14 +76,6 @@ static int rewrite(const Arguments *arguments, bool from_recipe) {
     write_trace(&trace, &(Text){0}, arguments->output);
     trace_free(&trace);
     return 0;
-}
-
-static int generate(const Arguments *arguments) {
-    return rewrite(arguments, true);
-}
-
-static int convert(const Arguments *arguments) {
-    return rewrite(arguments, is_recipe(arguments->operands[0]));
 }
 
 static int describe(const Arguments *arguments) {
@@ -157,9 +151,9 @@ static const struct {
     const char *name, *operand;
     const char *options; /* the getopt codes of the options that it takes */
     int (*run)(const Arguments *);
-} commands[] = {{"generate", "a recipe", "so", generate},
+} commands[] = {{"generate", "a recipe", "so", rewrite},
                 {"record", "a command", "onl", record_command},
-                {"convert", "a trace", "o", convert},
+                {"convert", "a trace", "o", rewrite},
                 {"stat", "a trace", "s", describe}};
 
 static Arguments parse(int argc, char **argv, const char *allowed) {
@@ -170,10 +164,10 @@ static Arguments parse(int argc, char **argv, const char *allowed) {
                                           {"help", no_argument, NULL, 'h'},
                                           {"version", no_argument, NULL, 'v'},
                                           {0}};
-    Arguments arguments = {0};
+    Arguments arguments = {.command = argv[0]};
     const char **values[] = {&arguments.output, &arguments.seed, &arguments.only, &arguments.limit};
     /* For record, stop at COMMAND: the options after it belong to that program. */
-    bool is_record = strcmp(argv[0], "record") == 0;
+    bool is_record = strcmp(arguments.command, "record") == 0;
     for (int code = 0, at = 0;
          (code = getopt_long(argc, argv, is_record ? "+ho:" : "ho:", known, &at)) != -1; at = 0) {
         if (code == 'h' || code == 'v') {
