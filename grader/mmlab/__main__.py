@@ -39,14 +39,13 @@ def given_in(arguments: argparse.Namespace) -> Given:
     return Given(arguments.config, arguments.layout, arguments.traces, seed_of(arguments))
 
 
-def write_all(out: Path, files: Tree, mode: int = 0o666) -> bool:
+def write_all(out: Path, files: Tree, mode: int = 0o666) -> None:
     for name, contents in files.items():
         write_atomically(out / name, contents, mode)
         print(f"Wrote {out / name}")
-    return True
 
 
-def write_autograder(out: Path, platform: str, course: Course) -> bool:
+def write_autograder(out: Path, platform: str, course: Course) -> None:
     given = course.seed
     course.seed = kept_seed(out / SEED_FILE) if given is None else given
     files = build_autograder(platform, course)
@@ -54,17 +53,16 @@ def write_autograder(out: Path, platform: str, course: Course) -> bool:
         files[SEED_FILE] = course.seed
     write_all(out, files, ONLY_ITS_OWNER)
     print(f"It holds the seed{'' if given else f' in {out / SEED_FILE}'}: keep it from students.")
-    return True
 
 
-def write_site(out: Path, course: Course) -> bool:
+def write_site(out: Path, course: Course) -> None:
     write_tree(out, build_site(course, out))
     print(f"Wrote {out}. Put that folder on any web server. To try it, open http://localhost:8000 "
           f"after:\n  python3 -m http.server --bind 127.0.0.1 --directory {shlex.quote(str(out))}")
-    return True
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    """Only the first two commands can fail without raising a Problem."""
     if arguments.command == "grade":
         return grade_class(given_in(arguments), Order(
             arguments.submissions, arguments.out, arguments.gradebook, arguments.column,
@@ -73,24 +71,24 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.command == "regrade":
         return regrade(given_in(arguments), arguments.out, arguments.student)
     if arguments.command == "handout":
-        course = Course(arguments.config.absolute())
-        return write_all(arguments.out, build_handout(course, arguments.out))
-    if arguments.command == "questions":
+        write_all(arguments.out, build_handout(Course(arguments.config.absolute()), arguments.out))
+    elif arguments.command == "questions":
         course = Course(arguments.config.absolute(), arguments.layout, seed=seed_of(arguments))
-        return write_all(arguments.out, pages_for_file(course, arguments.file), ONLY_ITS_OWNER)
-    if arguments.command == "web":
-        return write_site(arguments.out, Course(arguments.config.absolute()))
-    if arguments.command == "compare":
+        write_all(arguments.out, pages_for_file(course, arguments.file), ONLY_ITS_OWNER)
+    elif arguments.command == "web":
+        write_site(arguments.out, Course(arguments.config.absolute()))
+    elif arguments.command == "compare":
         measurements = compare.run_all(course_of(arguments))
         print(compare.as_text(measurements))
-        return write_all(arguments.out, {"compare.html": compare.as_page(measurements)})
-    if arguments.command == "sample-class":
-        return write_all(arguments.out, sample_class(arguments.students))
-    if arguments.command in PLATFORMS:
-        return write_autograder(arguments.out, arguments.command, course_of(arguments))
-    write_skeleton()
-    write_readme()
-    print("Wrote handout/mm.c and handout/README.md")
+        write_all(arguments.out, {"compare.html": compare.as_page(measurements)})
+    elif arguments.command == "sample-class":
+        write_all(arguments.out, sample_class(arguments.students))
+    elif arguments.command in PLATFORMS:
+        write_autograder(arguments.out, arguments.command, course_of(arguments))
+    else:
+        write_skeleton()
+        write_readme()
+        print("Wrote handout/mm.c and handout/README.md")
     return True
 
 

@@ -1,16 +1,14 @@
 """make compare: every design and policy on the scored traces, as a table and as a page."""
 import itertools
 import json
-import os
 import string
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from mmlab import config
 from mmlab.charts import Point, scatter
 from mmlab.errors import Problem
 from mmlab.files import temporary
-from mmlab.kit import DESIGNS, REFERENCE, Course, Json
+from mmlab.kit import DESIGNS, REFERENCE, Course, Json, on_all_cores
 from mmlab.markup import Markup, page, section, table, tag
 from mmlab.progress import Progress
 
@@ -60,8 +58,7 @@ def run_all(course: Course) -> list[Measurement]:
     sources = allocators()
     progress = Progress(len(sources))
     measurements = []
-    with temporary(config.copy_of(course.config, settings)) as folder, \
-            ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with temporary(config.copy_of(course.config, settings)) as folder, on_all_cores() as pool:
         course = replace(course, config=folder / config.NAME)
         results = pool.map(lambda name: measure(course, name, sources[name]), sources)
         for letter, name, result in zip(string.ascii_letters.swapcase(), sources, results):

@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -33,6 +34,10 @@ def clean_environment() -> dict[str, str]:
     """The environment without the seed, and without variables that would affect a child make."""
     passed_down = ("MAKE", "MFLAGS", "ARG_", "MM_SEED")
     return {name: value for name, value in os.environ.items() if not name.startswith(passed_down)}
+
+
+def on_all_cores() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(len(os.sched_getaffinity(0)))
 
 
 def sources_in(folder: Path) -> dict[str, bytes]:

@@ -1,7 +1,5 @@
 """QUESTIONS=1: a sheet of questions for each student of a class."""
 import json
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
@@ -9,7 +7,7 @@ from mmlab import pack
 from mmlab.files import write_atomically, write_tree
 from mmlab.grade.handins import digest_of
 from mmlab.grade.rows import Row
-from mmlab.kit import Course, Json, sources_in
+from mmlab.kit import Course, Json, on_all_cores, sources_in
 from mmlab.questions.asking import Question
 from mmlab.questions.pages import Sheet, choose, pages_of
 
@@ -25,8 +23,7 @@ def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet
         has_run = row.verdict in ("pass", "fail")
         questions = choose(course, description, sources) if has_run else []
         write_atomically(path, json.dumps({key: list(map(asdict, questions))}).encode())
-    title = " ".join(filter(None, [row.student.id, row.student.name]))
-    sheet = Sheet(row.student.id, f"the mm.c of {title}", questions)
+    sheet = Sheet(row.student.id, f"the mm.c of {row.student}", questions)
     write_tree(folder, pages_of([sheet]))
     return sheet
 
@@ -35,7 +32,7 @@ def pages_for_class(course: Course, description: Json, rows: list[Row],
                     students: Path) -> tuple[pack.Tree, list[str]]:
     """Writes each student's own. Returns all in one for printing, and remarks."""
     rows = [row for row in rows if row.verdict != "error"]
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with on_all_cores() as pool:
         sheets = list(pool.map(
             lambda row: sheet_of(course, description, row, students / row.folder), rows))
     left_out = [sheet.student for sheet in sheets if not sheet.questions]

@@ -2,10 +2,9 @@
 import contextlib
 import hashlib
 import json
-import os
 import threading
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import as_completed
 from pathlib import Path
 
 from mmlab.files import write_atomically
@@ -13,7 +12,7 @@ from mmlab.grade.feedback import printable
 from mmlab.grade.handins import Lockers, digest_of, put_sources
 from mmlab.grade.outcome import Case
 from mmlab.grade.rows import Row, failures_in, leaders
-from mmlab.kit import Course, Json, kit_digest, sources_in
+from mmlab.kit import Course, Json, kit_digest, on_all_cores, sources_in
 from mmlab.progress import Progress
 
 GUARDS = ["seccomp", "landlock", "unprivileged-user"]
@@ -148,7 +147,7 @@ class ClassRun:
         waiting = [bool(own_keys - set(self.done)) for own_keys in keys]
 
         progress = Progress(sum(waiting))
-        with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        with on_all_cores() as pool:
             jobs = {pool.submit(self.settle, case): waits for case, waits in zip(cases, waiting)}
             try:
                 for job in as_completed(jobs):

@@ -164,7 +164,7 @@ class Gradebook:
         lines, rows = {id(line) for line, _ in self.pairs}, {id(row) for _, row in self.pairs}
         remarks += [f"In the gradebook, but no submission matched: {export.who(line)}"
                     for line in export.students() if id(line) not in lines]
-        remarks += [f"Graded, but not in the gradebook: {row.student.id} {row.student.name}".strip()
+        remarks += [f"Graded, but not in the gradebook: {row.student}"
                     for row in self.rows if id(row) not in rows]
         filled = sum(row.final is not None and not row.listing.staff_grade for _, row in self.pairs)
         return [f"Filled {counted(filled, 'cell')} of '{export.titles[self.column]}', "
@@ -178,7 +178,7 @@ class Gradebook:
             return f"no cell could be filled. {self.in_another_encoding()}"
         if any(row.is_identified for _, row in self.pairs):
             return f"no cell of {self.export.name} could be filled. See the notes in grades.csv"
-        ours = [f"{row.student.id} {row.student.name}".strip() for row in self.rows[:IDS_SHOWN]]
+        ours = [str(row.student) for row in self.rows[:IDS_SHOWN]]
         theirs = map(self.export.who, self.export.students()[:IDS_SHOWN])
         by_name = self.export.platform == "Brightspace"
         column = "first and last names" if by_name else "a column of the download's ids"

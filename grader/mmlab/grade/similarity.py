@@ -2,11 +2,11 @@
 import re
 import shutil
 import subprocess
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from mmlab.errors import Problem
+from mmlab.files import temporary
 from mmlab.grade.rows import Row
 from mmlab.kit import SKELETON
 
@@ -50,16 +50,15 @@ def similar_pairs(rows: list[Row], students: Path) -> list[Pair]:
     given = set(runs_in(tokens_of(SKELETON)))
     one_of_each_group = {row.group or row.student.id: row for row in reversed(rows) if row.file}
     compared = list(one_of_each_group.values())
-    with tempfile.TemporaryDirectory() as scratch:
-        names = []
-        for at, row in enumerate(compared):
-            tokens = own_tokens(tokens_of(students / row.folder / "mm.c"), given)
-            if len(tokens) >= FEWEST_TOKENS:
-                names.append(f"{at}.c")
-                Path(scratch, names[-1]).write_text("\n".join(tokens) + "\n", encoding="ascii")
-        if len(names) < 2:
-            return []
-        done = subprocess.run(["sim_c", "-p", "-e", "-s", "-T", f"-t{LEAST_PERCENT}", *names],
+    files = {}
+    for at, row in enumerate(compared):
+        tokens = own_tokens(tokens_of(students / row.folder / "mm.c"), given)
+        if len(tokens) >= FEWEST_TOKENS:
+            files[f"{at}.c"] = ("\n".join(tokens) + "\n").encode()
+    if len(files) < 2:
+        return []
+    with temporary(files) as scratch:
+        done = subprocess.run(["sim_c", "-p", "-e", "-s", "-T", f"-t{LEAST_PERCENT}", *files],
                               cwd=scratch, capture_output=True, encoding="ascii", check=False)
     if done.returncode != 0:
         raise Problem(f"sim_c failed: {done.stderr}")

@@ -13,12 +13,8 @@ from mmlab.lms.csv_file import number
 from mmlab.markup import Markup, page, section, table, tag
 
 
-def who(row: Row) -> str:
-    return f"{row.student.id} {row.student.name}".strip()
-
-
 def link(row: Row, file: str = "feedback.txt") -> Markup:
-    return tag("a", who(row), href=f"students/{quote(row.folder)}/{file}")
+    return tag("a", row.student, href=f"students/{quote(row.folder)}/{file}")
 
 
 def verdict_counts(rows: list[Row]) -> str:
@@ -86,7 +82,7 @@ def needs_section(rows: list[Row], remarks: list[str]) -> Markup:
 
 
 def charts_side_by_side(rows: list[Row], finals: list[float], most: float) -> Markup:
-    points = [Point(row.utilization, row.speed, who(row), row.verdict != "pass")
+    points = [Point(row.utilization, row.speed, str(row.student), row.verdict != "pass")
               for row in rows if row.speed > 0]
     grades = section("Final grades", histogram([min(one, most) for one in finals], most))
     figures = section("Utilization against speed", scatter(points),

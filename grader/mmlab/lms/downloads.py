@@ -24,6 +24,9 @@ class Student:
     name: str = ""
     aliases: tuple[str, ...] = ()  # other ids that a gradebook may know them by
 
+    def __str__(self) -> str:
+        return f"{self.id} {self.name}".strip()
+
 
 @dataclass
 class Handin:
