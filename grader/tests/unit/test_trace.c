@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "common/base/memory.h"
+#include "common/base/numbering.h"
 #include "common/input/decode.h"
 #include "common/input/recipe.h"
 #include "unit.h"
@@ -30,13 +31,16 @@ static void assert_round_trip(const Trace *trace) {
     trace_write(trace, &text);
     ck_assert_msg(trace_parse(&again, "t", &text, MIB, &error), "%s", error.text);
     ck_assert_uint_eq(again.length, trace->length);
+    Numbering slots = {0}; /* A reader numbers them in the order in which they first appear. */
     bool same = true;
     for (size_t i = 0; i < trace->length; i++) {
         const Request *a = &trace->requests[i];
         const Request *b = &again.requests[i];
-        same &= a->kind == b->kind && a->size == b->size && a->slot == b->slot;
+        size_t slot = a->slot == NULL_SLOT ? NULL_SLOT : numbering_of(&slots, a->slot);
+        same &= a->kind == b->kind && a->size == b->size && slot == b->slot;
     }
     ck_assert(same);
+    numbering_free(&slots);
     trace_free(&again);
     text_free(&text);
 }
