@@ -22,7 +22,7 @@ make grade               test everything, and work out your score
 make grade SEED=word     the same, with other sizes in the workloads
 make shrink TRACE=name   cut a failing trace down to a few requests
 make debug TRACE=name    open gdb at the failing request, or at request AT=n
-make view TRACE=name     write a page that shows your heap, request by request
+make view TRACE=name     write a page that steps through your code, beside the heap
 make run CMD="ls -l"     run a real program on your allocator
 ./mmsim --help           after make: a simulator for the worksheet
 make clean               remove all that make has built

@@ -32,7 +32,7 @@ static const char help[] =
     "  --check          run the situations and the short traces, with no score\n"
     "  --shrink         cut a failing trace down, and save it [--out FILE]\n"
     "  --debug          open gdb at a request [--at N]\n"
-    "  --view           write a page that shows the heap [--at N] [--out FILE]\n"
+    "  --view           write a page to step through the calls [--at N] [--out FILE]\n"
     "                   These three take --trace, or else the first trace that fails.\n"
     "  --inspect        print, as JSON, what each call of a short --trace did\n"
     "  --run COMMAND    run a real program on the allocator, unconfined\n"
