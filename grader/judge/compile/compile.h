@@ -135,6 +135,7 @@ typedef enum {
 } Helper;
 
 const char *helper_name(Helper helper);
+bool is_for_debugging(Helper helper);
 
 /* Other kits spell the names in camelCase, which counts too. */
 Helper helper_named(Token name);

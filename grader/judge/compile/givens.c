@@ -2,7 +2,6 @@
 #include "judge/compile/instrument.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "judge/compile/products.h"
@@ -57,17 +56,18 @@ bool is_as_in_skeleton(Definition function) {
     return fingerprint_of(function) == helpers[helper_named(function.name)].fingerprint;
 }
 
+bool is_for_debugging(Helper helper) {
+    return helper >= HELPER_CHECK && helper != HELPER_NONE;
+}
+
 bool may_call_debugging(const char *source) {
     for (Definition function = tokens_next_definition(source); function.body != NULL;
          function = tokens_next_definition(function.end)) {
-        char *body = format("%.*s", (int)(function.end - function.body), function.body);
-        bool found = false;
-        for (Helper helper = HELPER_CHECK; helper < HELPER_NONE; helper++) {
-            found |= tokens_find_like(body, NULL, helpers[helper].name).length > 0;
-        }
-        free(body);
-        if (found) {
-            return true;
+        for (Token token = token_at(function.body); token.start < function.end;
+             token = token_after(token)) {
+            if (is_for_debugging(helper_named(token))) {
+                return true;
+            }
         }
     }
     return false;
@@ -78,8 +78,7 @@ Text quiet_source(const char *source) {
     const char *copied = source;
     for (Definition function = tokens_next_definition(source); function.body != NULL;
          function = tokens_next_definition(function.end)) {
-        Helper helper = helper_named(function.name);
-        if (helper >= HELPER_CHECK && helper != HELPER_NONE) {
+        if (is_for_debugging(helper_named(function.name))) {
             const char *result = token_is(function.type, "bool") ? "1" : "0";
             text_add(&out, "%.*sreturn %s;", (int)(function.body - copied), copied,
                      token_is(function.type, "void") ? "" : result);

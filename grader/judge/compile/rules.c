@@ -1,28 +1,23 @@
 /* Checks a compiled object against the course's rules. */
 #include "judge/compile/rules.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "worker/protocol/protocol.h"
 
 /* Functions that hand out memory, and those, like dlsym, that could look one up by name. */
-static const char *const memory_functions[] = {
-    "malloc",        "calloc",         "realloc",   "reallocarray", "free",     "memalign",
-    "aligned_alloc", "posix_memalign", "valloc",    "pvalloc",      "strdup",   "strndup",
-    "wcsdup",        "asprintf",       "vasprintf", "getline",      "getdelim", "open_memstream",
-    "brk",           "sbrk",           "mmap",      "mmap64",       "mremap",   "munmap",
-    "mprotect",      "shmat",          "dlsym",     "dlvsym",       "dlopen",   NULL};
+static const char memory_functions[] =
+    "malloc calloc realloc reallocarray free memalign aligned_alloc posix_memalign valloc pvalloc "
+    "strdup strndup wcsdup asprintf vasprintf getline getdelim open_memstream "
+    "brk sbrk mmap mmap64 mremap munmap mprotect shmat dlsym dlvsym dlopen";
 
-static const char *const harness_symbols[] = {
-    "mem_sbrk",      "mem_heap_lo",  "mem_heap_hi", "mem_heapsize", "mem_pagesize",     "mem_state",
-    "clock_gettime", "gettimeofday", "getrusage",   "clock",        "__errno_location", NULL};
+static const char harness_symbols[] =
+    "mem_sbrk mem_heap_lo mem_heap_hi mem_heapsize mem_pagesize mem_state "
+    "clock_gettime gettimeofday getrusage clock __errno_location";
 
-static bool is_in(const char *name, const char *const list[]) {
-    while (*list != NULL && strcmp(name, *list) != 0) {
-        list++;
-    }
-    return *list != NULL;
+/* `list` has spaces between its names. */
+static bool is_in(const char *name, const char *list) {
+    return token_is_among((Token){name, strlen(name)}, list);
 }
 
 /* libc exports many functions a second time, as __libc_malloc or __sbrk. */
@@ -32,7 +27,7 @@ static const char *plain_name(const char *name) {
 
 /* These fail only the requests that reach them: see worker/linked/no_libc.c. */
 static bool has_stand_in(const char *name) {
-    return is_in(name, (const char *const[]){"malloc", "calloc", "realloc", "free", NULL});
+    return is_in(name, "malloc calloc realloc free");
 }
 
 bool calls_libc_allocator(const Object *object) {
@@ -47,17 +42,11 @@ bool calls_libc_allocator(const Object *object) {
 /* A worker puts the file's own variables back between traces, but not those of libc. */
 static bool keeps_no_state(const char *name) {
     static const char stateless[] =
-        " printf fprintf puts fputs putchar fputc putc fwrite fflush perror stdout stderr snprintf"
-        " sprintf strlen strcmp bzero assert_fail abort exit errno_location getpagesize"
-        " GLOBAL_OFFSET_TABLE_ popcountdi2 popcountsi2 ctzdi2 udivdi3 umoddi3 log log2 pow sqrt"
-        " ceil floor ";
-    if (*name == '\0' || starts_with(name, "mem")) {
-        return true;
-    }
-    char *word = format(" %s ", plain_name(name));
-    bool is_listed = strstr(stateless, word) != NULL;
-    free(word);
-    return is_listed;
+        "printf fprintf puts fputs putchar fputc putc fwrite fflush perror stdout stderr snprintf "
+        "sprintf strlen strcmp bzero assert_fail abort exit errno_location getpagesize "
+        "GLOBAL_OFFSET_TABLE_ popcountdi2 popcountsi2 ctzdi2 udivdi3 umoddi3 log log2 pow sqrt "
+        "ceil floor";
+    return *name == '\0' || starts_with(name, "mem") || is_in(plain_name(name), stateless);
 }
 
 bool uses_libc_state(const Object *object) {
@@ -107,18 +96,16 @@ static bool check_static_data(const Object *object, size_t limit, Failure *failu
     if (total <= limit) {
         return true;
     }
-    const Symbol *largest = NULL;
+    Symbol largest = {.name = "nameless"};
     for (size_t i = 0; i < object->symbol_count; i++) {
-        const Symbol *symbol = &object->symbols[i];
-        if (symbol->is_writable && symbol->size > (largest != NULL ? largest->size : 0)) {
-            largest = symbol;
+        if (object->symbols[i].is_writable && object->symbols[i].size > largest.size) {
+            largest = object->symbols[i];
         }
     }
     return fail(failure, FAULT_STATIC_DATA,
                 "The file has %zu bytes of writable global, static and thread-local data, and the "
                 "limit is %zu. The largest variable is %s, with %zu.",
-                total, limit, largest != NULL ? largest->name : "nameless",
-                largest != NULL ? largest->size : total);
+                total, limit, largest.name, largest.size > 0 ? largest.size : total);
 }
 
 /* These instructions do nothing on a real CPU, but valgrind reads them as a command. */

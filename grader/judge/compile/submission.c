@@ -143,10 +143,7 @@ static bool tool_succeeded(Submission *submission, ToolResult result, Text *outp
 
 static bool exports(const Object *object, const char *name) {
     const Symbol *symbol = object_find(object, name);
-    if (symbol == NULL) {
-        return false;
-    }
-    return symbol->is_global && symbol->is_function && !symbol->is_hidden;
+    return symbol != NULL && symbol->is_global && symbol->is_function && !symbol->is_hidden;
 }
 
 /* A format only helps to explain, so a wrong one is no reason to reject the file. */

@@ -6,10 +6,6 @@
 /* Debugging that costs any time is in nearly every request. */
 #define REQUESTS_WATCHED 100
 
-static bool is_for_debugging(Helper helper) {
-    return helper >= HELPER_CHECK && helper != HELPER_NONE;
-}
-
 /* A checker that is switched off reads nothing of the heap, and costs nothing. */
 static Debugging debugging_in(const Evidence *evidence) {
     FOR_EACH_EVENT(event, evidence) {
