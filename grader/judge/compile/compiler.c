@@ -112,6 +112,14 @@ static void supply_header(const Kit *kit, const char *name, const Submission *su
     free(path);
 }
 
+/* Writes the file that this build compiles, and frees `source`. */
+static void supply_source(Build build, char *source) {
+    char *name = format("%s.c", build_name(build));
+    scratch_write(name, &(Text){.bytes = source, .length = strlen(source)}, 0644);
+    free(name);
+    free(source);
+}
+
 void compiler_supply(const Kit *kit, const Submission *submission) {
     supply_header(kit, "mm.h", submission);
     supply_header(kit, "memlib.h", submission);
@@ -126,11 +134,8 @@ void compiler_supply(const Kit *kit, const Submission *submission) {
         scratch_write(strcmp(file->name, "mm.c") == 0 ? INCLUDED_MM_C : file->name, &file->text,
                       0644);
     }
-    Text source = {0};
-    text_add(&source, "%s%s", submission->files->text.bytes,
-             dialect_last_line(&submission->dialect));
-    scratch_write("mm.c", &source, 0644);
-    text_free(&source);
+    const char *last_line = dialect_last_line(&submission->dialect);
+    supply_source(BUILD_GRADED, format("%s%s", submission->files->text.bytes, last_line));
     text_free(&source_flags);
     text_add(&source_flags, "%s", dialect_flags(&submission->dialect));
     course_add_defines(submission->course, &source_flags);
@@ -157,10 +162,10 @@ static void add_tracing(Command *command, const Kit *kit) {
 
 static Command compile_command(const Kit *kit, Build build, size_t alignment) {
     Command command = {0};
-    char *warnings =
-        format("-Wall -Wextra -Wshadow " STILL_WARNINGS " %s", text_string(&lenient_flags));
-    toolchain_add_compiler(&command, kit, warnings);
-    free(warnings);
+    command_add_words(&command, kit->compiler);
+    command_add_words(&command, "-Wall -Wextra -Wshadow " STILL_WARNINGS);
+    command_add_words(&command, text_string(&lenient_flags));
+    command_add_words(&command, toolchain_flags);
     command_add_words(&command, build_flags[build]);
     if (build != BUILD_PROOF) {
         command_add_words(&command, text_string(&source_flags));
@@ -190,9 +195,7 @@ ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission,
     if (!submission->may_need_tracing || !tool_has_room_for_two()) {
         return compile(kit, BUILD_GRADED, alignment, output);
     }
-    Text source = traced_source(submission->source.bytes, true);
-    scratch_write("traced.c", &source, 0644);
-    text_free(&source);
+    supply_source(BUILD_TRACED, traced_source(submission->source.bytes, true));
     Command graded = compile_command(kit, BUILD_GRADED, alignment);
     Command traced = compile_command(kit, BUILD_TRACED, alignment);
     return tool_run_two(&graded, output, &traced, &has_traced_object);
@@ -227,56 +230,44 @@ ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
     return result;
 }
 
-static ToolResult build_and_tell(const Kit *kit, const Text *source, Build build, size_t alignment,
+/* Both of these free `source`. */
+static ToolResult build_and_tell(const Kit *kit, char *source, Build build, size_t alignment,
                                  Text *output) {
-    char *name = format("%s.c", build_name(build));
-    scratch_write(name, source, 0644);
-    free(name);
+    supply_source(build, source);
     ToolResult result = compile(kit, build, alignment, output);
     return result == TOOL_SUCCEEDED ? compiler_link(kit, build, output) : result;
 }
 
-static bool build_from(const Kit *kit, const Text *source, Build build, size_t alignment) {
+static bool build_from(const Kit *kit, char *source, Build build, size_t alignment) {
     Text output = {0};
     bool ok = build_and_tell(kit, source, build, alignment, &output) == TOOL_SUCCEEDED;
     text_free(&output);
     return ok;
 }
 
-static bool build_and_free(const Kit *kit, Text source, Build build, size_t alignment) {
-    bool built = build_from(kit, &source, build, alignment);
-    text_free(&source);
-    return built;
-}
-
-static bool build_variant(const Kit *kit, const Submission *submission, Build build,
-                          size_t alignment) {
-    const char *source = submission->source.bytes;
-    if (build == BUILD_QUIET) {
-        return build_and_free(kit, quiet_source(source), build, alignment);
+static bool build_variant(const Kit *kit, const char *source, Build build, size_t alignment) {
+    if (build == BUILD_TRACED) {
+        /* A macro can make a statement look like a declaration. Lines are then still traced. */
+        return build_from(kit, traced_source(source, true), build, alignment) ||
+               build_from(kit, traced_source(source, false), build, alignment);
     }
-    if (build != BUILD_TRACED) {
-        return build_from(kit, &submission->source, build, alignment);
-    }
-    /* A macro can make a statement look like a declaration. Lines are then traced all the same. */
-    return build_and_free(kit, traced_source(source, true), build, alignment) ||
-           build_and_free(kit, traced_source(source, false), build, alignment);
+    char *copy = build == BUILD_QUIET ? quiet_source(source) : format("%s", source);
+    return build_from(kit, copy, build, alignment);
 }
 
 bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {
     if (!is_built[build] && !is_tried[build]) {
         is_tried[build] = true;
-        is_built[build] = build_variant(kit, submission, build, alignment);
+        is_built[build] = build_variant(kit, submission->source.bytes, build, alignment);
     }
     return is_built[build];
 }
 
-static char proof[] = "#include <stdio.h>\n"
-                      "void *mem_sbrk(size_t);\n"
-                      "int mm_init(void) { return puts(\"\") < 0; }\n"
-                      "void *mm_malloc(size_t size) { return mem_sbrk(size); }\n"
-                      "void mm_free(void *ptr) { (void)ptr; }\n";
-static const Text proof_source = {proof, sizeof proof - 1, 0};
+static const char proof[] = "#include <stdio.h>\n"
+                            "void *mem_sbrk(size_t);\n"
+                            "int mm_init(void) { return puts(\"\") < 0; }\n"
+                            "void *mm_malloc(size_t size) { return mem_sbrk(size); }\n"
+                            "void mm_free(void *ptr) { (void)ptr; }\n";
 
 /* `guards` has a bit for each. */
 static void guards_switch(unsigned guards, bool on) {
@@ -298,20 +289,20 @@ static bool builds_without(const Kit *kit, unsigned guards) {
         }
     }
     guards_switch(guards, false);
-    bool works = build_from(kit, &proof_source, BUILD_PROOF, 8);
+    bool works = build_from(kit, format("%s", proof), BUILD_PROOF, 8);
     guards_switch(guards, true);
-    if (!works || build_from(kit, &proof_source, BUILD_PROOF, 8)) {
+    if (!works || build_from(kit, format("%s", proof), BUILD_PROOF, 8)) {
         return works;
     }
     guards_switch(guards, false);
-    return build_from(kit, &proof_source, BUILD_PROOF, 8);
+    return build_from(kit, format("%s", proof), BUILD_PROOF, 8);
 }
 
 /* Tries once more as it is, and then with fewer guards. */
 static bool builds_some_other_way(const Kit *kit) {
     static const unsigned choices[] = {1 << GUARD_USER, 1 << GUARD_FILES,
                                        1 << GUARD_USER | 1 << GUARD_FILES};
-    bool builds_now = build_from(kit, &proof_source, BUILD_PROOF, 8);
+    bool builds_now = build_from(kit, format("%s", proof), BUILD_PROOF, 8);
     for (size_t i = 0; !builds_now && i < COUNT_OF(choices); i++) {
         builds_now = builds_without(kit, choices[i]);
     }
@@ -320,7 +311,7 @@ static bool builds_some_other_way(const Kit *kit) {
 
 bool compiler_prove(const Kit *kit) {
     Text output = {0};
-    ToolResult result = build_and_tell(kit, &proof_source, BUILD_PROOF, 8, &output);
+    ToolResult result = build_and_tell(kit, format("%s", proof), BUILD_PROOF, 8, &output);
     if (result != TOOL_SUCCEEDED && !builds_some_other_way(kit)) {
         tool_require_sound_machine(text_string(&output));
         fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,

@@ -5,12 +5,12 @@
 
 /* ---- hooks.c ---- */
 
-Text traced_source(const char *source, bool with_variables);
+char *traced_source(const char *source, bool with_variables);
 
 /* ---- givens.c ---- */
 
 /* Its debugging functions return at once. */
-Text quiet_source(const char *source);
+char *quiet_source(const char *source);
 
 /* Adds the constants that find_changed_given reads. */
 void add_tests_of_givens(const char *source, Text *out);

@@ -27,19 +27,15 @@
     "-Werror=nullability-extension -Werror=return-mismatch -Werror=return-type "                   \
     "-Werror=implicit-function-declaration -Wconditional-uninitialized "
 
+const char toolchain_flags[] =
+    ALLOCATOR_FLAGS " " TARGET PLAIN_PRINTING QUICKLY LIKE_GCC "-nostdlibinc -isystem /usr/libc";
+
 #define UNDEFINED "undefined symbol: "
 
 /* If all calls of one have the wrong types, the linker would drop it. run/adapter.c needs it. */
 static const char *const always_kept[] = {
     "mem_sbrk",  "mem_heap_lo", "mem_heap_hi", "mem_heapsize", "mem_pagesize", "mm_init",
     "mm_malloc", "mm_free",     "mm_realloc",  "mm_check",     "mm_calloc"};
-
-void toolchain_add_compiler(Command *command, const Kit *kit, const char *warnings) {
-    command_add_words(command, kit->compiler);
-    command_add_words(command, warnings);
-    command_add_words(command, ALLOCATOR_FLAGS " " TARGET PLAIN_PRINTING QUICKLY LIKE_GCC
-                                               "-nostdlibinc -isystem /usr/libc");
-}
 
 /* Says it as Linux's linker does, with the line that first names the symbol. */
 static void report_undefined(const char *name, Text *output) {
@@ -60,8 +56,9 @@ static void report_undefined(const char *name, Text *output) {
     free(path);
 }
 
-static void reword_errors(const char *said, Text *output) {
-    for (const char *at = said; *at != '\0'; at = after_line(at)) {
+/* Its warnings are of calls with the wrong types, which the compiler has warned of already. */
+void toolchain_report_link(ToolResult result, const char *said, Text *output) {
+    for (const char *at = said; result != TOOL_SUCCEEDED && *at != '\0'; at = after_line(at)) {
         char *line = copy_line(at);
         const char *undefined = strstr(line, UNDEFINED);
         if (undefined != NULL) {
@@ -70,15 +67,6 @@ static void reword_errors(const char *said, Text *output) {
             text_add(output, "%s\n", line);
         }
         free(line);
-    }
-}
-
-/* Takes options with commas between them. */
-static void add_list(Command *command, const char *list) {
-    for (const char *at = list; *at != '\0'; at += strspn(at, ",")) {
-        size_t length = strcspn(at, ",");
-        command_take(command, format("%.*s", (int)length, at));
-        at += length;
     }
 }
 
@@ -94,13 +82,12 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     command_add_words(&command, has_support ? "support.o" : "");
     command_add_words(&command, "/usr/lib/after.o");
     if (build == BUILD_TRACED) {
-        command_add_words(&command, "/usr/lib/tracer.o");
-        add_list(&command, TRACED_CALLS);
+        command_add_words(&command, "/usr/lib/tracer.o" TRACED_CALLS(" --wrap="));
     } else {
         /* As on Linux, a function that nothing calls may not use an undefined name either. */
         command_add_words(&command, "--export-dynamic");
     }
-    add_list(&command, REFUSED_CALLS);
+    command_add_words(&command, REFUSED_CALLS(" --wrap="));
     for (size_t i = 0; i < COUNT_OF(always_kept); i++) {
         command_take(&command, format("--export-if-defined=%s", always_kept[i]));
     }
@@ -108,11 +95,4 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
                                 "/usr/lib/system.o /usr/lib/libc.a -o");
     command_take(&command, format("%s.so", build_name(build)));
     return command;
-}
-
-/* Its warnings are of calls with the wrong types, which the compiler has warned of already. */
-void toolchain_report_link(ToolResult result, const char *said, Text *output) {
-    if (result != TOOL_SUCCEEDED) {
-        reword_errors(said, output);
-    }
 }

@@ -7,17 +7,13 @@
 #include "common/host/scratch.h"
 #include "programs/preload/shim.h"
 
+/* -g1 changes no code. It lets the linker name the line of an undefined reference. */
+const char toolchain_flags[] = ALLOCATOR_FLAGS " -gdwarf-4 -g1";
+
 static void supply_built(const char *folder, const char *name) {
     char *path = format("%s/%s", folder, name);
     scratch_copy(path, 0644);
     free(path);
-}
-
-void toolchain_add_compiler(Command *command, const Kit *kit, const char *warnings) {
-    command_add_words(command, kit->compiler);
-    command_add_words(command, warnings);
-    /* -g1 changes no code. It lets the linker name the line of an undefined reference. */
-    command_add_words(command, ALLOCATOR_FLAGS " -gdwarf-4 -g1");
 }
 
 Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
@@ -27,12 +23,12 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     command_add_words(&command, kit->compiler);
     if (build == BUILD_TRACED) {
         supply_built(kit->objects, "tracer.o");
-        command_add_words(&command, "tracer.o -Wl,--gc-sections," TRACED_CALLS);
+        command_add_words(&command, "tracer.o -Wl,--gc-sections" TRACED_CALLS(" -Wl,--wrap="));
     }
     command_add_words(&command, LIBRARY_FLAGS " -o");
     command_take(&command, format("%s.so", build_name(build)));
     command_take(&command, format("%s.o", build_name(build)));
-    command_add_words(&command, "memlib.o no_libc.o -Wl," REFUSED_CALLS);
+    command_add_words(&command, "memlib.o no_libc.o" REFUSED_CALLS(" -Wl,--wrap="));
     command_add_words(&command, has_support ? "support.o" : "");
     command_add_words(&command, "-Wl,--as-needed -lm");
     return command;
