@@ -24,9 +24,9 @@ static volatile CrashInfo *forbidden_call;
 static int library_fd = -1;
 /* The library's path for the unprivileged user, who may lack access to its parent folders. */
 static char *unprivileged_path;
-static bool has_filter, is_counted;
-static uintptr_t heap_start, libc_break;
-static size_t heap_span;
+static bool has_filter;
+static Filter filter;
+static uintptr_t libc_break;
 
 static void set_result(void *context, long result) {
 #if defined(__x86_64__)
@@ -82,19 +82,22 @@ static void drop_privileges(const Mailbox *mailbox) {
     require(prctl(PR_SET_PDEATHSIG, SIGKILL) == 0, "make the worker end with mdriver");
 }
 
+static void enter_filter(const char *what) {
+    require(!has_filter || seccomp_enter(filter), what);
+}
+
 void confine(Mailbox *mailbox, const char *library_path) {
     forbidden_call = &mailbox->crash_info;
-    heap_start = (uintptr_t)mailbox->heap.base;
-    heap_span = mailbox->heap.limit;
     has_filter = mailbox->guards[GUARD_CALLS];
-    is_counted = mailbox->is_counted;
+    filter = (Filter){.is_loading = true,
+                      mailbox->is_counted,
+                      (uintptr_t)mailbox->heap.base,
+                      mailbox->heap.limit};
     /* On its first call, a new glibc maps memory with signals blocked. No filter survives that. */
     ssize_t unused = getrandom(&(char){0}, 1, GRND_NONBLOCK);
     (void)unused;
-    if (is_counted) {
-        if (has_filter) {
-            require(seccomp_enter(FILTER_COUNTED_LOADING, heap_start, heap_span), "set up seccomp");
-        }
+    if (filter.is_counted) {
+        enter_filter("set up seccomp");
         return;
     }
     close_from(FIRST_HEAP_FD);
@@ -109,9 +112,7 @@ void confine(Mailbox *mailbox, const char *library_path) {
         require(sigaction(SIGSYS, &action, NULL) == 0, "handle SIGSYS");
     }
     drop_privileges(mailbox);
-    if (has_filter) {
-        require(seccomp_enter(FILTER_LOADING, heap_start, heap_span), "set up seccomp");
-    }
+    enter_filter("set up seccomp");
 }
 
 void *confine_load(const char *library_path) {
@@ -124,11 +125,8 @@ void *confine_load(const char *library_path) {
 
 void confine_further(void) {
     libc_break = (uintptr_t)sbrk(0);
-    if (has_filter) {
-        require(seccomp_enter(is_counted ? FILTER_COUNTED_RUNNING : FILTER_RUNNING, heap_start,
-                              heap_span),
-                "narrow seccomp");
-    }
+    filter.is_loading = false;
+    enter_filter("narrow seccomp");
 }
 
 void confine_and_count(const Mailbox *mailbox, const char *valgrind, const char *folder,

@@ -1,7 +1,6 @@
 /* Implements crash_info.h on Linux, with signal handlers. */
 #include "worker/crash_info.h"
 
-#include <errno.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <ucontext.h>
@@ -57,8 +56,6 @@ void crash_info_install_handlers(CrashInfo *shared) {
     struct sigaction action = {.sa_sigaction = on_signal,
                                .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | KEEP_TOP_BYTE};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
-        if (sigaction(signals[i], &action, NULL) != 0) {
-            fatal("cannot handle signal %d: %s", signals[i], strerror(errno));
-        }
+        require(sigaction(signals[i], &action, NULL) == 0, "handle the signals of a crash");
     }
 }

@@ -6,16 +6,12 @@
 
 #include "worker/require.h"
 
-static void protect(char *start, size_t size, int access) {
-    require(mprotect(start, size, access) == 0, "change the protection of the heap");
-}
-
 void heap_pages_open(char *start, size_t size) {
-    protect(start, size, PROT_READ | PROT_WRITE);
+    require(mprotect(start, size, PROT_READ | PROT_WRITE) == 0, "open pages of the heap");
 }
 
 void heap_pages_close(char *start, size_t size) {
-    protect(start, size, PROT_NONE);
+    require(mprotect(start, size, PROT_NONE) == 0, "close pages of the heap");
 }
 
 static void map_pieces(char *start, size_t span, size_t count, int access) {

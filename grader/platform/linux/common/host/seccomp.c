@@ -170,24 +170,23 @@ static void add_for_valgrind(Program *program, bool is_loading) {
     add_return(program, REFUSE);
 }
 
-bool seccomp_enter(Filter filter, uintptr_t heap, size_t heap_span) {
+bool seccomp_enter(Filter filter) {
     Program program = {0};
-    bool is_loading = filter == FILTER_LOADING || filter == FILTER_COUNTED_LOADING;
     load(&program, offsetof(struct seccomp_data, arch));
     skip(&program, BPF_JEQ, ARCHITECTURE, 1, 0);
     add_return(&program, TRAP);
     load(&program, offsetof(struct seccomp_data, nr));
     add_return_for_each(&program, always_allowed, COUNT_OF(always_allowed), ALLOW);
-    if (is_loading) {
+    if (filter.is_loading) {
         add_return_for_each(&program, for_loading, COUNT_OF(for_loading), ALLOW);
     }
-    if (filter == FILTER_COUNTED_LOADING || filter == FILTER_COUNTED_RUNNING) {
-        add_for_valgrind(&program, is_loading);
+    if (filter.is_counted) {
+        add_for_valgrind(&program, filter.is_loading);
     }
     add_return_for_each(&program, refused, COUNT_OF(refused), REFUSE);
     allow_signal_to_self(&program, SYS_tgkill);
-    allow_heap_protection(&program, heap, heap + heap_span - 1);
-    if (is_loading) { /* Safe: a second filter can only forbid more. */
+    allow_heap_protection(&program, filter.heap, filter.heap + filter.heap_span - 1);
+    if (filter.is_loading) { /* Safe: a second filter can only forbid more. */
         skip(&program, BPF_JEQ, SYS_prctl, 0, 3);
         load(&program, LOW(0));
         skip(&program, BPF_JEQ, PR_SET_SECCOMP, 0, 1);
@@ -195,7 +194,7 @@ bool seccomp_enter(Filter filter, uintptr_t heap, size_t heap_span) {
     }
     add_return(&program, TRAP);
     struct sock_fprog whole = {program.count, program.steps};
-    if (is_loading && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0) {
+    if (filter.is_loading && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0) {
         return false;
     }
     return prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &whole) == 0;

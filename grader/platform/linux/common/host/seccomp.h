@@ -13,15 +13,16 @@
 #define CALL_MMAP SYS_mmap
 #endif
 
-typedef enum {
-    FILTER_LOADING, /* also allows what dlopen does with a file that is already open */
-    FILTER_RUNNING, /* added after FILTER_LOADING, to forbid the loading calls again */
-    /* The same two under valgrind, which runs in the same process and so needs more. */
-    FILTER_COUNTED_LOADING,
-    FILTER_COUNTED_RUNNING
+typedef struct {
+    /* Allows what dlopen does with a file that is already open. A second filter without this then
+     * forbids those calls again. */
+    bool is_loading;
+    bool is_counted; /* Valgrind runs in the same process, and so needs more. */
+    uintptr_t heap;
+    size_t heap_span;
 } Filter;
 
-bool seccomp_enter(Filter filter, uintptr_t heap, size_t heap_span);
+bool seccomp_enter(Filter filter);
 
 /* The number of a call as SIGSYS gives it, or -1 if it is of another architecture. */
 int seccomp_call_number(int number, unsigned architecture);
