@@ -36,17 +36,24 @@ static void preload(const char *library) {
     free(path);
 }
 
-int preloaded_run(const char *library, char *const arguments[]) {
-    preload(library);
+bool run_in_foreground(char *const arguments[], int *status) {
     pid_t child = 0;
-    int error = posix_spawnp(&child, arguments[0], NULL, NULL, arguments, environ);
-    if (error != 0) {
-        fatal("cannot run %s: %s", arguments[0], strerror(error));
+    errno = posix_spawnp(&child, arguments[0], NULL, NULL, arguments, environ);
+    if (errno != 0) {
+        return false;
     }
     void (*on_interrupt)(int) = signal(SIGINT, SIG_IGN); /* Ctrl-C is for the program. */
-    int status = 0;
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+    while (waitpid(child, status, 0) < 0 && errno == EINTR) {
     }
     signal(SIGINT, on_interrupt);
+    return true;
+}
+
+int preloaded_run(const char *library, char *const arguments[]) {
+    preload(library);
+    int status = 0;
+    if (!run_in_foreground(arguments, &status)) {
+        fatal("cannot run %s: %s", arguments[0], strerror(errno));
+    }
     return WIFEXITED(status) ? WEXITSTATUS(status) : KILLED_BY + WTERMSIG(status);
 }

@@ -1,5 +1,5 @@
-/* Implements cpu.h and the CPU functions of run.h on Linux: pins processes to one CPU. */
-#include "judge/run/cpu.h"
+/* Implements the CPU functions of run.h on Linux: pins the judge to one CPU. */
+#include "judge/run/run.h"
 
 #include <sched.h>
 
@@ -26,11 +26,4 @@ bool cpu_settle(void) {
     CPU_SET(cpu, &only);
     settled = sched_setaffinity(0, sizeof only, &only) == 0;
     return settled;
-}
-
-void cpu_share_with(pid_t worker) {
-    cpu_set_t ours;
-    if (sched_getaffinity(0, sizeof ours, &ours) == 0) {
-        sched_setaffinity(worker, sizeof ours, &ours); /* If it fails, turns only take longer. */
-    }
 }

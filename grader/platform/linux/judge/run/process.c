@@ -4,13 +4,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/random.h>
 #include <sys/wait.h>
 
 #include "common/host/scratch.h"
-#include "judge/run/cpu.h"
 #include "judge/run/patience.h"
 #include "judge/run/watchdog.h"
 
@@ -178,8 +178,12 @@ void process_start(Worker *worker) {
     await_ring(worker, job.patience > LOAD_PATIENCE ? job.patience : LOAD_PATIENCE);
 }
 
+/* We may have settled on another CPU since it started. If it cannot follow, turns take longer. */
 void process_resume(Worker *worker) {
-    cpu_share_with(worker->pid);
+    cpu_set_t ours;
+    if (sched_getaffinity(0, sizeof ours, &ours) == 0) {
+        sched_setaffinity(worker->pid, sizeof ours, &ours);
+    }
     worker->watchdog.asleep = 0;
 }
 

@@ -1,8 +1,6 @@
 /* Implements tool_debug on Linux, for make debug: has gdb run a worker on its own, up to one
  * request. */
 #include <errno.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -10,6 +8,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/progress.h"
+#include "common/host/preloaded.h"
 #include "common/host/scratch.h"
 #include "judge/compile/compile.h"
 #include "judge/tools/tools.h"
@@ -90,24 +89,10 @@ static void write_script(const ToolJob *job, size_t at) {
 
 static int run_gdb(const Kit *kit) {
     char *arguments[] = {"gdb", "-q", "-x", "script", kit->worker, NULL};
-    posix_spawnattr_t attributes;
-    sigset_t interrupt;
-    sigemptyset(&interrupt);
-    sigaddset(&interrupt, SIGINT);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setsigdefault(&attributes, &interrupt);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
-    signal(SIGINT, SIG_IGN); /* Ctrl-C is for gdb. */
-
-    pid_t gdb = 0;
-    int error = chdir(scratch_folder()) == 0
-                    ? posix_spawnp(&gdb, "gdb", NULL, &attributes, arguments, environ)
-                    : errno;
-    if (error != 0) {
-        fatal("cannot start gdb: %s. Is it installed?", strerror(error));
-    }
     int status = 0;
-    waitpid(gdb, &status, 0);
+    if (chdir(scratch_folder()) != 0 || !run_in_foreground(arguments, &status)) {
+        fatal("cannot start gdb: %s. Is it installed?", strerror(errno));
+    }
     return WIFEXITED(status) ? 0 : EXIT_GRADER_FAILED;
 }
 
