@@ -23,6 +23,9 @@ size_t take_count(Bytes *bytes);
 /* A length, and then that many bytes: a name, a section or a function's body. */
 Bytes take_block(Bytes *bytes);
 
+/* A custom section is a row of blocks, each after a byte for its kind. Empty if there is none. */
+Bytes find_subsection(Bytes section, unsigned kind);
+
 bool bytes_are(Bytes bytes, const char *string);
 
 void put_byte(Text *out, unsigned byte);
@@ -73,7 +76,7 @@ typedef struct {
 
 typedef struct {
     Bytes sections[SECTION_COUNT];
-    Bytes linking;           /* Only an object file has this. */
+    Bytes linking;           /* Only an object file has this. Its version is left out. */
     WasmFunction *functions; /* The imported ones come first. */
     size_t function_count, import_count;
     WasmSegment *segments;

@@ -49,6 +49,17 @@ Bytes take_block(Bytes *bytes) {
     return block;
 }
 
+Bytes find_subsection(Bytes section, unsigned kind) {
+    while (bytes_left(section) > 0 && !section.is_damaged) {
+        unsigned found = take_byte(&section);
+        Bytes subsection = take_block(&section);
+        if (found == kind) {
+            return subsection;
+        }
+    }
+    return (Bytes){0};
+}
+
 bool bytes_are(Bytes bytes, const char *string) {
     return bytes_left(bytes) == strlen(string) && memcmp(bytes.at, string, strlen(string)) == 0;
 }

@@ -84,17 +84,12 @@ static bool read_segments(WasmModule *module) {
     return !data.is_damaged;
 }
 
-static void read_names(WasmModule *module, Bytes section) {
-    while (bytes_left(section) > 0 && !section.is_damaged) {
-        unsigned kind = take_byte(&section);
-        Bytes names = take_block(&section);
-        size_t count = kind == FUNCTION_NAMES ? take_count(&names) : 0;
-        for (size_t i = 0; i < count; i++) {
-            size_t index = take_number(&names);
-            Bytes name = take_block(&names);
-            if (index >= module->import_count && index < module->function_count) {
-                module->functions[index].name = name;
-            }
+static void read_names(WasmModule *module, Bytes names) {
+    for (size_t left = take_count(&names); left > 0; left--) {
+        size_t index = take_number(&names);
+        Bytes name = take_block(&names);
+        if (index >= module->import_count && index < module->function_count) {
+            module->functions[index].name = name;
         }
     }
 }
@@ -116,6 +111,7 @@ bool wasm_open(WasmModule *module, const Text *file) {
         module->sections[id] = section;
         Bytes title = id == SECTION_CUSTOM ? take_block(&section) : (Bytes){0};
         if (bytes_are(title, "linking")) {
+            take_number(&section); /* its version */
             module->linking = section;
         } else if (bytes_are(title, "name")) {
             names = section;
@@ -124,7 +120,7 @@ bool wasm_open(WasmModule *module, const Text *file) {
     if (rest.is_damaged || !read_functions(module) || !read_segments(module)) {
         return false;
     }
-    read_names(module, names);
+    read_names(module, find_subsection(names, FUNCTION_NAMES));
     return true;
 }
 

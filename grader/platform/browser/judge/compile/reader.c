@@ -27,18 +27,6 @@ enum {
     FLAG_HAS_NAME = 0x40
 };
 
-static Bytes find_subsection(Bytes linking, unsigned wanted) {
-    take_number(&linking); /* its version */
-    while (bytes_left(linking) > 0 && !linking.is_damaged) {
-        unsigned kind = take_byte(&linking);
-        Bytes subsection = take_block(&linking);
-        if (kind == wanted) {
-            return subsection;
-        }
-    }
-    return (Bytes){0};
-}
-
 static Symbol *add_named(Object *object, Bytes name) {
     return object_add_symbol(object, name.at != NULL ? name.at : "", bytes_left(name));
 }

@@ -119,16 +119,13 @@ static void rewrite_division(Body *body, ValueType type) {
     keep(body);
 }
 
-static void rewrite_call(Body *body, unsigned opcode) {
-    size_t target = take_number(&body->code); /* a function, or for an indirect call a type */
-    if (opcode == OP_CALL_INDIRECT) {
-        take_number(&body->code);
-        put_byte(&body->out, OP_I32_WRAP);
-    }
-    put_instruction(&body->out, opcode, target);
-    if (opcode == OP_CALL_INDIRECT) {
-        put_number(&body->out, 0); /* the table */
-    }
+/* The function's place in the table is on the stack, and must now have 32 bits. */
+static void rewrite_indirect_call(Body *body) {
+    size_t type = take_number(&body->code);
+    take_number(&body->code); /* the table, of which there is only one */
+    put_byte(&body->out, OP_I32_WRAP);
+    put_instruction(&body->out, OP_CALL_INDIRECT, type);
+    put_number(&body->out, 0);
 }
 
 static void rewrite_prefixed(Body *body) {
@@ -186,9 +183,8 @@ static void rewrite_instruction(Body *body) {
     case OP_IF:
         keep_block_start(body);
         break;
-    case OP_CALL:
     case OP_CALL_INDIRECT:
-        rewrite_call(body, opcode);
+        rewrite_indirect_call(body);
         break;
     case OP_PREFIX:
         rewrite_prefixed(body);
@@ -203,6 +199,7 @@ static void rewrite_instruction(Body *body) {
         break;
     case OP_BR:
     case OP_BR_IF:
+    case OP_CALL:
     case OP_LOCAL_GET:
     case OP_LOCAL_SET:
     case OP_LOCAL_TEE:
