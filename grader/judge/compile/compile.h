@@ -97,7 +97,7 @@ typedef enum {
 char *compiler_link_shim(const Kit *kit, const Submission *submission);
 
 /* Compiles and links a file that has been built for grading. Each build is made only once. */
-bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment);
+bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build);
 
 /* Makes BUILD_PROOF, so that no student is blamed for a broken compiler. A broken one is fatal.
  * Returns false if the first try failed. If the compiler works only without a guard that is not

@@ -40,9 +40,6 @@ static const char *const build_flags[] = {
     [BUILD_PROOF] = "",
 };
 
-/* For the file that was supplied last. */
-static Text source_flags, support_source;
-
 static bool has_traced_object; /* made ahead, and not linked yet */
 static bool is_tried[COUNT_OF(build_flags)], is_built[COUNT_OF(build_flags)];
 
@@ -136,11 +133,6 @@ void compiler_supply(const Kit *kit, const Submission *submission) {
     }
     const char *last_line = dialect_last_line(&submission->dialect);
     supply_source(BUILD_GRADED, format("%s%s", submission->files->text.bytes, last_line));
-    text_free(&source_flags);
-    text_add(&source_flags, "%s", dialect_flags(&submission->dialect));
-    course_add_defines(submission->course, &source_flags);
-    text_free(&support_source);
-    support_source = course_support_source(submission->course);
 }
 
 static bool is_clang(const Kit *kit) {
@@ -160,15 +152,17 @@ static void add_tracing(Command *command, const Kit *kit) {
     command_add(command, "-fsanitize=thread");
 }
 
-static Command compile_command(const Kit *kit, Build build, size_t alignment) {
+/* From here on, `submission` is NULL for BUILD_PROOF. */
+static Command compile_command(const Kit *kit, const Submission *submission, Build build) {
     Command command = {0};
     command_add_words(&command, kit->compiler);
     command_add_words(&command, "-Wall -Wextra -Wshadow " STILL_WARNINGS);
     command_add_words(&command, text_string(&lenient_flags));
     command_add_words(&command, toolchain_flags);
     command_add_words(&command, build_flags[build]);
-    if (build != BUILD_PROOF) {
-        command_add_words(&command, text_string(&source_flags));
+    if (submission != NULL) {
+        command_add_words(&command, dialect_flags(&submission->dialect));
+        course_add_defines(submission->course, &command);
         command_add_words(&command, junk_flag);
     }
     if (build == BUILD_TRACED) {
@@ -176,46 +170,45 @@ static Command compile_command(const Kit *kit, Build build, size_t alignment) {
     } else if (build == BUILD_DEBUGGED && is_clang(kit)) {
         command_add(&command, "-fdebug-macro");
     }
-    command_take(&command, format("-DMM_ALIGNMENT=%zu", alignment));
     command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : build_name(build)));
     command_add_words(&command, "-I. -c -o");
     command_take(&command, format("%s.o", build_name(build)));
     return command;
 }
 
-static ToolResult compile(const Kit *kit, Build build, size_t alignment, Text *output) {
-    Command command = compile_command(kit, build, alignment);
+static ToolResult compile(const Kit *kit, const Submission *submission, Build build, Text *output) {
+    Command command = compile_command(kit, submission, build);
     return tool_run(&command, output);
 }
 
 /* A failure needs the traced build. While a CPU is idle, making it ahead costs no time. */
-ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, size_t alignment,
-                                   Text *output) {
+ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, Text *output) {
     has_traced_object = false;
     if (!submission->may_need_tracing || !tool_has_room_for_two()) {
-        return compile(kit, BUILD_GRADED, alignment, output);
+        return compile(kit, submission, BUILD_GRADED, output);
     }
     supply_source(BUILD_TRACED, traced_source(submission->source.bytes, true));
-    Command graded = compile_command(kit, BUILD_GRADED, alignment);
-    Command traced = compile_command(kit, BUILD_TRACED, alignment);
+    Command graded = compile_command(kit, submission, BUILD_GRADED);
+    Command traced = compile_command(kit, submission, BUILD_TRACED);
     return tool_run_two(&graded, output, &traced, &has_traced_object);
 }
 
-bool compiler_compile_support(const Kit *kit, size_t alignment) {
-    if (support_source.length == 0) {
+bool compiler_compile_support(const Kit *kit, const Submission *submission) {
+    char *source = course_support_source(submission->course);
+    if (source == NULL) {
         return false;
     }
+    supply_source(BUILD_SUPPORT, source);
     Text output = {0};
-    scratch_write("support.c", &support_source, 0644);
-    if (compile(kit, BUILD_SUPPORT, alignment, &output) != TOOL_SUCCEEDED) {
+    if (compile(kit, submission, BUILD_SUPPORT, &output) != TOOL_SUCCEEDED) {
         fatal("the course_files do not compile:\n%.1500s", text_string(&output));
     }
     text_free(&output);
     return true;
 }
 
-ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
-    bool has_support = support_source.length > 0 && build != BUILD_PROOF;
+ToolResult compiler_link(const Kit *kit, const Submission *submission, Build build, Text *output) {
+    bool has_support = submission != NULL && submission->has_support;
     Command command = toolchain_link_command(kit, build, has_support);
     Text said = {0};
     ToolResult result = TOOL_FAILED;
@@ -231,34 +224,35 @@ ToolResult compiler_link(const Kit *kit, Build build, Text *output) {
 }
 
 /* Both of these free `source`. */
-static ToolResult build_and_tell(const Kit *kit, char *source, Build build, size_t alignment,
-                                 Text *output) {
+static ToolResult build_and_tell(const Kit *kit, const Submission *submission, Build build,
+                                 char *source, Text *output) {
     supply_source(build, source);
-    ToolResult result = compile(kit, build, alignment, output);
-    return result == TOOL_SUCCEEDED ? compiler_link(kit, build, output) : result;
+    ToolResult result = compile(kit, submission, build, output);
+    return result == TOOL_SUCCEEDED ? compiler_link(kit, submission, build, output) : result;
 }
 
-static bool build_from(const Kit *kit, char *source, Build build, size_t alignment) {
+static bool build_from(const Kit *kit, const Submission *submission, Build build, char *source) {
     Text output = {0};
-    bool ok = build_and_tell(kit, source, build, alignment, &output) == TOOL_SUCCEEDED;
+    bool ok = build_and_tell(kit, submission, build, source, &output) == TOOL_SUCCEEDED;
     text_free(&output);
     return ok;
 }
 
-static bool build_variant(const Kit *kit, const char *source, Build build, size_t alignment) {
+static bool build_variant(const Kit *kit, const Submission *submission, Build build) {
+    const char *source = submission->source.bytes;
     if (build == BUILD_TRACED) {
         /* A macro can make a statement look like a declaration. Lines are then still traced. */
-        return build_from(kit, traced_source(source, true), build, alignment) ||
-               build_from(kit, traced_source(source, false), build, alignment);
+        return build_from(kit, submission, build, traced_source(source, true)) ||
+               build_from(kit, submission, build, traced_source(source, false));
     }
     char *copy = build == BUILD_QUIET ? quiet_source(source) : format("%s", source);
-    return build_from(kit, copy, build, alignment);
+    return build_from(kit, submission, build, copy);
 }
 
-bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build, size_t alignment) {
+bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build) {
     if (!is_built[build] && !is_tried[build]) {
         is_tried[build] = true;
-        is_built[build] = build_variant(kit, submission->source.bytes, build, alignment);
+        is_built[build] = build_variant(kit, submission, build);
     }
     return is_built[build];
 }
@@ -268,6 +262,10 @@ static const char proof[] = "#include <stdio.h>\n"
                             "int mm_init(void) { return puts(\"\") < 0; }\n"
                             "void *mm_malloc(size_t size) { return mem_sbrk(size); }\n"
                             "void mm_free(void *ptr) { (void)ptr; }\n";
+
+static bool builds_proof(const Kit *kit) {
+    return build_from(kit, NULL, BUILD_PROOF, format("%s", proof));
+}
 
 /* `guards` has a bit for each. */
 static void guards_switch(unsigned guards, bool on) {
@@ -289,29 +287,26 @@ static bool builds_without(const Kit *kit, unsigned guards) {
         }
     }
     guards_switch(guards, false);
-    bool works = build_from(kit, format("%s", proof), BUILD_PROOF, 8);
+    bool works = builds_proof(kit);
     guards_switch(guards, true);
-    if (!works || build_from(kit, format("%s", proof), BUILD_PROOF, 8)) {
+    if (!works || builds_proof(kit)) {
         return works;
     }
     guards_switch(guards, false);
-    return build_from(kit, format("%s", proof), BUILD_PROOF, 8);
+    return builds_proof(kit);
 }
 
 /* Tries once more as it is, and then with fewer guards. */
 static bool builds_some_other_way(const Kit *kit) {
-    static const unsigned choices[] = {1 << GUARD_USER, 1 << GUARD_FILES,
-                                       1 << GUARD_USER | 1 << GUARD_FILES};
-    bool builds_now = build_from(kit, format("%s", proof), BUILD_PROOF, 8);
-    for (size_t i = 0; !builds_now && i < COUNT_OF(choices); i++) {
-        builds_now = builds_without(kit, choices[i]);
-    }
-    return builds_now;
+    const unsigned user = 1 << GUARD_USER;
+    const unsigned files = 1 << GUARD_FILES;
+    return builds_proof(kit) || builds_without(kit, user) || builds_without(kit, files) ||
+           builds_without(kit, user | files);
 }
 
 bool compiler_prove(const Kit *kit) {
     Text output = {0};
-    ToolResult result = build_and_tell(kit, format("%s", proof), BUILD_PROOF, 8, &output);
+    ToolResult result = build_and_tell(kit, NULL, BUILD_PROOF, format("%s", proof), &output);
     if (result != TOOL_SUCCEEDED && !builds_some_other_way(kit)) {
         tool_require_sound_machine(text_string(&output));
         fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,

@@ -67,16 +67,17 @@ bool course_files_read(CourseFiles *course, const Config *config, const char *co
     return ok;
 }
 
-void course_add_defines(const CourseFiles *course, Text *flags) {
+void course_add_defines(const CourseFiles *course, Command *command) {
     char *list = format("%s", course->config->defines);
     char *rest = list;
     for (const char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
-        text_add(flags, " -D%s", word);
+        command_take(command, format("-D%s", word));
     }
+    command_take(command, format("-DMM_ALIGNMENT=%zu", course->config->alignment));
     free(list);
 }
 
-Text course_support_source(const CourseFiles *course) {
+char *course_support_source(const CourseFiles *course) {
     Text source = {0};
     for (size_t i = 0; i < course->count; i++) {
         const SourceFile *file = &course->files[i];
@@ -84,5 +85,5 @@ Text course_support_source(const CourseFiles *course) {
             text_add(&source, "#line 1 \"%s\"\n%s\n", file->name, text_string(&file->text));
         }
     }
-    return source;
+    return source.bytes;
 }

@@ -6,7 +6,8 @@
 /* NULL if the course has none. */
 const SourceFile *course_file_named(const CourseFiles *course, const char *name);
 
-void course_add_defines(const CourseFiles *course, Text *flags);
+/* Adds its -D flags. The last is for MM_ALIGNMENT. */
+void course_add_defines(const CourseFiles *course, Command *command);
 
-/* All its .c files as one. It is empty if there is none. The caller frees it. */
-Text course_support_source(const CourseFiles *course);
+/* All its .c files as one. NULL if there is none. The caller frees it. */
+char *course_support_source(const CourseFiles *course);

@@ -208,7 +208,7 @@ static bool inspect_object(Submission *submission, const Config *config, Failure
 
 /* They are the course's, so what is wrong with them is no student's fault. */
 static void build_support(Submission *submission, const Kit *kit, const Config *config) {
-    if (!compiler_compile_support(kit, config->alignment)) {
+    if (!compiler_compile_support(kit, submission)) {
         return;
     }
     Text file;
@@ -229,7 +229,7 @@ static bool build(Submission *submission, const Kit *kit, const Config *config, 
     compiler_supply(kit, submission);
     text_free(&submission->diagnostics);
     Text output = {0};
-    ToolResult compiled = compiler_compile_graded(kit, submission, config->alignment, &output);
+    ToolResult compiled = compiler_compile_graded(kit, submission, &output);
     const char *errors = compiled == TOOL_FAILED ? text_string(&output) : "";
     if (dialect_back_off(&submission->dialect, errors) || compiler_be_lenient(errors)) {
         text_free(&output);
@@ -240,7 +240,8 @@ static bool build(Submission *submission, const Kit *kit, const Config *config, 
         return false;
     }
     build_support(submission, kit, config);
-    return tool_succeeded(submission, compiler_link(kit, BUILD_GRADED, &output), &output, failure);
+    ToolResult linked = compiler_link(kit, submission, BUILD_GRADED, &output);
+    return tool_succeeded(submission, linked, &output, failure);
 }
 
 /* The dialect goes on using this text. */

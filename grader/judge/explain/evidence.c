@@ -11,8 +11,7 @@
 
 const char *traced_library(const Judge *judge) {
     static char *path;
-    if (path == NULL &&
-        compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED, judge->config->alignment)) {
+    if (path == NULL && compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED)) {
         path = build_product(BUILD_TRACED, ".so");
     }
     return path;

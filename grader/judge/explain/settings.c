@@ -60,22 +60,20 @@ static bool passes_what_has_failed(Judge *narrow, const Explanations *all) {
 
 /* Builds the file once more, as a 32-bit program, if this machine can. */
 static bool passes_with_32_bits(Judge *judge, const Explanations *all) {
-    const Config *config = judge->config;
-    if (config->pointer_size == 4 || judge->submission->has_support) {
+    if (judge->config->pointer_size == 4 || judge->submission->has_support) {
         return false;
     }
     Kit kit = kit_narrowed(judge->kit);
-    Submission submission = *judge->submission;
-    Config narrow_config = config_narrowed(config);
-    bool passes = kit_has_worker(&kit) &&
-                  compiler_rebuild(&kit, &submission, BUILD_NARROW, config->alignment);
-    if (passes) {
-        submission.library = build_product(BUILD_NARROW, ".so");
-        Judge narrow = {&narrow_config, &kit, &submission, judge->arena, .patience.is_short = true};
-        passes = passes_what_has_failed(&narrow, all);
-        judge_stop_spare_worker(&narrow);
-        free(submission.library);
+    if (!kit_has_worker(&kit) || !compiler_rebuild(&kit, judge->submission, BUILD_NARROW)) {
+        return false;
     }
+    Config config = config_narrowed(judge->config);
+    Submission submission = *judge->submission;
+    submission.library = build_product(BUILD_NARROW, ".so");
+    Judge narrow = {&config, &kit, &submission, judge->arena, .patience.is_short = true};
+    bool passes = passes_what_has_failed(&narrow, all);
+    judge_stop_spare_worker(&narrow);
+    free(submission.library);
     return passes;
 }
 
