@@ -5,7 +5,7 @@
 #include "common/host/kit.h"
 #include "common/input/config.h"
 #include "judge/compile/dialect.h"
-#include "judge/compile/reader.h"
+#include "judge/compile/object.h"
 #include "judge/compile/tool.h"
 #include "judge/failure/failure.h"
 

@@ -22,6 +22,11 @@ typedef struct {
     const char *constructor; /* the name of a constructor or a destructor, or NULL */
 } Object;
 
+/* Each platform's reader.c implements this for its format. Inline assembly can put anything in a
+ * file, so every offset is checked before it is used.
+ *
+ * `file` must outlive the object. Close the object whatever the result. */
+bool object_open(Object *object, const Text *file);
 void object_close(Object *object);
 
 /* For a reader. The name is copied, and need not end in a NUL. */

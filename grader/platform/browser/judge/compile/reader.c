@@ -1,5 +1,5 @@
-/* Implements reader.h in a browser: reads a WebAssembly object file. */
-#include "judge/compile/reader.h"
+/* Implements object_open in a browser: reads a WebAssembly object file. */
+#include "judge/compile/object.h"
 
 #include <stdlib.h>
 #include <string.h>

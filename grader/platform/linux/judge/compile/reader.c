@@ -1,5 +1,5 @@
-/* Implements reader.h on Linux: reads an ELF file of 32 or 64 bits. A part is a section. */
-#include "judge/compile/reader.h"
+/* Implements object_open on Linux: reads an ELF file of 32 or 64 bits. A part is a section. */
+#include "judge/compile/object.h"
 
 #include <elf.h>
 #include <string.h>
@@ -147,10 +147,10 @@ static void find_constructor(Object *object, const ElfFile *elf, ElfSection tabl
 
 bool object_open(Object *object, const Text *file) {
     *object = (Object){.file = file};
-    int class = file->length > EI_CLASS ? file->bytes[EI_CLASS] : ELFCLASSNONE;
-    ElfFile elf = {file, class == ELFCLASS64, .alignment = class == ELFCLASS64 ? 8 : 4};
+    int width = file->length > EI_CLASS ? file->bytes[EI_CLASS] : ELFCLASSNONE;
+    ElfFile elf = {file, width == ELFCLASS64, .alignment = width == ELFCLASS64 ? 8 : 4};
     const char *header = range(file, 0, SIZE_OF(&elf, Ehdr), elf.alignment);
-    bool has_known_width = class == ELFCLASS32 || class == ELFCLASS64;
+    bool has_known_width = width == ELFCLASS32 || width == ELFCLASS64;
     if (header == NULL || !has_known_width || memcmp(header, ELFMAG, SELFMAG) != 0) {
         return false;
     }
