@@ -114,10 +114,8 @@ bool guards_a_change(const Code *code, size_t test, size_t variable) {
 
 bool names_preceding_tag(const Code *code, size_t site) {
     const char *start = text_at(code, site);
-    char *statement = format("%.*s", (int)strcspn(start, ";"), start);
-    bool names_it = strstr(statement, "PREC") != NULL || strstr(statement, "PREV_") != NULL;
-    free(statement);
-    return names_it;
+    size_t length = strcspn(start, ";");
+    return memmem(start, length, "PREC", 4) != NULL || memmem(start, length, "PREV_", 5) != NULL;
 }
 
 Token constant_named(const Code *code, size_t site, size_t number) {

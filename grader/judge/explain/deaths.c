@@ -10,15 +10,13 @@
 #define NULL_REACH (64 * KIB)
 
 /* The tracer tries each access itself, as soon as it has recorded it. */
-static const Event *fatal_access(const Evidence *evidence) {
-    const Event *last = evidence->end - 1;
+static bool died_of_access(const Evidence *evidence, const Event *last) {
     bool is_access = last->kind == EVENT_LOAD || last->kind == EVENT_STORE;
     bool is_bad_address = evidence->crash.signal == SIGSEGV || evidence->crash.signal == SIGBUS;
     bool is_outside = heap_is_near(&evidence->heap, last->address) &&
                       field_hit(evidence, last).kind == FIELD_OUTSIDE;
-    bool is_fatal = evidence->died && evidence->failure.fault != FAULT_STACK_OVERFLOW &&
-                    (is_bad_address || is_outside);
-    return is_access && is_fatal ? last : NULL;
+    bool ran_out_of_stack = evidence->failure.fault == FAULT_STACK_OVERFLOW;
+    return is_access && !ran_out_of_stack && (is_bad_address || is_outside);
 }
 
 static bool is_near_heap(const Evidence *evidence, uintptr_t address) {
@@ -107,7 +105,7 @@ static bool find_bad_access(const Evidence *evidence, const Event *access, Diagn
 
 bool find_death(const Evidence *evidence, Diagnosis *diagnosis) {
     const Event *last = evidence->end - 1;
-    if (fatal_access(evidence) != NULL) {
+    if (died_of_access(evidence, last)) {
         return find_bad_access(evidence, last, diagnosis);
     }
     if (evidence->failure.fault == FAULT_OUTSIDE_MEMORY) {

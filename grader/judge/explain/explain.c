@@ -87,12 +87,6 @@ static bool passes_in_a_new_process(const Evidence *evidence, const TraceResult 
     return again.verdict == TRACE_PASSED;
 }
 
-static void say_message(const Evidence *evidence, Message message, const char *name, Text *out) {
-    bool is_blockinfo = evidence->judge->config->layout == LAYOUT_BLOCKINFO;
-    const char *source = evidence->judge->submission->source.bytes;
-    message_write(out, message, &(Names){evidence->function, name, source, is_blockinfo});
-}
-
 static void put_into_words(const Evidence *evidence, const Diagnosis *diagnosis, Failure *failure,
                            Explanation *out) {
     out->store_missing = diagnosis->missing.id != NO_MESSAGE;

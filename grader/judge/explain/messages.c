@@ -4,47 +4,48 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "judge/explain/explain.h"
-
 static const char *const wordings[] = {
 #define SAY(id, words) words,
 #include "judge/explain/wordings.h"
 #undef SAY
 };
 
-/* If a name starts at `words`, writes it as the file has it. Returns its length there, or 0. */
-static size_t write_name(Text *out, const char *words, const Names *names) {
+/* If a name starts at `words`, writes it as the file has it. Returns its length there, or 0.
+ * `given` stands for {name}. */
+static size_t write_name(const Evidence *evidence, const char *words, const char *given,
+                         Text *out) {
+    const Judge *judge = evidence->judge;
     const char *const terms[][3] = {
-        {"{call}", names->call, names->call},
+        {"{call}", evidence->function, evidence->function},
         {"{used}", "the used bit", "TAG_USED"},
         {"{preceding}", "bit 1 (\"preceding used\")", "TAG_PRECEDING_USED"},
         {"{footer}", "footer", "boundary tag"},
     };
     for (size_t i = 0; i < COUNT_OF(terms); i++) {
         if (starts_with(words, terms[i][0])) {
-            text_add(out, "%s", terms[i][names->is_blockinfo ? 2 : 1]);
+            text_add(out, "%s", terms[i][judge->config->layout == LAYOUT_BLOCKINFO ? 2 : 1]);
             return strlen(terms[i][0]);
         }
     }
     bool is_placeholder = starts_with(words, "{name}");
-    const char *name = is_placeholder ? names->name : words;
+    const char *name = is_placeholder ? given : words;
     size_t length = is_placeholder ? strlen(name) : strspn(name, "abcdefghijklmnopqrstuvwxyz_");
     Helper helper = helper_named((Token){name, length});
     Token spelled = {0};
     if (helper != HELPER_NONE) {
-        spelled = tokens_find_like(names->source, NULL, helper_name(helper));
+        spelled = tokens_find_like(judge->submission->source.bytes, NULL, helper_name(helper));
     }
     text_append(out, spelled.length > 0 ? spelled.start : name,
                 spelled.length > 0 ? spelled.length : length);
     return is_placeholder ? strlen("{name}") : length;
 }
 
-void message_write(Text *out, Message message, const Names *names) {
+void say_message(const Evidence *evidence, Message message, const char *name, Text *out) {
     char words[400];
     snprintf(words, sizeof words, wordings[message.id], message.numbers[0], message.numbers[1],
              message.numbers[2]);
     for (const char *at = words; *at != '\0';) {
-        size_t length = write_name(out, at, names);
+        size_t length = write_name(evidence, at, name, out);
         if (length == 0) {
             text_append(out, at++, 1);
         }

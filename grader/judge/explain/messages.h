@@ -1,7 +1,7 @@
 /* The sentences of a diagnosis. Their words are in wordings.h. */
 #pragma once
 
-#include "common/base/text.h"
+#include "judge/explain/evidence.h"
 
 typedef enum {
 #define SAY(id, words) id,
@@ -17,11 +17,5 @@ typedef struct {
 /* A message, from its id and perhaps its numbers in braces. */
 #define MESSAGE(...) ((Message){.id = __VA_ARGS__})
 
-/* What stands for the words in braces. */
-typedef struct {
-    const char *call, *name;
-    const char *source; /* a helper is named as this file spells it */
-    bool is_blockinfo;
-} Names;
-
-void message_write(Text *out, Message message, const Names *names);
+/* `name` stands for {name}. */
+void say_message(const Evidence *evidence, Message message, const char *name, Text *out);

@@ -2,8 +2,6 @@
  * is a fact of the recording. */
 #include "judge/explain/backtrack.h"
 
-#include <stdlib.h>
-
 enum {
     MOST_VALUES = 3,
     HIGHEST_RANK = 24 /* A line that ranks higher is too seldom the slip to be worth reading. */
@@ -140,9 +138,7 @@ static const BackStep *best_step(const Backtrack *track, const Explanation *out,
 }
 
 void find_origins(const Evidence *evidence, const Diagnosis *diagnosis, Explanation *out) {
-    Backtrack *track = allocate(1, sizeof *track);
-    track->evidence = evidence;
-    track->diagnosis = diagnosis;
+    Backtrack *track = &(Backtrack){.evidence = evidence, .diagnosis = diagnosis};
     backtrack(track);
     if (out->is_of_tiny_block) {
         add_constant(track, out);
@@ -166,5 +162,4 @@ void find_origins(const Evidence *evidence, const Diagnosis *diagnosis, Explanat
     if (last != NULL) {
         list_values(evidence, last, &out->values);
     }
-    free(track);
 }

@@ -144,7 +144,6 @@ void check_settings(Judge *judge, Explanations *all) {
     }
     for (Explained *one = all->items; preface.length > 0 && one < all->items + all->count; one++) {
         Explanation *out = &one->explanation;
-        text_free(&out->preface);
         /* A smallest size is simply wrong here, whatever pointers it was chosen for. */
         text_add(&out->preface, "%s", out->is_of_tiny_block ? "" : preface.bytes);
         if (cause.length > 0) {
