@@ -128,7 +128,8 @@ static bool holds_tags(const Evidence *evidence, const Event *event) {
             return true;
         }
     }
-    return field_hit(evidence, event).kind == FIELD_HEADER;
+    FieldKind kind = field_hit(evidence, event).kind;
+    return kind == FIELD_HEADER || kind == FIELD_FOOTER;
 }
 
 Words value_in_words(const Evidence *evidence, const Event *event) {

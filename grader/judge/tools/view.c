@@ -17,7 +17,6 @@
 #define MOST_BYTES (900 * KIB)
 #define MOST_REPLAYED 20000
 
-/* A line of 0 stands for the end of the request. */
 static void add_mark(Json *json, const char *kind, size_t op, size_t time, unsigned line,
                      const char *words) {
     json_open(json, NULL, '{');
@@ -37,8 +36,9 @@ static size_t add_marks(const ToolJob *job, size_t ops[], Json *json) {
     bool is_earlier = explanation->earlier.length > 0;
     ops[count++] = is_earlier ? explanation->earlier_op : failure->op;
     if (explanation->calls.count > 0) {
-        char *words = format("%s %s", is_earlier ? explanation->earlier.bytes : failure->message,
-                             text_string(&explanation->opening));
+        const char *opening = text_string(&explanation->opening);
+        char *words = format("%.*s. The outcome: %s", (int)strlen(opening) - 1, opening,
+                             is_earlier ? explanation->earlier.bytes : failure->message);
         add_mark(json, "wrong", ops[0], explanation->time, explanation->calls.places[0].line,
                  words);
         free(words);
@@ -48,7 +48,8 @@ static size_t add_marks(const ToolJob *job, size_t ops[], Json *json) {
         add_mark(json, "origin", origin->op, origin->time, origin->place.line, origin->words.bytes);
         ops[count++] = origin->op;
     }
-    add_mark(json, "failure", failure->op, 0, 0, failure->message);
+    bool has_stopped = failure->fault >= FAULT_PAST_BREAK && failure->fault <= FAULT_EXITED;
+    add_mark(json, "failure", failure->op, has_stopped ? MAX_EVENTS : 0, 0, failure->message);
     ops[count++] = failure->op;
     return count;
 }

@@ -17,7 +17,7 @@ const viewer = new Viewer(shown, {
       reveal(listing, current);
     }
   },
-  offerSteps: (op) => `To step through this call, run the same command with AT=${op}.`,
+  offerSteps: (op) => `For its steps, add AT=${op} to make view`,
 });
 
 document.title = `${shown.source[0]?.[0]} on ${shown.trace}`;

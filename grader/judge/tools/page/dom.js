@@ -36,7 +36,8 @@ export function drawing(paths, viewBox = "") {
   return svg;
 }
 
-/** Scrolls only `pane`, and only if it must. @param {HTMLElement} pane @param {HTMLElement} part */
+/** Scrolls only `pane`, and only if it must.
+ * @param {HTMLElement} pane @param {{ offsetTop: number, offsetHeight: number }} part */
 export function reveal(pane, part) {
   const top = part.offsetTop - pane.scrollTop;
   if (top < 0 || top + part.offsetHeight > pane.clientHeight) {

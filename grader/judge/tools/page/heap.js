@@ -58,7 +58,7 @@
  * @property {"wrong" | "origin" | "failure" | "peak"} kind
  * @property {number} op
  * @property {number} time
- * @property {number} line 0 for the end of the request.
+ * @property {number} line 0 for any. If the time is 0 too, it is after the request.
  * @property {string} words
  *
  * @typedef {object} Heap
@@ -66,6 +66,7 @@
  * @property {Map<number, bigint>} words Only those that are known.
  * @property {Map<number, number>} payloads
  * @property {Set<number>} [headers] In the middle of a call, only these words can be headers.
+ * @property {number} [oldMarker] And the end marker may still be here.
  *
  * @typedef {object} Block
  * @property {"start" | "used" | "free" | "marker" | "unread" | "gap"} kind
@@ -113,7 +114,8 @@ export function heapAfter(view, op) {
 /** @param {Heap} before @param {Block[]} blocks Of that heap. @param {Step[]} steps */
 export function heapAfterSteps(before, blocks, steps) {
   const headers = new Set(blocks.map((block) => block.offset));
-  const heap = { ...before, words: new Map(before.words), headers };
+  const heap = { ...before, words: new Map(before.words), headers,
+    oldMarker: blocks.at(-1)?.offset };
   for (const { kind, offset = 0, size = 0, words } of steps.flatMap((step) => step.notes)) {
     heap.size = kind === "grow" ? size : heap.size;
     if (kind === "write" && words !== undefined) {
@@ -141,7 +143,7 @@ function blockAt(heap, format, offset) {
     return undefined;
   }
   const { size, isUsed } = readTag(format, word);
-  if (size === 0 && (isUsed || offset + format.tagSize === heap.size)) {
+  if (size === 0 && (offset + format.tagSize === heap.size || offset === heap.oldMarker)) {
     return { kind: "marker", offset, size: format.tagSize };
   }
   const fits = size >= format.smallestBlock && offset + size <= heap.size;

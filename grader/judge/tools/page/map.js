@@ -98,7 +98,7 @@ function drawCell(view, heap, block, cell) {
   const end = cell.offset + cell.size;
   if (!cell.isWord) {
     const isInBlock = block !== undefined && end <= block.offset + block.size;
-    return box(`cell rest ${isInBlock ? block.kind : ""}`, `${cell.size} bytes`);
+    return box(`cell rest ${isInBlock ? block.kind : ""}`, `${cell.size}\nbytes`);
   }
   const word = valueAt(heap, cell.offset, cell.size, view.format.tagSize);
   const target = targetOf(view, word);

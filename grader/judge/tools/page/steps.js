@@ -6,7 +6,8 @@ const MOST_TURNS_SHOWN = 5;
 
 /** The step that a mark is about. @param {Step[]} steps @param {Mark} mark */
 export function stepOfMark(steps, mark) {
-  return steps.findLast((step) => step.line === mark.line && step.time <= mark.time);
+  const isAnyLine = mark.line === 0 && mark.time > 0;
+  return steps.findLast(({ line, time }) => (isAnyLine || line === mark.line) && time <= mark.time);
 }
 
 /** Whether a call has just returned to this step. @param {Step[]} steps @param {number} index */

@@ -141,7 +141,7 @@ export class Viewer {
     this.goToEndOf(mark.op);
     const step = stepOfMark(this.now.steps, mark);
     this.goTo(step !== undefined ? this.now.steps.indexOf(step) : this.index);
-    this.host.showLine(mark.line); // A #define is a line of no step.
+    this.host.showLine(step?.line ?? mark.line); // A #define is a line of no step.
   }
 
   /** @param {number} way */
@@ -207,8 +207,9 @@ export class Viewer {
     this.slider.value = String(op);
     parts.request.textContent =
       `Request ${op} of ${view.last}${traceLine ? ` (trace line ${traceLine})` : ""}: ${call}`;
-    parts.step.textContent = step !== undefined ?
-      `${this.placeOf(step.line)}, step ${index + 1} of ${steps.length}` : "After the request";
+    const end = view.calls[op] !== undefined ? "After the request" : this.host.offerSteps(op);
+    parts.step.replaceChildren(step !== undefined ?
+      `${this.placeOf(step.line)}, step ${index + 1} of ${steps.length}` : end);
     parts.variables.replaceChildren(...drawVariables(frames, latest));
     const summary = `${result && `It returned ${result}. `}Of the heap's ${size} bytes, ${live} ` +
       "are live payload. The words that changed are lit.";
@@ -216,7 +217,6 @@ export class Viewer {
       ...marks.filter((mark) => stepOfMark(steps, mark) === step)
         .map((mark) => box(`mark ${mark.kind}`, mark.words.replace(/:$/, "."))),
       ...(step !== undefined ? describeStep(done) : [box("", summary)]),
-      view.calls[op] === undefined ? box("", this.host.offerSteps(op)) : "",
       view.calls[op]?.length === 0 ? box("", "The steps of this call could not be recorded.") : "");
     this.host.showLine(step?.line ?? 0);
   }
@@ -233,7 +233,7 @@ export class Viewer {
       j: () => this.root.querySelector(".marks button")?.dispatchEvent(new Event("click")),
     }[event.key];
     const isForOthers = event.altKey || event.ctrlKey || event.metaKey;
-    if (action !== undefined && !isForOthers && event.target !== this.slider) {
+    if (action !== undefined && !isForOthers) {
       event.preventDefault();
       action();
     }

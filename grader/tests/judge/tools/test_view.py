@@ -130,6 +130,8 @@ class TestCallsThatDoNotReturn:
         assert "*nothing = 1;" in current_line(browser)
         assert "Writes 8 bytes at NULL, and gets no further" in browser.one(".deeds").text
         assert {"nothing = NULL", "unset = not set"} <= set(browser.texts(".frame div"))
+        browser.one("button.failure").click()
+        assert "*nothing = 1;" in current_line(browser)
         press_until(browser, "ArrowLeft", "printf(")
         assert browser.texts(".printed") == ["<b>7</b>"]
         browser.press("ArrowLeft")
@@ -202,7 +204,7 @@ def test_the_longest_workload_makes_a_small_page_with_the_call_that_is_asked_for
     browser.press("Home", "End", "j")
     assert f"Request {at_peak['op']} of" in browser.one(".request").text
     assert f"{at_peak['payload']} are live payload" in browser.one(".deeds").text
-    assert f"AT={at_peak['op']}" in browser.one(".deeds").text
+    assert f"AT={at_peak['op']}" in browser.one(".step").text
     browser.one("summary").click()
     assert str(at_peak["padding"]) in browser.one("details").text
 

@@ -1,7 +1,7 @@
 // Finds and makes the page's elements.
 import { element } from "../../../../judge/tools/page/dom.js";
 
-export { button, element } from "../../../../judge/tools/page/dom.js";
+export { button, element, reveal } from "../../../../judge/tools/page/dom.js";
 
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;

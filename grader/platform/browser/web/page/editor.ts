@@ -9,6 +9,7 @@ import { keymap, type ViewUpdate } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { basicSetup, EditorView } from "codemirror";
 
+import { reveal } from "./dom";
 import { Count, counts, currentLine, lineMarks, step } from "./line_marks";
 
 export interface Mark {
@@ -146,16 +147,9 @@ export class Editor {
   }
 
   reveal(snapshot: Snapshot, line: number): void {
-    const { from } = this.rangeOf(snapshot, line);
-    if (!this.isOnScreen(from)) {
-      this.view.dispatch({ effects: EditorView.scrollIntoView(from, { y: "center" }) });
-    }
-  }
-
-  private isOnScreen(position: number): boolean {
-    const { top, bottom } = this.view.lineBlockAt(position);
-    const { scrollTop, clientHeight } = this.view.scrollDOM;
-    return top >= scrollTop && bottom <= scrollTop + clientHeight;
+    const { top, height } = this.view.lineBlockAt(this.startOf(snapshot, line));
+    reveal(this.view.scrollDOM, { offsetTop: top, offsetHeight: 2 * height });
+    this.view.scrollDOM.scrollLeft = 0;
   }
 
   goTo(snapshot: Snapshot, line: number): void {

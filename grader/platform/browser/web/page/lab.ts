@@ -105,6 +105,7 @@ export class Lab {
     const { editor } = this.work;
     const page = outcome.files[HEAP_PAGE];
     this.drawn = snapshot;
+    editor.showCounts(snapshot, []);
     chooseTrace(name);
     showTab("heap");
     if (page !== undefined) {
