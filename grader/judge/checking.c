@@ -19,26 +19,26 @@
 
 typedef struct {
     Grading *grading;
-    const char *seed; /* If it is not NULL, the situations and the checker's exam are part of it. */
+    bool with_marking; /* the situations and the checker's exam are part of it */
     _Atomic size_t next;
     size_t end; /* the traces from `next` up to here */
 } Work;
 
 static const Patience hurried = {.is_short = true};
 
-/* The exam needs the seed. Without one, only the situations are run. */
-static void mark_functions(Judge *judge, Grading *grading, const char *seed) {
-    bool with_exam = seed != NULL && grading->with_exam && grading->config.checker_points > 0;
+static void mark_functions(Judge *judge, Grading *grading) {
+    bool with_exam = grading->with_exam && grading->config.checker_points > 0;
     if (!grading->with_situations && !with_exam) {
         return;
     }
     Marking *marking = marking_run(judge, policy_check);
     if (grading->with_situations) {
+        policy_check_long_run(marking);
         situations_judge(marking, grading->only_situation, &grading->found.situations);
         variants_judge(marking, grading->only_situation, &grading->found.situations);
     }
     if (with_exam) {
-        grading->found.exam = exam_hold(marking, seed);
+        grading->found.exam = exam_hold(marking);
     }
     marking_free(marking);
 }
@@ -71,8 +71,8 @@ static void judge_hangs_again(Judge *judge, const Work *work, size_t first) {
 
 static void do_second_share(Judge *second, void *argument) {
     Work *work = argument;
-    if (work->seed != NULL) {
-        mark_functions(second, work->grading, work->seed);
+    if (work->with_marking) {
+        mark_functions(second, work->grading);
     }
     judge_traces(second, work, false);
 }
@@ -81,8 +81,8 @@ static void share_work(Judge *judge, Work *work) {
     size_t first = work->next;
     cpu_release();
     bool is_shared = work->end - first > 1 && second_start(judge, do_second_share, work);
-    if (!is_shared && work->seed != NULL) {
-        mark_functions(judge, work->grading, work->seed);
+    if (!is_shared && work->with_marking) {
+        mark_functions(judge, work->grading);
     }
     judge_traces(judge, work, true);
     if (is_shared) {
@@ -145,12 +145,12 @@ static void collect_output(Judge *judge, TraceResult *shown) {
 }
 
 /* The situations and the exam run beside these. There is always one, to show debugging if any. */
-static void check_short_traces(Judge *judge, Grading *grading, const char *seed) {
+static void check_short_traces(Judge *judge, Grading *grading) {
     size_t count = smaller(1, grading->suite.count);
     while (count < grading->suite.count && !grading->suite.entries[count].scored) {
         count++;
     }
-    share_work(judge, &(Work){grading, seed, .end = count});
+    share_work(judge, &(Work){grading, true, .end = count});
 }
 
 static void check_workloads(Judge *judge, Grading *grading) {
@@ -177,16 +177,16 @@ static void gather_details(Judge *judge, Grading *grading) {
     }
 }
 
-void check_and_mark(Judge *judge, Grading *grading, const char *seed, Deadline deadline) {
+void check_and_mark(Judge *judge, Grading *grading, Deadline deadline) {
     Stopwatch since = deadline_allow(judge, deadline, CHECKING_SHARE);
-    check_short_traces(judge, grading, seed);
+    check_short_traces(judge, grading);
     check_workloads(judge, grading);
     require_fair_deadline(judge, since);
     deadline_allow(judge, deadline, 1);
     gather_details(judge, grading);
 }
 
-TraceResult *check_until_failure(Judge *judge, Grading *grading, const char *seed) {
+TraceResult *check_until_failure(Judge *judge, Grading *grading) {
     Results *found = &grading->found;
     while (found->trace_count < grading->suite.count) {
         TraceResult *result = judge_next(judge, grading);
@@ -194,7 +194,7 @@ TraceResult *check_until_failure(Judge *judge, Grading *grading, const char *see
             return result;
         }
     }
-    mark_functions(judge, grading, seed);
+    mark_functions(judge, grading);
     for (size_t i = 0; i < found->situations.count; i++) {
         TraceResult *result = &found->situations.results[i].shown;
         if (result->verdict == TRACE_PASSED && grading->only_situation != NULL) {

@@ -4,8 +4,8 @@
 #include "judge/deadline.h"
 #include "judge/report/report.h"
 
-void check_and_mark(Judge *judge, Grading *grading, const char *seed, Deadline deadline);
+void check_and_mark(Judge *judge, Grading *grading, Deadline deadline);
 
 /* For a tool. The first trace that fails, or else the first situation, or else the only one of
- * either. With a seed, a call of mm_check that went wrong will do too. */
-TraceResult *check_until_failure(Judge *judge, Grading *grading, const char *seed);
+ * either. If the grading has the exam, a call of mm_check that went wrong will do too. */
+TraceResult *check_until_failure(Judge *judge, Grading *grading);

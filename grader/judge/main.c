@@ -184,7 +184,7 @@ static bool read_submission(void) {
 }
 
 /* Builds the file, and then grades it or hands it to a tool. Returns the exit status. */
-static int work_on_submission(const char *seed) {
+static int work_on_submission(void) {
     size_t seconds = 0;
     if (options.deadline != NULL &&
         !parse_count_between(options.deadline, 0, LONGEST_DEADLINE, &seconds)) {
@@ -197,10 +197,10 @@ static int work_on_submission(const char *seed) {
         return tool_run_program(&kit, &grading, options.command);
     }
     if (built && options.task >= TASK_SHRINK) {
-        return pipeline_use_tool(&grading, &kit, &options, seed);
+        return pipeline_use_tool(&grading, &kit, &options);
     }
     if (built && options.task != TASK_COMPILE) {
-        pipeline_grade(&grading, &kit, seed, seconds);
+        pipeline_grade(&grading, &kit, seconds);
     }
     return report();
 }
@@ -278,5 +278,5 @@ int main(int argc, char **argv) {
         description_print(&grading);
         return 0;
     }
-    return work_on_submission(seed);
+    return work_on_submission();
 }

@@ -25,6 +25,7 @@ static void start_judging(Judge *judge, Grading *grading, const Kit *kit) {
     Submission *submission = &grading->submission;
     *judge = (Judge){&grading->config, kit, submission,
                      .arena = arena_create(grading->config.heap_limit, longest)};
+    judge->arena.gives_zeros = grading->config.fresh_memory == FRESH_ZEROS;
     judge->format = format_find(judge);
     if (submission->has_realloc && realloc_is_stub(judge)) {
         submission->has_realloc = false;
@@ -74,6 +75,9 @@ static void explain(Judge *judge, Grading *grading) {
     if (leading != NULL && grading->has_secret_seed && is_recipe(leading->entry->path)) {
         grading->small_trace = tool_small_trace(judge, leading);
     }
+    if (grading->explanations.count == 0 && grading->config.fresh_memory == FRESH_ZEROS) {
+        grading->needs_zeros = explain_need_for_zeros(judge, found->traces, found->trace_count);
+    }
     explanations_add(&grading->of_checker, &found->exam.shown);
     explain_failures(judge, &grading->of_checker);
 }
@@ -84,23 +88,22 @@ static void finish_judging(Judge *judge, Grading *grading) {
     arena_destroy(&judge->arena);
 }
 
-void pipeline_grade(Grading *grading, const Kit *kit, const char *seed, size_t seconds) {
+void pipeline_grade(Grading *grading, const Kit *kit, size_t seconds) {
     Judge judge;
     start_judging(&judge, grading, kit);
     Deadline deadline = {clock_now(), (int64_t)seconds * SECOND};
-    check_and_mark(&judge, grading, seed, deadline);
+    check_and_mark(&judge, grading, deadline);
     measure_and_score(&judge, grading, deadline);
     explain(&judge, grading);
     finish_judging(&judge, grading);
 }
 
-int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options, const char *seed) {
+int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) {
     Judge judge;
     start_judging(&judge, grading, kit);
-    bool can_show_checker = options->task == TASK_VIEW || options->task == TASK_DEBUG;
-    ToolJob job = {&judge, grading,
-                   check_until_failure(&judge, grading, can_show_checker ? seed : NULL),
-                   options->at != NULL, .out = options->out};
+    grading->with_exam &= options->task == TASK_VIEW || options->task == TASK_DEBUG;
+    ToolJob job = {&judge, grading, check_until_failure(&judge, grading), options->at != NULL,
+                   .out = options->out};
     const SuiteEntry *entry = job.result->entry;
     prove_machine_if_suspect(&judge);
     if (job.result->verdict == TRACE_SKIPPED) {

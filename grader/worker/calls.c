@@ -229,14 +229,12 @@ static char *bad_pointer(const Request *request) {
     switch (request->variant) {
     case VARIANT_AGAIN:
         return contents[request->slot].freed;
-    case VARIANT_MISALIGNED:
-        return payload + 1;
     case VARIANT_INSIDE:
-        return payload + 32;
+        return payload + request->size;
     case VARIANT_BEFORE_HEAP:
-        return (char *)heap_bytes() - 4 * KIB;
+        return (char *)heap_bytes() - request->size;
     default:
-        return (char *)heap_bytes() + round_up(mailbox->heap.size, 64 * KIB) + 4 * KIB;
+        return (char *)heap_bytes() + mailbox->heap.size + request->size;
     }
 }
 
@@ -250,7 +248,7 @@ static void run_bad_free(size_t number) {
 
 static uintptr_t call_calloc(const Request *request) {
     Factors factors = calloc_factors(request, SIZE_MAX);
-    mailbox->heap.frozen = false;
+    mailbox->heap.frozen = request->no_growth;
     pointers[request->slot] = allocator.calloc(factors.count, factors.size);
     return (uintptr_t)pointers[request->slot];
 }

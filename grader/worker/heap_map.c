@@ -26,6 +26,19 @@ static void open_to(size_t size) {
     }
 }
 
+/* Past the break there is always junk, so that a write there shows. But a call may write there and
+ * then grow the heap, so only junk becomes zeros. */
+static void grow_to(size_t size) {
+    static const Wide junk = JUNK_WORD;
+    open_to(size);
+    for (size_t at = heap->size, end = 0; heap->gives_zeros && at < size; at = end) {
+        end = smaller(round_up(at + 1, sizeof(uint32_t)), size);
+        if (memcmp(base + at, &junk, end - at) == 0) {
+            memset(base + at, 0, end - at);
+        }
+    }
+}
+
 void heap_map(Mailbox *mailbox) {
     heap = &mailbox->heap;
     guarded = mailbox->mode != MODE_TIMED;
@@ -34,7 +47,7 @@ void heap_map(Mailbox *mailbox) {
     base = heap_pages_map(mailbox, span, guarded);
     heap->base = (uintptr_t)base;
     heap->open_size = guarded ? 0 : span;
-    heap->open_to = open_to;
+    heap->grow_to = grow_to;
 }
 
 static void close_from_offset(size_t offset) {

@@ -171,6 +171,7 @@ static const ValueType reaction = {parse_choice, "off, ignore or abort",
                                    .words = {"off", "ignore", "abort"}};
 static const ValueType method = {parse_choice, "timed or counted", .words = {"timed", "counted"}};
 static const ValueType address = {parse_choice, "high or low", .words = {"high", "low"}};
+static const ValueType fresh = {parse_choice, "junk or zeros", .words = {"junk", "zeros"}};
 static const ValueType on_or_off = {parse_choice, "on or off", .words = {"off", "on"}};
 static const ValueType file_name = {parse_paths, "the name of a file", .least = 1,
                                     .most = TRACE_LIST_SIZE - 1};
@@ -212,6 +213,7 @@ static const Key keys[] = {
     {"split", &split, FIELD(split)},
     {"heap_limit", &heap_size, FIELD(heap_limit)},
     {"heap_address", &address, FIELD(heap_address)},
+    {"fresh_memory", &fresh, FIELD(fresh_memory)},
     {"static_limit", &data_size, FIELD(static_limit)},
     {"time_limit", &seconds, FIELD(time_limit)},
     {"defines", &define_list, FIELD(defines)},

@@ -30,6 +30,11 @@ typedef enum {
 } HeapAddress;
 
 typedef enum {
+    FRESH_JUNK,
+    FRESH_ZEROS
+} FreshMemory;
+
+typedef enum {
     FIT_ANY,
     FIT_FIRST,
     FIT_NEXT,
@@ -92,6 +97,7 @@ typedef struct {
     Split split;
     BadFrees bad_frees;
     HeapAddress heap_address;
+    FreshMemory fresh_memory;
     SpeedMethod speed_method;
     Switch realloc, checker, checkpoint, own_mm_h, calloc;
     size_t alignment, pointer_size;

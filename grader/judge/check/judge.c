@@ -17,6 +17,7 @@ Job judge_job(const Judge *judge, const Trace *trace) {
                  .trace = trace,
                  .mode = MODE_CHECKED,
                  .low_heap = judge->config->heap_address == HEAP_LOW,
+                 .gives_zeros = judge->config->fresh_memory == FRESH_ZEROS,
                  .alignment = judge->config->alignment,
                  .heap_limit = judge->config->heap_limit,
                  .patience = patience_in_time(judge->patience),

@@ -202,13 +202,41 @@ void payloads_take_back(Payloads *payloads) {
     }
 }
 
+/* A copy that runs on leaves a neighbour's header and first bytes in the new payload. Only in a
+ * short trace is each pattern unique, so only there is that no chance. */
+static bool check_copy_ended(const Payloads *payloads, const Heap *heap, Failure *failure) {
+    const Payload *old = &payloads->argument;
+    const Payload *new = &payloads->result;
+    bool has_moved = payloads->had_argument && payloads->has_result && new->offset != old->offset;
+    for (size_t i = 0; has_moved && payloads->last < NOISE_PERIOD && i < payloads->live_count;
+         i++) {
+        const Payload *other = &payloads->live[i];
+        size_t distance = other->offset - old->offset;
+        bool is_in_reach = distance >= old->size &&
+                           distance < new->size &&new->size - distance >= WORD &&
+                           other->request != payloads->last;
+        bool has_noise =
+            other->size >= WORD && payloads_pattern(payloads, other).filling == FILLING_NOISE;
+        if (is_in_reach && has_noise &&
+            heap_ranges_match(heap, other->offset - WORD, heap, new->offset + distance - WORD,
+                              2 * WORD)) {
+            fail(failure, FAULT_COPIED_NEIGHBOUR,
+                 "The old payload had %zu byte%s, but mm_realloc copied on past its block. It read "
+                 "the payload at heap+0x%zx, which belongs to request %u.",
+                 old->size, plural(old->size), other->offset, other->request);
+            return failure_at(failure, other->offset);
+        }
+    }
+    return true;
+}
+
 bool payloads_check_carried_over(const Payloads *payloads, const Heap *heap, Failure *failure) {
     const Payload *old = &payloads->argument;
     const Payload *new = &payloads->result;
     size_t kept = payloads->has_result ? smaller(old->size, new->size) : 0;
     size_t at = heap_mismatch(heap, new->offset, kept, payloads_pattern(payloads, old));
     if (at == kept) {
-        return true;
+        return check_copy_ended(payloads, heap, failure);
     }
     fail(failure, FAULT_REALLOC_LOST_DATA,
          "mm_realloc had to keep the first %zu byte%s of the payload, but in the one that it "

@@ -47,7 +47,7 @@ bool payloads_finish(Payloads *payloads, const Heap *heap, uintptr_t result, boo
 /* Undoes payloads_finish, so that another call can be tried in place of that request. */
 void payloads_take_back(Payloads *payloads);
 
-/* Did the last request, if it was a realloc, keep the contents? */
+/* Did the last request, if it was a realloc, keep the contents, and copy no others? */
 bool payloads_check_carried_over(const Payloads *payloads, const Heap *heap, Failure *failure);
 
 /* Did the last request, if it was a calloc, give only zeros? */

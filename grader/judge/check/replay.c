@@ -295,10 +295,9 @@ static const char *what_is_bad(const Request *request) {
     switch (request->variant) {
     case VARIANT_AGAIN:
         return "was freed before";
-    case VARIANT_MISALIGNED:
-        return "is not aligned";
     case VARIANT_INSIDE:
-        return "points into the middle of a payload";
+        return request->size % (2 * WORD) != 0 ? "is not aligned"
+                                               : "points into the middle of a payload";
     default:
         return "lies outside the heap";
     }

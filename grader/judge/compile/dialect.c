@@ -17,7 +17,8 @@ static bool returns_bool(Declaration function) {
     return token_is(function.type, "bool") || token_is(function.type, "_Bool");
 }
 
-/* What Penn State's kit calls the functions of memlib.h and string.h. */
+/* What Penn State's kit calls the functions of memlib.h and string.h. The last three are for the
+ * classic driver, and have nothing to do here: the grader empties the heap itself. */
 static const struct {
     const char *name, *declaration;
 } aliases[] = {
@@ -32,6 +33,9 @@ static const struct {
                  "__builtin_memcpy(&value, at, n); return value; }"},
     {"mem_write", "static inline void mem_write(void *at, uint64_t value, size_t n) { "
                   "__builtin_memcpy(at, &value, n); }"},
+    {"mem_init", "static inline void mem_init(void) {}"},
+    {"mem_deinit", "static inline void mem_deinit(void) {}"},
+    {"mem_reset_brk", "static inline void mem_reset_brk(void) {}"},
 };
 
 /* A file may have something of its own by such a name. */

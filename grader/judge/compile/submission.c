@@ -82,10 +82,20 @@ static void fail_with_first_error(const Submission *submission, Failure *failure
 #define TAKEN_BY(compiler)                                                                         \
     " " compiler " accepts it, so staff can grade this file with CC=" compiler "."
 
-/* What one compiler takes and the other refuses. Only the page has errors with -Werror. */
+#define FROM_THE_COURSE "If your course supplies that file, staff can add it to course_files."
+#define A_DEFINE "If your course's Makefile defines a macro, staff can add it to defines."
+
+/* What a key of the config may mend, and what one compiler takes and the other refuses. The last
+ * row that fits counts. Only the page has errors with -Werror. */
 static const struct {
     const char *error, *cause;
 } differences[] = {
+    {"undefined reference", "A function is mistyped, or not written yet. " FROM_THE_COURSE
+                            " If only an assert calls it, they can set defines = NDEBUG."},
+    {"No such file", FROM_THE_COURSE},
+    {"file not found", FROM_THE_COURSE},
+    {"#error", A_DEFINE},
+    {"undeclared", "A name is mistyped, or is used above its declaration. " A_DEFINE},
     {"variably modified", "For gcc, a const variable cannot give a global array its size. Use a "
                           "#define or an enum." TAKEN_BY("clang")},
     {"a parameter list without types",

@@ -3,29 +3,34 @@
 
 #include "judge/check/check.h"
 
+enum {
+    DAMAGE_COUNT = 15,
+    MOST_WAYS = 6,
+    PLACE_COUNT = 32
+};
+
+typedef struct {
+    const Heap *heap;
+    const Block *block; /* of the sound heap, with its lists followed */
+    size_t way;
+} DamageTarget;
+
 /* Each breaks one rule that the heap itself can show. A leak, say, cannot be seen there. */
 typedef struct {
     const char *kind; /* as the judge would report it */
     const char *description;
+    bool (*inflict)(const DamageTarget *target); /* false, with no change, if the block won't do */
+    size_t ways;
+    enum {
+        ANY_BLOCK,
+        FREE_BLOCK
+    } needs;
 } Damage;
 
-enum {
-    DAMAGE_COUNT = 15
-};
+extern const Damage damages[DAMAGE_COUNT];
 
-const Damage *damage_at(size_t index);
-
-/* A choice that picks the last block that would do. */
-#define LAST_PLACE SIZE_MAX
-
-typedef struct {
-    const Heap *heap;
-    const Blocks *blocks; /* of the sound heap, with its lists followed */
-    size_t choice;        /* picks among the blocks that would do */
-} DamageTarget;
-
-/* Returns false, and changes nothing, if this heap has no place for that damage. */
-bool damage_inflict(size_t damage, const DamageTarget *target);
+/* Tells apart used and free blocks, and the first and the last of the heap and of a list. */
+size_t damage_place(const DamageTarget *target);
 
 /* Changes the bytes that payloads, live or freed, have left in the heap. It stays sound. */
 void damage_nothing(const Replay *replay);

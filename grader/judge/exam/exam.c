@@ -8,15 +8,12 @@
 #include <string.h>
 
 #include "common/base/memory.h"
-#include "common/base/random.h"
-#include "common/base/sha256.h"
 #include "judge/mark/marking.h"
 
 #define CHECK_PATIENCE (100 * MILLISECOND)
 
 enum {
     SMALL_HEAPS = 40,
-    DAMAGED_ONE_IN = 5, /* of the small heaps, for each damage. The largest gets it twice */
     BLOCKS_DESCRIBED = 8
 };
 
@@ -24,7 +21,7 @@ typedef struct {
     Builder builder;
     const Path *path; /* that it has built */
     SoundHeap heap;   /* the one that the builder is at */
-    Random random;
+    bool was_asked[DAMAGE_COUNT][MOST_WAYS][PLACE_COUNT];
     bool wants_no_head_prev;
     Exam exam;
 } Examiner;
@@ -117,50 +114,55 @@ static void show_call(Examiner *examiner, const Heap *heap) {
     heap_free_duplicate(&asked);
 }
 
-static bool is_allowed(size_t damage, const Config *config) {
-    return config->coalescing == COALESCING_DEFERRED &&
-           strcmp(damage_at(damage)->kind, "uncoalesced") == 0;
-}
-
-static Answer ask_about_damage(Examiner *examiner, size_t damage, size_t choice) {
-    const Replay *replay = &examiner->builder.replay;
-    if (is_allowed(damage, replay->judge->config) || !put_heap_back(examiner)) {
+static Answer ask_about_damage(Examiner *examiner, size_t damage, const DamageTarget *target) {
+    bool is_allowed = examiner->builder.judge->config->coalescing == COALESCING_DEFERRED &&
+                      strcmp(damages[damage].kind, "uncoalesced") == 0;
+    bool has_the_field = damages[damage].needs == ANY_BLOCK || !target->block->is_used;
+    if (is_allowed || !has_the_field || !damages[damage].inflict(target)) {
         return ANSWER_NOT_ASKED;
     }
-    DamageTarget target = {&replay->heap, &replay->blocks, choice};
-    if (!damage_inflict(damage, &target)) {
-        return ANSWER_NOT_ASKED;
-    }
-    return ask(examiner);
-}
-
-/* A damage is caught only if it is caught in every place. */
-static void try_damage(Examiner *examiner, size_t damage, size_t choice) {
-    Answer *known = &examiner->exam.answers[damage];
-    if (*known != ANSWER_NOT_ASKED && *known != ANSWER_BROKEN) {
-        return;
-    }
-    Answer answer = ask_about_damage(examiner, damage, choice);
-    if (answer != ANSWER_NOT_ASKED) {
-        *known = answer;
-    }
+    Answer answer = ask(examiner);
     bool has_died = answer == ANSWER_CRASHED || answer == ANSWER_HUNG;
     if (has_died && examiner->exam.shown.verdict == TRACE_SKIPPED) {
-        show_call(examiner, &examiner->builder.replay.heap);
+        show_call(examiner, target->heap);
         build_heap(examiner);
     }
+    return answer;
 }
 
-static void try_damages(Examiner *examiner, bool is_largest) {
+/* A damage is caught only if it is caught in every way, and in every kind of place. Returns false
+ * if the heap cannot be made sound again. */
+static bool try_damages(Examiner *examiner, Block block) {
+    DamageTarget target = {&examiner->builder.replay.heap, &block, 0};
+    size_t place = damage_place(&target);
     for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
-        size_t choice = random_next(&examiner->random) / 2;
-        bool is_drawn = random_next(&examiner->random) % DAMAGED_ONE_IN == 0;
-        if (is_largest || is_drawn || examiner->exam.answers[damage] == ANSWER_NOT_ASKED) {
-            try_damage(examiner, damage, choice);
+        Answer *known = &examiner->exam.answers[damage];
+        for (target.way = 0; target.way < damages[damage].ways; target.way++) {
+            bool *was_asked = &examiner->was_asked[damage][target.way][place];
+            bool is_open = !*was_asked && (*known == ANSWER_NOT_ASKED || *known == ANSWER_BROKEN);
+            Answer answer =
+                is_open ? ask_about_damage(examiner, damage, &target) : ANSWER_NOT_ASKED;
+            if (answer == ANSWER_NOT_ASKED) {
+                continue;
+            }
+            *known = answer;
+            *was_asked = true;
+            if (!put_heap_back(examiner)) {
+                return false;
+            }
         }
-        if (is_largest) {
-            try_damage(examiner, damage, LAST_PLACE);
-        }
+    }
+    return true;
+}
+
+/* The largest heap gets every damage once more, as far from its start as can be. */
+static void try_blocks(Examiner *examiner, bool is_largest) {
+    if (is_largest) {
+        memset(examiner->was_asked, 0, sizeof examiner->was_asked);
+    }
+    bool is_sound = put_heap_back(examiner);
+    for (size_t i = examiner->heap.blocks.count; is_sound && i > 0; i--) {
+        is_sound = try_damages(examiner, examiner->heap.blocks.items[i - 1]);
     }
 }
 
@@ -185,12 +187,9 @@ static void describe_heap(const Examiner *examiner, FalseAlarm *alarm) {
 }
 
 static bool accepts_damage(Examiner *examiner) {
-    for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
-        if (ask_about_damage(examiner, damage, 0) == ANSWER_SOUND) {
-            return true;
-        }
-    }
-    return false;
+    DamageTarget target = {&examiner->builder.replay.heap, examiner->heap.blocks.items, 0};
+    return examiner->heap.blocks.count > 0 && damages[0].inflict(&target) &&
+           ask(examiner) == ANSWER_SOUND;
 }
 
 static void record_false_alarm(Examiner *examiner, bool is_first_heap) {
@@ -214,7 +213,7 @@ static void examine_heap(Examiner *examiner, const TestHeap *test_heap, bool is_
     alarm->answer = ask_about_sound_heap(examiner, &alarm->had_other_payloads);
     bool has_head_prev = examiner->builder.replay.blocks.head_with_prev != 0;
     if (alarm->answer == ANSWER_SOUND) {
-        try_damages(examiner, is_largest);
+        try_blocks(examiner, is_largest);
     } else if (has_head_prev && !examiner->wants_no_head_prev) {
         examiner->wants_no_head_prev = true;
         examine_heap(examiner, test_heap, is_first, is_largest);
@@ -233,13 +232,12 @@ static void examine_heaps(Examiner *examiner, const Marking *marking) {
     }
 }
 
-Exam exam_hold(const Marking *marking, const char *seed) {
+Exam exam_hold(const Marking *marking) {
     if (!marking->judge->submission->has_check) {
         return (Exam){.outcome = EXAM_NO_CHECKER};
     }
     Examiner examiner = {.builder.judge = marking->judge};
     Exam *exam = &examiner.exam;
-    random_absorb(&examiner.random, sha256_labelled("exam", seed).hex);
     cpu_settle();
     examine_heaps(&examiner, marking);
     builder_stop(&examiner.builder, NULL);

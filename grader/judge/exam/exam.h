@@ -40,4 +40,4 @@ typedef struct {
     TraceResult shown;
 } Exam;
 
-Exam exam_hold(const Marking *marking, const char *seed);
+Exam exam_hold(const Marking *marking);

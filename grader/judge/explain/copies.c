@@ -44,6 +44,9 @@ static Message diagnose_copy_place(const Evidence *evidence, const Event *copy) 
 }
 
 bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
+    if (evidence->failure.fault == FAULT_COPIED_NEIGHBOUR && find_copy(evidence) != NULL) {
+        return found_store(diagnosis, find_copy(evidence), WRONG_VALUE, MESSAGE(NO_MESSAGE));
+    }
     if (evidence->failure.fault != FAULT_REALLOC_LOST_DATA) {
         return false;
     }

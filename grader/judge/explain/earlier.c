@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "judge/check/lists.h"
+
 /* Each pass looks at the heap this many times. */
 #define LOOKS ((size_t)512)
 
@@ -15,7 +17,10 @@
 static EarlierFault look_at_heap(Replay *replay, const Links *links) {
     bool fits = tags_check(&replay->blocks, &replay->heap, &replay->payloads, &(Failure){0});
     if (links != NULL) {
-        return fits ? links_check(replay, links) : (EarlierFault){0};
+        static const EarlierKind kinds[] = {EARLIER_NONE, EARLIER_STILL_LISTED, EARLIER_NOT_LISTED,
+                                            EARLIER_LINKS_DISAGREE};
+        WrongLink wrong = fits ? links_check(replay, links) : (WrongLink){0};
+        return (EarlierFault){kinds[wrong.kind], .block = wrong.block, wrong.link, wrong.link_back};
     }
     return fits ? (EarlierFault){0} : (EarlierFault){EARLIER_TAGS, .block = NOWHERE};
 }

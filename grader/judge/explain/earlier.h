@@ -21,16 +21,3 @@ bool is_quirk(Judge *judge, Fault fault);
 
 /* Makes the format allow what this fault is about. Returns false if it cannot. */
 bool format_drop_rule(Format *format, Fault fault);
-
-/* ---- lists.c ---- */
-
-typedef struct {
-    size_t size;  /* of one link */
-    size_t count; /* in each free block; 0 if nothing is known */
-    size_t bias;  /* a link holds the offset of a payload, plus this */
-} Links;
-
-Links links_guess(Judge *judge);
-
-/* The most telling of the wrong links in a heap that has been walked. It has no request. */
-EarlierFault links_check(const Replay *replay, const Links *links);

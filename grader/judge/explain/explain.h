@@ -124,5 +124,9 @@ typedef struct {
 /* Looks for one in those of these traces that passed. */
 Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t count);
 
+/* For a file that passes with zeros in fresh memory: the line that fails with junk there. Its
+ * line is 0 if none of these traces does. */
+SourcePlace explain_need_for_zeros(Judge *judge, const TraceResult results[], size_t count);
+
 /* The cause that was found, or else what the kind of failure always means, or else "". */
 const char *hint_for(const Failure *failure);

@@ -69,6 +69,8 @@ static const char *const advice[] = {
     [FAULT_FORBIDDEN_CALL] = "an allocator may only use its heap and print. For a log, use printf "
                              "and check one trace alone.",
     [FAULT_INIT_FAILED] = "mm_init returns 0 when it succeeds, and -1 only if mem_sbrk fails.",
+    [FAULT_COPIED_NEIGHBOUR] =
+        "the length of the copy is the smaller of the old payload's size and the new one.",
     [FAULT_NOT_ZEROED] = "memory from mm_malloc holds junk or old payloads. All count * size bytes "
                          "have to be cleared.",
     [FAULT_OVERFLOW] =

@@ -160,3 +160,21 @@ void check_settings(Judge *judge, Explanations *all) {
     text_free(&preface);
     text_free(&cause);
 }
+
+SourcePlace explain_need_for_zeros(Judge *judge, const TraceResult results[], size_t count) {
+    const Config *config = judge->config;
+    Config with_junk = *config;
+    with_junk.fresh_memory = FRESH_JUNK;
+    judge->config = &with_junk;
+    TraceResult again = {0};
+    for (size_t i = 0; i < count && !results[i].entry->scored && again.verdict != TRACE_FAILED;
+         i++) {
+        again.entry = results[i].entry;
+        judge_trace(judge, &again);
+    }
+    Explanations all = {0};
+    explanations_add(&all, &again);
+    explain_failures(judge, &all);
+    judge->config = config;
+    return again.failure.source;
+}

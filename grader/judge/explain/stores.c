@@ -160,12 +160,6 @@ static Message diagnose_size(const Evidence *evidence, const Event *store) {
     if (size < smallest) {
         return MESSAGE(diagnose_small_size(evidence, store), {size, smallest});
     }
-    if (size % evidence->heap.alignment != 0) {
-        bool was_given_unrounded =
-            evidence->request.size % WORD != 0 && bits_changed(store) >= WORD;
-        bool sets_bit_2 = size % WORD != 0 && marks_used(store) && !was_given_unrounded;
-        return MESSAGE(sets_bit_2 ? SPARE_BIT_SET : SIZE_UNALIGNED);
-    }
     if (covers_a_payload(evidence, offset, size)) {
         return MESSAGE(COVERS_USED_BLOCK, {size});
     }

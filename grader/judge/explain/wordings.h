@@ -118,10 +118,6 @@ SAY(REMAINDER_TOO_SMALL, "the split leaves a remainder of %zu bytes, and a block
 SAY(REMAINDER_OF_NOTHING, "the remainder is 0 bytes, so its header lands on that of the following "
                           "block. An exact fit has nothing to split off.")
 SAY(NO_ROOM_FOR_LINKS, "a block of %zu bytes has no room for its links once it is freed.")
-SAY(SIZE_UNALIGNED, "the size is no multiple of the alignment. It comes from a request that was "
-                    "not rounded up, or from a header with its tags still in it.")
-SAY(SPARE_BIT_SET, "this sets bit 2 of a header. The format has only two tags, so that bit must "
-                   "stay clear. A course that grades with LAYOUT=any allows it.")
 SAY(NO_ROOM_FOR_HEADER, "%zu bytes are too few for a payload of %zu and the block's own records.")
 SAY(LOOKS_LIKE_LIST_HEAD, "this looks like a list head. With more than one, mm_free_list_count "
                           "must say how many there are.")

@@ -55,15 +55,11 @@ static bool fail_size(const Blocks *blocks, const Heap *heap, Failure *failure) 
         fail(failure, FAULT_SIZE_TOO_SMALL,
              "The block at heap+0x%zx has size %zu, but no block may be smaller than %zu.",
              block->offset, size, heap->format->smallest_block);
-    } else if (size > room) {
+    } else {
         fail(failure, FAULT_SIZE_TOO_LARGE,
              "The block at heap+0x%zx has size %zu (its header is 0x%zx), but only %zu bytes are "
              "left before the end marker.",
              block->offset, size, block_header(block), room);
-    } else {
-        fail(failure, FAULT_SIZE_UNALIGNED,
-             "The block at heap+0x%zx has size %zu, which is not a multiple of %zu.", block->offset,
-             size, heap->alignment);
     }
     failure_suspect(failure, block->offset);
     if (blocks->count > 1) {
@@ -122,8 +118,7 @@ bool blocks_read(Blocks *blocks, const Heap *heap, Failure *failure) {
     while (offset < end) {
         Block *block = add_entry(blocks, heap, offset);
         size_t size = block->size;
-        if (size < format->smallest_block || size > end - offset ||
-            (size & (heap->alignment - 1)) != 0) {
+        if (size < format->smallest_block || size > end - offset) {
             return fail_size(blocks, heap, failure);
         }
         read_fields(block, heap);

@@ -90,7 +90,7 @@ static bool is_stale(const Listing *listing, size_t offset) {
 static bool may_keep_its_place(const Listing *listing, const Heap *heap, const Block *block) {
     const Profile *profile = listing->profile;
     bool size_matters = profile->list_count > 1 || (profile->sortings & SORTED_BY_SIZE) != 0;
-    return !size_matters || (heap_read(heap, block->offset) & ~TAG_BITS) == block->size;
+    return !size_matters || (heap_read_tag(heap, block->offset) & ~TAG_BITS) == block->size;
 }
 
 /* Takes over those blocks of one of the heap's lists that have no place yet. */

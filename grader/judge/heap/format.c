@@ -9,7 +9,8 @@ Format format_blockinfo(size_t list_count, size_t alignment) {
     /* The list heads come first, and the first payload must be aligned. */
     size_t first_block = round_up((list_count + 1) * WORD, alignment) - WORD;
     Tags tags = {WORD, .has_preceding_bit = true};
-    return (Format){FORMAT_BLOCKINFO, tags, first_block, SMALLEST_BLOCK, .ignored_bits = 0};
+    return (Format){FORMAT_BLOCKINFO, tags, first_block, SMALLEST_BLOCK,
+                    .ignored_bits = (alignment - 1) & ~TAG_BITS};
 }
 
 Format format_own(FormatKind kind, Tags tags, size_t first_block, size_t alignment) {

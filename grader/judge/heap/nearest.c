@@ -70,6 +70,8 @@ static void mark_other_steps(const Search *search, Nearest *candidate) {
         candidate->due |= STEP_MERGE;
         candidate->missed |= STEP_MERGE;
     }
+    /* A freed block needs its tag, even if an earlier call has happened to leave one there. */
+    candidate->due |= call->request.kind == REQUEST_FREE ? STEP_TAG : 0;
     if (search->argument != NULL && given->size > 0) {
         candidate->due |= given->offset != search->argument->offset ? STEP_COPY : 0;
         candidate->missed |= kept_contents(search, given) ? 0 : STEP_COPY;

@@ -42,9 +42,12 @@ bool go_to_heap(Marking *marking, const Path *path) {
         marking->heap.has_blocks ? sortings_kept(&replay->blocks, &replay->heap) : 0;
     bool is_artificial = may_be_artificial(marking, path);
     bool has_lost_format = format_is_own(&marking->judge->format) && !marking->heap.has_blocks;
-    bool may_be_damaged = has_lost_format || replay->blocks.head_with_prev != 0;
+    bool has_wrong_link =
+        marking->heap.has_blocks && links_check(replay, &marking->links).kind != LINK_SOUND;
+    bool may_be_damaged = has_lost_format || has_wrong_link || replay->blocks.head_with_prev != 0;
     bool was_unusable = marking->here.path == path && marking->here.was_unusable;
-    marking->here = (TestHeap){path, is_artificial, is_artificial || may_be_damaged, was_unusable};
+    marking->here = (TestHeap){path, is_artificial, is_artificial || may_be_damaged, has_wrong_link,
+                               was_unusable};
     return true;
 }
 

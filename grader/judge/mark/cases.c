@@ -14,6 +14,8 @@ enum {
     COMPLEX_IF_GUESSED = 1024 /* It was mended by an own format, and its lists were not. */
 };
 
+#define FEWEST_STATEMENTS 5
+
 void enter_case(Marking *marking, const Case *one) {
     Table *table = &marking->table;
     table->cases = reserve(table->cases, &table->capacity, table->count + 1, sizeof *one);
@@ -67,7 +69,8 @@ static Block enter_failure(Marking *marking, const Call *call, Case *one, Neares
     }
     one->due = nearest->due;
     one->missed = nearest->missed != 0 ? nearest->missed : STEP_LEAVE_ALONE;
-    one->misplaced = nearest->misplaced;
+    /* A call that stopped may well have had code for the steps that it did not get to. */
+    one->misplaced = call->returned ? nearest->misplaced : one->missed;
     bool meant_that_block = (one->missed & STEP_MARK_USED) == 0 ||
                             call->result - call->after.base - nearest->given.offset <= WORD;
     if (meant_that_block) {
@@ -91,6 +94,43 @@ static void add_unseen_step(Case *one) {
     }
 }
 
+/* The statements of a function, with those of the helpers that it calls. */
+static size_t count_statements(const char *source, Token name, size_t depth) {
+    Definition function = tokens_next_definition(source);
+    while (function.body != NULL && (function.name.length != name.length ||
+                                     memcmp(function.name.start, name.start, name.length) != 0)) {
+        function = tokens_next_definition(function.end);
+    }
+    size_t count = 0;
+    for (Token token = function.name; function.body != NULL && token.start < function.end;
+         token = token_after(token)) {
+        bool is_call =
+            depth > 0 && token.start > function.body && token_is(token_after(token), "(");
+        count += is_call ? count_statements(source, token, depth - 1) : token_is(token, ";");
+    }
+    return count;
+}
+
+/* Tells a function that stops at its first line from a stub that only stops. */
+static bool is_written(const Marking *marking, const Call *call) {
+    const char *name = request_function(&call->request);
+    return count_statements(marking->judge->submission->source.bytes, (Token){name, strlen(name)},
+                            1) >= FEWEST_STATEMENTS;
+}
+
+/* A link to a block that was not free before the call either is an earlier call's fault. It lay in
+ * a list's head, where the judge could not see it. */
+static bool keeps_links(const Marking *marking, const Call *call, Case *one) {
+    Replay after = marking->builder.replay;
+    after.heap = call->after;
+    WrongLink wrong = links_check(&after, &marking->links);
+    const Block *old = block_starting(&call->before->blocks, wrong.block);
+    bool was_free = old != NULL && !old->is_used;
+    bool was_stale = wrong.kind == LINK_STALE && !was_free && old != call_argument(call);
+    one->is_doubtful |= was_stale;
+    return wrong.kind == LINK_SOUND || was_stale;
+}
+
 Case *enter_call(Marking *marking, const Call *call, Nearest *nearest) {
     Builder *builder = &marking->builder;
     const Blocks *before = &marking->heap.blocks;
@@ -102,13 +142,18 @@ Case *enter_call(Marking *marking, const Call *call, Nearest *nearest) {
     bool fits_format = false;
     bool is_valid = call->returned &&
                     replay_judge_case(&builder->replay, &call->after, call->result, &fits_format);
-    one.passed = is_valid && (fits_format || !marking->heap.has_blocks);
+    bool breaks_links =
+        fits_format && !marking->here.has_wrong_link && !keeps_links(marking, call, &one);
+    one.passed = is_valid && !breaks_links && (fits_format || !marking->heap.has_blocks);
     one.awaits_follow_up = is_valid && is_own_layout;
 
     Block given = {0};
     if (marking->heap.has_blocks) {
         given = one.passed ? enter_pass(marking, call, &one)
                            : enter_failure(marking, call, &one, nearest);
+    }
+    if (breaks_links) {
+        nearest->blocks.heap_size = 0; /* Own lists cannot be mended, so the call is undone. */
     }
     if (!one.passed && is_own_layout) {
         add_unseen_step(&one);
@@ -119,7 +164,8 @@ Case *enter_call(Marking *marking, const Call *call, Nearest *nearest) {
             call->after.size == old->size && heap_ranges_match(&call->after, 0, old, 0, old->size);
         bool gave_null = call->returned && call->request.size > 0 && call->result == 0;
         one.did_nothing = call->returned && is_unchanged;
-        if (is_unchanged || gave_null) {
+        bool has_begun = !is_unchanged || (!call->returned && is_written(marking, call));
+        if (!has_begun || gave_null) {
             one.due = 0; /* It has not begun, so no step counts as done. */
         }
     }

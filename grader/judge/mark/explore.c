@@ -43,6 +43,9 @@ static const LongRow many_blocks = {240, 40, 3};
 /* For an allocator that splits or merges only when there is much to gain. */
 static const LongRow large_blocks = {64, 14000, 1};
 
+/* For one that puts merging off until there have been many frees. */
+static const LongRow many_frees = {600, 40, 1};
+
 #define HUGE_BLOCK 70000
 
 static bool is_out_of_time(const Marking *marking) {
@@ -157,6 +160,9 @@ static void explore_long_row(Marking *marking, const Path *start, LongRow row) {
         requests_add(&requests, (Request){.kind = REQUEST_FREE, .slot = slot});
     }
     const Path *path = follow_all(marking, start, &requests);
+    if (go_to_heap(marking, path) && marking->heap.blocks.count < row.count / 2) {
+        marking->table.habits_seen |= HABIT_MERGE;
+    }
     const Path *with_huge = follow_call(marking, path, path_malloc(path, HUGE_BLOCK));
     explore(marking, with_huge != NULL ? with_huge : path, 0);
     free(requests.items);
@@ -193,6 +199,10 @@ void explore_heaps(Marking *marking) {
     }
     if (table_lacking_habits(&marking->table) != 0) {
         explore_long_row(marking, start, large_blocks);
+    }
+    bool may_merge_late = marking->judge->config->coalescing == COALESCING_DEFERRED;
+    if (may_merge_late && (table_lacking_habits(&marking->table) & HABIT_MERGE) != 0) {
+        explore_long_row(marking, start, many_frees);
     }
     if (!is_out_of_time(marking)) {
         explore_long_row(marking, start, many_blocks);

@@ -42,7 +42,11 @@ static void note_malloc(Case *one, const Call *call, const Block *given, const P
     if (room >= needed + profile_smallest_block(profile)) {
         one->chances |= HABIT_SPLIT;
     }
-    if (given->size < room) {
+    /* A call that fails may have written the rest's header, and left its own size as it was. */
+    size_t rest = given->offset + needed;
+    bool wrote_rest = !one->passed && needed < room &&
+                      heap_read_tag(&call->after, rest) / WORD == (room - needed) / WORD;
+    if (given->size < room || wrote_rest) {
         one->habits |= HABIT_SPLIT;
     }
 
@@ -75,6 +79,7 @@ void habits_note(Case *one, const Call *call, const Block *given, size_t block_c
  * does not matter. */
 
 #define PIECE_COUNT 64
+#define LATE_FREES 600 /* Merging may be put off for so many. */
 #define PROBE_TIME_LIMIT (250 * MILLISECOND)
 
 /* Each size is this many times smaller than the last. */
@@ -96,7 +101,7 @@ typedef enum {
 typedef struct {
     bool passed, gave_up;
     size_t growth; /* of the heap, from the request that was asked for on */
-    uintptr_t results[3 * PIECE_COUNT];
+    uintptr_t results[2 * (PIECE_COUNT + LATE_FREES + 1)];
 } Probe;
 
 static void add_equal_mallocs(Trace *trace, size_t count, size_t size) {
@@ -105,10 +110,11 @@ static void add_equal_mallocs(Trace *trace, size_t count, size_t size) {
     }
 }
 
-/* Frees the last `count` payloads that were allocated. */
-static void add_frees(Trace *trace, size_t count, bool backwards) {
+/* Frees the last `count` payloads that were allocated, before `spared` others. */
+static void add_frees(Trace *trace, size_t count, bool backwards, size_t spared) {
+    size_t end = trace->slot_count - spared;
     for (size_t i = 0; i < count; i++) {
-        size_t slot = backwards ? trace->slot_count - 1 - i : trace->slot_count - count + i;
+        size_t slot = backwards ? end - 1 - i : end - count + i;
         trace_add(trace, (Request){.kind = REQUEST_FREE, .slot = (uint32_t)slot}, 0);
     }
 }
@@ -165,7 +171,7 @@ static Sign probe_reuse(const Prober *prober) {
     size_t size = prober->whole / 4;
     for (size_t round = 0; round < PIECE_COUNT; round++) {
         add_equal_mallocs(&trace, 1, size);
-        add_frees(&trace, 1, false);
+        add_frees(&trace, 1, false, 0);
     }
     Probe probe = run_probe(prober, &trace, 3);
     uintptr_t lowest = UINTPTR_MAX;
@@ -183,7 +189,7 @@ static Sign probe_splitting(const Prober *prober) {
     size_t count = PIECE_COUNT / 4;
     Trace trace = trace_start();
     add_equal_mallocs(&trace, 1, prober->whole);
-    add_frees(&trace, 1, false);
+    add_frees(&trace, 1, false, 0);
     size_t from = trace.length;
     add_equal_mallocs(&trace, count, prober->piece);
     Probe probe = run_probe(prober, &trace, from);
@@ -196,7 +202,9 @@ static Sign probe_merging_in_order(const Prober *prober, bool backwards, bool *r
     size_t size = prober->whole / 4;
     Trace trace = trace_start();
     add_equal_mallocs(&trace, PIECE_COUNT, prober->piece);
-    add_frees(&trace, PIECE_COUNT, backwards);
+    add_equal_mallocs(&trace, LATE_FREES, 1);
+    add_frees(&trace, PIECE_COUNT, backwards, LATE_FREES);
+    add_frees(&trace, LATE_FREES, false, 0);
     size_t from = trace.length;
     add_equal_mallocs(&trace, 1, size);
     Probe probe = run_probe(prober, &trace, from);

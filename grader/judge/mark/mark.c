@@ -22,6 +22,7 @@ Marking *marking_start(Judge *judge, PolicyCheck *check_policy) {
 Marking *marking_run(Judge *judge, PolicyCheck *check_policy) {
     Marking *marking = marking_start(judge, check_policy);
     cpu_settle();
+    marking->links = format_is_own(&judge->format) ? links_guess(judge) : (Links){0};
     explore_heaps(marking);
     builder_stop(&marking->builder, NULL);
     cpu_release();

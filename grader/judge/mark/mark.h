@@ -10,7 +10,7 @@
 
 /* The length of the longest trace that this stage runs. */
 enum {
-    OWN_TRACE_LENGTH = 512
+    OWN_TRACE_LENGTH = 4096
 };
 
 typedef struct Marking Marking;

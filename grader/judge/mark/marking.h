@@ -2,6 +2,7 @@
  * mark/, exam/ and variants/ look inside it. */
 #pragma once
 
+#include "judge/check/lists.h"
 #include "judge/mark/builder.h"
 #include "judge/mark/mark.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     const Path *path;
     bool may_be_artificial; /* the judge has made it into one that the allocator might never make */
     bool is_doubtful;       /* that, or a call may fail on it for what an earlier one left */
+    bool has_wrong_link;    /* in an own format */
     bool was_unusable;      /* a follow-up has failed on it, without any call before that */
 } TestHeap;
 
@@ -28,6 +30,7 @@ struct Marking {
     Judge *judge;
     Builder builder;
     Profile profile;
+    Links links; /* of an own format */
     PolicyCheck *check_policy;
     Table table;
     Mark marks[SITUATION_COUNT]; /* once situations_judge has run */

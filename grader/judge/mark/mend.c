@@ -31,8 +31,8 @@ static void write_boundary_tag(Differences *words, const Call *call, const Block
                                bool preceding_is_used, const Profile *profile) {
     size_t offset = block_end(block) - WORD;
     size_t tags = (block->is_used ? USED_BIT : 0) | (preceding_is_used ? PRECEDING_USED_BIT : 0);
-    bool header_is_right = heap_read(&call->after, block->offset) == (block->size | tags);
-    bool size_is_right = (heap_read(&call->after, offset) & ~TAG_BITS) == block->size;
+    bool header_is_right = heap_read_tag(&call->after, block->offset) == (block->size | tags);
+    bool size_is_right = (heap_read_tag(&call->after, offset) & ~TAG_BITS) == block->size;
     if (!header_is_right || !size_is_right) {
         size_t copied = profile->tag_bits != 0 ? tags : 0;
         differences_add(words, &call->after,

@@ -15,9 +15,9 @@
 
 unsigned table_lacking_habits(const Table *table) {
     unsigned chances = 0;
-    unsigned shown = 0;
+    unsigned shown = table->habits_seen;
     for (size_t i = 0; i < table->count; i++) {
-        chances |= table->cases[i].chances;
+        chances |= table->cases[i].is_doubtful ? 0 : table->cases[i].chances;
         shown |= table->cases[i].habits;
     }
     return chances & ~shown;

@@ -25,7 +25,8 @@ typedef struct {
 typedef struct {
     Case *cases;
     size_t count, capacity;
-    bool has_policy; /* the course prescribes choices for mm_malloc and mm_free */
+    unsigned habits_seen; /* on the way to a heap, and so in no case */
+    bool has_policy;      /* the course prescribes choices for mm_malloc and mm_free */
 } Table;
 
 /* What the table says of one situation. */
@@ -39,7 +40,7 @@ typedef struct {
     const Case *shown; /* a failing case if there is one; NULL if there is no case */
 } Mark;
 
-/* The habits that some case had the chance to show, and that none did. */
+/* The habits that a case which is not in doubt had the chance to show, and that none did. */
 unsigned table_lacking_habits(const Table *table);
 
 /* `probed` are habits that the allocator is known to lack, though no case could show that. */

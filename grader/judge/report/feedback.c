@@ -17,9 +17,9 @@ static bool is_miss(Answer answer) {
 size_t missed_kinds(const Exam *exam, const char *kinds[DAMAGE_COUNT]) {
     size_t count = 0;
     for (size_t i = 0; i < DAMAGE_COUNT; i++) {
-        bool is_listed = count > 0 && strcmp(kinds[count - 1], damage_at(i)->kind) == 0;
+        bool is_listed = count > 0 && strcmp(kinds[count - 1], damages[i].kind) == 0;
         if (is_miss(exam->answers[i]) && !is_listed) {
-            kinds[count++] = damage_at(i)->kind;
+            kinds[count++] = damages[i].kind;
         }
     }
     return count;
@@ -46,7 +46,7 @@ static void list_misses(const Exam *exam, Text *out) {
     for (size_t i = 0; i < DAMAGE_COUNT; i++) {
         Answer answer = exam->answers[i];
         if (is_miss(answer)) {
-            text_add(out, "\n  %s: %s (%s)", damage_at(i)->kind, damage_at(i)->description,
+            text_add(out, "\n  %s: %s (%s)", damages[i].kind, damages[i].description,
                      miss_in_words(answer));
         }
     }

@@ -65,7 +65,8 @@ typedef struct {
     Explanations explanations;
     Explanations of_checker;
     Debugging debugging;
-    bool lacks_scales; /* see config_lacks_scales */
+    SourcePlace needs_zeros; /* in fresh memory */
+    bool lacks_scales;       /* see config_lacks_scales */
     bool was_silenced; /* debugging made it so slow that the workloads ran without it, untimed */
     Text small_trace;  /* fails as a workload of the secret seed did */
     Growth growth;     /* of the one trace that was asked for */

@@ -54,6 +54,16 @@ static void print_debugging(const Grading *grading) {
                     debugging->place.function, debugging->what, debugging->callee, cost);
 }
 
+static void print_need_for_zeros(const Grading *grading) {
+    Origin origin = source_origin(&grading->submission, grading->needs_zeros.line);
+    if (grading->needs_zeros.line != 0) {
+        print_paragraph(2,
+                        "This file counts on zeros in fresh memory, which this course allows. With "
+                        "junk there, it goes wrong at %s:%u, in %s.",
+                        origin.name, origin.line, grading->needs_zeros.function);
+    }
+}
+
 static void print_checker_failure(const Grading *grading) {
     const Exam *exam = &grading->found.exam;
     print_last_output(&exam->shown.output, OUTPUT_LINES_SHOWN);
@@ -221,6 +231,7 @@ static void print_passing_report(const Grading *grading) {
     }
     print_parts(grading, true);
     print_debugging(grading);
+    print_need_for_zeros(grading);
     end_paragraph();
     print_exam(grading);
     print_notices(grading);

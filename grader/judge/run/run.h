@@ -15,6 +15,7 @@ typedef struct {
     int heap_fds[MAX_HEAP_PIECES], channel_fd;
     unsigned char *heap;
     Mailbox *mailbox;
+    bool gives_zeros; /* as fresh memory, and not junk */
     size_t heap_pieces, heap_capacity, channel_capacity, longest_trace;
 } Arena;
 
@@ -24,7 +25,7 @@ Arena arena_create(size_t heap_capacity, size_t longest_trace);
 size_t arena_affordable(size_t wanted);
 void arena_destroy(Arena *arena);
 
-/* Fills the heap's first bytes with junk. */
+/* Makes the heap's first bytes like fresh memory. */
 void arena_wipe_heap(Arena *arena, size_t size);
 
 /* Gives the heap's pages back to the system, so that they read as zeros. */
@@ -83,7 +84,7 @@ typedef struct {
     const char *valgrind; /* NULL, unless instructions are counted */
     const Trace *trace;
     RunMode mode;
-    bool low_heap, is_traced;
+    bool low_heap, gives_zeros, is_traced;
     size_t alignment, heap_limit, prefault;
     int64_t patience;   /* the time that one request may take */
     int64_t time_limit; /* the time that all requests may take */

@@ -7,6 +7,7 @@ static void describe_job(const Worker *worker) {
     mailbox->slot_count = worker->job.trace->slot_count;
     mailbox->alignment = worker->job.alignment;
     mailbox->prefault = worker->job.prefault;
+    mailbox->heap.gives_zeros = worker->job.gives_zeros && worker->job.mode == MODE_CHECKED;
 }
 
 /* The requests are copied in last, so that an allocator cannot study them before timing starts. */

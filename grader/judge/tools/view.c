@@ -100,7 +100,6 @@ static void add_format(const Judge *judge, Json *json) {
     json_count(json, "pointerSize", judge->config->pointer_size);
     json_count(json, "firstBlock", format->first_block);
     json_count(json, "smallestBlock", format->smallest_block);
-    json_count(json, "alignment", judge->config->alignment);
     json_count(json, "ignoredBits", format->ignored_bits);
     json_count(json, "sizeLeavesOut", format->quirks.size_leaves_out);
     json_literal(json, "hasPrecedingBit", format->tags.has_preceding_bit ? "true" : "false");

@@ -4,15 +4,17 @@
 #include "judge/variants/policy.h"
 
 #include "common/base/memory.h"
-#include "judge/mark/marking.h"
+#include "common/base/random.h"
+#include "judge/mark/batches.h"
 
 #define ROWS_SHOWN 8
 #define NONE SIZE_MAX
 
 typedef struct {
     const Config *config;
-    const Call *call;
-    const Block *given;
+    Request request;
+    Block given;
+    size_t old_break, new_break;
     Blocks before, after; /* the free list, in its own order */
     Rovers rovers;        /* before the call */
     size_t needed;
@@ -25,15 +27,17 @@ static Blocks read_list(const Heap *heap) {
     size_t link = heap_read(heap, 0);
     while (link != 0 && list.count < heap->size / SMALLEST_BLOCK) {
         size_t offset = link - heap->base;
-        blocks_add(&list, (Block){offset, .size = heap_read(heap, offset) & ~TAG_BITS});
+        blocks_add(&list, (Block){offset, .size = heap_read_tag(heap, offset) & ~TAG_BITS});
         link = heap_read(heap, offset + NEXT_FIELD);
     }
     return list;
 }
 
-/* The first block of the list that shares a byte with this range, or NONE. */
-static size_t find_overlap(const Blocks *list, size_t offset, size_t size) {
-    for (size_t i = 0; i < list->count; i++) {
+/* The block of the list that shares a byte with this range, or NONE. It looks from `start` on, and
+ * then from the front. */
+static size_t find_from(const Blocks *list, size_t start, size_t offset, size_t size) {
+    for (size_t step = 0; step < list->count; step++) {
+        size_t i = (start + step) % list->count;
         if (list->items[i].offset < offset + size && offset < block_end(&list->items[i])) {
             return i;
         }
@@ -41,10 +45,17 @@ static size_t find_overlap(const Blocks *list, size_t offset, size_t size) {
     return NONE;
 }
 
+static size_t find_overlap(const Blocks *list, size_t offset, size_t size) {
+    return find_from(list, 0, offset, size);
+}
+
+static bool is_block(const Blocks *list, size_t index, const Block *block) {
+    return index != NONE && list->items[index].offset == block->offset &&
+           list->items[index].size == block->size;
+}
+
 static bool has_block(const Blocks *list, const Block *block) {
-    size_t found = find_overlap(list, block->offset, block->size);
-    return found != NONE && list->items[found].offset == block->offset &&
-           list->items[found].size == block->size;
+    return is_block(list, find_overlap(list, block->offset, block->size), block);
 }
 
 /* Draws the front of a list, and the two blocks that have a note. */
@@ -125,8 +136,8 @@ static void check_fit(Decision *decision) {
     text_add(words,
              "The policy is %s fit. mm_malloc(%zu) needed a block of %zu bytes, and %s. This was "
              "the free list:",
-             config_word(decision->config, "fit"), (size_t)decision->call->request.size,
-             decision->needed, decision->taken == NONE ? "grew the heap" : "took another");
+             config_word(decision->config, "fit"), (size_t)decision->request.size, decision->needed,
+             decision->taken == NONE ? "grew the heap" : "took another");
     draw(words, &decision->before, wanted, "the policy takes this", decision->taken, "taken");
     if (decision->config->fit == FIT_NEXT && decision->rovers.count > 0) {
         size_t rover = decision->rovers.offsets[0];
@@ -147,15 +158,31 @@ static void add_rover(Rovers *rovers, size_t offset) {
     rovers->count++;
 }
 
+/* The first block from this place of the old list on that is still there, or 0. */
+static size_t first_left(const Decision *decision, size_t at) {
+    const Blocks *before = &decision->before;
+    while (at < before->count && !has_block(&decision->after, &before->items[at])) {
+        at++;
+    }
+    return at < before->count ? before->items[at].offset : 0;
+}
+
+/* "The front" may stay the front, or may become the block that is first at any moment. */
+static void add_front(const Decision *decision, Rovers *moved) {
+    add_rover(moved, 0);
+    add_rover(moved, first_left(decision, 0));
+    add_rover(moved, decision->after.count > 0 ? decision->after.items[0].offset : 0);
+}
+
 /* A rover whose block has gone moves on along the list, or to what has become of that block. */
 static void move_rover(const Decision *decision, size_t offset, Rovers *moved) {
     const Blocks *before = &decision->before;
     size_t at = find_overlap(before, offset, 1);
-    size_t next = at;
-    while (next < before->count && !has_block(&decision->after, &before->items[next])) {
-        next++;
+    if (first_left(decision, at) != 0) {
+        add_rover(moved, first_left(decision, at));
+    } else {
+        add_front(decision, moved);
     }
-    add_rover(moved, next < before->count ? before->items[next].offset : 0);
     size_t successor = at != NONE ? find_overlap(&decision->after, before->items[at].offset,
                                                  before->items[at].size)
                                   : NONE;
@@ -173,10 +200,11 @@ static Rovers rovers_after(const Decision *decision) {
     for (size_t i = 0; i < from.count; i++) {
         move_rover(decision, from.offsets[i], &moved);
     }
-    /* After the heap has grown, the rover may also be on the new block. */
-    size_t last = find_overlap(&decision->after, decision->call->before->heap.size, GIB);
-    if (from.count > 0 && last != NONE) {
-        add_rover(&moved, decision->after.items[last].offset);
+    /* After the heap has grown, the rover may also have moved to the new block, and on from it. */
+    if (from.count > 0 && decision->new_break > decision->old_break) {
+        size_t rest = find_overlap(&decision->after, decision->old_break - 2 * WORD, GIB);
+        add_rover(&moved, rest != NONE ? decision->after.items[rest].offset : 0);
+        add_front(decision, &moved);
     }
     return moved.count <= COUNT_OF(moved.offsets) ? moved : (Rovers){0};
 }
@@ -185,7 +213,7 @@ static Rovers rovers_after(const Decision *decision) {
 
 /* The new free block that adjoins the given one on that side, or NONE. */
 static size_t remainder_beside(const Decision *decision, bool is_above) {
-    const Block *given = decision->given;
+    const Block *given = &decision->given;
     size_t found =
         find_overlap(&decision->after, is_above ? block_end(given) : given->offset - 1, 1);
     bool is_new = found != NONE && !has_block(&decision->before, &decision->after.items[found]);
@@ -200,8 +228,8 @@ static void check_split(Decision *decision) {
             &decision->words,
             "The policy is to hand out the %s end of a block that is split. mm_malloc(%zu) handed "
             "out the block at 0x%zx, and left the rest %s it. This is the free list afterwards:",
-            config_word(decision->config, "split"), (size_t)decision->call->request.size,
-            decision->given->offset, wants_high ? "above" : "below");
+            config_word(decision->config, "split"), (size_t)decision->request.size,
+            decision->given.offset, wants_high ? "above" : "below");
         draw(&decision->words, &decision->after, remainder, "the rest", NONE, "");
     }
 }
@@ -220,19 +248,17 @@ static size_t first_out_of_address_order(const Blocks *list) {
 /* New blocks come first, and the old ones keep their order. What is left of a split block may also
  * keep that block's place. */
 static size_t first_out_of_lifo_order(const Decision *decision) {
-    bool may_keep_place = decision->call->request.kind != REQUEST_FREE;
+    bool may_keep_place = decision->request.kind != REQUEST_FREE;
     size_t last_place = NONE;
     for (size_t i = 0; i < decision->after.count; i++) {
         const Block *block = &decision->after.items[i];
-        bool is_new = !has_block(&decision->before, block);
+        size_t place = find_from(&decision->before, last_place + 1, block->offset, block->size);
+        bool is_new = !is_block(&decision->before, place, block);
         if (is_new && last_place == NONE) {
             continue;
         }
-        size_t place = is_new && !may_keep_place
-                           ? NONE
-                           : find_overlap(&decision->before, block->offset, block->size);
         bool has_overtaken = last_place != NONE && place < last_place;
-        if (place == NONE || has_overtaken) {
+        if (place == NONE || has_overtaken || (is_new && !may_keep_place)) {
             return i;
         }
         last_place = place;
@@ -251,7 +277,7 @@ static void check_order(Decision *decision) {
     if (misplaced != NONE) {
         text_add(&decision->words, "The policy is %s. This is the free list after %s:",
                  is_lifo ? "LIFO order: a new free block goes to the front" : "address order",
-                 request_function(&decision->call->request));
+                 request_function(&decision->request));
         draw(&decision->words, &decision->after, misplaced, "belongs further up", NONE, "");
     }
 }
@@ -259,17 +285,16 @@ static void check_order(Decision *decision) {
 /* ---- All three ---- */
 
 static void check_malloc(Decision *decision, const Profile *profile) {
-    const Call *call = decision->call;
-    const Block *given = decision->given;
-    if (call->after.size == call->before->heap.size) {
+    const Block *given = &decision->given;
+    if (decision->new_break == decision->old_break) {
         decision->taken = find_overlap(&decision->before, given->offset, 1);
     }
     /* A block that was cut to size shows just what this allocator needs. */
     bool was_cut =
         remainder_beside(decision, true) != NONE || remainder_beside(decision, false) != NONE;
-    decision->needed = was_cut
-                           ? given->size
-                           : smaller(given->size, profile_block_for(profile, call->request.size));
+    decision->needed =
+        was_cut ? given->size
+                : smaller(given->size, profile_block_for(profile, decision->request.size));
     if (decision->config->fit != FIT_ANY) {
         check_fit(decision);
     }
@@ -277,33 +302,39 @@ static void check_malloc(Decision *decision, const Profile *profile) {
         check_split(decision);
     }
     /* What is left after growing may have just the place and size of the old last block. */
-    size_t old_break = call->before->heap.size;
-    size_t last = find_overlap(&decision->before, old_break - 2 * WORD, 1);
-    if (call->after.size > old_break && last != NONE) {
-        decision->before.items[last].size = call->after.size;
+    size_t last = find_overlap(&decision->before, decision->old_break - 2 * WORD, 1);
+    if (decision->new_break > decision->old_break && last != NONE) {
+        decision->before.items[last].size = decision->new_break;
     }
+}
+
+/* Fills in `words` if the policy is missed. Returns where the rover may be afterwards. */
+static Rovers decide(Decision *decision, const Marking *marking) {
+    decision->config = marking->judge->config;
+    decision->taken = NONE;
+    if (marking->judge->submission->list_count > 1) {
+        text_add(&decision->words, "The policy is for one free list, and this file has several.");
+    } else if (decision->request.kind == REQUEST_MALLOC) {
+        check_malloc(decision, &marking->profile);
+    }
+    if (decision->config->list_order != LIST_ORDER_ANY && decision->words.length == 0) {
+        check_order(decision);
+    }
+    return rovers_after(decision);
 }
 
 void policy_check(Marking *marking, Case *one, const Call *call, const Block *given) {
     if (call->request.kind == REQUEST_REALLOC || one->is_doubtful) {
         return;
     }
-    Decision decision = {marking->judge->config,
-                         call,
-                         given,
+    Decision decision = {.request = call->request,
+                         *given,
+                         call->before->heap.size,
+                         call->after.size,
                          read_list(&call->before->heap),
                          read_list(&call->after),
-                         marking->here.path->rovers,
-                         .taken = NONE};
-    if (marking->judge->submission->list_count > 1) {
-        text_add(&decision.words, "The policy is for one free list, and this file has several.");
-    } else if (call->request.kind == REQUEST_MALLOC) {
-        check_malloc(&decision, &marking->profile);
-    }
-    if (decision.config->list_order != LIST_ORDER_ANY && decision.words.length == 0) {
-        check_order(&decision);
-    }
-    marking->rovers = rovers_after(&decision);
+                         .rovers = marking->here.path->rovers};
+    marking->rovers = decide(&decision, marking);
     one->misses_policy = decision.words.length > 0;
 
     PolicyMiss *plainest = &marking->misses[one->situation];
@@ -316,4 +347,93 @@ void policy_check(Marking *marking, Case *one, const Call *call, const Block *gi
     }
     blocks_free(&decision.before);
     blocks_free(&decision.after);
+}
+
+/* ---- A long run ----
+ * Some choices go wrong only on a long list, with large blocks, or after many calls. */
+
+enum {
+    LONG_ROW = 800,
+    HUGE_ONE_IN = 100,
+    RANDOM_CALLS = 1200
+};
+
+static void add_free(Trace *trace, uint32_t live[], size_t *live_count, size_t at) {
+    trace_add(trace, (Request){.kind = REQUEST_FREE, .slot = live[at]}, 0);
+    live[at] = live[--*live_count];
+}
+
+/* It makes a row of blocks, and frees every other one. It then asks for each huge block of the row
+ * again, from the last to the first, so that only a far block fits. The rest is random. */
+static Trace long_trace(void) {
+    Trace trace = trace_start();
+    Random random = {LONG_ROW};
+    uint32_t live[LONG_ROW + RANDOM_CALLS];
+    size_t live_count = 0;
+    for (size_t i = 0; i < LONG_ROW; i++) {
+        live[live_count++] = (uint32_t)trace.slot_count;
+        trace_add_malloc(&trace, i % HUGE_ONE_IN == 0 ? HEAP_PAGE + i * MEDIUM
+                                                      : random_between(&random, 1, 2 * LARGE));
+    }
+    for (size_t i = LONG_ROW; i > 0; i -= 2) {
+        add_free(&trace, live, &live_count, i - 2);
+    }
+    for (size_t i = LONG_ROW; i > 0; i -= HUGE_ONE_IN) {
+        trace_add_malloc(&trace, (i - HUGE_ONE_IN) * MEDIUM + 1);
+    }
+    for (size_t i = 0; i < RANDOM_CALLS; i++) {
+        if (random_next(&random) % 5 < 2) {
+            add_free(&trace, live, &live_count, random_next(&random) % live_count);
+        } else {
+            live[live_count++] = (uint32_t)trace.slot_count;
+            trace_add_malloc(&trace, random_between(&random, 1, i % 8 == 0 ? 3 * HEAP_PAGE : LARGE));
+        }
+    }
+    return trace;
+}
+
+/* Returns the path up to the first call that fails or misses the policy, or NULL. */
+static const Path *follow_until_miss(Marking *marking, Replay *replay, const Trace *trace) {
+    const Path *path = marking->heaps[0].path;
+    Decision decision = {.after = read_list(&replay->heap), .new_break = replay->heap.size};
+    bool has_passed = true;
+    while (has_passed && decision.words.length == 0 && path->length < trace->length) {
+        has_passed = replay_advance(replay, path->length + 1, DEPTH_ADDRESSES, &(Failure){0});
+        const Block *given = block_lookup(&replay->blocks, replay->payloads.result.offset - WORD);
+        blocks_free(&decision.before);
+        decision = (Decision){.request = trace->requests[path->length],
+                              given != NULL ? *given : (Block){0},
+                              decision.new_break,
+                              replay->heap.size,
+                              decision.after,
+                              read_list(&replay->heap),
+                              .rovers = path->rovers};
+        Path *longer = path_extend(&marking->newest, path, decision.request);
+        longer->rovers = has_passed ? decide(&decision, marking) : (Rovers){0};
+        path = longer;
+    }
+    bool has_missed = !has_passed || decision.words.length > 0;
+    text_free(&decision.words);
+    blocks_free(&decision.before);
+    blocks_free(&decision.after);
+    return has_missed ? path : NULL;
+}
+
+void policy_check_long_run(Marking *marking) {
+    if (!marking->table.has_policy || marking->heap_count == 0) {
+        return;
+    }
+    Trace trace = long_trace();
+    Replay replay;
+    cpu_settle();
+    replay_check(&replay, marking->judge, &trace);
+    bool has_begun = replay_advance(&replay, 1, DEPTH_ADDRESSES, &(Failure){0});
+    const Path *miss = has_begun ? follow_until_miss(marking, &replay, &trace) : NULL;
+    replay_stop(&replay, NULL);
+    if (miss != NULL) {
+        follow_call(marking, miss->before, miss->request); /* That makes it a case. */
+        builder_stop(&marking->builder, NULL);
+    }
+    cpu_release();
+    trace_free(&trace);
 }

@@ -5,3 +5,6 @@
 
 /* Notes whether the call kept the policy, and where that leaves the rover. */
 PolicyCheck policy_check;
+
+/* Checks each call of a long trace too. The first that fails or misses the policy is a case. */
+void policy_check_long_run(Marking *marking);

@@ -11,37 +11,81 @@
 typedef struct {
     SituationId situation;
     uint32_t freed[3]; /* before the call, in this order; 0 for none */
-    RequestVariant variant;
-    size_t slot_or_size;
+    Request call;
+    uint8_t filling; /* of the row's payloads */
 } Plan;
 
-static const Plan plans[] = {
-    {FREE_TWICE, {2}, VARIANT_AGAIN, 2},
-    {FREE_TWICE, {2, 4}, VARIANT_AGAIN, 2},
-    {FREE_TWICE_MERGED, {2, 3}, VARIANT_AGAIN, 3},
-    {FREE_TWICE_MERGED, {3, 2}, VARIANT_AGAIN, 3},
-    {FREE_TWICE_MERGED, {3, 2}, VARIANT_AGAIN, 2},
-    {FREE_TWICE_MERGED, {2, 4, 3}, VARIANT_AGAIN, 3},
-    {FREE_MISALIGNED, {0}, VARIANT_MISALIGNED, 2},
-    {FREE_MISALIGNED, {2}, VARIANT_MISALIGNED, 3},
-    {FREE_INSIDE, {0}, VARIANT_INSIDE, 2},
-    {FREE_INSIDE, {2}, VARIANT_INSIDE, 3},
-    {FREE_OUTSIDE, {0}, VARIANT_BEFORE_HEAP, NULL_SLOT},
-    {FREE_OUTSIDE, {0}, VARIANT_PAST_HEAP, NULL_SLOT},
-    {CALLOC_ZEROS, {0}, VARIANT_CALLOC, 40},
-    {CALLOC_ZEROS, {2}, VARIANT_CALLOC, ROW_PAYLOAD},
-    {CALLOC_ZEROS, {2, 3}, VARIANT_CALLOC, 100},
-    {CALLOC_ZEROS, {4}, VARIANT_CALLOC, 4},
-    {CALLOC_ZEROS, {0}, VARIANT_CALLOC, 3 * HEAP_PAGE + 4},
-    {CALLOC_OVERFLOW, {0}, VARIANT_HUGE_COUNT, 40},
-    {CALLOC_OVERFLOW, {0}, VARIANT_HUGE_SIZE, 40},
+/* A header's low byte. Such a word can mislead a test that leaves something out. */
+#define TAGGED(size) ((size) | USED_BIT | PRECEDING_USED_BIT)
+#define FREE_AT(variant_of_it, bytes, its_slot)                                                    \
+    { bytes, its_slot, REQUEST_FREE, .variant = (variant_of_it) }
+
+static const Plan listed_plans[] = {
+    {FREE_TWICE, {2}, FREE_AT(VARIANT_AGAIN, 0, 2), 0},
+    {FREE_TWICE, {2, 4}, FREE_AT(VARIANT_AGAIN, 0, 2), 0},
+    {FREE_TWICE_MERGED, {2, 3}, FREE_AT(VARIANT_AGAIN, 0, 3), 0},
+    {FREE_TWICE_MERGED, {3, 2}, FREE_AT(VARIANT_AGAIN, 0, 3), 0},
+    {FREE_TWICE_MERGED, {3, 2}, FREE_AT(VARIANT_AGAIN, 0, 2), 0},
+    {FREE_TWICE_MERGED, {2, 4, 3}, FREE_AT(VARIANT_AGAIN, 0, 3), 0},
+    {FREE_INSIDE, {0}, FREE_AT(VARIANT_INSIDE, 32, 2), FILLING_NOISE},
+    {FREE_INSIDE, {2}, FREE_AT(VARIANT_INSIDE, 32, 3), FILLING_NOISE},
+    {FREE_INSIDE, {0}, FREE_AT(VARIANT_INSIDE, 16, 2), FILLING_ZEROS},
+    {FREE_INSIDE, {0}, FREE_AT(VARIANT_INSIDE, 16, 2), TAGGED(0)},
+    {FREE_INSIDE, {0}, FREE_AT(VARIANT_INSIDE, 16, 2), TAGGED(2 * WORD)},
+    {FREE_INSIDE, {0}, FREE_AT(VARIANT_INSIDE, 16, 2), SMALLEST_BLOCK | PRECEDING_USED_BIT},
+    {FREE_OUTSIDE, {0}, FREE_AT(VARIANT_BEFORE_HEAP, 16, NULL_SLOT), 0},
+    {FREE_OUTSIDE, {0}, FREE_AT(VARIANT_BEFORE_HEAP, 4 * KIB, NULL_SLOT), 0},
+    {FREE_OUTSIDE, {0}, FREE_AT(VARIANT_PAST_HEAP, 0, NULL_SLOT), 0},
+    {FREE_OUTSIDE, {0}, FREE_AT(VARIANT_PAST_HEAP, 16, NULL_SLOT), 0},
+    {FREE_OUTSIDE, {0}, FREE_AT(VARIANT_PAST_HEAP, 64 * KIB, NULL_SLOT), 0},
+    {CALLOC_OVERFLOW, {0}, {40, .variant = VARIANT_HUGE_COUNT}, 0},
+    {CALLOC_OVERFLOW, {0}, {40, .variant = VARIANT_HUGE_SIZE}, 0},
 };
+
+/* The last one is not cut down to 32 bits by a right answer, and is never served. */
+static const size_t calloc_totals[] = {40,  ROW_PAYLOAD, 1,     7,         35,          101,
+                                       143, 0,           12292, 66049 * 3, 4 * GIB + 40};
+
+enum {
+    MOST_PLANS = COUNT_OF(listed_plans) + 2 * (16 + 2 * COUNT_OF(calloc_totals))
+};
+
+/* Returns how many there are. */
+static size_t make_plans(const Config *config, Plan plans[MOST_PLANS]) {
+    size_t count = 0;
+    for (const Plan *plan = listed_plans; plan < listed_plans + COUNT_OF(listed_plans); plan++) {
+        /* In an own format, that may be the header of a used block. */
+        if (plan->filling != TAGGED(2 * WORD) || config->layout == LAYOUT_BLOCKINFO) {
+            plans[count++] = *plan;
+        }
+    }
+    for (size_t off = 1; off < config->alignment; off++) {
+        plans[count++] = (Plan){FREE_MISALIGNED, {2}, FREE_AT(VARIANT_INSIDE, off, 3), 0};
+        plans[count++] = (Plan){
+            FREE_MISALIGNED, {0}, FREE_AT(VARIANT_INSIDE, 16 + off, 2), TAGGED(SMALLEST_BLOCK)};
+    }
+    for (size_t i = 0; i < 2 * COUNT_OF(calloc_totals); i++) {
+        Request call = {calloc_totals[i / 2], .variant = VARIANT_FEW_ITEMS + i % 2};
+        bool is_huge = call.size > UINT32_MAX;
+        if (!is_huge || config->pointer_size == 8) {
+            plans[count++] = (Plan){is_huge ? CALLOC_OVERFLOW : CALLOC_ZEROS, {0}, call, 0};
+        }
+        call.no_growth = true;
+        if (!is_huge) {
+            plans[count++] = (Plan){CALLOC_ZEROS, {2, 3}, call, 0};
+        }
+    }
+    return count;
+}
 
 /* NULL if the allocator fails on the way, and the judge cannot mend that. */
 static const Path *path_for(Marking *marking, const Plan *plan) {
     const Path *path = marking->heap_count > 0 ? marking->heaps[0].path : NULL;
     for (size_t i = 0; path != NULL && i < ROW_LENGTH; i++) {
-        path = follow_call(marking, path, path_malloc(path, ROW_PAYLOAD));
+        Request request = path_malloc(path, ROW_PAYLOAD);
+        request.filling = plan->filling;
+        request.size += plan->filling >= FILLING_BYTE ? plan->call.size % WORD : 0;
+        path = follow_call(marking, path, request);
     }
     for (size_t i = 0; path != NULL && i < COUNT_OF(plan->freed) && plan->freed[i] != 0; i++) {
         path = follow_call(marking, path, (Request){.kind = REQUEST_FREE, .slot = plan->freed[i]});
@@ -51,11 +95,8 @@ static const Path *path_for(Marking *marking, const Plan *plan) {
 }
 
 static Request last_call(const Path *path, const Plan *plan) {
-    Request request = {.kind = REQUEST_FREE, .slot = (uint32_t)plan->slot_or_size};
-    if (situations[plan->situation].optional_part == OPTIONAL_CALLOC) {
-        request = path_malloc(path, plan->slot_or_size);
-    }
-    request.variant = plan->variant;
+    Request request = plan->call;
+    request.slot = is_calloc(&request) ? path_malloc(path, 0).slot : request.slot;
     return request;
 }
 
@@ -84,7 +125,7 @@ static bool is_unwritten(Marking *marking, SituationResult *result) {
     if (!marking->judge->submission->has_calloc) {
         return true;
     }
-    run_case(marking, &(Plan){CALLOC_ZEROS, {0}, VARIANT_CALLOC, 4}, result);
+    run_case(marking, &(Plan){CALLOC_ZEROS, {0}, {4, .variant = VARIANT_FEW_ITEMS}, 0}, result);
     return result->shown.failure.fault == FAULT_NULL_RESULT;
 }
 
@@ -98,7 +139,9 @@ static void judge_variant(Marking *marking, SituationResult *result) {
         result->shown = (TraceResult){.entry = &result->entry, .verdict = TRACE_SKIPPED};
         return;
     }
-    for (const Plan *plan = plans; plan < plans + COUNT_OF(plans); plan++) {
+    Plan plans[MOST_PLANS];
+    size_t count = make_plans(marking->judge->config, plans);
+    for (const Plan *plan = plans; plan < plans + count; plan++) {
         if (&situations[plan->situation] != result->situation) {
             continue;
         }

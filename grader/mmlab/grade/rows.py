@@ -16,7 +16,7 @@ from mmlab.lms.times import in_words
 LEADERS = 15
 
 # A hint that names one of these is for staff to act on, and not for the student.
-STAFF_SETTINGS = ["LAYOUT=any", "heap_address", "CC=clang"]
+STAFF_SETTINGS = ["LAYOUT=any", "heap_address", "CC=clang", "course_files", "defines"]
 
 REASONS = {"digest": "another file counts", "key": "the rubric, the seed or the kit changed",
            "score": "it was graded again", "penalty": "the late penalty changed",
@@ -133,6 +133,8 @@ class Row:
             self.notes.append(result["failure"]["message"].partition("\n")[0])
         elif "rule" in kinds:
             self.notes.append(next(f["message"] for f in failures if f["kind"] == "rule"))
+        elif any(failure.get("op") == 0 for failure in failures):
+            self.notes.append("mm_init fails, so little else could be tested")
         self.notes += [failure["hint"] for failure in failures
                        if any(setting in failure["hint"] for setting in STAFF_SETTINGS)][:1]
         if not result.get("timing", {}).get("settled", True) and any(

@@ -86,6 +86,14 @@ STYLES = {
                     "        SIZE(one->next->size_and_tags) < SIZE(one->size_and_tags)) return -1;")
     ],
     "several lists": SEVERAL_LISTS,
+    "several lists and a bitmap": SEVERAL_LISTS + [
+        before("typedef struct BlockInfo {", "static unsigned in_use;\n"),
+        at_start_of("mm_init", "in_use = 0;"),
+        before(LIFO, "    in_use |= 1u << LIST_FOR(SIZE(block->size_and_tags));\n"),
+        ("list < 5; list++)\n    for (BlockInfo *block",
+         "list < 5; list++)\n    if (in_use >> list & 1) for (BlockInfo *block")],
+    "a spare bit": [before(HAND_OUT, "    block->size_and_tags |= 4;\n"),
+                    before(FREE_BEGINS, "    block->size_and_tags &= ~(size_t)4;\n")],
     "high-end split": [
         ("""BlockInfo *spare = UNSCALED_POINTER_ADD(block, wanted);
         block->size_and_tags = wanted | kept_tag | TAG_USED;""", """BlockInfo *spare = block;
@@ -193,8 +201,12 @@ SLIPS = {
                                                "    coalesce")),
     "not merged": Slip("mm_free", ("\n    coalesce_free_block(block);\n", "\n")),
     "free crashes at once": Slip("mm_free", before(FREE_BEGINS, f"    {CRASH}\n")),
+    "a line comes too early": Slip("mm_free", ("*tag = block->size_and_tags;",
+                                               f"{CRASH} *tag = block->size_and_tags;")),
     "free hangs at once": Slip("mm_free", before(FREE_BEGINS, "    for (;;) {}\n")),
     "nothing copied": dropped("mm_realloc", "memcpy(copy, ptr, held);"),
+    "copies the new size": Slip("mm_realloc", ("memcpy(copy, ptr, held);",
+                                               "memmove(copy, ptr, size);")),
     "old block not freed": Slip("mm_realloc", ("    mm_free(ptr);\n    return copy;",
                                                "    return copy;")),
 }

@@ -83,7 +83,8 @@ int mm_check(void) {
     }
     BlockInfo *last = NULL;
     for (BlockInfo *node = FREE_LIST_HEAD; node != NULL; last = node, node = node->next) {
-        if (node < first_block() || node >= block || node->prev != last || unlisted-- == 0) {
+        if (node < first_block() || node >= block || node->prev != last ||
+            (node->size_and_tags & TAG_USED) || unlisted-- == 0) {
             return -1;
         }
     }

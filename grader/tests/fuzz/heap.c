@@ -39,11 +39,14 @@ static bool is_sound(Blocks *blocks, const Heap *heap) {
 }
 
 static void try_damages(const Blocks *sound, const Heap *heap, size_t choice) {
-    for (size_t damage = 0; damage < DAMAGE_COUNT; damage++) {
+    for (size_t damage = 0; sound->count > 1 && damage < DAMAGE_COUNT; damage++) {
         Heap copy = {0};
         Blocks blocks = {.list_count = sound->list_count};
         heap_duplicate(&copy, heap);
-        if (damage_inflict(damage, &(DamageTarget){&copy, sound, .choice = choice})) {
+        const Block *block = &sound->items[choice % (sound->count - 1)];
+        bool suits = damages[damage].needs == ANY_BLOCK || !block->is_used;
+        DamageTarget target = {&copy, block, choice / sound->count % damages[damage].ways};
+        if (suits && damages[damage].inflict(&target)) {
             assert(!is_sound(&blocks, &copy));
         }
         blocks_free(&blocks);

@@ -275,7 +275,7 @@ bool worker_order(Worker *worker, Order order, size_t until) {
 void worker_reuse(Worker *worker, const Job *job) {
     worker->job = *job;
     heap =
-        (HeapState){(uintptr_t)worker->arena->heap, .limit = SAVED_BYTES / 2, .open_to = open_to};
+        (HeapState){(uintptr_t)worker->arena->heap, .limit = SAVED_BYTES / 2, .grow_to = open_to};
     mem_state = &heap;
     memset(pointers, 0, sizeof pointers);
     done = next_mend = unfilled.size = 0;

@@ -72,13 +72,24 @@ START_TEST(a_size_must_be_large_enough_and_aligned) {
 
 /* Or a student's checker would be asked to find something that is not there. */
 START_TEST(each_damage_of_the_exam_breaks_the_heap) {
-    Replay replay = build(sample, COUNT_OF(sample));
-    ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
-    const Damage *damage = damage_at(_i);
-    ck_assert(damage_inflict(_i, &(DamageTarget){&replay.heap, &replay.blocks, .choice = 0}));
-    const char *found = verdict(&replay, COALESCING_IMMEDIATE);
-    ck_assert_str_eq(strcmp(found, "leak") == 0 ? "list-membership" : found, damage->kind);
-    discard(&replay);
+    const Damage *damage = &damages[_i];
+    size_t of_its_kind = 0;
+    ck_assert_uint_le(damage->ways, MOST_WAYS);
+    for (size_t way = 0; way < damage->ways; way++) {
+        for (size_t i = 0; i < COUNT_OF(sample); i++) {
+            Replay replay = build(sample, COUNT_OF(sample));
+            ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
+            Block block = replay.blocks.items[i];
+            bool suits = damage->needs == ANY_BLOCK || !block.is_used;
+            if (suits && damage->inflict(&(DamageTarget){&replay.heap, &block, way})) {
+                const char *found = verdict(&replay, COALESCING_IMMEDIATE);
+                ck_assert_str_ne(found, "sound");
+                of_its_kind += strcmp(found, damage->kind) == 0;
+            }
+            discard(&replay);
+        }
+    }
+    ck_assert_uint_gt(of_its_kind, 0);
 }
 
 /* A header or a link may not change unnoticed; and no damage may lead the reader astray. */

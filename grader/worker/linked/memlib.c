@@ -15,8 +15,8 @@ void *mem_sbrk(size_t increment) {
         return (void *)-1;
     }
     char *old_break = (char *)(uintptr_t)heap->base + heap->size;
-    if (heap->size + increment > heap->open_size) {
-        heap->open_to(heap->size + increment);
+    if (heap->size + increment > heap->open_size || heap->gives_zeros) {
+        heap->grow_to(heap->size + increment);
     }
     heap->size += increment;
     return old_break;

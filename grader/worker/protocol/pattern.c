@@ -4,9 +4,6 @@
 #include "common/base/random.h"
 #include "worker/protocol/protocol.h"
 
-/* A prime, so that a copy that is off by whole words or pages never matches the noise. */
-#define NOISE_PERIOD ((size_t)4093)
-
 /* A prime number of words. */
 #define WORDS_IN_PERIOD ((size_t)509)
 
@@ -15,6 +12,7 @@
 static unsigned char noise[2 * NOISE_PERIOD];
 static uint64_t headers[2 * WORDS_IN_PERIOD];
 static const uint64_t zeros[WORDS_IN_PERIOD];
+static uint64_t single_bytes[UINT8_MAX + 1][2];
 
 typedef struct {
     const unsigned char *bytes;
@@ -31,6 +29,9 @@ void pattern_prepare(void) {
         unsigned char byte = (unsigned char)random_between(&random, 1, 254);
         noise[i] = noise[NOISE_PERIOD + i] = byte == JUNK_BYTE ? 255 : byte;
     }
+    for (size_t i = 0; i <= UINT8_MAX; i++) {
+        single_bytes[i][1] = i;
+    }
     for (size_t i = 0; i < WORDS_IN_PERIOD; i++) {
         uint64_t size = 16 * random_between(&random, 1, 8);
         headers[i] = headers[WORDS_IN_PERIOD + i] = size | random_between(&random, 0, 3);
@@ -45,6 +46,10 @@ static Period period_of(Pattern pattern) {
     }
     if (pattern.filling == FILLING_HEADERS) {
         return (Period){(const unsigned char *)&headers[turn % WORDS_IN_PERIOD], sizeof zeros};
+    }
+    if (pattern.filling >= FILLING_BYTE) {
+        const unsigned char *byte = (const unsigned char *)&single_bytes[pattern.filling][1];
+        return (Period){byte - pattern.place, sizeof(uint64_t)};
     }
     return (Period){noise + turn % NOISE_PERIOD, NOISE_PERIOD};
 }

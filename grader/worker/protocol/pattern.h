@@ -4,14 +4,18 @@
 
 #include "worker/protocol/request.h"
 
+/* A prime, so that a copy that is off by whole words or pages never matches the noise. */
+#define NOISE_PERIOD ((size_t)4093)
+
 typedef struct {
     uint32_t number; /* of the request that returned the payload */
     uint8_t filling; /* a Filling */
+    uint8_t place;   /* of that byte in its word, for FILLING_BYTE */
     bool is_sparse;  /* only a few pieces are filled, so that a huge payload costs little */
 } Pattern;
 
 static inline Pattern pattern_of(const Request *request, size_t number) {
-    return (Pattern){(uint32_t)number, request->filling, request->if_room};
+    return (Pattern){(uint32_t)number, request->filling, request->size % 8, request->if_room};
 }
 
 /* Call this before a second thread starts. */

@@ -78,9 +78,11 @@ typedef struct {
     Wide base;
     Wide size, limit;
     Wide open_size; /* how much may be touched: `size`, up to the next step */
-    _Alignas(Wide) void (*open_to)(size_t size);
+    _Alignas(Wide) void (*grow_to)(
+        size_t size); /* for a heap that is not all open, or gives zeros */
     _Alignas(
         Wide) bool frozen; /* mem_sbrk must refuse to grow the heap: this is a nogrow request */
+    bool gives_zeros;      /* and not junk. Before a timed run, the judge puts them there itself */
     bool refused;          /* mem_sbrk failed during this request */
 } HeapState;
 

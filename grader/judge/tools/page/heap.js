@@ -23,7 +23,6 @@
  * @property {number} pointerSize
  * @property {number} firstBlock
  * @property {number} smallestBlock
- * @property {number} alignment
  * @property {number} ignoredBits
  * @property {number} sizeLeavesOut
  * @property {boolean} hasPrecedingBit
@@ -148,7 +147,7 @@ function blockAt(heap, format, offset) {
   }
   const fits = size >= format.smallestBlock && offset + size <= heap.size;
   const kind = isUsed ? "used" : "free";
-  return fits && size % format.alignment === 0 ? { kind, offset, size } : undefined;
+  return fits ? { kind, offset, size } : undefined;
 }
 
 /**

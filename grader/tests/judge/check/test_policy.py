@@ -6,25 +6,12 @@ import tarfile
 import pytest
 
 from allocators.styles import THREE_LISTS
+from allocators.variants import QUICK, allocator, keys_of
 from helpers.kit import ROOT, at_start_of, changed, in_the_sweep, make, quick_to_compile
 from mmlab.kit import Course
-from mmlab.ship.variants import varied_reference
 
-KEYS = ["fit", "list_order", "split"]
 POLICIES = list(itertools.product(["first", "next", "best", "worst"], ["lifo", "address"],
                                   ["low", "high"]))
-QUICK = "checked_traces = short/02-split.trace\nscored_traces =\nchecker = off\nrealloc = off\n" \
-        "utilization_points = 0\nspeed_points = 0\ncorrectness_points = 40\n"
-
-
-def keys_of(policy):
-    return "".join(f"{key} = {word}\n" for key, word in zip(KEYS, policy))
-
-
-def allocator(policy=("any",) * 3, bad_frees="off", calloc=False):
-    parts = ["bad_frees"] * (bad_frees != "off") + ["calloc"] * calloc
-    return varied_reference({**dict(zip(KEYS, policy)), "bad_frees": bad_frees,
-                             "parts": [{"name": name} for name in parts]})
 
 
 def some(items, every):

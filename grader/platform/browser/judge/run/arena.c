@@ -40,5 +40,5 @@ void arena_release_heap(Arena *arena) {
 }
 
 void arena_wipe_heap(Arena *arena, size_t size) {
-    memset(arena->heap, JUNK_BYTE, size);
+    memset(arena->heap, arena->gives_zeros ? 0 : JUNK_BYTE, size);
 }

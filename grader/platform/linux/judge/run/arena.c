@@ -72,7 +72,7 @@ void arena_destroy(Arena *arena) {
 }
 
 void arena_wipe_heap(Arena *arena, size_t size) {
-    memset(arena->heap, JUNK_BYTE, smaller(size, arena->heap_capacity));
+    memset(arena->heap, arena->gives_zeros ? 0 : JUNK_BYTE, smaller(size, arena->heap_capacity));
 }
 
 void arena_release_heap(Arena *arena) {

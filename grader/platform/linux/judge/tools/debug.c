@@ -25,7 +25,8 @@ static void write_channel(const ToolJob *job, size_t at, size_t last) {
                          .alignment = config->alignment,
                          .low_heap = config->heap_address == HEAP_LOW,
                          .until = at,
-                         .heap.limit = config->heap_limit};
+                         .heap.limit = config->heap_limit,
+                         .heap.gives_zeros = config->fresh_memory == FRESH_ZEROS};
     mailbox->guards[GUARD_CALLS] = guard_works(GUARD_CALLS);
     for (; mailbox->mend_count < trace->mend_count; mailbox->mend_count++) {
         mailbox->mends[mailbox->mend_count] = trace->mends[mailbox->mend_count];

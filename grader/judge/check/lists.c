@@ -1,7 +1,7 @@
 /* Tries to read an own layout's free lists. That works for the usual kind: one or two links at the
- * start of each free block's payload. It is a guess, and is used only once a request has been seen
- * to run into a link. */
-#include "judge/explain/earlier.h"
+ * start of each free block's payload. It is a guess, so a wrong link counts only once a request has
+ * been seen to fail. */
+#include "judge/check/lists.h"
 
 #define SAMPLE_SIZE 56
 #define SAMPLES_FREED ((size_t)3)
@@ -89,7 +89,7 @@ Links links_guess(Judge *judge) {
 }
 
 /* `link` is 0 or 1: which of the block's two links. */
-static EarlierFault check_link(const Replay *replay, const Links *links, const Block *block,
+static WrongLink check_link(const Replay *replay, const Links *links, const Block *block,
                                size_t link) {
     const Heap *heap = &replay->heap;
     size_t tag = heap_tag_size(heap);
@@ -97,35 +97,35 @@ static EarlierFault check_link(const Replay *replay, const Links *links, const B
     size_t value = read_link(heap, links, at);
     size_t payload = value - links->bias;
     if (value == 0 || payload <= heap->format->first_block) {
-        return (EarlierFault){0};
+        return (WrongLink){0};
     }
     if (payload >= heap->size) {
-        return (EarlierFault){EARLIER_NOT_LISTED, .block = block->offset, .link = at};
+        return (WrongLink){LINK_NOT_SET, .block = block->offset, .link = at};
     }
     const Block *target = block_lookup(&replay->blocks, payload - tag);
     if (target == NULL || target->is_used) {
-        return (EarlierFault){EARLIER_STILL_LISTED, .block = payload - tag, .link = at};
+        return (WrongLink){LINK_STALE, .block = payload - tag, .link = at};
     }
     size_t back = payload + (1 - link) * links->size;
     bool leads_back = read_link(heap, links, back) - links->bias == block->offset + tag;
     bool lacks_link_back = links->count == 2 && !leads_back;
     if (target == block || lacks_link_back) {
-        return (EarlierFault){EARLIER_LINKS_DISAGREE, .block = block->offset, .link = at,
+        return (WrongLink){LINK_ONE_WAY, .block = block->offset, .link = at,
                               .link_back = back};
     }
-    return (EarlierFault){0};
+    return (WrongLink){0};
 }
 
-EarlierFault links_check(const Replay *replay, const Links *links) {
+WrongLink links_check(const Replay *replay, const Links *links) {
     size_t smallest = 2 * heap_tag_size(&replay->heap) + links->count * links->size;
-    EarlierFault found = {0};
+    WrongLink found = {0};
     for (size_t i = 0; i + 1 < replay->blocks.count; i++) {
         const Block *block = &replay->blocks.items[i];
         bool has_links = !block->is_used && block->size >= smallest;
         for (size_t link = 0; has_links && link < links->count; link++) {
-            EarlierFault fault = check_link(replay, links, block, link);
-            bool tells_more = found.kind == EARLIER_NONE || fault.kind < found.kind;
-            if (fault.kind != EARLIER_NONE && tells_more) {
+            WrongLink fault = check_link(replay, links, block, link);
+            bool tells_more = found.kind == LINK_SOUND || fault.kind < found.kind;
+            if (fault.kind != LINK_SOUND && tells_more) {
                 found = fault;
             }
         }
