@@ -8,7 +8,7 @@
 #include <stddef.h>
 
 /* Adds `increment` bytes to the heap and returns the first of them (the old break).
- * They hold junk, not zeros. Returns (void *)-1, not NULL, if the heap cannot grow. */
+ * They may hold junk. Returns (void *)-1, not NULL, if the heap cannot grow. */
 void *mem_sbrk(size_t increment);
 
 /* The heap's first byte. It is page aligned and never moves. */

@@ -114,8 +114,10 @@ static const struct {
 };
 
 static void explain_compile_error(const Submission *submission, Failure *failure) {
+    const char *line = line_at(submission->source.bytes, failure->source.line);
     for (size_t i = 0; i < COUNT_OF(differences); i++) {
-        if (strstr(failure->message, differences[i].error) != NULL) {
+        if (strstr(failure->message, differences[i].error) != NULL ||
+            starts_with(line, differences[i].error)) {
             snprintf(failure->cause, sizeof failure->cause, "%s", differences[i].cause);
         }
     }

@@ -313,7 +313,7 @@ void description_print(const Grading *grading) {
     }
     json_close(&json, ']');
     static const char *const choices[] = {"layout",     "coalescing", "speed",    "fit",
-                                          "list_order", "split",      "bad_frees"};
+                                          "list_order", "split",      "bad_frees", "fresh_memory"};
     for (size_t i = 0; i < COUNT_OF(choices); i++) {
         json_string(&json, choices[i], config_word(config, choices[i]));
     }

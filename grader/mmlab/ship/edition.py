@@ -29,7 +29,7 @@ def conditions(description: Json) -> dict[str, bool]:
     return {"blockinfo": description["layout"] == "blockinfo", "realloc": description["realloc"],
             "checker": "checker" in parts, "measured": "utilization" in parts or "speed" in parts,
             "policy": has_policy(description), "calloc": "calloc" in parts,
-            "bad_frees": "bad_frees" in parts,
+            "bad_frees": "bad_frees" in parts, "zeros": description["fresh_memory"] == "zeros",
             "abort": "bad_frees" in parts and description["bad_frees"] == "abort",
             "ignore": "bad_frees" in parts and description["bad_frees"] == "ignore",
             **{word: word in policy for word in POLICY_WORDS}}
