@@ -8,7 +8,7 @@ ALSO_KNOWN := PYTHON SYSTEM_PYTHON PYTEST_FLAGS SECONDS TARGET PREFIX DESTDIR
 PYTHON ?= python3
 MMLAB = exec $(PYTHON) grader/mmlab/launcher.py
 
-.PHONY: all help regrade questions handout web skeleton compare sample-class gradescope autolab \
+.PHONY: all help course regrade questions handout web skeleton compare sample-class gradescope autolab \
     prairielearn install dist
 all: programs
 
@@ -16,6 +16,9 @@ include grader/commands.mk
 include grader/tests/tests.mk
 
 define HELP
+To start:
+  make course OUT=folder    your own title, words, rubric and seed. Then give
+                            CONFIG=folder/course.ini to every command
 One file:
   make grade                grade the reference, as a demonstration
   make grade MM=file.c      also TRACES= LAYOUT= CONFIG= SEED= SEED_FILE= JSON=
@@ -25,14 +28,14 @@ One file:
 A class:
   make grade SUBMISSIONS=download.zip OUT=folder
                             also GRADEBOOK= COLUMN= SCALE= OVERWRITE=1 DUE= LATE=
-                            SIMILAR=1 QUESTIONS=1 CONFIG= SEED_FILE=
+                            SIMILAR=1 QUESTIONS=1 CHECKPOINT=1 CONFIG= SEED_FILE=
   make regrade OUT=folder STUDENT=id     say whether that grade holds
   make sample-class OUT=folder       make up a class to practise on
   make doctor               say which guards work on this machine
 To ship, each with OUT= and CONFIG=:
-  make handout              the archives that students get
+  make handout              the archives that students get, and an update without mm.c
   make web                  the lab in a browser, as a static site
-  make gradescope | autolab | prairielearn      an autograder; also SEED_FILE=
+  make gradescope | autolab | prairielearn      an autograder; also SEED_FILE= CHECKPOINT=1
 To teach:
   make compare              every design and policy, as a table and a page
   .build/mmsim --help       free-list exercises on paper-sized heaps
@@ -48,9 +51,8 @@ endef
 help:
 	@$(info $(HELP)):
 
-# $(call option,VARIABLE,flag) and $(call switch,VARIABLE,flag)
+# $(call option,VARIABLE,flag)
 option = $${ARG_$(1):+"--$(2)=$$ARG_$(1)"}
-switch = $$(case $$ARG_$(1) in '' | 0 | no) ;; *) echo --$(2) ;; esac)
 SHIPPING = $(call option,OUT,out) $(call option,CONFIG,config)
 
 # $(call on_class,COMMAND)
@@ -65,7 +67,7 @@ $(call on_class,grade) \
     $(call option,GRADEBOOK,gradebook) $(call option,COLUMN,column) $(call option,DUE,due) \
     $(call option,LATE,late) $(call option,SCALE,scale) $(call switch,OVERWRITE,overwrite) \
     $(call switch,SIMILAR,similar) $(call switch,ALLOW_UNSAFE,allow-unsafe) \
-    $(call switch,QUESTIONS,questions) -- "$$ARG_SUBMISSIONS"
+    $(call switch,QUESTIONS,questions) $(call switch,CHECKPOINT,checkpoint) -- "$$ARG_SUBMISSIONS"
 endef
 
 # A class's folder remembers its compiler, which has to build the yardstick too.
@@ -84,8 +86,15 @@ questions: programs
 handout web: programs
 	@$(MMLAB) $@ $(SHIPPING)
 
-gradescope autolab prairielearn compare: programs
+gradescope autolab prairielearn: programs
+	@$(MMLAB) $@ $(SHIPPING) $(call option,SEED_FILE,seed-file) $(call switch,CHECKPOINT,checkpoint)
+
+compare: programs
 	@$(MMLAB) $@ $(SHIPPING) $(call option,SEED_FILE,seed-file)
+
+course: programs
+	@[ -n "$$ARG_OUT" ] || { echo "error: name its folder, as in OUT=../heap-lab" >&2; exit 2; }
+	@$(MMLAB) $@ $(call option,OUT,out)
 
 sample-class: programs
 	@$(MMLAB) $@ $(call option,OUT,out) $(call option,STUDENTS,students)

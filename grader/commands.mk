@@ -21,7 +21,7 @@ define pass_on
 unexport $(1)
 export ARG_$(1) := $$(if $$(filter command,$$(origin $(1))),$$(value $(1)))
 endef
-PASSED_ON += MM TRACE TRACES LAYOUT CONFIG JSON OUT AT CMD SEED_FILE
+PASSED_ON += MM TRACE TRACES LAYOUT CONFIG JSON OUT AT CMD SEED_FILE CHECKPOINT
 $(foreach name,$(PASSED_ON),$(eval $(call pass_on,$(name))))
 unexport SEED
 ifneq ($(value SEED),)
@@ -38,13 +38,16 @@ $(if $(MEANT),$(error write $(firstword $(MEANT))= in capitals))
 $(warning $(firstword $(UNKNOWN))= has no meaning here; see make help)
 endif
 
+# $(call switch,VARIABLE,flag)
+switch = $$(case $$ARG_$(1) in '' | 0 | no) ;; *) echo --$(2) ;; esac)
+
 # $(call mdriver,OPTIONS)
 define mdriver
 @set -- $(1); \
 for path in $$ARG_TRACES; do set -- "$$@" --traces "$$path"; done; \
 exec $(BUILD)/mdriver "$$@" $${ARG_TRACE:+--trace "$$ARG_TRACE"} \
     $${ARG_LAYOUT:+--layout "$$ARG_LAYOUT"} $${ARG_CONFIG:+--config "$$ARG_CONFIG"} \
-    $${ARG_SEED_FILE:+--seed-file "$$ARG_SEED_FILE"} \
+    $${ARG_SEED_FILE:+--seed-file "$$ARG_SEED_FILE"} $(call switch,CHECKPOINT,checkpoint) \
     $${ARG_JSON:+--json "$$ARG_JSON"} -- "$${ARG_MM:-$(DEFAULT_MM)}"
 endef
 

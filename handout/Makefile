@@ -5,14 +5,34 @@ PROGRAMS := mdriver mmsim mmtrace
 CLEAN := $(PROGRAMS)
 
 # Scripts, not links: an archive with a link in it is refused when you hand it in.
-LAUNCHER := '\#!/bin/sh' 'exec "$$(dirname "$$0")/.build/$${0\#\#*/}" "$$@"'
+LAUNCHER := '\#!/bin/sh' 'MAKEFLAGS= make -s -C "$$(dirname "$$0")" programs >&2' \
+    'exec "$$(dirname "$$0")/.build/$${0\#\#*/}" "$$@"'
 
-.PHONY: all help
+.PHONY: all help keep-a-copy fresh-grader
 all: programs
 	@for name in $(PROGRAMS); do printf '%s\n' $(LAUNCHER) > $$name && chmod +x $$name; done
 	$(call mdriver,--compile)
 
 include grader/commands.mk
+
+programs: keep-a-copy fresh-grader
+
+# Unpacking the handout again replaces mm.c with the skeleton. So each version of yours is kept.
+keep-a-copy:
+	@if cmp -s mm.c grader/skeleton.txt; then \
+	    last=$$(ls -t .versions/*.bak 2>/dev/null | head -n 1); \
+	    [ -z "$$last" ] || printf '%s\n' "mm.c is the skeleton again. To get your work back, run:" \
+	        "  cp $$last mm.c" >&2; \
+	elif [ -f mm.c ]; then \
+	    mkdir -p .versions && cp mm.c ".versions/$$(cksum <mm.c | cut -d ' ' -f 1).bak"; \
+	fi || true
+
+# The files of an update have old dates, so make itself would not see that they are new.
+fresh-grader:
+	@revision=$$(grep '^revision' grader/course.ini); \
+	if [ "$$revision" != "$$(cat $(BUILD)/revision 2>/dev/null)" ]; then \
+	    mkdir -p $(BUILD) && rm -f $(BUILD)/settings && echo "$$revision" >$(BUILD)/revision; \
+	fi
 
 define HELP
 make                     compile mm.c, and show its warnings and errors

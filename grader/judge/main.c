@@ -103,6 +103,10 @@ static void load_config(const char *path, const Config *defaults) {
     if (options.time_limit != NULL) {
         require(config_set(&config, "time_limit", options.time_limit, &error), &error);
     }
+    if (options.checkpoint && config.checkpoint_points == 0) {
+        fatal("this course has no checkpoint: %s sets no checkpoint_points", path);
+    }
+    config.checkpoint = options.checkpoint ? SWITCH_ON : config.checkpoint;
     config_apply_switches(&config);
     if (config_conflict(&config) != NULL) {
         fatal("%s: %s", path, config_conflict(&config));

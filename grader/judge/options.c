@@ -18,6 +18,7 @@ static const char help[] =
     "  --traces PATH    score this file or folder instead of the course's; may repeat\n"
     "  --layout LAYOUT  blockinfo or any, overriding the config\n"
     "  --config FILE    use this course.ini instead of the kit's\n"
+    "  --checkpoint     grade the course's checkpoint\n"
     "  --seed TEXT      generate the workloads from this seed (or set MM_SEED)\n"
     "  --seed-file FILE the same, with the seed in a file\n"
     "  --json FILE      also write the result as JSON\n"
@@ -57,6 +58,7 @@ static const char help[] =
 enum {
     OPTION_TRACES = 256,
     OPTION_FEEDBACK,
+    OPTION_CHECKPOINT,
     OPTION_FULL_TIMING,
     OPTION_VERSION,
     FIRST_TASK = 512,
@@ -87,6 +89,7 @@ static const struct option known[] = {
     STRING("platform", platform),
     STRING("deadline", deadline),
     STRING("require-guards", guards),
+    {"checkpoint", no_argument, NULL, OPTION_CHECKPOINT},
     {"feedback", no_argument, NULL, OPTION_FEEDBACK},
     {"full-timing", no_argument, NULL, OPTION_FULL_TIMING},
     STRING("at", at),
@@ -106,6 +109,8 @@ static bool take_option(Options *options, int option) {
         options->task = (Task)(option - FIRST_TASK);
     } else if (option == OPTION_TRACES || option == 'f') {
         options->traces[options->trace_count++] = optarg;
+    } else if (option == OPTION_CHECKPOINT) {
+        options->checkpoint = true;
     } else if (option == OPTION_FEEDBACK) {
         options->feedback = true;
     } else if (option == OPTION_FULL_TIMING) {

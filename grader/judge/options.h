@@ -26,7 +26,7 @@ typedef struct {
         *command, *guards;
     const char *folder, *time_limit; /* -t and -s */
     Classic classic;
-    bool feedback, full_timing;
+    bool checkpoint, feedback, full_timing;
     char *seed;
 } Options;
 

@@ -18,6 +18,7 @@ from mmlab.grade.settings import Given
 from mmlab.kit import CONFIG, SEED_FILE, Course
 from mmlab.pack import Tree
 from mmlab.questions.pages import pages_for_file
+from mmlab.ship.assignment import start_course
 from mmlab.ship.autograders import PLATFORMS, build_autograder
 from mmlab.ship.handout import build_handout, write_readme
 from mmlab.ship.skeleton import write_skeleton
@@ -32,11 +33,14 @@ def seed_of(arguments: argparse.Namespace) -> bytes | None:
 
 
 def course_of(arguments: argparse.Namespace) -> Course:
-    return Course(arguments.config.absolute(), seed=seed_of(arguments))
+    course = Course(arguments.config.absolute(), arguments.layout, checkpoint=arguments.checkpoint)
+    course.seed = seed_of(arguments) or course.own_seed()
+    return course
 
 
 def given_in(arguments: argparse.Namespace) -> Given:
-    return Given(arguments.config, arguments.layout, arguments.traces, seed_of(arguments))
+    return Given(arguments.config, arguments.layout, arguments.traces, seed_of(arguments),
+                 arguments.checkpoint)
 
 
 def write_all(out: Path, files: Tree, mode: int = 0o666) -> None:
@@ -73,8 +77,10 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.command == "handout":
         write_all(arguments.out, build_handout(Course(arguments.config.absolute()), arguments.out))
     elif arguments.command == "questions":
-        course = Course(arguments.config.absolute(), arguments.layout, seed=seed_of(arguments))
-        write_all(arguments.out, pages_for_file(course, arguments.file), ONLY_ITS_OWNER)
+        write_all(arguments.out, pages_for_file(course_of(arguments), arguments.file),
+                  ONLY_ITS_OWNER)
+    elif arguments.command == "course":
+        start_course(arguments.out)
     elif arguments.command == "web":
         write_site(arguments.out, Course(arguments.config.absolute()))
     elif arguments.command == "compare":
@@ -96,6 +102,7 @@ def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mmlab", description="Paperwork for course staff.")
     parser.add_argument("--version", action="version",
                         version=Course().ask("--version").replace("mdriver", "mmlab"))
+    parser.set_defaults(layout=None, checkpoint=False)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def add(name: str, purpose: str, *options: str) -> argparse.ArgumentParser:
@@ -111,9 +118,13 @@ def command_line() -> argparse.ArgumentParser:
             command.add_argument("--traces", action="append", default=[], metavar="PATH")
         if "seed" in options:
             command.add_argument("--seed-file", type=Path, metavar="FILE", help="or set MM_SEED")
+        if "checkpoint" in options:
+            command.add_argument("--checkpoint", action="store_true", help="and not the whole lab")
         return command
 
-    grade = add("grade", "grade a whole class", "class", "seed")
+    add("course", "start a folder for your own course").add_argument(
+        "--out", type=Path, required=True, metavar="FOLDER")
+    grade = add("grade", "grade a whole class", "class", "seed", "checkpoint")
     grade.add_argument("submissions", type=Path, help="a platform's download, or a folder")
     grade.add_argument("--gradebook", type=Path, metavar="FILE", help="an export to fill in")
     grade.add_argument("--column", metavar="TITLE", help="the gradebook's column for this lab")
@@ -121,7 +132,7 @@ def command_line() -> argparse.ArgumentParser:
     grade.add_argument("--late", metavar="POLICY", help="such as '10%% a day, cap 50%%'")
     grade.add_argument("--scale", choices=["0", "1", "none"], help="to the column's maximum")
     grade.add_argument("--overwrite", action="store_true", help="replace grades that staff entered")
-    grade.add_argument("--similar", action="store_true", help="list pairs that look alike")
+    grade.add_argument("--similar", action="store_true", help="list files that look alike")
     grade.add_argument("--allow-unsafe", action="store_true", help="go on if a guard is missing")
     grade.add_argument("--questions", action="store_true", help="write a sheet for each student")
     questions = add("questions", "write questions on one file, and their key", "out", "config",
@@ -133,7 +144,8 @@ def command_line() -> argparse.ArgumentParser:
     add("web", "build the lab as a static site", "config").add_argument(
         "--out", type=Path, default=Path("site"), metavar="FOLDER")
     for platform in PLATFORMS:
-        add(platform, "build an autograder for this platform", "out", "config", "seed")
+        add(platform, "build an autograder for this platform", "out", "config", "seed",
+            "checkpoint")
     add("compare", "run every design and policy", "out", "config", "seed")
     add("sample-class", "make up a class to practise on", "out").add_argument(
         "--students", type=int, default=24, metavar="N")

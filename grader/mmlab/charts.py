@@ -47,10 +47,12 @@ def histogram(scores: list[float], most: float) -> Markup:
 
 def label_place(x: float, y: float, taken: list[tuple[float, float]]) -> tuple[float, float]:
     """Finds the nearest spot around a dot that is clear of `taken`, and adds it to `taken`."""
-    spots = [(x + reach * math.cos(turn * math.pi / 4), y + reach * math.sin(turn * math.pi / 4))
-             for reach in (11, 20, 29) for turn in (0, 4, 6, 2, 7, 1, 5, 3)]
-    taken.append(next((spot for spot in spots
-                       if all(math.dist(spot, other) > 10.5 for other in taken)), spots[0]))
+    around = ((x + reach * math.cos(turn * math.pi / 8), y + reach * math.sin(turn * math.pi / 8))
+              for reach in range(12, WIDTH, 8) for turn in range(16))
+    taken.append(next(spot for spot in around
+                      if LEFT + 6 < spot[0] < WIDTH - 6 and 8 < spot[1] < FLOOR - 6 and all(
+                          max(abs(spot[0] - left), abs(spot[1] - top) * 0.8) > 11.5
+                          for left, top in taken)))
     return taken[-1]
 
 

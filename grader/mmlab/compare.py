@@ -57,13 +57,16 @@ def run_all(course: Course) -> list[Measurement]:
     settings = config.settings_in(course.config.read_bytes()) | ANY_DESIGN
     sources = allocators()
     progress = Progress(len(sources))
-    measurements = []
+    found = []
     with temporary(config.copy_of(course.config, settings)) as folder, on_all_cores() as pool:
         course = replace(course, config=folder / config.NAME)
         results = pool.map(lambda name: measure(course, name, sources[name]), sources)
-        for letter, name, result in zip(string.ascii_letters.swapcase(), sources, results):
-            measurements.append(Measurement(letter, name, result))
+        for name, result in zip(sources, results):
+            found.append((name, result))
             progress.advance()
+    found.sort(key=lambda one: (-round(one[1]["utilization"], 3), -one[1]["speed"]))
+    measurements = [Measurement(letter, *one)
+                    for letter, one in zip(string.ascii_letters.swapcase(), found)]
     if not measurements[0].result["speed"]:
         raise Problem("this config measures no trace, so there is nothing to compare")
     return measurements
@@ -95,7 +98,14 @@ def as_page(measurements: list[Measurement]) -> bytes:
                                        for measurement in measurements])
                   for at, trace in enumerate(measurements[0].result["traces"]) if trace["speed"]]
     key = table(["", "Allocator", "Utilization", "Speed"], map(figures, measurements))
-    return page("Designs and policies, side by side",
-                tag("p", "Up and to the right is better. Point at a dot for its name."),
+    fastest = max(measurements, key=lambda one: float(one.result["speed"]))
+    answer = " ".join("{} {}, at {} and a speed of {}.".format(words, *figures(one)[1:])
+                      for words, one in [("The tightest is", measurements[0]),
+                                         ("The fastest is", fastest)])
+    return page("Designs and policies, side by side", tag("p", tag("b", answer)),
+                tag("p", "Utilization is the most live payload over the heap's size. Speed is "
+                         "against the yardstick, a fixed allocator that keeps a list for each size "
+                         "and never merges: 0.1 is ten times as slow. Up and to the right is better."),
                 tag("div", plot("All scored traces", [(one, one.result) for one in measurements]),
-                    tag("div", section("Key", key), class_="key"), *each_trace, class_="plots"))
+                    tag("div", section("Key, tightest first", key), class_="key"), *each_trace,
+                    class_="plots"))

@@ -70,12 +70,19 @@ class Course:
     traces: list[Path] = field(default_factory=list)
     seed: bytes | None = None
     compiler: str = ""  # in place of $CC
+    checkpoint: bool = False
+
+    def own_seed(self) -> bytes | None:
+        """That of a course's folder."""
+        path = self.config.with_name(SEED_FILE)
+        return path.read_bytes() if self.config.name == CONFIG.name and path.exists() else None
 
     def run(self, *words: str, cwd: Path | None = None) -> Run:
         """Runs mdriver. The seed and the result are passed in files that have no name, so that
         they are in no argument or environment variable, and nothing else can open them."""
         command = [str(BUILD / "mdriver"), f"--config={self.config}", *words]
         command += [f"--traces={path}" for path in self.traces]
+        command += ["--checkpoint"] if self.checkpoint else []
         if self.layout:
             command.append(f"--layout={self.layout}")
         environment = clean_environment() | ({"CC": self.compiler} if self.compiler else {})
@@ -98,15 +105,15 @@ class Course:
         except ValueError:
             return {}, run
 
-    def ask(self, question: str) -> str:
+    def ask(self, question: str, quietly: bool = False) -> str:
         """Runs a command that only prints, such as --rubric."""
         run = self.run(question)
         if run.status != 0:
             message = re.sub(r"/proc/self/fd/\d+", "the seed file", run.errors)
             raise Problem(message.replace("error: ", "", 1).rstrip())
-        print(run.errors, end="", file=sys.stderr)  # warnings about the traces
+        print("" if quietly else run.errors, end="", file=sys.stderr)  # warnings about the traces
         return run.output
 
-    def describe(self) -> Json:
-        description: Json = json.loads(self.ask("--describe"))
+    def describe(self, quietly: bool = False) -> Json:
+        description: Json = json.loads(self.ask("--describe", quietly))
         return description

@@ -11,8 +11,12 @@
 #include "common/base/memory.h"
 #include "common/input/decode.h"
 #include "common/input/lines.h"
+#include "common/input/tokens.h"
 
 #define MOST_DEFINES 16
+
+const char *const part_names[] = {"correctness", "utilization", "speed",  "realloc",
+                                  "checker",     "bad_frees",   "calloc", NULL};
 
 typedef struct ValueType {
     bool (*parse)(const struct ValueType *type, const char *value, void *field);
@@ -159,6 +163,32 @@ static bool parse_rivals(const ValueType *type, const char *value, void *field) 
     return ok;
 }
 
+/* Reads "style 10, questions 10". */
+static bool parse_manual(const ValueType *type, const char *value, void *field) {
+    ManualParts *parts = field;
+    parts->count = 0;
+    for (int length = 0; *value != '\0'; value += length + strspn(value + length, ", ")) {
+        char points[16];
+        ManualPart part;
+        bool is_read = sscanf(value, " %31[a-z_] %15[^, ]%n", part.name, points, &length) == 2 &&
+                       parse_number(type, points, &part.points);
+        bool is_new = is_read && find_word(part.name, part_names) < 0;
+        for (size_t i = 0; is_new && i < parts->count; i++) {
+            is_new = strcmp(parts->items[i].name, part.name) != 0;
+        }
+        if (!is_new || parts->count == COUNT_OF(parts->items)) {
+            return false;
+        }
+        parts->items[parts->count++] = part;
+    }
+    return true;
+}
+
+static const ValueType manual_list = {
+    parse_manual,
+    "up to 8 parts like 'style 10, questions 10', each with a new name in small letters",
+    .least = 0.01, .most = 1e4};
+static const ValueType few_words = {parse_paths, "under 200 bytes", .most = 199};
 static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"blockinfo", "any"}};
 static const ValueType coalescing = {parse_choice, "immediate or deferred",
                                      .words = {"immediate", "deferred"}};
@@ -203,6 +233,8 @@ static const ValueType rival_list = {
 #define FIELD(name) offsetof(Config, name)
 
 static const Key keys[] = {
+    {"title", &few_words, FIELD(title)},
+    {"revision", &few_words, FIELD(revision)},
     {"layout", &layout, FIELD(layout)},
     {"heap_format", &heap_format, FIELD(heap_format)},
     {"alignment", &alignment, FIELD(alignment)},
@@ -245,6 +277,9 @@ static const Key keys[] = {
     {"checker_points", &points, FIELD(checker_points)},
     {"bad_frees_points", &points, FIELD(bad_frees_points)},
     {"calloc_points", &points, FIELD(calloc_points)},
+    {"checkpoint_points", &points, FIELD(checkpoint_points)},
+    {"manual", &manual_list, FIELD(manual)},
+    {"extra_credit", &few_words, FIELD(extra_credit)},
     {"compare_with", &rival_list, FIELD(rivals)},
 };
 
@@ -277,10 +312,40 @@ bool config_set(Config *config, const char *name, const char *value, Error *erro
     return true;
 }
 
+double config_points(const Config *config, size_t part) {
+    const double points[] = {config->correctness_points, config->utilization_points,
+                             config->speed_points,       config->realloc_points,
+                             config->checker_points,     config->bad_frees_points,
+                             config->calloc_points};
+    return points[part];
+}
+
+bool config_is_extra(const Config *config, const char *part) {
+    return tokens_find_like(config->extra_credit, NULL, part).length > 0;
+}
+
 double config_total_points(const Config *config) {
-    return config->correctness_points + config->utilization_points + config->speed_points +
-           config->realloc_points + config->checker_points + config->bad_frees_points +
-           config->calloc_points;
+    double total = 0;
+    for (size_t part = 0; part_names[part] != NULL; part++) {
+        total += config_is_extra(config, part_names[part]) ? 0 : config_points(config, part);
+    }
+    return total;
+}
+
+static bool extra_credit_names_parts(const Config *config) {
+    for (Token name = token_at(config->extra_credit); name.length > 0; name = token_after(name)) {
+        bool is_known = token_is(name, ",");
+        for (size_t i = 0; part_names[i] != NULL; i++) {
+            is_known |= token_is_like(name, part_names[i]);
+        }
+        for (size_t i = 0; i < config->manual.count; i++) {
+            is_known |= token_is_like(name, config->manual.items[i].name);
+        }
+        if (!is_known) {
+            return false;
+        }
+    }
+    return true;
 }
 
 const char *config_word(const Config *config, const char *name) {
@@ -306,7 +371,10 @@ bool config_lacks_scales(const Config *config, const Config *defaults) {
 
 const char *config_conflict(const Config *config) {
     if (config_total_points(config) == 0) {
-        return "every part of the score is worth 0 points";
+        return "every part of the score is worth 0 points, or is extra credit";
+    }
+    if (!extra_credit_names_parts(config)) {
+        return "extra_credit takes the names of parts, such as realloc, or one from manual";
     }
     if (config->heap_address == HEAP_LOW && config->heap_limit > LOW_HEAP_LIMIT) {
         return "with heap_address = low or pointer_size = 4, heap_limit can be 1 GiB at most";
@@ -378,6 +446,12 @@ static bool check_scales(const Config *config, Lines *lines, const uint32_t set_
 void config_apply_switches(Config *config) {
     if (config->pointer_size == 4) {
         config->heap_address = HEAP_LOW;
+    }
+    if (config->checkpoint == SWITCH_ON && config->checkpoint_points > 0) {
+        config->correctness_points = config->checkpoint_points;
+        config->realloc = SWITCH_OFF;
+        config->manual.count = 0;
+        config->extra_credit[0] = '\0';
     }
     if (config->checkpoint == SWITCH_ON) {
         config->utilization_points = config->speed_points = 0;

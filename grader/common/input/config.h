@@ -88,7 +88,22 @@ typedef struct {
     size_t count;
 } Rivals;
 
+/* A part of the grade that staff mark by hand. */
 typedef struct {
+    char name[32];
+    double points;
+} ManualPart;
+
+typedef struct {
+    ManualPart items[8];
+    size_t count;
+} ManualParts;
+
+/* The parts that the grader scores, and then NULL. */
+extern const char *const part_names[];
+
+typedef struct {
+    char title[TRACE_LIST_SIZE], revision[TRACE_LIST_SIZE];
     Layout layout;
     StatedTags heap_format; /* for layout = any */
     Coalescing coalescing;
@@ -112,7 +127,9 @@ typedef struct {
     char defines[TRACE_LIST_SIZE];
 
     double correctness_points, utilization_points, speed_points, realloc_points, checker_points;
-    double bad_frees_points, calloc_points;
+    double bad_frees_points, calloc_points, checkpoint_points;
+    ManualParts manual;
+    char extra_credit[TRACE_LIST_SIZE];
     Scale utilization, speed, realloc_utilization, realloc_speed;
     double situation_share, speed_needs_utilization;
     Rivals rivals;
@@ -135,6 +152,12 @@ void config_apply_switches(Config *config);
 
 /* The same rules for a 32-bit program, in any layout. */
 Config config_narrowed(const Config *config);
+
+/* The points of a part, by its place in part_names. */
+double config_points(const Config *config, size_t part);
+
+/* Whether the part of this name is left out of the total. */
+bool config_is_extra(const Config *config, const char *part);
 
 bool config_has_policy(const Config *config);
 

@@ -1,6 +1,7 @@
 /* Prints the measurements and the parts of the score, with advice on each lost point. */
 #include "judge/report/points.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -213,13 +214,20 @@ void print_parts(const Grading *grading, bool with_next_steps) {
     const Score *score = &grading->score;
     for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
         say("  %-12s %5g / %-4g ", part->name, part->score, part->max_score);
-        print_hanging(BASIS_COLUMN, part->basis);
+        char basis[sizeof part->basis + 16];
+        snprintf(basis, sizeof basis, "%s%s", part->is_extra ? "extra credit: " : "", part->basis);
+        print_hanging(BASIS_COLUMN, basis);
         if (with_next_steps) {
             print_next_step(grading, part);
         }
     }
+    for (size_t i = 0; score->part_count > 0 && i < grading->config.manual.count; i++) {
+        const ManualPart *part = &grading->config.manual.items[i];
+        say("  %-12s     ? / %-4g marked by staff, and not in this score\n", part->name,
+            part->points);
+    }
     end_paragraph();
-    bool has_full_marks = score->score == score->max_score && score->speed > 0;
+    bool has_full_marks = score->score >= score->max_score && score->speed > 0;
     bool can_compare = grading->with_situations && grading->config.rivals.count > 0;
     if (has_full_marks && can_compare) {
         print_rivals(grading);

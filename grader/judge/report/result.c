@@ -200,6 +200,7 @@ static void result_add_parts(Json *json, const Grading *grading, const Score *sc
         json_string(json, "name", part->name);
         json_number(json, "score", part->score);
         json_number(json, "max_score", part->max_score);
+        json_literal(json, "extra_credit", part->is_extra ? "true" : "false");
         json_string(json, "basis", part->basis);
         char *step = next_step(grading, part);
         json_string(json, "next_step", step);
@@ -254,7 +255,8 @@ static void add_total(Json *json, const Score *score) {
     } else {
         json_number(json, "score", score->score);
     }
-    json_number(json, "max_score", score->max_score + score->unknown_points);
+    json_number(json, "max_score",
+                score->unknown_points > 0 ? config_total_points(score->config) : score->max_score);
 }
 
 bool result_write(const Grading *grading, const char *path, Error *error) {
@@ -263,6 +265,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     json_open(&json, NULL, '{');
     json_count(&json, "schema", 1);
     json_string(&json, "verdict", verdicts[grading->verdict]);
+    json_string(&json, "revision", grading->config.revision);
     add_total(&json, &grading->score);
     json_number(&json, "utilization", grading->score.utilization);
     json_number(&json, "speed", grading->score.speed);
@@ -295,6 +298,18 @@ void description_print(const Grading *grading) {
     Json json = {0};
     json_open(&json, NULL, '{');
     json_literal(&json, "realloc", config->realloc == SWITCH_ON ? "true" : "false");
+    json_string(&json, "title", config->title);
+    json_number(&json, "checkpoint_points", config->checkpoint_points);
+    json_open(&json, "manual", '[');
+    for (size_t i = 0; i < config->manual.count; i++) {
+        const ManualPart *part = &config->manual.items[i];
+        json_open(&json, NULL, '{');
+        json_string(&json, "name", part->name);
+        json_number(&json, "max_score", part->points);
+        json_literal(&json, "extra_credit", config_is_extra(config, part->name) ? "true" : "false");
+        json_close(&json, '}');
+    }
+    json_close(&json, ']');
     json_string(&json, "reference", config->reference);
     json_count(&json, "alignment", config->alignment);
     json_literal(&json, "lacks_scales", grading->lacks_scales ? "true" : "false");
@@ -312,7 +327,7 @@ void description_print(const Grading *grading) {
         json_string(&json, NULL, grading->course.paths[i]);
     }
     json_close(&json, ']');
-    static const char *const choices[] = {"layout",     "coalescing", "speed",    "fit",
+    static const char *const choices[] = {"layout",     "coalescing", "speed",     "fit",
                                           "list_order", "split",      "bad_frees", "fresh_memory"};
     for (size_t i = 0; i < COUNT_OF(choices); i++) {
         json_string(&json, choices[i], config_word(config, choices[i]));

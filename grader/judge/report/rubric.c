@@ -10,9 +10,10 @@ static void print_scale(const char *what, Scale scale, double factor, const char
            factor * scale.full, unit);
 }
 
-static bool start_row(const char *name, double points) {
+static bool start_row(const Config *config, const char *name, double points) {
     if (points > 0) {
-        printf("| %s | %g | ", name, points);
+        printf("| %s | %g%s | ", name, points,
+               config_is_extra(config, name) ? ", as extra credit" : "");
     }
     return points > 0;
 }
@@ -41,36 +42,48 @@ static void print_speed_conditions(const Config *config) {
 
 void rubric_print(const Config *config) {
     printf("| Part | Points | Earned by |\n|---|---|---|\n");
-    if (start_row("correctness", config->correctness_points)) {
+    if (start_row(config, "correctness", config->correctness_points)) {
         print_passing(config);
     }
-    if (start_row("utilization", config->utilization_points)) {
+    if (start_row(config, "utilization", config->utilization_points)) {
         print_scale("The mean over the workloads", config->utilization, 100, "%");
         printf(" |\n");
     }
-    if (start_row("speed", config->speed_points)) {
+    if (start_row(config, "speed", config->speed_points)) {
         print_scale("The geometric mean over the workloads", config->speed, 1, "");
         print_speed_conditions(config);
         printf(" |\n");
     }
-    if (start_row("realloc", config->realloc_points)) {
+    if (start_row(config, "realloc", config->realloc_points)) {
         printf("A third each for passing %sthe traces that use it, ",
                config->situation_share > 0 ? "its situations and " : "");
         print_scale("their utilization (mean", config->realloc_utilization, 100, "%");
         print_scale(") and their speed (mean", config->realloc_speed, 1, "");
         printf(") |\n");
     }
-    if (start_row("checker", config->checker_points)) {
+    if (start_row(config, "checker", config->checker_points)) {
         printf(
             "The share of damaged heaps that `mm_check` catches, if it passes every sound one |\n");
     }
-    if (start_row("bad_frees", config->bad_frees_points)) {
+    if (start_row(config, "bad_frees", config->bad_frees_points)) {
         printf("The share of the five situations with a bad pointer that pass |\n");
     }
-    if (start_row("calloc", config->calloc_points)) {
+    if (start_row(config, "calloc", config->calloc_points)) {
         printf("Half for the zeros, and half for refusing a product that overflows |\n");
     }
-    printf("| total | %g | |\n\n", config_total_points(config));
+    double total = config_total_points(config);
+    for (size_t i = 0; i < config->manual.count; i++) {
+        const ManualPart *part = &config->manual.items[i];
+        start_row(config, part->name, part->points);
+        printf("Staff mark this by hand |\n");
+        total += config_is_extra(config, part->name) ? 0 : part->points;
+    }
+    printf("| total | %g | |\n\n", total);
+    if (config->checkpoint_points > 0 && config->checkpoint == SWITCH_OFF) {
+        printf("The checkpoint is graded apart, out of %g. It counts only the correctness of "
+               "`mm_malloc` and `mm_free`.\n`make grade CHECKPOINT=1` gives its score.\n\n",
+               config->checkpoint_points);
+    }
 
     printf("Payloads are aligned to %zu bytes, the heap can grow to %g MiB, and you may keep %zu\n"
            "bytes of global and static variables. ",

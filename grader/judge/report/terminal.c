@@ -147,7 +147,14 @@ static void print_what_is_left_out(const Grading *grading) {
     }
 }
 
+static void print_revision(const Config *config) {
+    if (config->revision[0] != '\0') {
+        print_paragraph(0, "%s, revision %s", config->title, config->revision);
+    }
+}
+
 static void print_notices(const Grading *grading) {
+    print_revision(&grading->config);
     for (Guard guard = 0; guard < GUARD_COUNT; guard++) {
         if (!guard_works(guard) && !grading->for_sending) {
             print_paragraph(
@@ -307,6 +314,7 @@ void terminal_report(const Grading *grading) {
     if (grading->verdict == VERDICT_ERROR) {
         print_error(grading);
     } else if (grading->verdict == VERDICT_REJECTED) {
+        print_revision(&grading->config);
         print_rejection(grading);
     } else if (only_compiled) {
         print_compiler_warnings(grading, BRIEF_NOT_AT_ALL);

@@ -5,9 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static const char *const part_names[] = {"correctness", "utilization", "speed", "realloc",
-                                         "checker",     "bad_frees",   "calloc"};
-
 double trace_utilization(const TraceResult *result) {
     bool measured = result->verdict == TRACE_PASSED && result->heap_size > 0;
     return measured ? (double)result->peak_payload / (double)result->heap_size : 0;
@@ -92,10 +89,15 @@ static double points_earned(double points, double share) {
 static void add_part(Score *score, PartKind kind, double points, double share, char *basis) {
     if (points > 0) {
         Part *part = &score->parts[score->part_count++];
-        *part = (Part){kind, part_names[kind], points_earned(points, share), points, ""};
+        *part = (Part){kind,
+                       part_names[kind],
+                       points_earned(points, share),
+                       points,
+                       "",
+                       config_is_extra(score->config, part_names[kind])};
         snprintf(part->basis, sizeof part->basis, "%s", basis);
         score->score += part->score;
-        score->max_score += points;
+        score->max_score += part->is_extra ? 0 : points;
     }
     free(basis);
 }
@@ -258,7 +260,7 @@ static void add_overall_figures(Score *score) {
 }
 
 Score score_compute(const Config *config, const Results *results) {
-    Score score = {.plain = measure_side(config, results, false),
+    Score score = {config, .plain = measure_side(config, results, false),
                    .with_realloc = measure_side(config, results, true)};
     add_main_parts(&score, config, results);
     add_realloc_part(&score, config, results);
@@ -270,13 +272,9 @@ Score score_compute(const Config *config, const Results *results) {
 }
 
 Score score_nothing(const Config *config, const char *reason) {
-    const double points[MAX_PARTS] = {config->correctness_points, config->utilization_points,
-                                      config->speed_points,       config->realloc_points,
-                                      config->checker_points,     config->bad_frees_points,
-                                      config->calloc_points};
-    Score score = {0};
+    Score score = {.config = config};
     for (PartKind kind = 0; kind < MAX_PARTS; kind++) {
-        add_part(&score, kind, points[kind], 0, format("%s", reason));
+        add_part(&score, kind, config_points(config, kind), 0, format("%s", reason));
     }
     return score;
 }

@@ -58,6 +58,7 @@ typedef struct {
     const char *name;
     double score, max_score;
     char basis[200]; /* the figures that the score follows from */
+    bool is_extra;   /* so it is in the score, but not in max_score */
 } Part;
 
 /* One side of the rubric: the traces that count for the realloc part, or all the others. */
@@ -70,6 +71,7 @@ typedef struct {
 } Side;
 
 typedef struct {
+    const Config *config;
     Part parts[MAX_PARTS];
     size_t part_count;
     double score, max_score;

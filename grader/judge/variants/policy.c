@@ -386,7 +386,8 @@ static Trace long_trace(void) {
             add_free(&trace, live, &live_count, random_next(&random) % live_count);
         } else {
             live[live_count++] = (uint32_t)trace.slot_count;
-            trace_add_malloc(&trace, random_between(&random, 1, i % 8 == 0 ? 3 * HEAP_PAGE : LARGE));
+            trace_add_malloc(&trace,
+                             random_between(&random, 1, i % 8 == 0 ? 3 * HEAP_PAGE : LARGE));
         }
     }
     return trace;

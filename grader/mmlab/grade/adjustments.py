@@ -1,16 +1,20 @@
 """adjustments.csv: what staff decide about single students. The kit only ever reads it."""
 import difflib
+import itertools
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Iterable
 
 from mmlab.errors import Problem
+from mmlab.kit import Json
 from mmlab.lms.csv_file import SAVE_AS_UTF8, Line, Sheet, as_csv, is_text, plain_id
 from mmlab.lms.downloads import Student
 from mmlab.lms.times import is_length
 
 COLUMNS = ["student", "name", "extension", "submitted", "points", "comment", "gradebook_id",
-           "members", "attempt", "deadline"]
+           "members", "attempt", "deadline", "section"]
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?0?\d)?")
 
 
 @dataclass
@@ -30,16 +34,22 @@ class Decision:
     def quote(self, column: str) -> str:
         return f"'{self.cells[column]}' under '{column}' ({self.place})"
 
+    def number(self, column: str, advice: str = "") -> float:
+        text = self.cells[column].lstrip("'").replace(",", ".").replace("\u2212", "-") or "0"
+        if not NUMBER.fullmatch(text):
+            raise Problem(f"{self.quote(column)} must be a number, such as -2.5. {advice}")
+        return float(text)
 
-def check_titles(name: str, titles: list[str]) -> None:
+
+def check_titles(name: str, titles: list[str], columns: list[str]) -> None:
     """Staff may add columns of their own, but a mistyped title would drop their decisions."""
-    missing = [title for title in COLUMNS[2:] if title not in titles]
+    missing = [title for title in columns[2:] if title not in titles]
     for title in titles:
         meant = difflib.get_close_matches(title, missing, cutoff=0.8)
-        if meant and title not in COLUMNS:
+        if meant and title not in columns:
             raise Problem(f"{name} has a column '{title}'. If that is '{meant[0]}', correct it. "
                           "If it is your own, give it a title that is less alike")
-        if title in COLUMNS and titles.count(title) > 1:
+        if title in columns and titles.count(title) > 1:
             raise Problem(f"{name} has two columns '{title}'")
 
 
@@ -54,10 +64,7 @@ def read_row(place: str, titles: list[str], line: Line) -> Decision:
     order = f"The columns are: {', '.join(filter(None, titles))}"
     if is_length(decision.cells["name"]):
         raise Problem(f"{decision.quote('name')} looks like an extension. {order}")
-    points = decision.cells["points"].lstrip("'").replace(",", ".").replace("\u2212", "-") or "0"
-    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?0?\d)?", points):
-        raise Problem(f"{decision.quote('points')} must be a number, such as -2.5. {order}")
-    decision.points = float(points)
+    decision.points = decision.number("points", order)
     return decision
 
 
@@ -70,14 +77,16 @@ def open_sheet(path: Path) -> Sheet:
                  lambda values: "student" in plain_titles(values))
 
 
-def decisions_in(sheet: Sheet) -> list[Decision]:
+def decisions_in(sheet: Sheet, manual: Iterable[str] = ()) -> list[Decision]:
+    """`manual` has the names of the parts that staff mark."""
     filled = [line for line in sheet.lines if any(line.values)]
     if not sheet.titles:
         if filled:
             raise Problem(f"{sheet.name} needs a row of titles, with 'student' among them")
         return []
     titles = plain_titles(sheet.titles.values)
-    check_titles(sheet.name, titles)
+    columns = [*COLUMNS, *manual]
+    check_titles(sheet.name, titles, columns)
     rows = []
     for line in filled:
         # Sorting can move whole rows above the titles. Pasting an example can repeat the titles.
@@ -85,7 +94,7 @@ def decisions_in(sheet: Sheet) -> list[Decision]:
         is_a_heading = line.number < sheet.titles.number and not is_whole_row
         if not is_a_heading and plain_titles(line.values[:2]) != titles[:2]:
             rows.append(read_row(f"{sheet.name}, row {line.number}", titles, line))
-    return [row for row in rows if any(row.cells[title] for title in COLUMNS[2:])]
+    return [row for row in rows if any(map(row.cells.get, columns[2:]))]
 
 
 def require_known(decisions: list[Decision], students: list[Student]) -> None:
@@ -97,5 +106,18 @@ def require_known(decisions: list[Decision], students: list[Student]) -> None:
                              "no student of this class. Use the first column of grades.csv"))
 
 
-def template(students: list[Student]) -> bytes:
-    return as_csv([COLUMNS, *([one.id, one.name] + [""] * (len(COLUMNS) - 2) for one in students)])
+def marks_in(decisions: list[Decision], manual: list[Json]) -> dict[str, float]:
+    """One student's marks for the manual parts, as far as they have been given."""
+    marks: dict[str, float] = {}
+    for one, part in itertools.product(decisions, manual):
+        name, most = part["name"], part["max_score"]
+        if one.cells.get(name) and not 0 <= one.number(name) <= most:
+            raise Problem(f"{one.quote(name)} must be from 0 to {most:g}")
+        if one.cells.get(name) and marks.setdefault(name, one.number(name)) != one.number(name):
+            raise Problem(f"{one.quote(name)} differs from that student's earlier mark")
+    return marks
+
+
+def template(students: list[Student], manual: list[str]) -> bytes:
+    titles = COLUMNS + manual
+    return as_csv([titles, *([one.id, one.name] + [""] * (len(titles) - 2) for one in students)])

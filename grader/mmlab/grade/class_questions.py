@@ -23,7 +23,7 @@ def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet
         has_run = row.verdict in ("pass", "fail")
         questions = choose(course, description, sources) if has_run else []
         write_atomically(path, json.dumps({key: list(map(asdict, questions))}).encode())
-    sheet = Sheet(row.student.id, f"the mm.c of {row.student}", questions)
+    sheet = Sheet(str(row.student), questions, description)
     write_tree(folder, pages_of([sheet]))
     return sheet
 
@@ -31,11 +31,10 @@ def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet
 def pages_for_class(course: Course, description: Json, rows: list[Row],
                     students: Path) -> tuple[pack.Tree, list[str]]:
     """Writes each student's own. Returns all in one for printing, and remarks."""
-    rows = [row for row in rows if row.verdict != "error"]
     with on_all_cores() as pool:
         sheets = list(pool.map(
             lambda row: sheet_of(course, description, row, students / row.folder), rows))
-    left_out = [sheet.student for sheet in sheets if not sheet.questions]
+    left_out = [row.student.id for row, sheet in zip(rows, sheets) if not sheet.questions]
     remark = f"No questions, for want of an mm_malloc that passes: {', '.join(left_out)}"
     pages = pages_of([sheet for sheet in sheets if sheet.questions])
     return pages, [remark] if left_out else []

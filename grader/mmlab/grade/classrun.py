@@ -91,11 +91,12 @@ class ClassRun:
         """Grades a student's attempts, and puts the one that counts into their folder."""
         row, folders = case.row, self.folders_of(case)
         results = {name: self.result_of(folder) for name, folder in folders.items()}
-        counted = case.decide({name: result["score"] for name, (result, _) in results.items()})
+        counted = case.decide({name: result["score"] + row.marked
+                               for name, (result, _) in results.items()})
         words = printable(counted.note)
         errors = [one for one in results.values() if one[0]["verdict"] == "error"]
         result, report = errors[0] if errors else results.get(counted.name) or (
-            self.ungraded("rejected", "compile", words), f"Nothing could be graded: {words}.\n")
+            self.ungraded("rejected", "no-file", words), f"Nothing could be graded: {words}.\n")
         sources = sources_in(folders[counted.name]) if folders else {}
         row.take(result)
         row.report, row.is_skeleton = report, counted.is_skeleton

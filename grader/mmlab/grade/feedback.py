@@ -20,19 +20,20 @@ def working(row: Row) -> list[str]:
         return ["This has no final grade yet. The course staff will look at it."]
     comments = [f"Comment: {printable(one.cells['comment'])}" for one in row.decisions
                 if one.cells["comment"]]
-    grade, most = value_of(row.in_gradebook), row.listing.most or row.max_score
+    grade, most = value_of(row.in_gradebook), row.listing.most or row.total
     if grade is None or grade != row.scaled_final:
         entered = printable(row.in_gradebook) if grade is None else f"{grade:g}/{number(most)}"
         return ["The course staff entered your grade themselves.", *comments,
                 f"Final grade: {entered}"]
-    lines = [f"Score: {number(row.score)}"] if grade != row.score else []
+    lines = [f"Score: {number(row.score)}"] if grade != row.score or row.marks else []
+    lines += [f"{name.capitalize()}: +{number(mark)}" for name, mark in row.marks.items()]
     if row.late:
         cost = f": -{number(row.penalty)}" if row.penalty else ""
         lines.append(f"Handed in {row.lateness}{cost}")
     if row.points:
         lines.append(f"From the course staff: {row.points:+g}")
     if row.factor != 1:
-        lines.append(f"Scaled from {row.max_score:g} points to the gradebook's {most:g}")
+        lines.append(f"Scaled from {row.total:g} points to the gradebook's {most:g}")
     return [*lines, *comments, f"Final grade: {number(grade)}/{number(most)}"]
 
 

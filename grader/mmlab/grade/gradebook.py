@@ -67,6 +67,7 @@ class Gradebook:
             was_staffs and value_of(cell) == value_of(listing.staff_grade))
         listing.staff_grade = "" if is_ours or EMPTY.fullmatch(cell) else cell
         listing.export, listing.column = self.age, title
+        listing.section = export.cell(line, "section", "sections")
         listing.is_capped = export.platform == "Moodle"
         listing.extension = extension_in(status)
         listing.due_date = given(export.cell(line, "due date"))
@@ -142,7 +143,7 @@ class Gradebook:
 
     def fill(self, overwrite: bool = False) -> list[str]:
         """Returns remarks for the TA, of which the first says what was done."""
-        export, ours = self.export, self.rows[0].max_score
+        export, ours = self.export, self.rows[0].total
         remarks = []
         if any(row.listing.export > self.age for _, row in self.pairs):
             remarks.append(f"A newer export than {export.name} was given before. Export anew.")

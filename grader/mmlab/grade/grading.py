@@ -11,7 +11,7 @@ from typing import IO
 
 from mmlab.errors import Problem
 from mmlab.files import write_atomically
-from mmlab.grade.adjustments import decisions_in, open_sheet, template
+from mmlab.grade.adjustments import COLUMNS, decisions_in, marks_in, open_sheet, template
 from mmlab.grade.class_questions import pages_for_class
 from mmlab.grade.classrun import ClassRun
 from mmlab.grade.feedback import feedback_text, feedback_zip, printable
@@ -23,16 +23,17 @@ from mmlab.grade.migration import is_old, migrate
 from mmlab.grade.outcome import Case
 from mmlab.grade.record import Record
 from mmlab.grade.roster import cases_of, set_times
-from mmlab.grade.rows import Row, grades_csv
+from mmlab.grade.rows import Row, grades_csv, titles_of_grades
 from mmlab.grade.settings import (Given, describe_settings, describe_zone, recall_course,
                                   recall_due, refuse_a_doubtful_zone, refuse_lost_decisions)
-from mmlab.grade.similarity import require_sim, similar_pairs
+from mmlab.grade.similarity import require_sim, similar_groups
+from mmlab.grade.student_page import PAGE, student_page
 from mmlab.grade.summary import in_need, summary_page, verdict_counts, why_in_need
 from mmlab.kit import Course, Json
 from mmlab.lms.archive import list_download
 from mmlab.lms.downloads import Download, Student, sort_by_student
 from mmlab.lms.export import Export
-from mmlab.ship.edition import skeletons_of
+from mmlab.ship.edition import handed_out, skeletons_of
 from mmlab.words import counted
 
 REMARKS_SHOWN = 20
@@ -75,6 +76,9 @@ def refuse_bad_order(description: Json, order: Order) -> None:
         raise Problem(f"these guards do not work here: {', '.join(missing)}. See make doctor. To "
                       "run other people's code without them, add ALLOW_UNSAFE=1 (for mmlab, "
                       "--allow-unsafe)")
+    for name in (part["name"] for part in description["manual"]):
+        if name in COLUMNS or titles_of_grades(description).count(name) > 1:
+            raise Problem(f"a manual part cannot be called '{name}', since a column has that title")
     if order.similar:
         require_sim()
     if out.resolve() == order.submissions.resolve():
@@ -87,6 +91,9 @@ def remarks_on_the_run(cases: list[Case], lockers: Lockers, platform: str) -> li
     remarks = [f"Not named like ID.c, and so not used: by-hand/{path.name}"
                for path in sorted(lockers.out.glob("by-hand/[!.]*"))
                if path not in lockers.by_hand.values()]
+    unmarked = Counter(name for case in cases for name in case.row.unmarked)
+    remarks += [f"No final grade yet for {counted(count, 'student')}, until adjustments.csv has "
+                f"their mark in a column '{name}'." for name, count in unmarked.items()]
     unguarded = Counter(guard for case in cases for guard in case.row.guards_missing)
     remarks += [f"The {guard} guard was missing for {count} of the students."
                 for guard, count in unguarded.items()]
@@ -127,13 +134,14 @@ def read_gradebook(export: Export, column: str | None, cases: list[Case], locker
     return gradebook
 
 
-def prepare(order: Order, description: Json, lockers: Lockers,
+def prepare(order: Order, course: Course, description: Json, lockers: Lockers,
             record: Record) -> tuple[list[Case], Gradebook | None, Download]:
     """Takes in the download, and all that staff supplied."""
     due, late = recall_due(order.due, record), record.setting("LATE", order.late)
     policy = parse_policy(late) if late else None
     column, scale = record.setting("COLUMN", order.column), record.setting("SCALE", order.scale)
-    decisions = decisions_in(open_sheet(order.out / "adjustments.csv"))
+    decisions = decisions_in(open_sheet(order.out / "adjustments.csv"),
+                             [part["name"] for part in description["manual"]])
     refuse_lost_decisions(record, [name for name, held in [("adjustments.csv", decisions),
                                                            (BY_HAND, lockers.by_hand)] if held])
     download = sort_by_student(list_download(order.submissions, order.out.resolve()))
@@ -143,14 +151,15 @@ def prepare(order: Order, description: Json, lockers: Lockers,
     if policy and lacks_worksheet and any(one.written for one in record.listings.values()):
         raise Problem("the penalties so far came from Moodle's worksheet, so give it as GRADEBOOK")
     with tempfile.NamedTemporaryFile(buffering=0) as skeletons:
-        skeletons.write(skeletons_of(description))
+        skeletons.write(skeletons_of(course))
         groups = find_groups(export, download) if export else {}
         lockers.take(download, groups, Path(skeletons.name))
 
     cases = cases_of(lockers, decisions, policy, record)
     for case in cases:
         case.row.scale = None if scale is None else scale == "1"
-        case.row.max_score = description["max_score"]
+        case.row.max_score, case.row.manual = description["max_score"], description["manual"]
+        case.row.marks = marks_in(case.row.decisions, description["manual"])
     gradebook = read_gradebook(export, column, cases, lockers, record) if export else None
     for case in cases:
         doubt_identity(case.row)
@@ -194,7 +203,7 @@ def grade_class(given: Given, order: Order) -> bool:
 
 def grade_and_write(order: Order, record: Record, course: Course, description: Json) -> bool:
     out, lockers = order.out, Lockers(order.out)
-    cases, gradebook, download = prepare(order, description, lockers, record)
+    cases, gradebook, download = prepare(order, course, description, lockers, record)
     say(describe_settings(record))
     lockers.save()
     record.save()
@@ -209,18 +218,20 @@ def grade_and_write(order: Order, record: Record, course: Course, description: J
     remarks += on_feedback + download.remarks + remarks_on_the_run(cases, lockers, platform)
     if platform == "Moodle" and not record.exports:
         remarks.append("If these are groups, give GRADEBOOK before you upload feedback.zip.")
-    pairs = similar_pairs(rows, out / "students") if order.similar else None
-    if pairs is not None:
-        remarks.append(f"Pairs that look alike, as summary.html lists them: {len(pairs)}")
-    if order.questions:
+    skeleton = handed_out(course)
+    groups = similar_groups(rows, out / "students", skeleton) if order.similar else None
+    if groups is not None:
+        remarks.append(f"Groups that look alike, as summary.html lists them: {len(groups)}")
+    if order.questions or (out / "questions.html").exists():  # No sheet may outlive its file.
         pages, on_questions = pages_for_class(course, description, rows, out / "students")
         written.update({out / name: contents for name, contents in pages.items()})
         remarks += on_questions
     changes = list(filter(None, (row.change_since(record.students.get(row.student.id, {}))
                                  for row in rows)))
-    written[out / "summary.html"] = summary_page(rows, changes, remarks, pairs)
+    written[out / "summary.html"] = summary_page(description["title"], rows, changes, remarks, groups)
     if not (out / "adjustments.csv").exists():
-        written[out / "adjustments.csv"] = template([row.student for row in rows])
+        written[out / "adjustments.csv"] = template([row.student for row in rows],
+                                                    [part["name"] for part in rows[0].manual])
 
     (out / BY_HAND).mkdir(exist_ok=True)
     facts = {row.student.id: row.facts() for row in rows}
@@ -228,8 +239,10 @@ def grade_and_write(order: Order, record: Record, course: Course, description: J
         lockers.remove(Student(gone))
     record.students = facts
     record.save()
-    for row in rows:
-        write_atomically(lockers.folder(row.student) / "feedback.txt", feedback_text(row))
+    for at, row in enumerate(rows):
+        folder = lockers.folder(row.student)
+        write_atomically(folder / "feedback.txt", feedback_text(row))
+        write_atomically(folder / PAGE, student_page(row, rows[at + 1:], folder, skeleton))
     for path, contents in written.items():
         write_atomically(path, contents)
 

@@ -66,7 +66,7 @@ class Case:
         time, delay = self.times[attempt.name].known(), self.late_by(attempt)
         when = f"of {shown(time)}" if time else f"in attempts/{attempt.name}"
         late = f"{in_words(delay)} late" if delay else "on time" if delay == ON_TIME else "late"
-        return f"the attempt {when} is {late} and scores {number(score)}"
+        return f"the attempt {when} is {late} and scores {number(score - self.row.marked)}"
 
     def rival_of_the_latest(self) -> Attempt | None:
         """Another file that may have come after it. One that staff supply comes after all that

@@ -25,6 +25,7 @@ class Listing:
     staff_grade: str = ""  # what the cell holds, unless the kit wrote it
     written: list[float] = field(default_factory=list)  # by the kit; the latest is last
     other_name: str = ""  # of the person who has their id there
+    section: str = ""
     extension: str = ""  # these three are Moodle's
     due_date: str = ""
     all_due_dates: list[str] = field(default_factory=list)

@@ -7,6 +7,7 @@ from datetime import timedelta
 from mmlab.grade.adjustments import Decision
 from mmlab.grade.handins import Attempt
 from mmlab.grade.late import ON_TIME
+from mmlab.grade.mistakes import mistakes_in
 from mmlab.grade.record import Listing
 from mmlab.kit import Json
 from mmlab.lms.csv_file import as_csv, number
@@ -18,9 +19,11 @@ LEADERS = 15
 # A hint that names one of these is for staff to act on, and not for the student.
 STAFF_SETTINGS = ["LAYOUT=any", "heap_address", "CC=clang", "course_files", "defines"]
 
+DECISIONS = ["extension", "submitted", "points", "comment", "deadline"]
+
 REASONS = {"digest": "another file counts", "key": "the rubric, the seed or the kit changed",
            "score": "it was graded again", "penalty": "the late penalty changed",
-           "adjustment": "the adjustment changed"}
+           "adjustment": "the adjustment changed", "marks": "a mark by hand changed"}
 
 
 def failures_in(result: Json) -> list[Json]:
@@ -57,7 +60,40 @@ class Row:
     is_skeleton: bool = False
     guards_missing: list[str] = field(default_factory=list)
     ranked: bool = False  # every trace ran, and passed
-    failed_situations: list[str] = field(default_factory=list)
+    mistakes: dict[str, str] = field(default_factory=dict)  # in words, each with an example
+    manual: list[Json] = field(default_factory=list)  # the parts that staff mark
+    marks: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def total(self) -> float:
+        """What the final grade is out of."""
+        return self.max_score + sum(float(part["max_score"]) for part in self.manual
+                                    if not part["extra_credit"])
+
+    @property
+    def unmarked(self) -> list[str]:
+        return [part["name"] for part in self.manual
+                if part["name"] not in self.marks and not part["extra_credit"]]
+
+    @property
+    def marked(self) -> float:
+        return sum(self.marks.values())
+
+    @property
+    def section(self) -> str:
+        typed = [one.cells["section"] for one in self.decisions if one.cells["section"]]
+        return typed[-1] if typed else self.listing.section
+
+    @property
+    def needs_a_look(self) -> bool:
+        """Not once staff have entered a grade. Nor, if there is no doubt, once they have decided."""
+        has_decision = any(one.cells[title] for one in self.decisions for title in DECISIONS)
+        is_settled = self.listing.staff_grade or (has_decision and self.is_certain)
+        return bool(self.notes or (self.late and not self.penalty)) and not is_settled
+
+    @property
+    def is_certain(self) -> bool:
+        return self.score is not None and self.is_identified and not self.in_doubt
 
     @property
     def late(self) -> bool:
@@ -75,17 +111,17 @@ class Row:
 
     @property
     def final(self) -> float | None:
-        if self.score is None or self.in_doubt or not self.is_identified:
+        if self.score is None or not self.is_certain or self.unmarked:
             return None
-        return max(0, round(self.score - self.penalty + self.points, 2))
+        return max(0, round(self.score + self.marked - self.penalty + self.points, 2))
 
     @property
     def factor(self) -> float:
         most = self.listing.most
-        if not most or not self.max_score:
+        if not most or not self.total:
             return 1
-        is_scaled = self.max_score > most if self.scale is None else self.scale
-        return most / self.max_score if is_scaled else 1
+        is_scaled = self.total > most if self.scale is None else self.scale
+        return most / self.total if is_scaled else 1
 
     @property
     def scaled_final(self) -> float | None:
@@ -103,7 +139,7 @@ class Row:
     def facts(self) -> Json:
         """What the next run compares with."""
         return {"final": self.final, "digest": self.digest, "key": self.key, "score": self.score,
-                "penalty": self.penalty, "adjustment": self.points}
+                "penalty": self.penalty, "adjustment": self.points, "marks": self.marks}
 
     def change_since(self, old: Json) -> str:
         """Says how the grade differs from that of the last run, and why. Empty if it does not."""
@@ -114,7 +150,8 @@ class Row:
         of_the_score = [fact for fact in differing if fact in ("digest", "key", "score")]
         why = [REASONS[fact] for fact in differing if fact not in of_the_score[1:]]
         if None in (old["final"], new["final"]):
-            why = ["a doubt was settled" if old["final"] is None else "see their note"]
+            why = [why[-1] if "marks" in differing else
+                   "a doubt was settled" if old["final"] is None else "see their note"]
         return (f"{self.student.id} went from {number(old['final']) or 'no grade'} to "
                 f"{number(new['final']) or 'no grade'}: {', and '.join(why)}.")
 
@@ -123,8 +160,7 @@ class Row:
         self.verdict, self.max_score = result["verdict"], result["max_score"]
         self.guards_missing = result.get("provenance", {}).get("guards_missing", [])
         tests = result.get("situations", []) + result["traces"]
-        self.failed_situations = [one["name"] for one in result.get("situations", [])
-                                  if one["verdict"] == "fail"]
+        self.mistakes = mistakes_in(result)
         self.ranked = self.verdict == "pass" and all(one["verdict"] == "pass" for one in tests)
         failures = failures_in(result)
         kinds = [failure["kind"] for failure in failures]
@@ -163,13 +199,17 @@ def cells_of(row: Row, parts: list[str]) -> list[str | float | None]:
     return [row.student.id, row.student.name, row.verdict, row.score, row.max_score,
             *(row.parts.get(part) for part in parts), *figures, late, row.group, row.file,
             row.failure, "; ".join(row.notes), late_by, row.penalty, row.points, row.final,
-            in_gradebook]
+            in_gradebook, *(row.marks.get(part["name"]) for part in row.manual)]
+
+
+def titles_of_grades(description: Json) -> list[str]:
+    parts = [part["name"] for part in description["parts"]]
+    return ["student", "name", "verdict", "score", "max_score",
+            *(f"{part}_points" for part in parts), "utilization", "speed", "late", "group",
+            "file", "failure", "note", "late_by", "penalty", "adjustment", "final",
+            "gradebook", *(part["name"] for part in description["manual"])]
 
 
 def grades_csv(rows: list[Row], description: Json) -> bytes:
     parts = [part["name"] for part in description["parts"]]
-    titles = ["student", "name", "verdict", "score", "max_score",
-              *(f"{part}_points" for part in parts), "utilization", "speed", "late", "group",
-              "file", "failure", "note", "late_by", "penalty", "adjustment", "final",
-              "gradebook"]
-    return as_csv([titles, *(cells_of(row, parts) for row in rows)])
+    return as_csv([titles_of_grades(description), *(cells_of(row, parts) for row in rows)])

@@ -30,6 +30,7 @@ class Given:
     layout: str | None
     traces: list[str]
     seed: bytes | None
+    checkpoint: bool = False
 
 
 def absolute(path: str) -> str:
@@ -55,11 +56,11 @@ def recall_config(given: Given, record: Record, course: Course) -> None:
     record.basis["config_sha256"] = digest
 
 
-def recall_seed(record: Record) -> bytes | None:
-    """For a command that gives none. A new folder gets a secret one."""
+def recall_seed(record: Record, course: Course) -> bytes | None:
+    """For a command that gives none. A new folder gets the course's, or a secret one of its own."""
     fingerprint, path = record.basis.get("seed_fingerprint"), record.out / SEED_FILE
     if fingerprint is None:
-        record.new_seed = kept_seed(path)
+        record.new_seed = course.own_seed() or kept_seed(path)
         return record.new_seed
     return path.read_bytes() if fingerprint != PUBLIC_FINGERPRINT and path.exists() else None
 
@@ -72,7 +73,11 @@ def recall_course(given: Given, record: Record) -> Iterator[tuple[Course, Json]]
     path = record.setting("CONFIG", given.config and absolute(given.config))
     course = Course(Path(path or CONFIG), record.setting("LAYOUT", given.layout),
                     list(map(Path, traces.split("\n"))) if traces else [],
-                    recall_seed(record) if given.seed is None else given.seed, record.compiler)
+                    compiler=record.compiler)
+    course.seed = recall_seed(record, course) if given.seed is None else given.seed
+    if given.checkpoint and record.students and "CHECKPOINT" not in record.settings:
+        raise Problem(f"{record.out} has the grades of the whole lab. Give the checkpoint another OUT")
+    course.checkpoint = bool(record.setting("CHECKPOINT", "1" if given.checkpoint else None))
     recall_config(given, record, course)
     with temporary(record.config) as folder:
         course.config = folder / config.NAME

@@ -1,4 +1,4 @@
-"""Pairs of submissions that look alike to sim_c. A pair is worth a look, but proves nothing."""
+"""Groups of submissions that look alike to sim_c. A group is worth a look, but proves nothing."""
 import re
 import shutil
 import subprocess
@@ -8,9 +8,7 @@ from pathlib import Path
 from mmlab.errors import Problem
 from mmlab.files import temporary
 from mmlab.grade.rows import Row
-from mmlab.kit import SKELETON
 
-MOST_PAIRS = 20
 LEAST_PERCENT = 40
 FEWEST_TOKENS = 100  # Files with fewer tokens of the student's own all look alike.
 SKELETON_RUN = 16  # This many tokens in a row that match the skeleton count as given code.
@@ -20,10 +18,10 @@ TOKEN = re.compile(r"""//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*|"""
 
 
 @dataclass
-class Pair:
-    percent: int  # of the first that is also in the second
-    first: Row
-    second: Row
+class Match:
+    percent: int  # of this student's own code that is also in the nearest file
+    row: Row
+    nearest: Row
 
 
 def require_sim() -> None:
@@ -31,8 +29,8 @@ def require_sim() -> None:
         raise Problem("SIMILAR needs sim_c: apt-get install similarity-tester")
 
 
-def tokens_of(path: Path) -> list[str]:
-    text = path.read_bytes().decode("ascii", "ignore")
+def tokens_of(saved: bytes) -> list[str]:
+    text = saved.decode("ascii", "ignore")
     return [token for token in TOKEN.findall(text) if token]
 
 
@@ -46,25 +44,36 @@ def own_tokens(tokens: list[str], given: set[tuple[str, ...]]) -> list[str]:
     return [token for at, token in enumerate(tokens) if at not in dropped]
 
 
-def similar_pairs(rows: list[Row], students: Path) -> list[Pair]:
-    given = set(runs_in(tokens_of(SKELETON)))
-    one_of_each_group = {row.group or row.student.id: row for row in reversed(rows) if row.file}
-    compared = list(one_of_each_group.values())
-    files = {}
-    for at, row in enumerate(compared):
-        tokens = own_tokens(tokens_of(students / row.folder / "mm.c"), given)
-        if len(tokens) >= FEWEST_TOKENS:
-            files[f"{at}.c"] = ("\n".join(tokens) + "\n").encode()
+def compare(own: list[list[str]]) -> list[tuple[int, int, int]]:
+    """Each is a percent of one file, and the places of that file and of the other in `own`."""
+    files = {f"{at}.c": ("\n".join(tokens) + "\n").encode() for at, tokens in enumerate(own)
+             if len(tokens) >= FEWEST_TOKENS}
+    same = [(100, at, own.index(tokens)) for at, tokens in enumerate(own)
+            if len(tokens) >= SKELETON_RUN and own.index(tokens) != at]
+    same += [(100, first, at) for _, at, first in same]
     if len(files) < 2:
-        return []
+        return same
     with temporary(files) as scratch:
         done = subprocess.run(["sim_c", "-p", "-e", "-s", "-T", f"-t{LEAST_PERCENT}", *files],
                               cwd=scratch, capture_output=True, encoding="ascii", check=False)
     if done.returncode != 0:
         raise Problem(f"sim_c failed: {done.stderr}")
-    pairs: dict[frozenset[str], Pair] = {}
     found = re.findall(r"(\d+)\.c consists for (\d+) % of (\d+)\.c", done.stdout)
-    for first, percent, second in sorted(found, key=lambda match: -int(match[1])):
-        pairs.setdefault(frozenset([first, second]),
-                         Pair(int(percent), compared[int(first)], compared[int(second)]))
-    return list(pairs.values())[:MOST_PAIRS]
+    return same + [(int(percent), int(first), int(second)) for first, percent, second in found]
+
+
+def similar_groups(rows: list[Row], students: Path, skeleton: str) -> list[list[Match]]:
+    """Each file is in the group of the one that it is most like. The closest group comes first."""
+    given = set(runs_in(tokens_of(skeleton.encode())))
+    one_of_each_group = {row.group or row.student.id: row for row in reversed(rows) if row.file}
+    compared = list(reversed(one_of_each_group.values()))
+    own = [own_tokens(tokens_of((students / row.folder / "mm.c").read_bytes()), given)
+           for row in compared]
+    matches: dict[int, Match] = {}
+    group_of = list(range(len(compared)))
+    for percent, at, other in sorted(compare(own), key=lambda found: -found[0]):
+        if at not in matches or percent == 100:
+            matches.setdefault(at, Match(percent, compared[at], compared[other]))
+            group_of = [group_of[at] if one == group_of[other] else one for one in group_of]
+    return [[match for at, match in matches.items() if group_of[at] == group]
+            for group in dict.fromkeys(group_of[at] for at in matches)]

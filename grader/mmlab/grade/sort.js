@@ -1,4 +1,4 @@
-// Sorts the table of all students by the column whose title is clicked.
+// Sorts the table of students by the column whose title is clicked, and narrows it to a section.
 "use strict";
 
 const [titles, ...rows] = document.querySelectorAll("#everyone tr");
@@ -21,3 +21,6 @@ const [titles, ...rows] = document.querySelectorAll("#everyone tr");
         titles.parentNode.append(...rows);
     };
 });
+
+document.querySelector("select")?.addEventListener("change", ({target: {value}}) =>
+    rows.forEach(row => row.hidden = value !== "" && row.cells[1].textContent !== value));

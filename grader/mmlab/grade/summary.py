@@ -8,13 +8,14 @@ from urllib.parse import quote
 
 from mmlab.charts import Point, histogram, scatter
 from mmlab.grade.rows import Row, leaders
-from mmlab.grade.similarity import Pair
+from mmlab.grade.similarity import Match
+from mmlab.grade.student_page import PAGE
 from mmlab.lms.csv_file import number
-from mmlab.markup import Markup, page, section, table, tag
+from mmlab.markup import Markup, joined, page, section, table, tag
 
 
-def link(row: Row, file: str = "feedback.txt") -> Markup:
-    return tag("a", row.student, href=f"students/{quote(row.folder)}/{file}")
+def link(row: Row) -> Markup:
+    return tag("a", row.student, href=f"students/{quote(row.folder)}/{PAGE}")
 
 
 def verdict_counts(rows: list[Row]) -> str:
@@ -25,48 +26,53 @@ def verdict_counts(rows: list[Row]) -> str:
 
 def in_need(rows: list[Row]) -> list[Row]:
     """Those with no grade come first."""
-    return sorted((row for row in rows if row.notes or row.late),
-                  key=lambda row: row.final is not None)
+    return sorted((row for row in rows if row.needs_a_look), key=lambda row: row.is_certain)
 
 
 def leaderboard(rows: list[Row]) -> Markup:
     return table(["", "Student", "Score", "Utilization", "Speed"], (
-        [place, link(row, "mm.c"), number(row.score), f"{row.utilization:.1%}", f"{row.speed:.3f}"]
+        [place, link(row), number(row.score), f"{row.utilization:.1%}", f"{row.speed:.3f}"]
         for place, row in enumerate(leaders(rows), 1)))
 
 
-def similar_section(pairs: list[Pair]) -> Markup:
+def similar_section(groups: list[list[Match]]) -> Markup:
     return section(
         "Submissions that look alike",
         tag("p", "These are leads, not verdicts. The skeleton is left out, but honest solutions to "
-                 "a short lab still resemble each other. Read both files."),
-        table(["Share of the first", "First", "Second"],
-              ([f"{pair.percent}%", link(pair.first, "mm.c"), link(pair.second, "mm.c")]
-               for pair in pairs)))
+                 "a short lab still resemble each other. Read the files."),
+        table(["Group", "Student", "Share of their own code", "That is also in"],
+              ([place, link(one.row), f"{one.percent}%", link(one.nearest)]
+               for place, group in enumerate(groups, 1) for one in group)))
 
 
-def situations_section(rows: list[Row]) -> Markup:
-    ran = sum(row.verdict in ("pass", "fail") for row in rows)
-    failing = Counter(name for row in rows for name in row.failed_situations)
-    return section("What to teach again", table(["Situation", "Students who fail it", "Share"], (
-        [name, count, f"{count / ran:.0%}"] for name, count in failing.most_common())),
-        tag("small", f"Of the {ran} whose file ran, without untouched skeletons. All of them pass "
-                     "the other situations."))
+def mistakes_section(rows: list[Row]) -> Markup:
+    begun = [row for row in rows if row.file and not row.is_skeleton]
+    counts = Counter(words for row in begun for words in row.mistakes)
+    examples = {words: row for row in reversed(begun) for words in row.mistakes}
+    return section("What to teach again", table(["Mistake", "Students", "For example"], (
+        [words, count, joined([link(examples[words]), " ", examples[words].mistakes[words]])]
+        for words, count in counts.most_common())),
+        tag("small", f"Of the {len(begun)} who changed the skeleton. Of a student's failures, only "
+                     "the one that their report explains is counted."))
 
 
 def cells_for_everyone(row: Row) -> list[str | Markup]:
     seconds_late = row.late_by.total_seconds() if row.late_by else int(row.late)
     lateness = tag("span", row.lateness.replace("late by ", ""), data_order=seconds_late)
-    return [link(row), row.verdict, number(row.score), lateness, number(row.penalty or None),
-            number(row.points or None), number(row.final), row.failure]
+    marks = [number(row.marks.get(part["name"])) or "not marked" for part in row.manual]
+    return [link(row), row.section, row.verdict, number(row.score), *marks, lateness,
+            number(row.penalty or None), number(row.points or None), number(row.final), row.failure]
 
 
 def everyone_section(rows: list[Row]) -> Markup:
-    titles = ["Student", "Verdict", "Score", "Late by", "Penalty", "Adjustment", "Final",
-              "First failure"]
+    titles = ["Student", "Section", "Verdict", "Score",
+              *(part["name"].capitalize() for part in rows[0].manual), "Late by", "Penalty",
+              "Adjustment", "Final", "First failure"]
+    sections = [tag("option", name) for name in sorted({row.section for row in rows} - {""})]
+    chooser = tag("select", tag("option", "All sections", value=""), *sections, aria_label="Section")
     script = Markup(Path(__file__).with_name("sort.js").read_text(encoding="utf-8"))
     everyone = table(titles, map(cells_for_everyone, rows))
-    return section("Everyone", tag("small", "Click a title to sort."),
+    return section("Everyone", chooser if sections else "", tag("small", " Click a title to sort."),
                    tag("div", everyone, id="everyone"), tag("script", script))
 
 
@@ -90,18 +96,10 @@ def charts_side_by_side(rows: list[Row], finals: list[float], most: float) -> Ma
     return tag("div", grades, figures, class_="side")
 
 
-def tables_side_by_side(rows: list[Row]) -> Markup:
-    begun = [row for row in rows if not row.is_skeleton]
-    kinds = Counter(row.failure for row in begun if row.failure and row.file)
-    failures = section("Commonest first failures", table(["Kind", "Students"], kinds.most_common()))
-    return tag("div", section("Leaderboard", leaderboard(rows)), situations_section(begun),
-               failures, class_="side")
-
-
-def summary_page(rows: list[Row], changes: list[str], remarks: list[str],
-                 pairs: list[Pair] | None) -> bytes:
+def summary_page(title: str, rows: list[Row], changes: list[str], remarks: list[str],
+                 groups: list[list[Match]] | None) -> bytes:
     finals = [row.final for row in rows if row.final is not None]
-    most = max(row.max_score for row in rows) or 1
+    most = max(row.total for row in rows) or 1
     opening = f"{len(rows)} students: {verdict_counts(rows)}."
     if finals:
         opening += (f" Median {statistics.median(finals):.1f} and mean "
@@ -109,8 +107,8 @@ def summary_page(rows: list[Row], changes: list[str], remarks: list[str],
     parts = [tag("p", opening), needs_section(rows, remarks)]
     if changes:
         parts.append(section("Changed since the last run", *(tag("p", line) for line in changes)))
-    parts += [charts_side_by_side(rows, finals, most), tables_side_by_side(rows),
-              everyone_section(rows)]
-    if pairs is not None:
-        parts.append(similar_section(pairs))
-    return page("Malloc lab: the class", *parts)
+    parts += [mistakes_section(rows), everyone_section(rows), charts_side_by_side(rows, finals, most),
+              section("Leaderboard", leaderboard(rows))]
+    if groups is not None:
+        parts.append(similar_section(groups))
+    return page(f"{title}: the class", *parts)

@@ -17,7 +17,7 @@ STYLE = """
 @media print { body { padding: 0; } } body > h1 { display: none; }
 article { break-after: page; } article:last-child { break-after: auto; }
 h2 { margin: 0 0 4px; } ol { padding-left: 20px; margin: 6px 0; } li { break-inside: avoid; }
-p { margin: 2px 0; overflow-wrap: anywhere; } .room { height: 56px; }
+p { margin: 2px 0; overflow-wrap: anywhere; } .room { height: 40px; } .drawing { height: 130px; }
 .key li { margin-bottom: 6px; }
 .heap { display: flex; flex-wrap: wrap; margin: 4px 0; font: 11px/1.2 monospace; }
 .heap span { padding: 2px 6px; margin: 0 -1px -1px 0; border: 1px solid #333; white-space: pre; }
@@ -26,14 +26,15 @@ p { margin: 2px 0; overflow-wrap: anywhere; } .room { height: 56px; }
 SCALE = ("Give 2 points for a right answer with its reason, 1 if they get there with a hint or "
          "with one slip, and 0 otherwise. A miss shows what to go over. It does not show who wrote "
          "the file.")
+PART, USUAL_POINTS = "questions", 10
 NO_QUESTIONS = "There are no questions for this file. They need an mm_malloc that passes."
 
 
 @dataclass
 class Sheet:
-    student: str  # their id, or empty for a single file
-    title: str
+    owner: str
     questions: list[Question]
+    description: Json  # of the course
 
 
 def drawing(heap: Json) -> list[Markup]:
@@ -57,19 +58,25 @@ def paragraphs(lines: list[str]) -> list[Markup]:
 
 def asked(sheet: Sheet) -> Markup:
     items = [tag("li", *paragraphs(one.text[:1]), *drawing(one.heap), *paragraphs(one.text[1:]),
-                 tag("div", class_="room")) for one in sheet.questions]
+                 tag("div", class_="drawing room" if one.heap_after else "room"))
+             for one in sheet.questions]
     advice = "Answer from your own mm.c, without running it. A box shows an offset in the heap, " \
              "and a size in bytes."
-    return tag("article", tag("h2", f"Questions on {sheet.title}"),
+    return tag("article",
+               tag("h2", f"{sheet.description['title']}: questions for {sheet.owner}"),
                tag("p", advice if items else NO_QUESTIONS), tag("ol", *items))
 
 
 def answered(sheet: Sheet) -> Markup:
     items = [tag("li", tag("p", tag("i", " ".join(one.text[-1 if one.heap else 0:]))),
                  *paragraphs(one.answer), *drawing(one.heap_after)) for one in sheet.questions]
-    marking = [SCALE, f"Total: ____ of {2 * len(items)}. To count it, add a row to adjustments.csv "
-               f"with {sheet.student or 'their id'} under 'student' and the total under 'points'."]
-    return tag("article", tag("h2", f"Key for {sheet.title}"),
+    most = {part["name"]: part["max_score"] for part in sheet.description["manual"]}.get(PART)
+    marks = [f"{total} gives {round((most or USUAL_POINTS) * total / (2 * len(items)), 1):g}"
+             for total in range(2 * len(items), 0, -1)]
+    where = f"Put the mark under '{PART}' in adjustments.csv." if most else \
+        f"To count the mark, add 'manual = {PART} {USUAL_POINTS}' to the config."
+    marking = [SCALE, f"Total: ____ of {2 * len(items)}. As a mark, {', '.join(marks)}. {where}"]
+    return tag("article", tag("h2", f"Key for {sheet.owner}"),
                tag("p", "For staff. Each answer comes from running this file." if items else
                    NO_QUESTIONS),
                tag("ol", *items), *paragraphs(marking if items else []), class_="key")
@@ -91,8 +98,9 @@ def choose(course: Course, description: Json, sources: dict[str, bytes]) -> list
 
 def pages_for_file(course: Course, path: Path) -> pack.Tree:
     headers = {name: text for name, text in sources_in(path.parent).items() if name[-2:] != ".c"}
-    questions = choose(course, course.describe(), {**headers, "mm.c": path.read_bytes()})
+    description = course.describe()
+    questions = choose(course, description, {**headers, "mm.c": path.read_bytes()})
     if not questions:
         raise Problem(f"there is nothing to ask about {path}: its mm_malloc does not pass, or it "
                       "does not compile. See make check")
-    return pages_of([Sheet("", path.name, questions)])
+    return pages_of([Sheet(f"________________ ({path.name})", questions, description)])

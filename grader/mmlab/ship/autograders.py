@@ -1,8 +1,9 @@
 """Builds an autograder for each platform, from the scripts in platforms/ and the grader."""
+import json
 from pathlib import Path
 
 from mmlab import pack
-from mmlab.kit import ROOT, Course, Json
+from mmlab.kit import ROOT, Course
 from mmlab.ship.edition import skeletons_of
 from mmlab.ship.scales import require_scales
 from mmlab.ship.shipping import CHOOSER, grader_tree, reference_of, refuse_leaks, require_full_marks
@@ -15,16 +16,16 @@ def script(name: str) -> bytes:
     return (SCRIPTS / name).read_bytes()
 
 
-def chooser(description: Json) -> pack.Tree:
+def chooser(course: Course) -> pack.Tree:
     sources = {f"grader/{CHOOSER}/{path.name}": path.read_bytes()
                for path in ROOT.glob(f"grader/{CHOOSER}/*.[ch]")}
-    return {**sources, "skeletons": skeletons_of(description)}
+    return {**sources, "skeletons": skeletons_of(course)}
 
 
 def build_autograder(platform: str, course: Course) -> pack.Tree:
     """Returns the files to upload."""
     description = course.describe()
-    kit = {**grader_tree(course, description), **chooser(description),
+    kit = {**grader_tree(course, description), **chooser(course),
            "autograde.sh": script("autograde.sh")}
     refuse_leaks(kit, description)
     require_scales(course, description)
@@ -44,5 +45,6 @@ def build_autograder(platform: str, course: Course) -> pack.Tree:
                 "autograde-Makefile": script("autolab.mk")}
     return {"malloclab-prairielearn.zip": pack.as_zip(pack.inside("malloclab", {
         **pack.inside("tests", kit), "tests/run.sh": script("prairielearn-run.sh"),
-        "info.json": script("prairielearn-info.json"),
+        "info.json": script("prairielearn-info.json").replace(
+            b'"Malloc lab"', json.dumps(description["title"]).encode()),
         "question.html": script("prairielearn-question.html")}))}

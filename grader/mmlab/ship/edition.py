@@ -6,9 +6,10 @@ In handout/README.md.in, a line can depend on a condition such as `realloc` or `
     <!-- if not blockinfo: some text -->
 """
 import re
+from dataclasses import replace
 
 from mmlab.errors import Problem
-from mmlab.kit import SKELETON, Json
+from mmlab.kit import SKELETON, Course, Json
 from mmlab.ship.skeleton import split_reference
 from mmlab.ship.variants import POLICY_KEYS, has_part, has_policy, varied_reference
 
@@ -30,15 +31,16 @@ def conditions(description: Json) -> dict[str, bool]:
             "checker": "checker" in parts, "measured": "utilization" in parts or "speed" in parts,
             "policy": has_policy(description), "calloc": "calloc" in parts,
             "bad_frees": "bad_frees" in parts, "zeros": description["fresh_memory"] == "zeros",
+            "narrow": description["pointer_size"] == 4,
+            "can_check_format": description["layout"] == "any" and description["pointer_size"] == 8,
+            "usual": (description["pointer_size"], description["alignment"]) == (8, 8),
+            "edges": any("/traces/edge/" in path for path in description["trace_files"]),
             "abort": "bad_frees" in parts and description["bad_frees"] == "abort",
             "ignore": "bad_frees" in parts and description["bad_frees"] == "ignore",
             **{word: word in policy for word in POLICY_WORDS}}
 
 
 def with_rubric(readme: str, rubric: str) -> str:
-    if not RUBRIC.search(readme):
-        raise Problem("handout/README.md.in needs the lines <!-- rubric --> and "
-                      "<!-- end of rubric -->, between which the rubric is written")
     return RUBRIC.sub(lambda _: rubric, readme)
 
 
@@ -47,7 +49,8 @@ def readme_for(readme: str, description: Json) -> str:
 
     def resolve(line: re.Match[str]) -> str:
         if line[3] not in holds:
-            raise Problem(f"handout/README.md.in: '{line[3]}' is not one of {', '.join(holds)}")
+            raise Problem(f"the assignment has the condition '{line[3]}', which is not one of "
+                          + ", ".join(holds))
         shown, negation, condition, hidden = line.groups()
         keep = not holds[condition] if negation else holds[condition]
         return f"{hidden or shown}\n" if keep else ""
@@ -75,11 +78,21 @@ def source_for(source: str, description: Json) -> str:
         note = "In this course rule 4 is waived: you may put off coalescing."
     elif has_policy(description):
         note = "This course prescribes a policy, which README.md defines. The helpers follow it."
+    if holds["narrow"]:
+        source = source.replace(" *      63 ", " *      31 ")
     if has_part(description, "calloc"):
         source = source.replace("/* Gives back a payload", CALLOC + "/* Gives back a payload")
     if note:
         source = source.replace(END_OF_OVERVIEW, f" * {note}\n *\n{END_OF_OVERVIEW}")
     return re.sub(r"(#define MM_ALIGNMENT) \d+", rf"\1 {description['alignment']}", source)
+
+
+def exercise_options(description: Json) -> str:
+    """Those with which mmsim follows the course."""
+    chosen = [f" --{key.removeprefix('list_')} {description[key]}" for key in POLICY_KEYS
+              if description[key] != "any"]
+    return f"{''.join(chosen)} --header {description['pointer_size']} " \
+        f"--align {description['alignment']}"
 
 
 def for_32_bits(dockerfile: str) -> str:
@@ -94,6 +107,11 @@ def skeleton_of(description: Json) -> str:
     return source_for(varied.skeleton().decode(), description)
 
 
-def skeletons_of(description: Json) -> bytes:
-    """For mmchoose. A checkpoint is often graded with another config than the handout had."""
-    return f"{SKELETON.read_text(encoding='utf-8')}\f{skeleton_of(description)}".encode()
+def handed_out(course: Course) -> str:
+    """The skeleton, which is the same for a course's checkpoint."""
+    return skeleton_of(replace(course, checkpoint=False).describe(quietly=True))
+
+
+def skeletons_of(course: Course) -> bytes:
+    """For mmchoose. A class is often graded with another config than the handout had."""
+    return f"{SKELETON.read_text(encoding='utf-8')}\f{handed_out(course)}".encode()

@@ -30,7 +30,9 @@ MIN_LEAK_LENGTH = 20
 
 def course_tree(course: Course, description: Json) -> Tree:
     """The config, and each file that it names, where the shipped config will look for it."""
-    text, own = config.gather(course.config, config.settings_in(course.config.read_bytes()))
+    settings = config.settings_in(course.config.read_bytes())
+    settings |= {"checkpoint": "on"} if course.checkpoint else {}
+    text, own = config.gather(course.config, settings)
     names = {path: f"grader/{name}" for name, path in own.items()}
     tree = {"grader/course.ini": text}
     is_listed_by_full_path = re.search(rb"(?m)^\w+_(traces|files) =.* /", text)
@@ -87,9 +89,11 @@ def reference_of(course: Course, description: Json) -> Iterator[Path]:
 
 
 def require_full_marks(result: bytes, report: str, reference: Path, description: Json) -> None:
-    """Compares with the rubric's total. A result's own total leaves out parts with no trace."""
+    """Compares with the rubric's parts. A result leaves out those with no trace."""
     graded = json.loads(result or "{}")
-    if graded.get("verdict") != "pass" or graded["score"] != description["max_score"]:
+    earned = {part["name"]: part["score"] for part in graded.get("parts", [])}
+    if graded.get("verdict") != "pass" or earned != {part["name"]: part["max_score"]
+                                                     for part in description["parts"]}:
         raise Problem(f"the reference does not earn full marks ({description['max_score']:g}), so "
                       f"nothing was written. It is {reference}; the config's key `reference` can "
                       f"name another. Its report:\n\n{report}")

@@ -1,7 +1,10 @@
 """make web: the lab as a static site. The reference is graded in it before anything is written."""
+import base64
 import gzip
 import hashlib
 import json
+import mimetypes
+import re
 import subprocess
 from pathlib import Path
 
@@ -9,7 +12,7 @@ from mmlab import pack
 from mmlab.errors import Problem
 from mmlab.files import temporary
 from mmlab.kit import ROOT, Course, Json
-from mmlab.ship.handout import handout_tree, require_fresh_readme
+from mmlab.ship.handout import CONFIG, handout_tree, require_fresh_readme
 from mmlab.ship.scales import require_scales
 from mmlab.ship.shipping import course_tree, reference_of, refuse_leaks
 from mmlab.ship.skeleton import require_fresh_skeleton
@@ -58,14 +61,25 @@ def pages_of(handout: pack.Tree) -> dict[str, str]:
     return pages
 
 
-def site_json(site: pack.Tree, handout: pack.Tree, result: Json) -> bytes:
+def attachments_of(handout: pack.Tree) -> dict[str, str]:
+    """The course's pictures and other files, as addresses that hold them."""
+    return {name: f"data:{mimetypes.guess_type(name)[0] or 'application/octet-stream'};base64,"
+                  + base64.b64encode(contents).decode() for name, contents in handout.items()
+            if not name.startswith((".", "grader/", "traces/", "Makefile", "mm.", "memlib."))
+            and not name.endswith(".md")}
+
+
+def site_json(site: pack.Tree, handout: pack.Tree, result: Json, description: Json) -> bytes:
     """As Site, in web/messages.ts."""
     needed = {name: contents for name, contents in sorted(site.items())
               if name.endswith((".gz", ".js", ".css")) and name != "offline.js"}
     traces = result["provenance"]["traces_sha256"]
+    rubric = re.sub(r"(?m)^revision =.*\n", "", handout[CONFIG].decode())
     return json.dumps({
+        "title": description["title"], "hasCheckpoint": description["checkpoint_points"] > 0,
+        "attachments": attachments_of(handout),
         "skeleton": handout["mm.c"].decode(), "pages": pages_of(handout),
-        "rubric": f"{handout['grader/course.ini'].decode()}# The traces' hash is {traces[:20]}\n",
+        "rubric": f"{rubric}# The traces' hash is {traces[:20]}\n",
         "situations": [one["name"] for one in result["situations"]],
         "traces": [one["name"] for one in result["traces"]],
         "packed": {name: {"size": len(contents), "hash": hash_of(contents), "unpackedHash": hash_of(
@@ -85,6 +99,7 @@ def build_site(course: Course, out: Path) -> pack.Tree:
                       "with 8-byte pointers. For a 32-bit lab, use the handout")
     require_scales(course, description)
     handout, kit = handout_tree(course, description), kit_files(course, description)
+    kit[CONFIG] = handout[CONFIG]  # It has the revision.
     refuse_leaks({**handout, **kit}, description)
 
     tools = Tools()
@@ -92,7 +107,7 @@ def build_site(course: Course, out: Path) -> pack.Tree:
     refuse_leaks({name: text for name, text in site.items() if not name.endswith(".gz")})
     with reference_of(course, description) as reference:
         result = grade_the_reference(site, tools, reference)
-    site["site.json"] = site_json(site, handout, result)
+    site["site.json"] = site_json(site, handout, result, description)
     page = site.pop("index.html").decode()
     for name in ["site.json", "page.css", "page.js"]:
         page = page.replace(f'"{name}"', f'"{name}?v={hash_of(site[name])}"')

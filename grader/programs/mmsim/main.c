@@ -1,7 +1,9 @@
 /* mmsim: free-list exercises on paper-sized heaps. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "common/base/memory.h"
 #include "common/base/random.h"
 #include "common/input/lines.h"
 #include "programs/mmsim/show.h"
@@ -10,20 +12,30 @@
 
 static Problem problem;
 
-/* Makes up a heap and a policy. Returns the largest request that suits them. */
+static void add_choice(Text *out, const char *option, const char *word) {
+    if (strstr(text_string(&problem.choices), option) == NULL) {
+        text_add(out, " %s %s", option, word);
+    }
+}
+
+/* Makes up a heap, and what is open of the policy. Returns the largest request that suits them. */
 static size_t add_heap(Random *random, Text *out) {
-    if (random_between(random, 1, 5) == 1) {
+    const Policy *policy = &problem.paper.policy;
+    if (random_between(random, 1, 5) == 1 && problem.choices.length == 0) {
         text_add(out, "--buddy --pool 512");
         return 100;
     }
     size_t blocks = random_between(random, 3, 4);
     for (size_t i = 0; i < blocks; i++) {
-        text_add(out, "%s%d", i == 0 ? "--free " : ",", 10 * (int)random_between(random, 3, 14));
+        size_t size =
+            round_up(10 * random_between(random, 3, 14) + policy->header, policy->alignment);
+        text_add(out, "%s%zu", i == 0 ? "--free " : ",", size - policy->header);
     }
-    text_add(out, " --fit %s", fit_names[random_between(random, FIT_FIRST, FIT_WORST)]);
-    text_add(out, " --order %s", order_names[random_between(random, ORDER_ADDRESS, ORDER_LIFO)]);
-    text_add(out, " --split %s", random_between(random, 1, 4) == 1 ? "high" : "low");
-    text_add(out, " --coalesce %s", random_between(random, 1, 4) == 1 ? "off" : "on");
+    add_choice(out, "--fit", fit_names[random_between(random, FIT_FIRST, FIT_WORST)]);
+    add_choice(out, "--order", order_names[random_between(random, ORDER_ADDRESS, ORDER_LIFO)]);
+    add_choice(out, "--split", random_between(random, 1, 4) == 1 ? "high" : "low");
+    add_choice(out, "--coalesce", random_between(random, 1, 4) == 1 ? "off" : "on");
+    text_add(out, "%s", text_string(&problem.choices));
     return 70;
 }
 

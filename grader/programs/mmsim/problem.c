@@ -15,7 +15,7 @@
 
 static const char help[] =
     "Usage: mmsim --free LIST | --pool SIZE [options] STEP...\n"
-    "       mmsim --exercise SEED [--answers]\n"
+    "       mmsim --exercise SEED [--answers] [--fit, --header and so on]\n"
     "Works through requests on a paper-sized heap, and draws it after each.\n"
     "\n"
     "  --free 110,54          free blocks, with memory in use between them\n"
@@ -205,12 +205,15 @@ void problem_read(Problem *problem, int argc, char **argv) {
     problem->paper.policy.alignment = 1;
     optind = 0;
     bool describes_heap = false;
-    for (int option = 0; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
+    for (int option = 0, at = 0; (option = getopt_long(argc, argv, "h", known, &at)) != -1;) {
         take_option(problem, &options, option);
-        describes_heap |= strchr("jeA", option) == NULL;
+        describes_heap |= strchr("fpb", option) != NULL;
+        if (strchr("FoscHa", option) != NULL) {
+            text_add(&problem->choices, " --%s %s", known[at].name, optarg);
+        }
     }
     if (problem->exercise != NULL && (describes_heap || optind < argc)) {
-        fatal("--exercise makes up its own heap, policy and steps");
+        fatal("--exercise makes up its own heap and steps");
     }
     if (problem->exercise == NULL) {
         build_heap(&problem->paper, &options);

@@ -1,6 +1,7 @@
 /* A heap to start from and the steps to take, read from mmsim's command line. */
 #pragma once
 
+#include "common/base/text.h"
 #include "programs/mmsim/paper.h"
 
 typedef struct {
@@ -8,6 +9,7 @@ typedef struct {
     Step steps[MAX_SPANS];
     size_t step_count;
     const char *exercise; /* its seed, in which case there are no blocks or steps yet */
+    Text choices;         /* the options that fix a part of its policy */
     bool json, answers;
 } Problem;
 

@@ -2,6 +2,10 @@
 
 /** site.json, which mmlab writes. */
 export interface Site {
+  title: string;
+  hasCheckpoint: boolean;
+  /** The course's pictures and other files, as data: addresses. */
+  attachments: Record<string, string>;
   skeleton: string;
   rubric: string;
   pages: Record<string, string>;

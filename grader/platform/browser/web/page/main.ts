@@ -18,6 +18,7 @@ function connectControls(lab: Lab): void {
   const commands: Record<string, () => string[]> = {
     "check": () => ["--check"],
     "grade": () => [],
+    "checkpoint": () => ["--checkpoint"],
     "view": () => ["--view", "--trace", chosenTrace()],
     "alone": () => ["--check", "--trace", chosenTrace()],
     "view-own": () => ["--view", "--trace", OWN_TRACE],
@@ -43,9 +44,11 @@ function connectControls(lab: Lab): void {
 async function start(): Promise<void> {
   const site = await loadSite();
   announceBuild(site);
+  document.title = byId("title").textContent = site.title;
+  byId("checkpoint").hidden = !site.hasCheckpoint;
   setUpTabs();
   setUpSplitter();
-  setUpReading(site.pages);
+  setUpReading(site);
   setUpHeap(site);
   const lab = new Lab(site);
   connectControls(lab);

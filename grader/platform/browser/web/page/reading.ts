@@ -1,6 +1,7 @@
 // The assignment, the primer and the worksheet, and the pages that they link to.
 import { Marked } from "marked";
 
+import type { Site } from "../messages";
 import { button, byId, element } from "./dom";
 import { showTab } from "./tabs";
 
@@ -11,6 +12,8 @@ const NEEDS_LINUX = /\bmake (?:debug|run|doctor)|\b(?:mmsim|mmtrace|gdb)\b|SEED=
 
 // Links are resolved against this made-up folder.
 const BASE = "lab:/";
+
+let attachments: Record<string, string> = {};
 
 // HTML in a page is shown as it is written.
 const markdown = new Marked({ renderer: { html: ({ text }) => element("p", text).innerHTML } });
@@ -31,6 +34,8 @@ function wireLink(link: HTMLAnchorElement, from: string, pages: Record<string, s
       showTab(OWN_TABS.get(name) ?? "assignment");
       showPage(pages, name, target.hash);
     });
+  } else if (Object.hasOwn(attachments, name)) {
+    Object.assign(link, { href: attachments[name], download: name.split("/").at(-1) });
   } else {
     link.replaceWith(...link.childNodes); // It is only in the handout.
   }
@@ -53,7 +58,12 @@ function showPage(pages: Record<string, string>, name: string, anchor = ""): voi
   const article = panel.querySelector("article") as HTMLElement;
   const text = pages[name] ?? "";
   if (name.endsWith(".md") || name.endsWith("/")) {
-    article.innerHTML = markdown.parse(text, { async: false });
+    article.innerHTML = markdown.parse(text, { async: false, walkTokens(token) {
+      if (token.type === "image") {
+        const target = decodeURI(new URL(token.href, BASE + name).pathname.slice(1));
+        token.href = /^https?:/.test(token.href) ? token.href : attachments[target] ?? "";
+      }
+    } });
   } else {
     article.replaceChildren(element("h2", name), element("pre", text));
   }
@@ -67,8 +77,9 @@ function showPage(pages: Record<string, string>, name: string, anchor = ""): voi
   [...article.querySelectorAll("h2, h3")].find((one) => anchorOf(one) === anchor)?.scrollIntoView();
 }
 
-export function setUpReading(pages: Record<string, string>): void {
+export function setUpReading(site: Site): void {
+  attachments = site.attachments;
   for (const name of [ASSIGNMENT, ...OWN_TABS.keys()]) {
-    showPage(pages, name);
+    showPage(site.pages, name);
   }
 }

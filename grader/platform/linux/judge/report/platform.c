@@ -3,6 +3,7 @@
 #include "judge/report/points.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -50,12 +51,12 @@ static void write_gradescope(const Grading *grading, const char *feedback, Json 
     json_string(json, "test_output_format", "text");
     json_open(json, "tests", '[');
     for (const Part *part = grading->score.parts; part < end_of_parts(grading); part++) {
-        bool passed =
-            part->score == part->max_score || (grading->verdict == VERDICT_PASS && part->score > 0);
+        bool passed = part->is_extra || part->score == part->max_score ||
+                      (grading->verdict == VERDICT_PASS && part->score > 0);
         json_open(json, NULL, '{');
         json_string(json, "name", title_of(part).text);
         json_number(json, "score", part->score);
-        json_number(json, "max_score", part->max_score);
+        json_number(json, "max_score", part->is_extra ? 0 : part->max_score);
         json_string(json, "status", passed ? "passed" : "failed");
         json_string(json, "output", part->basis);
         json_string(json, "visibility", "visible");
@@ -88,7 +89,7 @@ static void write_prairielearn(const Grading *grading, const char *feedback, Jso
     const Score *score = &grading->score;
     bool gradable = grading->verdict == VERDICT_PASS || grading->verdict == VERDICT_FAIL;
     json_literal(json, "gradable", gradable ? "true" : "false");
-    json_number(json, "score", score->max_score > 0 ? score->score / score->max_score : 0);
+    json_number(json, "score", score->max_score > 0 ? fmin(1, score->score / score->max_score) : 0);
     json_string(json, "output", feedback);
     if (!gradable) {
         json_open(json, "format_errors", '[');
@@ -101,7 +102,7 @@ static void write_prairielearn(const Grading *grading, const char *feedback, Jso
         json_open(json, NULL, '{');
         json_string(json, "name", title_of(part).text);
         json_number(json, "points", part->score);
-        json_number(json, "max_points", part->max_score);
+        json_number(json, "max_points", part->is_extra ? 0 : part->max_score);
         json_string(json, "message", part->basis);
         json_close(json, '}');
     }
