@@ -68,7 +68,7 @@ static bool find_unset_input(const Evidence *evidence, const Event *event, Diagn
     FOR_EACH_INPUT(input, evidence, event) {
         if (reads_unset(evidence, input) && !(sets_variable && input->value == event->value)) {
             return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE),
-                               MESSAGE(UNSET_VARIABLE));
+                               MESSAGE(NO_MESSAGE));
         }
     }
     return false;

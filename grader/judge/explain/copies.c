@@ -33,14 +33,10 @@ static Message diagnose_copy_place(const Evidence *evidence, const Event *copy) 
     if (target == evidence->argument && evidence->result != evidence->argument) {
         return MESSAGE(COPIES_BACKWARDS);
     }
-    if (target != evidence->result) {
-        return MESSAGE(COPIES_ELSEWHERE);
-    }
     const Block *old = block_starting(&evidence->payloads, evidence->argument);
-    if (old != NULL && copy->size < smaller(old->size, evidence->request.size)) {
-        return MESSAGE(is_copy(copy) ? COPIES_TOO_LITTLE : NO_MESSAGE, {copy->size});
-    }
-    return MESSAGE(COPIES_FROM_ELSEWHERE);
+    bool is_short = old != NULL && copy->size < smaller(old->size, evidence->request.size);
+    bool is_right_otherwise = is_copy(copy) && target == evidence->result;
+    return MESSAGE(is_short && is_right_otherwise ? COPIES_TOO_LITTLE : NO_MESSAGE, {copy->size});
 }
 
 bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
@@ -56,10 +52,10 @@ bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
     const Event *written = last_store(evidence, lost, 0);
     const Event *copy = find_copy(evidence);
     if (copy == NULL && has_stayed && written != NULL) {
-        return found_store(diagnosis, written, WRONG_ADDRESS, MESSAGE(OVERWRITES_KEPT_PAYLOAD));
+        return found_store(diagnosis, written, WRONG_ADDRESS, MESSAGE(NO_MESSAGE));
     }
     if (copy == NULL) {
-        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_COPY), NULL, NOT_COPIED_AT_ALL);
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_COPY), NULL, NO_MESSAGE);
     }
     FOR_EACH_STORE(store, evidence) {
         if (store < copy && offset_of(evidence, store) == original && !is_copy(store)) {

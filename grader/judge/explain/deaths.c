@@ -45,17 +45,6 @@ static bool is_used_at(const Evidence *evidence, size_t offset) {
     return block == NULL || (block->is_used && block->offset + WORD != evidence->argument);
 }
 
-/* Why this load got a word that is no use. `as_link` says if it was used as one, or as a size. */
-static MessageId diagnose_bad_read(const Evidence *evidence, const Event *load, bool as_link) {
-    size_t offset = offset_of(evidence, load);
-    const Block *payload = payload_hit(evidence, offset, load->size);
-    if (payload == NULL) {
-        return is_junk_tag(load->value) ? READ_JUNK : NO_MESSAGE;
-    }
-    bool is_footer = evidence->has_lists && !as_link && is_header(evidence, offset + WORD);
-    return is_footer ? PAYLOAD_READ_AS_FOOTER : PAYLOAD_READ_AS_RECORD;
-}
-
 static MessageId diagnose_null(const Evidence *evidence, const Event *access) {
     FOR_EACH_INPUT(input, evidence, access) {
         bool is_a_word = input->kind == EVENT_LOAD && points_into_heap(evidence, input->address);
@@ -69,8 +58,7 @@ static MessageId diagnose_null(const Evidence *evidence, const Event *access) {
 }
 
 /* The address was made from a word that is neither a link nor a size. */
-static bool find_bad_word(const Evidence *evidence, const Event *load, const Event *access,
-                          Diagnosis *diagnosis) {
+static bool find_bad_word(const Evidence *evidence, const Event *load, Diagnosis *diagnosis) {
     size_t offset = offset_of(evidence, load);
     const Event *maker = maker_of(evidence, load);
     if (maker != NULL && !changes_only_tags(maker) && !is_copy(maker)) {
@@ -83,9 +71,10 @@ static bool find_bad_word(const Evidence *evidence, const Event *load, const Eve
     if (was_read_as_footer && lost_tag && header < load) {
         return found_store(diagnosis, header, WRONG_VALUE, MESSAGE(TAG_LOST_THEN_READ));
     }
-    bool as_link = is_within(access->address, load->value, FIELD_REACH);
+    MessageId cause = is_junk_tag(load->value) ? READ_JUNK : NO_MESSAGE;
+    bool is_data = payload_hit(evidence, offset, load->size) != NULL;
     return found_event(diagnosis, load, WRONG_ADDRESS, MESSAGE(ADDRESS_CAME_FROM, {offset}),
-                       MESSAGE(diagnose_bad_read(evidence, load, as_link), {offset}));
+                       MESSAGE(is_data ? PAYLOAD_READ_AS_RECORD : cause, {offset}));
 }
 
 /* Blames the word that the bad address came from, or else the access itself. */
@@ -97,7 +86,7 @@ static bool find_bad_access(const Evidence *evidence, const Event *access, Diagn
     }
     const Event *load = load_behind(evidence, access);
     if (load != NULL && !points_into_heap(evidence, load->value)) {
-        return find_bad_word(evidence, load, access, diagnosis);
+        return find_bad_word(evidence, load, diagnosis);
     }
     return found_event(diagnosis, access, is_copy(access) ? WRONG_VALUE : WRONG_ADDRESS, opening,
                        diagnose_address(evidence, access));
@@ -108,14 +97,12 @@ bool find_death(const Evidence *evidence, Diagnosis *diagnosis) {
     if (died_of_access(evidence, last)) {
         return find_bad_access(evidence, last, diagnosis);
     }
-    if (evidence->failure.fault == FAULT_OUTSIDE_MEMORY) {
-        return found_event(diagnosis, last, WRONG_PATH, MESSAGE(THE_CALL), MESSAGE(USES_LIBC));
-    }
     /* In a recursion, the call that repeats says more than the last line. */
     const Event *call = call_around(evidence, evidence->recording.is_cut ? last - 1 : last);
     if (evidence->failure.fault == FAULT_STACK_OVERFLOW && call != NULL &&
         call->depth > MAX_CALLS) {
         last = call_around(evidence, call);
     }
-    return found_event(diagnosis, last, WRONG_PATH, MESSAGE(GOT_THIS_FAR), MESSAGE(NO_MESSAGE));
+    MessageId cause = evidence->failure.fault == FAULT_OUTSIDE_MEMORY ? USES_LIBC : NO_MESSAGE;
+    return found_event(diagnosis, last, WRONG_PATH, MESSAGE(GOT_THIS_FAR), MESSAGE(cause));
 }

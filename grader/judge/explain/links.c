@@ -74,12 +74,11 @@ static bool found_still_listed(const Evidence *evidence, size_t block, Diagnosis
     }
     bool is_rover = *variable != '\0' && (unlinking != NULL || !evidence->earlier.has_lists);
     const Event *moving = is_rover ? last_store_to(evidence, variable) : NULL;
-    MessageId cause = is_returned ? LEFT_ON_A_USED_BLOCK : LEFT_INSIDE_A_BLOCK;
     if (moving != NULL) {
-        found_store(diagnosis, moving, WRONG_VALUE, MESSAGE(cause));
+        found_store(diagnosis, moving, WRONG_VALUE, MESSAGE(NO_MESSAGE));
     } else if (is_rover) {
         found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MOVE), store_that_took(evidence, block),
-                      cause);
+                      NO_MESSAGE);
     } else if (unlinking != NULL) {
         found_event(diagnosis, unlinking, WRONG_PATH, MESSAGE(UNLINKED_HERE),
                     MESSAGE(LINK_LEFT_BEHIND, {block}));
@@ -181,7 +180,7 @@ static bool find_link_elsewhere(const Evidence *evidence, const Difference *word
         }
         if (is_out_of_place && !is_in_given_helper(evidence, store)) {
             return found_store(diagnosis, store, WRONG_ADDRESS,
-                               MESSAGE(LINK_ELSEWHERE, {offset, word->offset}));
+                               MESSAGE(LANDS_ELSEWHERE, {offset, word->offset}));
         }
     }
     return false;
@@ -284,7 +283,7 @@ bool find_link_left(const Evidence *evidence, Diagnosis *diagnosis) {
     case EARLIER_NOT_LISTED:
     case EARLIER_WRONG_LINK:
         if (wrote_a_link && (!is_copy(store) || fault->kind == EARLIER_WRONG_LINK)) {
-            return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(LINK_TO_NO_FREE_BLOCK));
+            return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(NO_MESSAGE));
         }
         return found_not_listed(evidence, fault->block, fault->link, diagnosis);
     case EARLIER_LINKS_DISAGREE:

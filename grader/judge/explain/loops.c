@@ -3,22 +3,17 @@
 
 /* Looks at one whole turn of the loop. */
 static Message diagnose_loop(const Evidence *evidence, const Event *from, const Event *to) {
-    bool changes_something = false;
-    bool follows_links = false;
     for (const Event *event = from; event < to; event++) {
+        bool is_a_change = event->kind == EVENT_STORE && bits_changed(event) != 0;
         /* A helper's variables start afresh in each turn. */
-        bool outlives_turn = event->depth == from->depth || (event->flags & IS_STATIC) != 0 ||
-                             points_into_heap(evidence, event->address);
-        bool is_a_change =
-            event->kind == EVENT_STORE && bits_changed(event) != 0 && outlives_turn &&
-            (variable_of(evidence, event) != NULL || points_into_heap(evidence, event->address));
-        changes_something |= is_a_change || event->kind == EVENT_GROW;
-        follows_links |= event->kind == EVENT_LOAD && field_hit(evidence, event).kind == FIELD_NEXT;
+        bool outlives_turn = event->depth == from->depth || (event->flags & IS_STATIC) != 0;
+        bool changes_variable = is_a_change && outlives_turn && variable_of(evidence, event);
+        bool changes_heap = is_a_change && points_into_heap(evidence, event->address);
+        if (changes_variable || changes_heap || event->kind == EVENT_GROW) {
+            return MESSAGE(NO_MESSAGE);
+        }
     }
-    if (follows_links && evidence->stores[0] != NULL && evidence->stores[MAX_STORES - 1] == NULL) {
-        return MESSAGE(LOOP_IN_A_CYCLE);
-    }
-    return MESSAGE(changes_something ? NO_MESSAGE : LOOP_STANDS_STILL);
+    return MESSAGE(LOOP_STANDS_STILL);
 }
 
 /* The loop is in the outermost function that still runs statements at the end, from its first. */

@@ -20,8 +20,7 @@ bool find_no_result(const Evidence *evidence, Diagnosis *diagnosis) {
         return false;
     }
     if (token_is(token_at_site(evidence->code, end->site), "}")) {
-        return found_event(diagnosis, end, WRONG_PATH, MESSAGE(RAN_OFF_THE_END),
-                           MESSAGE(NO_RETURN));
+        return found_event(diagnosis, end, WRONG_PATH, MESSAGE(GOT_THIS_FAR), MESSAGE(NO_RETURN));
     }
     /* The worker frees what mm_realloc returns for size 0. */
     bool is_freed = evidence->request.kind == REQUEST_REALLOC && evidence->request.size == 0 &&
@@ -124,13 +123,11 @@ static Message diagnose_result(const Evidence *evidence) {
         return MESSAGE(NULL_AFTER_TAKING);
     }
     if (result == NOWHERE) {
-        bool had_got_room = gave_null && heap_grew(evidence);
-        return MESSAGE(had_got_room ? NULL_AFTER_GROWING : NO_MESSAGE);
+        return MESSAGE(gave_null && heap_grew(evidence) ? NULL_AFTER_GROWING : NO_MESSAGE);
     }
+    bool is_freed = block == NULL || !block->is_used;
     if (result == evidence->argument) {
-        bool is_freed = block == NULL || !block->is_used;
-        bool has_moved = is_freed && took_a_block(evidence);
-        return MESSAGE(has_moved ? OLD_ADDRESS_AFTER_MOVE : OLD_ADDRESS_WITHOUT_ROOM);
+        return MESSAGE(is_freed && took_a_block(evidence) ? OLD_ADDRESS_AFTER_MOVE : NO_MESSAGE);
     }
     if (is_header(evidence, result)) {
         return MESSAGE(RETURNED_THE_HEADER);

@@ -94,15 +94,6 @@ static bool lacks_a_declaration(const Judge *judge) {
     return strstr(warnings, "-Wimplicit-function-declaration") != NULL;
 }
 
-/* A cause that was followed back to an earlier request is worth keeping beside the new one. */
-static void replace_cause(Explained *one, const char *cause) {
-    Failure *failure = &one->result->failure;
-    bool keeps_old = one->explanation.earlier.length > 0 && failure->cause[0] != '\0';
-    char *words = keeps_old ? format("%s Or else %s", failure->cause, cause) : format("%s", cause);
-    snprintf(failure->cause, sizeof failure->cause, "%s", words);
-    free(words);
-}
-
 void check_settings(Judge *judge, Explanations *all) {
     const char *source = judge->submission->source.bytes;
     ChangedGiven given = {0};
@@ -144,10 +135,13 @@ void check_settings(Judge *judge, Explanations *all) {
     }
     for (Explained *one = all->items; preface.length > 0 && one < all->items + all->count; one++) {
         Explanation *out = &one->explanation;
-        /* A smallest size is simply wrong here, whatever pointers it was chosen for. */
-        text_add(&out->preface, "%s", out->is_of_tiny_block ? "" : preface.bytes);
+        Failure *failure = &one->result->failure;
+        if (out->is_of_tiny_block) {
+            continue; /* A smallest size is simply wrong, whatever pointers it was chosen for. */
+        }
+        text_add(&out->preface, "%s", preface.bytes);
         if (cause.length > 0) {
-            replace_cause(one, cause.bytes);
+            snprintf(failure->cause, sizeof failure->cause, "%s", cause.bytes);
         }
         if (given.name != NULL) {
             text_free(&out->opening);

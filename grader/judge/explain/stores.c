@@ -40,8 +40,7 @@ static bool found_damaged_header(const Evidence *evidence, const Event *store,
     }
     bool is_a_stray_size = cause.id != NO_MESSAGE && store->value >= WORD;
     if (!is_a_stray_size && !is_in_given_helper(evidence, store)) {
-        cause = MESSAGE(hits_end_marker(evidence, store) ? DAMAGES_MARKER : DAMAGES_USED_HEADER,
-                        {offset_of(evidence, store)});
+        cause = MESSAGE(DAMAGES_HEADER, {offset_of(evidence, store)});
     }
     return found_store(diagnosis, store, WRONG_ADDRESS, cause);
 }

@@ -26,13 +26,11 @@ static const struct {
     MessageId if_wrong, deed, if_missing;
 } tag_messages[] = {
     {PART_SIZE, STEP_MARK_USED, false, WRONG_SIZE, DID_NOT_CUT, STILL_COVERS_REMAINDER},
-    {PART_SIZE, STEP_MERGE, false, WRONG_SIZE, DID_NOT_WRITE_HEADER, NEEDS_MERGED_SIZE},
-    {PART_SIZE, 0, false, WRONG_SIZE, DID_NOT_WRITE_HEADER, NEEDS_HEADER},
-    {PART_MARKER, 0, false, MARKER_HAS_A_SIZE, DID_NOT_WRITE_MARKER, NEEDS_MARKER},
+    {PART_SIZE, 0, false, WRONG_SIZE, DID_NOT_WRITE_HEADER, NO_MESSAGE},
+    {PART_MARKER, 0, false, MARKER_HAS_A_SIZE, DID_NOT_WRITE_MARKER, NO_MESSAGE},
     {PART_FOOTER, 0, false, FOOTER_WRONG, DID_NOT_WRITE_FOOTER, NEEDS_FOOTER},
-    {PART_USED, 0, true, SAYS_FREE_WRONGLY, DID_NOT_MARK, NEEDS_USED},
-    {PART_USED, STEP_MARK_FREE, false, STILL_USED, DID_NOT_MARK, STILL_USED},
-    {PART_USED, 0, false, USED_BUT_NOT_GIVEN, DID_NOT_MARK, NO_MESSAGE},
+    {PART_USED, 0, true, SAYS_FREE_WRONGLY, DID_NOT_MARK_USED, NO_MESSAGE},
+    {PART_USED, 0, false, USED_BUT_NOT_GIVEN, DID_NOT_MARK_FREE, NO_MESSAGE},
     {PART_PRECEDING, 0, true, LACKS_TAG, DID_NOT_SET_TAG, NEEDS_TAG_SET},
     {PART_PRECEDING, 0, false, HAS_TAG, DID_NOT_CLEAR_TAG, NEEDS_TAG_CLEARED},
 };
@@ -158,9 +156,6 @@ static Message diagnose_value(const Evidence *evidence, const Flaw *flaw, const 
         store->size > evidence->tag_size) {
         return MESSAGE(OVERWRITES_TAG, {block});
     }
-    if (store->size < evidence->tag_size) {
-        return MESSAGE(PART_OF_WORD, {store->size, evidence->tag_size});
-    }
     if (store->old_value > evidence->heap.size && changes_only_tags(store)) {
         return MESSAGE(BIT_SET_IN_JUNK);
     }
@@ -218,11 +213,7 @@ static Message diagnose_landing(const Evidence *evidence, const Flaw *flaw, cons
         return MESSAGE(FOOTER_PLACED_BY_OLD_SIZE);
     }
     Message cause = diagnose_address(evidence, store);
-    if (cause.id != NO_MESSAGE) {
-        return cause;
-    }
-    return MESSAGE(offset > flaw->offset ? LANDS_PAST : LANDS_SHORT,
-                   {distance_between(offset, flaw->offset), flaw->offset});
+    return cause.id != NO_MESSAGE ? cause : MESSAGE(LANDS_ELSEWHERE, {offset, flaw->offset});
 }
 
 /* ---- Not written ---- */
@@ -272,11 +263,6 @@ bool find_wrong_tag(const Evidence *evidence, const Difference *word, Diagnosis 
         }
     }
     size_t row = meaning_of(&flaw);
-    bool is_untouched = (heap_read_tag(&evidence->heap, flaw.offset) & USED_BIT) == 0;
-    if (tag_messages[row].deed == DID_NOT_CUT && is_untouched) {
-        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MARK, {flaw.offset}),
-                             store_that_needs(evidence, &flaw), NEEDS_USED);
-    }
     return found_missing(evidence, diagnosis, MESSAGE(tag_messages[row].deed, {flaw.offset}),
                          store_that_needs(evidence, &flaw), tag_messages[row].if_missing);
 }

@@ -12,7 +12,6 @@ SAY(MADE_IT_NECESSARY, "The line that made it necessary:")
 SAY(RETURNED_HERE, "It returned from here:")
 SAY(STARTS_HERE, "It starts here:")
 SAY(NOT_SINGLED_OUT, "No one line stands out. The call ended here:")
-SAY(RAN_OFF_THE_END, "It ran off the end of the function:")
 SAY(UNSET_HERE, "This line has a variable that is used before it has a value:")
 SAY(BROKEN_PRECONDITION, "This call breaks a precondition of {name}:")
 SAY(WRONG_IN_HELPER, "It went wrong at line %zu, in {name}. That is given, so look at this call:")
@@ -43,7 +42,8 @@ SAY(MADE_A_TINY_BLOCK,
 
 /* ---- A write that is missing: "this call did not ..." ---- */
 
-SAY(DID_NOT_MARK, "change {used} in the header at heap+0x%zx")
+SAY(DID_NOT_MARK_USED, "set {used} in the header at heap+0x%zx")
+SAY(DID_NOT_MARK_FREE, "clear {used} in the header at heap+0x%zx")
 SAY(DID_NOT_FREE, "free the block")
 SAY(DID_NOT_FREE_OLD, "free the old block")
 SAY(DID_NOT_CUT, "cut down the block at heap+0x%zx")
@@ -58,18 +58,13 @@ SAY(DID_NOT_SET_LINK, "set the link at heap+0x%zx")
 SAY(DID_NOT_CHANGE_LINK, "change every link that leads to that block")
 SAY(DID_NOT_MOVE, "move {name} away from that block")
 SAY(DID_NOT_MERGE, "merge them")
-SAY(DID_NOT_COPY, "copy them")
+SAY(DID_NOT_COPY, "copy the contents to the new payload")
 SAY(DID_NOT_WRITE_WORD, "write the word at heap+0x%zx")
 
 /* ---- Why that write is needed ---- */
 
-SAY(NEEDS_USED, "a block that is handed out needs {used} in its header.")
-SAY(STILL_USED, "the freed block's header still has {used}.")
 SAY(OLD_BLOCK_NOT_FREED, "when a payload moves or gets size 0, the old block has to be freed.")
 SAY(STILL_COVERS_REMAINDER, "a remainder was split off, but the block's size still includes it.")
-SAY(NEEDS_HEADER, "a new free block, such as the part that is cut off, needs a header of its own.")
-SAY(NEEDS_MERGED_SIZE, "a merged block needs the size of all its parts in its header.")
-SAY(NEEDS_MARKER, "when the heap grows, its new last word has to become the end marker.")
 SAY(NEEDS_FOOTER, "when a block becomes free or changes size, its last word needs its size.")
 SAY(NEEDS_TAG_SET, "a block that becomes used, with nothing split off behind it, has to set "
                    "{preceding} in whatever follows it.")
@@ -79,13 +74,10 @@ SAY(NEEDS_ALL_LINKS, "a link that is not set keeps whatever that memory held bef
 SAY(NEEDS_LINK_BACK, "when one block on a list links to another, that one must link back.")
 SAY(RETURNED_WHILE_LISTED, "{call} returned a block that is still listed.")
 SAY(MERGED_WHILE_LISTED, "a free block became part of another block while it was still listed.")
-SAY(LEFT_INSIDE_A_BLOCK, "{name} now points into the middle of a block.")
-SAY(LEFT_ON_A_USED_BLOCK, "{name} now points at a used block, which is later taken for a free one.")
 SAY(LINK_LEFT_BEHIND, "a link still leads to the block at heap+0x%zx. Either unlinking missed it, "
                       "or the block's own links were already wrong.")
 SAY(NOT_MERGED_WITH_PRECEDING, "the block was not merged with the free block before it.")
 SAY(NOT_MERGED_WITH_FOLLOWING, "the block was not merged with the free block after it.")
-SAY(NOT_COPIED_AT_ALL, "the contents were not copied to the new payload.")
 
 /* ---- A header or a footer with a wrong value ---- */
 
@@ -104,13 +96,11 @@ SAY(LACKS_TAG, "this leaves the header without {preceding}, but no free block co
 SAY(HAS_TAG, "this leaves the header with {preceding}, but the block before it is free.")
 SAY(TAG_LOST_THEN_READ, "this leaves the header without {preceding}, but the block before it is in "
                         "use. That block's last word was then read as a {footer}.")
-SAY(DAMAGES_USED_HEADER, "this changes the size or {used} of another used block, at heap+0x%zx.")
-SAY(DAMAGES_MARKER, "this changes the size or {used} of the end marker.")
+SAY(DAMAGES_HEADER, "this changes the size or {used} at heap+0x%zx, which must stay as it is.")
 SAY(BIT_SET_IN_JUNK, "this only changes some bits of a word that holds no size yet. Fresh or freed "
                      "memory holds junk, so write the whole header.")
 SAY(NO_SIZE_LEFT, "this leaves no size in the header. A tag is set with |= and cleared with &= ~, "
                   "which keep the other bits.")
-SAY(PART_OF_WORD, "only %zu of the word's %zu bytes were written.")
 SAY(SIZE_BELOW_ZERO, "this size is below zero, at -%zu.")
 SAY(SIZE_TOO_SMALL, "this size is %zu, and even the smallest request needs a block of %zu bytes.")
 SAY(REMAINDER_TOO_SMALL, "the split leaves a remainder of %zu bytes, and a block needs %zu. With "
@@ -128,14 +118,10 @@ SAY(FIRST_BLOCK_MISPLACED, "the first block has to start straight after the list
 SAY(LISTS_A_USED_BLOCK, "this puts a block on the list that is not meant to be free.")
 SAY(CUTS_OFF_LIST, "this cuts the block at heap+0x%zx off from the list.")
 SAY(LINKS_TO_ITSELF, "this makes the block link to itself.")
-SAY(LINK_TO_NO_FREE_BLOCK, "this link leads to no free block.")
 
 /* ---- A write in the wrong place ---- */
 
-SAY(LANDS_PAST, "this lands %zu bytes past heap+0x%zx, where it belongs.")
-SAY(LANDS_SHORT, "this lands %zu bytes short of heap+0x%zx, where it belongs.")
-SAY(LINK_ELSEWHERE,
-    "this value goes to heap+0x%zx, and it is the link at heap+0x%zx that needs it.")
+SAY(LANDS_ELSEWHERE, "this lands at heap+0x%zx, and it belongs at heap+0x%zx.")
 SAY(HEAD_IN_A_VARIABLE, "the list's head is kept in a variable. It must be the heap's first word.")
 SAY(TAG_CHANGED_ELSEWHERE, "this works on the tag at heap+0x%zx. The header that needs it is that "
                            "of the following block, at heap+0x%zx.")
@@ -181,7 +167,6 @@ SAY(JUNK_FOR_SIZE_ZERO, "mm_realloc returned 0x%zx for size 0, and that cannot b
 SAY(NULL_AFTER_TAKING, "a block was taken, and then NULL was returned in place of its payload.")
 SAY(NULL_AFTER_GROWING, "the heap grew, but the new space was not used.")
 SAY(OLD_ADDRESS_AFTER_MOVE, "the payload has moved, but its old address was returned.")
-SAY(OLD_ADDRESS_WITHOUT_ROOM, "the old address was returned, where the new size has no room.")
 SAY(RETURNED_THE_HEADER, "the block's address was returned instead of its payload's.")
 
 /* ---- A copy that is wrong ---- */
@@ -190,26 +175,19 @@ SAY(COPIES_TOO_MUCH, "it copies %zu bytes, but that payload holds %zu. Copy no m
                      "old and the new payload hold.")
 SAY(COPIES_TOO_LITTLE, "too few bytes are copied: only %zu.")
 SAY(COPIES_BACKWARDS, "the copy goes into the old payload. memcpy takes its destination first.")
-SAY(COPIES_ELSEWHERE, "the copy does not go to the address that is returned.")
-SAY(COPIES_FROM_ELSEWHERE, "the copy does not start at the old payload's first byte.")
-SAY(OVERWRITES_KEPT_PAYLOAD, "the payload stays where it is, but this overwrites it.")
 SAY(OVERWRITES_OLD_PAYLOAD, "the old payload was overwritten while it was still needed.")
 
 /* ---- A read that is wrong ---- */
 
 SAY(READ_BESIDE_HEADER, "this reads heap+0x%zx as the block's header, but that lies at heap+0x%zx.")
 SAY(PAYLOAD_READ_AS_RECORD, "the word at heap+0x%zx is in a payload, so it is the program's data.")
-SAY(PAYLOAD_READ_AS_FOOTER, "the last word of a used block was read as a size. Only a free block "
-                            "has a {footer}, and {preceding} says whether there is one.")
 SAY(READ_JUNK, "the word at heap+0x%zx was never written. Fresh memory holds junk, not zeros.")
 SAY(NULL_ARGUMENT, "NULL is a valid argument here, and has no header. mm.h says what it means.")
 SAY(NULL_LINK, "a link is NULL at each end of the list, and this line runs even then.")
-SAY(UNSET_VARIABLE, "a variable is read before it is set.")
 
 /* ---- A loop, or the circumstances of the request ---- */
 
 SAY(LOOP_STANDS_STILL, "nothing changes from one turn of the loop to the next.")
-SAY(LOOP_IN_A_CYCLE, "it follows next links that go round in a cycle, which this call closed.")
 SAY(KEEPS_TRYING, "the heap cannot grow by that much, and a loop keeps trying. Return NULL.")
 SAY(OLD_BLOCK_NOT_KEPT, "when there is no memory, mm_realloc returns NULL and the caller keeps the "
                         "old payload. Leave the old block alone until the new one is there.")
