@@ -19,9 +19,12 @@ bool found_return(const Evidence *evidence, Diagnosis *diagnosis, Aspect aspect,
 
 bool found_missing(const Evidence *evidence, Diagnosis *diagnosis, Message deed,
                    const Event *nearest, MessageId cause) {
-    *diagnosis = (Diagnosis){nearest != NULL ? nearest : outermost_return(evidence), WRONG_PATH,
-                             deed, MESSAGE(nearest != NULL ? MADE_IT_NECESSARY : RETURNED_HERE),
-                             .cause = {cause, {deed.numbers[0]}}};
+    *diagnosis = (Diagnosis){nearest != NULL ? nearest : outermost_return(evidence),
+                             WRONG_PATH,
+                             deed,
+                             MESSAGE(nearest != NULL ? MADE_IT_NECESSARY : RETURNED_HERE),
+                             .cause = {cause, {deed.numbers[0]}},
+                             .name = evidence->earlier.variable};
     return true;
 }
 

@@ -69,49 +69,47 @@ static bool found_still_listed(const Evidence *evidence, size_t block, Diagnosis
     const char *variable = evidence->earlier.variable.text;
     bool is_returned = is_within(evidence->result, block, evidence->tag_size + 1);
     const Event *listing = store_that_listed(evidence, block);
+    bool is_rover = *variable != '\0' && (unlinking != NULL || !evidence->earlier.has_lists);
+    const Event *moving = is_rover ? last_store_to(evidence, variable) : NULL;
     if (listing != NULL && *variable == '\0') {
         return found_store(diagnosis, listing, WRONG_ADDRESS, MESSAGE(LISTS_A_USED_BLOCK));
     }
-    bool is_rover = *variable != '\0' && (unlinking != NULL || !evidence->earlier.has_lists);
-    const Event *moving = is_rover ? last_store_to(evidence, variable) : NULL;
     if (moving != NULL) {
-        found_store(diagnosis, moving, WRONG_VALUE, MESSAGE(NO_MESSAGE));
-    } else if (is_rover) {
-        found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MOVE), store_that_took(evidence, block),
-                      NO_MESSAGE);
-    } else if (unlinking != NULL) {
-        found_event(diagnosis, unlinking, WRONG_PATH, MESSAGE(UNLINKED_HERE),
-                    MESSAGE(LINK_LEFT_BEHIND, {block}));
-        diagnosis->missing = MESSAGE(DID_NOT_CHANGE_LINK);
-    } else {
-        found_missing(evidence, diagnosis, MESSAGE(DID_NOT_UNLIST, {block}),
-                      store_that_took(evidence, block),
-                      is_returned ? RETURNED_WHILE_LISTED : MERGED_WHILE_LISTED);
+        return found_store(diagnosis, moving, WRONG_VALUE, MESSAGE(NO_MESSAGE));
     }
-    diagnosis->name = evidence->earlier.variable;
-    return true;
+    const Event *taking = store_that_took(evidence, block);
+    if (is_rover) {
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MOVE), taking, NO_MESSAGE);
+    }
+    if (unlinking != NULL) {
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_CHANGE_LINK, {block}), unlinking,
+                             LINK_LEFT_BEHIND);
+    }
+    return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_UNLIST, {block}), taking,
+                         is_returned ? RETURNED_WHILE_LISTED : MERGED_WHILE_LISTED);
 }
 
-static bool find_other_link(const Evidence *evidence, size_t block, size_t link,
-                            Diagnosis *diagnosis) {
+/* The student's first store to a link of that block, or NULL. */
+static const Event *store_to_links(const Evidence *evidence, size_t block) {
     FOR_EACH_STORE(store, evidence) {
-        FieldKind kind = field_hit(evidence, store).kind;
-        if (is_in_links(evidence, store, block) && kind >= FIELD_NEXT &&
-            !is_in_given_helper(evidence, store)) {
-            found_event(diagnosis, store, WRONG_PATH, MESSAGE(LINKED_HERE),
-                        MESSAGE(NEEDS_ALL_LINKS));
-            diagnosis->missing = MESSAGE(DID_NOT_SET_LINK, {link});
-            return true;
+        bool is_link =
+            is_in_links(evidence, store, block) && field_hit(evidence, store).kind >= FIELD_NEXT;
+        if (is_link && !is_in_given_helper(evidence, store)) {
+            return store;
         }
     }
-    return false;
+    return NULL;
 }
 
 /* The call made a free block, and set only one of its links, or none. */
 static bool found_not_listed(const Evidence *evidence, size_t block, size_t link,
                              Diagnosis *diagnosis) {
-    return find_other_link(evidence, block, link, diagnosis) ||
-           found_missing(evidence, diagnosis, MESSAGE(DID_NOT_LIST, {block}),
+    const Event *other = store_to_links(evidence, block);
+    if (other != NULL) {
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_SET_LINK, {link}), other,
+                             NO_MESSAGE);
+    }
+    return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_LIST, {block}),
                          store_that_took(evidence, block), NEEDS_LISTING);
 }
 
@@ -190,21 +188,20 @@ static bool find_link_elsewhere(const Evidence *evidence, const Difference *word
 static bool find_why_wrong(const Evidence *evidence, const Difference *word, const Block *owner,
                            Diagnosis *diagnosis) {
     const Event *store = last_store(evidence, word->offset, SIZE_MAX);
-    if (owner != NULL && word->offset == owner->offset + PREV_FIELD) {
-        const Event *leading_here =
-            last_store(evidence, word->wanted - evidence->heap.base + NEXT_FIELD, SIZE_MAX);
-        if (leading_here > store) {
-            return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_SET_LINK, {word->offset}),
-                                 leading_here, NEEDS_LINK_BACK);
-        }
+    Message deed = MESSAGE(DID_NOT_SET_LINK, {word->offset});
+    size_t link_here = word->wanted - evidence->heap.base + NEXT_FIELD;
+    const Event *leading_here = last_store(evidence, link_here, SIZE_MAX);
+    if (owner != NULL && word->offset == owner->offset + PREV_FIELD && leading_here > store) {
+        return found_missing(evidence, diagnosis, deed, leading_here, NEEDS_LINK_BACK);
     }
     if (store != NULL) {
         return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(NO_MESSAGE));
     }
-    return (owner != NULL && find_other_link(evidence, owner->offset, word->offset, diagnosis)) ||
-           found_missing(evidence, diagnosis, MESSAGE(DID_NOT_SET_LINK, {word->offset}),
-                         owner != NULL ? store_that_made(evidence, owner->offset) : NULL,
-                         NO_MESSAGE);
+    if (owner != NULL) {
+        store = store_to_links(evidence, owner->offset);
+        store = store != NULL ? store : store_that_made(evidence, owner->offset);
+    }
+    return found_missing(evidence, diagnosis, deed, store, NO_MESSAGE);
 }
 
 /* Goes from the most telling cause to the least. */
@@ -266,11 +263,9 @@ static bool find_disagreement(const Evidence *evidence, Diagnosis *diagnosis) {
     const Block *holder = block_at_or_before(&evidence->after, offset_of(evidence, written));
     const Event *unlinking =
         there == NULL && holder != NULL ? find_unlinking(evidence, holder->offset) : NULL;
-    found_missing(evidence, diagnosis,
-                  MESSAGE(DID_NOT_SET_LINK, {there != NULL ? fault->link_back : fault->link}),
-                  unlinking != NULL ? unlinking : written, NEEDS_LINK_BACK);
-    diagnosis->opening = MESSAGE(unlinking != NULL ? UNLINKED_HERE : MADE_IT_NECESSARY);
-    return true;
+    size_t forgotten = there != NULL ? fault->link_back : fault->link;
+    return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_SET_LINK, {forgotten}),
+                         unlinking != NULL ? unlinking : written, NEEDS_LINK_BACK);
 }
 
 bool find_link_left(const Evidence *evidence, Diagnosis *diagnosis) {
@@ -289,11 +284,8 @@ bool find_link_left(const Evidence *evidence, Diagnosis *diagnosis) {
     case EARLIER_LINKS_DISAGREE:
         return find_disagreement(evidence, diagnosis);
     case EARLIER_JUNK:
-        store = last_store(evidence, fault->link - evidence->tag_size, 0);
-        found_missing(evidence, diagnosis, MESSAGE(DID_NOT_WRITE_WORD, {fault->link}), store,
-                      READ_JUNK);
-        diagnosis->opening = MESSAGE(store != NULL ? WROTE_BESIDE_IT : RETURNED_HERE);
-        return true;
+        return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_WRITE_WORD, {fault->link}),
+                             last_store(evidence, fault->link - evidence->tag_size, 0), READ_JUNK);
     case EARLIER_TINY_BLOCK:
         store = store_that_made(evidence, fault->block);
         return store != NULL &&

@@ -24,9 +24,6 @@ SAY(STUCK_IN_LOOP, "It is stuck in this loop:")
 SAY(CAME_TOO_EARLY, "This line writes into it, before it is copied:")
 SAY(THE_CALL, "The call:")
 SAY(GOT_THIS_FAR, "It had got as far as here:")
-SAY(UNLINKED_HERE, "It unlinks the block here:")
-SAY(WROTE_BESIDE_IT, "The write that comes closest:")
-SAY(LINKED_HERE, "It sets another link of that block here:")
 
 /* ---- What an earlier request left behind ---- */
 
@@ -70,7 +67,6 @@ SAY(NEEDS_TAG_SET, "a block that becomes used, with nothing split off behind it,
                    "{preceding} in whatever follows it.")
 SAY(NEEDS_TAG_CLEARED, "a block that becomes free has to clear {preceding} in whatever follows it.")
 SAY(NEEDS_LISTING, "a new free block has to be put on the free list.")
-SAY(NEEDS_ALL_LINKS, "a link that is not set keeps whatever that memory held before.")
 SAY(NEEDS_LINK_BACK, "when one block on a list links to another, that one must link back.")
 SAY(RETURNED_WHILE_LISTED, "{call} returned a block that is still listed.")
 SAY(MERGED_WHILE_LISTED, "a free block became part of another block while it was still listed.")
