@@ -162,8 +162,6 @@ static void tell_of_earlier_request(const Evidence *evidence, Explanation *out) 
     const EarlierFault *fault = &evidence->earlier;
     out->earlier_op = evidence->op;
     out->earlier_call = words_from("%s", evidence->failure.call);
-    out->earlier_block = evidence->failure.has_block ? evidence->failure.block : fault->block;
-    out->has_earlier_block = out->earlier_block != NOWHERE;
     text_add(&out->earlier, "%s", fault->kind == EARLIER_TAGS ? evidence->failure.message : "");
     say_message(evidence, MESSAGE(results[fault->kind], {fault->block}),
                 fault->variable.text[0] != '\0' ? fault->variable.text : "a link", &out->earlier);

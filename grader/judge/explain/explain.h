@@ -44,8 +44,7 @@ typedef struct {
 
     /* If it is not empty, all that follows is about this earlier request, which did the damage. */
     Text earlier;
-    size_t earlier_op, earlier_block;
-    bool has_earlier_block;
+    size_t earlier_op;
     Words earlier_call;
 
     FormatWords format; /* the own format that was assumed */

@@ -59,16 +59,6 @@ static bool is_in_no_field(const Evidence *evidence, const Event *store) {
     return cause == COPIES_TOO_MUCH || cause == SCALED_POINTER || (is_unaligned && !is_copy(store));
 }
 
-/* It changes a tag in the first word of the payload that was passed in. */
-static bool takes_payload_for_block(const Evidence *evidence, const Event *store) {
-    size_t offset = offset_of(evidence, store);
-    if (offset != evidence->argument || !changes_only_tags(store) || !evidence->has_lists) {
-        return false;
-    }
-    return store->old_value > evidence->heap.size &&
-           store->old_value == word_at(evidence, offset, evidence->start);
-}
-
 /* ---- An impossible size ---- */
 
 /* Whether a block could end there: at a header of before, or at one that this call writes. */
@@ -121,16 +111,6 @@ static bool is_replaced(const Evidence *evidence, const Event *store) {
     return true;
 }
 
-/* Whether a block of that size would take in a live payload, other than the call's own. */
-static bool covers_a_payload(const Evidence *evidence, size_t block, size_t size) {
-    const Block *payload = size > 0 ? payload_hit(evidence, block, size) : NULL;
-    if (payload == NULL || payload->offset != evidence->argument) {
-        return payload != NULL;
-    }
-    /* That was the last one in the range. Another may lie before it. */
-    return payload->offset > block && payload_hit(evidence, block, payload->offset - block) != NULL;
-}
-
 /* For a size below that of the smallest block. */
 static MessageId diagnose_small_size(const Evidence *evidence, const Event *store) {
     size_t offset = offset_of(evidence, store);
@@ -159,7 +139,8 @@ static Message diagnose_size(const Evidence *evidence, const Event *store) {
     if (size < smallest) {
         return MESSAGE(diagnose_small_size(evidence, store), {size, smallest});
     }
-    if (covers_a_payload(evidence, offset, size)) {
+    const Block *covered = payload_hit(evidence, offset, size);
+    if (covered != NULL && covered->offset != evidence->argument) {
         return MESSAGE(COVERS_USED_BLOCK, {size});
     }
     /* An own format's size may leave out the tags, and no heap may have shown that yet. */
@@ -183,7 +164,7 @@ bool find_bad_store(const Evidence *evidence, const Event *store, Diagnosis *dia
         is_within(below_zero, WORD + 1, MIB) && bits_changed(store) > TAG_BITS) {
         return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(SIZE_BELOW_ZERO, {below_zero}));
     }
-    if (is_in_no_field(evidence, store) || takes_payload_for_block(evidence, store)) {
+    if (is_in_no_field(evidence, store)) {
         Message cause = diagnose_address(evidence, store);
         return found_store(diagnosis, store, is_copy(store) ? WRONG_VALUE : WRONG_ADDRESS, cause);
     }
