@@ -25,17 +25,18 @@ static EarlierFault look_at_heap(Replay *replay, const Links *links) {
     return fits ? (EarlierFault){0} : (EarlierFault){EARLIER_TAGS, .block = NOWHERE};
 }
 
-/* Looks now and then from `sound` to `end`, and moves `sound` on while all is well. */
-static EarlierFault look_in_strides(Judge *judge, const Trace *trace, const Links *links,
-                                    size_t *sound, size_t end) {
-    size_t stride = (end - *sound) / LOOKS + 1;
+/* The heap is known to be right before request `sound`. This looks now and then from there to
+ * `end`, and then again, more closely, at the last stride. */
+static EarlierFault first_damage(Judge *judge, const Trace *trace, const Links *links, size_t sound,
+                                 size_t end) {
+    size_t stride = (end - sound) / LOOKS + 1;
     EarlierFault fault = {0};
     Failure failure;
     Replay replay;
     replay_check(&replay, judge, trace);
-    bool passes = replay_advance(&replay, *sound, DEPTH_ADDRESSES, &failure);
+    bool passes = replay_advance(&replay, sound, DEPTH_ADDRESSES, &failure);
     while (passes && fault.kind == EARLIER_NONE && replay.done < end) {
-        *sound = replay.done;
+        sound = replay.done;
         passes =
             replay_advance(&replay, smaller(replay.done + stride, end), DEPTH_ADDRESSES, &failure);
         if (passes) {
@@ -44,20 +45,8 @@ static EarlierFault look_in_strides(Judge *judge, const Trace *trace, const Link
     }
     fault.op = replay.done - 1;
     replay_finish(&replay, NULL);
-    return fault;
-}
-
-/* Narrows it down in passes, each over the last stride of the one before. */
-static EarlierFault first_damage(Judge *judge, const Trace *trace, const Links *links, size_t end) {
-    size_t sound = 0;
-    while (format_is_own(&judge->format) && end > sound) {
-        EarlierFault fault = look_in_strides(judge, trace, links, &sound, end);
-        if (fault.kind == EARLIER_NONE || fault.op == sound) {
-            return fault;
-        }
-        end = fault.op + 1;
-    }
-    return (EarlierFault){0};
+    bool is_exact = fault.kind == EARLIER_NONE || fault.op == sound;
+    return is_exact ? fault : first_damage(judge, trace, links, sound, fault.op + 1);
 }
 
 /* ---- Whether wrong tags matter ----
@@ -96,7 +85,7 @@ static bool is_read_later(const Evidence *evidence, const WrongWords *words) {
     const TraceResult *result = evidence->result_of_trace;
     Recording *recording = allocate(1, sizeof *recording);
     Replay replay;
-    replay_traced(&replay, evidence->judge, &result->entry->trace, traced_library(evidence->judge));
+    replay_traced(&replay, evidence->judge, evidence->trace, traced_library(evidence->judge));
     bool is_read = false;
     size_t op = larger(evidence->op + 1, result->failure.op - smaller(result->failure.op, LOOKS));
     for (; !is_read && op <= result->failure.op &&
@@ -150,7 +139,7 @@ static size_t last_change_of(const Evidence *evidence, size_t block, size_t end)
     int old_state = -1; /* whether it is used, or -1 if there is no such block */
     Failure failure;
     Replay replay;
-    replay_check(&replay, evidence->judge, &evidence->result_of_trace->entry->trace);
+    replay_check(&replay, evidence->judge, evidence->trace);
     for (size_t op = first; op < end && replay_advance(&replay, op + 1, DEPTH_ADDRESSES, &failure);
          op++) {
         blocks_read(&replay.blocks, &replay.heap, &failure);
@@ -192,8 +181,7 @@ static EarlierFault fault_from_links(const Evidence *evidence) {
     }
     EarlierFault first = {0};
     if (links.count > 0) {
-        first = first_damage(evidence->judge, &evidence->result_of_trace->entry->trace, &links,
-                             evidence->op);
+        first = first_damage(evidence->judge, evidence->trace, &links, 0, evidence->op);
     }
     if (first.kind != EARLIER_NONE) {
         return first.kind == EARLIER_STILL_LISTED ? with_its_request(evidence, first, first.op + 1)
@@ -216,7 +204,7 @@ static Evidence *gather_again(Evidence *old, EarlierFault fault) {
 
 /* Passes over wrong tags that do no harm, and drops from the format the rule that they break. */
 static Evidence *evidence_on_tags(Judge *judge, const Code *code, const TraceResult *result) {
-    EarlierFault tags = first_damage(judge, &result->entry->trace, NULL, result->failure.op);
+    EarlierFault tags = first_damage(judge, &result->entry->trace, NULL, 0, result->failure.op);
     Evidence *evidence = evidence_gather(judge, code, result, tags, traced_library(judge));
     if (tags.kind == EARLIER_NONE) {
         return evidence;

@@ -132,6 +132,7 @@ Evidence *evidence_gather(Judge *judge, const Code *code, const TraceResult *res
     evidence->judge = judge;
     evidence->code = code;
     evidence->result_of_trace = result;
+    evidence->trace = &result->entry->trace;
     evidence->earlier = earlier;
     evidence->op = earlier.kind != EARLIER_NONE ? earlier.op : result->failure.op;
     evidence->request = result->entry->trace.requests[evidence->op];

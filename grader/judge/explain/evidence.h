@@ -41,6 +41,7 @@ typedef struct {
     Judge *judge;
     const Code *code;
     const TraceResult *result_of_trace;
+    const Trace *trace;
     EarlierFault earlier; /* what this request did, if it is not the one that failed */
     size_t op;
     Request request;
