@@ -21,6 +21,10 @@ bool is_copy(const Event *access) {
     return (access->flags & IS_COPY) != 0;
 }
 
+bool is_static(const Event *event) {
+    return (event->flags & IS_STATIC) != 0;
+}
+
 bool hits_end_marker(const Evidence *evidence, const Event *access) {
     return offset_of(evidence, access) + evidence->tag_size == access->heap_size;
 }
@@ -72,9 +76,9 @@ size_t tag_at(const Evidence *evidence, size_t offset, const Event *time) {
                             evidence->tag_size < WORD ? (uint32_t)word : word);
 }
 
-const Writer *earlier_writer(const Evidence *evidence, uintptr_t address, bool is_static) {
-    const Writer *writer = &evidence->recording.writers[writer_index(address, is_static)];
-    bool may_be_stale = !is_static && writer->request < evidence->heap_began;
+const Writer *earlier_writer(const Evidence *evidence, uintptr_t address, bool of_static) {
+    const Writer *writer = &evidence->recording.writers[writer_index(address, of_static)];
+    bool may_be_stale = !of_static && writer->request < evidence->heap_began;
     bool is_of_that_place = is_within(address, writer->address, WRITER_BYTES);
     return is_of_that_place && writer->request < evidence->op && !may_be_stale ? writer : NULL;
 }

@@ -4,8 +4,7 @@
 /* Whether a copy is longer than the block that it goes to. */
 static Message diagnose_copy(const Evidence *evidence, const Event *copy) {
     size_t header = offset_of(evidence, copy) - evidence->tag_size;
-    size_t room =
-        (tag_at(evidence, header, copy) & SIZE_BITS) - format_overhead(evidence->heap.format);
+    size_t room = (tag_at(evidence, header, copy) & SIZE_BITS) - evidence->overhead;
     bool is_too_long = is_header(evidence, header) && copy->size > room;
     return MESSAGE(is_too_long ? COPIES_TOO_MUCH : NO_MESSAGE, {copy->size, room});
 }
@@ -39,7 +38,7 @@ static Message diagnose_scale(const Evidence *evidence, size_t offset, const Blo
             return MESSAGE(SCALED_POINTER, {distance, object_size, amounts[i / 2]});
         }
     }
-    return MESSAGE(NO_MESSAGE);
+    return NO_CAUSE;
 }
 
 /* Whether the store is the boundary tag of some block, `late` bytes too far on. */
@@ -61,7 +60,7 @@ Message diagnose_address(const Evidence *evidence, const Event *access) {
         return diagnose_copy(evidence, access);
     }
     if (!evidence->has_lists) {
-        return MESSAGE(NO_MESSAGE);
+        return NO_CAUSE;
     }
     if (offset % WORD != 0) {
         return diagnose_unaligned(evidence, offset);
@@ -71,7 +70,7 @@ Message diagnose_address(const Evidence *evidence, const Event *access) {
         is_header(evidence, offset - WORD)) {
         return MESSAGE(PAST_A_HEADER, {offset - WORD});
     }
-    Message cause = MESSAGE(NO_MESSAGE);
+    Message cause = NO_CAUSE;
     for (size_t i = 0; cause.id == NO_MESSAGE && i < evidence->extents.count; i++) {
         cause = diagnose_scale(evidence, offset, &evidence->extents.items[i]);
     }

@@ -121,13 +121,12 @@ static void follow_input(Backtrack *track, const BackStep *from, const Event *in
     if (made != NULL && (made->flags & IS_PARAMETER) != 0) {
         made = call_around(evidence, made);
     }
-    bool is_static = (input->flags & IS_STATIC) != 0;
-    const Writer *writer = earlier_writer(evidence, input->address, is_static);
-    made = made == NULL && is_static && writer == NULL ? variable : made;
+    const Writer *writer = earlier_writer(evidence, input->address, is_static(input));
+    made = made == NULL && is_static(input) && writer == NULL ? variable : made;
     if (made == NULL) {
         /* BlockInfo's heap was checked before the call, so what was written in it was right. */
         bool is_data = payload_hit(evidence, offset_of(evidence, input), 1) || is_copy(input);
-        if (writer != NULL && (is_static || !evidence->has_lists) && !is_data) {
+        if (writer != NULL && (is_static(input) || !evidence->has_lists) && !is_data) {
             add_step(track, (BackStep){input, NULL, writer, .from = from}, length + MUCH);
         }
         return;
@@ -204,7 +203,7 @@ static bool are_in_one_call(const Evidence *evidence, const Event *one, const Ev
 static void weigh_store(Backtrack *track, const Event *store) {
     const Evidence *evidence = track->evidence;
     const Event *variable = variable_of(evidence, store);
-    bool is_local = variable != NULL && (store->flags & IS_STATIC) == 0;
+    bool is_local = variable != NULL && !is_static(store);
     bool is_in_heap = points_into_heap(evidence, store->address) && !is_copy(store);
     const Event *next = next_access(evidence, store, is_local);
     BackStep step = {store, .made = store};
@@ -227,7 +226,7 @@ static void weigh_reader(Backtrack *track, const Event *event) {
         bool is_huge = input->value == evidence->request.size &&
                        input->value > evidence->judge->config->heap_limit;
         bool is_rover =
-            is_test && (input->flags & IS_STATIC) != 0 &&
+            is_test && is_static(input) &&
             strcmp(name_in_words(evidence, input).text, evidence->earlier.variable.text) == 0;
         bool is_of_block =
             !is_test && missing->id == DID_NOT_UNLIST &&

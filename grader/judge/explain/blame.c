@@ -39,8 +39,7 @@ static bool grows_too_little(const Evidence *evidence, const Event *grow) {
         grow->heap_size == evidence->heap.size && points_into_heap(evidence, grow->address);
     size_t room = evidence->heap.size - before->heap_size + free_size_at(before, before->count - 2);
     return evidence->request.kind == REQUEST_MALLOC && evidence->has_blocks && is_last &&
-           room < evidence->request.size + format_overhead(evidence->heap.format) &&
-           (evidence->died || evidence->failure.fault != FAULT_NONE) &&
+           room < evidence->needed && (evidence->died || evidence->failure.fault != FAULT_NONE) &&
            evidence->failure.fault != FAULT_HANG;
 }
 
@@ -70,8 +69,7 @@ static bool find_unset_input(const Evidence *evidence, const Event *event, Diagn
         event->kind == EVENT_STORE && !heap_is_near(&evidence->heap, event->address);
     FOR_EACH_INPUT(input, evidence, event) {
         if (reads_unset(evidence, input) && !(sets_variable && input->value == event->value)) {
-            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE),
-                               MESSAGE(NO_MESSAGE));
+            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE), NO_CAUSE);
         }
     }
     return false;
@@ -167,14 +165,14 @@ static bool find_wrong_variant(const Evidence *evidence, Diagnosis *diagnosis) {
         return false;
     }
     if (!is_calloc(&evidence->request) && evidence->stores[0] != NULL) {
-        return found_store(diagnosis, evidence->stores[0], WRONG_PATH, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, evidence->stores[0], WRONG_PATH, NO_CAUSE);
     }
     if (evidence->died) {
         find_bad_ending(evidence, diagnosis);
-        diagnosis->cause = MESSAGE(NO_MESSAGE); /* The usual causes take the heap to be sound. */
+        diagnosis->cause = NO_CAUSE; /* The usual causes take the heap to be sound. */
         return true;
     }
-    return found_return(evidence, diagnosis, WRONG_PATH, MESSAGE(NO_MESSAGE));
+    return found_return(evidence, diagnosis, WRONG_PATH, NO_CAUSE);
 }
 
 /* A wrong store may be a sound link, in a block that is too small to hold it. */
@@ -186,7 +184,7 @@ static void note_tiny_block(const Evidence *evidence, Diagnosis *diagnosis) {
         !could_be_link(evidence, store->value)) {
         return;
     }
-    size_t room = block->size - format_overhead(evidence->heap.format);
+    size_t room = block->size - evidence->overhead;
     size_t at = offset_of(evidence, store) - block->offset - evidence->tag_size;
     if (at < LINK_BYTES && at + store->size > room) {
         diagnosis->cause = MESSAGE(NO_ROOM_FOR_LINKS, {block->size});

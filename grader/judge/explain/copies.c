@@ -7,7 +7,7 @@ static bool looks_like_copying(const Evidence *evidence, const Event *store) {
         return false;
     }
     bool could_be_a_record = store->value < evidence->heap.base + GIB;
-    if (could_be_a_record && field_hit(evidence, store).kind != FIELD_NONE) {
+    if (could_be_a_record && !hits(evidence, store, FIELD_NONE)) {
         return false;
     }
     /* Own lists are unknown, so only its place tells a link from a word that is copied. */
@@ -41,7 +41,7 @@ static Message diagnose_copy_place(const Evidence *evidence, const Event *copy) 
 
 bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
     if (evidence->failure.fault == FAULT_COPIED_NEIGHBOUR && find_copy(evidence) != NULL) {
-        return found_store(diagnosis, find_copy(evidence), WRONG_VALUE, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, find_copy(evidence), WRONG_VALUE, NO_CAUSE);
     }
     if (evidence->failure.fault != FAULT_REALLOC_LOST_DATA) {
         return false;
@@ -52,7 +52,7 @@ bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
     const Event *written = last_store(evidence, lost, 0);
     const Event *copy = find_copy(evidence);
     if (copy == NULL && has_stayed && written != NULL) {
-        return found_store(diagnosis, written, WRONG_ADDRESS, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, written, WRONG_ADDRESS, NO_CAUSE);
     }
     if (copy == NULL) {
         return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_COPY), NULL, NO_MESSAGE);
@@ -70,7 +70,7 @@ bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
         return found_return(evidence, diagnosis, WRONG_VALUE, MESSAGE(OLD_ADDRESS_AFTER_MOVE));
     }
     if (written != NULL && written > copy) {
-        return found_store(diagnosis, written, WRONG_ADDRESS, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, written, WRONG_ADDRESS, NO_CAUSE);
     }
     return found_store(diagnosis, copy, WRONG_VALUE, diagnose_copy_place(evidence, copy));
 }

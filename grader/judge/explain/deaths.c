@@ -13,8 +13,8 @@
 static bool died_of_access(const Evidence *evidence, const Event *last) {
     bool is_access = last->kind == EVENT_LOAD || last->kind == EVENT_STORE;
     bool is_bad_address = evidence->crash.signal == SIGSEGV || evidence->crash.signal == SIGBUS;
-    bool is_outside = heap_is_near(&evidence->heap, last->address) &&
-                      field_hit(evidence, last).kind == FIELD_OUTSIDE;
+    bool is_outside =
+        heap_is_near(&evidence->heap, last->address) && hits(evidence, last, FIELD_OUTSIDE);
     bool ran_out_of_stack = evidence->failure.fault == FAULT_STACK_OVERFLOW;
     return is_access && !ran_out_of_stack && (is_bad_address || is_outside);
 }
@@ -62,7 +62,7 @@ static bool find_bad_word(const Evidence *evidence, const Event *load, Diagnosis
     size_t offset = offset_of(evidence, load);
     const Event *maker = maker_of(evidence, load);
     if (maker != NULL && !changes_only_tags(maker) && !is_copy(maker)) {
-        return found_store(diagnosis, maker, WRONG_VALUE, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, maker, WRONG_VALUE, NO_CAUSE);
     }
     const Event *header = last_store(evidence, offset + WORD, PRECEDING_USED_BIT | SIZE_BITS);
     bool was_read_as_footer =

@@ -107,6 +107,8 @@ static void take_heap_before(Evidence *evidence, Replay *replay, SoundHeap *befo
     }
     evidence->has_lists = replay->heap.format->kind == FORMAT_BLOCKINFO;
     evidence->tag_size = evidence->has_blocks ? heap_tag_size(&replay->heap) : WORD;
+    evidence->overhead = format_overhead(replay->heap.format);
+    evidence->needed = evidence->request.size + evidence->overhead;
 }
 
 /* An earlier request passes, though it may leave wrong tags. */

@@ -50,6 +50,8 @@ typedef struct {
     bool has_blocks; /* a format fits the heap before the call */
     bool has_lists;  /* and it is BlockInfo, which says where the links are too */
     size_t tag_size; /* of that format, or else WORD */
+    size_t overhead; /* the bytes of tags in a used block */
+    size_t needed;   /* the request's size, with that overhead */
 
     Failure failure; /* as this build failed; FAULT_NONE if it passed */
     bool died;       /* so `after` is from the middle of the call */
@@ -103,6 +105,7 @@ bool could_be_link(const Evidence *evidence, size_t word);
 
 bool heap_grew(const Evidence *evidence);
 bool is_copy(const Event *access);
+bool is_static(const Event *event);
 
 /* Whether the access is to the last tag of the heap, as large as that was at the time. */
 bool hits_end_marker(const Evidence *evidence, const Event *access);
@@ -123,7 +126,7 @@ size_t word_at(const Evidence *evidence, size_t offset, const Event *time);
 size_t tag_at(const Evidence *evidence, size_t offset, const Event *time);
 
 /* The last store there in an earlier request on this heap, or NULL. */
-const Writer *earlier_writer(const Evidence *evidence, uintptr_t address, bool is_static);
+const Writer *earlier_writer(const Evidence *evidence, uintptr_t address, bool of_static);
 
 /* The last store to that word that changed one of `bits`, or with 0 the last of all, or NULL. */
 const Event *last_store(const Evidence *evidence, size_t offset, size_t bits);
@@ -196,6 +199,7 @@ typedef struct {
 void fields_find_extents(Evidence *evidence);
 bool is_header(const Evidence *evidence, size_t offset);
 Field field_hit(const Evidence *evidence, const Event *access);
+bool hits(const Evidence *evidence, const Event *access, FieldKind kind);
 
 /* The live payload, the argument's included, that shares a byte with this range; or NULL. */
 const Block *payload_hit(const Evidence *evidence, size_t offset, size_t size);

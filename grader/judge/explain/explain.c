@@ -58,7 +58,7 @@ static void sharpen_message(const Evidence *evidence, Failure *failure) {
     Failure sharper;
     fail_access(heap, evidence->function, access->kind == EVENT_STORE ? "wrote to" : "read",
                 runs_off_end ? heap->base + heap->size : access->address, &sharper);
-    if (field_hit(evidence, access).kind == FIELD_OUTSIDE &&
+    if (hits(evidence, access, FIELD_OUTSIDE) &&
         strcmp(failure_kind(&sharper), failure_kind(failure)) == 0) {
         snprintf(failure->message, sizeof failure->message, "%s", sharper.message);
     }

@@ -95,3 +95,7 @@ Field field_hit(const Evidence *evidence, const Event *access) {
     }
     return footer_hit(evidence, access);
 }
+
+bool hits(const Evidence *evidence, const Event *access, FieldKind kind) {
+    return field_hit(evidence, access).kind == kind;
+}

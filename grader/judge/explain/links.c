@@ -18,8 +18,7 @@ static const Event *both_links(const Evidence *evidence, const Event *const acce
     const Event *first = NULL;
     FOR_EACH_IN(access, accesses) {
         if (access < since || !is_in_links(evidence, access, block) ||
-            field_hit(evidence, access).kind == FIELD_HEADER ||
-            field_hit(evidence, access).kind == FIELD_FOOTER) {
+            hits(evidence, access, FIELD_HEADER) || hits(evidence, access, FIELD_FOOTER)) {
             continue;
         }
         if (first != NULL && first->address != access->address) {
@@ -55,7 +54,7 @@ static const Event *store_that_listed(const Evidence *evidence, size_t block) {
 static const Event *last_store_to(const Evidence *evidence, const char *variable) {
     const Event *last = NULL;
     FOR_EACH_EVENT(store, evidence) {
-        bool is_static_store = store->kind == EVENT_STORE && (store->flags & IS_STATIC) != 0;
+        bool is_static_store = store->kind == EVENT_STORE && is_static(store);
         if (is_static_store && strcmp(name_in_words(evidence, store).text, variable) == 0) {
             last = store;
         }
@@ -75,7 +74,7 @@ static bool found_still_listed(const Evidence *evidence, size_t block, Diagnosis
         return found_store(diagnosis, listing, WRONG_ADDRESS, MESSAGE(LISTS_A_USED_BLOCK));
     }
     if (moving != NULL) {
-        return found_store(diagnosis, moving, WRONG_VALUE, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, moving, WRONG_VALUE, NO_CAUSE);
     }
     const Event *taking = store_that_took(evidence, block);
     if (is_rover) {
@@ -167,7 +166,7 @@ static bool find_link_elsewhere(const Evidence *evidence, const Difference *word
         if (store->kind != EVENT_STORE || store->value != word->wanted || store->size != WORD) {
             continue;
         }
-        if (is_head && (store->flags & IS_STATIC) != 0 && evidence->request.kind == REQUEST_INIT) {
+        if (is_head && is_static(store) && evidence->request.kind == REQUEST_INIT) {
             return found_store(diagnosis, store, WRONG_ADDRESS, MESSAGE(HEAD_IN_A_VARIABLE));
         }
         size_t offset = offset_of(evidence, store);
@@ -195,7 +194,7 @@ static bool find_why_wrong(const Evidence *evidence, const Difference *word, con
         return found_missing(evidence, diagnosis, deed, leading_here, NEEDS_LINK_BACK);
     }
     if (store != NULL) {
-        return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, store, WRONG_VALUE, NO_CAUSE);
     }
     if (owner != NULL) {
         store = store_to_links(evidence, owner->offset);
@@ -271,14 +270,14 @@ static bool find_disagreement(const Evidence *evidence, Diagnosis *diagnosis) {
 bool find_link_left(const Evidence *evidence, Diagnosis *diagnosis) {
     const EarlierFault *fault = &evidence->earlier;
     const Event *store = last_store(evidence, fault->link, 0);
-    bool wrote_a_link = store != NULL && field_hit(evidence, store).kind == FIELD_NONE;
+    bool wrote_a_link = store != NULL && hits(evidence, store, FIELD_NONE);
     switch (fault->kind) {
     case EARLIER_STILL_LISTED:
         return found_still_listed(evidence, fault->block, diagnosis);
     case EARLIER_NOT_LISTED:
     case EARLIER_WRONG_LINK:
         if (wrote_a_link && (!is_copy(store) || fault->kind == EARLIER_WRONG_LINK)) {
-            return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(NO_MESSAGE));
+            return found_store(diagnosis, store, WRONG_VALUE, NO_CAUSE);
         }
         return found_not_listed(evidence, fault->block, fault->link, diagnosis);
     case EARLIER_LINKS_DISAGREE:

@@ -6,11 +6,11 @@ static Message diagnose_loop(const Evidence *evidence, const Event *from, const 
     for (const Event *event = from; event < to; event++) {
         bool is_a_change = event->kind == EVENT_STORE && bits_changed(event) != 0;
         /* A helper's variables start afresh in each turn. */
-        bool outlives_turn = event->depth == from->depth || (event->flags & IS_STATIC) != 0;
+        bool outlives_turn = event->depth == from->depth || is_static(event);
         bool changes_variable = is_a_change && outlives_turn && variable_of(evidence, event);
         bool changes_heap = is_a_change && points_into_heap(evidence, event->address);
         if (changes_variable || changes_heap || event->kind == EVENT_GROW) {
-            return MESSAGE(NO_MESSAGE);
+            return NO_CAUSE;
         }
     }
     return MESSAGE(LOOP_STANDS_STILL);

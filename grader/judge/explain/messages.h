@@ -16,6 +16,7 @@ typedef struct {
 
 /* A message, from its id and perhaps its numbers in braces. */
 #define MESSAGE(...) ((Message){.id = __VA_ARGS__})
+#define NO_CAUSE MESSAGE(NO_MESSAGE)
 
 /* `name` stands for {name}. */
 void say_message(const Evidence *evidence, Message message, const char *name, Text *out);

@@ -23,7 +23,7 @@ static const Event *event_shown(const Evidence *evidence, const BackStep *step) 
 static SourcePlace place_of(const Evidence *evidence, const BackStep *step) {
     if (step->made != NULL) {
         const Event *event = event_shown(evidence, step);
-        bool is_shown = (step->made->depth > 0 || (step->made->flags & IS_STATIC) != 0) &&
+        bool is_shown = (step->made->depth > 0 || is_static(step->made)) &&
                         !is_in_given_helper(evidence, event);
         return is_shown ? place_at(evidence->code, event->site) : (SourcePlace){0};
     }

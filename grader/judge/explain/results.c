@@ -42,7 +42,7 @@ static const Block *block_taken(const Evidence *evidence) {
         return block_starting(&evidence->before, evidence->result - tag);
     }
     FOR_EACH_STORE(store, evidence) {
-        if (field_hit(evidence, store).kind == FIELD_HEADER && marks_used(store) &&
+        if (hits(evidence, store, FIELD_HEADER) && marks_used(store) &&
             bits_changed(store) != PRECEDING_USED_BIT) {
             return block_starting(&evidence->before, offset_of(evidence, store));
         }
@@ -67,14 +67,13 @@ static bool goes_by_word(const Evidence *evidence, const Event *event, size_t of
 /* Blames the test by which a search settled on a block that is in use, or is too small. */
 bool find_wrong_choice(const Evidence *evidence, Diagnosis *diagnosis) {
     const Block *block = block_taken(evidence);
-    size_t needed = evidence->request.size + format_overhead(evidence->heap.format);
-    if (block == NULL || block->size == 0 || (!block->is_used && block->size >= needed)) {
+    if (block == NULL || block->size == 0 || (!block->is_used && block->size >= evidence->needed)) {
         return false;
     }
     FOR_EACH_EVENT(test, evidence) {
-        if (test == evidence->stores[0] ||
-            (helper_called(evidence, test) == HELPER_SEARCH &&
-             first_argument(evidence, test) < needed && evidence->has_lists)) {
+        bool asks_too_little = helper_called(evidence, test) == HELPER_SEARCH &&
+                               first_argument(evidence, test) < evidence->needed;
+        if (test == evidence->stores[0] || (asks_too_little && evidence->has_lists)) {
             break;
         }
         bool is_of_loop = !token_is(token_at_site(evidence->code, test->site), "if");
@@ -105,7 +104,7 @@ static bool found_idle_call(const Evidence *evidence, Diagnosis *diagnosis) {
 static bool took_a_block(const Evidence *evidence) {
     FOR_EACH_STORE(store, evidence) {
         bool is_of_a_block =
-            field_hit(evidence, store).kind == FIELD_HEADER && !hits_end_marker(evidence, store);
+            hits(evidence, store, FIELD_HEADER) && !hits_end_marker(evidence, store);
         bool sets_used = marks_used(store) && (bits_changed(store) & USED_BIT) != 0;
         if (is_of_a_block && sets_used) {
             return true;
@@ -133,7 +132,7 @@ static Message diagnose_result(const Evidence *evidence) {
         return MESSAGE(RETURNED_THE_HEADER);
     }
     if (block != NULL) {
-        return MESSAGE(NO_MESSAGE);
+        return NO_CAUSE;
     }
     return diagnose_address(evidence, &(Event){.address = evidence->heap.base + result});
 }
@@ -143,8 +142,7 @@ bool find_short_size(const Evidence *evidence, Diagnosis *diagnosis) {
     const Event *store = last_store(evidence, evidence->result - evidence->tag_size, SIZE_BITS);
     Fault fault = evidence->failure.fault;
     return (fault == FAULT_BLOCK_TOO_SMALL || fault == FAULT_REALLOC_LOST_DATA) && store != NULL &&
-           block != NULL && evidence->has_blocks &&
-           block->size < evidence->request.size + format_overhead(evidence->heap.format) &&
+           block != NULL && evidence->has_blocks && block->size < evidence->needed &&
            found_store(diagnosis, store, WRONG_VALUE,
                        MESSAGE(NO_ROOM_FOR_HEADER, {block->size, evidence->request.size}));
 }

@@ -73,8 +73,8 @@ static bool loads_an_old_link(const Evidence *evidence, const Event *load) {
     size_t offset = offset_of(evidence, load);
     size_t first_block = evidence->heap.format->first_block;
     bool may_be_head = offset < first_block && load->value > first_block;
-    bool is_record = (load->flags & IS_STATIC) != 0 || (points_into_heap(evidence, load->address) &&
-                                                        payload_hit(evidence, offset, 1) == NULL);
+    bool is_record = is_static(load) || (points_into_heap(evidence, load->address) &&
+                                         payload_hit(evidence, offset, 1) == NULL);
     bool is_pointer = is_record && points_into_heap(evidence, load->value);
     bool is_link = may_be_head || is_pointer || holder_of_link(evidence, offset) != NULL;
     return is_link && maker_of(evidence, load) == NULL;
@@ -93,7 +93,7 @@ static uintptr_t address_in_link(const Evidence *evidence, const Event *load) {
 static EarlierFault still_listed(const Evidence *evidence, const Event *link, size_t op,
                                  size_t block) {
     EarlierFault fault = {EARLIER_STILL_LISTED, op, block, .link = NOWHERE};
-    if (link != NULL && (link->flags & IS_STATIC) != 0) {
+    if (link != NULL && is_static(link)) {
         fault.variable = name_in_words(evidence, link);
     } else if (link != NULL) {
         fault.link = offset_of(evidence, link);
@@ -119,12 +119,11 @@ static EarlierFault weigh_link(const Evidence *evidence, const Event *load) {
     size_t block = block_meant(evidence, target);
     const Block *found = block_starting(&evidence->before, block);
     bool leads_to_a_head = target < evidence->heap.format->first_block;
-    bool is_static = (load->flags & IS_STATIC) != 0;
     const Block *around = block_holding(&evidence->before, target);
     leads_to_a_head |= around != NULL && around->is_used &&
                        payload_hit(evidence, around->offset, around->size) == NULL;
     /* A rover may rest on a block that is in use. */
-    if (leads_to_a_head || (found != NULL && (is_static || !found->is_used))) {
+    if (leads_to_a_head || (found != NULL && (is_static(load) || !found->is_used))) {
         return (EarlierFault){0};
     }
     return still_listed(evidence, load, NOWHERE, block);
@@ -184,8 +183,7 @@ static const Block *payload_taken_for_free(const Evidence *evidence) {
  * none, the request got there by a mistake of its own. */
 static const Event *link_leading_to(const Evidence *evidence, size_t payload) {
     FOR_EACH_EVENT(load, evidence) {
-        bool may_be_link =
-            (load->flags & IS_STATIC) != 0 || field_hit(evidence, load).kind >= FIELD_NEXT;
+        bool may_be_link = is_static(load) || field_hit(evidence, load).kind >= FIELD_NEXT;
         size_t target = address_in_link(evidence, load) - evidence->heap.base;
         if (load->kind == EVENT_LOAD && may_be_link &&
             is_within(target, payload - WORD, WORD + 1) && maker_of(evidence, load) == NULL) {

@@ -65,7 +65,7 @@ const Event *variable_of(const Evidence *evidence, const Event *access) {
     size_t depth = access->depth;
     for (const Event *event = access; event-- > evidence->start;) {
         depth = smaller(depth, event->depth);
-        if (declares(event, access) && (event->depth == depth || (event->flags & IS_STATIC) != 0)) {
+        if (declares(event, access) && (event->depth == depth || is_static(event))) {
             return event;
         }
     }

@@ -77,7 +77,7 @@ static bool is_border(const Evidence *evidence, size_t offset) {
 /* Whether the store is meant to give a block its size. */
 static bool writes_a_size(const Evidence *evidence, const Event *store) {
     size_t size = size_written(evidence, store);
-    if (field_hit(evidence, store).kind != FIELD_HEADER || hits_end_marker(evidence, store)) {
+    if (!hits(evidence, store, FIELD_HEADER) || hits_end_marker(evidence, store)) {
         return false;
     }
     bool held_a_size = is_within(store->old_value, WORD, evidence->heap.size);
@@ -144,10 +144,10 @@ static Message diagnose_size(const Evidence *evidence, const Event *store) {
         return MESSAGE(COVERS_USED_BLOCK, {size});
     }
     /* An own format's size may leave out the tags, and no heap may have shown that yet. */
-    bool may_be_quirk = !evidence->has_lists &&
-                        is_border(evidence, offset + size + format_overhead(evidence->heap.format));
+    bool may_be_quirk =
+        !evidence->has_lists && is_border(evidence, offset + size + evidence->overhead);
     if (is_border(evidence, offset + size) || may_be_quirk) {
-        return MESSAGE(NO_MESSAGE);
+        return NO_CAUSE;
     }
     /* If a block is cut down, and a header could follow it, that header is what is missing. */
     size_t old_size = tag_at(evidence, offset, store) & SIZE_BITS;

@@ -199,7 +199,7 @@ static bool is_astray(const Evidence *evidence, const Flaw *flaw, const Event *s
     if (is_idle && flaw->part == PART_PRECEDING) {
         return names_preceding_tag(evidence->code, store->site);
     }
-    return !has_its_own_place(evidence, store) && field_hit(evidence, store).kind != FIELD_HEADER;
+    return !has_its_own_place(evidence, store) && !hits(evidence, store, FIELD_HEADER);
 }
 
 static Message diagnose_landing(const Evidence *evidence, const Flaw *flaw, const Event *store) {

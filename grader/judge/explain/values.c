@@ -124,7 +124,7 @@ static bool holds_tags(const Evidence *evidence, const Event *event) {
                              event->value != evidence->request.size;
     FOR_EACH_LOAD(load, evidence) {
         if (has_size_and_tags && load < event && load->value == event->value &&
-            field_hit(evidence, load).kind == FIELD_HEADER) {
+            hits(evidence, load, FIELD_HEADER)) {
             return true;
         }
     }
@@ -155,11 +155,10 @@ Words value_in_words(const Evidence *evidence, const Event *event) {
 
 /* Whether a block or a row of blocks has that size, with its tags or without. */
 static bool is_size_in(const Evidence *evidence, const Blocks *blocks, size_t size) {
-    size_t overhead = format_overhead(evidence->heap.format);
     for (size_t i = 0; i < evidence->extents.count; i++) {
         size_t start = evidence->extents.items[i].offset;
         bool ends_at_a_border = block_starting(blocks, start + size) != NULL ||
-                                block_starting(blocks, start + size + overhead) != NULL ||
+                                block_starting(blocks, start + size + evidence->overhead) != NULL ||
                                 start + size + evidence->tag_size == evidence->heap.size;
         if (block_starting(blocks, start) != NULL && ends_at_a_border && size > WORD) {
             return true;
@@ -169,14 +168,13 @@ static bool is_size_in(const Evidence *evidence, const Blocks *blocks, size_t si
 }
 
 static bool is_right_size(const Evidence *evidence, size_t size) {
-    size_t needed = evidence->request.size + format_overhead(evidence->heap.format);
     bool is_tiny = evidence->earlier.kind == EARLIER_TINY_BLOCK;
     size_t smallest = is_tiny ? SMALLEST_BLOCK : evidence->heap.format->smallest_block;
     if (size % evidence->heap.alignment != 0 || size < smallest) {
         return false;
     }
     bool fits_request =
-        evidence->request.kind != REQUEST_FREE && is_within(size, needed, SMALLEST_BLOCK);
+        evidence->request.kind != REQUEST_FREE && is_within(size, evidence->needed, SMALLEST_BLOCK);
     bool is_growth = size == evidence->heap.size - evidence->before.heap_size;
     return fits_request || is_growth || is_size_in(evidence, &evidence->before, size) ||
            is_size_in(evidence, &evidence->nearest.blocks, size);
@@ -209,8 +207,7 @@ bool looks_wrong(const Evidence *evidence, const Event *event) {
     bool is_tag = variable_of(evidence, event) == NULL;
     bool gave_too_little =
         fault == FAULT_BLOCK_TOO_SMALL || fault == FAULT_OVERLAP || fault == FAULT_OUTSIDE_HEAP;
-    if (gave_too_little && !is_tag &&
-        value < evidence->request.size + format_overhead(evidence->heap.format)) {
+    if (gave_too_little && !is_tag && value < evidence->needed) {
         return true;
     }
     return !is_right_size(evidence, is_tag ? size_written(evidence, event) : value) &&

@@ -42,8 +42,7 @@ static bool find_unmerged(const Evidence *evidence, Diagnosis *diagnosis) {
     const Event *second = store_that_made(evidence, evidence->failure.suspects[1]);
     const Event *call = find_call(evidence, HELPER_COALESCE);
     if (call != NULL && first < call && second < call && call + 1 < evidence->end) {
-        return found_event(diagnosis, call + 1, WRONG_PATH, MESSAGE(LEFT_THEM_APART),
-                           MESSAGE(NO_MESSAGE));
+        return found_event(diagnosis, call + 1, WRONG_PATH, MESSAGE(LEFT_THEM_APART), NO_CAUSE);
     }
     return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MERGE),
                          first != NULL ? first : second,
@@ -114,8 +113,8 @@ bool find_wrong_word(const Evidence *evidence, Diagnosis *diagnosis) {
                              ? last_store(evidence, evidence->failure.suspects[0], SIZE_MAX)
                              : NULL;
     if (store != NULL) {
-        return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(NO_MESSAGE));
+        return found_store(diagnosis, store, WRONG_VALUE, NO_CAUSE);
     }
     return found_event(diagnosis, outermost_return(evidence), WRONG_PATH, MESSAGE(NOT_SINGLED_OUT),
-                       MESSAGE(NO_MESSAGE));
+                       NO_CAUSE);
 }
