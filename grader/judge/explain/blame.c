@@ -19,12 +19,10 @@ bool found_return(const Evidence *evidence, Diagnosis *diagnosis, Aspect aspect,
 
 bool found_missing(const Evidence *evidence, Diagnosis *diagnosis, Message deed,
                    const Event *nearest, MessageId cause) {
-    *diagnosis = (Diagnosis){nearest != NULL ? nearest : outermost_return(evidence),
-                             WRONG_PATH,
-                             deed,
-                             MESSAGE(nearest != NULL ? MADE_IT_NECESSARY : RETURNED_HERE),
-                             .cause = {cause, {deed.numbers[0]}},
-                             .name = evidence->earlier.variable};
+    const Event *event = nearest != NULL ? nearest : outermost_return(evidence);
+    Message opening = MESSAGE(nearest != NULL ? MADE_IT_NECESSARY : RETURNED_HERE);
+    Message why = MESSAGE(cause, {deed.numbers[0]});
+    *diagnosis = (Diagnosis){event, WRONG_PATH, deed, opening, why, evidence->earlier.variable};
     return true;
 }
 
@@ -44,32 +42,30 @@ static bool grows_too_little(const Evidence *evidence, const Event *grow) {
 }
 
 /* Only mm_init may need an odd amount, to make the first payload aligned. */
-static bool find_bad_growth(const Evidence *evidence, const Event *grow, Diagnosis *diagnosis) {
+static Message diagnose_growth(const Evidence *evidence, const Event *grow) {
     size_t below_zero = amount_below_zero(grow->value);
+    size_t alignment = evidence->heap.alignment;
     if (below_zero > 0 && evidence->request.size < GIB / 2) {
-        return found_event(diagnosis, grow, WRONG_VALUE, MESSAGE(THE_CALL),
-                           MESSAGE(GROWTH_BELOW_ZERO, {below_zero}));
+        return MESSAGE(GROWTH_BELOW_ZERO, {below_zero});
     }
     if (grows_too_little(evidence, grow)) {
-        return found_event(diagnosis, grow, WRONG_VALUE, MESSAGE(THE_CALL),
-                           MESSAGE(GROWTH_TOO_SMALL, {grow->value, evidence->request.size}));
+        return MESSAGE(GROWTH_TOO_SMALL, {grow->value, evidence->request.size});
     }
-    bool is_odd =
-        grow->value % evidence->heap.alignment != 0 && points_into_heap(evidence, grow->address);
-    bool starts_the_heap = offset_of(evidence, grow) == 0 || evidence->request.kind == REQUEST_INIT;
+    bool is_odd = grow->value % alignment != 0 && points_into_heap(evidence, grow->address);
+    bool may_be_odd = offset_of(evidence, grow) == 0 || evidence->request.kind == REQUEST_INIT;
     bool has_mattered = evidence->has_blocks || evidence->failure.fault == FAULT_MISALIGNED;
-    return is_odd && !starts_the_heap && has_mattered &&
-           found_event(diagnosis, grow, WRONG_VALUE, MESSAGE(THE_CALL),
-                       MESSAGE(GROWTH_UNALIGNED, {grow->value, evidence->heap.alignment}));
+    bool is_wrong = is_odd && !may_be_odd && has_mattered;
+    return is_wrong ? MESSAGE(GROWTH_UNALIGNED, {grow->value, alignment}) : NO_CAUSE;
 }
 
 /* Only to copy such a variable into another may do no harm. */
-static bool find_unset_input(const Evidence *evidence, const Event *event, Diagnosis *diagnosis) {
-    bool sets_variable =
-        event->kind == EVENT_STORE && !heap_is_near(&evidence->heap, event->address);
+static bool uses_unset(const Evidence *evidence, const Event *event) {
+    bool is_in_heap = heap_is_near(&evidence->heap, event->address);
     FOR_EACH_INPUT(input, evidence, event) {
-        if (reads_unset(evidence, input) && !(sets_variable && input->value == event->value)) {
-            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE), NO_CAUSE);
+        bool only_copies =
+            event->kind == EVENT_STORE && !is_in_heap && input->value == event->value;
+        if (reads_unset(evidence, input) && !only_copies) {
+            return true;
         }
     }
     return false;
@@ -111,11 +107,14 @@ static bool find_first_error(const Evidence *evidence, Diagnosis *diagnosis) {
         bool is_last = evidence->died && event + 1 == evidence->end;
         bool has_an_effect = is_last || event->kind == EVENT_STORE || event->kind == EVENT_TEST ||
                              event->kind == EVENT_ENTER;
-        if ((has_an_effect && find_unset_input(evidence, event, diagnosis)) ||
-            (is_store && find_bad_store(evidence, event, diagnosis))) {
-            return true;
+        if (has_an_effect && uses_unset(evidence, event)) {
+            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE), NO_CAUSE);
         }
-        if ((event->kind == EVENT_GROW && find_bad_growth(evidence, event, diagnosis)) ||
+        Message cause = event->kind == EVENT_GROW ? diagnose_growth(evidence, event) : NO_CAUSE;
+        if (cause.id != NO_MESSAGE) {
+            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(THE_CALL), cause);
+        }
+        if ((is_store && find_bad_store(evidence, event, diagnosis)) ||
             (event->kind == EVENT_ENTER && find_broken_precondition(evidence, event, diagnosis))) {
             return true;
         }

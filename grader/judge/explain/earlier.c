@@ -22,7 +22,7 @@ static EarlierFault look_at_heap(Replay *replay, const Links *links) {
         WrongLink wrong = fits ? links_check(replay, links) : (WrongLink){0};
         return (EarlierFault){kinds[wrong.kind], .block = wrong.block, wrong.link, wrong.link_back};
     }
-    return fits ? (EarlierFault){0} : (EarlierFault){EARLIER_TAGS, .block = NOWHERE};
+    return fits ? NOT_EARLIER : (EarlierFault){EARLIER_TAGS, .block = NOWHERE};
 }
 
 /* The heap is known to be right before request `sound`. This looks now and then from there to
@@ -164,7 +164,7 @@ static EarlierFault with_its_request(const Evidence *evidence, EarlierFault faul
         return fault;
     }
     if (fault.op == NOWHERE && writer == NULL) {
-        return (EarlierFault){0};
+        return NOT_EARLIER;
     }
     return (EarlierFault){EARLIER_WRONG_LINK, fault.op != NOWHERE ? fault.op : writer->request,
                           fault.link, .link = fault.link};
@@ -213,7 +213,7 @@ static Evidence *evidence_on_tags(Judge *judge, const Code *code, const TraceRes
         return gather_again(evidence, tags);
     }
     if (!format_drop_rule(&judge->format, evidence->failure.fault)) {
-        return gather_again(evidence, (EarlierFault){0});
+        return gather_again(evidence, NOT_EARLIER);
     }
     evidence_free(evidence);
     return evidence_on_tags(judge, code, result);
@@ -224,7 +224,7 @@ Evidence *evidence_on_culprit(Judge *judge, const Code *code, const TraceResult 
     Evidence *evidence =
         is_plain && format_is_own(&judge->format)
             ? evidence_on_tags(judge, code, result)
-            : evidence_gather(judge, code, result, (EarlierFault){0}, traced_library(judge));
+            : evidence_gather(judge, code, result, NOT_EARLIER, traced_library(judge));
     /* An optimised build may get further with a variable that is not set. */
     if (!evidence->is_traced && evidence->failure.fault != FAULT_TOO_SLOW) {
         evidence = gather_again(

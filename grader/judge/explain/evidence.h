@@ -37,6 +37,8 @@ typedef struct {
     bool has_lists;                /* so that variable may be a list's head */
 } EarlierFault;
 
+#define NOT_EARLIER ((EarlierFault){0})
+
 typedef struct {
     Judge *judge;
     const Code *code;

@@ -125,14 +125,13 @@ static void locate(const Evidence *evidence, Diagnosis *diagnosis, Explanation *
 
 static void explain_recording(const Evidence *evidence, TraceResult *result, Explanation *out) {
     Diagnosis diagnosis = blame(evidence);
-    const Event *wrong = wrong_store(&diagnosis);
     if (diagnosis.event == NULL) {
         return;
     }
     out->is_of_tiny_block = diagnosis.cause.id == NO_ROOM_FOR_LINKS;
     locate(evidence, &diagnosis, out);
     find_origins(evidence, &diagnosis, out);
-    list_writes(evidence, wrong, out);
+    list_writes(evidence, wrong_store(&diagnosis), out);
     if (evidence->earlier.kind == EARLIER_NONE) {
         sharpen_message(evidence, &result->failure);
         note_last_write(evidence, &result->failure, out);
@@ -141,17 +140,6 @@ static void explain_recording(const Evidence *evidence, TraceResult *result, Exp
         diagnosis.cause = MESSAGE(LEFT_FROM_LAST_HEAP);
     }
     put_into_words(evidence, &diagnosis, &result->failure, out);
-}
-
-static const char *why_no_line(const Evidence *evidence) {
-    if (traced_library(evidence->judge) == NULL) {
-        return "the compiler could not build the file with -fsanitize=thread and a hook in each "
-               "statement";
-    }
-    if (evidence->failure.fault == FAULT_TOO_SLOW) {
-        return "tracing this many requests takes too long. Cut the trace down first";
-    }
-    return "built without optimisation, the file does not fail at this request";
 }
 
 static void tell_of_earlier_request(const Evidence *evidence, Explanation *out) {
@@ -167,31 +155,13 @@ static void tell_of_earlier_request(const Evidence *evidence, Explanation *out) 
                 fault->variable.text[0] != '\0' ? fault->variable.text : "a link", &out->earlier);
 }
 
-static bool shows_the_fault(const Evidence *evidence) {
-    bool is_at_fault =
-        evidence->failure.fault != FAULT_NONE || evidence->earlier.kind > EARLIER_TAGS;
-    return evidence->is_traced && is_at_fault;
-}
-
-/* Where the traced build does not show the fault, the graded one still gives a drawing. */
-static Evidence *draw_from_graded_build(Judge *judge, const Code *code, const TraceResult *result,
-                                        Explanation *out) {
-    judge_stop_spare_worker(judge);
-    Evidence *graded =
-        evidence_gather(judge, code, result, (EarlierFault){0}, judge->submission->library);
-    if (graded->is_traced) {
-        draw_failure(graded, &out->drawing);
-    }
-    return graded;
-}
-
-static void explain_one(Judge *judge, const Code *code, Explained *one) {
-    TraceResult *result = one->result;
-    Explanation *out = &one->explanation;
-    Evidence *evidence = traced_library(judge) != NULL
-                             ? evidence_on_culprit(judge, code, result)
-                             : draw_from_graded_build(judge, code, result, out);
-    if (traced_library(judge) != NULL && shows_the_fault(evidence)) {
+/* Returns whether the traced build shows the fault. */
+static bool explain_traced(Judge *judge, const Code *code, TraceResult *result, Explanation *out) {
+    Evidence *evidence = evidence_on_culprit(judge, code, result);
+    Fault fault = evidence->failure.fault;
+    bool is_at_fault = fault != FAULT_NONE || evidence->earlier.kind > EARLIER_TAGS;
+    bool shows_the_fault = evidence->is_traced && is_at_fault;
+    if (shows_the_fault) {
         if (evidence->earlier.kind != EARLIER_NONE) {
             tell_of_earlier_request(evidence, out);
         }
@@ -201,20 +171,39 @@ static void explain_one(Judge *judge, const Code *code, Explained *one) {
     if (evidence->is_traced) {
         explain_recording(evidence, result, out);
     }
-    Calls whole = {.count = 1};
-    snprintf(whole.places->function, sizeof whole.places->function, "%s", evidence->function);
-    Known known = out->store_missing ? KNOWN_MISSING_WRITE : KNOWN_LINE;
-    bool has_line = out->calls.count > 0;
-    const Calls *calls = has_line ? &out->calls : &whole;
-    out->warning = find_warning(judge->submission, calls->places, calls->count,
-                                has_line ? known : KNOWN_FUNCTION);
-    if (!has_line) {
-        text_add(&out->gap, "%s", why_no_line(evidence));
-    }
-    if (!shows_the_fault(evidence) && traced_library(judge) != NULL) {
-        evidence_free(draw_from_graded_build(judge, code, result, out));
+    if (out->calls.count == 0 && fault == FAULT_TOO_SLOW) {
+        text_add(&out->gap, "tracing this many requests takes too long. Cut the trace down first");
+    } else if (out->calls.count == 0) {
+        text_add(&out->gap, "built without optimisation, the file does not fail at this request");
     }
     evidence_free(evidence);
+    return shows_the_fault;
+}
+
+static void explain_one(Judge *judge, const Code *code, TraceResult *result, Explanation *out) {
+    const Submission *submission = judge->submission;
+    if (traced_library(judge) == NULL) {
+        text_add(&out->gap, "the compiler could not build the file with -fsanitize=thread and a "
+                            "hook in each statement");
+    }
+    /* Where the traced build does not show the fault, the graded one still gives a drawing. */
+    if (traced_library(judge) == NULL || !explain_traced(judge, code, result, out)) {
+        judge_stop_spare_worker(judge);
+        Evidence *graded = evidence_gather(judge, code, result, NOT_EARLIER, submission->library);
+        if (graded->is_traced) {
+            draw_failure(graded, &out->drawing);
+        }
+        evidence_free(graded);
+    }
+    if (out->calls.count > 0) {
+        Known known = out->store_missing ? KNOWN_MISSING_WRITE : KNOWN_LINE;
+        out->warning = find_warning(submission, out->calls.places, out->calls.count, known);
+    } else {
+        SourcePlace whole = {0};
+        const Request *request = &result->entry->trace.requests[result->failure.op];
+        snprintf(whole.function, sizeof whole.function, "%s", request_function(request));
+        out->warning = find_warning(submission, &whole, 1, KNOWN_FUNCTION);
+    }
 }
 
 void explain_failures(Judge *judge, Explanations *all) {
@@ -230,15 +219,13 @@ void explain_failures(Judge *judge, Explanations *all) {
     for (Explained *one = all->items; one < all->items + all->count; one++) {
         const Failure *failure = &one->result->failure;
         progress_show("finding the line", (size_t)(one - all->items), all->count);
-        if (failure->fault == FAULT_TOO_SLOW || failure->while_timed) {
-            continue;
-        }
-        if (one->is_repeat && all->skips_repeats) {
+        bool is_about_time = failure->fault == FAULT_TOO_SLOW || failure->while_timed;
+        if (is_about_time || (one->is_repeat && all->skips_repeats)) {
             continue;
         }
         if (time_worked() - began < BUDGET) {
             judge->format = with_quirks;
-            explain_one(judge, &code, one);
+            explain_one(judge, &code, one->result, &one->explanation);
         } else {
             text_add(&one->explanation.gap,
                      "other failures used up the time. Run this trace alone");

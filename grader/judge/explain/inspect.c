@@ -104,8 +104,8 @@ bool explain_inspect(Judge *judge, const TraceResult *result, Json *json) {
     for (size_t op = 0; ok && op < result->entry->trace.length; op++) {
         TraceResult at_call = {result->entry, .failure.op = op};
         Evidence *graded =
-            evidence_gather(judge, &code, &at_call, (EarlierFault){0}, judge->submission->library);
-        Evidence *traced = evidence_gather(judge, &code, &at_call, (EarlierFault){0}, library);
+            evidence_gather(judge, &code, &at_call, NOT_EARLIER, judge->submission->library);
+        Evidence *traced = evidence_gather(judge, &code, &at_call, NOT_EARLIER, library);
         ok = passed(graded) && passed(traced) && have_same_outcome(graded, traced);
         if (ok) {
             add_call(traced, json);

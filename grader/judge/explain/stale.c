@@ -105,7 +105,7 @@ static EarlierFault still_listed(const Evidence *evidence, const Event *link, si
 static EarlierFault weigh_link(const Evidence *evidence, const Event *load) {
     uintptr_t address = address_in_link(evidence, load);
     if (!loads_an_old_link(evidence, load) || !was_followed(evidence, load, address)) {
-        return (EarlierFault){0};
+        return NOT_EARLIER;
     }
     size_t offset = offset_of(evidence, load);
     if (!points_into_heap(evidence, address)) {
@@ -124,7 +124,7 @@ static EarlierFault weigh_link(const Evidence *evidence, const Event *load) {
                        payload_hit(evidence, around->offset, around->size) == NULL;
     /* A rover may rest on a block that is in use. */
     if (leads_to_a_head || (found != NULL && (is_static(load) || !found->is_used))) {
-        return (EarlierFault){0};
+        return NOT_EARLIER;
     }
     return still_listed(evidence, load, NOWHERE, block);
 }
@@ -197,7 +197,7 @@ static EarlierFault fault_from_payload(const Evidence *evidence) {
     const Block *payload = payload_taken_for_free(evidence);
     const Event *link = payload != NULL ? link_leading_to(evidence, payload->offset) : NULL;
     if (link == NULL) {
-        return (EarlierFault){0};
+        return NOT_EARLIER;
     }
     size_t block = payload->offset - (evidence->has_blocks ? evidence->tag_size : 0);
     return still_listed(evidence, evidence->has_lists ? link : NULL, payload->request, block);
@@ -208,7 +208,7 @@ static EarlierFault fault_from_tiny_block(const Evidence *evidence) {
     const Block *payload = block_starting(&evidence->payloads, evidence->argument);
     const Block *block = block_starting(&evidence->before, evidence->argument - evidence->tag_size);
     if (payload == NULL || block == NULL) {
-        return (EarlierFault){0};
+        return NOT_EARLIER;
     }
     size_t footer = block_end(block) - evidence->tag_size;
     FOR_EACH_STORE(store, evidence) {
@@ -220,7 +220,7 @@ static EarlierFault fault_from_tiny_block(const Evidence *evidence) {
                                   .link = NOWHERE};
         }
     }
-    return (EarlierFault){0};
+    return NOT_EARLIER;
 }
 
 /* Only mm_init writes before this offset: the first block's. Where no format fits, that is all of a
@@ -238,7 +238,7 @@ static size_t end_of_records(const Evidence *evidence) {
 /* The request reads junk from a word that mm_init should have written. */
 static EarlierFault fault_from_junk(const Evidence *evidence) {
     if (evidence->op <= evidence->heap_began) {
-        return (EarlierFault){0};
+        return NOT_EARLIER;
     }
     const Format *format = evidence->heap.format;
     FOR_EACH_LOAD(load, evidence) {
@@ -251,7 +251,7 @@ static EarlierFault fault_from_junk(const Evidence *evidence) {
             return (EarlierFault){EARLIER_JUNK, evidence->heap_began, offset, .link = offset};
         }
     }
-    return (EarlierFault){0};
+    return NOT_EARLIER;
 }
 
 EarlierFault find_stale_link(const Evidence *evidence) {
