@@ -79,17 +79,16 @@ static bool find_bad_word(const Evidence *evidence, const Event *load, Diagnosis
 
 /* Blames the word that the bad address came from, or else the access itself. */
 static bool find_bad_access(const Evidence *evidence, const Event *access, Diagnosis *diagnosis) {
-    Message opening = MESSAGE(access->kind == EVENT_STORE ? FAILED_WRITE : FAILED_READ);
     if (is_within(access->address, -NULL_REACH, 2 * NULL_REACH)) {
-        return found_event(diagnosis, access, WRONG_PATH, opening,
+        return found_event(diagnosis, access, WRONG_PATH, MESSAGE(FAILED_HERE),
                            MESSAGE(diagnose_null(evidence, access)));
     }
     const Event *load = load_behind(evidence, access);
     if (load != NULL && !points_into_heap(evidence, load->value)) {
         return find_bad_word(evidence, load, diagnosis);
     }
-    return found_event(diagnosis, access, is_copy(access) ? WRONG_VALUE : WRONG_ADDRESS, opening,
-                       diagnose_address(evidence, access));
+    return found_event(diagnosis, access, is_copy(access) ? WRONG_VALUE : WRONG_ADDRESS,
+                       MESSAGE(FAILED_HERE), diagnose_address(evidence, access));
 }
 
 bool find_death(const Evidence *evidence, Diagnosis *diagnosis) {

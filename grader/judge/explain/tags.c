@@ -18,31 +18,22 @@ typedef struct {
     Step step;
 } Flaw;
 
-/* The first row that fits counts. A step of 0 fits any, and so does `is_set` for a size. */
-static const struct {
-    Part part;
-    Step step;
-    bool is_set; /* the bit should be */
+typedef struct {
     MessageId if_wrong, deed, if_missing;
-} tag_messages[] = {
-    {PART_SIZE, STEP_MARK_USED, false, WRONG_SIZE, DID_NOT_CUT, STILL_COVERS_REMAINDER},
-    {PART_SIZE, 0, false, WRONG_SIZE, DID_NOT_WRITE_HEADER, NO_MESSAGE},
-    {PART_MARKER, 0, false, MARKER_HAS_A_SIZE, DID_NOT_WRITE_MARKER, NO_MESSAGE},
-    {PART_FOOTER, 0, false, FOOTER_WRONG, DID_NOT_WRITE_FOOTER, NEEDS_FOOTER},
-    {PART_USED, 0, true, SAYS_FREE_WRONGLY, DID_NOT_MARK_USED, NO_MESSAGE},
-    {PART_USED, 0, false, USED_BUT_NOT_GIVEN, DID_NOT_MARK_FREE, NO_MESSAGE},
-    {PART_PRECEDING, 0, true, LACKS_TAG, DID_NOT_SET_TAG, NEEDS_TAG_SET},
-    {PART_PRECEDING, 0, false, HAS_TAG, DID_NOT_CLEAR_TAG, NEEDS_TAG_CLEARED},
-};
+} TagMessages;
 
-static size_t meaning_of(const Flaw *flaw) {
-    bool is_set = flaw->part >= PART_USED && (flaw->wanted & flaw->bits) != 0;
-    size_t row = 0;
-    while (tag_messages[row].part != flaw->part || tag_messages[row].is_set != is_set ||
-           (tag_messages[row].step != 0 && tag_messages[row].step != flaw->step)) {
-        row++;
-    }
-    return row;
+static TagMessages messages_for(const Flaw *flaw) {
+    static const TagMessages by_part_and_bit[][2] = {
+        [PART_SIZE][false] = {WRONG_SIZE, DID_NOT_WRITE_HEADER, NO_MESSAGE},
+        [PART_MARKER][false] = {NO_MESSAGE, DID_NOT_WRITE_MARKER, NO_MESSAGE},
+        [PART_FOOTER][false] = {NO_MESSAGE, DID_NOT_WRITE_FOOTER, NEEDS_FOOTER},
+        [PART_USED][false] = {USED_BUT_NOT_GIVEN, DID_NOT_MARK_FREE, NO_MESSAGE},
+        [PART_USED][true] = {SAYS_FREE_WRONGLY, DID_NOT_MARK_USED, NO_MESSAGE},
+        [PART_PRECEDING][false] = {HAS_TAG, DID_NOT_CLEAR_TAG, NEEDS_TAG_CLEARED},
+        [PART_PRECEDING][true] = {LACKS_TAG, DID_NOT_SET_TAG, NEEDS_TAG_SET},
+    };
+    bool should_be_set = flaw->part >= PART_USED && (flaw->wanted & flaw->bits) != 0;
+    return by_part_and_bit[flaw->part][should_be_set];
 }
 
 static Flaw flaw_in(const Evidence *evidence, const Difference *word) {
@@ -160,10 +151,7 @@ static Message diagnose_value(const Evidence *evidence, const Flaw *flaw, const 
     if (flaw->part == PART_SIZE && flaw->step == STEP_MARK_USED && size > wanted) {
         return MESSAGE(STILL_COVERS_REMAINDER);
     }
-    if (flaw->part == PART_FOOTER && size == wanted) {
-        return MESSAGE(marks_used(store) ? USED_BUT_NOT_GIVEN : SAYS_FREE_WRONGLY);
-    }
-    return MESSAGE(tag_messages[meaning_of(flaw)].if_wrong, {block, size, wanted});
+    return MESSAGE(messages_for(flaw).if_wrong, {block, size, wanted});
 }
 
 /* ---- Written somewhere else ---- */
@@ -260,7 +248,10 @@ bool find_wrong_tag(const Evidence *evidence, const Difference *word, Diagnosis 
                                diagnose_landing(evidence, &flaw, store));
         }
     }
-    size_t row = meaning_of(&flaw);
-    return found_missing(evidence, diagnosis, MESSAGE(tag_messages[row].deed, {flaw.offset}),
-                         store_that_needs(evidence, &flaw), tag_messages[row].if_missing);
+    TagMessages messages = messages_for(&flaw);
+    if (flaw.part == PART_SIZE && flaw.step == STEP_MARK_USED) {
+        messages = (TagMessages){.deed = DID_NOT_CUT, .if_missing = STILL_COVERS_REMAINDER};
+    }
+    return found_missing(evidence, diagnosis, MESSAGE(messages.deed, {flaw.offset}),
+                         store_that_needs(evidence, &flaw), messages.if_missing);
 }

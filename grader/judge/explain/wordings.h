@@ -18,8 +18,7 @@ SAY(WRONG_IN_HELPER, "It went wrong at line %zu, in {name}. That is given, so lo
 SAY(LEFT_THEM_APART, "This call left them apart:")
 SAY(CHOSEN_HERE, "This test chose the block at heap+0x%zx:")
 SAY(ADDRESS_CAME_FROM, "That address was made from the word at heap+0x%zx, which was read here:")
-SAY(FAILED_READ, "The read that failed:")
-SAY(FAILED_WRITE, "The write that failed:")
+SAY(FAILED_HERE, "It failed here:")
 SAY(STUCK_IN_LOOP, "It is stuck in this loop:")
 SAY(CAME_TOO_EARLY, "This line writes into it, before it is copied:")
 SAY(THE_CALL, "The call:")
@@ -52,7 +51,7 @@ SAY(DID_NOT_CLEAR_TAG, "clear {preceding} at heap+0x%zx")
 SAY(DID_NOT_LIST, "put the block at heap+0x%zx on a list")
 SAY(DID_NOT_UNLIST, "take the block at heap+0x%zx off its list")
 SAY(DID_NOT_SET_LINK, "set the link at heap+0x%zx")
-SAY(DID_NOT_CHANGE_LINK, "change every link that leads to that block")
+SAY(DID_NOT_CHANGE_LINK, "change a link that leads to the block at heap+0x%zx")
 SAY(DID_NOT_MOVE, "move {name} away from that block")
 SAY(DID_NOT_MERGE, "merge them")
 SAY(DID_NOT_COPY, "copy the contents to the new payload")
@@ -70,8 +69,7 @@ SAY(NEEDS_LISTING, "a new free block has to be put on the free list.")
 SAY(NEEDS_LINK_BACK, "when one block on a list links to another, that one must link back.")
 SAY(RETURNED_WHILE_LISTED, "{call} returned a block that is still listed.")
 SAY(MERGED_WHILE_LISTED, "a free block became part of another block while it was still listed.")
-SAY(LINK_LEFT_BEHIND, "a link still leads to the block at heap+0x%zx. Either unlinking missed it, "
-                      "or the block's own links were already wrong.")
+SAY(LINK_LEFT_BEHIND, "either unlinking missed it, or the block's own links were already wrong.")
 SAY(NOT_MERGED_WITH_PRECEDING, "the block was not merged with the free block before it.")
 SAY(NOT_MERGED_WITH_FOLLOWING, "the block was not merged with the free block after it.")
 
@@ -83,8 +81,6 @@ SAY(RUNS_OFF_THE_HEAP, "this gives a block a size of %zu, but only %zu bytes are
 SAY(COVERS_USED_BLOCK, "with a size of %zu, this block covers another that is still in use.")
 SAY(LEAVES_OUT_FOLLOWING,
     "this size leaves out the following block, which was unlinked to be merged.")
-SAY(FOOTER_WRONG, "the {footer} of the block at heap+0x%zx gets a size of %zu, and needs %zu.")
-SAY(MARKER_HAS_A_SIZE, "this is the end marker. It must have size 0, and {used}.")
 SAY(OVERWRITES_TAG, "this overwrites the header or the {footer} of the block at heap+0x%zx.")
 SAY(USED_BUT_NOT_GIVEN, "this leaves {used} set in a block that is not handed out.")
 SAY(SAYS_FREE_WRONGLY, "this leaves {used} clear in a block that is handed out.")
@@ -95,8 +91,7 @@ SAY(TAG_LOST_THEN_READ, "this leaves the header without {preceding}, but the blo
 SAY(DAMAGES_HEADER, "this changes the size or {used} at heap+0x%zx, which must stay as it is.")
 SAY(BIT_SET_IN_JUNK, "this only changes some bits of a word that holds no size yet. Fresh or freed "
                      "memory holds junk, so write the whole header.")
-SAY(NO_SIZE_LEFT, "this leaves no size in the header. A tag is set with |= and cleared with &= ~, "
-                  "which keep the other bits.")
+SAY(NO_SIZE_LEFT, "this leaves no size in the header.")
 SAY(SIZE_BELOW_ZERO, "this size is below zero, at -%zu.")
 SAY(SIZE_TOO_SMALL, "this size is %zu, and even the smallest request needs a block of %zu bytes.")
 SAY(REMAINDER_TOO_SMALL, "the split leaves a remainder of %zu bytes, and a block needs %zu. With "
