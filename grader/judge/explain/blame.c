@@ -2,19 +2,19 @@
  * first such thing is blamed, or it left something out. */
 #include "judge/explain/diagnosis.h"
 
-bool found_event(Diagnosis *diagnosis, const Event *event, Aspect aspect, Message opening,
+bool found_event(Diagnosis *diagnosis, const Event *event, Aspect aspect, MessageId opening,
                  Message cause) {
-    *diagnosis = (Diagnosis){event, aspect, .opening = opening, .cause = cause};
+    *diagnosis =
+        (Diagnosis){event, aspect, .opening = {opening, {cause.numbers[0]}}, .cause = cause};
     return true;
 }
 
 bool found_store(Diagnosis *diagnosis, const Event *store, Aspect aspect, Message cause) {
-    return found_event(diagnosis, store, aspect, MESSAGE(FIRST_WRONG_WRITE), cause);
+    return found_event(diagnosis, store, aspect, FIRST_WRONG_WRITE, cause);
 }
 
 bool found_return(const Evidence *evidence, Diagnosis *diagnosis, Aspect aspect, Message cause) {
-    return found_event(diagnosis, outermost_return(evidence), aspect, MESSAGE(RETURNED_HERE),
-                       cause);
+    return found_event(diagnosis, outermost_return(evidence), aspect, RETURNED_HERE, cause);
 }
 
 bool found_missing(const Evidence *evidence, Diagnosis *diagnosis, Message deed,
@@ -94,7 +94,7 @@ static bool find_misread_header(const Evidence *evidence, Diagnosis *diagnosis) 
     }
     bool has_argument = evidence->has_blocks && evidence->argument != NOWHERE;
     return has_argument && misread != NULL &&
-           found_event(diagnosis, misread, WRONG_ADDRESS, MESSAGE(FIRST_WRONG_READ),
+           found_event(diagnosis, misread, WRONG_ADDRESS, FIRST_WRONG_READ,
                        MESSAGE(READ_BESIDE_HEADER, {offset_of(evidence, misread), header}));
 }
 
@@ -108,11 +108,11 @@ static bool find_first_error(const Evidence *evidence, Diagnosis *diagnosis) {
         bool has_an_effect = is_last || event->kind == EVENT_STORE || event->kind == EVENT_TEST ||
                              event->kind == EVENT_ENTER;
         if (has_an_effect && uses_unset(evidence, event)) {
-            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(UNSET_HERE), NO_CAUSE);
+            return found_event(diagnosis, event, WRONG_VALUE, UNSET_HERE, NO_CAUSE);
         }
         Message cause = event->kind == EVENT_GROW ? diagnose_growth(evidence, event) : NO_CAUSE;
         if (cause.id != NO_MESSAGE) {
-            return found_event(diagnosis, event, WRONG_VALUE, MESSAGE(THE_CALL), cause);
+            return found_event(diagnosis, event, WRONG_VALUE, THE_CALL, cause);
         }
         if ((is_store && find_bad_store(evidence, event, diagnosis)) ||
             (event->kind == EVENT_ENTER && find_broken_precondition(evidence, event, diagnosis))) {

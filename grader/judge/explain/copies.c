@@ -62,7 +62,7 @@ bool find_lost_data(const Evidence *evidence, Diagnosis *diagnosis) {
             while (store != NULL && store->depth > copy->depth) {
                 store = call_around(evidence, store);
             }
-            return found_event(diagnosis, store, WRONG_PATH, MESSAGE(CAME_TOO_EARLY),
+            return found_event(diagnosis, store, WRONG_PATH, CAME_TOO_EARLY,
                                MESSAGE(OVERWRITES_OLD_PAYLOAD));
         }
     }

@@ -73,14 +73,14 @@ static bool find_bad_word(const Evidence *evidence, const Event *load, Diagnosis
     }
     MessageId cause = is_junk_tag(load->value) ? READ_JUNK : NO_MESSAGE;
     bool is_data = payload_hit(evidence, offset, load->size) != NULL;
-    return found_event(diagnosis, load, WRONG_ADDRESS, MESSAGE(ADDRESS_CAME_FROM, {offset}),
-                       MESSAGE(is_data ? PAYLOAD_READ_AS_RECORD : cause, {offset}));
+    cause = is_data ? PAYLOAD_READ_AS_RECORD : cause;
+    return found_event(diagnosis, load, WRONG_ADDRESS, ADDRESS_CAME_FROM, MESSAGE(cause, {offset}));
 }
 
 /* Blames the word that the bad address came from, or else the access itself. */
 static bool find_bad_access(const Evidence *evidence, const Event *access, Diagnosis *diagnosis) {
     if (is_within(access->address, -NULL_REACH, 2 * NULL_REACH)) {
-        return found_event(diagnosis, access, WRONG_PATH, MESSAGE(FAILED_HERE),
+        return found_event(diagnosis, access, WRONG_PATH, FAILED_HERE,
                            MESSAGE(diagnose_null(evidence, access)));
     }
     const Event *load = load_behind(evidence, access);
@@ -88,7 +88,7 @@ static bool find_bad_access(const Evidence *evidence, const Event *access, Diagn
         return find_bad_word(evidence, load, diagnosis);
     }
     return found_event(diagnosis, access, is_copy(access) ? WRONG_VALUE : WRONG_ADDRESS,
-                       MESSAGE(FAILED_HERE), diagnose_address(evidence, access));
+                       FAILED_HERE, diagnose_address(evidence, access));
 }
 
 bool find_death(const Evidence *evidence, Diagnosis *diagnosis) {
@@ -103,5 +103,5 @@ bool find_death(const Evidence *evidence, Diagnosis *diagnosis) {
         last = call_around(evidence, call);
     }
     MessageId cause = evidence->failure.fault == FAULT_OUTSIDE_MEMORY ? USES_LIBC : NO_MESSAGE;
-    return found_event(diagnosis, last, WRONG_PATH, MESSAGE(GOT_THIS_FAR), MESSAGE(cause));
+    return found_event(diagnosis, last, WRONG_PATH, GOT_THIS_FAR, MESSAGE(cause));
 }

@@ -23,7 +23,8 @@ typedef struct {
 
 /* ---- blame.c ---- */
 
-bool found_event(Diagnosis *diagnosis, const Event *event, Aspect aspect, Message opening,
+/* The opening gets the first number of the cause. */
+bool found_event(Diagnosis *diagnosis, const Event *event, Aspect aspect, MessageId opening,
                  Message cause);
 bool found_store(Diagnosis *diagnosis, const Event *store, Aspect aspect, Message cause);
 bool found_return(const Evidence *evidence, Diagnosis *diagnosis, Aspect aspect, Message cause);

@@ -26,8 +26,8 @@ static void add_extent(Evidence *evidence, size_t offset, size_t header) {
         return;
     }
     for (size_t i = 0; i < evidence->extents.count; i++) {
-        if (evidence->extents.items[i].offset == offset &&
-            evidence->extents.items[i].size == extent.size) {
+        const Block *known = &evidence->extents.items[i];
+        if (known->offset == offset && known->size == extent.size) {
             return;
         }
     }

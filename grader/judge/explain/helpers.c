@@ -15,18 +15,6 @@ static bool should_be_linked(const Evidence *evidence, const Event *now, size_t 
     return listed;
 }
 
-/* A block is inserted twice, or is removed or merged though it is on no list. */
-static MessageId wrong_listing(const Evidence *evidence, const Event *call, size_t block) {
-    bool listed = should_be_linked(evidence, call, block);
-    if (listed != is_linked(evidence, block, call)) {
-        return NO_MESSAGE;
-    }
-    if (helper_called(evidence, call) == HELPER_INSERT) {
-        return listed ? ALREADY_LISTED : NO_MESSAGE;
-    }
-    return listed ? NO_MESSAGE : NOT_ON_THE_LIST;
-}
-
 /* Whether a payload that is in use starts there, and this request is not about it. */
 static bool is_anothers_payload(const Evidence *evidence, size_t offset) {
     return offset != evidence->argument && block_starting(&evidence->payloads, offset) != NULL;
@@ -55,12 +43,16 @@ static MessageId wrong_block(const Evidence *evidence, const Event *call) {
     if (helper == HELPER_COALESCE) {
         const Event *store = last_store(evidence, block, 0);
         bool is_untouched = store == NULL || is_in_given_helper(evidence, store);
-        return block + WORD == evidence->argument && is_untouched &&
-                       (word_at(evidence, block, call) & USED_BIT) != 0
-                   ? NOT_MARKED_FREE_YET
-                   : NO_MESSAGE;
+        bool is_used = (word_at(evidence, block, call) & USED_BIT) != 0;
+        bool is_argument = block + WORD == evidence->argument;
+        return is_argument && is_untouched && is_used ? NOT_MARKED_FREE_YET : NO_MESSAGE;
     }
-    return wrong_listing(evidence, call, block);
+    bool listed = is_linked(evidence, block, call);
+    bool is_wrong = helper == HELPER_INSERT ? listed : !listed;
+    if (!is_wrong || listed != should_be_linked(evidence, call, block)) {
+        return NO_MESSAGE;
+    }
+    return listed ? ALREADY_LISTED : NOT_ON_THE_LIST;
 }
 
 /* Asking for too little does harm only if the block then turns out too small. */
@@ -111,7 +103,7 @@ bool find_broken_precondition(const Evidence *evidence, const Event *call, Diagn
     bool is_too_early_or_late = cause == ALREADY_LISTED || cause == NOT_ON_THE_LIST ||
                                 cause == NOT_MARKED_FREE_YET || cause == GIVEN_NULL;
     found_event(diagnosis, call, is_too_early_or_late ? WRONG_PATH : WRONG_VALUE,
-                MESSAGE(BROKEN_PRECONDITION), MESSAGE(cause));
+                BROKEN_PRECONDITION, MESSAGE(cause));
     call = is_in_given_helper(evidence, call) ? as_student_sees(evidence, call) : call;
     diagnosis->name = words_from("%s", place_at(evidence->code, call->value).function);
     return true;

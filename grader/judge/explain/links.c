@@ -17,8 +17,8 @@ static const Event *both_links(const Evidence *evidence, const Event *const acce
                                size_t block, const Event *since) {
     const Event *first = NULL;
     FOR_EACH_IN(access, accesses) {
-        if (access < since || !is_in_links(evidence, access, block) ||
-            hits(evidence, access, FIELD_HEADER) || hits(evidence, access, FIELD_FOOTER)) {
+        bool is_tag = hits(evidence, access, FIELD_HEADER) || hits(evidence, access, FIELD_FOOTER);
+        if (access < since || is_tag || !is_in_links(evidence, access, block)) {
             continue;
         }
         if (first != NULL && first->address != access->address) {
@@ -131,9 +131,8 @@ static bool find_why_unlisted(const Evidence *evidence, const Block *block, size
                               Diagnosis *diagnosis) {
     const Event *cut_off = store_that_linked(evidence, block->offset, false);
     const Block *preceding = block_holding(&evidence->nearest.blocks, block->offset - 1);
-    const Event *merging = preceding != NULL && !preceding->is_used
-                               ? store_that_made(evidence, preceding->offset)
-                               : NULL;
+    bool follows_free = preceding != NULL && !preceding->is_used;
+    const Event *merging = follows_free ? store_that_made(evidence, preceding->offset) : NULL;
     if (cut_off != NULL && merging != NULL && find_unlinking(evidence, block->offset) != NULL) {
         return found_store(diagnosis, merging, WRONG_VALUE, MESSAGE(LEAVES_OUT_FOLLOWING));
     }

@@ -34,6 +34,6 @@ bool find_loop(const Evidence *evidence, Diagnosis *diagnosis) {
             top = line;
         }
     }
-    return turn_before != NULL && found_event(diagnosis, top, WRONG_PATH, MESSAGE(STUCK_IN_LOOP),
+    return turn_before != NULL && found_event(diagnosis, top, WRONG_PATH, STUCK_IN_LOOP,
                                               diagnose_loop(evidence, turn_before, top));
 }

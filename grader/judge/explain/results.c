@@ -20,7 +20,7 @@ bool find_no_result(const Evidence *evidence, Diagnosis *diagnosis) {
         return false;
     }
     if (token_is(token_at_site(evidence->code, end->site), "}")) {
-        return found_event(diagnosis, end, WRONG_PATH, MESSAGE(GOT_THIS_FAR), MESSAGE(NO_RETURN));
+        return found_event(diagnosis, end, WRONG_PATH, GOT_THIS_FAR, MESSAGE(NO_RETURN));
     }
     /* The worker frees what mm_realloc returns for size 0. */
     bool is_freed = evidence->request.kind == REQUEST_REALLOC && evidence->request.size == 0 &&
@@ -80,9 +80,9 @@ bool find_wrong_choice(const Evidence *evidence, Diagnosis *diagnosis) {
         bool is_choice = test->kind == EVENT_TEST && (test->value != 0) != is_of_loop &&
                          !is_in_given_helper(evidence, test);
         if (is_choice && goes_by_word(evidence, test, block->offset, HELPERS_IN_A_TEST)) {
-            return found_event(diagnosis, test, WRONG_VALUE, MESSAGE(CHOSEN_HERE, {block->offset}),
-                               MESSAGE(block->is_used ? CHOSE_A_USED_BLOCK : NO_ROOM_FOR_HEADER,
-                                       {block->size, evidence->request.size}));
+            MessageId cause = block->is_used ? CHOSE_A_USED_BLOCK : NO_MESSAGE;
+            return found_event(diagnosis, test, WRONG_VALUE, CHOSEN_HERE,
+                               MESSAGE(cause, {block->offset}));
         }
     }
     return false;

@@ -31,10 +31,8 @@ static const Block *holder_of_link(const Evidence *evidence, size_t offset) {
         return NULL;
     }
     bool is_footer = offset + evidence->tag_size >= block_end(block);
-    if (is_footer || !is_within(offset, block->offset + evidence->tag_size, LINK_BYTES)) {
-        return NULL;
-    }
-    return block;
+    bool is_in_links = is_within(offset, block->offset + evidence->tag_size, LINK_BYTES);
+    return is_in_links && !is_footer ? block : NULL;
 }
 
 static bool was_written(const Evidence *evidence, size_t offset) {
@@ -83,10 +81,8 @@ static bool loads_an_old_link(const Evidence *evidence, const Event *load) {
 /* A link that is shorter than a pointer may be an offset into the heap. */
 static uintptr_t address_in_link(const Evidence *evidence, const Event *load) {
     bool is_short = load->size < evidence->judge->config->pointer_size;
-    if (is_short && !heap_is_near(&evidence->heap, load->value)) {
-        return evidence->heap.base + load->value;
-    }
-    return load->value;
+    bool is_offset = is_short && !heap_is_near(&evidence->heap, load->value);
+    return is_offset ? evidence->heap.base + load->value : load->value;
 }
 
 /* `link` is the load of what still leads to the block, or NULL. */
@@ -137,12 +133,9 @@ static bool has_had_links(const Evidence *evidence, const Block *payload) {
 
 /* The live payload whose first bytes this access took for links, or NULL. */
 static const Block *payload_taken_for_links(const Evidence *evidence, const Event *access) {
-    if (is_copy(access) || !points_into_heap(evidence, access->address)) {
-        return NULL;
-    }
     size_t offset = offset_of(evidence, access);
     const Block *payload = payload_hit(evidence, offset, 1);
-    if (payload == NULL || payload->offset == evidence->argument) {
+    if (is_copy(access) || payload == NULL || payload->offset == evidence->argument) {
         return NULL;
     }
     /* If the request has already changed that block's header, it took the block for another. */
@@ -157,21 +150,17 @@ static const Block *payload_taken_for_links(const Evidence *evidence, const Even
 
 static const Block *payload_handed_out_again(const Evidence *evidence) {
     const Block *payload = block_starting(&evidence->payloads, evidence->result);
-    if (evidence->failure.fault != FAULT_OVERLAP || payload == NULL) {
-        return NULL;
-    }
     bool is_marked = last_store(evidence, evidence->result - evidence->tag_size, 0) != NULL;
-    if (evidence->has_blocks && !is_marked) {
-        return NULL;
-    }
-    return has_had_links(evidence, payload) ? payload : NULL;
+    bool overlaps = evidence->failure.fault == FAULT_OVERLAP && payload != NULL;
+    bool was_taken = is_marked || !evidence->has_blocks;
+    return overlaps && was_taken && has_had_links(evidence, payload) ? payload : NULL;
 }
 
 /* The first live payload that the request treated as a free block, or NULL. */
 static const Block *payload_taken_for_free(const Evidence *evidence) {
     FOR_EACH_EVENT(access, evidence) {
-        bool may_be_link = access->kind == EVENT_LOAD ||
-                           (access->kind == EVENT_STORE && could_be_link(evidence, access->value));
+        bool stores_link = access->kind == EVENT_STORE && could_be_link(evidence, access->value);
+        bool may_be_link = stores_link || access->kind == EVENT_LOAD;
         if (may_be_link && payload_taken_for_links(evidence, access) != NULL) {
             return payload_taken_for_links(evidence, access);
         }
@@ -229,10 +218,8 @@ static size_t end_of_records(const Evidence *evidence) {
     const Blocks *before = &evidence->before;
     bool is_first_request = evidence->op == evidence->heap_began + 1;
     bool has_only_records = before->heap_size <= SMALL_START && before->count <= 1;
-    if (is_first_request && has_only_records) {
-        return before->heap_size;
-    }
-    return evidence->heap.format->first_block;
+    bool is_all_records = is_first_request && has_only_records;
+    return is_all_records ? before->heap_size : evidence->heap.format->first_block;
 }
 
 /* The request reads junk from a word that mm_init should have written. */

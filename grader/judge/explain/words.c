@@ -42,7 +42,7 @@ static bool find_unmerged(const Evidence *evidence, Diagnosis *diagnosis) {
     const Event *second = store_that_made(evidence, evidence->failure.suspects[1]);
     const Event *call = find_call(evidence, HELPER_COALESCE);
     if (call != NULL && first < call && second < call && call + 1 < evidence->end) {
-        return found_event(diagnosis, call + 1, WRONG_PATH, MESSAGE(LEFT_THEM_APART), NO_CAUSE);
+        return found_event(diagnosis, call + 1, WRONG_PATH, LEFT_THEM_APART, NO_CAUSE);
     }
     return found_missing(evidence, diagnosis, MESSAGE(DID_NOT_MERGE),
                          first != NULL ? first : second,
@@ -109,12 +109,10 @@ bool find_wrong_word(const Evidence *evidence, Diagnosis *diagnosis) {
     if (best != NOTHING_YET) {
         return true;
     }
-    const Event *store = evidence->failure.suspect_count > 0
-                             ? last_store(evidence, evidence->failure.suspects[0], SIZE_MAX)
-                             : NULL;
-    if (store != NULL) {
+    const Event *store = last_store(evidence, evidence->failure.suspects[0], SIZE_MAX);
+    if (evidence->failure.suspect_count > 0 && store != NULL) {
         return found_store(diagnosis, store, WRONG_VALUE, NO_CAUSE);
     }
-    return found_event(diagnosis, outermost_return(evidence), WRONG_PATH, MESSAGE(NOT_SINGLED_OUT),
+    return found_event(diagnosis, outermost_return(evidence), WRONG_PATH, NOT_SINGLED_OUT,
                        NO_CAUSE);
 }
