@@ -89,6 +89,10 @@ static MessageId broken_precondition(const Evidence *evidence, const Event *call
     if (!has_our_rules || !evidence->has_blocks || evidence->request.kind == REQUEST_INIT) {
         return NO_MESSAGE;
     }
+    if (helper == HELPER_GROW) {
+        bool is_below_zero = first_argument(evidence, call) > -GIB && evidence->request.size < GIB;
+        return is_below_zero ? GIVEN_BELOW_ZERO : NO_MESSAGE;
+    }
     if (helper == HELPER_SEARCH) {
         return asks_too_little(evidence, call) ? GIVEN_TOO_LITTLE : NO_MESSAGE;
     }

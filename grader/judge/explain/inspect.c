@@ -42,6 +42,7 @@ static void add_write(const Evidence *evidence, const Event *store, Json *json) 
     FieldKind field = field_hit(evidence, store).kind;
     json_open(json, NULL, '{');
     json_count(json, "offset", row.offset);
+    json_count(json, "size", store->size);
     json_string(json, "field", row.field.text);
     json_string(json, "change", row.change.text);
     json_literal(json, "is_record",

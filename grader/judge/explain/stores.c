@@ -59,6 +59,16 @@ static bool is_in_no_field(const Evidence *evidence, const Event *store) {
     return cause == COPIES_TOO_MUCH || cause == SCALED_POINTER || (is_unaligned && !is_copy(store));
 }
 
+/* It changes a tag in the first word of the payload that was passed in. */
+static bool takes_payload_for_block(const Evidence *evidence, const Event *store) {
+    size_t offset = offset_of(evidence, store);
+    if (offset != evidence->argument || !changes_only_tags(store) || !evidence->has_lists) {
+        return false;
+    }
+    return store->old_value > evidence->heap.size &&
+           store->old_value == word_at(evidence, offset, evidence->start);
+}
+
 /* ---- An impossible size ---- */
 
 /* Whether a block could end there: at a header of before, or at one that this call writes. */
@@ -164,7 +174,7 @@ bool find_bad_store(const Evidence *evidence, const Event *store, Diagnosis *dia
         is_within(below_zero, WORD + 1, MIB) && bits_changed(store) > TAG_BITS) {
         return found_store(diagnosis, store, WRONG_VALUE, MESSAGE(SIZE_BELOW_ZERO, {below_zero}));
     }
-    if (is_in_no_field(evidence, store)) {
+    if (is_in_no_field(evidence, store) || takes_payload_for_block(evidence, store)) {
         Message cause = diagnose_address(evidence, store);
         return found_store(diagnosis, store, is_copy(store) ? WRONG_VALUE : WRONG_ADDRESS, cause);
     }

@@ -134,6 +134,7 @@ SAY(GIVEN_BLOCK, "{name} was given a block's address, and not its payload's.")
 SAY(GIVEN_NO_BLOCK, "{name} was given an address where no block starts.")
 SAY(GIVEN_USED_BLOCK, "{name} was given a block that is in use, and is not this request's.")
 SAY(GIVEN_TOO_LITTLE, "the size that {name} was given is too small for the request and a header.")
+SAY(GIVEN_BELOW_ZERO, "{name} was given a size below zero, which in a size_t is a huge number.")
 SAY(NOT_MARKED_FREE_YET, "the block has not been marked free yet.")
 SAY(ALREADY_LISTED, "the block is on the free list already, so it is inserted twice. The block "
                     "that request_more_space or coalesce_free_block returns is on the list.")
