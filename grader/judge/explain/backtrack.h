@@ -22,8 +22,8 @@ typedef struct {
     const Diagnosis *diagnosis;
     BackStep steps[MOST_BACK_STEPS];
     size_t count;
-    size_t
-        first; /* the steps before this one are the blamed line, and the event inside its helper */
+    /* The steps before this one are the blamed line, and the event inside its helper. */
+    size_t first;
 } Backtrack;
 
 void backtrack(Backtrack *track);

@@ -49,8 +49,7 @@ LineCounts explain_counts(Judge *judge, const Trace *trace) {
     bool has_passed = true;
     while (has_passed && take_counts(&replay, counts) < MOST_STEPS && replay.done < trace->length) {
         has_passed =
-            replay_advance(&replay, smaller(replay.done + REQUESTS_AT_A_TIME, trace->length),
-                           DEPTH_ADDRESSES, &(Failure){0});
+            replay_up_to(&replay, smaller(replay.done + REQUESTS_AT_A_TIME, trace->length));
     }
     found.requests = has_passed ? replay.done - 1 : 0;
     replay_stop(&replay, NULL);

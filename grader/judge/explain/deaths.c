@@ -39,10 +39,11 @@ static const Event *load_behind(const Evidence *evidence, const Event *access) {
     return found;
 }
 
-/* The block that was passed in counts as free. */
-static bool is_used_at(const Evidence *evidence, size_t offset) {
+/* Whether it is the last word of a used block. The block that was passed in counts as free. */
+static bool ends_used_block(const Evidence *evidence, size_t offset) {
     const Block *block = block_at_or_before(&evidence->after, offset);
-    return block == NULL || (block->is_used && block->offset + WORD != evidence->argument);
+    bool is_used = block == NULL || (block->is_used && block->offset + WORD != evidence->argument);
+    return is_used && is_header(evidence, offset + WORD);
 }
 
 static MessageId diagnose_null(const Evidence *evidence, const Event *access) {
@@ -65,8 +66,7 @@ static bool find_bad_word(const Evidence *evidence, const Event *load, Diagnosis
         return found_store(diagnosis, maker, WRONG_VALUE, NO_CAUSE);
     }
     const Event *header = last_store(evidence, offset + WORD, PRECEDING_USED_BIT | SIZE_BITS);
-    bool was_read_as_footer =
-        evidence->has_lists && is_header(evidence, offset + WORD) && is_used_at(evidence, offset);
+    bool was_read_as_footer = evidence->has_lists && ends_used_block(evidence, offset);
     bool lost_tag = header != NULL && (header->value & PRECEDING_USED_BIT) == 0;
     if (was_read_as_footer && lost_tag && header < load) {
         return found_store(diagnosis, header, WRONG_VALUE, MESSAGE(TAG_LOST_THEN_READ));

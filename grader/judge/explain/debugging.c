@@ -40,8 +40,7 @@ Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t co
         Replay replay;
         replay_traced(&replay, judge, trace, library);
         worker_start_recording(&replay.worker, EVERY_REQUEST, false);
-        replay_advance(&replay, smaller(trace->length, REQUESTS_WATCHED), DEPTH_ADDRESSES,
-                       &(Failure){0});
+        replay_up_to(&replay, smaller(trace->length, REQUESTS_WATCHED));
         evidence->code = &code;
         evidence_take_events(evidence, &replay);
         replay_finish(&replay, NULL);

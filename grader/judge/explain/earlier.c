@@ -31,14 +31,12 @@ static EarlierFault first_damage(Judge *judge, const Trace *trace, const Links *
                                  size_t end) {
     size_t stride = (end - sound) / LOOKS + 1;
     EarlierFault fault = {0};
-    Failure failure;
     Replay replay;
     replay_check(&replay, judge, trace);
-    bool passes = replay_advance(&replay, sound, DEPTH_ADDRESSES, &failure);
+    bool passes = replay_up_to(&replay, sound);
     while (passes && fault.kind == EARLIER_NONE && replay.done < end) {
         sound = replay.done;
-        passes =
-            replay_advance(&replay, smaller(replay.done + stride, end), DEPTH_ADDRESSES, &failure);
+        passes = replay_up_to(&replay, smaller(replay.done + stride, end));
         if (passes) {
             fault = look_at_heap(&replay, links);
         }
@@ -88,18 +86,15 @@ static bool is_read_later(const Evidence *evidence, const WrongWords *words) {
     replay_traced(&replay, evidence->judge, evidence->trace, traced_library(evidence->judge));
     bool is_read = false;
     size_t op = larger(evidence->op + 1, result->failure.op - smaller(result->failure.op, LOOKS));
-    for (; !is_read && op <= result->failure.op &&
-           replay_advance(&replay, op, DEPTH_ADDRESSES, &(Failure){0});
-         op++) {
+    for (; !is_read && op <= result->failure.op && replay_up_to(&replay, op); op++) {
         blocks_read(&replay.blocks, &replay.heap, &(Failure){0});
         replay.worker.job.patience = SHORT_PATIENCE;
         worker_start_recording(&replay.worker, op, false);
-        replay_advance(&replay, op + 1, DEPTH_ADDRESSES, &(Failure){0});
+        replay_up_to(&replay, op + 1);
         worker_take_recording(&replay.worker, recording);
+        const Blocks *blocks = op == result->failure.op ? &replay.blocks : &(Blocks){0};
         for (size_t i = 0; i < recording->count; i++) {
-            is_read |= reads_wrong_word(evidence, words,
-                                        op == result->failure.op ? &replay.blocks : &(Blocks){0},
-                                        &recording->events[i]);
+            is_read |= reads_wrong_word(evidence, words, blocks, &recording->events[i]);
         }
     }
     replay_finish(&replay, NULL);
@@ -137,12 +132,10 @@ static size_t last_change_of(const Evidence *evidence, size_t block, size_t end)
     size_t first = end - smaller(end, 4 * LOOKS);
     size_t change = NOWHERE;
     int old_state = -1; /* whether it is used, or -1 if there is no such block */
-    Failure failure;
     Replay replay;
     replay_check(&replay, evidence->judge, evidence->trace);
-    for (size_t op = first; op < end && replay_advance(&replay, op + 1, DEPTH_ADDRESSES, &failure);
-         op++) {
-        blocks_read(&replay.blocks, &replay.heap, &failure);
+    for (size_t op = first; op < end && replay_up_to(&replay, op + 1); op++) {
+        blocks_read(&replay.blocks, &replay.heap, &(Failure){0});
         const Block *found = block_lookup(&replay.blocks, block);
         int state = found != NULL ? found->is_used : -1;
         change = state != old_state && (op > first || op == 0) ? op : change;

@@ -28,6 +28,10 @@ void replay_traced(Replay *replay, Judge *judge, const Trace *trace, const char 
     worker_start_recording(&replay->worker, trace->length, false);
 }
 
+bool replay_up_to(Replay *replay, size_t end) {
+    return replay_advance(replay, end, DEPTH_ADDRESSES, &(Failure){0});
+}
+
 static Blocks take_blocks(const Evidence *evidence, const Replay *replay) {
     if (!evidence->has_blocks) {
         return payloads_as_blocks(&replay->payloads, &replay->heap);

@@ -88,6 +88,9 @@ const char *traced_library(const Judge *judge);
 
 void replay_traced(Replay *replay, Judge *judge, const Trace *trace, const char *library);
 
+/* Runs the requests before `end`, and checks only their addresses. Returns whether they pass. */
+bool replay_up_to(Replay *replay, size_t end);
+
 /* Takes only the heap and the events of a replay that has been recording. */
 void evidence_take_events(Evidence *evidence, const Replay *replay);
 

@@ -38,10 +38,8 @@ static const Event *find_unlinking(const Evidence *evidence, size_t block) {
 static const Event *store_that_took(const Evidence *evidence, size_t offset) {
     const Blocks *blocks = evidence->has_lists ? &evidence->nearest.blocks : &evidence->after;
     const Block *block = block_at_or_before(blocks, offset);
-    if (block == NULL) {
-        return NULL;
-    }
-    return store_that_made(evidence, block->offset - (evidence->has_blocks ? 0 : WORD));
+    size_t to_header = evidence->has_blocks ? 0 : WORD;
+    return block != NULL ? store_that_made(evidence, block->offset - to_header) : NULL;
 }
 
 /* If the call set both links of a block that it had already marked as used, the second store. */

@@ -7,10 +7,8 @@
 /* Without a format, any place in the heap may be one. */
 static bool is_used_payload(const Evidence *evidence, size_t offset, const Event *time) {
     size_t header = offset - evidence->tag_size;
-    if (!evidence->has_blocks) {
-        return offset < evidence->heap.size;
-    }
-    return is_header(evidence, header) && (tag_at(evidence, header, time) & USED_BIT) != 0;
+    bool is_used = is_header(evidence, header) && (tag_at(evidence, header, time) & USED_BIT) != 0;
+    return evidence->has_blocks ? is_used : offset < evidence->heap.size;
 }
 
 /* The function ran off its end, or mm_realloc returned junk for size 0. */
@@ -131,10 +129,8 @@ static Message diagnose_result(const Evidence *evidence) {
     if (is_header(evidence, result)) {
         return MESSAGE(RETURNED_THE_HEADER);
     }
-    if (block != NULL) {
-        return NO_CAUSE;
-    }
-    return diagnose_address(evidence, &(Event){.address = evidence->heap.base + result});
+    Event access = {.address = evidence->heap.base + result};
+    return block == NULL ? diagnose_address(evidence, &access) : NO_CAUSE;
 }
 
 bool find_short_size(const Evidence *evidence, Diagnosis *diagnosis) {

@@ -89,25 +89,21 @@ static bool is_for_another_layout(const Judge *judge, const Explanations *all) {
            tokens_find_like(submission->source.bytes, NULL, "TAG_USED").length == 0;
 }
 
-static bool lacks_a_declaration(const Judge *judge) {
-    const char *warnings = text_string(&judge->submission->diagnostics);
-    return strstr(warnings, "-Wimplicit-function-declaration") != NULL;
-}
-
 void check_settings(Judge *judge, Explanations *all) {
     const char *source = judge->submission->source.bytes;
-    ChangedGiven given = {0};
-    if (judge->config->layout == LAYOUT_BLOCKINFO) {
-        given = find_changed_given(source);
-    }
+    bool is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
+    ChangedGiven given = is_blockinfo ? find_changed_given(source) : (ChangedGiven){0};
     Text preface = {0};
     Text cause = {0};
-    bool has_own_layout = judge->config->layout == LAYOUT_ANY || is_for_another_layout(judge, all);
+    const TraceResult *first = all->items[0].result;
+    const char *warnings = text_string(&judge->submission->diagnostics);
+    bool lacks_a_declaration = strstr(warnings, "-Wimplicit-function-declaration") != NULL;
+    bool has_own_layout = !is_blockinfo || is_for_another_layout(judge, all);
     if (given.name != NULL) {
         text_add(&preface, "The given definition of %s, on line %u, has been changed.", given.name,
                  source_origin(judge->submission, given.line).line);
         text_add(&cause, "%s no longer fits the heap's format: %s.", given.name, given.meaning);
-    } else if (lacks_a_declaration(judge) && passes_in_a_low_heap(judge, all->items[0].result)) {
+    } else if (lacks_a_declaration && passes_in_a_low_heap(judge, first)) {
         text_add(&preface, "This file calls a function that it has not declared.");
         text_add(&cause, "an #include is missing, such as \"memlib.h\". The compiler then takes "
                          "the function's result for an int, which cuts a pointer to 4 bytes. Its "
@@ -120,13 +116,12 @@ void check_settings(Judge *judge, Explanations *all) {
         text_add(&cause,
                  "a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
                  "with classic.ini, or with LAYOUT=any and pointer_size = 4.%s",
-                 passes_in_a_low_heap(judge, all->items[0].result) ? " Or set heap_address = low."
-                                                                   : "");
+                 passes_in_a_low_heap(judge, first) ? " Or set heap_address = low." : "");
         cause.length = all->count > FEW_FAILURES ? cause.length : 0;
-    } else if (judge->config->layout == LAYOUT_BLOCKINFO && has_own_layout) {
+    } else if (is_blockinfo && has_own_layout) {
         text_add(&preface, "This file does not use the BlockInfo heap, which is what is checked.");
         text_add(&cause, "it was written for another layout. Grade it with LAYOUT=any.");
-    } else if (passes_in_a_low_heap(judge, all->items[0].result)) {
+    } else if (passes_in_a_low_heap(judge, first)) {
         text_add(&preface, "This file assumes that an address has 32 bits. It has 64.");
         text_add(&cause,
                  "a pointer is kept in 4 bytes, such as an int: this passes when the heap "

@@ -93,10 +93,7 @@ static Words address_in_words(const Evidence *evidence, uintptr_t address) {
         const char *place = offset == evidence->heap.size ? ", the break" : ", past the break";
         return words_from("%s%s", name.text, is_past ? place : "");
     }
-    if (header == NOWHERE) {
-        return words_from("%s", name.text);
-    }
-    if (!evidence->has_blocks) {
+    if (header == NOWHERE || !evidence->has_blocks) {
         return words_from("%s%s", name.text, header == offset ? ", a payload in use" : "");
     }
     if (header == offset) {

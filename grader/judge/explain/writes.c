@@ -45,9 +45,9 @@ static Words field_in_words(const Evidence *evidence, const Event *store, Field 
         return words_from(store->address < evidence->heap.base ? "before the heap"
                                                                : "past the break");
     }
-    if (field.kind == FIELD_LIST_HEAD ||
-        (field.kind == FIELD_HEADER && hits_end_marker(evidence, store))) {
-        return words_from(field.kind == FIELD_HEADER ? "the end marker" : "the list head");
+    bool is_marker = field.kind == FIELD_HEADER && hits_end_marker(evidence, store);
+    if (is_marker || field.kind == FIELD_LIST_HEAD) {
+        return words_from(is_marker ? "the end marker" : "the list head");
     }
     size_t block = field.block - (field.kind == FIELD_PAYLOAD ? evidence->tag_size : 0);
     return words_from("%s %s", evidence->has_blocks ? role_of(evidence, block) : "a used block's",
