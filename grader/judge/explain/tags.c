@@ -130,7 +130,9 @@ static const Event *store_meant_for(const Evidence *evidence, const Flaw *flaw) 
             continue;
         }
         bool only_edits_tags = bits_changed(store) != 0 && changes_only_tags(store);
-        if (flaw->part != PART_SIZE || is_new || !only_edits_tags) {
+        bool is_still_junk =
+            meant != NULL && store->old_value > evidence->heap.size && only_edits_tags;
+        if ((flaw->part != PART_SIZE || is_new || !only_edits_tags) && !is_still_junk) {
             meant = store;
         }
     }
