@@ -143,6 +143,12 @@ bool find_short_size(const Evidence *evidence, Diagnosis *diagnosis) {
                        MESSAGE(NO_ROOM_FOR_HEADER, {block->size, evidence->request.size}));
 }
 
+/* Whether the call wrote a header before the address that it returned. */
+static bool has_made_its_block(const Evidence *evidence) {
+    bool is_nearest = evidence->nearest.given.offset + evidence->tag_size == evidence->result;
+    return is_nearest && (evidence->nearest.missed & STEP_MARK_USED) == 0;
+}
+
 /* Whether the call changed nothing, though it had work to do. */
 static bool was_idle(const Evidence *evidence) {
     if (evidence->stores[0] != NULL || evidence->heap.size != evidence->before.heap_size) {
@@ -161,7 +167,7 @@ static bool is_fault_of_result(const Evidence *evidence) {
     case FAULT_BLOCK_TOO_SMALL:
         return is_of_its_block;
     case FAULT_NOT_A_PAYLOAD:
-        return failure->block == evidence->result;
+        return failure->block == evidence->result && !has_made_its_block(evidence);
     case FAULT_LIVE_BUT_FREE:
         return is_of_its_block && evidence->result == evidence->argument && took_a_block(evidence);
     default:
