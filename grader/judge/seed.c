@@ -36,7 +36,7 @@ char *seed_take(char *given, const char *file) {
     if (file != NULL && (given != NULL || (inherited != NULL && *inherited != '\0'))) {
         fatal("give the seed directly or in a file, not both");
     }
-    char *seed = file != NULL ? read_seed(file) : format("%s", recipe_seed(given));
+    char *seed = file != NULL ? read_seed(file) : copy_string(recipe_seed(given));
     wipe(given);
     wipe(getenv("MM_SEED"));
     unsetenv("MM_SEED");

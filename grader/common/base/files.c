@@ -47,13 +47,12 @@ bool file_read(const char *path, size_t limit, Text *contents, Error *error) {
 }
 
 static void make_folders_above(const char *path) {
-    char *copy = format("%s", path);
+    char *copy = copy_string(path);
     for (char *slash = strchr(copy, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         mkdir(copy, 0777); /* A failure is reported later, when the file is opened. */
         *slash = '/';
     }
-    free(copy);
 }
 
 static bool write_whole(const char *path, const Text *contents) {
@@ -69,7 +68,7 @@ bool file_write(const char *path, const Text *contents, Error *error) {
     make_folders_above(path);
     struct stat status;
     bool in_place = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
-    char *temporary = format("%s.%ld.part", path, (long)getpid());
+    const char *temporary = format("%s.%ld.part", path, (long)getpid());
     bool ok = write_whole(in_place ? path : temporary, contents);
     if (ok && !in_place) {
         ok = rename(temporary, path) == 0;
@@ -78,18 +77,15 @@ bool file_write(const char *path, const Text *contents, Error *error) {
         error_set(error, "cannot write %s: %s", path, strerror(errno));
         unlink(temporary);
     }
-    free(temporary);
     return ok;
 }
 
 bool file_is_writable(const char *path, Error *error) {
     make_folders_above(path);
-    char *folder = path_folder(path);
+    const char *folder = path_folder(path);
     bool ok = access(path, W_OK) == 0 || (errno == ENOENT && access(folder, W_OK) == 0);
-    int cause = errno;
-    free(folder);
     if (!ok) {
-        return error_set(error, "cannot write %s: %s", path, strerror(cause));
+        return error_set(error, "cannot write %s: %s", path, strerror(errno));
     }
     if (path_is_folder(path)) {
         return error_set(error, "cannot write %s: it is a folder", path);
@@ -120,26 +116,25 @@ const char *path_name(const char *path) {
     return slash != NULL ? slash + 1 : path;
 }
 
-char *path_folder(const char *path) {
+const char *path_folder(const char *path) {
     const char *slash = strrchr(path, '/');
     if (slash == NULL) {
-        return format(".");
+        return ".";
     }
     return format("%.*s", slash == path ? 1 : (int)(slash - path), path);
 }
 
-char *path_search(const char *program) {
+const char *path_search(const char *program) {
     if (strchr(program, '/') != NULL) {
-        return access(program, X_OK) == 0 ? format("%s", program) : NULL;
+        return access(program, X_OK) == 0 ? program : NULL;
     }
     const char *folders = getenv("PATH");
     for (folders = folders != NULL ? folders : "/usr/bin:/bin"; *folders != '\0';) {
         size_t length = strcspn(folders, ":");
-        char *path = format("%.*s/%s", (int)length, folders, program);
+        const char *path = format("%.*s/%s", (int)length, folders, program);
         if (access(path, X_OK) == 0 && !path_is_folder(path)) {
             return path;
         }
-        free(path);
         folders += length;
         if (*folders == ':') {
             folders++;

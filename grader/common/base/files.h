@@ -23,8 +23,8 @@ bool paths_are_same_file(const char *a, const char *b);
 /* What follows the last slash. Points into `path`. */
 const char *path_name(const char *path);
 
-/* What comes before the last slash, or ".". The caller frees it. */
-char *path_folder(const char *path);
+/* What comes before the last slash, or ".". */
+const char *path_folder(const char *path);
 
-/* Finds a program as a shell would, or returns NULL. The caller frees it. */
-char *path_search(const char *program);
+/* Finds a program as a shell would, or returns NULL. */
+const char *path_search(const char *program);

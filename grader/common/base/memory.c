@@ -2,6 +2,7 @@
 #include "common/base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/base/error.h"
 
@@ -14,6 +15,10 @@ static void *require_memory(void *memory) {
 
 void *allocate(size_t count, size_t item_size) {
     return require_memory(calloc(larger(count, 1), item_size));
+}
+
+char *allocate_string(const char *string, size_t longest) {
+    return require_memory(strndup(string, longest));
 }
 
 void *reserve(void *items, size_t *capacity, size_t needed, size_t item_size) {

@@ -12,6 +12,9 @@
 /* Returns `count` zeroed items. */
 void *allocate(size_t count, size_t item_size);
 
+/* A copy of at most `longest` bytes of `string`, which the caller frees. */
+char *allocate_string(const char *string, size_t longest);
+
 /* Returns `items`, moved if need be, with room for at least `needed` of them. */
 void *reserve(void *items, size_t *capacity, size_t needed, size_t item_size);
 

@@ -97,8 +97,6 @@ Digest sha256(const void *bytes, size_t length) {
 }
 
 Digest sha256_labelled(const char *label, const char *text) {
-    char *joined = format("%s:%s", label, text);
-    Digest digest = sha256(joined, strlen(joined));
-    free(joined);
-    return digest;
+    const char *joined = format("%s:%s", label, text);
+    return sha256(joined, strlen(joined));
 }

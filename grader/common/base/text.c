@@ -1,12 +1,21 @@
 /* Strings that grow, and helpers for lines and for text that is safe to print. */
 #include "common/base/text.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "common/base/memory.h"
+
+/* The list that owns every kept string, newest first. */
+typedef struct KeptString {
+    char *bytes;
+    struct KeptString *older;
+} KeptString;
+
+static _Atomic(KeptString *) newest_kept;
 
 void text_append(Text *text, const void *bytes, size_t length) {
     text->bytes = reserve(text->bytes, &text->capacity, text->length + length + 1, 1);
@@ -32,13 +41,37 @@ void text_add(Text *text, const char *format, ...) {
     va_end(arguments);
 }
 
-char *format(const char *pattern, ...) {
+char *text_keep(Text *text) {
+    text_append(text, "", 0); /* An empty Text has no bytes yet. */
+    KeptString *kept = allocate(1, sizeof *kept);
+    kept->bytes = text->bytes;
+    kept->older = atomic_exchange(&newest_kept, kept); /* Two threads may be here at once. */
+    *text = (Text){0};
+    return kept->bytes;
+}
+
+void free_kept_strings(void) {
+    while (newest_kept != NULL) {
+        KeptString *kept = newest_kept;
+        newest_kept = kept->older;
+        free(kept->bytes);
+        free(kept);
+    }
+}
+
+char *copy_string(const char *string) {
+    Text text = {0};
+    text_append(&text, string, strlen(string));
+    return text_keep(&text);
+}
+
+const char *format(const char *pattern, ...) {
     Text text = {0};
     va_list arguments;
     va_start(arguments, pattern);
     text_add_arguments(&text, pattern, arguments);
     va_end(arguments);
-    return text.bytes;
+    return text_keep(&text);
 }
 
 const char *text_string(const Text *text) {
@@ -116,13 +149,17 @@ void text_append_printable(Text *text, const char *bytes, size_t length) {
     }
 }
 
-char *copy_line(const char *from) {
+const char *copy_line(const char *from) {
     return format("%.*s", (int)strcspn(from, "\n"), from);
 }
 
 const char *after_line(const char *from) {
     const char *end = from + strcspn(from, "\n");
     return *end == '\0' ? end : end + 1;
+}
+
+bool line_has(const char *from, const char *words) {
+    return memmem(from, strcspn(from, "\n"), words, strlen(words)) != NULL;
 }
 
 bool starts_with(const char *string, const char *prefix) {

@@ -1,4 +1,9 @@
-/* A string that grows. A zeroed Text is empty and ready for use. */
+/* Strings. A Text is one that grows. A zeroed Text is empty and ready for use.
+ *
+ * Each program runs once and ends, so small strings are kept until then, and nobody frees them.
+ * That goes for what format returns, and for all that is made with it. Code that runs for each
+ * token, request or line of a large input must not pile them up. It uses a buffer, a Text or
+ * allocate_string. */
 #pragma once
 
 #include <stdarg.h>
@@ -25,11 +30,19 @@ void add_shell_word(Text *text, const char *word);
 /* The length of the valid UTF-8 character that starts `bytes`, or 0. */
 size_t utf8_length(const char *bytes, size_t available);
 
-/* Returns a new string, which the caller frees. */
-char *format(const char *pattern, ...) PRINTF_LIKE(1);
+/* Turns the text into a kept string, and leaves `text` empty. */
+char *text_keep(Text *text);
 
-/* The rest of the line at `from`, without its newline, as a new string. */
-char *copy_line(const char *from);
+/* These three return a kept string too. */
+const char *format(const char *pattern, ...) PRINTF_LIKE(1);
+char *copy_string(const char *string);
+const char *copy_line(const char *from); /* the rest of the line, without its newline */
+
+/* For a fuzz target, between two inputs. No other thread may be running. */
+void free_kept_strings(void);
+
+/* Whether `words` stand in the rest of the line at `from`. */
+bool line_has(const char *from, const char *words);
 
 /* Where the next line starts, or else where the text ends. */
 const char *after_line(const char *from);

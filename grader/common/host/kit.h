@@ -5,11 +5,11 @@
 #include <stdbool.h>
 
 typedef struct {
-    char *build; /* the folder that holds mdriver, and the rest of what make built */
-    char *config, *traces, *page;
-    char *skeleton; /* where a handout has its mm.c */
-    char *objects;  /* the folder of what is linked with an allocator */
-    char *worker, *yardstick, *yardstick_worker;
+    const char *build; /* the folder that holds mdriver, and the rest of what make built */
+    const char *config, *traces, *page;
+    const char *skeleton; /* where a handout has its mm.c */
+    const char *objects;  /* the folder of what is linked with an allocator */
+    const char *worker, *yardstick, *yardstick_worker;
     const char *compiler; /* $CC, or else the one that built the kit */
     const char *command;  /* what users type to run mdriver, or NULL if they use make */
     bool is_native;       /* Only then can it measure speed, or run gdb. */

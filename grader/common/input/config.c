@@ -114,15 +114,13 @@ static bool is_define(const char *word) {
 }
 
 static bool parse_defines(const ValueType *type, const char *value, void *field) {
-    char *copy = format("%s", value);
-    char *rest = copy;
+    char *rest = copy_string(value);
     size_t count = 0;
     bool ok = true;
     for (const char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
         ok &= is_define(word);
         count++;
     }
-    free(copy);
     return ok && count <= MOST_DEFINES && parse_paths(type, value, field);
 }
 
@@ -150,8 +148,7 @@ static bool parse_rival(char *entry, Rival *rival) {
 static bool parse_rivals(const ValueType *type, const char *value, void *field) {
     (void)type;
     Rivals *rivals = field;
-    char *copy = format("%s", value);
-    char *rest = copy;
+    char *rest = copy_string(value);
     bool ok = true;
     rivals->count = 0;
     while (ok && rest != NULL && *rest != '\0') {
@@ -159,7 +156,6 @@ static bool parse_rivals(const ValueType *type, const char *value, void *field) 
         ok = rivals->count < COUNT_OF(rivals->items) &&
              parse_rival(entry, &rivals->items[rivals->count++]);
     }
-    free(copy);
     return ok;
 }
 

@@ -15,7 +15,7 @@
 #define MAX_FOLDER_DEPTH 8
 
 /* The file's name without its extension, and in a course without the "03-" that orders it. */
-static char *trace_name(const char *path, bool from_course) {
+static const char *trace_name(const char *path, bool from_course) {
     const char *name = path_name(path);
     size_t digits = strspn(name, "0123456789");
     if (from_course && digits > 0 && name[digits] == '-') {
@@ -23,7 +23,7 @@ static char *trace_name(const char *path, bool from_course) {
     }
     const char *dot = strrchr(name, '.');
     if (dot == NULL || dot == name) {
-        return format("%s", name);
+        return name;
     }
     return format("%.*s", (int)(dot - name), name);
 }
@@ -39,11 +39,10 @@ static SuiteEntry *find_entry(const TraceSuite *suite, const char *name) {
 
 static void add_file(TraceSuite *suite, const char *path, SuiteEntry entry) {
     text_append(&suite->files, path, strlen(path) + 1);
-    entry.path = format("%s", path);
-    entry.name = trace_name(path, entry.from_course);
+    entry.path = copy_string(path);
+    entry.name = trace_name(entry.path, entry.from_course);
     if (find_entry(suite, entry.name) != NULL) {
-        free(entry.name);
-        entry.name = format("%s", path);
+        entry.name = entry.path;
     }
     suite->entries = reserve(suite->entries, &suite->capacity, suite->count + 1, sizeof entry);
     suite->entries[suite->count++] = entry;
@@ -81,11 +80,11 @@ static bool add_path(TraceSuite *suite, const char *path, SuiteEntry entry, int 
     size_t count_before = suite->count;
     bool ok = true;
     for (int i = 0; i < count; i++) {
-        char *inside = format("%s%s%s", path, ends_with(path, "/") ? "" : "/", files[i]->d_name);
+        const char *inside =
+            format("%s%s%s", path, ends_with(path, "/") ? "" : "/", files[i]->d_name);
         if (ok) {
             ok = add_path(suite, inside, entry, depth + 1, error);
         }
-        free(inside);
         free(files[i]);
     }
     free(files);
@@ -102,14 +101,12 @@ bool suite_add_path(TraceSuite *suite, const char *path, Error *error) {
 /* Each word of the list is looked for beside the config, and then among the kit's traces. */
 static bool add_listed(TraceSuite *suite, const char *list, bool scored, const char *config_path,
                        const char *kit_traces, Error *error) {
-    char *words = format("%s", list);
-    char *folder = path_folder(config_path);
+    const char *folder = path_folder(config_path);
     bool ok = true;
-    char *rest = words;
+    char *rest = copy_string(list);
     for (char *word = next_word(&rest); ok && word != NULL; word = next_word(&rest)) {
-        char *path = word[0] == '/' ? format("%s", word) : format("%s/%s", folder, word);
+        const char *path = word[0] == '/' ? word : format("%s/%s", folder, word);
         if (word[0] != '/' && !path_exists(path)) {
-            free(path);
             path = format("%s/%s", kit_traces, word);
         }
         SuiteEntry entry = {.scored = scored, .from_course = true};
@@ -119,10 +116,7 @@ static bool add_listed(TraceSuite *suite, const char *list, bool scored, const c
             ok = error_set(error, "%s: %s_traces lists '%s', which is neither in %s nor in %s",
                            config_path, scored ? "scored" : "checked", word, folder, kit_traces);
         }
-        free(path);
     }
-    free(folder);
-    free(words);
     return ok;
 }
 
@@ -132,57 +126,43 @@ bool suite_add_course(TraceSuite *suite, const Config *config, const char *confi
            add_listed(suite, config->scored_traces, true, config_path, kit_traces, error);
 }
 
-static void free_entry(SuiteEntry *entry) {
-    free(entry->name);
-    free(entry->path);
-    trace_free(&entry->trace);
-}
-
 void suite_drop_scored(TraceSuite *suite) {
     while (suite->count > 0 && suite->entries[suite->count - 1].scored) {
-        free_entry(&suite->entries[--suite->count]);
+        trace_free(&suite->entries[--suite->count].trace);
     }
 }
 
 bool suite_can_select(const TraceSuite *suite, const char *name) {
-    char *path = format("%s.trace", name);
-    bool found = find_entry(suite, name) != NULL || path_exists(name) || path_exists(path);
-    free(path);
-    return found;
+    const char *path = format("%s.trace", name);
+    return find_entry(suite, name) != NULL || path_exists(name) || path_exists(path);
 }
 
 bool suite_select(TraceSuite *suite, const char *name, Error *error) {
-    char *path = format("%s%s", name, path_exists(name) ? "" : ".trace");
+    const char *path = format("%s%s", name, path_exists(name) ? "" : ".trace");
     SuiteEntry *chosen = find_entry(suite, name);
     if (chosen == NULL && path_exists(path)) {
         suite_free(suite);
-        bool added = suite_add_path(suite, path, error);
-        free(path);
-        return added;
+        return suite_add_path(suite, path, error);
     }
-    free(path);
-    char *short_name = trace_name(name, true); /* in case it was given as 02-split.trace */
     if (chosen == NULL && strchr(name, '/') == NULL) {
-        chosen = find_entry(suite, short_name);
+        chosen = find_entry(suite, trace_name(name, true)); /* It may be given as 02-split.trace. */
     }
-    free(short_name);
     if (chosen == NULL) {
         Text names = {0};
         for (size_t i = 0; i < suite->count; i++) {
             text_add(&names, "%s%s", i > 0 ? ", " : "", suite->entries[i].name);
         }
-        error_set(error,
-                  "no trace, situation or file is called '%s'. grader/docs/situations.md lists the "
-                  "situations. The traces are: %s",
-                  name, text_string(&names));
-        text_free(&names);
-        return false;
+        return error_set(
+            error,
+            "no trace, situation or file is called '%s'. grader/docs/situations.md lists the "
+            "situations. The traces are: %s",
+            name, text_keep(&names));
     }
     SuiteEntry kept = *chosen;
     *chosen = suite->entries[0];
     suite->entries[0] = kept;
     while (suite->count > 1) {
-        free_entry(&suite->entries[--suite->count]);
+        trace_free(&suite->entries[--suite->count].trace);
     }
     return true;
 }
@@ -212,7 +192,7 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
                     "warning: %s is left out: it uses realloc, which the config switches off\n",
                     entry->path);
             }
-            free_entry(entry);
+            trace_free(&entry->trace);
         } else {
             suite->entries[kept++] = *entry;
         }
@@ -251,7 +231,7 @@ void suite_warn_about_unmeasured_parts(TraceSuite *suite, const Config *config) 
 
 void suite_free(TraceSuite *suite) {
     for (size_t i = 0; i < suite->count; i++) {
-        free_entry(&suite->entries[i]);
+        trace_free(&suite->entries[i].trace);
     }
     free(suite->entries);
     text_free(&suite->warnings);

@@ -6,8 +6,8 @@
 #include "common/input/trace.h"
 
 typedef struct {
-    char *name;
-    char *path;
+    const char *name;
+    const char *path;
     bool scored;      /* also measured for utilization and speed */
     bool from_course; /* listed by course.ini, so its name is enough to ask for it */
     bool by_name;     /* asked for by itself, and not with its folder */

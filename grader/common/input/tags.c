@@ -12,8 +12,7 @@ bool tags_parse(Tags *tags, const char *text) {
     if (strcasecmp(text, "none") == 0) {
         return true;
     }
-    char *copy = format("%s", text);
-    char *rest = copy;
+    char *rest = copy_string(text);
     bool ok = true;
     for (const char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
         bool is_size = strcmp(word, "4") == 0 || strcmp(word, "8") == 0;
@@ -27,6 +26,5 @@ bool tags_parse(Tags *tags, const char *text) {
             ok = false;
         }
     }
-    free(copy);
     return ok && tags->size != 0 && (tags->used_have_footers || tags->has_preceding_bit);
 }

@@ -243,13 +243,13 @@ static bool parse_header(TraceParser *parser, char **line) {
 static void compare_counts(TraceParser *parser, size_t found) {
     size_t promised = parser->header[HEADER_COUNT];
     if (parser->count_line != 0 && promised != found) {
-        char *words = format("the header promises %zu request%s, but the file has %zu; %s",
-                             promised, plural(promised), found,
-                             promised > 0 && promised < found ? "those past that count are ignored"
-                                                              : "they are all run");
+        const char *words =
+            format("the header promises %zu request%s, but the file has %zu; %s", promised,
+                   plural(promised), found,
+                   promised > 0 && promised < found ? "those past that count are ignored"
+                                                    : "they are all run");
         parser->lines.number = parser->count_line;
         warn(parser, WARNING_WRONG_COUNT, words);
-        free(words);
     }
 }
 

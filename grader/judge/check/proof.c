@@ -34,5 +34,4 @@ void judge_prove(Judge *judge, size_t heap_size) {
     judge_stop_spare_worker(&prover);
     text_free(&result.output.tail);
     trace_free(&entry.trace);
-    free(ours.library);
 }

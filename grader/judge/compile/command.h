@@ -6,16 +6,12 @@
 #define MAX_ARGUMENTS 256
 
 typedef struct {
-    char *arguments[MAX_ARGUMENTS];
+    const char *arguments[MAX_ARGUMENTS];
     size_t count;
 } Command;
 
+/* `argument` is not copied. */
 void command_add(Command *command, const char *argument);
 
 /* Adds each word of a list such as $CC. */
 void command_add_words(Command *command, const char *words);
-
-/* Adds an argument that command_free will free. */
-void command_take(Command *command, char *argument);
-
-void command_free(Command *command);

@@ -15,7 +15,7 @@ enum {
 };
 
 typedef struct {
-    char *name;
+    const char *name;
     Text text;
     Digest digest;
 } SourceFile;
@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     const Config *config;
     SourceFile files[MAX_COURSE_FILES];
-    char *paths[MAX_COURSE_FILES];
+    const char *paths[MAX_COURSE_FILES];
     size_t count;
 } CourseFiles;
 
@@ -48,14 +48,14 @@ typedef struct {
     SourceFile
         files[MAX_SOURCE_FILES]; /* the submission, and then what it includes from beside it */
     size_t file_count;
-    char *unread;   /* why a file that it includes was not read, or NULL */
-    Error not_text; /* why one of them is no text, or empty */
-    Text source;    /* all of them as one text. Line numbers inside the grader are of this */
+    const char *unread; /* why a file that it includes was not read, or NULL */
+    Error not_text;     /* why one of them is no text, or empty */
+    Text source;        /* all of them as one text. Line numbers inside the grader are of this */
     Origin *origins;
     size_t origin_count, origin_capacity;
     Text diagnostics; /* the compiler's warnings and errors */
     Dialect dialect;
-    char *library;
+    const char *library;
     bool may_need_tracing; /* so the traced build is worth making ahead */
     bool has_realloc;      /* and it is no stub, once the pipeline has found that out */
     bool uses_libc_state;  /* so each trace needs a new worker */
@@ -92,9 +92,8 @@ typedef enum {
     BUILD_PROOF    /* a tiny allocator of our own */
 } Build;
 
-/* Links the graded object with programs/preload/shim.c. Returns the path, which the caller frees.
- */
-char *compiler_link_shim(const Kit *kit, const Submission *submission);
+/* Links the graded object with programs/preload/shim.c. Returns the path. */
+const char *compiler_link_shim(const Kit *kit, const Submission *submission);
 
 /* Compiles and links a file that has been built for grading. Each build is made only once. */
 bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build);
@@ -109,8 +108,8 @@ const char *compiler_version(const Kit *kit);
 
 /* ---- products.c ---- */
 
-/* The path of what a step makes: `suffix` is ".o" or ".so". The caller frees it. */
-char *build_product(Build build, const char *suffix);
+/* The path of what a step makes: `suffix` is ".o" or ".so". */
+const char *build_product(Build build, const char *suffix);
 
 /* ---- givens.c ----
  * What the skeleton comes with, and whether a file has changed it. */
@@ -169,5 +168,5 @@ typedef enum {
 } Known;
 
 /* A compiler warning that can be the cause of a failure at one of these places, or NULL. */
-char *find_warning(const Submission *submission, const SourcePlace places[], size_t count,
-                   Known known);
+const char *find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                         Known known);

@@ -66,16 +66,14 @@ bool compiler_be_lenient(const char *output) {
     }
     size_t old_length = lenient_flags.length;
     for (const char *at = output; *at != '\0'; at = after_line(at)) {
-        char *line = copy_line(at);
+        const char *line = copy_line(at);
         const char *name = "";
         size_t length = strstr(line, "#error") == NULL ? error_by_choice(line, &name) : 0;
-        char *flag = format("-Wno-error=%.*s ", (int)length, name);
+        const char *flag = format("-Wno-error=%.*s ", (int)length, name);
         bool has_room = lenient_flags.length < MOST_LENIENT_BYTES;
         if (length > 0 && has_room && strstr(text_string(&lenient_flags), flag) == NULL) {
             text_add(&lenient_flags, "%s", flag);
         }
-        free(flag);
-        free(line);
     }
     return lenient_flags.length > old_length;
 }
@@ -94,7 +92,7 @@ const char *compiler_version(const Kit *kit) {
 }
 
 static void supply_header(const Kit *kit, const char *name, const Submission *submission) {
-    char *path = format("%s/include/%s", kit->build, name);
+    const char *path = format("%s/include/%s", kit->build, name);
     Text header;
     Error error;
     if (!file_read(path, MIB, &header, &error)) {
@@ -106,14 +104,12 @@ static void supply_header(const Kit *kit, const char *name, const Submission *su
     dialect_fit_header(&submission->dialect, &header);
     scratch_write(name, &header, 0644);
     text_free(&header);
-    free(path);
 }
 
 /* Writes the file that this build compiles, and frees `source`. */
 static void supply_source(Build build, char *source) {
-    char *name = format("%s.c", build_name(build));
+    const char *name = format("%s.c", build_name(build));
     scratch_write(name, &(Text){.bytes = source, .length = strlen(source)}, 0644);
-    free(name);
     free(source);
 }
 
@@ -131,8 +127,10 @@ void compiler_supply(const Kit *kit, const Submission *submission) {
         scratch_write(strcmp(file->name, "mm.c") == 0 ? INCLUDED_MM_C : file->name, &file->text,
                       0644);
     }
-    const char *last_line = dialect_last_line(&submission->dialect);
-    supply_source(BUILD_GRADED, format("%s%s", submission->files->text.bytes, last_line));
+    Text source = {0};
+    text_add(&source, "%s%s", submission->files->text.bytes,
+             dialect_last_line(&submission->dialect));
+    supply_source(BUILD_GRADED, source.bytes);
 }
 
 static bool is_clang(const Kit *kit) {
@@ -170,9 +168,9 @@ static Command compile_command(const Kit *kit, const Submission *submission, Bui
     } else if (build == BUILD_DEBUGGED && is_clang(kit)) {
         command_add(&command, "-fdebug-macro");
     }
-    command_take(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : build_name(build)));
+    command_add(&command, format("%s.c", build == BUILD_DEBUGGED ? "mm" : build_name(build)));
     command_add_words(&command, "-I. -c -o");
-    command_take(&command, format("%s.o", build_name(build)));
+    command_add(&command, format("%s.o", build_name(build)));
     return command;
 }
 
@@ -245,7 +243,8 @@ static bool build_variant(const Kit *kit, const Submission *submission, Build bu
         return build_from(kit, submission, build, traced_source(source, true)) ||
                build_from(kit, submission, build, traced_source(source, false));
     }
-    char *copy = build == BUILD_QUIET ? quiet_source(source) : format("%s", source);
+    char *copy = build == BUILD_QUIET ? quiet_source(source)
+                                      : allocate_string(source, submission->source.length);
     return build_from(kit, submission, build, copy);
 }
 
@@ -264,7 +263,7 @@ static const char proof[] = "#include <stdio.h>\n"
                             "void mm_free(void *ptr) { (void)ptr; }\n";
 
 static bool builds_proof(const Kit *kit) {
-    return build_from(kit, NULL, BUILD_PROOF, format("%s", proof));
+    return build_from(kit, NULL, BUILD_PROOF, allocate_string(proof, sizeof proof));
 }
 
 /* `guards` has a bit for each. */
@@ -306,7 +305,8 @@ static bool builds_some_other_way(const Kit *kit) {
 
 bool compiler_prove(const Kit *kit) {
     Text output = {0};
-    ToolResult result = build_and_tell(kit, NULL, BUILD_PROOF, format("%s", proof), &output);
+    ToolResult result =
+        build_and_tell(kit, NULL, BUILD_PROOF, allocate_string(proof, sizeof proof), &output);
     if (result != TOOL_SUCCEEDED && !builds_some_other_way(kit)) {
         tool_require_sound_machine(text_string(&output));
         fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,

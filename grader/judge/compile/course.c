@@ -36,14 +36,14 @@ static const char *why_refused(const CourseFiles *course, const char *name) {
     return course->count == MAX_COURSE_FILES ? "there are too many" : NULL;
 }
 
-static bool add_course_file(CourseFiles *course, char *path, Error *error) {
+static bool add_course_file(CourseFiles *course, const char *path, Error *error) {
     const char *reason = why_refused(course, path_name(path));
     if (reason != NULL) {
         return error_set(error, "course_files cannot list %s: %s", path, reason);
     }
     course->paths[course->count] = path;
     SourceFile *file = &course->files[course->count++];
-    file->name = format("%s", path_name(path));
+    file->name = path_name(path);
     if (!file_read(path, MIB, &file->text, error)) {
         return false;
     }
@@ -54,27 +54,22 @@ static bool add_course_file(CourseFiles *course, char *path, Error *error) {
 bool course_files_read(CourseFiles *course, const Config *config, const char *config_path,
                        Error *error) {
     *course = (CourseFiles){.config = config};
-    char *folder = path_folder(config_path);
-    char *list = format("%s", config->course_files);
-    char *rest = list;
+    const char *folder = path_folder(config_path);
+    char *rest = copy_string(config->course_files);
     bool ok = true;
     for (const char *word = next_word(&rest); ok && word != NULL; word = next_word(&rest)) {
-        char *path = word[0] == '/' ? format("%s", word) : format("%s/%s", folder, word);
+        const char *path = word[0] == '/' ? word : format("%s/%s", folder, word);
         ok = add_course_file(course, path, error);
     }
-    free(list);
-    free(folder);
     return ok;
 }
 
 void course_add_defines(const CourseFiles *course, Command *command) {
-    char *list = format("%s", course->config->defines);
-    char *rest = list;
+    char *rest = copy_string(course->config->defines);
     for (const char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
-        command_take(command, format("-D%s", word));
+        command_add(command, format("-D%s", word));
     }
-    command_take(command, format("-DMM_ALIGNMENT=%zu", course->config->alignment));
-    free(list);
+    command_add(command, format("-DMM_ALIGNMENT=%zu", course->config->alignment));
 }
 
 char *course_support_source(const CourseFiles *course) {

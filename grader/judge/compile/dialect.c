@@ -189,9 +189,7 @@ static unsigned clash_on(const char *line) {
 bool dialect_back_off(Dialect *dialect, const char *output) {
     unsigned before = dialect->declined;
     for (const char *at = output; *at != '\0'; at = after_line(at)) {
-        char *line = copy_line(at);
-        dialect->declined |= clash_on(line);
-        free(line);
+        dialect->declined |= clash_on(copy_line(at));
     }
     /* If the other type does not fit either, the third try shows the error for the first. */
     bool init_clashes =

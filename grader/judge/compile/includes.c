@@ -61,23 +61,23 @@ static SourceFile *find_file(Submission *submission, const char *name) {
     if (is_supplied(submission->course, name) || submission->file_count == MAX_SOURCE_FILES) {
         return NULL;
     }
-    char *folder = path_folder(submission->path);
-    char *path = format("%s/%s", folder, name);
+    int folder_length = (int)(path_name(submission->path) - submission->path);
+    Text path = {0};
+    text_add(&path, "%.*s%s", folder_length, submission->path, name);
     SourceFile *file = &submission->files[submission->file_count];
     bool exists = true;
-    if (may_be_included(name) && read_plain_file(path, &file->text, &exists)) {
-        file->name = format("%s", name);
+    if (may_be_included(name) && read_plain_file(path.bytes, &file->text, &exists)) {
+        file->name = copy_string(name);
         file->digest = sha256(file->text.bytes, file->text.length);
         decode_text(&file->text, name, &submission->not_text);
         submission->file_count++;
     } else {
         file = NULL;
         if (exists && submission->unread == NULL) {
-            submission->unread = format("%s", name);
+            submission->unread = copy_string(name);
         }
     }
-    free(path);
-    free(folder);
+    text_free(&path);
     return file;
 }
 
@@ -103,7 +103,7 @@ static void add_file(Joiner *joiner, const SourceFile *file) {
     joiner->is_open[index] = joiner->was_added[index] = true;
     for (Include include = tokens_next_include(from); include.hash != NULL;
          include = tokens_next_include(include.end)) {
-        char *name = format("%.*s", (int)include.name.length, include.name.start);
+        char *name = allocate_string(include.name.start, include.name.length);
         const SourceFile *included = find_file(submission, name);
         free(name);
         if (included != NULL) {

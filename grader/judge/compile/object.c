@@ -20,7 +20,7 @@ Symbol *object_add_symbol(Object *object, const char *name, size_t longest) {
     object->symbols = reserve(object->symbols, &object->symbol_capacity, object->symbol_count + 1,
                               sizeof(Symbol));
     Symbol *symbol = &object->symbols[object->symbol_count++];
-    *symbol = (Symbol){.name = format("%.*s", (int)smaller(longest, LONGEST_NAME), name)};
+    *symbol = (Symbol){.name = allocate_string(name, smaller(longest, LONGEST_NAME))};
     return symbol;
 }
 

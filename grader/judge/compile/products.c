@@ -15,14 +15,12 @@ const char *build_name(Build build) {
     return build_names[build];
 }
 
-char *build_product(Build build, const char *suffix) {
+const char *build_product(Build build, const char *suffix) {
     return format("%s/%s%s", scratch_folder(), build_names[build], suffix);
 }
 
 bool open_built_object(Build build, Object *object, Text *file) {
-    char *path = build_product(build, ".o");
+    const char *path = build_product(build, ".o");
     Error error;
-    bool opened = file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
-    free(path);
-    return opened;
+    return file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
 }

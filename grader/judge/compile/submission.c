@@ -21,7 +21,7 @@ bool submission_read(Submission *submission, const char *path, const CourseFiles
                      Error *error) {
     *submission = (Submission){path, course, .list_count = 1};
     SourceFile *file = &submission->files[submission->file_count++];
-    file->name = format("%s", path_name(path));
+    file->name = path_name(path);
     bool ok = file_read(path, MAX_SOURCE_BYTES, &file->text, error);
     file->digest = sha256(text_string(&file->text), file->text.length);
     return ok;
@@ -29,7 +29,7 @@ bool submission_read(Submission *submission, const char *path, const CourseFiles
 
 /* Keeps a tool's output, with the student's own path wherever it names our copy. */
 static void add_diagnostics(Submission *submission, Text *output) {
-    char *in_scratch = format("%s/mm.c:", scratch_folder());
+    const char *in_scratch = format("%s/mm.c:", scratch_folder());
     Text renamed = {0};
     const char *start = text_string(output);
     for (const char *at = start; *at != '\0'; at++) {
@@ -44,17 +44,14 @@ static void add_diagnostics(Submission *submission, Text *output) {
     text_append_printable(&submission->diagnostics, renamed.bytes, renamed.length);
     text_free(&renamed);
     text_free(output);
-    free(in_scratch);
 }
 
 /* Returns where the first "path:line: ..." that is an error starts, or NULL. */
 static const char *find_error(const char *all, const char *path) {
     size_t length = strlen(path);
     for (const char *at = all; (at = strstr(at, path)) != NULL; at += length) {
-        char *line = copy_line(at);
-        bool has_a_line = line[length] == ':' && strtol(line + length + 1, NULL, 10) > 0;
-        bool is_an_error = strstr(line, "error: ") || strstr(line, "undefined reference");
-        free(line);
+        bool has_a_line = at[length] == ':' && strtol(at + length + 1, NULL, 10) > 0;
+        bool is_an_error = line_has(at, "error: ") || line_has(at, "undefined reference");
         if (has_a_line && is_an_error) {
             return at;
         }

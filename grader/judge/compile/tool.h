@@ -12,7 +12,6 @@ typedef enum {
     TOOL_MISSING
 } ToolResult;
 
-/* Runs and frees the command. */
 ToolResult tool_run(Command *command, Text *output);
 
 /* Whether a CPU is idle, so that a second tool would cost no time. */

@@ -93,11 +93,10 @@ static void blame_comment(const Submission *submission, unsigned line, Failure *
 
 void blame_swallowed_line(const Submission *submission, Failure *failure) {
     for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
-        char *warning = copy_line(at);
+        const char *warning = copy_line(at);
         if (strstr(warning, "warning: multi-line ") != NULL) {
             blame_comment(submission, line_warned_of(submission, warning), failure);
         }
-        free(warning);
     }
 }
 
@@ -131,10 +130,10 @@ static size_t kind_of_warning(const char *warning) {
     return kind;
 }
 
-char *find_warning(const Submission *submission, const SourcePlace places[], size_t count,
-                   Known known) {
+const char *find_warning(const Submission *submission, const SourcePlace places[], size_t count,
+                         Known known) {
     for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
-        char *text = copy_line(at);
+        const char *text = copy_line(at);
         SourcePlace warned = {line_warned_of(submission, text), ""};
         size_t kind = warned.line > 0 ? kind_of_warning(text) : COUNT_OF(kinds);
         Token function = function_holding(submission->source.bytes, warned.line);
@@ -145,7 +144,6 @@ char *find_warning(const Submission *submission, const SourcePlace places[], siz
                 return text;
             }
         }
-        free(text);
     }
     return NULL;
 }

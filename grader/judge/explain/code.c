@@ -121,7 +121,7 @@ bool names_preceding_tag(const Code *code, size_t site) {
 Token constant_named(const Code *code, size_t site, size_t number) {
     for (Token token = token_at_site(code, site); token.length > 0 && !token_is(token, ";");
          token = token_after(token)) {
-        char *word = format("%.*s", (int)token.length, token.start);
+        char *word = allocate_string(token.start, token.length);
         bool is_in_capitals = *word >= 'A' && *word <= 'Z';
         Token name =
             is_in_capitals ? tokens_find_like(text_at(code, 0), "define", word) : (Token){0};

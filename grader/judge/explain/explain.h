@@ -60,8 +60,8 @@ typedef struct {
     Text values; /* those that the last of these lines read */
     Text story;  /* all of that, set out for reading. A quoted line starts with two spaces */
 
-    Text gap;      /* why there is no line, if there is none */
-    char *warning; /* of the compiler, if one can bear on the failure */
+    Text gap;            /* why there is no line, if there is none */
+    const char *warning; /* of the compiler, if one can bear on the failure */
 
     bool store_missing;
     bool is_of_tiny_block;

@@ -73,7 +73,6 @@ static bool passes_with_32_bits(Judge *judge, const Explanations *all) {
     Judge narrow = {&config, &kit, &submission, judge->arena, .patience.is_short = true};
     bool passes = passes_what_has_failed(&narrow, all);
     judge_stop_spare_worker(&narrow);
-    free(submission.library);
     return passes;
 }
 

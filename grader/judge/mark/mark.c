@@ -105,8 +105,7 @@ SituationResult *situation_add_result(SituationResults *found, SituationId id,
         return NULL;
     }
     SituationResult *result = &found->results[found->count++];
-    *result = (SituationResult){
-        situation, .entry = {.name = format("%s", situation->name), .from_course = true}};
+    *result = (SituationResult){situation, .entry = {.name = situation->name, .from_course = true}};
     result->entry.path = result->entry.name;
     return result;
 }

@@ -22,10 +22,9 @@ static void print_compiler_line(const char *from) {
         return;
     }
     size_t length = strcspn(from, "\n");
-    char *message =
+    const char *message =
         length > LONGEST_MESSAGE ? format("%.*s ...", LONGEST_MESSAGE, from) : copy_line(from);
     print_each_wrapped(0, message);
-    free(message);
 }
 
 static size_t rows_for_line(const char *from) {
@@ -49,10 +48,6 @@ static void print_diagnostics(const char *diagnostics, size_t most_rows) {
     if (*diagnostics != '\0') {
         say("\n");
     }
-}
-
-static bool line_has(const char *from, const char *words) {
-    return memmem(from, strcspn(from, "\n"), words, strlen(words)) != NULL;
 }
 
 static size_t warnings_shown(Brevity brevity) {

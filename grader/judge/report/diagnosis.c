@@ -57,7 +57,7 @@ void print_last_output(const Output *output, size_t lines) {
     while (from > start && isspace((unsigned char)from[-1])) {
         from--;
     }
-    char *text = format("%.*s", (int)(from - start), start);
+    const char *text = format("%.*s", (int)(from - start), start);
     for (size_t i = 0; i < lines && from > start; i++) {
         const char *newline = memrchr(start, '\n', (size_t)(from - 1 - start));
         from = newline != NULL ? newline + 1 : start;
@@ -66,21 +66,18 @@ void print_last_output(const Output *output, size_t lines) {
         say("\n  The last that your code printed:\n");
         print_lines("    | ", text + (from - start), lines);
     }
-    free(text);
 }
 
 void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
                    const char *task, const char *at) {
-    char *command =
+    const char *command =
         suggest(&grading->setting, task, result != NULL ? name_to_type(result) : NULL, at);
-    char *line = format("  Next, %s: %s", purpose, command);
+    const char *line = format("  Next, %s: %s", purpose, command);
     if (rows_on_screen(line) == 1) {
         say("%s\n", line);
     } else {
         say("  Next, %s:\n    %s\n", purpose, command); /* It stays whole, to be pasted. */
     }
-    free(line);
-    free(command);
 }
 
 /* Ends with what was changed, on a line of its own if it would not fit. */
@@ -92,17 +89,15 @@ static void describe_write(const Write *write, Origin origin, int field_width, T
     } else if (write->has_offset) {
         snprintf(offset, sizeof offset, "0x%zx", write->offset);
     }
-    char *place = format("%c %s:%-4u %-7s %-*s", write->is_wrong ? '>' : ' ', origin.name,
-                         origin.line, offset, field_width, write->field.text);
-    char *change = format("%s%s", write->change.text, write->is_wrong ? "  <- wrong" : "");
+    const char *place = format("%c %s:%-4u %-7s %-*s", write->is_wrong ? '>' : ' ', origin.name,
+                               origin.line, offset, field_width, write->field.text);
+    const char *change = format("%s%s", write->change.text, write->is_wrong ? "  <- wrong" : "");
     size_t room = SCREEN_COLUMNS - strlen("    ") - strlen(change);
     if (strlen(place) <= room) {
         text_add(lines, "%s  %s\n", place, change);
     } else {
         text_add(lines, "%s\n%*s  %s\n", place, (int)room, "", change);
     }
-    free(place);
-    free(change);
 }
 
 static void print_writes(const Explanation *explanation, const Submission *submission) {
@@ -136,13 +131,12 @@ static void print_quote(const char *line) {
 
 void print_explanation(const Explanation *explanation) {
     for (const char *at = text_string(&explanation->story); *at != '\0'; at = after_line(at)) {
-        char *line = copy_line(at);
+        const char *line = copy_line(at);
         if (starts_with(line, "  ")) {
             print_quote(line + strlen("  "));
         } else {
             print_paragraph(2, "%s", line);
         }
-        free(line);
     }
     say("%s", explanation->story.length > 0 ? "\n" : "");
     if (explanation->gap.length > 0) {
@@ -179,9 +173,7 @@ static void print_small_trace(const Grading *grading) {
     for (; *requests != '\0'; requests = after_line(requests)) {
         say("%.*s\\n", (int)strcspn(requests, "\n"), requests);
     }
-    char *command = suggest(&grading->setting, "check", "small.trace", NULL);
-    say("' > small.trace\n    %s\n", command);
-    free(command);
+    say("' > small.trace\n    %s\n", suggest(&grading->setting, "check", "small.trace", NULL));
 }
 
 /* Each command leads to the next: a long trace is cut down, and then seen or stepped through. */
@@ -195,9 +187,9 @@ static void print_next_command(const Grading *grading, const TraceResult *result
     } else if (failure->op > FEW_REQUESTS && !grading->was_shrunk) {
         print_command(grading, result, "cut it down", "shrink", NULL);
     } else if (result_run_alone(grading) != NULL && grading->is_native) {
-        char *at = explanation->earlier.length > 0 ? format("%zu", explanation->earlier_op) : NULL;
+        const char *at =
+            explanation->earlier.length > 0 ? format("%zu", explanation->earlier_op) : NULL;
         print_command(grading, result, "step through it", "debug", at);
-        free(at);
     } else {
         print_command(grading, result, "see the heap", "view", NULL);
     }
@@ -232,10 +224,8 @@ static void print_cause(const Grading *grading, const TraceResult *result, Brevi
         print_paragraph(2, "Likely cause: %s", hint);
     }
     if (warning != NULL) {
-        char *first_line = copy_line(warning);
         say("  The compiler warns about this code:\n");
-        print_each_wrapped(4, first_line);
-        free(first_line);
+        print_each_wrapped(4, warning);
     }
     /* For one trace, all that it printed stands above. */
     if (result_run_alone(grading) == NULL) {

@@ -85,11 +85,11 @@ static const TraceResult *worst_trace(const Grading *grading, bool for_realloc,
     return worst;
 }
 
-static char *with_command(const Grading *grading, const char *words, const TraceResult *result) {
-    char *command = suggest(&grading->setting, "check", result ? name_to_type(result) : NULL, NULL);
-    char *step = format("%s: %s", words, command);
-    free(command);
-    return step;
+static const char *with_command(const Grading *grading, const char *words,
+                                const TraceResult *result) {
+    const char *command =
+        suggest(&grading->setting, "check", result ? name_to_type(result) : NULL, NULL);
+    return format("%s: %s", words, command);
 }
 
 static const TraceResult *first_failure(const Grading *grading, bool for_realloc) {
@@ -102,52 +102,52 @@ static const TraceResult *first_failure(const Grading *grading, bool for_realloc
     return NULL;
 }
 
-static char *step_to_pass(const Grading *grading, const Side *side, bool for_realloc) {
+static const char *step_to_pass(const Grading *grading, const Side *side, bool for_realloc) {
     const TraceResult *failed = first_failure(grading, for_realloc);
     unsigned lacking = grading->found.situations.lacking;
     if (failed != NULL) {
         return with_command(grading, "fix this failure", failed);
     }
     if (side->skipped > 0) {
-        return format("write mm_realloc");
+        return "write mm_realloc";
     }
     if (first_policy_miss(grading) != NULL) {
         return with_command(grading, "keep the course's policy",
                             &first_policy_miss(grading)->shown);
     }
     if ((lacking & HABIT_REUSE) != 0) {
-        return format("serve requests from memory that was freed");
+        return "serve requests from memory that was freed";
     }
     if ((lacking & HABIT_SPLIT) != 0) {
-        return format("split a free block that is larger than the request");
+        return "split a free block that is larger than the request";
     }
-    return format("merge free blocks that are neighbours");
+    return "merge free blocks that are neighbours";
 }
 
-static char *step_to_waste_less(const Grading *grading, const Side *side, bool for_realloc) {
+static const char *step_to_waste_less(const Grading *grading, const Side *side, bool for_realloc) {
     if (side->scored_and_passed < side->scored) {
-        return format("pass every workload, since one that fails counts as 0%%");
+        return "pass every workload, since one that fails counts as 0%";
     }
     return with_command(grading, "see where the memory goes",
                         worst_trace(grading, for_realloc, trace_utilization));
 }
 
-static char *step_to_speed_up(const Grading *grading, const Side *side, bool for_realloc) {
+static const char *step_to_speed_up(const Grading *grading, const Side *side, bool for_realloc) {
     if (side->scored_and_passed < side->scored) {
-        return format("pass every workload");
+        return "pass every workload";
     }
     if (grading->debugging.what != NULL) {
         return format("take out the debugging on line %u",
                       source_origin(&grading->submission, grading->debugging.place.line).line);
     }
     if (side->reuse_factor < 1) {
-        return format("raise the utilization first");
+        return "raise the utilization first";
     }
     return with_command(grading, "see where the time goes",
                         worst_trace(grading, for_realloc, trace_speed));
 }
 
-static char *step_for_realloc(const Grading *grading) {
+static const char *step_for_realloc(const Grading *grading) {
     const Side *side = &grading->score.with_realloc;
     if (side->passing_credit < 1 - 1e-12) {
         return step_to_pass(grading, side, true);
@@ -158,9 +158,9 @@ static char *step_for_realloc(const Grading *grading) {
     return step_to_speed_up(grading, side, true);
 }
 
-char *next_step(const Grading *grading, const Part *part) {
+const char *next_step(const Grading *grading, const Part *part) {
     if (part->score == part->max_score || grading->found.trace_count == 0) {
-        return format("%s", "");
+        return "";
     }
     switch (part->kind) {
     case PART_CORRECTNESS:
@@ -177,10 +177,10 @@ char *next_step(const Grading *grading, const Part *part) {
         return with_command(grading, "get mm_calloc right", NULL);
     default:
         if (grading->found.exam.outcome == EXAM_NO_SOUND_HEAP) {
-            return format("fix the failures, and see that mm_check only reads the heap");
+            return "fix the failures, and see that mm_check only reads the heap";
         }
         if (grading->found.exam.caught == 0 && grading->found.exam.outcome != EXAM_FALSE_ALARM) {
-            return format("have mm_check test the rules of a sound heap, one at a time");
+            return "have mm_check test the rules of a sound heap, one at a time";
         }
         return with_command(grading, "see what mm_check gets wrong", NULL);
     }
@@ -198,8 +198,8 @@ static void print_rivals(const Grading *grading) {
 }
 
 static void print_next_step(const Grading *grading, const Part *part) {
-    char *step = next_step(grading, part);
-    char *colon = strstr(step, ": ");
+    const char *step = next_step(grading, part);
+    const char *colon = strstr(step, ": ");
     if (colon != NULL) {
         /* The command gets a line of its own, to be pasted. */
         print_paragraph(BASIS_COLUMN, "Next: %.*s:", (int)(colon - step), step);
@@ -207,7 +207,6 @@ static void print_next_step(const Grading *grading, const Part *part) {
     } else if (*step != '\0') {
         print_paragraph(BASIS_COLUMN, "Next: %s", step);
     }
-    free(step);
 }
 
 void print_parts(const Grading *grading, bool with_next_steps) {

@@ -6,8 +6,8 @@
 void print_workloads(const Grading *grading);
 void print_parts(const Grading *grading, bool with_next_steps);
 
-/* Empty for a part with full marks. The caller frees it. */
-char *next_step(const Grading *grading, const Part *part);
+/* Empty for a part with full marks. */
+const char *next_step(const Grading *grading, const Part *part);
 
 /* Whether its utilization and speed may go on a leaderboard: every trace ran, and passed. */
 bool is_ranked(const Grading *grading);

@@ -29,8 +29,8 @@ typedef struct {
     const char *source, *layout, *config; /* each NULL if it is the default */
 } Setting;
 
-/* `task` is a make target. `trace` and `at` may be NULL. The caller frees the result. */
-char *suggest(const Setting *setting, const char *task, const char *trace, const char *at);
+/* `task` is a make target. `trace` and `at` may be NULL. */
+const char *suggest(const Setting *setting, const char *task, const char *trace, const char *at);
 
 /* ---- Grading ----
  * All that one run of mdriver was asked and found out. The reports read it. */

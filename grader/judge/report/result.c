@@ -202,9 +202,7 @@ static void result_add_parts(Json *json, const Grading *grading, const Score *sc
         json_number(json, "max_score", part->max_score);
         json_literal(json, "extra_credit", part->is_extra ? "true" : "false");
         json_string(json, "basis", part->basis);
-        char *step = next_step(grading, part);
-        json_string(json, "next_step", step);
-        free(step);
+        json_string(json, "next_step", next_step(grading, part));
         json_close(json, '}');
     }
     json_close(json, ']');

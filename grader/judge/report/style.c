@@ -115,13 +115,12 @@ void print_paragraph(int indent, const char *format, ...) {
 
 void print_each_wrapped(int indent, const char *lines) {
     for (; *lines != '\0'; lines = after_line(lines)) {
-        char *line = copy_line(lines);
+        const char *line = copy_line(lines);
         say("%*s", indent, "");
         print_wrapped(indent, indent + CONTINUATION_INDENT, line);
         if (*line == '\0') {
             say("\n");
         }
-        free(line);
     }
 }
 

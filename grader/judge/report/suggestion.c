@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-char *suggest(const Setting *setting, const char *task, const char *trace, const char *at) {
+const char *suggest(const Setting *setting, const char *task, const char *trace, const char *at) {
     const struct {
         const char *for_make, *for_mdriver, *value;
     } words[] = {{"TRACE=", "--trace ", trace},
@@ -26,5 +26,5 @@ char *suggest(const Setting *setting, const char *task, const char *trace, const
             add_shell_word(&command, words[i].value);
         }
     }
-    return command.bytes;
+    return text_keep(&command);
 }

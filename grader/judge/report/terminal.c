@@ -26,9 +26,7 @@ size_t count_traces(const Grading *grading, TraceVerdict verdict) {
 }
 
 static void print_next(const Grading *grading, const char *task) {
-    char *command = suggest(&grading->setting, task, NULL, NULL);
-    say(" Next: %s", command);
-    free(command);
+    say(" Next: %s", suggest(&grading->setting, task, NULL, NULL));
 }
 
 static void print_output(const Grading *grading) {

@@ -85,8 +85,7 @@ static double points_earned(double points, double share) {
     return share > 1 - 1e-12 ? points : floor(points * share * 10 + 1e-9) / 10;
 }
 
-/* Frees `basis`. */
-static void add_part(Score *score, PartKind kind, double points, double share, char *basis) {
+static void add_part(Score *score, PartKind kind, double points, double share, const char *basis) {
     if (points > 0) {
         Part *part = &score->parts[score->part_count++];
         *part = (Part){kind,
@@ -99,7 +98,6 @@ static void add_part(Score *score, PartKind kind, double points, double share, c
         score->score += part->score;
         score->max_score += part->is_extra ? 0 : points;
     }
-    free(basis);
 }
 
 /* The mean credit of one function's situations, or -1 if none was run. */
@@ -118,8 +116,8 @@ static double function_credit(const SituationResults *all, RequestKind function)
 
 /* Works out side->passing_credit, and returns its working. The situations of `count` functions,
  * from `first` on, divide their share equally. The rest is earned only if nothing falls short. */
-static char *credit_passing(Side *side, const Config *config, const SituationResults *all,
-                            RequestKind first, size_t count, double points) {
+static const char *credit_passing(Side *side, const Config *config, const SituationResults *all,
+                                  RequestKind first, size_t count, double points) {
     double share = all->count > 0 ? config->situation_share : 0;
     if (share == 0) {
         side->passing_credit = (double)side->passed / (double)side->count;
@@ -138,22 +136,22 @@ static char *credit_passing(Side *side, const Config *config, const SituationRes
     side->passing_credit += flawless ? 1 - share : 0;
     text_add(&working, "all correct %.3g/%.3g", flawless ? points * (1 - share) : 0,
              points * (1 - share));
-    return working.bytes;
+    return text_keep(&working);
 }
 
-static char *speed_working(const Side *side, Scale scale) {
+static const char *speed_working(const Side *side, Scale scale) {
     if (side->scored_and_passed < side->scored) {
-        return format("not counted until every workload passes");
+        return "not counted until every workload passes";
     }
     if (side->timed == 0) {
-        return format("not measured");
+        return "not measured";
     }
     Text working = {0};
     text_add(&working, "mean %.3f; full marks at %g", side->speed, scale.full);
     if (side->reuse_factor < 1) {
         text_add(&working, "; times %.2f, as too little memory is reused", side->reuse_factor);
     }
-    return working.bytes;
+    return text_keep(&working);
 }
 
 static void add_main_parts(Score *score, const Config *config, const Results *results) {
@@ -161,8 +159,8 @@ static void add_main_parts(Score *score, const Config *config, const Results *re
     Side *side = &score->plain;
     if (side->count > 0) {
         bool with_realloc = config->realloc_points == 0 && config->realloc == SWITCH_ON;
-        char *working = credit_passing(side, config, all, REQUEST_MALLOC, with_realloc ? 3 : 2,
-                                       config->correctness_points);
+        const char *working = credit_passing(side, config, all, REQUEST_MALLOC,
+                                             with_realloc ? 3 : 2, config->correctness_points);
         add_part(score, PART_CORRECTNESS, config->correctness_points, side->passing_credit,
                  working);
     }
@@ -186,29 +184,26 @@ static void add_realloc_part(Score *score, const Config *config, const Results *
         return;
     }
     if (side->skipped > 0) {
-        add_part(score, PART_REALLOC, points, 0, format("mm_realloc is not written yet"));
+        add_part(score, PART_REALLOC, points, 0, "mm_realloc is not written yet");
         return;
     }
-    char *passing = credit_passing(side, config, &results->situations, REQUEST_REALLOC, 1,
-                                   side->scored > 0 ? points / 3 : points);
+    const char *passing = credit_passing(side, config, &results->situations, REQUEST_REALLOC, 1,
+                                         side->scored > 0 ? points / 3 : points);
     if (side->scored == 0) {
         add_part(score, PART_REALLOC, points, side->passing_credit, passing);
         return;
     }
-    char *known = format("%s; utilization %.1f%% of %g%%", passing, 100 * side->utilization,
-                         100 * config->realloc_utilization.full);
+    const char *known = format("%s; utilization %.1f%% of %g%%", passing, 100 * side->utilization,
+                               100 * config->realloc_utilization.full);
     double known_credit = side->passing_credit + side->utilization_credit;
-    free(passing);
     if (results->speed_is_unknown) {
         score->unknown_points += points / 3;
         add_part(score, PART_REALLOC, points - points / 3, known_credit / 2, known);
         return;
     }
-    char *speed = speed_working(side, config->realloc_speed);
+    const char *speed = speed_working(side, config->realloc_speed);
     add_part(score, PART_REALLOC, points, (known_credit + side->speed_credit) / 3,
              format("%s; speed %s", known, speed));
-    free(known);
-    free(speed);
 }
 
 static void add_checker_part(Score *score, const Config *config, const Exam *exam) {
@@ -222,8 +217,7 @@ static void add_checker_part(Score *score, const Config *config, const Exam *exa
                  exam->asked > 0 ? (double)exam->caught / (double)exam->asked : 0,
                  format("mm_check catches %zu of %zu kinds of damage", exam->caught, exam->asked));
     } else if (exam->outcome != EXAM_NOT_HELD) {
-        add_part(score, PART_CHECKER, config->checker_points, 0,
-                 format("%s", reasons[exam->outcome]));
+        add_part(score, PART_CHECKER, config->checker_points, 0, reasons[exam->outcome]);
     }
 }
 
@@ -274,7 +268,7 @@ Score score_compute(const Config *config, const Results *results) {
 Score score_nothing(const Config *config, const char *reason) {
     Score score = {.config = config};
     for (PartKind kind = 0; kind < MAX_PARTS; kind++) {
-        add_part(&score, kind, config_points(config, kind), 0, format("%s", reason));
+        add_part(&score, kind, config_points(config, kind), 0, reason);
     }
     return score;
 }

@@ -36,10 +36,9 @@ static bool holds_other_text(const char *path, const Text *contents) {
 }
 
 /* An earlier shrunk trace may show a bug that is not fixed yet, so it is never overwritten. */
-static char *unused_name(const char *trace_name, const Text *contents) {
-    char *path = format("%s-shrunk.trace", path_name(trace_name));
+static const char *unused_name(const char *trace_name, const Text *contents) {
+    const char *path = format("%s-shrunk.trace", path_name(trace_name));
     for (int number = 2; holds_other_text(path, contents); number++) {
-        free(path);
         path = format("%s-shrunk-%d.trace", path_name(trace_name), number);
     }
     return path;
@@ -87,8 +86,7 @@ int tool_shrink(const ToolJob *job) {
     text_add(&contents, "# Cut down from a trace that failed with %s at request %zu.\n",
              failure_kind(failure), failure->op);
     trace_write_requests(&shortest, &contents);
-    char *path =
-        job->out != NULL ? format("%s", job->out) : unused_name(result->entry->name, &contents);
+    const char *path = job->out != NULL ? job->out : unused_name(result->entry->name, &contents);
     Error error;
     if (!file_write(path, &contents, &error)) {
         fatal("%s", error.text);
@@ -101,7 +99,6 @@ int tool_shrink(const ToolJob *job) {
     size_t left_over = print_lines("    ", strchr(contents.bytes, '\n') + 1, 12);
     printf("%s\n", left_over > 0 ? "    ...\n" : "");
     report_on(job, path);
-    free(path);
     text_free(&contents);
     trace_free(&shortest);
     return 0;

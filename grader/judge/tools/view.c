@@ -37,11 +37,10 @@ static size_t add_marks(const ToolJob *job, size_t ops[], Json *json) {
     ops[count++] = is_earlier ? explanation->earlier_op : failure->op;
     if (explanation->calls.count > 0) {
         const char *opening = text_string(&explanation->opening);
-        char *words = format("%.*s. The outcome: %s", (int)strlen(opening) - 1, opening,
-                             is_earlier ? explanation->earlier.bytes : failure->message);
+        const char *words = format("%.*s. The outcome: %s", (int)strlen(opening) - 1, opening,
+                                   is_earlier ? explanation->earlier.bytes : failure->message);
         add_mark(json, "wrong", ops[0], explanation->time, explanation->calls.places[0].line,
                  words);
-        free(words);
     }
     for (size_t i = 0; i < explanation->origin_count; i++) {
         const ValueOrigin *origin = &explanation->origins[i];
@@ -113,7 +112,7 @@ static void add_source(const Submission *submission, Json *json) {
     unsigned number = 1;
     for (const char *at = submission->source.bytes; *at != '\0'; at = after_line(at)) {
         Origin origin = source_origin(submission, number++);
-        char *line = copy_line(at);
+        char *line = allocate_string(at, strcspn(at, "\n"));
         json_open(json, NULL, '[');
         json_string(json, NULL, origin.name);
         json_count(json, NULL, origin.line);
@@ -176,7 +175,7 @@ static Text page_data(const ToolJob *job) {
 
 /* The scripts become one, so their imports of each other are left out. */
 static void add_part(const Kit *kit, const char *name, int name_length, Text *page) {
-    char *path = format("%s/%.*s", kit->page, name_length, name);
+    const char *path = format("%s/%.*s", kit->page, name_length, name);
     Text part;
     Error error;
     if (!file_read(path, MIB, &part, &error)) {
@@ -188,7 +187,6 @@ static void add_part(const Kit *kit, const char *name, int name_length, Text *pa
         }
     }
     text_free(&part);
-    free(path);
 }
 
 /* In page.html, {{data}} stands for the data, and {{NAME}} for the file of that name. */
@@ -215,15 +213,14 @@ static Text fill_in_page(const Kit *kit, const Text *data) {
 int tool_view(const ToolJob *job) {
     Text data = page_data(job);
     Text page = fill_in_page(job->judge->kit, &data);
-    char *path = job->out != NULL ? format("%s", job->out)
-                                  : format("%s.html", path_name(job->result->entry->name));
+    const char *path =
+        job->out != NULL ? job->out : format("%s.html", path_name(job->result->entry->name));
     Error error;
     if (!file_write(path, &page, &error)) {
         fatal("%s", error.text);
     }
     progress_clear();
     print_paragraph(0, "Open this file in a browser: %s", path);
-    free(path);
     text_free(&page);
     text_free(&data);
     return 0;

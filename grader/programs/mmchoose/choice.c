@@ -36,14 +36,13 @@ static char *squeezed(const Text *text) {
 
 /* Whether the file holds the start of that function's definition. It need not compile. */
 static bool defines_function(const File *file, const char *name) {
-    char *start = format("%s(", name);
+    const char *start = format("%s(", name);
     bool found = false;
     for (const char *at = strstr(file->code, start); at != NULL && !found;
          at = strstr(at + 1, start)) {
         const char *parameters = at + strlen(start);
         found = starts_with(parameters + strcspn(parameters, ";{}()"), "){");
     }
-    free(start);
     return found;
 }
 
@@ -190,15 +189,16 @@ static Choice settle(Handin *handin, File *best, Text *note) {
 /* The latest upload of that name in the same folder as `chosen`, or NULL. */
 static File *file_beside(Handin *handin, const File *chosen, const char *name) {
     int folder_length = (int)(path_name(chosen->path) - chosen->path);
-    char *path = format("%.*s%s", folder_length, chosen->path, name);
+    Text path = {0};
+    text_add(&path, "%.*s%s", folder_length, chosen->path, name);
     File *found = NULL;
     for (File *file = handin->files; file < handin->files + handin->count; file++) {
         bool is_later = found == NULL || file->upload >= found->upload;
-        if (is_later && !file->is_link && strcmp(file->path, path) == 0) {
+        if (is_later && !file->is_link && strcmp(file->path, path.bytes) == 0) {
             found = file;
         }
     }
-    free(path);
+    text_free(&path);
     return found;
 }
 
@@ -210,7 +210,7 @@ static bool mark_headers_of(Handin *handin, const File *chosen, const File *file
     bool includes_mm_c = false;
     for (Include include = tokens_next_include(text_string(&source)); include.hash != NULL;
          include = tokens_next_include(include.end)) {
-        char *name = format("%.*s", (int)include.name.length, include.name.start);
+        char *name = allocate_string(include.name.start, include.name.length);
         includes_mm_c |= strcmp(name, "mm.c") == 0;
         bool is_students = is_header_name(name) && strcmp(name, "memlib.h") != 0;
         File *header = is_students ? file_beside(handin, chosen, name) : NULL;

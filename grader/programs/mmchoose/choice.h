@@ -22,7 +22,7 @@ typedef enum {
 } Claim;
 
 typedef struct {
-    char *path;
+    const char *path;
     size_t upload; /* a later upload has a greater number */
     size_t size;
     bool is_link;

@@ -30,23 +30,21 @@ static int is_handed_in(const struct dirent *entry) {
 
 /* `inner` is empty, or ends in a slash. */
 static void read_folder(Handin *handin, const char *top, const char *inner) {
-    char *folder = format("%s/%s", top, inner);
+    const char *folder = format("%s/%s", top, inner);
     struct dirent **entries = NULL;
     /* On Autolab, the folder that we write to lies inside the hand-in. */
     int count =
         paths_are_same_file(folder, ".") ? 0 : scandir(folder, &entries, is_handed_in, alphasort);
     for (int i = 0; i < count; i++) {
         const char *name = entries[i]->d_name;
-        char *path = format("%s%s", folder, name);
+        const char *path = format("%s%s", folder, name);
         struct stat status;
         Error error;
         if (lstat(path, &status) != 0) {
             fatal("%s cannot be read", path);
         }
         if (S_ISDIR(status.st_mode)) {
-            char *below = format("%s%s/", inner, name);
-            read_folder(handin, top, below);
-            free(below);
+            read_folder(handin, top, format("%s%s/", inner, name));
         } else {
             File *file = add_file(handin, (File){.path = format("%s%s", inner, name)});
             file->size = (size_t)status.st_size;
@@ -55,11 +53,9 @@ static void read_folder(Handin *handin, const char *top, const char *inner) {
                 file_read(path, LARGEST_SOURCE, &file->text, &error);
             }
         }
-        free(path);
         free(entries[i]);
     }
     free(entries);
-    free(folder);
 }
 
 static void read_standard_input(Handin *handin) {
@@ -74,7 +70,7 @@ static void read_standard_input(Handin *handin) {
         if (*rest != ' ' || length > LARGEST_SOURCE) {
             fatal("the list of files is damaged");
         }
-        file->path = format("%s", rest + 1);
+        file->path = copy_string(rest + 1);
         file->text = (Text){allocate(length + 1, 1), length, length + 1};
         if (fread(file->text.bytes, 1, length, stdin) != length) {
             fatal("the list of files ends too early");

@@ -128,8 +128,9 @@ static int record_command(const Arguments *arguments) {
         !parse_count_between(arguments->limit, 1, MAX_REQUESTS, &recording.limit)) {
         fatal("--limit is '%s', but must be from 1 to %d", arguments->limit, MAX_REQUESTS);
     }
-    char *path = arguments->output != NULL ? format("%s", arguments->output)
-                                           : format("%s.trace", path_name(recording.command[0]));
+    const char *path = arguments->output != NULL
+                           ? arguments->output
+                           : format("%s.trace", path_name(recording.command[0]));
     if (arguments->output == NULL && path_exists(path)) {
         fatal("%s exists already; name the new trace with -o FILE", path);
     }
@@ -143,7 +144,6 @@ static int record_command(const Arguments *arguments) {
     fprintf(stderr, "Wrote %s, with %zu request%s\n", path, trace.length - 1,
             plural(trace.length - 1));
     trace_free(&trace);
-    free(path);
     return status;
 }
 

@@ -96,9 +96,7 @@ static void add_process(Translator *translator, const Log *log) {
 
 /* Returns NULL if the log cannot be opened, or if its process never gave it its full size. */
 static const Log *map_log(const char *name) {
-    char *path = format("%s/%s", scratch_folder(), name);
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    free(path);
+    int fd = open(format("%s/%s", scratch_folder(), name), O_RDONLY | O_CLOEXEC);
     if (fd < 0) {
         return NULL;
     }
@@ -127,11 +125,10 @@ static void add_logs(Translator *translator, const char *only, Text *seen) {
     for (int i = 0; i < count; i++) {
         const Log *log = map_log(files[i]->d_name);
         if (log != NULL) {
-            char *name = format(" %.63s,", log->program);
+            const char *name = format(" %.63s,", log->program);
             if (strstr(text_string(seen), name) == NULL) {
                 text_add(seen, "%s", name);
             }
-            free(name);
             if (only == NULL || strncmp(only, log->program, sizeof log->program - 1) == 0) {
                 add_process(translator, log);
             }
@@ -148,7 +145,7 @@ int record(const Recording *recording, Trace *trace) {
         fatal("recording needs sparse files of %zu MiB, which ulimit -f forbids",
               sizeof(Log) / MIB + 1);
     }
-    char *recorder = format("%s/recorder.so", kit_find().build);
+    const char *recorder = format("%s/recorder.so", kit_find().build);
     if (setenv(LOG_FOLDER_VARIABLE, scratch_folder(), 1) != 0) {
         fatal("cannot set " LOG_FOLDER_VARIABLE ": %s", strerror(errno));
     }
@@ -173,6 +170,5 @@ int record(const Recording *recording, Trace *trace) {
     free(translator.slots);
     free(translator.spares);
     text_free(&seen);
-    free(recorder);
     return status;
 }

@@ -31,12 +31,11 @@ typedef struct {
 } Runner;
 
 static void *find(void *library, const char *prefix, const char *name) {
-    char *whole = format("%s%s", prefix, name);
+    const char *whole = format("%s%s", prefix, name);
     void *symbol = dlsym(library, whole);
     if (symbol == NULL) {
         fatal("%s", dlerror());
     }
-    free(whole);
     return symbol;
 }
 

@@ -22,5 +22,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
         assert(isfinite(score.score) && score.score >= 0 && score.score <= score.max_score);
     }
     text_free(&text);
+    free_kept_strings();
     return 0;
 }

@@ -81,5 +81,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
     tags_check(&blocks, &heap, &(Payloads){0}, &(Failure){0});
     blocks_free(&blocks);
     heap_free_duplicate(&heap);
+    free_kept_strings();
     return 0;
 }

@@ -16,5 +16,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
     }
     object_close(&object);
     text_free(&file);
+    free_kept_strings();
     return 0;
 }

@@ -33,5 +33,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
     }
     free(recipe.steps);
     text_free(&text);
+    free_kept_strings();
     return 0;
 }

@@ -26,5 +26,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
     }
     trace_free(&trace);
     text_free(&text);
+    free_kept_strings();
     return 0;
 }

@@ -14,11 +14,8 @@ bool no_rebuild(void) {
     return true;
 }
 
-ToolResult no_tool(Command *command) __asm__("__wrap_tool_run");
-ToolResult no_tool(Command *command) {
-    while (command->count > 0) {
-        free(command->arguments[--command->count]);
-    }
+ToolResult no_tool(void) __asm__("__wrap_tool_run");
+ToolResult no_tool(void) {
     return TOOL_MISSING;
 }
 
@@ -119,5 +116,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
     mark_and_mend(&judge, &trace);
     judge_and_explain(&judge, &trace);
     trace_free(&trace);
+    free_kept_strings();
     return 0;
 }

@@ -37,7 +37,6 @@ static void prove_counting(const Judge *judge) {
               result.failure.message);
     }
     trace_free(&entry.trace);
-    free(ours.library);
 }
 
 #define PACKAGES_FOR_32_BITS                                                                       \
@@ -138,9 +137,8 @@ int doctor_report(const Kit *kit, const Config *config) {
         print_check(false, "small pages",
                     "some reads past the break pass here that fail elsewhere");
     }
-    char *gdb = path_search("gdb");
+    const char *gdb = path_search("gdb");
     print_check(gdb != NULL, "gdb", gdb != NULL ? "for make debug" : "make debug does not work");
-    free(gdb);
     if (config->pointer_size == 4) {
         print_check(true, "32 bits", "that tiny allocator had them");
     } else {

@@ -23,7 +23,7 @@
 static volatile CrashInfo *forbidden_call;
 static int library_fd = -1;
 /* The library's path for the unprivileged user, who may lack access to its parent folders. */
-static char *unprivileged_path;
+static const char *unprivileged_path;
 static bool has_filter;
 static Filter filter;
 static uintptr_t libc_break;

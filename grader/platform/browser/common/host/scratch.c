@@ -15,10 +15,9 @@ const char *scratch_folder(void) {
 
 void scratch_write(const char *name, const Text *contents, mode_t mode) {
     (void)mode;
-    char *path = format("%s/%s", scratch_folder(), name);
+    const char *path = format("%s/%s", scratch_folder(), name);
     Error error;
     if (!file_write(path, contents, &error)) {
         fatal("%s", error.text);
     }
-    free(path);
 }

@@ -29,7 +29,6 @@ ToolResult tool_run(Command *command, Text *output) {
     text_append(output, printed.bytes, smaller(printed.length, OUTPUT_LIMIT));
     text_free(&printed);
     text_free(&words);
-    command_free(command);
     return result == ENGINE_SUCCEEDED ? TOOL_SUCCEEDED : TOOL_FAILED;
 }
 
@@ -38,7 +37,7 @@ bool tool_has_room_for_two(void) {
 }
 
 ToolResult tool_run_two(Command *command, Text *output, Command *second, bool *second_succeeded) {
-    command_free(second);
+    (void)second;
     *second_succeeded = false;
     return tool_run(command, output);
 }

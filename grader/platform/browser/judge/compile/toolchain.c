@@ -39,7 +39,7 @@ static const char *const always_kept[] = {
 
 /* Says it as Linux's linker does, with the line that first names the symbol. */
 static void report_undefined(const char *name, Text *output) {
-    char *path = format("%s/mm.c", scratch_folder());
+    const char *path = format("%s/mm.c", scratch_folder());
     Text source;
     Error error;
     file_read(path, MAX_OBJECT_BYTES, &source, &error);
@@ -53,20 +53,18 @@ static void report_undefined(const char *name, Text *output) {
     }
     text_add(output, "undefined reference to `%s'\n", name);
     text_free(&source);
-    free(path);
 }
 
 /* Its warnings are of calls with the wrong types, which the compiler has warned of already. */
 void toolchain_report_link(ToolResult result, const char *said, Text *output) {
     for (const char *at = said; result != TOOL_SUCCEEDED && *at != '\0'; at = after_line(at)) {
-        char *line = copy_line(at);
+        const char *line = copy_line(at);
         const char *undefined = strstr(line, UNDEFINED);
         if (undefined != NULL) {
             report_undefined(undefined + strlen(UNDEFINED), output);
         } else if (strstr(line, "error") != NULL) {
             text_add(output, "%s\n", line);
         }
-        free(line);
     }
 }
 
@@ -74,11 +72,11 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     (void)kit;
     Command command = {0};
     command_add_words(&command, "wasm-ld -mwasm64 --no-entry --import-memory --stack-first -z");
-    command_take(&command, format("stack-size=%zu", PROGRAM_ADDRESS));
+    command_add(&command, format("stack-size=%zu", PROGRAM_ADDRESS));
     /* Otherwise the linker has each export call it. No constructor is needed. */
     command_add(&command, "--export=__wasm_call_ctors");
     command_add_words(&command, "--allow-undefined-file=/usr/lib/system-calls /usr/lib/before.o");
-    command_take(&command, format("%s.o", build_name(build)));
+    command_add(&command, format("%s.o", build_name(build)));
     command_add_words(&command, has_support ? "support.o" : "");
     command_add_words(&command, "/usr/lib/after.o");
     if (build == BUILD_TRACED) {
@@ -89,10 +87,10 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
     }
     command_add_words(&command, REFUSED_CALLS(" --wrap="));
     for (size_t i = 0; i < COUNT_OF(always_kept); i++) {
-        command_take(&command, format("--export-if-defined=%s", always_kept[i]));
+        command_add(&command, format("--export-if-defined=%s", always_kept[i]));
     }
     command_add_words(&command, "/usr/lib/worker.o /usr/lib/memlib.o /usr/lib/no_libc.o "
                                 "/usr/lib/system.o /usr/lib/libc.a -o");
-    command_take(&command, format("%s.so", build_name(build)));
+    command_add(&command, format("%s.so", build_name(build)));
     return command;
 }

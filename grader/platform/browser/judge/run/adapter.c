@@ -3,6 +3,7 @@
  * traps. This gives that function a body which does what Linux does, so that the report is the
  * same. */
 #include "judge/run/adapter.h"
+#include "common/base/memory.h"
 
 #include <stdlib.h>
 
@@ -50,7 +51,7 @@ void put_adapted_call(Text *out, Signature given, Signature wanted, size_t targe
 
 size_t adapter_target(const WasmModule *module, size_t function) {
     Bytes name = module->functions[function].name;
-    char *text = format("%.*s", (int)bytes_left(name), name.at != NULL ? name.at : "");
+    char *text = allocate_string(name.at != NULL ? name.at : "", bytes_left(name));
     size_t target = starts_with(text, MISMATCH) ? 0 : module->function_count;
     while (target < module->function_count &&
            !bytes_are(module->functions[target].name, text + sizeof MISMATCH - 1)) {

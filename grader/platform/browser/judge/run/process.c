@@ -24,7 +24,7 @@ static Sandbox sandboxes[MOST_SANDBOXES];
 
 static void load(Library *library, const char *path) {
     Error error;
-    library->path = format("%s", path);
+    library->path = copy_string(path);
     if (!file_read(path, LARGEST_PROGRAM, &library->file, &error)) {
         fatal("%s", error.text);
     }

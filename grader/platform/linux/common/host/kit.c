@@ -19,25 +19,21 @@ static bool is_ccache(const char *program) {
 static const char *behind_ccache(const char *compiler) {
     compiler += strspn(compiler, " \t");
     const char *flags = compiler + strcspn(compiler, " \t");
-    char *program = format("%.*s", (int)(flags - compiler), compiler);
-    char *found = path_search(program);
+    const char *program = format("%.*s", (int)(flags - compiler), compiler);
+    const char *found = path_search(program);
     const char *path = getenv("PATH");
     if (strcmp(path_name(program), "ccache") == 0 && *flags != '\0') {
         compiler = behind_ccache(flags);
     } else if (found != NULL && is_ccache(found)) {
         for (const char *at = path != NULL ? path : ""; *at != '\0'; at += strspn(at, ":")) {
             size_t length = strcspn(at, ":");
-            free(found);
             found = format("%.*s/%s", (int)length, at, path_name(program));
             if (access(found, X_OK) == 0 && !is_ccache(found)) {
-                compiler = format("%s%s", found, flags);
-                break;
+                return format("%s%s", found, flags);
             }
             at += length;
         }
     }
-    free(found);
-    free(program);
     return compiler;
 }
 
@@ -46,8 +42,8 @@ Kit kit_find(void) {
     if (self == NULL) {
         fatal("cannot find the kit through /proc/self/exe: %s", strerror(errno));
     }
-    char *build = path_folder(self);
-    char *root = path_folder(build);
+    const char *build = path_folder(self);
+    const char *root = path_folder(build);
     const char *compiler = getenv("CC");
     Kit kit = {
         .is_native = true,
@@ -64,10 +60,7 @@ Kit kit_find(void) {
                                       ? compiler
                                       : KIT_COMPILER),
     };
-    char *makefile = format("%s/Makefile", root);
-    kit.command = path_exists(makefile) ? NULL : "mdriver";
-    free(makefile);
-    free(root);
+    kit.command = path_exists(format("%s/Makefile", root)) ? NULL : "mdriver";
     free(self);
     return kit;
 }

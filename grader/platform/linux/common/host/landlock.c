@@ -50,14 +50,12 @@ static void allow(int rules, const char *path, uint64_t rights) {
 }
 
 static void allow_matches(int rules, const char *prefix, const char *pattern) {
-    char *whole = format("%s/%s", prefix, pattern);
     glob_t found = {0};
-    glob(whole, GLOB_BRACE, NULL, &found);
+    glob(format("%s/%s", prefix, pattern), GLOB_BRACE, NULL, &found);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         allow(rules, found.gl_pathv[i], MAY_READ | MAY_EXECUTE);
     }
     globfree(&found);
-    free(whole);
 }
 
 /* Allows only the toolchain's subfolders: /usr/src or /usr/local/share may hold the solution. */
@@ -66,19 +64,16 @@ static void allow_prefix(int rules, const char *prefix) {
 }
 
 static void allow_program(int rules, const char *name) {
-    char *found = path_search(name);
+    const char *found = path_search(name);
     char *path = found != NULL ? realpath(found, NULL) : NULL;
     if (path != NULL) {
         allow(rules, path, MAY_READ | MAY_EXECUTE);
-        char *folder = path_folder(path);
+        const char *folder = path_folder(path);
         if (ends_with(folder, "/bin") && strcmp(folder, "/usr/bin") != 0) {
-            folder[strlen(folder) - strlen("/bin")] = '\0';
-            allow_prefix(rules, folder);
+            allow_prefix(rules, format("%.*s", (int)(strlen(folder) - strlen("/bin")), folder));
         }
-        free(folder);
     }
     free(path);
-    free(found);
 }
 
 bool landlock_enter(const char *folder, const char *const programs[]) {

@@ -25,15 +25,14 @@ static void preload(const char *library) {
     }
     munmap(mapped, 1);
     /* LD_PRELOAD is split at spaces and colons, and has no way to quote them. */
-    char *path = strpbrk(library, " :") != NULL ? format("/proc/%d/fd/%d", getpid(), fd)
-                                                : format("%s", library);
+    const char *path =
+        strpbrk(library, " :") != NULL ? format("/proc/%d/fd/%d", getpid(), fd) : library;
     const char *others = getenv("LD_PRELOAD");
-    char *list = format("%s%s%s", path, others != NULL ? ":" : "", others != NULL ? others : "");
+    const char *list =
+        format("%s%s%s", path, others != NULL ? ":" : "", others != NULL ? others : "");
     if (setenv("LD_PRELOAD", list, 1) != 0) {
         fatal("cannot set LD_PRELOAD: %s", strerror(errno));
     }
-    free(list);
-    free(path);
 }
 
 bool run_in_foreground(char *const arguments[], int *status) {

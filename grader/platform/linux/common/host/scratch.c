@@ -126,7 +126,7 @@ void scratch_remove_writer(pid_t group) {
 }
 
 void scratch_write(const char *name, const Text *contents, mode_t mode) {
-    char *path = format("%s/%s", scratch_folder(), name);
+    const char *path = format("%s/%s", scratch_folder(), name);
     unlink(path);
     int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     bool ok = fd >= 0;
@@ -139,7 +139,6 @@ void scratch_write(const char *name, const Text *contents, mode_t mode) {
         fatal("cannot write %s: %s. %s", path, strerror(errno),
               errno == EFBIG ? "Raise ulimit -f" : "Check TMPDIR and ulimit -a");
     }
-    free(path);
 }
 
 void scratch_copy(const char *path, mode_t mode) {

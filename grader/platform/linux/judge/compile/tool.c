@@ -51,8 +51,8 @@ static bool connect_streams(int output) {
 static _Noreturn void become_tool(const Command *command, const char *folder, int output) {
     /* Nothing else is passed on: the environment may hold the seed, or change the build. */
     const char *path = getenv("PATH");
-    char *environment[] = {format("PATH=%s", path != NULL ? path : "/usr/bin:/bin"), "TMPDIR=.",
-                           "LC_ALL=C", "CCACHE_DISABLE=1", NULL};
+    const char *environment[] = {format("PATH=%s", path != NULL ? path : "/usr/bin:/bin"),
+                                 "TMPDIR=.", "LC_ALL=C", "CCACHE_DISABLE=1", NULL};
     setpgid(0, 0);
     setrlimit(RLIMIT_CPU, &(struct rlimit){TOOL_SECONDS, TOOL_SECONDS + 1});
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
@@ -60,7 +60,8 @@ static _Noreturn void become_tool(const Command *command, const char *folder, in
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){FILE_LIMIT, FILE_LIMIT});
     if (connect_streams(output) && chdir(folder) == 0 && confine(command)) {
         prctl(PR_SET_PDEATHSIG, SIGKILL); /* Last, because changing the user resets it. */
-        execvpe(command->arguments[0], command->arguments, environment);
+        execvpe(command->arguments[0], (char *const *)command->arguments,
+                (char *const *)environment);
     }
     _exit(EXIT_NOT_STARTED);
 }
@@ -119,7 +120,6 @@ static Running start(Command *command) {
     setpgid(tool, tool);
     scratch_add_writer(tool);
     close(pipe_ends[1]);
-    command_free(command);
     return (Running){tool, pipe_ends[0]};
 }
 
@@ -244,7 +244,7 @@ static bool is_about_the_source(const char *line) {
 
 void tool_require_sound_machine(const char *output) {
     for (const char *at = output; *at != '\0'; at = after_line(at)) {
-        char *line = copy_line(at);
+        const char *line = copy_line(at);
         for (size_t i = 0; !is_about_the_source(line) && i < COUNT_OF(signs); i++) {
             if (strstr(line, signs[i].words) == NULL) {
                 continue;
@@ -255,6 +255,5 @@ void tool_require_sound_machine(const char *output) {
             }
             require_room(line);
         }
-        free(line);
     }
 }

@@ -11,9 +11,7 @@
 const char toolchain_flags[] = ALLOCATOR_FLAGS " -gdwarf-4 -g1";
 
 static void supply_built(const char *folder, const char *name) {
-    char *path = format("%s/%s", folder, name);
-    scratch_copy(path, 0644);
-    free(path);
+    scratch_copy(format("%s/%s", folder, name), 0644);
 }
 
 Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
@@ -26,8 +24,8 @@ Command toolchain_link_command(const Kit *kit, Build build, bool has_support) {
         command_add_words(&command, "tracer.o -Wl,--gc-sections" TRACED_CALLS(" -Wl,--wrap="));
     }
     command_add_words(&command, LIBRARY_FLAGS " -o");
-    command_take(&command, format("%s.so", build_name(build)));
-    command_take(&command, format("%s.o", build_name(build)));
+    command_add(&command, format("%s.so", build_name(build)));
+    command_add(&command, format("%s.o", build_name(build)));
     command_add_words(&command, "memlib.o no_libc.o" REFUSED_CALLS(" -Wl,--wrap="));
     command_add_words(&command, has_support ? "support.o" : "");
     command_add_words(&command, "-Wl,--as-needed -lm");
@@ -39,7 +37,7 @@ void toolchain_report_link(ToolResult result, const char *said, Text *output) {
     text_add(output, "%s", said);
 }
 
-char *compiler_link_shim(const Kit *kit, const Submission *submission) {
+const char *compiler_link_shim(const Kit *kit, const Submission *submission) {
     supply_built(kit->build, "preload/shim.o");
     supply_built(kit->build, "preload/aligned.o");
     scratch_write("exports", &(Text){.bytes = SHIM_EXPORTS, .length = strlen(SHIM_EXPORTS)}, 0644);

@@ -121,7 +121,7 @@ const Platform *platform_named(const char *name) {
     return NULL;
 }
 
-static char *capture_report(const Grading *grading) {
+static const char *capture_report(const Grading *grading) {
     if (grading->verdict == VERDICT_ERROR) {
         return format("The grader failed, through no fault of your code. Please tell the course "
                       "staff.\n\n%s\n",
@@ -132,20 +132,16 @@ static char *capture_report(const Grading *grading) {
     terminal_report(grading);
     say_into(outer);
     size_t left_out = report.length - smaller(report.length, LONGEST_FEEDBACK);
-    char *kept = format("%s", text_string(&report) + left_out);
-    text_free(&report);
-    return kept;
+    return text_keep(&report) + left_out;
 }
 
 bool platform_report(const Platform *platform, const Grading *grading, const char *path,
                      Error *error) {
-    char *feedback = capture_report(grading);
+    const char *feedback = capture_report(grading);
     bool is_autolab = platform->write == write_autolab;
     if (is_autolab && grading->verdict == VERDICT_ERROR) {
         /* Any scores would replace a regraded file's. */
-        bool ok = fputs(feedback, stdout) >= 0;
-        free(feedback);
-        return ok;
+        return fputs(feedback, stdout) >= 0;
     }
     Json json = {.on_one_line = is_autolab};
     json_open(&json, NULL, '{');
@@ -154,6 +150,5 @@ bool platform_report(const Platform *platform, const Grading *grading, const cha
     bool ok =
         path != NULL ? file_write(path, &json.text, error) : fputs(json.text.bytes, stdout) >= 0;
     text_free(&json.text);
-    free(feedback);
     return ok;
 }

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,7 +18,7 @@
 
 typedef struct {
     Judge *judge;
-    char *valgrind;
+    const char *valgrind;
     const char *library; /* in the scratch folder */
     Replay replay;
     int counts; /* the file that callgrind adds to */
@@ -25,7 +26,8 @@ typedef struct {
 
 /* Returns the last count in the file, or 0 if there is none, and empties the file. */
 static double take_count(const Counter *counter) {
-    char *path = format("/proc/self/fd/%d", counter->counts);
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", counter->counts);
     Text dump;
     Error error;
     double instructions = 0;
@@ -38,7 +40,6 @@ static double take_count(const Counter *counter) {
         fatal("cannot empty callgrind's file: %s", strerror(errno));
     }
     text_free(&dump);
-    free(path);
     return instructions;
 }
 
@@ -106,7 +107,7 @@ static void count_all(Counter *counter, TraceResult results[], size_t count,
 }
 
 void counting_run(Judge *judge, TraceResult results[], size_t count) {
-    char *valgrind = path_search("valgrind");
+    const char *valgrind = path_search("valgrind");
     if (valgrind == NULL) {
         fatal("speed = counted needs valgrind, which is not installed");
     }
@@ -115,9 +116,7 @@ void counting_run(Judge *judge, TraceResult results[], size_t count) {
     scratch_copy(judge->kit->yardstick, 0644);
 
     scratch_write(COUNT_FILE, &(Text){0}, 0666);
-    char *path = format("%s/" COUNT_FILE, scratch_folder());
-    int counts = open(path, O_RDWR | O_CLOEXEC);
-    free(path);
+    int counts = open(format("%s/" COUNT_FILE, scratch_folder()), O_RDWR | O_CLOEXEC);
 
     /* The yardstick goes first. That shows that counting works, before a submission is blamed. */
     Judge roomy = *judge;
@@ -126,10 +125,8 @@ void counting_run(Judge *judge, TraceResult results[], size_t count) {
               count, count_yardstick);
     arena_destroy(&roomy.arena);
     scratch_copy(judge->kit->worker, 0755);
-    char *library = format("./%s", path_name(judge->submission->library));
+    const char *library = format("./%s", path_name(judge->submission->library));
     count_all(&(Counter){.judge = judge, valgrind, library, .counts = counts}, results, count,
               count_submission);
     close(counts);
-    free(library);
-    free(valgrind);
 }

@@ -50,14 +50,12 @@ static void add_tips(const ToolJob *job, size_t at, uintptr_t heap, Text *script
     add_tip(script, "info args", "show the arguments");
     add_tip(script, "info locals", "show the variables");
     if (has_heap && examine.length > 0) {
-        char *call = format("call %.*s()", (int)examine.length, examine.start);
+        const char *call = format("call %.*s()", (int)examine.length, examine.start);
         add_tip(script, call, "show every block");
-        free(call);
     }
     if (has_heap && failure->suspect_count > 0 && at == failure->op) {
-        char *watch = format("watch *(long *)0x%zx", heap + failure->suspects[0]);
+        const char *watch = format("watch *(long *)0x%zx", heap + failure->suspects[0]);
         add_tip(script, watch, "stop when the word that ends up wrong changes");
-        free(watch);
     }
     add_tip(script, "continue", "run on");
     add_tip(script, "quit", "leave");
@@ -89,7 +87,7 @@ static void write_script(const ToolJob *job, size_t at) {
 }
 
 static int run_gdb(const Kit *kit) {
-    char *arguments[] = {"gdb", "-q", "-x", "script", kit->worker, NULL};
+    char *arguments[] = {"gdb", "-q", "-x", "script", (char *)kit->worker, NULL};
     int status = 0;
     if (chdir(scratch_folder()) != 0 || !run_in_foreground(arguments, &status)) {
         fatal("cannot start gdb: %s. Is it installed?", strerror(errno));

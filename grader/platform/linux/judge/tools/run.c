@@ -18,14 +18,13 @@ static void advise(const char *command, const Kit *kit, const Grading *grading) 
     text_add(&record, "%smmtrace record -o real.trace -- sh -c ",
              kit->command != NULL ? "" : ".build/");
     add_shell_word(&record, command);
-    char *check = suggest(&grading->setting, "check", "real.trace", NULL);
+    const char *check = suggest(&grading->setting, "check", "real.trace", NULL);
     fprintf(stderr,
             "To find the line, pass the short traces first. Then have the grader replay this "
             "program:\n\n"
             "    %s\n    %s\n\n",
             record.bytes, check);
     text_free(&record);
-    free(check);
 }
 
 /* Adds nothing to what the program prints, unless a person is watching or something went wrong.
@@ -62,8 +61,8 @@ int tool_run_program(const Kit *kit, const Grading *grading, const char *command
               "mm_free",
               grading->submission.path);
     }
-    char *library = compiler_link_shim(kit, &grading->submission);
-    char *tally_path = format("%s/tally", scratch_folder());
+    const char *library = compiler_link_shim(kit, &grading->submission);
+    const char *tally_path = format("%s/tally", scratch_folder());
     Tally empty = {.low_heap = grading->config.heap_address == HEAP_LOW};
     scratch_write("tally", &(Text){.bytes = (char *)&empty, .length = sizeof(Tally)}, 0600);
     setenv(TALLY_VARIABLE, tally_path, 1);
@@ -75,7 +74,5 @@ int tool_run_program(const Kit *kit, const Grading *grading, const char *command
         advise(command, kit, grading);
     }
     text_free(&tally);
-    free(tally_path);
-    free(library);
     return status;
 }
