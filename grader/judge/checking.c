@@ -139,7 +139,6 @@ static void collect_output(Judge *judge, TraceResult *shown) {
     if (shown->verdict == TRACE_PASSED) {
         TraceResult again = {.entry = shown->entry};
         judge_trace(judge, &again);
-        text_free(&shown->output.tail);
         shown->output = again.output;
     }
 }

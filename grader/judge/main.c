@@ -96,7 +96,6 @@ static void load_config(const char *path, const Config *defaults) {
     require(config_load(&config, defaults, path, &error) && file_read(path, MIB, &bytes, &error),
             &error);
     grading.provenance.config = sha256(bytes.bytes, bytes.length);
-    text_free(&bytes);
     if (options.layout != NULL) {
         require(config_set(&config, "layout", options.layout, &error), &error);
     }
@@ -146,7 +145,7 @@ static void load_traces(const char *config_path, const char *seed) {
             fatal("%s is no part of this course", options.only);
         }
         grading.with_situations = grading.unscored = true;
-        suite_free(suite);
+        *suite = (TraceSuite){0};
         return;
     }
     if (options.only != NULL) {

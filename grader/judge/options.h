@@ -31,5 +31,5 @@ typedef struct {
 } Options;
 
 /* Answers --help and --version itself, and exits. It parses all the arguments even after a
- * bad one, so that the error can still be written to --json. The caller frees `traces`. */
+ * bad one, so that the error can still be written to --json. */
 bool options_parse(Options *options, int argc, char **argv, Error *error);

@@ -141,7 +141,7 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
     const char *path = format("%s%s", name, path_exists(name) ? "" : ".trace");
     SuiteEntry *chosen = find_entry(suite, name);
     if (chosen == NULL && path_exists(path)) {
-        suite_free(suite);
+        *suite = (TraceSuite){0};
         return suite_add_path(suite, path, error);
     }
     if (chosen == NULL && strchr(name, '/') == NULL) {
@@ -227,14 +227,4 @@ void suite_warn_about_unmeasured_parts(TraceSuite *suite, const Config *config) 
             &suite->warnings,
             "warning: realloc is left out of the score: the config lists no trace that calls it\n");
     }
-}
-
-void suite_free(TraceSuite *suite) {
-    for (size_t i = 0; i < suite->count; i++) {
-        trace_free(&suite->entries[i].trace);
-    }
-    free(suite->entries);
-    text_free(&suite->warnings);
-    text_free(&suite->files);
-    *suite = (TraceSuite){0};
 }

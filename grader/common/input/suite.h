@@ -44,5 +44,3 @@ bool suite_load(TraceSuite *suite, const Config *config, const char *seed, Error
 
 /* Adds a warning for each part that has points, but no trace to earn them on. */
 void suite_warn_about_unmeasured_parts(TraceSuite *suite, const Config *config);
-
-void suite_free(TraceSuite *suite);

@@ -32,6 +32,4 @@ void judge_prove(Judge *judge, size_t heap_size) {
               judge->kit->compiler, result.failure.message, text_string(&result.output.tail));
     }
     judge_stop_spare_worker(&prover);
-    text_free(&result.output.tail);
-    trace_free(&entry.trace);
 }

@@ -103,7 +103,6 @@ static void supply_header(const Kit *kit, const char *name, const Submission *su
     }
     dialect_fit_header(&submission->dialect, &header);
     scratch_write(name, &header, 0644);
-    text_free(&header);
 }
 
 /* Writes the file that this build compiles, and frees `source`. */
@@ -201,7 +200,6 @@ bool compiler_compile_support(const Kit *kit, const Submission *submission) {
     if (compile(kit, submission, BUILD_SUPPORT, &output) != TOOL_SUCCEEDED) {
         fatal("the course_files do not compile:\n%.1500s", text_string(&output));
     }
-    text_free(&output);
     return true;
 }
 
@@ -217,7 +215,6 @@ ToolResult compiler_link(const Kit *kit, const Submission *submission, Build bui
         result = tool_run(&command, &said);
     }
     toolchain_report_link(result, text_string(&said), output);
-    text_free(&said);
     return result;
 }
 
@@ -230,10 +227,7 @@ static ToolResult build_and_tell(const Kit *kit, const Submission *submission, B
 }
 
 static bool build_from(const Kit *kit, const Submission *submission, Build build, char *source) {
-    Text output = {0};
-    bool ok = build_and_tell(kit, submission, build, source, &output) == TOOL_SUCCEEDED;
-    text_free(&output);
-    return ok;
+    return build_and_tell(kit, submission, build, source, &(Text){0}) == TOOL_SUCCEEDED;
 }
 
 static bool build_variant(const Kit *kit, const Submission *submission, Build build) {
@@ -313,6 +307,5 @@ bool compiler_prove(const Kit *kit) {
               result == TOOL_MISSING ? "cannot be run" : "cannot build even a tiny allocator",
               text_string(&output));
     }
-    text_free(&output);
     return result == TOOL_SUCCEEDED;
 }

@@ -230,8 +230,6 @@ static void build_support(Submission *submission, const Kit *kit, const Config *
     submission->has_support = true;
     submission->uses_libc_state |= uses_libc_state(&object);
     submission->has_statics |= object.static_size > 0;
-    object_close(&object);
-    text_free(&file);
 }
 
 static bool build(Submission *submission, const Kit *kit, const Config *config, Failure *failure) {

@@ -285,9 +285,7 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     provenance_write(&grading->provenance, &grading->suite, &json);
     json_string(&json, "compiler_output", text_string(&grading->submission.diagnostics));
     json_close(&json, '}');
-    bool ok = file_write(path, &json.text, error);
-    text_free(&json.text);
-    return ok;
+    return file_write(path, &json.text, error);
 }
 
 void description_print(const Grading *grading) {
@@ -334,5 +332,4 @@ void description_print(const Grading *grading) {
     provenance_write(&grading->provenance, &grading->suite, &json);
     json_close(&json, '}');
     fputs(json.text.bytes, stdout);
-    text_free(&json.text);
 }

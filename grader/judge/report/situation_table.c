@@ -204,7 +204,6 @@ void print_situation_totals(const Grading *grading) {
     if (line.length > 0) {
         print_paragraph(2, "%s.", line.bytes);
     }
-    text_free(&line);
 }
 
 /* ---- The notes ---- */

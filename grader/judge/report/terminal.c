@@ -91,7 +91,6 @@ static void print_exam(const Grading *grading) {
     } else if (grading->unscored && exam->outcome == EXAM_HELD) {
         say("  mm_check catches all %zu kinds of damage.\n\n", exam->asked);
     }
-    text_free(&feedback);
 }
 
 /* While the allocator fails, an mm_check gets a word only if it is begun, and is wrong. */
@@ -304,7 +303,6 @@ static void print_error(const Grading *grading) {
     if (!grading->unscored) {
         fprintf(stderr, "Nothing was graded.\n");
     }
-    text_free(&message);
 }
 
 void terminal_report(const Grading *grading) {

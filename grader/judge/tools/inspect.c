@@ -19,6 +19,5 @@ int tool_inspect(const ToolJob *job) {
     } else {
         fprintf(stderr, "%s fails, or does not run the same way twice.\n", entry->name);
     }
-    text_free(&json.text);
     return ok ? 0 : EXIT_SUBMISSION_FAILED;
 }

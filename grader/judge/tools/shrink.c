@@ -99,7 +99,5 @@ int tool_shrink(const ToolJob *job) {
     size_t left_over = print_lines("    ", strchr(contents.bytes, '\n') + 1, 12);
     printf("%s\n", left_over > 0 ? "    ...\n" : "");
     report_on(job, path);
-    text_free(&contents);
-    trace_free(&shortest);
     return 0;
 }

@@ -133,7 +133,6 @@ static void add_report(const ToolJob *job, Json *json) {
     }
     say_into(outer);
     json_string(json, "report", text_string(&report));
-    text_free(&report);
 }
 
 static Text page_data(const ToolJob *job) {
@@ -206,7 +205,6 @@ static Text fill_in_page(const Kit *kit, const Text *data) {
         rest = mark + 2 + length + strspn(mark + 2 + length, "}");
     }
     text_add(&page, "%s", rest);
-    text_free(&frame);
     return page;
 }
 
@@ -221,7 +219,5 @@ int tool_view(const ToolJob *job) {
     }
     progress_clear();
     print_paragraph(0, "Open this file in a browser: %s", path);
-    text_free(&page);
-    text_free(&data);
     return 0;
 }

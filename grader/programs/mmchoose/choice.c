@@ -181,8 +181,6 @@ static Choice settle(Handin *handin, File *best, Text *note) {
     } else if (choice == CHOICE_MADE && passed_over_count > 0) {
         text_add(note, "graded %s, and not %s", best->path, passed_over.bytes);
     }
-    text_free(&rivals);
-    text_free(&passed_over);
     return choice;
 }
 

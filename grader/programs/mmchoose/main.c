@@ -104,7 +104,6 @@ static void print_roles(const Handin *handin, Choice choice, const Text *note) {
     json_close(&json, ']');
     json_close(&json, '}');
     fputs(json.text.bytes, stdout);
-    text_free(&json.text);
 }
 
 int main(int argc, char **argv) {

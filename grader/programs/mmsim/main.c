@@ -39,7 +39,7 @@ static size_t add_heap(Random *random, Text *out) {
     return 70;
 }
 
-/* Makes up a practice problem, as mmsim's arguments. The caller frees them. */
+/* Makes up a practice problem, as mmsim's arguments. */
 static char *exercise_arguments(const char *seed) {
     Random random = {0};
     random_absorb(&random, seed);
@@ -70,7 +70,6 @@ static void read_exercise(void) {
     }
     problem.exercise = NULL;
     problem_read(&problem, count, words);
-    free(arguments);
 }
 
 static void ask(void) {
@@ -112,7 +111,6 @@ int main(int argc, char **argv) {
         json_close(&json, ']');
         json_close(&json, '}');
         fputs(json.text.bytes, stdout);
-        text_free(&json.text);
         return 0;
     }
     show_policy(&problem.paper.policy);

@@ -43,7 +43,7 @@ static void require(bool ok, const Error *error) {
     }
 }
 
-/* Adds the trace to `text`, writes that, and frees it. With no path, it goes to standard output. */
+/* Adds the trace to `text`, and writes that. With no path, it goes to standard output. */
 static void write_trace(const Trace *trace, Text *text, const char *path) {
     trace_write(trace, text);
     Error error;
@@ -52,7 +52,6 @@ static void write_trace(const Trace *trace, Text *text, const char *path) {
     } else if (fputs(text_string(text), stdout) == EOF || fflush(stdout) != 0) {
         fatal("cannot write to standard output");
     }
-    text_free(text);
 }
 
 /* Does both generate and convert. */
@@ -74,7 +73,6 @@ static int rewrite(const Arguments *arguments) {
     }
     print_warnings(&trace.warnings);
     write_trace(&trace, &(Text){0}, arguments->output);
-    trace_free(&trace);
     return 0;
 }
 
@@ -93,7 +91,6 @@ static int describe(const Arguments *arguments) {
         print_warnings(&entry->trace.warnings);
         stat_print(entry->path, &entry->trace);
     }
-    suite_free(&suite);
     return 0;
 }
 
@@ -143,7 +140,6 @@ static int record_command(const Arguments *arguments) {
     write_trace(&trace, &text, path);
     fprintf(stderr, "Wrote %s, with %zu request%s\n", path, trace.length - 1,
             plural(trace.length - 1));
-    trace_free(&trace);
     return status;
 }
 

@@ -169,6 +169,5 @@ int record(const Recording *recording, Trace *trace) {
     numbering_free(&translator.addresses);
     free(translator.slots);
     free(translator.spares);
-    text_free(&seen);
     return status;
 }

@@ -36,7 +36,6 @@ static void prove_counting(const Judge *judge) {
               "set speed = timed. %.300s",
               result.failure.message);
     }
-    trace_free(&entry.trace);
 }
 
 #define PACKAGES_FOR_32_BITS                                                                       \

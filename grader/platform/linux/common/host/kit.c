@@ -61,7 +61,6 @@ Kit kit_find(void) {
                                       : KIT_COMPILER),
     };
     kit.command = path_exists(format("%s/Makefile", root)) ? NULL : "mdriver";
-    free(self);
     return kit;
 }
 

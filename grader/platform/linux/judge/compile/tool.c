@@ -163,9 +163,7 @@ ToolResult tool_run_two(Command *command, Text *output, Command *second, bool *s
     if (result != TOOL_SUCCEEDED) {
         kill(-beside.pid, SIGKILL);
     }
-    Text unused = {0};
-    *second_succeeded = wait_for(beside, &unused) == TOOL_SUCCEEDED;
-    text_free(&unused);
+    *second_succeeded = wait_for(beside, &(Text){0}) == TOOL_SUCCEEDED;
     return result;
 }
 

@@ -52,6 +52,5 @@ const char *compiler_link_shim(const Kit *kit, const Submission *submission) {
     if (tool_run(&command, &output) != TOOL_SUCCEEDED) {
         fatal("cannot link the file with the shim:\n%.1000s", text_string(&output));
     }
-    text_free(&output);
     return format("%s/shim.so", scratch_folder());
 }

@@ -147,8 +147,5 @@ bool platform_report(const Platform *platform, const Grading *grading, const cha
     json_open(&json, NULL, '{');
     platform->write(grading, feedback, &json);
     json_close(&json, '}');
-    bool ok =
-        path != NULL ? file_write(path, &json.text, error) : fputs(json.text.bytes, stdout) >= 0;
-    text_free(&json.text);
-    return ok;
+    return path != NULL ? file_write(path, &json.text, error) : fputs(json.text.bytes, stdout) >= 0;
 }

@@ -83,7 +83,6 @@ static void write_script(const ToolJob *job, size_t at) {
     add_tips(job, at, heap, &script);
     text_add(&script, "continue\n");
     scratch_write("script", &script, 0600);
-    text_free(&script);
 }
 
 static int run_gdb(const Kit *kit) {

@@ -24,7 +24,6 @@ static void advise(const char *command, const Kit *kit, const Grading *grading) 
             "program:\n\n"
             "    %s\n    %s\n\n",
             record.bytes, check);
-    text_free(&record);
 }
 
 /* Adds nothing to what the program prints, unless a person is watching or something went wrong.
@@ -73,6 +72,5 @@ int tool_run_program(const Kit *kit, const Grading *grading, const char *command
         !sum_up(status, (const void *)tally.bytes, grading->submission.path)) {
         advise(command, kit, grading);
     }
-    text_free(&tally);
     return status;
 }
