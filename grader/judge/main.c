@@ -63,12 +63,6 @@ static void report_error(const char *message) {
     report();
 }
 
-static void require(bool ok, const Error *error) {
-    if (!ok) {
-        fatal("%s", error->text);
-    }
-}
-
 static void refuse_to_overwrite(const char *input) {
     const char **outputs[] = {&options.json, &options.out};
     for (size_t i = 0; input != NULL && i < COUNT_OF(outputs); i++) {
@@ -92,15 +86,14 @@ static Setting setting_to_repeat(void) {
 static void load_config(const char *path, const Config *defaults) {
     Config config;
     Error error;
-    Text bytes;
-    require(config_load(&config, defaults, path, &error) && file_read(path, MIB, &bytes, &error),
-            &error);
+    require_ok(config_load(&config, defaults, path, &error), &error);
+    Text bytes = file_read_or_die(path, MIB);
     grading.provenance.config = sha256(bytes.bytes, bytes.length);
     if (options.layout != NULL) {
-        require(config_set(&config, "layout", options.layout, &error), &error);
+        require_ok(config_set(&config, "layout", options.layout, &error), &error);
     }
     if (options.time_limit != NULL) {
-        require(config_set(&config, "time_limit", options.time_limit, &error), &error);
+        require_ok(config_set(&config, "time_limit", options.time_limit, &error), &error);
     }
     if (options.checkpoint && config.checkpoint_points == 0) {
         fatal("this course has no checkpoint: %s sets no checkpoint_points", path);
@@ -128,10 +121,11 @@ static void load_traces(const char *config_path, const char *seed) {
     TraceSuite *suite = &grading.suite;
     Error error;
     if (options.trace_count == 0) {
-        require(suite_add_course(suite, &grading.config, config_path, kit.traces, &error), &error);
+        require_ok(suite_add_course(suite, &grading.config, config_path, kit.traces, &error),
+                   &error);
     }
     for (size_t i = 0; i < options.trace_count; i++) {
-        require(suite_add_path(suite, options.traces[i], &error), &error);
+        require_ok(suite_add_path(suite, options.traces[i], &error), &error);
     }
     grading.provenance.seed = sha256_labelled("fingerprint", seed);
     grading.has_secret_seed = strcmp(seed, PUBLIC_SEED) != 0;
@@ -149,7 +143,7 @@ static void load_traces(const char *config_path, const char *seed) {
         return;
     }
     if (options.only != NULL) {
-        require(suite_select(suite, options.only, &error), &error);
+        require_ok(suite_select(suite, options.only, &error), &error);
     } else if (options.task == TASK_CHECK && options.trace_count == 0) {
         size_t all = suite->count;
         suite_drop_scored(suite);
@@ -158,7 +152,7 @@ static void load_traces(const char *config_path, const char *seed) {
     for (size_t i = 0; i < suite->count; i++) {
         refuse_to_overwrite(suite->entries[i].path);
     }
-    require(suite_load(suite, &grading.config, seed, &error), &error);
+    require_ok(suite_load(suite, &grading.config, seed, &error), &error);
     for (size_t i = 0; i < suite->count; i++) {
         print_warnings(&suite->entries[i].trace.warnings);
     }
@@ -178,7 +172,7 @@ static bool read_submission(void) {
             options.task != TASK_COMPILE && options.task != TASK_RUN;
         return true;
     }
-    require(platform != NULL, &error);
+    require_ok(platform != NULL, &error);
     grading.verdict = VERDICT_REJECTED;
     grading.score = score_nothing(&grading.config, "there is no file to grade");
     return fail(
@@ -252,17 +246,17 @@ int main(int argc, char **argv) {
     refuse_to_overwrite(options.seed_file);
     Config defaults;
     Error damage;
-    require(config_load(&defaults, NULL, kit.config, &damage), &damage);
+    require_ok(config_load(&defaults, NULL, kit.config, &damage), &damage);
     grading.config = defaults; /* for the report of an error */
     config_apply_switches(&grading.config);
-    require(usable, &error);
+    require_ok(usable, &error);
     apply_options();
     char *seed = seed_take(options.seed, options.seed_file);
     load_config(config_path, &defaults);
     if (grading.config.pointer_size == 4) {
         kit = kit_narrowed(&kit);
     }
-    require(course_files_read(&grading.course, &grading.config, config_path, &error), &error);
+    require_ok(course_files_read(&grading.course, &grading.config, config_path, &error), &error);
     grading.provenance.course = &grading.course;
     if (options.task == TASK_DOCTOR) {
         return doctor_report(&kit, &grading.config);

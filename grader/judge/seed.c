@@ -12,9 +12,7 @@
 static char *read_seed(const char *file) {
     Text text;
     Error error;
-    if (!decode_file(file, MIB, &text, &error)) {
-        fatal("%s", error.text);
-    }
+    require_ok(decode_file(file, MIB, &text, &error), &error);
     char *seed = trim(text.bytes);
     if (!is_utf8_until(seed, "")) {
         fatal("%s is in another encoding. " SAVE_AS_UTF8, file);

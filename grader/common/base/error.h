@@ -22,5 +22,12 @@ bool error_set(Error *error, const char *format, ...) PRINTF_LIKE(2);
 
 _Noreturn void fatal(const char *format, ...) PRINTF_LIKE(1);
 
+/* For bad input that the program cannot go on without: unless `ok`, the error is fatal. */
+static inline void require_ok(bool ok, const Error *error) {
+    if (!ok) {
+        fatal("%s", error->text);
+    }
+}
+
 /* Makes fatal() call `handler` instead of printing a line on stderr. */
 void fatal_set_handler(void (*handler)(const char *message));

@@ -80,6 +80,18 @@ bool file_write(const char *path, const Text *contents, Error *error) {
     return ok;
 }
 
+Text file_read_or_die(const char *path, size_t limit) {
+    Text contents;
+    Error error;
+    require_ok(file_read(path, limit, &contents, &error), &error);
+    return contents;
+}
+
+void file_write_or_die(const char *path, const Text *contents) {
+    Error error;
+    require_ok(file_write(path, contents, &error), &error);
+}
+
 bool file_is_writable(const char *path, Error *error) {
     make_folders_above(path);
     const char *folder = path_folder(path);

@@ -13,6 +13,10 @@ bool file_read_open(int fd, const char *path, size_t limit, Text *contents, Erro
  * its folder if needed. A device, a pipe or a link is not replaced, but opened and written. */
 bool file_write(const char *path, const Text *contents, Error *error);
 
+/* As file_read and file_write, but a failure is fatal. */
+Text file_read_or_die(const char *path, size_t limit);
+void file_write_or_die(const char *path, const Text *contents);
+
 /* Whether file_write is likely to work. It makes the folder, but not the file. */
 bool file_is_writable(const char *path, Error *error);
 

@@ -68,7 +68,12 @@ void json_number(Json *json, const char *key, double value) {
     text_add(&json->text, "%.10g", isfinite(value) ? value : 0);
 }
 
-void json_literal(Json *json, const char *key, const char *literal) {
+void json_bool(Json *json, const char *key, bool value) {
     start_value(json, key);
-    text_add(&json->text, "%s", literal);
+    text_add(&json->text, value ? "true" : "false");
+}
+
+void json_null(Json *json, const char *key) {
+    start_value(json, key);
+    text_add(&json->text, "null");
 }

@@ -92,12 +92,7 @@ const char *compiler_version(const Kit *kit) {
 }
 
 static void supply_header(const Kit *kit, const char *name, const Submission *submission) {
-    const char *path = format("%s/include/%s", kit->build, name);
-    Text header;
-    Error error;
-    if (!file_read(path, MIB, &header, &error)) {
-        fatal("%s", error.text);
-    }
+    Text header = file_read_or_die(format("%s/include/%s", kit->build, name), MIB);
     if (submission->course->config->calloc == SWITCH_ON) {
         text_add(&header, "void *mm_calloc(size_t, size_t);\n");
     }

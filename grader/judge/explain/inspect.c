@@ -12,7 +12,7 @@ static void add_blocks(const Evidence *evidence, Json *json) {
             json_open(json, NULL, '{');
             json_count(json, "offset", block->offset);
             json_count(json, "size", block->size);
-            json_literal(json, "used", block->is_used ? "true" : "false");
+            json_bool(json, "used", block->is_used);
             json_close(json, '}');
         }
     }
@@ -45,8 +45,7 @@ static void add_write(const Evidence *evidence, const Event *store, Json *json) 
     json_count(json, "size", store->size);
     json_string(json, "field", row.field.text);
     json_string(json, "change", row.change.text);
-    json_literal(json, "is_record",
-                 field >= FIELD_LIST_HEAD && field != FIELD_NONE ? "true" : "false");
+    json_bool(json, "is_record", field >= FIELD_LIST_HEAD && field != FIELD_NONE);
     bool is_address = points_into_heap(evidence, store->value);
     json_string(json, "value",
                 is_address ? heap_name(&evidence->heap, store->value).text
@@ -71,7 +70,7 @@ static void add_call(const Evidence *evidence, Json *json) {
         json_count(json, "result", evidence->result);
     }
     json_count(json, "heap_size", evidence->heap.size);
-    json_literal(json, "has_blocks", evidence->has_blocks ? "true" : "false");
+    json_bool(json, "has_blocks", evidence->has_blocks);
     add_blocks(evidence, json);
     add_lists(evidence, json);
     json_open(json, "writes", '[');

@@ -26,7 +26,7 @@ static void add_place(Json *json, const Grading *grading, const SourcePlace *pla
 
 static void add_source(Json *json, const Grading *grading, const SourcePlace *source) {
     if (source->line == 0) {
-        json_literal(json, "source", "null");
+        json_null(json, "source");
         return;
     }
     json_open(json, "source", '{');
@@ -40,11 +40,11 @@ static void write_as_json(Json *json, const Submission *submission, const Write 
     if (write->has_offset) {
         json_number(json, "offset", (double)(long)write->offset);
     } else {
-        json_literal(json, "offset", "null");
+        json_null(json, "offset");
     }
     json_string(json, "field", write->field.text);
     json_string(json, "change", write->change.text);
-    json_literal(json, "wrong", write->is_wrong ? "true" : "false");
+    json_bool(json, "wrong", write->is_wrong);
     json_close(json, '}');
 }
 
@@ -67,14 +67,14 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
         json_close(json, '}');
     }
     json_close(json, ']');
-    json_literal(json, "store_missing", explanation->store_missing ? "true" : "false");
+    json_bool(json, "store_missing", explanation->store_missing);
     if (explanation->last_write.line != 0) {
         json_open(json, "last_write", '{');
         add_place(json, grading, &explanation->last_write);
         json_count(json, "op", explanation->last_write_op);
         json_close(json, '}');
     } else {
-        json_literal(json, "last_write", "null");
+        json_null(json, "last_write");
     }
     json_open(json, "writes", '[');
     for (size_t i = 0; i < explanation->write_count; i++) {
@@ -108,7 +108,7 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
 static void add_failure(Json *json, const Grading *grading, const Failure *failure,
                         const Explanation *explanation) {
     if (failure->fault == FAULT_NONE) {
-        json_literal(json, "failure", "null");
+        json_null(json, "failure");
         return;
     }
     json_open(json, "failure", '{');
@@ -129,7 +129,7 @@ static void add_failure(Json *json, const Grading *grading, const Failure *failu
 
 static void add_usage(Json *json, const TraceResult *result) {
     if (result->verdict != TRACE_PASSED) {
-        json_literal(json, "at_peak", "null");
+        json_null(json, "at_peak");
         return;
     }
     json_open(json, "at_peak", '{');
@@ -145,8 +145,8 @@ static void add_trace(Json *json, const Grading *grading, const TraceResult *res
     json_open(json, NULL, '{');
     json_string(json, "name", result->entry->name);
     json_string(json, "verdict", trace_verdicts[result->verdict]);
-    json_literal(json, "scored", result->entry->scored ? "true" : "false");
-    json_literal(json, "uses_realloc", result->entry->trace.uses_realloc ? "true" : "false");
+    json_bool(json, "scored", result->entry->scored);
+    json_bool(json, "uses_realloc", result->entry->trace.uses_realloc);
     json_count(json, "ops", ops);
     json_count(json, "peak_payload", result->peak_payload);
     json_count(json, "heap_size", result->heap_size);
@@ -177,7 +177,7 @@ static void add_situations(Json *json, const Grading *grading) {
         if (one->policy_miss.length > 0) {
             json_string(json, "policy_miss", one->policy_miss.bytes);
         }
-        json_literal(json, "in_doubt", one->mark.is_doubtful ? "true" : "false");
+        json_bool(json, "in_doubt", one->mark.is_doubtful);
         add_failure(json, grading, &one->shown.failure,
                     explanation_of(&grading->explanations, &one->shown));
         json_close(json, '}');
@@ -200,7 +200,7 @@ static void result_add_parts(Json *json, const Grading *grading, const Score *sc
         json_string(json, "name", part->name);
         json_number(json, "score", part->score);
         json_number(json, "max_score", part->max_score);
-        json_literal(json, "extra_credit", part->is_extra ? "true" : "false");
+        json_bool(json, "extra_credit", part->is_extra);
         json_string(json, "basis", part->basis);
         json_string(json, "next_step", next_step(grading, part));
         json_close(json, '}');
@@ -228,9 +228,9 @@ static void add_timing(Json *json, const Grading *grading) {
     json_string(json, "method", grading->config.speed_method == SPEED_TIMED ? "timed" : "counted");
     json_count(json, "rounds", grading->steadiness.rounds);
     json_number(json, "noise", grading->steadiness.noise);
-    json_literal(json, "settled", grading->steadiness.unsettled ? "false" : "true");
-    json_literal(json, "busy", grading->steadiness.was_busy ? "true" : "false");
-    json_literal(json, "rough", grading->steadiness.is_rough ? "true" : "false");
+    json_bool(json, "settled", !grading->steadiness.unsettled);
+    json_bool(json, "busy", grading->steadiness.was_busy);
+    json_bool(json, "rough", grading->steadiness.is_rough);
     json_close(json, '}');
 }
 
@@ -249,7 +249,7 @@ static void add_line_counts(Json *json, const Grading *grading) {
 
 static void add_total(Json *json, const Score *score) {
     if (score->unknown_points > 0) {
-        json_literal(json, "score", "null");
+        json_null(json, "score");
     } else {
         json_number(json, "score", score->score);
     }
@@ -293,7 +293,7 @@ void description_print(const Grading *grading) {
     Score nothing = score_nothing(config, "");
     Json json = {0};
     json_open(&json, NULL, '{');
-    json_literal(&json, "realloc", config->realloc == SWITCH_ON ? "true" : "false");
+    json_bool(&json, "realloc", config->realloc == SWITCH_ON);
     json_string(&json, "title", config->title);
     json_number(&json, "checkpoint_points", config->checkpoint_points);
     json_open(&json, "manual", '[');
@@ -302,13 +302,13 @@ void description_print(const Grading *grading) {
         json_open(&json, NULL, '{');
         json_string(&json, "name", part->name);
         json_number(&json, "max_score", part->points);
-        json_literal(&json, "extra_credit", config_is_extra(config, part->name) ? "true" : "false");
+        json_bool(&json, "extra_credit", config_is_extra(config, part->name));
         json_close(&json, '}');
     }
     json_close(&json, ']');
     json_string(&json, "reference", config->reference);
     json_count(&json, "alignment", config->alignment);
-    json_literal(&json, "lacks_scales", grading->lacks_scales ? "true" : "false");
+    json_bool(&json, "lacks_scales", grading->lacks_scales);
     json_number(&json, "max_score", nothing.max_score);
     result_add_parts(&json, grading, &nothing);
     json_open(&json, "trace_files", '[');

@@ -73,7 +73,7 @@ static void add_changes(const Records *before, const Records *after, Json *json)
         size_t offset = new < after->count ? after->items[new].offset : SIZE_MAX;
         for (; old < before->count && before->items[old].offset < offset; old++) {
             json_count(json, NULL, before->items[old].offset);
-            json_literal(json, NULL, "null");
+            json_null(json, NULL);
         }
         bool was_there = old < before->count && before->items[old].offset == offset;
         bool is_same = was_there && before->items[old].value == after->items[new].value;

@@ -49,10 +49,8 @@ static void report_on(const ToolJob *job, const char *path) {
     Error error;
     grading.was_shrunk = true;
     grading.suite = (TraceSuite){0};
-    if (!suite_add_path(&grading.suite, path, &error) ||
-        !suite_load(&grading.suite, &grading.config, "", &error)) {
-        fatal("%s", error.text);
-    }
+    require_ok(suite_add_path(&grading.suite, path, &error), &error);
+    require_ok(suite_load(&grading.suite, &grading.config, "", &error), &error);
     TraceResult result = {.entry = grading.suite.entries};
     judge_trace(job->judge, &result);
     grading.found = (Results){.traces = &result, .trace_count = 1};
@@ -87,10 +85,7 @@ int tool_shrink(const ToolJob *job) {
              failure_kind(failure), failure->op);
     trace_write_requests(&shortest, &contents);
     const char *path = job->out != NULL ? job->out : unused_name(result->entry->name, &contents);
-    Error error;
-    if (!file_write(path, &contents, &error)) {
-        fatal("%s", error.text);
-    }
+    file_write_or_die(path, &contents);
     progress_clear();
     print_paragraph(0, "Cut %s down from %zu requests to %zu%s, and saved it as %s:",
                     result->entry->name, result->entry->trace.length - 1, shortest.length - 1,

@@ -93,7 +93,7 @@ static void add_format(const Judge *judge, Json *json) {
     const Format *format = &judge->format;
     bool is_known = format->kind != FORMAT_UNKNOWN;
     json_open(json, "format", '{');
-    json_literal(json, "hasBlocks", is_known ? "true" : "false");
+    json_bool(json, "hasBlocks", is_known);
     json_count(json, "lists", format->kind == FORMAT_BLOCKINFO ? judge->submission->list_count : 0);
     json_count(json, "tagSize", is_known ? format->tags.size : WORD);
     json_count(json, "pointerSize", judge->config->pointer_size);
@@ -101,8 +101,8 @@ static void add_format(const Judge *judge, Json *json) {
     json_count(json, "smallestBlock", format->smallest_block);
     json_count(json, "ignoredBits", format->ignored_bits);
     json_count(json, "sizeLeavesOut", format->quirks.size_leaves_out);
-    json_literal(json, "hasPrecedingBit", format->tags.has_preceding_bit ? "true" : "false");
-    json_literal(json, "usedHaveFooters", format->tags.used_have_footers ? "true" : "false");
+    json_bool(json, "hasPrecedingBit", format->tags.has_preceding_bit);
+    json_bool(json, "usedHaveFooters", format->tags.used_have_footers);
     json_string(json, "words", format_in_words(format).text);
     json_close(json, '}');
 }
@@ -174,12 +174,7 @@ static Text page_data(const ToolJob *job) {
 
 /* The scripts become one, so their imports of each other are left out. */
 static void add_part(const Kit *kit, const char *name, int name_length, Text *page) {
-    const char *path = format("%s/%.*s", kit->page, name_length, name);
-    Text part;
-    Error error;
-    if (!file_read(path, MIB, &part, &error)) {
-        fatal("%s", error.text);
-    }
+    Text part = file_read_or_die(format("%s/%.*s", kit->page, name_length, name), MIB);
     for (const char *line = part.bytes; *line != '\0'; line = after_line(line)) {
         if (!starts_with(line, "import ")) {
             text_append(page, line, (size_t)(after_line(line) - line));
@@ -213,10 +208,7 @@ int tool_view(const ToolJob *job) {
     Text page = fill_in_page(job->judge->kit, &data);
     const char *path =
         job->out != NULL ? job->out : format("%s.html", path_name(job->result->entry->name));
-    Error error;
-    if (!file_write(path, &page, &error)) {
-        fatal("%s", error.text);
-    }
+    file_write_or_die(path, &page);
     progress_clear();
     print_paragraph(0, "Open this file in a browser: %s", path);
     return 0;

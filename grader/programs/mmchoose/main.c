@@ -82,10 +82,8 @@ static void read_standard_input(Handin *handin) {
 static void copy_here(const Handin *handin) {
     for (const File *file = handin->files; file < handin->files + handin->count; file++) {
         const char *name = file->role == ROLE_CHOSEN ? "mm.c" : path_name(file->path);
-        bool is_wanted = file->role == ROLE_CHOSEN || file->role == ROLE_GOES_ALONG;
-        Error error;
-        if (is_wanted && !file_write(name, &file->text, &error)) {
-            fatal("%s", error.text);
+        if (file->role == ROLE_CHOSEN || file->role == ROLE_GOES_ALONG) {
+            file_write_or_die(name, &file->text);
         }
     }
 }
@@ -108,12 +106,11 @@ static void print_roles(const Handin *handin, Choice choice, const Text *note) {
 
 int main(int argc, char **argv) {
     static Handin handin;
-    static Text skeletons;
     static Text note;
-    Error error = {"usage: mmchoose SKELETONS [FOLDER]"};
-    if (argc < 2 || !file_read(argv[1], LARGEST_SOURCE, &skeletons, &error)) {
-        fatal("%s", error.text);
+    if (argc < 2) {
+        fatal("usage: mmchoose SKELETONS [FOLDER]");
     }
+    Text skeletons = file_read_or_die(argv[1], LARGEST_SOURCE);
     if (argc == 2) {
         read_standard_input(&handin);
         Choice choice = choose(&handin, &skeletons, &note);

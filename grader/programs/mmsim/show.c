@@ -109,11 +109,11 @@ void add_step_as_json(Json *json, Step step, const Outcome *outcome, const Paper
     json_open(json, NULL, '{');
     json_string(json, "action", step.size > 0 ? "allocate" : "free");
     json_count(json, "request", outcome->size);
-    json_literal(json, "served", outcome->served ? "true" : "false");
+    json_bool(json, "served", outcome->served);
     if (outcome->served) {
         json_count(json, "address", outcome->address);
     } else {
-        json_literal(json, "address", "null");
+        json_null(json, "address");
     }
     add_free_list(json, "free", paper, false);
     add_free_list(json, "free_addresses", paper, true);

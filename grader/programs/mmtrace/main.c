@@ -37,18 +37,11 @@ typedef struct {
     int operand_count;
 } Arguments;
 
-static void require(bool ok, const Error *error) {
-    if (!ok) {
-        fatal("%s", error->text);
-    }
-}
-
 /* Adds the trace to `text`, and writes that. With no path, it goes to standard output. */
 static void write_trace(const Trace *trace, Text *text, const char *path) {
     trace_write(trace, text);
-    Error error;
     if (path != NULL) {
-        require(file_write(path, text, &error), &error);
+        file_write_or_die(path, text);
     } else if (fputs(text_string(text), stdout) == EOF || fflush(stdout) != 0) {
         fatal("cannot write to standard output");
     }
@@ -67,9 +60,9 @@ static int rewrite(const Arguments *arguments) {
     Trace trace = {0};
     Error error;
     if (from_recipe) {
-        require(recipe_generate(path, recipe_seed(arguments->seed), &trace, &error), &error);
+        require_ok(recipe_generate(path, recipe_seed(arguments->seed), &trace, &error), &error);
     } else {
-        require(trace_read(&trace, path, LARGEST_HEAP_LIMIT, &error), &error);
+        require_ok(trace_read(&trace, path, LARGEST_HEAP_LIMIT, &error), &error);
     }
     print_warnings(&trace.warnings);
     write_trace(&trace, &(Text){0}, arguments->output);
@@ -80,11 +73,12 @@ static int describe(const Arguments *arguments) {
     TraceSuite suite = {0};
     Error error;
     for (int i = 0; i < arguments->operand_count; i++) {
-        require(suite_add_path(&suite, arguments->operands[i], &error), &error);
+        require_ok(suite_add_path(&suite, arguments->operands[i], &error), &error);
     }
     for (SuiteEntry *entry = suite.entries; entry < suite.entries + suite.count; entry++) {
-        require(suite_load_entry(entry, LARGEST_HEAP_LIMIT, recipe_seed(arguments->seed), &error),
-                &error);
+        require_ok(
+            suite_load_entry(entry, LARGEST_HEAP_LIMIT, recipe_seed(arguments->seed), &error),
+            &error);
         if (entry > suite.entries) {
             printf("\n");
         }
@@ -132,7 +126,8 @@ static int record_command(const Arguments *arguments) {
         fatal("%s exists already; name the new trace with -o FILE", path);
     }
     Error error;
-    require(file_is_writable(path, &error), &error); /* First, as the run may be hard to repeat. */
+    require_ok(file_is_writable(path, &error),
+               &error); /* First, as the run may be hard to repeat. */
     Trace trace;
     int status = record(&recording, &trace);
     Text text = {0};

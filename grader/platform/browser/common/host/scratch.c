@@ -15,9 +15,5 @@ const char *scratch_folder(void) {
 
 void scratch_write(const char *name, const Text *contents, mode_t mode) {
     (void)mode;
-    const char *path = format("%s/%s", scratch_folder(), name);
-    Error error;
-    if (!file_write(path, contents, &error)) {
-        fatal("%s", error.text);
-    }
+    file_write_or_die(format("%s/%s", scratch_folder(), name), contents);
 }

@@ -17,11 +17,7 @@ ToolResult tool_run(Command *command, Text *output) {
         text_append(&words, command->arguments[i], strlen(command->arguments[i]) + 1);
     }
     EngineResult result = engine_run_tool(scratch_folder(), words.bytes, words.length);
-    Text printed;
-    Error error;
-    if (!file_read(TOOL_OUTPUT, GIB, &printed, &error)) {
-        fatal("%s", error.text);
-    }
+    Text printed = file_read_or_die(TOOL_OUTPUT, GIB);
     if (result != ENGINE_SUCCEEDED && result != ENGINE_FAILED) {
         fatal("%s broke off, perhaps for lack of memory: %.300s", command->arguments[0],
               text_string(&printed));

@@ -23,11 +23,8 @@ typedef struct {
 static Sandbox sandboxes[MOST_SANDBOXES];
 
 static void load(Library *library, const char *path) {
-    Error error;
     library->path = copy_string(path);
-    if (!file_read(path, LARGEST_PROGRAM, &library->file, &error)) {
-        fatal("%s", error.text);
-    }
+    library->file = file_read_or_die(path, LARGEST_PROGRAM);
     bool is_readable = wasm_open(&library->module, &library->file);
     if (!is_readable || library->module.memory_size - PROGRAM_ADDRESS > LARGEST_PROGRAM) {
         fatal("the compiled file is too large for a browser, or damaged. Check it on Linux");

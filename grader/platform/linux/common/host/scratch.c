@@ -142,11 +142,7 @@ void scratch_write(const char *name, const Text *contents, mode_t mode) {
 }
 
 void scratch_copy(const char *path, mode_t mode) {
-    Text contents;
-    Error error;
-    if (!file_read(path, 64 * MIB, &contents, &error)) {
-        fatal("%s", error.text);
-    }
+    Text contents = file_read_or_die(path, 64 * MIB);
     scratch_write(path_name(path), &contents, mode);
     text_free(&contents);
 }

@@ -88,7 +88,7 @@ static void write_autolab(const Grading *grading, const char *feedback, Json *js
 static void write_prairielearn(const Grading *grading, const char *feedback, Json *json) {
     const Score *score = &grading->score;
     bool gradable = grading->verdict == VERDICT_PASS || grading->verdict == VERDICT_FAIL;
-    json_literal(json, "gradable", gradable ? "true" : "false");
+    json_bool(json, "gradable", gradable);
     json_number(json, "score", score->max_score > 0 ? fmin(1, score->score / score->max_score) : 0);
     json_string(json, "output", feedback);
     if (!gradable) {
