@@ -3,13 +3,12 @@
  *
  * No verdict may depend on which thread took a trace. So both wait only briefly for a request, and
  * a trace that seems to hang is judged again afterwards, in the order of the list. */
-#include "judge/checking.h"
+#include "judge/pipeline.h"
 
 #include <math.h>
 
 #include "common/base/progress.h"
 #include "judge/second.h"
-#include "judge/variants/policy.h"
 #include "judge/variants/variants.h"
 
 /* The share of a deadline that checking may use. Timing needs the rest. */

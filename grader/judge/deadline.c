@@ -1,6 +1,6 @@
 /* Checks that a missed deadline is fair. A deadline is in wall time, which other programs can use
  * up too. That is no student's fault. */
-#include "judge/deadline.h"
+#include "judge/pipeline.h"
 
 /* With less of the time than this, the grading was held up. */
 #define FAIR_SHARE 0.8

@@ -13,9 +13,9 @@
 #include "judge/compile/compile.h"
 #include "judge/crashes.h"
 #include "judge/doctor.h"
+#include "judge/options.h"
 #include "judge/pipeline.h"
 #include "judge/report/report.h"
-#include "judge/seed.h"
 #include "judge/tools/tools.h"
 
 #define LONGEST_DEADLINE 1000000

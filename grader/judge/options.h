@@ -33,3 +33,9 @@ typedef struct {
 /* Answers --help and --version itself, and exits. It parses all the arguments even after a
  * bad one, so that the error can still be written to --json. */
 bool options_parse(Options *options, int argc, char **argv, Error *error);
+
+/* ---- seed.c ----
+ * Reads the seed, and erases it from the arguments and the environment, which /proc shows. */
+
+/* Wipes `given`, which is NULL or one of main's arguments, and MM_SEED. `file` may be NULL. */
+char *seed_take(char *given, const char *file);

@@ -4,7 +4,6 @@
 #include <assert.h>
 
 #include "common/input/lines.h"
-#include "judge/checking.h"
 #include "judge/tools/tools.h"
 
 bool pipeline_compile(Grading *grading, const Kit *kit) {

@@ -1,5 +1,5 @@
 /* Reads the secret seed, and erases it from where other processes could see it. */
-#include "judge/seed.h"
+#include "judge/options.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Turns an exit, a hang or a signal into a failure. */
-#include "judge/check/death.h"
+#include "judge/check/check.h"
 
 #include <signal.h>
 #include <stdio.h>

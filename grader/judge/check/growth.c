@@ -1,5 +1,5 @@
 /* Runs a trace again, to find why each request grew the heap or moved a payload. */
-#include "judge/check/growth.h"
+#include "judge/check/check.h"
 
 #include "common/base/memory.h"
 #include "judge/check/replay.h"

@@ -1,6 +1,6 @@
 /* Works out a heap's format from mm_init and a few calls of mm_malloc. The file may be broken, so
  * each fact is taken from the first heap that shows it. */
-#include "judge/check/guess.h"
+#include "judge/check/check.h"
 
 #include "common/base/memory.h"
 #include "judge/check/replay.h"

@@ -1,7 +1,7 @@
 /* Blames a failure on a stale prev, where that is its cause. The format says that the first block
  * on a list has no prev. Many sound allocators never read that word, and leave anything in it. So
  * it is blamed only where clearing it makes a failure go away. */
-#include "judge/check/head_prev.h"
+#include "judge/check/check.h"
 
 #include <stdio.h>
 #include <string.h>

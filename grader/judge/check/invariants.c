@@ -1,7 +1,7 @@
 /* Checks the blocks against the format and the live payloads. One mistake often breaks several
  * invariants. The checks run from the most basic up, so that the first to fail is the closest to
  * the cause. */
-#include "judge/check/invariants.h"
+#include "judge/check/check.h"
 
 #include <stdio.h>
 

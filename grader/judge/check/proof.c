@@ -1,7 +1,6 @@
 /* Runs a tiny allocator of our own. A worker can die of the machine too: a limit, a mount option, a
  * compiler that builds what cannot be loaded. So a death counts only once an allocator has lived
  * through the same steps: the student's own in another run, or else one of ours. */
-#include "judge/check/proof.h"
 
 #include <stdlib.h>
 

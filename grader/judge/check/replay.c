@@ -7,8 +7,7 @@
 #include <stdlib.h>
 
 #include "common/base/memory.h"
-#include "judge/check/death.h"
-#include "judge/check/invariants.h"
+#include "judge/check/check.h"
 
 void replay_start(Replay *replay, Judge *judge, const Job *job) {
     *replay = (Replay){.judge = judge,

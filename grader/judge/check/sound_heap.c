@@ -1,8 +1,7 @@
 /* Copies a replay's heap, with its list of blocks. */
-#include "judge/check/sound_heap.h"
 
 #include "common/base/memory.h"
-#include "judge/check/invariants.h"
+#include "judge/check/check.h"
 
 /* With an unknown layout, each payload stands for a used block, and each wide gap for a free one.
  */

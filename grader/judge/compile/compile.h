@@ -33,6 +33,15 @@ typedef struct {
 bool course_files_read(CourseFiles *course, const Config *config, const char *config_path,
                        Error *error);
 
+/* NULL if the course has none. */
+const SourceFile *course_file_named(const CourseFiles *course, const char *name);
+
+/* Adds its -D flags. The last is for MM_ALIGNMENT. */
+void course_add_defines(const CourseFiles *course, Command *command);
+
+/* All its .c files as one. NULL if there is none. The caller frees it. */
+char *course_support_source(const CourseFiles *course);
+
 /* ---- submission.c ----
  * Turns a student's file into a library that a worker can load. */
 
@@ -78,6 +87,15 @@ bool submission_build(Submission *submission, const Kit *kit, const Config *conf
 /* The file that a line of `source` comes from, and its number there. */
 Origin source_origin(const Submission *submission, unsigned line);
 
+/* What an included mm.c is called in the scratch folder, where mm.c is the submission. */
+#define INCLUDED_MM_C "+m.c"
+
+/* Reads the files that the submission includes from its own folder, and sets its `source`. */
+void includes_read(Submission *submission);
+
+/* The opposite of source_origin. Returns 0 if the source has no such line. */
+unsigned source_line_of(const Submission *submission, const char *name, unsigned line);
+
 /* ---- compiler.c ----
  * The two commands that build an allocator. The source is always a copy called mm.c in
  * the scratch folder, so that its name does not change the build. */
@@ -110,6 +128,12 @@ const char *compiler_version(const Kit *kit);
 
 /* The path of what a step makes: `suffix` is ".o" or ".so". */
 const char *build_product(Build build, const char *suffix);
+
+/* What the files of this build are called, before their suffix. */
+const char *build_name(Build build);
+
+/* The caller frees `file` and closes `object`, whatever the result. */
+bool open_built_object(Build build, Object *object, Text *file);
 
 /* ---- givens.c ----
  * What the skeleton comes with, and whether a file has changed it. */

@@ -8,8 +8,7 @@
 #include "common/base/memory.h"
 #include "common/host/guards.h"
 #include "common/host/scratch.h"
-#include "judge/compile/course.h"
-#include "judge/compile/includes.h"
+#include "judge/compile/compile.h"
 #include "judge/compile/instrument.h"
 #include "judge/compile/toolchain.h"
 

@@ -1,6 +1,6 @@
 /* What a course adds to every build: its defines, its headers and its support files. A support
  * file runs beside the allocator, so it has to keep the same rules. */
-#include "judge/compile/course.h"
+#include "judge/compile/compile.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "judge/compile/products.h"
+#include "judge/compile/compile.h"
 
 /* A handout's own mm.c is the student's, so only a fingerprint of each helper is kept here.
  * tests/unit/test_givens.c says what it should be, when the skeleton changes. */

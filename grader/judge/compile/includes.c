@@ -2,7 +2,6 @@
  * from its own folder, and UW's mm-realloc.c includes mm.c. The compiler cannot see that folder, so
  * the grader reads them. It reads plain files with plain names only: no link, and no other
  * folder. */
-#include "judge/compile/includes.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,7 +13,7 @@
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/input/decode.h"
-#include "judge/compile/course.h"
+#include "judge/compile/compile.h"
 
 #define MAX_WHOLE_BYTES (8 * MIB)
 

@@ -1,5 +1,5 @@
 /* Names the files that each build leaves in the scratch folder, and opens its object file. */
-#include "judge/compile/products.h"
+#include "judge/compile/compile.h"
 
 #include <stdlib.h>
 

@@ -10,8 +10,6 @@
 #include "common/host/scratch.h"
 #include "common/input/decode.h"
 #include "judge/compile/compiler.h"
-#include "judge/compile/includes.h"
-#include "judge/compile/products.h"
 #include "judge/compile/rules.h"
 
 #define MAX_SOURCE_BYTES (4 * MIB)

@@ -1,7 +1,7 @@
 /* What differs between platforms in the commands that compile and link. Each implements this. */
 #pragma once
 
-#include "judge/compile/products.h"
+#include "judge/compile/compile.h"
 
 /* For compiling an allocator. They come after the flags for warnings, so they can overrule them. */
 extern const char toolchain_flags[];

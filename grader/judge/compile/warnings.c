@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "common/input/decode.h"
-#include "judge/compile/includes.h"
 
 typedef enum {
     ON_THE_LINE,

@@ -2,9 +2,7 @@
 #include "judge/mark/batches.h"
 
 #include "common/base/memory.h"
-#include "judge/mark/cases.h"
-#include "judge/mark/follow_up.h"
-#include "judge/mark/mend.h"
+#include "judge/mark/marking.h"
 
 /* Each hang or exit takes a new worker. After so many, a situation's cases are no longer run. */
 #define MOST_DEATHS 2

@@ -1,8 +1,7 @@
 /* Judges a call: whether it passed, which steps it missed, and which situation it belongs to. */
-#include "judge/mark/cases.h"
+#include "judge/mark/marking.h"
 
 #include "common/base/memory.h"
-#include "judge/mark/habits.h"
 
 /* What makes a case harder to understand, beside each request that leads up to it. */
 enum {

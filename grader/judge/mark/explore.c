@@ -1,7 +1,7 @@
 /* Chooses the heaps that calls are tried on. The allocator fills the heap with a row of blocks, and
  * then frees two or three of them, in every order. Each heap on the way is explored: calls of all
  * three functions are tried on it. */
-#include "judge/mark/explore.h"
+#include "judge/mark/marking.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* Plans and runs follow-ups. In an own layout the judge cannot see the lists, and a format is only
  * a guess. So it tests a call by using the heap that the call left: it allocates until the heap
  * grows, and frees it all. */
-#include "judge/mark/follow_up.h"
+#include "judge/mark/marking.h"
 
 #include "common/base/memory.h"
 #include "judge/mark/requests.h"

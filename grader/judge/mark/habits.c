@@ -1,5 +1,5 @@
 /* Reads the habits from single calls, or in an own layout from whole traces. */
-#include "judge/mark/habits.h"
+#include "judge/mark/marking.h"
 
 #include "common/base/memory.h"
 

@@ -5,8 +5,7 @@
 
 #include "common/base/memory.h"
 #include "judge/mark/batches.h"
-#include "judge/mark/explore.h"
-#include "judge/mark/habits.h"
+#include "judge/mark/marking.h"
 
 Marking *marking_start(Judge *judge, PolicyCheck *check_policy) {
     Marking *marking = allocate(1, sizeof *marking);

@@ -49,3 +49,39 @@ struct Marking {
     SoundHeap heap;
     unsigned sortings;
 };
+
+/* ---- explore.c ----
+ * Builds many small heaps and a few large ones, and tries calls on each. */
+
+void explore_heaps(Marking *marking);
+
+/* ---- cases.c ----
+ * Turns one call into one case of the table. */
+
+/* Judges a call on the marking's heap, and adds its case to the table. */
+Case *enter_call(Marking *marking, const Call *call, Nearest *nearest);
+
+void enter_case(Marking *marking, const Case *one);
+
+/* ---- habits.c ----
+ * Finds out whether an allocator reuses, splits and merges free blocks. */
+
+/* Notes the habits that a call could show, and those that it did. `given` is the block that it
+ * handed out, if any, and `block_count` is that of the heap afterwards. */
+void habits_note(Case *one, const Call *call, const Block *given, size_t block_count,
+                 const Profile *profile);
+
+/* For an own layout: runs traces for each habit, and returns those that are lacking. */
+unsigned probe_lacking_habits(Judge *judge, MergesWith *merges_with);
+
+/* ---- follow_up.c ----
+ * A follow-up is the later requests that test a call, where the layout is unknown. */
+
+/* Settles a case that awaits that. The worker is then no longer at the marking's heap. */
+void follow_up(Marking *marking, Case *one);
+
+/* ---- mend.c ----
+ * A mend is a write by the judge that makes the heap sound again after a failed call. */
+
+/* The path that goes on from a failed call, or NULL. `nearest` is NULL to undo the call. */
+const Path *mend_call(Marking *marking, const Call *call, const Nearest *nearest);

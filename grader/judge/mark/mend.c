@@ -1,6 +1,6 @@
 /* Writes down how to turn the heap that a failed call left into the nearest sound one. The worker
  * does that after the call, each time that the path is run. */
-#include "judge/mark/mend.h"
+#include "judge/mark/marking.h"
 
 #include <stdlib.h>
 

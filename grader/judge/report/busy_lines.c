@@ -1,5 +1,5 @@
 /* Says where the time goes: which lines run most often in a trace. */
-#include "judge/report/waste.h"
+#include "judge/report/report.h"
 
 #define BUSIEST_SHOWN 3
 

@@ -1,5 +1,5 @@
 /* Prints the tables and the score line of the classic mdriver. */
-#include "judge/report/terminal.h"
+#include "judge/report/report.h"
 
 #include <math.h>
 #include <stdio.h>

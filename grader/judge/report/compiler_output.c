@@ -1,5 +1,5 @@
 /* Shows what the compiler said. A message is wrapped, but the code under it is left as it is. */
-#include "judge/report/compiler_output.h"
+#include "judge/report/report.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "common/base/memory.h"
-#include "judge/report/leading.h"
+#include "judge/report/report.h"
 
 #define FEW_REQUESTS 20
 #define HEADING_INDENT 6

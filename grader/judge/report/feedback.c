@@ -1,5 +1,5 @@
 /* Puts the result of the exam of mm_check into words. */
-#include "judge/report/feedback.h"
+#include "judge/report/report.h"
 
 #include <string.h>
 

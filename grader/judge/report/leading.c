@@ -1,5 +1,5 @@
 /* Chooses the failure that is explained in full, and the others that are worth a line. */
-#include "judge/report/leading.h"
+#include "judge/report/report.h"
 
 #include <string.h>
 

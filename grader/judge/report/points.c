@@ -7,8 +7,8 @@
 
 #include "common/base/memory.h"
 #include "judge/report/diagnosis.h"
+#include "judge/report/report.h"
 #include "judge/report/situation_table.h"
-#include "judge/report/waste.h"
 
 #define BASIS_COLUMN 28
 

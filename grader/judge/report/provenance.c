@@ -1,5 +1,5 @@
 /* Writes the versions and digests that show what was graded, and how. */
-#include "judge/report/provenance.h"
+#include "judge/report/report.h"
 
 #include <stdlib.h>
 

@@ -92,6 +92,16 @@ typedef enum {
 
 void terminal_report(const Grading *grading);
 
+size_t count_traces(const Grading *grading, TraceVerdict verdict);
+
+/* ---- compiler_output.c ----
+ * The part of the terminal report that shows the compiler's warnings and errors. */
+
+void print_compiler_warnings(const Grading *grading, Brevity brevity);
+
+/* The whole report on a file that is rejected. */
+void print_rejection(const Grading *grading);
+
 /* ---- leading.c ----
  * One mistake fails in many places. This chooses the failures that are worth showing. */
 
@@ -100,6 +110,12 @@ const TraceResult *leading_failure(const Grading *grading);
 
 /* NULL if the result is that of a trace. */
 const SituationResult *situation_of(const Grading *grading, const TraceResult *result);
+
+/* The function whose call did the damage. */
+RequestKind function_at_fault(const Grading *grading, const TraceResult *result);
+
+/* Finds, for each other function, a failure that seems to have a cause of its own. */
+size_t other_failures(const Grading *grading, const TraceResult *others[REQUEST_INIT + 1]);
 
 /* ---- diagnosis.c ----
  * The part of the terminal report that says what went wrong. */
@@ -122,6 +138,25 @@ extern const UseName use_names[USE_COUNT];
 /* For a trace that passed. Over all uses, they add up to its final heap size. */
 size_t bytes_used(const TraceResult *result, Use use);
 
+/* Ends a line of the table of workloads. */
+void print_largest_waste(const TraceResult *result);
+
+void print_usage(const TraceResult *result, const Growth *growth);
+
+/* ---- busy_lines.c ---- */
+
+/* For the one trace whose lines were counted. */
+void print_busiest_lines(const Grading *grading, const Trace *trace);
+
+/* ---- feedback.c ----
+ * What a student needs to hear about their mm_check. */
+
+/* The kinds of damage that it let through, each once. Returns how many. */
+size_t missed_kinds(const Exam *exam, const char *kinds[DAMAGE_COUNT]);
+
+/* Adds nothing if there is nothing to improve. In `detail`, each miss gets its own line. */
+void describe_exam(const Exam *exam, bool detail, Text *out);
+
 /* ---- result.c ----
  * The JSON result. Fields may be added, but one
  * that has been released keeps its name and meaning. */
@@ -130,6 +165,11 @@ bool result_write(const Grading *grading, const char *path, Error *error);
 
 /* mdriver --describe: how a file would be graded, as JSON, so that mmlab reads no config. */
 void description_print(const Grading *grading);
+
+/* ---- provenance.c ----
+ * Writes what a regrade needs to know into a JSON result. */
+
+void provenance_write(const Provenance *provenance, const TraceSuite *suite, Json *json);
 
 /* ---- platform.c ----
  * The result in the form that a grading platform reads. */

@@ -6,9 +6,7 @@
 #include <string.h>
 
 #include "common/base/files.h"
-#include "judge/report/feedback.h"
 #include "judge/report/points.h"
-#include "judge/report/provenance.h"
 #include "judge/report/situation_table.h"
 
 static const char *const trace_verdicts[] = {"skipped", "pass", "fail"};

@@ -1,17 +1,14 @@
 /* Puts the terminal report together, and shortens it until it fits on the screen. */
-#include "judge/report/terminal.h"
+#include "judge/report/report.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/host/guards.h"
-#include "judge/report/compiler_output.h"
 #include "judge/report/diagnosis.h"
-#include "judge/report/feedback.h"
 #include "judge/report/points.h"
 #include "judge/report/situation_table.h"
-#include "judge/report/waste.h"
 
 #define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 

@@ -1,5 +1,5 @@
 /* Says where the heap's bytes went at the peak. */
-#include "judge/report/waste.h"
+#include "judge/report/report.h"
 
 const UseName use_names[USE_COUNT] = {
     {"payload", "payload", "what the program asked for", NULL},

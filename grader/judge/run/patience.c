@@ -1,5 +1,5 @@
 /* Gives a request more time for its size, and for the size of the heap. */
-#include "judge/run/patience.h"
+#include "judge/run/run.h"
 
 /* A request may take this much longer for each of its bytes, which realloc has to copy. */
 #define PATIENCE_PER_BYTE 20

@@ -134,6 +134,12 @@ Output worker_take_output(Worker *worker);
 /* Ends the worker if it still lives. */
 void worker_stop(Worker *worker);
 
+/* ---- patience.c ----
+ * How long one request may take before the worker counts as hung. */
+
+/* The patience for the request that is running, given that for a small one. */
+int64_t worker_patience(const Worker *worker, int64_t patience);
+
 /* ---- channel.c ----
  * The only way to read what a worker has written in the channel. */
 

@@ -1,6 +1,6 @@
 /* Records how the heap changes from request to request, as the Request type in page/heap.js says.
  * The viewer is told only of the words that hold the allocator's records, and only of changes. */
-#include "judge/tools/history.h"
+#include "judge/tools/tools.h"
 
 #include <stdlib.h>
 

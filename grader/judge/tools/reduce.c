@@ -3,7 +3,7 @@
  *
  * Dropping a request moves every block after it, so a fault that needs an exact fit can survive no
  * single drop. Then the sizes are changed too. */
-#include "judge/tools/reduce.h"
+#include "judge/tools/tools.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -6,7 +6,6 @@
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/base/progress.h"
-#include "judge/tools/reduce.h"
 #include "judge/tools/tools.h"
 
 #define BUDGET (20 * SECOND)

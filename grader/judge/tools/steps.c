@@ -1,6 +1,6 @@
 /* Writes the recording of one call as steps for the viewer: see Step and Note in
  * judge/tools/page/heap.js. A step is a statement, or the part of one before or after a call. */
-#include "judge/tools/steps.h"
+#include "judge/tools/tools.h"
 
 #include <stdlib.h>
 

@@ -7,9 +7,7 @@
 #include "common/base/memory.h"
 #include "common/base/progress.h"
 #include "judge/explain/earlier.h"
-#include "judge/report/waste.h"
-#include "judge/tools/history.h"
-#include "judge/tools/steps.h"
+#include "judge/report/report.h"
 #include "judge/tools/tools.h"
 
 /* Calls near the one that is asked for are recorded too, while the page stays small and quick.

@@ -1,7 +1,7 @@
 /* Compares the free list before and after a call. A course may prescribe which block is taken, how
  * the list is ordered, and which end of a block is split off. handout/README.md defines each. Where
  * it leaves a choice, each is right. */
-#include "judge/variants/policy.h"
+#include "judge/variants/variants.h"
 
 #include "common/base/memory.h"
 #include "common/base/random.h"

@@ -9,8 +9,7 @@
 #include "common/input/lines.h"
 #include "common/input/recipe.h"
 #include "common/input/suite.h"
-#include "programs/mmtrace/record.h"
-#include "programs/mmtrace/stat.h"
+#include "programs/mmtrace/mmtrace.h"
 
 #define MAX_COMMENT_LENGTH 2000
 

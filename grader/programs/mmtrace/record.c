@@ -1,5 +1,5 @@
 /* Runs a program under the recorder, and turns its logs into a trace. */
-#include "programs/mmtrace/record.h"
+#include "programs/mmtrace/mmtrace.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -1,5 +1,5 @@
 /* Prints what a trace asks of an allocator. */
-#include "programs/mmtrace/stat.h"
+#include "programs/mmtrace/mmtrace.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
-/* Implements instructions.h: rewrites one function. An instruction that is not known here is
+/* Rewrites one function, as rewrite.h describes. An instruction that is not known here is
  * refused, never copied. */
-#include "judge/run/instructions.h"
+#include "judge/run/rewrite.h"
 
 #include <signal.h>
 

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 
 #include "common/base/memory.h"
-#include "judge/run/adapter.h"
-#include "judge/run/instructions.h"
 #include "worker/protocol/sandbox.h"
 
 #define LIMITS_WITHOUT_MAXIMUM 0

@@ -5,7 +5,7 @@
 #include <signal.h>
 
 #include "common/host/engine.h"
-#include "judge/run/patience.h"
+#include "judge/run/run.h"
 
 #define STEPS_BETWEEN_LOOKS 20000
 #define BYTES_IN_A_STEP 16

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 
 #include "common/host/scratch.h"
-#include "judge/run/patience.h"
+#include "judge/run/run.h"
 #include "judge/run/watchdog.h"
 
 #define LOOK_INTERVAL_MS 10
