@@ -152,11 +152,10 @@ bool suite_select(TraceSuite *suite, const char *name, Error *error) {
         for (size_t i = 0; i < suite->count; i++) {
             text_add(&names, "%s%s", i > 0 ? ", " : "", suite->entries[i].name);
         }
-        return error_set(
-            error,
-            "no trace, situation or file is called '%s'. grader/docs/situations.md lists the "
-            "situations. The traces are: %s",
-            name, text_keep(&names));
+        return error_set(error,
+                         "no trace, situation or file is called '%s'. grader/docs/situations.md "
+                         "lists the situations. The traces are: %s",
+                         name, text_keep(&names));
     }
     SuiteEntry kept = *chosen;
     *chosen = suite->entries[0];

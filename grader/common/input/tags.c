@@ -1,7 +1,6 @@
 /* Parses the words that describe a heap's tags. */
 #include "common/input/tags.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 

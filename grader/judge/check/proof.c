@@ -2,8 +2,6 @@
  * compiler that builds what cannot be loaded. So a death counts only once an allocator has lived
  * through the same steps: the student's own in another run, or else one of ours. */
 
-#include <stdlib.h>
-
 #include "common/base/memory.h"
 #include "judge/check/check.h"
 

@@ -1,8 +1,7 @@
 /* Puts a command line together. */
 #include "judge/compile/command.h"
 
-#include <stdlib.h>
-
+#include "common/base/text.h"
 #include "common/input/lines.h"
 
 void command_add(Command *command, const char *argument) {

@@ -1,7 +1,7 @@
 /* A command line that is put together word by word. No shell reads it. */
 #pragma once
 
-#include "common/base/text.h"
+#include <stddef.h>
 
 #define MAX_ARGUMENTS 256
 

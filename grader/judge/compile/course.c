@@ -2,7 +2,6 @@
  * file runs beside the allocator, so it has to keep the same rules. */
 #include "judge/compile/compile.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"

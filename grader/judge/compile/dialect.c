@@ -1,7 +1,6 @@
 /* Finds out which kit a file was written for, and fits our headers to it. */
 #include "judge/compile/dialect.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "worker/protocol/init.h"

@@ -1,8 +1,6 @@
 /* Names the files that each build leaves in the scratch folder, and opens its object file. */
 #include "judge/compile/compile.h"
 
-#include <stdlib.h>
-
 #include "common/base/files.h"
 #include "common/host/scratch.h"
 

@@ -1,6 +1,7 @@
 /* Runs a program of the toolchain in the scratch folder, confined, and collects what it prints. */
 #pragma once
 
+#include "common/base/text.h"
 #include "judge/compile/command.h"
 
 #define TOOL_SECONDS 10

@@ -4,7 +4,6 @@
 #include "judge/exam/exam.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/memory.h"

@@ -2,7 +2,6 @@
 #include "judge/explain/diagnosis.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* So few failures may go away by chance, when other sizes put the blocks elsewhere. */

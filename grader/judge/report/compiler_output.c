@@ -1,7 +1,6 @@
 /* Shows what the compiler said. A message is wrapped, but the code under it is left as it is. */
 #include "judge/report/report.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "judge/report/diagnosis.h"

@@ -2,7 +2,6 @@
 #include "judge/report/report.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"

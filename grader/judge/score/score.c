@@ -3,7 +3,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 double trace_utilization(const TraceResult *result) {
     bool measured = result->verdict == TRACE_PASSED && result->heap_size > 0;

@@ -1,6 +1,5 @@
 /* make shrink: saves the shortest trace found that fails in the same way, and reports on it. */
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"

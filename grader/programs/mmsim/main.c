@@ -1,6 +1,5 @@
 /* mmsim: free-list exercises on paper-sized heaps. */
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/memory.h"

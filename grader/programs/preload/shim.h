@@ -3,7 +3,6 @@
 
 #include <stdatomic.h>
 #include <stdbool.h>
-#include <stddef.h>
 
 /* Names a file that holds one Tally. */
 #define TALLY_VARIABLE "MM_RUN_TALLY"

@@ -1,7 +1,6 @@
 /* Implements scratch.h in a browser. The folder is in memory, and ends with this run. */
 #include "common/host/scratch.h"
 
-#include <stdlib.h>
 #include <sys/stat.h>
 
 #include "common/base/files.h"

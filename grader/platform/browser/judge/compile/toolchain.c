@@ -2,7 +2,6 @@
  * libc. */
 #include "judge/compile/toolchain.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"

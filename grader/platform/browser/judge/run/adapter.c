@@ -1,8 +1,7 @@
-/* Adapts a call with the wrong types.
- * A file that lacks an #include calls mem_sbrk as if it returned an int. On
- * Linux that runs, and cuts the pointer to 32 bits. Here the linker puts in a function that only
- * traps. This gives that function a body which does what Linux does, so that the report is the
- * same. */
+/* Adapts a call with the wrong types. A file that lacks an #include calls mem_sbrk as if it
+ * returned an int. On Linux that runs, and cuts the pointer to 32 bits. Here the linker puts in a
+ * function that only traps. This gives that function a body which does what Linux does, so that the
+ * report is the same. */
 #include "common/base/memory.h"
 #include "judge/run/rewrite.h"
 

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "common/base/memory.h"
-#include "worker/protocol/sandbox.h"
 
 #define LIMITS_WITHOUT_MAXIMUM 0
 

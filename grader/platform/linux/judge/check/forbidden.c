@@ -3,8 +3,6 @@
 
 #include <sys/syscall.h>
 
-#include "common/base/memory.h"
-
 static const char for_open_file[] = "open a file";
 static const char for_use_file[] = "use a file";
 static const char for_network[] = "use the network";

@@ -1,7 +1,6 @@
 /* Implements toolchain.h on Linux, where an allocator becomes a shared library. */
 #include "judge/compile/toolchain.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/host/scratch.h"
