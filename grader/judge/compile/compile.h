@@ -124,6 +124,23 @@ bool compiler_prove(const Kit *kit);
 /* The first line of its --version. */
 const char *compiler_version(const Kit *kit);
 
+/* The steps of the graded build, in the order in which submission.c takes them. */
+
+/* Puts the source, and all that goes with it, in the scratch folder. */
+void compiler_supply(const Kit *kit, const Submission *submission);
+
+ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission, Text *output);
+
+/* Newer compilers refuse by default what older ones only warn of, and name the flag for it. This
+ * makes each such error in `output` a warning from now on. Returns false if there was no new one.
+ */
+bool compiler_be_lenient(const char *output);
+
+/* Compiles the support files, if there are any. Returns false if there are none. */
+bool compiler_compile_support(const Kit *kit, const Submission *submission);
+
+ToolResult compiler_link(const Kit *kit, const Submission *submission, Build build, Text *output);
+
 /* ---- products.c ---- */
 
 /* The path of what a step makes: `suffix` is ".o" or ".so". */

@@ -1,5 +1,4 @@
 /* Runs the compiler and the linker for each build of an allocator, and tests that they work. */
-#include "judge/compile/compiler.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -9,7 +9,6 @@
 #include "common/base/memory.h"
 #include "common/host/scratch.h"
 #include "common/input/decode.h"
-#include "judge/compile/compiler.h"
 #include "judge/compile/rules.h"
 
 #define MAX_SOURCE_BYTES (4 * MIB)

@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#include "judge/report/diagnosis.h"
-
 #define ERROR_ROWS_SHOWN 20
 #define WARNING_ROWS_SHOWN 8
 #define MOST_WARNING_ROWS 200

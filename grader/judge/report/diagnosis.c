@@ -1,5 +1,4 @@
 /* Prints what went wrong in a failure, and the command to type next. */
-#include "judge/report/diagnosis.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -1,13 +1,10 @@
 /* Prints the measurements and the parts of the score, with advice on each lost point. */
-#include "judge/report/points.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "common/base/memory.h"
-#include "judge/report/diagnosis.h"
 #include "judge/report/report.h"
-#include "judge/report/situation_table.h"
 
 #define BASIS_COLUMN 28
 

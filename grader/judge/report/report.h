@@ -125,6 +125,61 @@ void print_failure(const Grading *grading, const TraceResult *result, Brevity br
 /* Explains the leading failure, and ends with the one command to type next. */
 void print_diagnosis(const Grading *grading, Brevity brevity);
 
+#define OUTPUT_LINES_SHOWN 4
+
+/* How many traces and situations were run. It is 0 if the file was only compiled. */
+size_t count_results(const Grading *grading);
+
+/* The result of the one trace or situation that was run, or NULL if there were more. */
+const TraceResult *result_run_alone(const Grading *grading);
+
+/* A line for each of other_failures. */
+void print_other_failures(const Grading *grading);
+
+void print_explanation(const Explanation *explanation);
+void print_last_output(const Output *output, size_t lines);
+
+/* Suggests "make TASK" for one trace of this grading. `at` may be NULL. */
+void print_command(const Grading *grading, const TraceResult *result, const char *purpose,
+                   const char *task, const char *at);
+
+/* The name by which a command can ask for that trace or situation. */
+const char *name_to_type(const TraceResult *result);
+
+/* ---- situation_table.c ----
+ * The part of the terminal report that lists the situations. */
+
+/* After a pass, says on how many heaps each function was tried. */
+void print_situation_totals(const Grading *grading);
+
+size_t count_situations(const Grading *grading, TraceVerdict verdict);
+
+/* Whether all pass, with nothing to remark on. */
+bool every_situation_is_right(const Grading *grading);
+
+void print_situations(const Grading *grading, Brevity brevity);
+
+/* What the situations have shown besides passes and failures. */
+void print_situation_notes(const Grading *grading, Brevity brevity);
+
+/* "pass", "FAIL", "to do" and so on. */
+const char *situation_label(const SituationResult *result);
+
+/* NULL if the policy is kept. */
+const SituationResult *first_policy_miss(const Grading *grading);
+
+/* ---- points.c ----
+ * The measurements, the parts of the score, and what to do about each lost point. */
+
+void print_workloads(const Grading *grading);
+void print_parts(const Grading *grading, bool with_next_steps);
+
+/* Empty for a part with full marks. */
+const char *next_step(const Grading *grading, const Part *part);
+
+/* Whether its utilization and speed may go on a leaderboard: every trace ran, and passed. */
+bool is_ranked(const Grading *grading);
+
 /* ---- waste.c ----
  * Says where the heap's bytes went at the peak, so that a student knows what to work on. */
 

@@ -5,8 +5,6 @@
 #include <string.h>
 
 #include "common/base/files.h"
-#include "judge/report/points.h"
-#include "judge/report/situation_table.h"
 
 static const char *const trace_verdicts[] = {"skipped", "pass", "fail"};
 

@@ -1,9 +1,8 @@
 /* Prints the table of situations, and the notes under it. */
-#include "judge/report/situation_table.h"
 
 #include <string.h>
 
-#include "judge/report/diagnosis.h"
+#include "judge/report/report.h"
 
 #define NAME_COLUMN 10
 #define NAME_WIDTH 21

@@ -5,9 +5,6 @@
 #include <string.h>
 
 #include "common/host/guards.h"
-#include "judge/report/diagnosis.h"
-#include "judge/report/points.h"
-#include "judge/report/situation_table.h"
 
 #define LAST_ROWS 2 /* the verdict, and the line that make adds after a failure */
 

@@ -1,6 +1,6 @@
 /* Implements platform_report of report.h: the result in the form that a grading platform, such as
  * Autolab, reads. */
-#include "judge/report/points.h"
+#include "judge/report/report.h"
 
 #include <ctype.h>
 #include <math.h>
