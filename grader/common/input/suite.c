@@ -80,8 +80,8 @@ static bool add_path(TraceSuite *suite, const char *path, SuiteEntry entry, int 
     size_t count_before = suite->count;
     bool ok = true;
     for (int i = 0; i < count; i++) {
-        const char *inside =
-            format("%s%s%s", path, ends_with(path, "/") ? "" : "/", files[i]->d_name);
+        const char *slash = ends_with(path, "/") ? "" : "/";
+        const char *inside = format("%s%s%s", path, slash, files[i]->d_name);
         if (ok) {
             ok = add_path(suite, inside, entry, depth + 1, error);
         }

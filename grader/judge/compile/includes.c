@@ -37,7 +37,6 @@ static bool may_be_included(const char *name) {
 
 static bool read_plain_file(const char *path, Text *text, bool *exists) {
     struct stat status;
-    Error error;
     int fd = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     *exists = fd >= 0 || errno != ENOENT;
     if (fd < 0) {
@@ -45,7 +44,7 @@ static bool read_plain_file(const char *path, Text *text, bool *exists) {
     }
     *text = (Text){0};
     bool ok = fstat(fd, &status) == 0 && status.st_nlink == 1 &&
-              file_read_open(fd, path, MAX_WHOLE_BYTES, text, &error);
+              file_read_open(fd, path, MAX_WHOLE_BYTES, text, &(Error){0});
     close(fd);
     return ok;
 }

@@ -19,6 +19,5 @@ const char *build_product(Build build, const char *suffix) {
 
 bool open_built_object(Build build, Object *object, Text *file) {
     const char *path = build_product(build, ".o");
-    Error error;
-    return file_read(path, MAX_OBJECT_BYTES, file, &error) && object_open(object, file);
+    return file_read(path, MAX_OBJECT_BYTES, file, &(Error){0}) && object_open(object, file);
 }

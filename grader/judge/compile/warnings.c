@@ -92,9 +92,8 @@ static void blame_comment(const Submission *submission, unsigned line, Failure *
 
 void blame_swallowed_line(const Submission *submission, Failure *failure) {
     for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
-        const char *warning = copy_line(at);
-        if (strstr(warning, "warning: multi-line ") != NULL) {
-            blame_comment(submission, line_warned_of(submission, warning), failure);
+        if (line_has(at, "warning: multi-line ")) {
+            blame_comment(submission, line_warned_of(submission, copy_line(at)), failure);
         }
     }
 }

@@ -39,7 +39,6 @@ static void read_folder(Handin *handin, const char *top, const char *inner) {
         const char *name = entries[i]->d_name;
         const char *path = format("%s%s", folder, name);
         struct stat status;
-        Error error;
         if (lstat(path, &status) != 0) {
             fatal("%s cannot be read", path);
         }
@@ -50,7 +49,7 @@ static void read_folder(Handin *handin, const char *top, const char *inner) {
             file->size = (size_t)status.st_size;
             file->is_link = !S_ISREG(status.st_mode);
             if (!file->is_link) {
-                file_read(path, LARGEST_SOURCE, &file->text, &error);
+                file_read(path, LARGEST_SOURCE, &file->text, &(Error){0});
             }
         }
         free(entries[i]);

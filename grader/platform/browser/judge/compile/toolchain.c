@@ -38,10 +38,8 @@ static const char *const always_kept[] = {
 
 /* Says it as Linux's linker does, with the line that first names the symbol. */
 static void report_undefined(const char *name, Text *output) {
-    const char *path = format("%s/mm.c", scratch_folder());
     Text source;
-    Error error;
-    file_read(path, MAX_OBJECT_BYTES, &source, &error);
+    file_read(format("%s/mm.c", scratch_folder()), MAX_OBJECT_BYTES, &source, &(Error){0});
     const char *all = text_string(&source);
     Token use = tokens_find_like(all, NULL, name);
     while (use.length > 0 && !token_is(use, name)) {

@@ -29,9 +29,8 @@ static double take_count(const Counter *counter) {
     char path[32];
     snprintf(path, sizeof path, "/proc/self/fd/%d", counter->counts);
     Text dump;
-    Error error;
     double instructions = 0;
-    const char *total = file_read(path, 64 * MIB, &dump, &error) ? dump.bytes : "";
+    const char *total = file_read(path, 64 * MIB, &dump, &(Error){0}) ? dump.bytes : "";
     while ((total = strstr(total, "\ntotals:")) != NULL) {
         total += strlen("\ntotals:");
         instructions = strtod(total, NULL);
