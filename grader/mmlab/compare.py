@@ -105,7 +105,7 @@ def as_page(measurements: list[Measurement]) -> bytes:
     return page("Designs and policies, side by side", tag("p", tag("b", answer)),
                 tag("p", "Utilization is the most live payload over the heap's size. Speed is "
                          "against the yardstick, a fixed allocator that keeps a list for each size "
-                         "and never merges: 0.1 is ten times as slow. Up and to the right is better."),
+                         "and never merges: 0.1 is ten times as slow. The top right is best."),
                 tag("div", plot("All scored traces", [(one, one.result) for one in measurements]),
                     tag("div", section("Key, tightest first", key), class_="key"), *each_trace,
                     class_="plots"))

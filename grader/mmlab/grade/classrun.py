@@ -44,7 +44,7 @@ class ClassRun:
     def __init__(self, course: Course, description: Json, lockers: Lockers) -> None:
         self.course, self.description, self.lockers = course, description, lockers
         provenance = {**description["provenance"], "guards_missing": None}
-        self.setup = json.dumps([provenance, description["layout"], kit_digest()])
+        self.setup = json.dumps([provenance, description["layout"], course.checkpoint, kit_digest()])
         missing = description["provenance"]["guards_missing"]
         self.guards = [guard for guard in GUARDS if guard not in missing]
         self.done: dict[str, Path] = {}  # by key, a folder that holds that result

@@ -228,7 +228,8 @@ def grade_and_write(order: Order, record: Record, course: Course, description: J
         remarks += on_questions
     changes = list(filter(None, (row.change_since(record.students.get(row.student.id, {}))
                                  for row in rows)))
-    written[out / "summary.html"] = summary_page(description["title"], rows, changes, remarks, groups)
+    written[out / "summary.html"] = summary_page(description["title"], rows, changes, remarks,
+                                                 groups)
     if not (out / "adjustments.csv").exists():
         written[out / "adjustments.csv"] = template([row.student for row in rows],
                                                     [part["name"] for part in rows[0].manual])

@@ -15,10 +15,11 @@ def meanings() -> dict[str, str]:
 
 
 def mistakes_in(result: Json) -> dict[str, str]:
-    """Each has an example. One slip fails many tests, so only the failure that is explained counts."""
+    """Each has an example. One slip fails many tests, so only the explained failure counts."""
     situations = result.get("situations", [])
-    found = {f"Has not written {one['function']}": "" for one in situations if one["label"] == "to do"}
-    found |= {"Does not keep the policy": one["name"] for one in situations if one["label"] == "policy"}
+    found = {f"Has not written {one['function']}": "" for one in situations
+             if one["label"] == "to do"}
+    found |= {"Breaks the policy": one["name"] for one in situations if one["label"] == "policy"}
     found |= {f"Never {habit} blocks": "" for habit in result.get("never", [])}
     for test in situations + result["traces"]:
         failure = test["failure"]

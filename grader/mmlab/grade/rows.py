@@ -86,7 +86,7 @@ class Row:
 
     @property
     def needs_a_look(self) -> bool:
-        """Not once staff have entered a grade. Nor, if there is no doubt, once they have decided."""
+        """Staff settle a case with a grade of their own or, if nothing is in doubt, a decision."""
         has_decision = any(one.cells[title] for one in self.decisions for title in DECISIONS)
         is_settled = self.listing.staff_grade or (has_decision and self.is_certain)
         return bool(self.notes or (self.late and not self.penalty)) and not is_settled

@@ -76,7 +76,7 @@ def recall_course(given: Given, record: Record) -> Iterator[tuple[Course, Json]]
                     compiler=record.compiler)
     course.seed = recall_seed(record, course) if given.seed is None else given.seed
     if given.checkpoint and record.students and "CHECKPOINT" not in record.settings:
-        raise Problem(f"{record.out} has the grades of the whole lab. Give the checkpoint another OUT")
+        raise Problem(f"{record.out} is for the whole lab. Give the checkpoint another OUT")
     course.checkpoint = bool(record.setting("CHECKPOINT", "1" if given.checkpoint else None))
     recall_config(given, record, course)
     with temporary(record.config) as folder:

@@ -39,6 +39,6 @@ def student_page(row: Row, later: list[Row], folder: Path, skeleton: str) -> byt
     unmarked = [f"{name} is not marked yet" for name in row.unmarked]
     report = section("The report", *(tag("p", note) for note in row.notes + unmarked),
                      tag("pre", feedback_text(row).decode()))
-    code = tag("div", *(listing(name, saved, skeleton) for name, saved in sources_in(folder).items()),
-               tag("small", "Lines of the skeleton are dimmed."))
+    listings = [listing(name, saved, skeleton) for name, saved in sources_in(folder).items()]
+    code = tag("div", *listings, tag("small", "Lines of the skeleton are dimmed."))
     return page(str(row.student), links, tag("div", report, code, class_="side wide"))

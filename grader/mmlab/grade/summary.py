@@ -69,7 +69,7 @@ def everyone_section(rows: list[Row]) -> Markup:
               *(part["name"].capitalize() for part in rows[0].manual), "Late by", "Penalty",
               "Adjustment", "Final", "First failure"]
     sections = [tag("option", name) for name in sorted({row.section for row in rows} - {""})]
-    chooser = tag("select", tag("option", "All sections", value=""), *sections, aria_label="Section")
+    chooser = tag("select", tag("option", "Everyone", value=""), *sections, aria_label="Section")
     script = Markup(Path(__file__).with_name("sort.js").read_text(encoding="utf-8"))
     everyone = table(titles, map(cells_for_everyone, rows))
     return section("Everyone", chooser if sections else "", tag("small", " Click a title to sort."),
@@ -107,8 +107,8 @@ def summary_page(title: str, rows: list[Row], changes: list[str], remarks: list[
     parts = [tag("p", opening), needs_section(rows, remarks)]
     if changes:
         parts.append(section("Changed since the last run", *(tag("p", line) for line in changes)))
-    parts += [mistakes_section(rows), everyone_section(rows), charts_side_by_side(rows, finals, most),
-              section("Leaderboard", leaderboard(rows))]
+    parts += [mistakes_section(rows), everyone_section(rows),
+              charts_side_by_side(rows, finals, most), section("Leaderboard", leaderboard(rows))]
     if groups is not None:
         parts.append(similar_section(groups))
     return page(f"{title}: the class", *parts)

@@ -78,6 +78,6 @@ def add_linked_files(course: Course, tree: Tree, page: str = "README.md") -> lis
         name = posixpath.normpath(posixpath.join(posixpath.dirname(page), target))
         is_shipped = any(one == name or one.startswith(f"{name}/") for one in tree)
         if target and not is_shipped and not re.match(r"[a-zA-Z][\w+.-]+:|//", target):
-            tree[name] = read_linked(course, name, "the assignment" if page == "README.md" else page)
+            tree[name] = read_linked(course, name, WORDS if page == "README.md" else page)
             added += [name, *(add_linked_files(course, tree, name) if name.endswith(".md") else [])]
     return added
