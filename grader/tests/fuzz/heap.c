@@ -59,7 +59,6 @@ int fuzz_one(const uint8_t *data, size_t size) {
     Blocks blocks = {.list_count = 1 + choose_below(&choices, 4)};
     Heap heap = {.base = HEAP_ADDRESS, .alignment = WORD << choose_below(&choices, 2)};
     size_t choice = choose_below(&choices, 256);
-    Format format = format_blockinfo(blocks.list_count, heap.alignment);
     if (choose_below(&choices, 2) == 0) {
         size_t bytes = choose_below(&choices, MOST_WORDS * WORD);
         heap = heap_over(&heap, allocate(bytes, 1), bytes);
@@ -68,6 +67,7 @@ int fuzz_one(const uint8_t *data, size_t size) {
         heap_duplicate(&heap, &row.heap);
         discard(&row);
     }
+    Format format = format_blockinfo(blocks.list_count, heap.alignment);
     heap.format = &format;
     while (choices.size > 0) {
         size_t offset = WORD * choose_below(&choices, MOST_WORDS);

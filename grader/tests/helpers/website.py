@@ -55,7 +55,8 @@ def use_the_page(folder, script, *options, **settings):
                "slip": changed((SET_FOLLOWING, "")),
                "eight_off": EIGHT_BYTES_OFF,
                "late": changed(at_start_of("mm_malloc", "if (size == 777) size = 8;")),
-               "crashing": changed(at_start_of("mm_free", 'puts("<b>hi"); *(volatile int *)8 = 1;')),
+               "crashing": changed(at_start_of("mm_free",
+                                               'puts("<b>hi"); *(volatile int *)8 = 1;')),
                "hanging": changed(at_start_of("mm_free", "while (ptr != NULL) {}"))}
     (folder / "sources").write_text(json.dumps(sources))
     return node("--test", *options, SCRIPTS / f"{script}.test.mjs", timeout=1200, env={

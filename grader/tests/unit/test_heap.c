@@ -12,8 +12,8 @@ static const struct {
 } changes[] = {
     {0x88, 64 | 3, "sound"}, /* other tag bits in a boundary tag */
     {0x68, 12345, "sound"},  /* the unused middle of a free block */
+    {0x28, 40 | 7, "sound"}, /* the spare bit of a header */
     {0x28, 24 | 3, "block-size"},
-    {0x28, 44 | 3, "block-size"},
     {0x28, SIZE_MAX, "block-size"},
     {0x08, 72 | 3, "block-mismatch"},
     {0x28, 40 | 2, "block-mismatch"},
@@ -59,13 +59,17 @@ START_TEST(the_last_blocks_boundary_tag_is_checked_too) {
 }
 
 /* The blocks add up here, so only the test of the size itself can find it. */
-START_TEST(a_size_must_be_large_enough_and_aligned) {
+START_TEST(a_size_must_be_large_enough) {
     Replay replay = build((int[]){32, 24, 32}, 3);
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "block-size");
     discard(&replay);
-    replay = build((int[]){40, 40}, 2);
+}
+
+START_TEST(a_size_is_read_as_the_skeleton_reads_it) {
+    Replay replay = build((int[]){40, 40}, 2);
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "sound");
-    replay.heap.alignment = 16;
+    Format wider = format_blockinfo(1, 16); /* SIZE() now takes each 40 for 32 */
+    replay.heap.format = &wider;
     ck_assert_str_eq(verdict(&replay, COALESCING_IMMEDIATE), "block-size");
     discard(&replay);
 }
@@ -104,7 +108,9 @@ START_TEST(random_damage_is_noticed_and_read_safely) {
         size_t old = heap_read(&replay.heap, offset);
         size_t word = likely_word(&replay, old, &random);
         put(&replay, offset, word);
-        ck_assert((strcmp(verdict(&replay, COALESCING_IMMEDIATE), "sound") == 0) == (word == old));
+        size_t spare = offset == block->offset ? replay.heap.format->ignored_bits : 0;
+        bool is_sound = strcmp(verdict(&replay, COALESCING_IMMEDIATE), "sound") == 0;
+        ck_assert(is_sound == (((word ^ old) & ~spare) == 0));
         for (int more = 0; more < 4; more++) {
             offset = random_next(&random) % (replay.heap.size / WORD) * WORD;
             put(&replay, offset, likely_word(&replay, heap_read(&replay.heap, offset), &random));
@@ -120,7 +126,8 @@ void add_heap_tests(TCase *tests) {
     tcase_add_test(tests, the_last_blocks_boundary_tag_is_checked_too);
     tcase_add_test(tests, a_course_may_defer_coalescing);
     tcase_add_test(tests, the_first_two_blocks_must_be_merged_too);
-    tcase_add_test(tests, a_size_must_be_large_enough_and_aligned);
+    tcase_add_test(tests, a_size_must_be_large_enough);
+    tcase_add_test(tests, a_size_is_read_as_the_skeleton_reads_it);
     tcase_add_loop_test(tests, each_damage_of_the_exam_breaks_the_heap, 0, DAMAGE_COUNT);
     tcase_add_test(tests, random_damage_is_noticed_and_read_safely);
 }

@@ -98,7 +98,8 @@ def test_the_spare_bits_of_a_header_are_the_students(desk, alignment, bits):
                              f"block->size_and_tags |= {bits};"),
                       before(FREE_BEGINS, f"block->size_and_tags &= ~(size_t){bits};"))
     graded = desk.grade(source, config=f"alignment = {alignment}\nscored_traces =")
-    assert (graded.verdict, graded.parts["correctness"], graded.parts["checker"]) == ("pass", 60, 10)
+    assert graded.verdict == "pass"
+    assert (graded.parts["correctness"], graded.parts["checker"]) == (60, 10)
 
 
 @pytest.mark.parametrize("layout", ["blockinfo", "any"])

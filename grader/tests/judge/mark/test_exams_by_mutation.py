@@ -206,7 +206,7 @@ MERGES = "    BlockInfo *merged = block;\n"
 
 
 def gives_up(loop):
-    return {f"gives up after {most}": [(loop, f"int looks = 0; {loop} if (++looks > {most}) break;")]
+    return {f"gives up after {most}": [(loop, f"int seen = 0; {loop} if (++seen > {most}) break;")]
             for most in [8, 50, 200]}
 
 
