@@ -9,7 +9,8 @@ h1 { font-size: 22px; } h2 { font-size: 16px; margin: 22px 0 6px; }
 .side { display: flex; flex-wrap: wrap; gap: 0 36px; } .side > * { flex: 0 1 500px; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(440px, 1fr)); gap: 0 36px; }
 nav a { margin-right: 20px; } pre { font-size: 12px; white-space: pre-wrap; }
-.given { color: #9aa3ac; } body:has(.wide) { max-width: none; }
+pre span { display: block; padding-left: 6ch; text-indent: -6ch; }
+.given { color: #8a949e; } body:has(.wide) { max-width: none; }
 .wide > * { flex: 1 1 590px; min-width: 0; }
 .key { grid-row: span 2; font-size: 14px; }
 table { border-collapse: collapse; } p { margin: 6px 0; } small { color: #505a64; }

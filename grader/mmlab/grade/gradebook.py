@@ -100,7 +100,8 @@ class Gradebook:
             return self.explain_kept(row, who)
         if grade is None:
             reason = "after an error" if row.verdict == "error" else "with no final grade"
-            return [f"Left as it was, {reason}: {who}"]
+            only_lacks_marks = row.is_certain  # One remark counts all of those.
+            return [] if only_lacks_marks else [f"Left as it was, {reason}: {who}"]
         self.put(line, row, number(grade).replace(".", self.export.decimal_mark))
         listing.written = [one for one in listing.written if one != grade] + [grade]
         remarks = []
@@ -172,8 +173,8 @@ class Gradebook:
                 f"matching by {self.how}.", *remarks]
 
     def why_useless(self) -> str | None:
-        """A run that has no grade for any line has failed."""
-        if any(row.final is not None for _, row in self.pairs):
+        """A run that has no grade for any line has failed, unless it only waits for marks."""
+        if any(row.is_certain for _, row in self.pairs):
             return None
         if not self.export.sheet.is_text:
             return f"no cell could be filled. {self.in_another_encoding()}"

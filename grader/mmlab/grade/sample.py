@@ -50,7 +50,7 @@ def sample_class(count: int) -> pack.Tree:
     tree = {}
     gradebook = ["Student,ID,Section,Malloc lab (77)", "    Points Possible,,,100"]
     for number in range(1, count + 2):
-        gradebook.append(f'"{number:03}, Student",{1000 + number},Section 1,')
+        gradebook.append(f'"{number:03}, Student",{1000 + number},Section {1 + number % 2},')
         name, contents = handed_in(number)
         late = "LATE_" if number % 24 == 7 else ""
         if number <= count:

@@ -36,7 +36,7 @@ def student_page(row: Row, later: list[Row], folder: Path, skeleton: str) -> byt
                 link_to_next("Next", later), link_to_next(f"Next in {row.section}", in_section),
                 *(tag("a", name, href=name) for name in ["questions.html", "key.html"]
                   if (folder / name).exists()))
-    unmarked = [f"{name} is not marked yet" for name in row.unmarked]
+    unmarked = [f"Not marked yet: {', '.join(row.unmarked)}"] if row.unmarked else []
     report = section("The report", *(tag("p", note) for note in row.notes + unmarked),
                      tag("pre", feedback_text(row).decode()))
     listings = [listing(name, saved, skeleton) for name, saved in sources_in(folder).items()]

@@ -90,7 +90,7 @@ def needs_section(rows: list[Row], remarks: list[str]) -> Markup:
 def charts_side_by_side(rows: list[Row], finals: list[float], most: float) -> Markup:
     points = [Point(row.utilization, row.speed, str(row.student), row.verdict != "pass")
               for row in rows if row.speed > 0]
-    grades = section("Final grades", histogram([min(one, most) for one in finals], most))
+    grades = section("Final grades", histogram(finals, most) if finals else "None yet.")
     figures = section("Utilization against speed", scatter(points),
                       tag("small", "A cross failed a trace, and is measured on the others."))
     return tag("div", grades, figures, class_="side")
@@ -111,4 +111,4 @@ def summary_page(title: str, rows: list[Row], changes: list[str], remarks: list[
               charts_side_by_side(rows, finals, most), section("Leaderboard", leaderboard(rows))]
     if groups is not None:
         parts.append(similar_section(groups))
-    return page(f"{title}: the class", *parts)
+    return page(title, *parts)

@@ -103,7 +103,7 @@ def test_an_exercise_holds_its_answers_back():
     ("--free 10@0,10@5", "overlaps"), ("--pool 10 --free 10@5", "past the end"),
     ("--free 10@0,5", "no @ADDRESS"), ("--pool 100 --buddy", "power of two"),
     ("--pool 9 1 f2", "not been made"), ("--pool 9 1 f1 f1", "already freed"),
-    ("--exercise 1 --fit best", "makes up its own"), ("--pool 9 --bogus", "--bogus"),
+    ("--exercise 1 --pool 64", "makes up its own"), ("--pool 9 --bogus", "--bogus"),
 ])
 def test_a_bad_argument_is_named(arguments, words):
     done = mmsim(arguments)
@@ -129,3 +129,11 @@ def test_the_keys_code_is_best_fit_and_its_lines_are_the_skeletons(desk):
     skeleton = (ROOT / "handout/mm.c").read_text()
     quoted = re.findall(r"\| [A-Z, ]+ \| `(.*)` \|", KEY)
     assert len(quoted) == 11 and all(line.replace("\\|", "|") in skeleton for line in quoted)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_exercise_follows_the_courses_choices(seed):
+    command = mmsim(f"--exercise {seed} --fit best --header 8 --align 16").stdout.splitlines()[0]
+    assert command.count("--fit") == 1 and "--fit best --header 8 --align 16" in command
+    sizes = re.search(r"--free (\S+)", command)[1].split(",")
+    assert all((int(size) + 8) % 16 == 0 for size in sizes)

@@ -1,4 +1,5 @@
 """The designs, and the editions of the lab."""
+import itertools
 import re
 import shutil
 
@@ -44,7 +45,14 @@ def test_compare_tells_the_policies_apart(desk, browser):
     assert utilization["explicit: best fit, LIFO, low end"] > \
         utilization["explicit: worst fit, LIFO, low end"]
     browser.visit(desk.folder / "compare.html")
-    assert browser.texts("h2") == ["All scored traces", "Key", "mix"]
+    assert browser.texts("h2") == ["All scored traces", "Key, tightest first", "mix"]
+    assert list(utilization.values()) == sorted(utilization.values(), reverse=True)
+    answer, terms = browser.texts("p")[:2]
+    assert answer.startswith(f"The tightest is {next(iter(utilization))}, at") and "fixed" in terms
+    labels = browser.evaluate("""[...document.querySelectorAll("circle ~ text")]
+        .map(one => one.getBoundingClientRect().toJSON())""")
+    assert not [(a, b) for a, b in itertools.combinations(labels, 2) if all(
+        a[low] < b[high] and b[low] < a[high] for low, high in [("left", "right"), ("top", "bottom")])]
     assert len(browser.all("circle")) == 2 * len(SOURCES)
 
 

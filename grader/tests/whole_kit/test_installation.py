@@ -2,6 +2,7 @@
 import json
 import re
 import shutil
+import zipfile
 
 import pytest
 
@@ -60,13 +61,30 @@ def test_the_installed_kit_works_without_its_checkout(desk):
     use("mmtrace", "record", "ls")
     assert use("mdriver", "--run", "ls ls.trace") == "ls.trace\n"
     desk.write("class/ann/mm.c", REFERENCE.read_text())
-    use("mmlab", "grade", "class", "--out", "out")
-    use("mmlab", "handout")
+    use("mmlab", "course", "--out", "lab")
+    desk.write("lab/assignment.md", "Due on Friday.")
+    use("mmlab", "grade", "class", "--out", "out", "--config", "lab/course.ini")
+    use("mmlab", "handout", "--config", "lab/course.ini")
+    assert b"Friday" in zipfile.ZipFile(desk.folder / "malloclab-handout.zip").read(
+        "malloclab-handout/README.md")
 
     broken = desk.check(changed(at_start_of("mm_free", "return;")))
     assert broken.failure["source"]["function"] == "mm_free"
     assert "mdriver --view --trace free-no-merge" in broken.out and "make " not in broken.out
     assert "one-block.html" in desk.mdriver("--view", "--trace", "one-block").stdout
+
+
+@pytest.mark.sweep
+def test_the_instructions_end_with_a_graded_class_and_a_clean_checkout(desk):
+    kit = git_clone(desk)
+    blocks = (kit / "INSTRUCTOR.md").read_text().replace("\\\n", "").split("```")[1::2]
+    commands = re.findall(r"(?m)^make .*", "".join(blocks))
+    assert commands[0].startswith("make course")
+    for command in commands:
+        done = run("sh", "-c", command, cwd=kit)
+        assert (done.returncode == 0) != ("MM=handout/mm.c" in command), done.stdout + done.stderr
+    assert len((desk.folder / "practice/graded/grades.csv").read_text().splitlines()) == 25
+    assert run("git", "status", "--porcelain", cwd=kit).stdout == ""
 
 
 def test_a_prefix_that_cannot_be_written_is_named(desk):

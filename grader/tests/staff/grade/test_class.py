@@ -112,7 +112,7 @@ def test_the_sample_class_as_the_instructions_have_it(desk, browser):
     assert "no submission matched: 1013" in done.stdout
     rows, out = read_grades(desk), desk.folder / "out"
     assert (rows["1005"]["score"], rows["1007"]["late"]) == ("100", "late")
-    assert '"005, Student",1005,Section 1,100\n' in (out / "gradebook-filled.csv").read_text()
+    assert '"005, Student",1005,Section 2,100\n' in (out / "gradebook-filled.csv").read_text()
     assert not any(b"orchard" in path.read_bytes() for path in out.rglob("*") if path.is_file())
 
     feedback = (out / "students/1004/feedback.txt").read_text()
@@ -125,7 +125,9 @@ def test_the_sample_class_as_the_instructions_have_it(desk, browser):
 
     browser.visit(out / "summary.html")
     assert "12 students: 8 pass, 2 fail, 2 rejected" in browser.one("p").text
-    assert len(browser.all("circle")) == 8 and "preceding-tag 1" in browser.texts("tr")
+    assert len(browser.all("circle")) == 8
+    assert any("TAG_PRECEDING_USED is wrong" in row and " 1 1004 " in row
+               for row in browser.texts("tr"))
 
 
 def test_copies_are_found_through_renaming_and_the_skeleton_is_not(desk, browser):
@@ -135,8 +137,8 @@ def test_copies_are_found_through_renaming_and_the_skeleton_is_not(desk, browser
         "a/mm.c": GOOD, "b/mm.c": GOOD.replace(b"needed", b"n").replace(b"claim_block", b"take"),
         "c/mm.c": skeleton + own, "d/mm.c": skeleton + IMPLICIT_SEARCH[0][1].encode()}, "SIMILAR=1")
     browser.visit(desk.folder / "out/summary.html")
-    assert [sorted(text.split()[1:]) for text in browser.texts("body > section:last-child tr")[1:]
-            ] == [["a", "b"]]
+    assert sorted(text.split()[:2] for text in browser.texts("body > section:last-child tr")[1:]
+                  ) == [["1", "a"], ["1", "b"]]
 
 
 def test_a_stored_error_is_graded_again_with_the_same_kit(desk):

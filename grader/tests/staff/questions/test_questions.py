@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from allocators.cross import written_in
-from helpers.classroom import GOOD, LEAKY, grade_class, returned
+from helpers.classroom import GOOD, LEAKY, QUICK, grade_class, returned
 from helpers.kit import REFERENCE, ROOT, at_start_of, changed, in_the_sweep, make
 from mmlab.kit import Course
 from mmlab.questions.asking import RULES
@@ -93,3 +93,21 @@ def test_a_class_gets_one_printed_page_for_each_student(desk, browser):
         printed = browser.as_pdf()
         assert len(re.findall(rb"/Type /Page\b", printed)) == 2
         assert (desk.folder / "out/students/ida" / name).exists()
+
+
+def test_perfect_answers_earn_the_same_mark_and_no_sheet_outlives_its_file(desk, browser):
+    def page(student, name):
+        browser.visit(desk.folder / "out/students" / student / name)
+        return " ".join(browser.texts("article"))
+
+    config = f"CONFIG={desk.write('c.ini', QUICK + 'manual = questions 15')}"
+    grade_class(desk, {"ida/mm.c": GOOD, "max/mm.c": LEAKY}, config, "QUESTIONS=1")
+    totals = [re.search(r"of (\d+)\. As a mark, \1 gives 15,", page(student, "key.html"))[1]
+              for student in ["ida", "max"]]
+    assert totals[0] != totals[1]
+    assert "questions for ida" in page("ida", "questions.html")
+    assert "mm_free" in page("ida", "questions.html") and browser.all(".drawing")
+
+    grade_class(desk, {"ida/mm.c": b"int x = ;"}, config)
+    assert all("no questions" in page("ida", name) for name in ["questions.html", "key.html"])
+    assert "for ida" not in (desk.folder / "out/questions.html").read_text()
