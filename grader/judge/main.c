@@ -73,15 +73,6 @@ static void refuse_to_overwrite(const char *input) {
     }
 }
 
-static Setting setting_to_repeat(void) {
-    if (grading.for_sending) {
-        return (Setting){0};
-    }
-    return (Setting){kit.command,
-                     paths_are_same_file(options.source, "mm.c") ? NULL : options.source,
-                     options.layout, options.config};
-}
-
 /* Hashes are of the files as they are on disk, so that sha256sum can confirm them. */
 static void load_config(const char *path, const Config *defaults) {
     Config config;
@@ -173,8 +164,6 @@ static bool read_submission(void) {
         return true;
     }
     require_ok(platform != NULL, &error);
-    grading.verdict = VERDICT_REJECTED;
-    grading.score = score_nothing(&grading.config, "there is no file to grade");
     return fail(
         &grading.failure, FAULT_NO_FILE,
         "No usable mm.c was handed in: there is none, or more than one, or it is too large.");
@@ -187,16 +176,23 @@ static int work_on_submission(void) {
         !parse_count_between(options.deadline, 0, LONGEST_DEADLINE, &seconds)) {
         fatal("--deadline takes a whole number of seconds, not '%s'", options.deadline);
     }
-    grading.setting = setting_to_repeat();
-    bool built = read_submission() && pipeline_compile(&grading, &kit);
+    if (!grading.for_sending) {
+        const char *source = paths_are_same_file(options.source, "mm.c") ? NULL : options.source;
+        grading.setting = (Setting){kit.command, source, options.layout, options.config};
+    }
+    bool is_read = read_submission();
+    bool is_built =
+        is_read && submission_build(&grading.submission, &kit, &grading.config, &grading.failure);
     grading.provenance.compiler = options.json != NULL ? compiler_version(&kit) : NULL;
-    if (built && options.task == TASK_RUN) {
+    if (!is_built) {
+        grading.verdict = VERDICT_REJECTED;
+        grading.score = score_nothing(&grading.config, is_read ? "the file was rejected"
+                                                               : "there is no file to grade");
+    } else if (options.task == TASK_RUN) {
         return tool_run_program(&kit, &grading, options.command);
-    }
-    if (built && options.task >= TASK_SHRINK) {
+    } else if (options.task >= TASK_SHRINK) {
         return pipeline_use_tool(&grading, &kit, &options);
-    }
-    if (built && options.task != TASK_COMPILE) {
+    } else if (options.task != TASK_COMPILE) {
         pipeline_grade(&grading, &kit, seconds);
     }
     return report();
@@ -215,10 +211,10 @@ static void apply_options(void) {
         options.full_timing || options.classic.with_libc || options.classic.with_index;
     grading.times_in_full = needs_speed || platform != NULL || options.classic.verbosity > 0;
     if (needs_speed && !kit.is_native) {
-        fatal("--full-timing, -g and -l need the speed, which is measured only "
-              "on Linux");
+        fatal("--full-timing, -g and -l need the speed, which is measured only on Linux");
     }
-    grading.needs_every_line = options.json != NULL;
+    /* Only the JSON result has a line for each failure. */
+    grading.explanations.skips_repeats = options.json == NULL;
     grading.for_sending = options.feedback || platform != NULL;
     if (options.guards != NULL) {
         guards_require(options.guards);

@@ -54,21 +54,21 @@ static const char help[] =
     "\n"
     "Exit status: 0 pass, 1 the submission failed, 2 bad usage or the grader failed.\n";
 
-/* An option's code says what it sets: a Task, or the string at an offset in Options. */
+/* An option's code says what it sets: a Task, or the string or flag at an offset in Options. */
 enum {
     OPTION_TRACES = 256,
-    OPTION_FEEDBACK,
-    OPTION_CHECKPOINT,
-    OPTION_FULL_TIMING,
     OPTION_VERSION,
     FIRST_TASK = 512,
-    FIRST_STRING = 1024
+    FIRST_STRING = 1024,
+    FIRST_FLAG = 2048
 };
 
 #define TASK(name, task)                                                                           \
     { name, no_argument, NULL, FIRST_TASK + (task) }
 #define STRING(name, field)                                                                        \
     { name, required_argument, NULL, FIRST_STRING + offsetof(Options, field) }
+#define FLAG(name, field)                                                                          \
+    { name, no_argument, NULL, FIRST_FLAG + offsetof(Options, field) }
 
 static const struct option known[] = {
     TASK("compile", TASK_COMPILE),
@@ -89,9 +89,9 @@ static const struct option known[] = {
     STRING("platform", platform),
     STRING("deadline", deadline),
     STRING("require-guards", guards),
-    {"checkpoint", no_argument, NULL, OPTION_CHECKPOINT},
-    {"feedback", no_argument, NULL, OPTION_FEEDBACK},
-    {"full-timing", no_argument, NULL, OPTION_FULL_TIMING},
+    FLAG("checkpoint", checkpoint),
+    FLAG("feedback", feedback),
+    FLAG("full-timing", full_timing),
     STRING("at", at),
     STRING("run", command),
     STRING("out", out),
@@ -103,18 +103,14 @@ static const struct option known[] = {
 
 /* Returns false if there is no such option, or its value is missing. */
 static bool take_option(Options *options, int option) {
-    if (option >= FIRST_STRING) {
+    if (option >= FIRST_FLAG) {
+        *(bool *)((char *)options + option - FIRST_FLAG) = true;
+    } else if (option >= FIRST_STRING) {
         *(const char **)((char *)options + option - FIRST_STRING) = optarg;
     } else if (option >= FIRST_TASK) {
         options->task = (Task)(option - FIRST_TASK);
     } else if (option == OPTION_TRACES || option == 'f') {
         options->traces[options->trace_count++] = optarg;
-    } else if (option == OPTION_CHECKPOINT) {
-        options->checkpoint = true;
-    } else if (option == OPTION_FEEDBACK) {
-        options->feedback = true;
-    } else if (option == OPTION_FULL_TIMING) {
-        options->full_timing = true;
     } else if (option == 'h' || option == OPTION_VERSION) {
         fputs(option == 'h' ? help : "mdriver " KIT_VERSION "\n", stdout);
         exit(0);

@@ -1,19 +1,8 @@
 /* Takes a submission through the stages, in order. */
 #include "judge/pipeline.h"
 
-#include <assert.h>
-
 #include "common/input/lines.h"
 #include "judge/tools/tools.h"
-
-bool pipeline_compile(Grading *grading, const Kit *kit) {
-    if (submission_build(&grading->submission, kit, &grading->config, &grading->failure)) {
-        return true;
-    }
-    grading->verdict = VERDICT_REJECTED;
-    grading->score = score_nothing(&grading->config, "the file was rejected");
-    return false;
-}
 
 static void start_judging(Judge *judge, Grading *grading, const Kit *kit) {
     size_t longest = OWN_TRACE_LENGTH;
@@ -68,7 +57,6 @@ static void explain(Judge *judge, Grading *grading) {
     for (size_t i = 0; i < found->trace_count; i++) {
         explanations_add_trace(&grading->explanations, &found->traces[i]);
     }
-    grading->explanations.skips_repeats = !grading->needs_every_line;
     explain_failures(judge, &grading->explanations);
     const TraceResult *leading = leading_failure(grading);
     if (leading != NULL && grading->has_secret_seed && is_recipe(leading->entry->path)) {
@@ -97,6 +85,13 @@ void pipeline_grade(Grading *grading, const Kit *kit, size_t seconds) {
     finish_judging(&judge, grading);
 }
 
+static int (*const tools[])(const ToolJob *job) = {
+    [TASK_SHRINK] = tool_shrink,
+    [TASK_DEBUG] = tool_debug,
+    [TASK_INSPECT] = tool_inspect,
+    [TASK_VIEW] = tool_view,
+};
+
 int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) {
     Judge judge;
     start_judging(&judge, grading, kit);
@@ -112,15 +107,5 @@ int pipeline_use_tool(Grading *grading, const Kit *kit, const Options *options) 
         fatal("AT is '%s', but the requests of %s run from 1 to %zu, and 0 is mm_init", options->at,
               entry->name, entry->trace.length - 1);
     }
-    switch (options->task) {
-    case TASK_SHRINK:
-        return tool_shrink(&job);
-    case TASK_DEBUG:
-        return tool_debug(&job);
-    case TASK_INSPECT:
-        return tool_inspect(&job);
-    default:
-        assert(options->task == TASK_VIEW);
-        return tool_view(&job);
-    }
+    return tools[options->task](&job);
 }

@@ -1,12 +1,9 @@
-/* Takes a submission that has been read through the stages. */
+/* Takes a submission that has been built through the stages. */
 #pragma once
 
 #include "judge/options.h"
 
 /* ---- pipeline.c ---- */
-
-/* Returns false, with the verdict `rejected`, if it does not build. */
-bool pipeline_compile(Grading *grading, const Kit *kit);
 
 /* `seconds` is all the wall time that there is, or 0 for no limit. */
 void pipeline_grade(Grading *grading, const Kit *kit, size_t seconds);

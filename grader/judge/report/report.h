@@ -51,7 +51,6 @@ typedef struct {
     bool unscored;  /* make check: no timing, and no score */
     bool workloads_left_out;
     bool times_in_full;
-    bool needs_every_line; /* the JSON result has one for each failure */
     bool for_sending; /* the report goes to a student: leave out this machine's paths and guards */
     bool has_secret_seed;
     bool was_shrunk; /* its one trace has just been cut down */
