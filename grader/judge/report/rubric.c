@@ -5,77 +5,66 @@
 
 #include "common/base/memory.h"
 
-static void print_scale(const char *what, Scale scale, double factor, const char *unit) {
-    printf("%s: nothing at %g%s, everything at %g%s", what, factor * scale.zero, unit,
-           factor * scale.full, unit);
+static const char *scale_in_words(Scale scale, double factor, const char *unit) {
+    return format("nothing at %g%s, everything at %g%s", factor * scale.zero, unit,
+                  factor * scale.full, unit);
 }
 
-static bool start_row(const Config *config, const char *name, double points) {
-    if (points > 0) {
-        printf("| %s | %g%s | ", name, points,
-               config_is_extra(config, name) ? ", as extra credit" : "");
-    }
-    return points > 0;
-}
-
-static void print_passing(const Config *config) {
+static const char *correctness_in_words(const Config *config) {
     if (config->situation_share == 0) {
-        printf("The share of traces that pass |\n");
-        return;
+        return "The share of traces that pass";
     }
     double points = config->correctness_points;
     bool with_realloc = config->realloc_points == 0 && config->realloc == SWITCH_ON;
-    printf("%g for the situations of `mm_malloc`%s, shared equally; and %g more once those and "
-           "the traces all pass |\n",
-           points * config->situation_share,
-           with_realloc ? ", `mm_free` and `mm_realloc`" : " and `mm_free`",
-           points * (1 - config->situation_share));
+    return format(
+        "%g for the situations of `mm_malloc`%s, shared equally; and %g more once those and "
+        "the traces all pass",
+        points * config->situation_share,
+        with_realloc ? ", `mm_free` and `mm_realloc`" : " and `mm_free`",
+        points * (1 - config->situation_share));
 }
 
-static void print_speed_conditions(const Config *config) {
-    printf(". Every workload must pass");
-    if (config->speed_needs_utilization > 0) {
-        printf(". Below %g%% utilization, it earns less in proportion",
-               100 * config->speed_needs_utilization);
+static const char *speed_in_words(const Config *config) {
+    const char *words =
+        format("The geometric mean over the workloads: %s. Every workload must pass",
+               scale_in_words(config->speed, 1, ""));
+    if (config->speed_needs_utilization == 0) {
+        return words;
+    }
+    return format("%s. Below %g%% utilization, it earns less in proportion", words,
+                  100 * config->speed_needs_utilization);
+}
+
+static void print_part(const Config *config, const char *name, double points,
+                       const char *earned_by) {
+    if (points > 0) {
+        printf("| %s | %g%s | %s |\n", name, points,
+               config_is_extra(config, name) ? ", as extra credit" : "", earned_by);
     }
 }
 
 void rubric_print(const Config *config) {
+    /* In the order of PartKind. */
+    const char *earned_by[MAX_PARTS] = {
+        correctness_in_words(config),
+        format("The mean over the workloads: %s", scale_in_words(config->utilization, 100, "%")),
+        speed_in_words(config),
+        format("A third each for passing %sthe traces that use it, their utilization (mean: %s) "
+               "and their speed (mean: %s)",
+               config->situation_share > 0 ? "its situations and " : "",
+               scale_in_words(config->realloc_utilization, 100, "%"),
+               scale_in_words(config->realloc_speed, 1, "")),
+        "The share of damaged heaps that `mm_check` catches, if it passes every sound one",
+        "The share of the five situations with a bad pointer that pass",
+        "Half for the zeros, and half for refusing a product that overflows"};
     printf("| Part | Points | Earned by |\n|---|---|---|\n");
-    if (start_row(config, "correctness", config->correctness_points)) {
-        print_passing(config);
-    }
-    if (start_row(config, "utilization", config->utilization_points)) {
-        print_scale("The mean over the workloads", config->utilization, 100, "%");
-        printf(" |\n");
-    }
-    if (start_row(config, "speed", config->speed_points)) {
-        print_scale("The geometric mean over the workloads", config->speed, 1, "");
-        print_speed_conditions(config);
-        printf(" |\n");
-    }
-    if (start_row(config, "realloc", config->realloc_points)) {
-        printf("A third each for passing %sthe traces that use it, ",
-               config->situation_share > 0 ? "its situations and " : "");
-        print_scale("their utilization (mean", config->realloc_utilization, 100, "%");
-        print_scale(") and their speed (mean", config->realloc_speed, 1, "");
-        printf(") |\n");
-    }
-    if (start_row(config, "checker", config->checker_points)) {
-        printf(
-            "The share of damaged heaps that `mm_check` catches, if it passes every sound one |\n");
-    }
-    if (start_row(config, "bad_frees", config->bad_frees_points)) {
-        printf("The share of the five situations with a bad pointer that pass |\n");
-    }
-    if (start_row(config, "calloc", config->calloc_points)) {
-        printf("Half for the zeros, and half for refusing a product that overflows |\n");
+    for (PartKind kind = 0; kind < MAX_PARTS; kind++) {
+        print_part(config, part_names[kind], config_points(config, kind), earned_by[kind]);
     }
     double total = config_total_points(config);
     for (size_t i = 0; i < config->manual.count; i++) {
         const ManualPart *part = &config->manual.items[i];
-        start_row(config, part->name, part->points);
-        printf("Staff mark this by hand |\n");
+        print_part(config, part->name, part->points, "Staff mark this by hand");
         total += config_is_extra(config, part->name) ? 0 : part->points;
     }
     printf("| total | %g | |\n\n", total);
