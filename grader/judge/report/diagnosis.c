@@ -267,18 +267,16 @@ static const char *name_of_function_at_fault(const Grading *grading, const Trace
 }
 
 void print_other_failures(const Grading *grading) {
-    const TraceResult *others[REQUEST_INIT + 1];
-    size_t count = other_failures(grading, others);
-    for (size_t i = 0; i < count; i++) {
-        const Failure *failure = &others[i]->failure;
-        Text line = {0};
-        text_add(&line, "%s also fails, in %s", name_of_function_at_fault(grading, others[i]),
-                 others[i]->entry->name);
-        if (failure->source.line != 0) {
-            Origin origin = source_origin(&grading->submission, failure->source.line);
-            text_add(&line, " at %s:%u", origin.name, origin.line);
+    for (RequestKind function = 0; function <= REQUEST_INIT; function++) {
+        const TraceResult *other = other_failure(grading, function);
+        if (other == NULL) {
+            continue;
         }
-        print_paragraph(2, "%s  [%s]", line.bytes, failure_kind(failure));
-        text_free(&line);
+        unsigned line = other->failure.source.line;
+        Origin origin = source_origin(&grading->submission, line);
+        const char *place = line != 0 ? format(" at %s:%u", origin.name, origin.line) : "";
+        print_paragraph(2, "%s also fails, in %s%s  [%s]",
+                        name_of_function_at_fault(grading, other), other->entry->name, place,
+                        failure_kind(&other->failure));
     }
 }

@@ -75,10 +75,7 @@ static bool can_be_leading(const SituationResult *result) {
 static const SituationResult *leading_situation(const SituationResults *all, Layout layout) {
     const SituationResult *leading = NULL;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
-        if (!can_be_leading(one)) {
-            continue;
-        }
-        if (leading == NULL || is_better_to_show(one, leading, layout)) {
+        if (can_be_leading(one) && (leading == NULL || is_better_to_show(one, leading, layout))) {
             leading = one;
         }
     }
@@ -143,43 +140,30 @@ static bool may_share_cause(const Grading *grading, const TraceResult *known,
     return function == REQUEST_MALLOC && is_about_the_result(&known->failure);
 }
 
-/* `firsts` has the first failure of each function, or NULL. */
-static bool has_own_cause(const Grading *grading, const TraceResult *firsts[], RequestKind function,
-                          const TraceResult *leading) {
-    const TraceResult *first = firsts[function];
-    if (first == NULL || first == leading) {
-        return false;
+/* The leading failure, if it is of this function. Otherwise the first that is, or NULL. */
+static const TraceResult *first_failure_of(const Grading *grading, RequestKind function) {
+    const Explanations *all = &grading->explanations;
+    if (function_at_fault(grading, leading_failure(grading)) == function) {
+        return leading_failure(grading);
     }
-    if (is_unwritten(grading, first) || may_share_cause(grading, leading, first)) {
-        return false;
-    }
-    for (RequestKind earlier = 0; earlier < function; earlier++) {
-        if (firsts[earlier] != NULL && may_share_cause(grading, firsts[earlier], first)) {
-            return false;
+    for (const Explained *one = all->items; one < all->items + all->count; one++) {
+        if (!one->is_repeat && function_at_fault(grading, one->result) == function) {
+            return one->result;
         }
     }
-    return true;
+    return NULL;
 }
 
-size_t other_failures(const Grading *grading, const TraceResult *others[REQUEST_INIT + 1]) {
-    const TraceResult *leading = leading_failure(grading);
-    if (leading == NULL) {
-        return 0;
+const TraceResult *other_failure(const Grading *grading, RequestKind function) {
+    const TraceResult *first = first_failure_of(grading, function);
+    if (first == NULL || is_unwritten(grading, first)) {
+        return NULL;
     }
-    const TraceResult *firsts[REQUEST_INIT + 1] = {NULL};
-    firsts[function_at_fault(grading, leading)] = leading;
-    for (size_t i = 0; i < grading->explanations.count; i++) {
-        const TraceResult *result = grading->explanations.items[i].result;
-        bool is_repeat = grading->explanations.items[i].is_repeat;
-        if (!is_repeat && firsts[function_at_fault(grading, result)] == NULL) {
-            firsts[function_at_fault(grading, result)] = result;
+    for (RequestKind earlier = 0; earlier < function; earlier++) {
+        const TraceResult *known = first_failure_of(grading, earlier);
+        if (known != NULL && may_share_cause(grading, known, first)) {
+            return NULL;
         }
     }
-    size_t count = 0;
-    for (RequestKind function = 0; function <= REQUEST_INIT; function++) {
-        if (has_own_cause(grading, firsts, function, leading)) {
-            others[count++] = firsts[function];
-        }
-    }
-    return count;
+    return may_share_cause(grading, leading_failure(grading), first) ? NULL : first;
 }

@@ -113,8 +113,9 @@ const SituationResult *situation_of(const Grading *grading, const TraceResult *r
 /* The function whose call did the damage. */
 RequestKind function_at_fault(const Grading *grading, const TraceResult *result);
 
-/* Finds, for each other function, a failure that seems to have a cause of its own. */
-size_t other_failures(const Grading *grading, const TraceResult *others[REQUEST_INIT + 1]);
+/* A failure of this function whose cause seems not to be that of the leading one, or NULL. There
+ * must be a leading one. */
+const TraceResult *other_failure(const Grading *grading, RequestKind function);
 
 /* ---- diagnosis.c ----
  * The part of the terminal report that says what went wrong. */
@@ -132,7 +133,7 @@ size_t count_results(const Grading *grading);
 /* The result of the one trace or situation that was run, or NULL if there were more. */
 const TraceResult *result_run_alone(const Grading *grading);
 
-/* A line for each of other_failures. */
+/* A line for each function that has an other_failure. */
 void print_other_failures(const Grading *grading);
 
 void print_explanation(const Explanation *explanation);
