@@ -32,11 +32,7 @@ static Row row_of(const Grading *grading, const TraceResult *result) {
 }
 
 static void print_cell(const char *pattern, int width, double value) {
-    char cell[32] = "-";
-    if (value > 0) {
-        snprintf(cell, sizeof cell, pattern, value);
-    }
-    printf(" %*s", width, cell);
+    printf(" %*s", width, value > 0 ? format(pattern, value) : "-");
 }
 
 static void print_row(Row row, int width, bool in_full) {

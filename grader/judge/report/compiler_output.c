@@ -14,14 +14,14 @@ static bool is_code_excerpt(const char *line) {
 }
 
 static void print_compiler_line(const char *from) {
-    if (is_code_excerpt(from)) {
-        print_lines("", from, 1);
-        return;
+    const char *line = copy_line(from);
+    if (is_code_excerpt(line)) {
+        print_lines("", line);
+    } else if (strlen(line) > LONGEST_MESSAGE) {
+        print_each_wrapped(0, format("%.*s ...", LONGEST_MESSAGE, line));
+    } else {
+        print_each_wrapped(0, line);
     }
-    size_t length = strcspn(from, "\n");
-    const char *message =
-        length > LONGEST_MESSAGE ? format("%.*s ...", LONGEST_MESSAGE, from) : copy_line(from);
-    print_each_wrapped(0, message);
 }
 
 static size_t rows_for_line(const char *from) {

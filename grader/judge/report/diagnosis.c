@@ -1,7 +1,6 @@
 /* Prints what went wrong in a failure, and the command to type next. */
 
 #include <ctype.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "common/base/memory.h"
@@ -29,40 +28,35 @@ const TraceResult *result_run_alone(const Grading *grading) {
 
 static void print_heading(const Grading *grading, const TraceResult *result) {
     const Failure *failure = &result->failure;
-    bool is_the_tested_call = situation_of(grading, result) != NULL && result->tested_call == 0;
-    bool has_trace_lines = !is_recipe(result->entry->path) && result->tested_call == 0;
-    Text heading = {0};
-    text_add(&heading, "%s", result->entry->name);
+    const char *when = format(", request %zu", failure->op);
     if (failure->op == 0) {
-        text_add(&heading, ", before the first request");
-    } else if (!is_the_tested_call) {
-        text_add(&heading, ", request %zu", failure->op);
-        if (has_trace_lines) {
-            text_add(&heading, " (trace line %u)", failure->trace_line);
-        }
+        when = ", before the first request";
+    } else if (result->tested_call == 0 && situation_of(grading, result) != NULL) {
+        when = ""; /* It is the call that the situation tests. */
+    } else if (result->tested_call == 0 && !is_recipe(result->entry->path)) {
+        when = format("%s (trace line %u)", when, failure->trace_line);
     }
-    text_add(&heading, ": %s  [%s]", failure->call, failure_kind(failure));
     print_label(COLOUR_RED, "FAIL");
     say("  ");
-    print_hanging(HEADING_INDENT, heading.bytes);
+    print_hanging(HEADING_INDENT, format("%s%s: %s  [%s]", result->entry->name, when, failure->call,
+                                         failure_kind(failure)));
     say("\n");
-    text_free(&heading);
 }
 
 void print_last_output(const Output *output, size_t lines) {
     const char *start = text_string(&output->tail);
-    const char *from = start + output->tail.length;
-    while (from > start && isspace((unsigned char)from[-1])) {
-        from--;
+    const char *end = start + output->tail.length;
+    while (end > start && isspace((unsigned char)end[-1])) {
+        end--;
     }
-    const char *text = format("%.*s", (int)(from - start), start);
+    const char *from = end;
     for (size_t i = 0; i < lines && from > start; i++) {
         const char *newline = memrchr(start, '\n', (size_t)(from - 1 - start));
         from = newline != NULL ? newline + 1 : start;
     }
-    if (*text != '\0') {
+    if (from < end) {
         say("\n  The last that your code printed:\n");
-        print_lines("    | ", text + (from - start), lines);
+        print_lines("    | ", format("%.*s", (int)(end - from), from));
     }
 }
 
@@ -79,27 +73,26 @@ void print_command(const Grading *grading, const TraceResult *result, const char
 }
 
 /* Ends with what was changed, on a line of its own if it would not fit. */
-static void describe_write(const Write *write, Origin origin, int field_width, Text *lines) {
-    char offset[32] = "";
+static void print_write(const Write *write, Origin origin, int field_width) {
+    const char *offset = "";
     bool is_negative = write->offset > SIZE_MAX / 2;
     if (write->has_offset && is_negative) {
-        snprintf(offset, sizeof offset, "-0x%zx", -write->offset);
+        offset = format("-0x%zx", -write->offset);
     } else if (write->has_offset) {
-        snprintf(offset, sizeof offset, "0x%zx", write->offset);
+        offset = format("0x%zx", write->offset);
     }
     const char *place = format("%c %s:%-4u %-7s %-*s", write->is_wrong ? '>' : ' ', origin.name,
                                origin.line, offset, field_width, write->field.text);
     const char *change = format("%s%s", write->change.text, write->is_wrong ? "  <- wrong" : "");
     size_t room = SCREEN_COLUMNS - strlen("    ") - strlen(change);
     if (strlen(place) <= room) {
-        text_add(lines, "%s  %s\n", place, change);
+        say("  %s  %s\n", place, change);
     } else {
-        text_add(lines, "%s\n%*s  %s\n", place, (int)room, "", change);
+        say("  %s\n  %*s  %s\n", place, (int)room, "", change);
     }
 }
 
 static void print_writes(const Explanation *explanation, const Submission *submission) {
-    Text lines = {0};
     size_t field_width = 0;
     for (size_t i = 0; i < explanation->write_count; i++) {
         field_width = larger(field_width, strlen(explanation->writes[i].field.text));
@@ -107,13 +100,11 @@ static void print_writes(const Explanation *explanation, const Submission *submi
     for (size_t i = 0; i < explanation->write_count; i++) {
         const Write *write = &explanation->writes[i];
         if (write->line == 0) {
-            text_add(&lines, "  %s\n", write->field.text);
+            say("    %s\n", write->field.text);
         } else {
-            describe_write(write, source_origin(submission, write->line), (int)field_width, &lines);
+            print_write(write, source_origin(submission, write->line), (int)field_width);
         }
     }
-    print_lines("  ", lines.bytes, SIZE_MAX);
-    text_free(&lines);
 }
 
 /* A place and its code. If the two do not fit side by side, the code goes below. */
@@ -145,7 +136,7 @@ void print_explanation(const Explanation *explanation) {
 static void print_evidence(const Grading *grading, const Failure *failure,
                            const Explanation *explanation, Brevity brevity) {
     if (explanation->drawing.length > 0 && brevity < BRIEF_NO_DRAWING) {
-        print_lines("    ", explanation->drawing.bytes, SIZE_MAX);
+        print_lines("    ", explanation->drawing.bytes);
         say("\n");
     }
     if (explanation->write_count > 0 && brevity < BRIEF_NO_WRITES) {
@@ -169,7 +160,7 @@ static void print_small_trace(const Grading *grading) {
         2, "This trace was made from a secret seed. This small one fails in the same way:");
     say("    printf '");
     for (; *requests != '\0'; requests = after_line(requests)) {
-        say("%.*s\\n", (int)strcspn(requests, "\n"), requests);
+        say("%s\\n", copy_line(requests));
     }
     say("' > small.trace\n    %s\n", suggest(&grading->setting, "check", "small.trace", NULL));
 }
@@ -195,23 +186,18 @@ static void print_next_command(const Grading *grading, const TraceResult *result
 
 /* Says which request all that follows is about, if it is not simply the one that failed. */
 static void print_context(const TraceResult *result, const Explanation *explanation) {
-    Text context = {0};
     if (explanation->earlier.length > 0) {
-        text_add(&context, "The damage was done earlier, by request %zu: %s. %s\n",
-                 explanation->earlier_op, explanation->earlier_call.text,
-                 explanation->earlier.bytes);
+        print_paragraph(2, "The damage was done earlier, by request %zu: %s. %s",
+                        explanation->earlier_op, explanation->earlier_call.text,
+                        explanation->earlier.bytes);
     } else if (result->tested_call != 0) {
-        text_add(&context,
-                 "This situation is about request %zu. The later ones only use the heap that it "
-                 "left.\n",
-                 result->tested_call);
+        print_paragraph(
+            2,
+            "This situation is about request %zu. The later ones only use the heap that it left.",
+            result->tested_call);
     }
-    text_add(&context, "%s", explanation->format.text);
-    if (context.length > 0) {
-        print_paragraph(2, "%s", context.bytes);
-        say("\n");
-    }
-    text_free(&context);
+    print_paragraph(2, "%s", explanation->format.text);
+    end_paragraph();
 }
 
 static void print_cause(const Grading *grading, const TraceResult *result, Brevity brevity) {

@@ -34,12 +34,8 @@ static void list_kinds(const Exam *exam, Text *out) {
     }
 }
 
-static const char *miss_in_words(Answer answer) {
-    if (answer == ANSWER_SOUND) {
-        return "it returned 0";
-    }
-    return answer == ANSWER_HUNG ? "hung" : "crashed";
-}
+static const char *const misses[] = {
+    [ANSWER_SOUND] = "it returned 0", [ANSWER_CRASHED] = "crashed", [ANSWER_HUNG] = "hung"};
 
 static void list_misses(const Exam *exam, Text *out) {
     text_add(out, "mm_check missed this damage:");
@@ -47,7 +43,7 @@ static void list_misses(const Exam *exam, Text *out) {
         Answer answer = exam->answers[i];
         if (is_miss(answer)) {
             text_add(out, "\n  %s: %s (%s)", damages[i].kind, damages[i].description,
-                     miss_in_words(answer));
+                     misses[answer]);
         }
     }
 }

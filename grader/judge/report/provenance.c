@@ -1,9 +1,6 @@
 /* Writes the versions and digests that show what was graded, and how. */
 #include "judge/report/report.h"
 
-#include <stdlib.h>
-
-#include "common/base/memory.h"
 #include "common/base/version.h"
 #include "common/host/guards.h"
 
@@ -14,15 +11,13 @@ static Digest digest_of_traces(const TraceSuite *suite) {
     for (const SuiteEntry *entry = suite->entries; entry < suite->entries + suite->count; entry++) {
         text_add(&all, "%s %d\n", entry->name, entry->scored);
         /* Field by field, since a Request has padding. */
-        uint64_t *words = allocate(2 * entry->trace.length, sizeof *words);
         for (size_t i = 0; i < entry->trace.length; i++) {
             const Request *request = &entry->trace.requests[i];
-            words[2 * i] = request->size;
-            words[2 * i + 1] = (uint64_t)request->slot << 8 | request->filling << 4 |
-                               request->if_room << 3 | request->kind << 1 | request->no_growth;
+            uint64_t rest = (uint64_t)request->slot << 8 | request->filling << 4 |
+                            request->if_room << 3 | request->kind << 1 | request->no_growth;
+            uint64_t words[] = {request->size, rest};
+            text_append(&all, words, sizeof words);
         }
-        text_append(&all, words, 2 * entry->trace.length * sizeof *words);
-        free(words);
     }
     Digest digest = sha256(text_string(&all), all.length);
     text_free(&all);

@@ -128,27 +128,13 @@ static bool is_inside_a_character(const char *byte) {
     return ((unsigned char)*byte & 0xc0) == 0x80;
 }
 
-static void print_line(const char *prefix, const char *line) {
-    size_t length = strcspn(line, "\n");
-    if (length == 0) {
-        say("\n");
-        return;
-    }
-    size_t shown = smaller(length, LONGEST_LINE);
-    while (is_inside_a_character(line + shown)) {
-        shown--;
-    }
-    say("%s%.*s%s\n", prefix, (int)shown, line, shown < length ? " ..." : "");
-}
-
-size_t print_lines(const char *prefix, const char *lines, size_t most) {
-    size_t left_over = 0;
-    for (size_t i = 0; *lines != '\0'; i++, lines = after_line(lines)) {
-        if (i < most) {
-            print_line(prefix, lines);
-        } else {
-            left_over++;
+void print_lines(const char *prefix, const char *lines) {
+    for (const char *line = lines; *line != '\0'; line = after_line(line)) {
+        size_t length = strcspn(line, "\n");
+        size_t shown = smaller(length, LONGEST_LINE);
+        while (is_inside_a_character(line + shown)) {
+            shown--;
         }
+        say("%s%.*s%s\n", length > 0 ? prefix : "", (int)shown, line, shown < length ? " ..." : "");
     }
-    return left_over;
 }

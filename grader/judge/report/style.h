@@ -39,5 +39,5 @@ void print_hanging(int indent, const char *words);
 /* Wraps each line by itself, with what is carried over indented a little more. */
 void print_each_wrapped(int indent, const char *lines);
 
-/* Prints up to `most` lines as they are, after `prefix`. Returns how many were left over. */
-size_t print_lines(const char *prefix, const char *lines, size_t most);
+/* Prints each line after `prefix`. It wraps none, but cuts a very long one short. */
+void print_lines(const char *prefix, const char *lines);

@@ -26,7 +26,7 @@ static void print_output(const Grading *grading) {
     const TraceResult *only = result_run_alone(grading);
     if (only != NULL && only->output.total > 0) {
         say("Your code printed%s:\n", only->output.total > OUTPUT_KEPT ? ", at the end" : "");
-        print_lines("  | ", text_string(&only->output.tail), SIZE_MAX);
+        print_lines("  | ", text_string(&only->output.tail));
         say("\n");
     }
 }

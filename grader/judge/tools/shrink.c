@@ -10,6 +10,7 @@
 #define BUDGET (20 * SECOND)
 #define BUDGET_IN_A_GRADING (4 * SECOND)
 #define LONGEST_SMALL_TRACE 60
+#define REQUESTS_SHOWN 12
 
 Text tool_small_trace(Judge *judge, const TraceResult *result) {
     Text requests = {0};
@@ -89,8 +90,11 @@ int tool_shrink(const ToolJob *job) {
                     result->entry->name, result->entry->trace.length - 1, shortest.length - 1,
                     resized ? ", with some sizes changed" : "", path);
     printf("\n");
-    size_t left_over = print_lines("    ", strchr(contents.bytes, '\n') + 1, 12);
-    printf("%s\n", left_over > 0 ? "    ...\n" : "");
+    const char *line = after_line(contents.bytes);
+    for (size_t i = 0; i < REQUESTS_SHOWN && *line != '\0'; i++, line = after_line(line)) {
+        printf("    %s\n", copy_line(line));
+    }
+    printf("%s\n", *line != '\0' ? "    ...\n" : "");
     report_on(job, path);
     return 0;
 }
