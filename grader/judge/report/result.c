@@ -8,30 +8,21 @@
 
 static const char *const trace_verdicts[] = {"skipped", "pass", "fail"};
 
-static void add_line(Json *json, const Submission *submission, unsigned line) {
-    Origin origin = source_origin(submission, line);
+/* These two open an object, and the caller closes it. */
+static void open_line(Json *json, const char *key, const Grading *grading, unsigned line) {
+    Origin origin = source_origin(&grading->submission, line);
+    json_open(json, key, '{');
     json_string(json, "file", origin.name);
     json_count(json, "line", origin.line);
 }
 
-static void add_place(Json *json, const Grading *grading, const SourcePlace *place) {
-    add_line(json, &grading->submission, place->line);
-    json_string(json, "function", place->function);
+static void open_place(Json *json, const char *key, const Grading *grading, SourcePlace place) {
+    open_line(json, key, grading, place.line);
+    json_string(json, "function", place.function);
 }
 
-static void add_source(Json *json, const Grading *grading, const SourcePlace *source) {
-    if (source->line == 0) {
-        json_null(json, "source");
-        return;
-    }
-    json_open(json, "source", '{');
-    add_place(json, grading, source);
-    json_close(json, '}');
-}
-
-static void write_as_json(Json *json, const Submission *submission, const Write *write) {
-    json_open(json, NULL, '{');
-    add_line(json, submission, write->line);
+static void write_as_json(Json *json, const Grading *grading, const Write *write) {
+    open_line(json, NULL, grading, write->line);
     if (write->has_offset) {
         json_number(json, "offset", (double)(long)write->offset);
     } else {
@@ -46,26 +37,23 @@ static void write_as_json(Json *json, const Submission *submission, const Write 
 static void add_explanation(Json *json, const Grading *grading, const Explanation *explanation) {
     json_open(json, "calls", '[');
     for (size_t i = 0; i < explanation->calls.count; i++) {
-        json_open(json, NULL, '{');
-        add_place(json, grading, &explanation->calls.places[i]);
+        open_place(json, NULL, grading, explanation->calls.places[i]);
         json_close(json, '}');
     }
     json_close(json, ']');
     json_open(json, "origins", '[');
     for (size_t i = 0; i < explanation->origin_count; i++) {
         const ValueOrigin *origin = &explanation->origins[i];
-        json_open(json, NULL, '{');
+        open_place(json, NULL, grading, origin->place);
         json_string(json, "name", origin->name.text);
         json_string(json, "value", origin->value.text);
-        add_place(json, grading, &origin->place);
         json_count(json, "op", origin->op);
         json_close(json, '}');
     }
     json_close(json, ']');
     json_bool(json, "store_missing", explanation->store_missing);
     if (explanation->last_write.line != 0) {
-        json_open(json, "last_write", '{');
-        add_place(json, grading, &explanation->last_write);
+        open_place(json, "last_write", grading, explanation->last_write);
         json_count(json, "op", explanation->last_write_op);
         json_close(json, '}');
     } else {
@@ -73,7 +61,7 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     }
     json_open(json, "writes", '[');
     for (size_t i = 0; i < explanation->write_count; i++) {
-        write_as_json(json, &grading->submission, &explanation->writes[i]);
+        write_as_json(json, grading, &explanation->writes[i]);
     }
     json_close(json, ']');
     json_string(json, "warning", explanation->warning != NULL ? explanation->warning : "");
@@ -95,9 +83,8 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     if (explanation->gap.length > 0) {
         text_add(&words, "The line is not known: %s.\n", explanation->gap.bytes);
     }
-    json_string(json, "explanation", text_string(&words));
+    json_string(json, "explanation", text_keep(&words));
     json_string(json, "drawing", text_string(&explanation->drawing));
-    text_free(&words);
 }
 
 static void add_failure(Json *json, const Grading *grading, const Failure *failure,
@@ -115,7 +102,12 @@ static void add_failure(Json *json, const Grading *grading, const Failure *failu
     }
     json_string(json, "message", failure->message);
     json_string(json, "hint", hint_for(failure));
-    add_source(json, grading, &failure->source);
+    if (failure->source.line != 0) {
+        open_place(json, "source", grading, failure->source);
+        json_close(json, '}');
+    } else {
+        json_null(json, "source");
+    }
     if (explanation != NULL) {
         add_explanation(json, grading, explanation);
     }
@@ -233,23 +225,12 @@ static void add_line_counts(Json *json, const Grading *grading) {
     json_open(json, "line_counts", '[');
     for (size_t line = 0; line < grading->counts.line_count; line++) {
         if (grading->counts.lines[line].runs > 0) {
-            json_open(json, NULL, '{');
-            add_line(json, &grading->submission, (unsigned)line);
+            open_line(json, NULL, grading, (unsigned)line);
             json_count(json, "count", grading->counts.lines[line].runs);
             json_close(json, '}');
         }
     }
     json_close(json, ']');
-}
-
-static void add_total(Json *json, const Score *score) {
-    if (score->unknown_points > 0) {
-        json_null(json, "score");
-    } else {
-        json_number(json, "score", score->score);
-    }
-    json_number(json, "max_score",
-                score->unknown_points > 0 ? config_total_points(score->config) : score->max_score);
 }
 
 bool result_write(const Grading *grading, const char *path, Error *error) {
@@ -259,7 +240,13 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
     json_count(&json, "schema", 1);
     json_string(&json, "verdict", verdicts[grading->verdict]);
     json_string(&json, "revision", grading->config.revision);
-    add_total(&json, &grading->score);
+    if (grading->score.unknown_points > 0) {
+        json_null(&json, "score");
+        json_number(&json, "max_score", config_total_points(&grading->config));
+    } else {
+        json_number(&json, "score", grading->score.score);
+        json_number(&json, "max_score", grading->score.max_score);
+    }
     json_number(&json, "utilization", grading->score.utilization);
     json_number(&json, "speed", grading->score.speed);
     add_failure(&json, grading, &grading->failure, NULL);
@@ -271,9 +258,8 @@ bool result_write(const Grading *grading, const char *path, Error *error) {
         add_trace(&json, grading, &grading->found.traces[i]);
     }
     json_close(&json, ']');
-    const TraceResult *leading = grading->verdict == VERDICT_FAIL ? leading_failure(grading) : NULL;
-    if (leading != NULL) {
-        json_string(&json, "explained", leading->entry->name);
+    if (grading->verdict == VERDICT_FAIL) {
+        json_string(&json, "explained", leading_failure(grading)->entry->name);
     }
     add_timing(&json, grading);
     add_line_counts(&json, grading);
