@@ -18,7 +18,7 @@ typedef enum {
     EXAM_NO_CHECKER,
     EXAM_NO_SOUND_HEAP, /* the allocator fails in a way that the judge cannot mend */
     EXAM_FALSE_ALARM,
-    EXAM_HELD
+    EXAM_HELD /* at least one damage was asked about */
 } ExamOutcome;
 
 /* What mm_check did on a sound heap, in place of returning 0. */

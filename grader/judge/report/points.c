@@ -1,6 +1,5 @@
 /* Prints the measurements and the parts of the score, with advice on each lost point. */
 
-#include <stdio.h>
 #include <string.h>
 
 #include "common/base/memory.h"
@@ -71,10 +70,8 @@ static const TraceResult *worst_trace(const Grading *grading, bool for_realloc,
                                       double (*figure)(const TraceResult *)) {
     const TraceResult *worst = NULL;
     for (const TraceResult *one = grading->found.traces; one < end_of_traces(grading); one++) {
-        if (!is_measured(one) || counts_for_realloc(&grading->config, one) != for_realloc) {
-            continue;
-        }
-        if (worst == NULL || figure(one) < figure(worst)) {
+        bool counts = is_measured(one) && counts_for_realloc(&grading->config, one) == for_realloc;
+        if (counts && (worst == NULL || figure(one) < figure(worst))) {
             worst = one;
         }
     }
@@ -88,21 +85,13 @@ static const char *with_command(const Grading *grading, const char *words,
     return format("%s: %s", words, command);
 }
 
-static const TraceResult *first_failure(const Grading *grading, bool for_realloc) {
-    for (size_t i = 0; i < grading->explanations.count; i++) {
-        const TraceResult *result = grading->explanations.items[i].result;
-        if (counts_for_realloc(&grading->config, result) == for_realloc) {
-            return result;
-        }
-    }
-    return NULL;
-}
-
-static const char *step_to_pass(const Grading *grading, const Side *side, bool for_realloc) {
-    const TraceResult *failed = first_failure(grading, for_realloc);
+static const char *step_to_pass(const Grading *grading, const Side *side) {
     unsigned lacking = grading->found.situations.lacking;
-    if (failed != NULL) {
-        return with_command(grading, "fix this failure", failed);
+    for (size_t i = 0; i < grading->explanations.count; i++) {
+        const TraceResult *failed = grading->explanations.items[i].result;
+        if (counts_for_realloc(&grading->config, failed) == side->for_realloc) {
+            return with_command(grading, "fix this failure", failed);
+        }
     }
     if (side->skipped > 0) {
         return "write mm_realloc";
@@ -120,15 +109,15 @@ static const char *step_to_pass(const Grading *grading, const Side *side, bool f
     return "merge free blocks that are neighbours";
 }
 
-static const char *step_to_waste_less(const Grading *grading, const Side *side, bool for_realloc) {
+static const char *step_to_waste_less(const Grading *grading, const Side *side) {
     if (side->scored_and_passed < side->scored) {
         return "pass every workload, since one that fails counts as 0%";
     }
     return with_command(grading, "see where the memory goes",
-                        worst_trace(grading, for_realloc, trace_utilization));
+                        worst_trace(grading, side->for_realloc, trace_utilization));
 }
 
-static const char *step_to_speed_up(const Grading *grading, const Side *side, bool for_realloc) {
+static const char *step_to_speed_up(const Grading *grading, const Side *side) {
     if (side->scored_and_passed < side->scored) {
         return "pass every workload";
     }
@@ -140,18 +129,18 @@ static const char *step_to_speed_up(const Grading *grading, const Side *side, bo
         return "raise the utilization first";
     }
     return with_command(grading, "see where the time goes",
-                        worst_trace(grading, for_realloc, trace_speed));
+                        worst_trace(grading, side->for_realloc, trace_speed));
 }
 
 static const char *step_for_realloc(const Grading *grading) {
     const Side *side = &grading->score.with_realloc;
     if (side->passing_credit < 1 - 1e-12) {
-        return step_to_pass(grading, side, true);
+        return step_to_pass(grading, side);
     }
     if (side->utilization_credit < 1) {
-        return step_to_waste_less(grading, side, true);
+        return step_to_waste_less(grading, side);
     }
-    return step_to_speed_up(grading, side, true);
+    return step_to_speed_up(grading, side);
 }
 
 const char *next_step(const Grading *grading, const Part *part) {
@@ -160,11 +149,11 @@ const char *next_step(const Grading *grading, const Part *part) {
     }
     switch (part->kind) {
     case PART_CORRECTNESS:
-        return step_to_pass(grading, &grading->score.plain, false);
+        return step_to_pass(grading, &grading->score.plain);
     case PART_UTILIZATION:
-        return step_to_waste_less(grading, &grading->score.plain, false);
+        return step_to_waste_less(grading, &grading->score.plain);
     case PART_SPEED:
-        return step_to_speed_up(grading, &grading->score.plain, false);
+        return step_to_speed_up(grading, &grading->score.plain);
     case PART_REALLOC:
         return step_for_realloc(grading);
     case PART_BAD_FREES:
@@ -209,9 +198,8 @@ void print_parts(const Grading *grading, bool with_next_steps) {
     const Score *score = &grading->score;
     for (const Part *part = score->parts; part < score->parts + score->part_count; part++) {
         say("  %-12s %5g / %-4g ", part->name, part->score, part->max_score);
-        char basis[sizeof part->basis + 16];
-        snprintf(basis, sizeof basis, "%s%s", part->is_extra ? "extra credit: " : "", part->basis);
-        print_hanging(BASIS_COLUMN, basis);
+        const char *remark = part->is_extra ? "extra credit: " : "";
+        print_hanging(BASIS_COLUMN, format("%s%s", remark, part->basis));
         if (with_next_steps) {
             print_next_step(grading, part);
         }

@@ -2,7 +2,6 @@
 #include "judge/score/score.h"
 
 #include <math.h>
-#include <stdio.h>
 
 double trace_utilization(const TraceResult *result) {
     bool measured = result->verdict == TRACE_PASSED && result->heap_size > 0;
@@ -24,8 +23,9 @@ static double credit(double value, double zero, double full) {
 
 /* Failing a trace on purpose must never lift the speed. So speed earns nothing until every scored
  * trace passes. */
-static void add_credits(Side *side, const Config *config, unsigned lacking, Scale utilization,
-                        Scale speed) {
+static void add_credits(Side *side, const Config *config, unsigned lacking) {
+    Scale utilization = side->for_realloc ? config->realloc_utilization : config->utilization;
+    Scale speed = side->for_realloc ? config->realloc_speed : config->speed;
     side->utilization_credit = credit(side->utilization, utilization.zero, utilization.full);
     side->reuse_factor = side->utilization < config->speed_needs_utilization
                              ? side->utilization / config->speed_needs_utilization
@@ -53,8 +53,7 @@ static void add_workload(Side *side, const TraceResult *result) {
 }
 
 static Side measure_side(const Config *config, const Results *results, bool for_realloc) {
-    Scale speed = for_realloc ? config->realloc_speed : config->speed;
-    Side side = {0};
+    Side side = {.for_realloc = for_realloc};
     for (size_t i = 0; i < results->trace_count; i++) {
         const TraceResult *result = &results->traces[i];
         if (counts_for_realloc(config, result) != for_realloc) {
@@ -73,8 +72,7 @@ static Side measure_side(const Config *config, const Results *results, bool for_
     if (side.scored > 0) {
         side.utilization = side.utilization_sum / (double)side.scored;
         side.speed = side.timed > 0 ? exp(side.log_speed_sum / (double)side.timed) : 0;
-        add_credits(&side, config, results->situations.lacking,
-                    for_realloc ? config->realloc_utilization : config->utilization, speed);
+        add_credits(&side, config, results->situations.lacking);
     }
     return side;
 }
@@ -86,16 +84,12 @@ static double points_earned(double points, double share) {
 
 static void add_part(Score *score, PartKind kind, double points, double share, const char *basis) {
     if (points > 0) {
-        Part *part = &score->parts[score->part_count++];
-        *part = (Part){kind,
-                       part_names[kind],
-                       points_earned(points, share),
-                       points,
-                       "",
-                       config_is_extra(score->config, part_names[kind])};
-        snprintf(part->basis, sizeof part->basis, "%s", basis);
-        score->score += part->score;
-        score->max_score += part->is_extra ? 0 : points;
+        double earned = points_earned(points, share);
+        bool is_extra = config_is_extra(score->config, part_names[kind]);
+        score->parts[score->part_count++] =
+            (Part){kind, part_names[kind], earned, points, basis, is_extra};
+        score->score += earned;
+        score->max_score += is_extra ? 0 : points;
     }
 }
 
@@ -145,12 +139,12 @@ static const char *speed_working(const Side *side, Scale scale) {
     if (side->timed == 0) {
         return "not measured";
     }
-    Text working = {0};
-    text_add(&working, "mean %.3f; full marks at %g", side->speed, scale.full);
+    const char *working = format("mean %.3f; full marks at %g", side->speed, scale.full);
     if (side->reuse_factor < 1) {
-        text_add(&working, "; times %.2f, as too little memory is reused", side->reuse_factor);
+        return format("%s; times %.2f, as too little memory is reused", working,
+                      side->reuse_factor);
     }
-    return text_keep(&working);
+    return working;
 }
 
 static void add_main_parts(Score *score, const Config *config, const Results *results) {
@@ -213,29 +207,27 @@ static void add_checker_part(Score *score, const Config *config, const Exam *exa
     };
     if (exam->outcome == EXAM_HELD) {
         add_part(score, PART_CHECKER, config->checker_points,
-                 exam->asked > 0 ? (double)exam->caught / (double)exam->asked : 0,
+                 (double)exam->caught / (double)exam->asked,
                  format("mm_check catches %zu of %zu kinds of damage", exam->caught, exam->asked));
     } else if (exam->outcome != EXAM_NOT_HELD) {
         add_part(score, PART_CHECKER, config->checker_points, 0, reasons[exam->outcome]);
     }
 }
 
-static void add_extra_part(Score *score, PartKind kind, double points,
-                           const SituationResults *all) {
+/* Each of these situations earns 0 or 1. */
+static void add_extra_part(Score *score, PartKind kind, const SituationResults *all) {
     OptionalPart optional_part = kind == PART_CALLOC ? OPTIONAL_CALLOC : OPTIONAL_BAD_FREES;
-    size_t count = 0;
-    size_t passed = 0;
+    double count = 0;
+    double passed = 0;
     for (const SituationResult *one = all->results; one < all->results + all->count; one++) {
         if (one->situation->optional_part == optional_part) {
             count++;
-            if (one->mark.credit == 1) {
-                passed++;
-            }
+            passed += one->mark.credit;
         }
     }
     if (count > 0) {
-        add_part(score, kind, points, (double)passed / (double)count,
-                 format("%zu of %zu situations pass", passed, count));
+        add_part(score, kind, config_points(score->config, kind), passed / count,
+                 format("%g of %g situations pass", passed, count));
     }
 }
 
@@ -258,8 +250,8 @@ Score score_compute(const Config *config, const Results *results) {
     add_main_parts(&score, config, results);
     add_realloc_part(&score, config, results);
     add_checker_part(&score, config, &results->exam);
-    add_extra_part(&score, PART_BAD_FREES, config->bad_frees_points, &results->situations);
-    add_extra_part(&score, PART_CALLOC, config->calloc_points, &results->situations);
+    add_extra_part(&score, PART_BAD_FREES, &results->situations);
+    add_extra_part(&score, PART_CALLOC, &results->situations);
     add_overall_figures(&score);
     return score;
 }

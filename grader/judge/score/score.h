@@ -57,12 +57,13 @@ typedef struct {
     PartKind kind;
     const char *name;
     double score, max_score;
-    char basis[200]; /* the figures that the score follows from */
-    bool is_extra;   /* so it is in the score, but not in max_score */
+    const char *basis; /* the figures that the score follows from */
+    bool is_extra;     /* so it is in the score, but not in max_score */
 } Part;
 
 /* One side of the rubric: the traces that count for the realloc part, or all the others. */
 typedef struct {
+    bool for_realloc;
     size_t count, passed, skipped, scored, scored_and_passed, timed;
     double utilization, speed; /* the means over the scored ones */
     double utilization_sum, log_speed_sum;
