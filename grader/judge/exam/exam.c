@@ -3,7 +3,6 @@
  * that allocator has a slip. */
 #include "judge/exam/exam.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "common/base/memory.h"
@@ -181,8 +180,7 @@ static void describe_heap(const Examiner *examiner, FalseAlarm *alarm) {
                      blocks->items[i].is_used ? "used" : "free", blocks->items[i].size);
         }
     }
-    snprintf(alarm->heap, sizeof alarm->heap, "%s", words.bytes);
-    text_free(&words);
+    alarm->heap = text_keep(&words);
 }
 
 static bool accepts_damage(Examiner *examiner) {

@@ -26,7 +26,7 @@ typedef struct {
     Answer answer;
     bool is_inverted; /* on a damaged heap, it does return 0 */
     bool had_other_payloads;
-    char heap[256]; /* that heap, in words */
+    const char *heap; /* that heap, in words */
 } FalseAlarm;
 
 typedef struct {

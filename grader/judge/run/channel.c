@@ -7,10 +7,6 @@ static bool read_flag(const volatile bool *flag) {
     return *(const volatile unsigned char *)flag != 0;
 }
 
-static void sanitise_flag(bool *flag) {
-    *flag = read_flag(flag);
-}
-
 Status worker_status(const Worker *worker) {
     const volatile Mailbox *mailbox = worker->arena->mailbox;
     return (Status){.done = mailbox->done,
@@ -24,7 +20,7 @@ Status worker_status(const Worker *worker) {
 CrashInfo worker_crash_info(const Worker *worker) {
     CrashInfo info;
     memcpy(&info, &worker->arena->mailbox->crash_info, sizeof info);
-    sanitise_flag(&info.has_address);
+    info.has_address = read_flag(&info.has_address);
     if (info.libc_call > LIBC_FREE) {
         info.libc_call = LIBC_NONE;
     }
