@@ -12,12 +12,10 @@ int tool_inspect(const ToolJob *job) {
         fatal("--inspect takes a trace of fewer than %d requests", LONGEST_INSPECTED);
     }
     Json json = {0};
-    bool ok =
-        job->result->verdict == TRACE_PASSED && explain_inspect(job->judge, job->result, &json);
-    if (ok) {
-        fputs(json.text.bytes, stdout);
-    } else {
+    if (job->result->verdict != TRACE_PASSED || !explain_inspect(job->judge, job->result, &json)) {
         fprintf(stderr, "%s fails, or does not run the same way twice.\n", entry->name);
+        return EXIT_SUBMISSION_FAILED;
     }
-    return ok ? 0 : EXIT_SUBMISSION_FAILED;
+    fputs(json.text.bytes, stdout);
+    return 0;
 }

@@ -126,11 +126,6 @@ static void drop_all_that_can_go(Search *search, bool rough) {
     }
 }
 
-static size_t random_size_in_use(Search *search) {
-    size_t at = random_between(&search->random, 1, request_count(search));
-    return search->best.requests[at].size;
-}
-
 /* Keeps a few of the objects, the last one among them, and gives them sizes that lie close
  * together, as fits and near fits need, or that nearly fill a page. */
 static bool guess(Search *search) {
@@ -142,7 +137,8 @@ static bool guess(Search *search) {
         chosen[requests[random_between(random, 0, total - 1)].slot] = true;
     }
     chosen[requests[total - 1].slot] = true;
-    size_t bases[] = {0, 0, random_size_in_use(search) % PAGE, PAGE - 5 * WORD};
+    size_t size_in_use = requests[random_between(random, 0, total - 1)].size;
+    size_t bases[] = {0, 0, size_in_use % PAGE, PAGE - 5 * WORD};
     size_t base = bases[random_next(random) % COUNT_OF(bases)];
     size_t count = 0;
     for (size_t i = 0; i < total; i++) {

@@ -6,14 +6,14 @@
 
 #include "judge/explain/evidence.h"
 
-static void open_note(Json *json, const char *kind, Words words) {
+static void open_note(Json *json, const char *kind, const char *text) {
     json_open(json, NULL, '{');
     json_string(json, "kind", kind);
-    json_string(json, "text", words.text);
+    json_string(json, "text", text);
 }
 
-static void add_remark(Json *json, Words words) {
-    open_note(json, "remark", words);
+static void add_remark(Json *json, const char *text) {
+    open_note(json, "remark", text);
     json_close(json, '}');
 }
 
@@ -33,7 +33,7 @@ static void add_variable(const Evidence *evidence, const Event *event, Json *jso
         return;
     }
     bool is_unset = (event->flags & IS_UNSET) != 0;
-    open_note(json, "variable", is_unset ? words_from("not set") : value_in_words(evidence, event));
+    open_note(json, "variable", is_unset ? "not set" : value_in_words(evidence, event).text);
     json_string(json, "name", name_in_words(evidence, event).text);
     json_count(json, "depth", (variable->flags & IS_STATIC) != 0 ? 0 : variable->depth);
     if (!is_unset && heap_is_near(&evidence->heap, event->value)) {
@@ -84,7 +84,7 @@ static void add_access(const Evidence *evidence, const Event *access, Json *json
         words = words_from("%s %zu bytes at %s%s", is_store ? "Writes" : "Reads", size, place.text,
                            is_last ? ", and gets no further" : "");
     }
-    open_note(json, is_store ? "write" : "read", words);
+    open_note(json, is_store ? "write" : "read", words.text);
     if (heap_is_near(&evidence->heap, access->address)) {
         json_number(json, "offset", (double)(long)offset_of(evidence, access));
         json_count(json, "size", size);
@@ -98,9 +98,7 @@ static void add_access(const Evidence *evidence, const Event *access, Json *json
 static void add_printed(const Evidence *evidence, const Event *print, Json *json) {
     Text printed = arena_printed(&evidence->judge->arena, print->address, print->size);
     bool is_kept = evidence->recording.printed - print->address <= OUTPUT_KEPT;
-    json_open(json, NULL, '{');
-    json_string(json, "kind", "print");
-    json_string(json, "text", is_kept ? text_string(&printed) : "(The call printed too much.)\n");
+    open_note(json, "print", is_kept ? text_string(&printed) : "(The call printed too much.)\n");
     json_close(json, '}');
     text_free(&printed);
 }
@@ -109,10 +107,10 @@ static void add_note(const Evidence *evidence, const Event *event, Json *json) {
     bool is_access = event->kind == EVENT_LOAD || event->kind == EVENT_STORE;
     bool may_have_crashed = evidence->died && event == evidence->end - 1;
     if (event->kind == EVENT_TEST) {
-        add_remark(json, words_from("The test is %s", event->value != 0 ? "true" : "false"));
+        add_remark(json, event->value != 0 ? "The test is true" : "The test is false");
     } else if (event->kind == EVENT_GROW) {
         open_note(json, "grow",
-                  words_from("mem_sbrk is given %s", value_in_words(evidence, event).text));
+                  words_from("mem_sbrk is given %s", value_in_words(evidence, event).text).text);
         json_count(json, "size", event->heap_size);
         json_close(json, '}');
     } else if (event->kind == EVENT_PRINT) {
@@ -134,8 +132,8 @@ static const Event *step_begun_by(const Evidence *evidence, const Event *event) 
     return event->kind == EVENT_LINE || event->kind == EVENT_ENTER ? event : NULL;
 }
 
-static void open_step(const Evidence *evidence, const Event *event, const Event *begun,
-                      Json *json) {
+static void open_step(const Evidence *evidence, const Event *event, Json *json) {
+    const Event *begun = step_begun_by(evidence, event);
     bool is_call = event->kind == EVENT_ENTER;
     size_t site = is_call ? event->value : begun->site;
     SourcePlace place = place_at(evidence->code, site);
@@ -152,34 +150,29 @@ static void open_step(const Evidence *evidence, const Event *event, const Event 
     json_open(json, "notes", '[');
 }
 
+/* The static variables come before the first step, and become notes of it. */
 static void add_steps(const Evidence *evidence, Json *json) {
-    bool is_open = false;
+    const Event *first = evidence->start;
+    while (first < evidence->end && step_begun_by(evidence, first) == NULL) {
+        first++;
+    }
+    if (first == evidence->end) {
+        return;
+    }
+    open_step(evidence, first, json);
     FOR_EACH_EVENT(event, evidence) {
-        const Event *begun = step_begun_by(evidence, event);
-        if (begun != NULL && is_open) {
+        if (event > first && step_begun_by(evidence, event) != NULL) {
             json_close(json, ']');
             json_close(json, '}');
+            open_step(evidence, event, json);
         }
-        if (begun != NULL) {
-            open_step(evidence, event, begun, json);
-        }
-        /* The static variables come before the first step. */
-        for (const Event *early = evidence->start; begun != NULL && !is_open && early < event;
-             early++) {
-            add_note(evidence, early, json);
-        }
-        is_open |= begun != NULL;
-        if (is_open) {
-            add_note(evidence, event, json);
-        }
+        add_note(evidence, event, json);
     }
-    if (is_open && evidence->recording.is_cut) {
-        add_remark(json, words_from("The recording ends here. The call went on."));
+    if (evidence->recording.is_cut) {
+        add_remark(json, "The recording ends here. The call went on.");
     }
-    if (is_open) {
-        json_close(json, ']');
-        json_close(json, '}');
-    }
+    json_close(json, ']');
+    json_close(json, '}');
 }
 
 void steps_record(Judge *judge, const TraceResult *result, size_t op, Json *json) {

@@ -1,13 +1,11 @@
 /* make view: writes one HTML file that holds the viewer in judge/tools/page, and its data. The
  * View type in page/heap.js describes that data. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/base/progress.h"
 #include "judge/explain/earlier.h"
-#include "judge/report/report.h"
 #include "judge/tools/tools.h"
 
 /* Calls near the one that is asked for are recorded too, while the page stays small and quick.
@@ -110,13 +108,11 @@ static void add_source(const Submission *submission, Json *json) {
     unsigned number = 1;
     for (const char *at = submission->source.bytes; *at != '\0'; at = after_line(at)) {
         Origin origin = source_origin(submission, number++);
-        char *line = allocate_string(at, strcspn(at, "\n"));
         json_open(json, NULL, '[');
         json_string(json, NULL, origin.name);
         json_count(json, NULL, origin.line);
-        json_string(json, NULL, line);
+        json_string(json, NULL, copy_line(at));
         json_close(json, ']');
-        free(line);
     }
     json_close(json, ']');
 }
@@ -171,8 +167,8 @@ static Text page_data(const ToolJob *job) {
 }
 
 /* The scripts become one, so their imports of each other are left out. */
-static void add_part(const Kit *kit, const char *name, int name_length, Text *page) {
-    Text part = file_read_or_die(format("%s/%.*s", kit->page, name_length, name), MIB);
+static void add_part(const Kit *kit, const char *name, Text *page) {
+    Text part = file_read_or_die(format("%s/%s", kit->page, name), MIB);
     for (const char *line = part.bytes; *line != '\0'; line = after_line(line)) {
         if (!starts_with(line, "import ")) {
             text_append(page, line, (size_t)(after_line(line) - line));
@@ -185,7 +181,7 @@ static void add_part(const Kit *kit, const char *name, int name_length, Text *pa
 static Text fill_in_page(const Kit *kit, const Text *data) {
     Text frame = {0};
     Text page = {0};
-    add_part(kit, "page.html", (int)strlen("page.html"), &frame);
+    add_part(kit, "page.html", &frame);
     const char *rest = text_string(&frame);
     for (const char *mark = NULL; (mark = strstr(rest, "{{")) != NULL;) {
         text_append(&page, rest, (size_t)(mark - rest));
@@ -193,7 +189,7 @@ static Text fill_in_page(const Kit *kit, const Text *data) {
         if (starts_with(mark, "{{data}}")) {
             text_append(&page, data->bytes, data->length);
         } else {
-            add_part(kit, mark + 2, (int)length, &page);
+            add_part(kit, format("%.*s", (int)length, mark + 2), &page);
         }
         rest = mark + 2 + length + strspn(mark + 2 + length, "}");
     }
