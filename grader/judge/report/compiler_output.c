@@ -18,9 +18,9 @@ static void print_compiler_line(const char *from) {
     if (is_code_excerpt(line)) {
         print_lines("", line);
     } else if (strlen(line) > LONGEST_MESSAGE) {
-        print_each_wrapped(0, format("%.*s ...", LONGEST_MESSAGE, line));
+        print_long_line(0, format("%.*s ...", LONGEST_MESSAGE, line));
     } else {
-        print_each_wrapped(0, line);
+        print_long_line(0, line);
     }
 }
 

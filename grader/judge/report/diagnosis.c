@@ -112,9 +112,9 @@ static void print_quote(const char *line) {
     const char *gap = strstr(line, ":  ");
     if (gap != NULL && QUOTE_INDENT + strlen(line) > SCREEN_COLUMNS) {
         print_paragraph(QUOTE_INDENT, "%.*s:", (int)(gap - line), line);
-        print_each_wrapped(QUOTE_INDENT + 2, gap + strlen(":  "));
+        print_long_line(QUOTE_INDENT + 2, gap + strlen(":  "));
     } else {
-        print_each_wrapped(QUOTE_INDENT, line);
+        print_long_line(QUOTE_INDENT, line);
     }
 }
 
@@ -209,7 +209,7 @@ static void print_cause(const Grading *grading, const TraceResult *result, Brevi
     }
     if (warning != NULL) {
         say("  The compiler warns about this code:\n");
-        print_each_wrapped(4, warning);
+        print_long_line(4, warning);
     }
     /* For one trace, all that it printed stands above. */
     if (result_run_alone(grading) == NULL) {

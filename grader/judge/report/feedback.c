@@ -49,7 +49,8 @@ static void list_misses(const Exam *exam, Text *out) {
 }
 
 void describe_exam(const Exam *exam, bool detail, Text *out) {
-    if (exam->outcome == EXAM_FALSE_ALARM && exam->alarm.is_inverted) {
+    bool misses_some = exam->caught < exam->asked;
+    if (exam->alarm.is_inverted) {
         text_add(out, "mm_check has its answers the wrong way round. It must return 0 for a sound "
                       "heap, and anything else for a damaged one.");
     } else if (exam->outcome == EXAM_FALSE_ALARM) {
@@ -57,11 +58,9 @@ void describe_exam(const Exam *exam, bool detail, Text *out) {
                  "mm_check %s on a sound heap %s. It earns nothing until it returns 0 on every "
                  "sound heap.",
                  actions[exam->alarm.answer], exam->alarm.heap);
-    } else if (exam->outcome == EXAM_HELD && exam->caught < exam->asked) {
-        if (detail) {
-            list_misses(exam, out);
-        } else {
-            list_kinds(exam, out);
-        }
+    } else if (misses_some && detail) {
+        list_misses(exam, out);
+    } else if (misses_some) {
+        list_kinds(exam, out);
     }
 }

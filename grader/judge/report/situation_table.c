@@ -127,9 +127,8 @@ static void print_names(const RowGroup *group, RowKind kind) {
     }
     if (names.length > 0) {
         print_row_label(kind);
-        print_hanging(NAME_COLUMN, names.bytes);
+        print_hanging(NAME_COLUMN, text_keep(&names));
     }
-    text_free(&names);
 }
 
 static void print_folded(const RowGroup *group, Brevity brevity) {
@@ -201,7 +200,7 @@ void print_situation_totals(const Grading *grading) {
         }
     }
     if (line.length > 0) {
-        print_paragraph(2, "%s.", line.bytes);
+        print_paragraph(2, "%s.", text_keep(&line));
     }
 }
 

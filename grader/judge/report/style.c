@@ -113,14 +113,11 @@ void print_paragraph(int indent, const char *format, ...) {
     text_free(&words);
 }
 
-void print_each_wrapped(int indent, const char *lines) {
-    for (; *lines != '\0'; lines = after_line(lines)) {
-        const char *line = copy_line(lines);
-        say("%*s", indent, "");
-        print_wrapped(indent, indent + CONTINUATION_INDENT, line);
-        if (*line == '\0') {
-            say("\n");
-        }
+void print_long_line(int indent, const char *line) {
+    say("%*s", indent, "");
+    print_wrapped(indent, indent + CONTINUATION_INDENT, line);
+    if (*line == '\0') {
+        say("\n");
     }
 }
 

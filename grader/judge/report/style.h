@@ -36,8 +36,8 @@ void print_paragraph(int indent, const char *format, ...) PRINTF_LIKE(2);
 /* The same, where the first line has already reached that column. */
 void print_hanging(int indent, const char *words);
 
-/* Wraps each line by itself, with what is carried over indented a little more. */
-void print_each_wrapped(int indent, const char *lines);
+/* Wraps one line, with what is carried over indented a little more. */
+void print_long_line(int indent, const char *line);
 
 /* Prints each line after `prefix`. It wraps none, but cuts a very long one short. */
 void print_lines(const char *prefix, const char *lines);
