@@ -79,19 +79,14 @@ static size_t request_count(const Search *search) {
     return search->best.length - 1;
 }
 
-static Request *copy_of_best(const Search *search) {
-    Request *copy = allocate(search->best.length, sizeof *copy);
-    return memcpy(copy, search->best.requests + 1, request_count(search) * sizeof *copy);
-}
-
 /* Drops `span` requests from `first` on, or, `by_object`, all that concern those slots. */
 static bool try_without(Search *search, size_t first, size_t span, bool by_object) {
-    Request *requests = copy_of_best(search);
+    const Request *all = search->best.requests + 1;
+    Request *requests = allocate(search->best.length, sizeof *requests);
     size_t count = 0;
     for (size_t i = 0; i < request_count(search); i++) {
-        size_t number = by_object ? requests[i].slot : i;
-        if (!is_within(number, first, span)) {
-            requests[count++] = requests[i];
+        if (!is_within(by_object ? all[i].slot : i, first, span)) {
+            requests[count++] = all[i];
         }
     }
     bool kept = count < request_count(search) && attempt(search, requests, count);
@@ -130,21 +125,22 @@ static void drop_all_that_can_go(Search *search, bool rough) {
  * together, as fits and near fits need, or that nearly fill a page. */
 static bool guess(Search *search) {
     Random *random = &search->random;
-    Request *requests = copy_of_best(search);
+    const Request *all = search->best.requests + 1;
+    Request *requests = allocate(search->best.length, sizeof *requests);
     size_t total = request_count(search);
     bool *chosen = allocate(search->best.slot_count, sizeof *chosen);
     for (size_t picks = random_between(random, 0, 5); picks > 0; picks--) {
-        chosen[requests[random_between(random, 0, total - 1)].slot] = true;
+        chosen[all[random_between(random, 0, total - 1)].slot] = true;
     }
-    chosen[requests[total - 1].slot] = true;
-    size_t size_in_use = requests[random_between(random, 0, total - 1)].size;
+    chosen[all[total - 1].slot] = true;
+    size_t size_in_use = all[random_between(random, 0, total - 1)].size;
     size_t bases[] = {0, 0, size_in_use % PAGE, PAGE - 5 * WORD};
     size_t base = bases[random_next(random) % COUNT_OF(bases)];
     size_t count = 0;
     for (size_t i = 0; i < total; i++) {
-        if (chosen[requests[i].slot]) {
-            requests[count] = requests[i];
-            if (requests[i].size > 0 && random_next(random) % 4 != 0) {
+        if (chosen[all[i].slot]) {
+            requests[count] = all[i];
+            if (all[i].size > 0 && random_next(random) % 4 != 0) {
                 requests[count].size = base + WORD * random_between(random, 1, 8);
             }
             count++;

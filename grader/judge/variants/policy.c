@@ -103,7 +103,8 @@ static size_t next_fit(const Decision *decision) {
 }
 
 /* Of equal blocks, this is the one that was taken. */
-static size_t fit_by_size(const Decision *decision, bool wants_largest) {
+static size_t fit_by_size(const Decision *decision) {
+    bool wants_largest = decision->config->fit == FIT_WORST;
     const Block *blocks = decision->before.items;
     size_t wanted = decision->taken != NONE ? decision->taken : first_fit_from(decision, 0);
     for (size_t i = 0; wanted != NONE && i < decision->before.count; i++) {
@@ -117,14 +118,10 @@ static size_t fit_by_size(const Decision *decision, bool wants_largest) {
 }
 
 static size_t wanted_block(const Decision *decision) {
-    switch (decision->config->fit) {
-    case FIT_FIRST:
+    if (decision->config->fit == FIT_FIRST) {
         return first_fit_from(decision, 0);
-    case FIT_NEXT:
-        return next_fit(decision);
-    default:
-        return fit_by_size(decision, decision->config->fit == FIT_WORST);
     }
+    return decision->config->fit == FIT_NEXT ? next_fit(decision) : fit_by_size(decision);
 }
 
 static void check_fit(Decision *decision) {
@@ -371,9 +368,9 @@ static Trace long_trace(void) {
     uint32_t live[LONG_ROW + RANDOM_CALLS];
     size_t live_count = 0;
     for (size_t i = 0; i < LONG_ROW; i++) {
-        live[live_count++] = (uint32_t)trace.slot_count;
-        trace_add_malloc(&trace, i % HUGE_ONE_IN == 0 ? HEAP_PAGE + i * MEDIUM
-                                                      : random_between(&random, 1, 2 * LARGE));
+        bool is_huge = i % HUGE_ONE_IN == 0;
+        size_t size = is_huge ? HEAP_PAGE + i * MEDIUM : random_between(&random, 1, 2 * LARGE);
+        live[live_count++] = trace_add_malloc(&trace, size);
     }
     for (size_t i = LONG_ROW; i > 0; i -= 2) {
         add_free(&trace, live, &live_count, i - 2);
@@ -385,9 +382,8 @@ static Trace long_trace(void) {
         if (random_next(&random) % 5 < 2) {
             add_free(&trace, live, &live_count, random_next(&random) % live_count);
         } else {
-            live[live_count++] = (uint32_t)trace.slot_count;
-            trace_add_malloc(&trace,
-                             random_between(&random, 1, i % 8 == 0 ? 3 * HEAP_PAGE : LARGE));
+            size_t size = random_between(&random, 1, i % 8 == 0 ? 3 * HEAP_PAGE : LARGE);
+            live[live_count++] = trace_add_malloc(&trace, size);
         }
     }
     return trace;
