@@ -79,11 +79,10 @@ static size_t length_that_fits(const char *words, size_t width) {
     return (size_t)(space - words);
 }
 
-/* The first line goes on from `column`, and the others start at `indent`. */
-static void print_wrapped(int column, int indent, const char *words) {
+/* The first line gets `padding` spaces, and goes on from `column`. The others start at `indent`. */
+static void print_wrapped(int padding, int column, int indent, const char *words) {
     Text text = {0};
     text_append_printable(&text, words, strlen(words));
-    int padding = 0;
     for (const char *rest = text_string(&text); *rest != '\0';) {
         size_t length = length_that_fits(rest, (size_t)(SCREEN_COLUMNS - column));
         say("%*s%.*s\n", padding, "", (int)length, rest);
@@ -97,7 +96,7 @@ static void print_wrapped(int column, int indent, const char *words) {
 }
 
 void print_hanging(int indent, const char *words) {
-    print_wrapped(indent, indent, words);
+    print_wrapped(0, indent, indent, words);
 }
 
 void print_paragraph(int indent, const char *format, ...) {
@@ -106,19 +105,12 @@ void print_paragraph(int indent, const char *format, ...) {
     va_start(arguments, format);
     text_add_arguments(&words, format, arguments);
     va_end(arguments);
-    if (words.length > 0) {
-        say("%*s", indent, "");
-        print_hanging(indent, words.bytes);
-    }
+    print_wrapped(indent, indent, indent, text_string(&words));
     text_free(&words);
 }
 
 void print_long_line(int indent, const char *line) {
-    say("%*s", indent, "");
-    print_wrapped(indent, indent + CONTINUATION_INDENT, line);
-    if (*line == '\0') {
-        say("\n");
-    }
+    print_wrapped(indent, indent, indent + CONTINUATION_INDENT, line);
 }
 
 static bool is_inside_a_character(const char *byte) {
