@@ -74,13 +74,8 @@ static void keep_with_bytes(Body *body, size_t count) {
     keep(body);
 }
 
-static void put_i32(Body *body, int32_t value) {
-    put_byte(&body->out, OP_I32_CONST);
-    put_signed(&body->out, value);
-}
-
 static void put_raise(Body *body, int signal) {
-    put_i32(body, signal);
+    put_instruction(&body->out, OP_I32_CONST, (uint64_t)signal);
     put_instruction(&body->out, OP_CALL, body->rewriter->raise);
 }
 
@@ -99,7 +94,7 @@ static void rewrite_access(Body *body, unsigned opcode) {
         put_signed(out, (int64_t)offset);
         put_byte(out, OP_I64_ADD);
     }
-    put_i32(body, access_sizes[opcode - OP_FIRST_LOAD]);
+    put_instruction(out, OP_I32_CONST, access_sizes[opcode - OP_FIRST_LOAD]);
     put_instruction(out, OP_CALL, body->rewriter->reach);
     if (is_store) {
         put_instruction(out, OP_LOCAL_GET, spare);
@@ -117,15 +112,6 @@ static void rewrite_division(Body *body, ValueType type) {
     put_byte(&body->out, OP_END);
     put_instruction(&body->out, OP_LOCAL_GET, spare_local(body, type));
     keep(body);
-}
-
-/* The function's place in the table is on the stack, and must now have 32 bits. */
-static void rewrite_indirect_call(Body *body) {
-    size_t type = take_number(&body->code);
-    take_number(&body->code); /* the table, of which there is only one */
-    put_byte(&body->out, OP_I32_WRAP);
-    put_instruction(&body->out, OP_CALL_INDIRECT, type);
-    put_number(&body->out, 0);
 }
 
 static void rewrite_prefixed(Body *body) {
@@ -184,7 +170,8 @@ static void rewrite_instruction(Body *body) {
         keep_block_start(body);
         break;
     case OP_CALL_INDIRECT:
-        rewrite_indirect_call(body);
+        put_byte(&body->out, OP_I32_WRAP); /* The function's place in the table now has 32 bits. */
+        keep_with_numbers(body, 2);
         break;
     case OP_PREFIX:
         rewrite_prefixed(body);

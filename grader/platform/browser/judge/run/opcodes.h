@@ -56,6 +56,7 @@ typedef struct {
     Bytes parameters, results;
 } Signature;
 
+/* A constant is signed, so this can write one only up to 63. */
 static inline void put_instruction(Text *out, Opcode opcode, uint64_t operand) {
     put_byte(out, opcode);
     put_number(out, operand);

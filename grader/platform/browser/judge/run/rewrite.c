@@ -2,33 +2,25 @@
  * left out. */
 #include "judge/run/rewrite.h"
 
-#include <stdlib.h>
-
-#include "common/base/memory.h"
-
 #define LIMITS_WITHOUT_MAXIMUM 0
 
 static _Noreturn void refuse_module(void) {
     fatal("the compiled file has a form that cannot run in a browser. Check it on Linux");
 }
 
-static void read_signatures(Rewriter *rewriter) {
-    Bytes types = rewriter->module->sections[SECTION_TYPE];
-    rewriter->signature_count = take_count(&types);
-    rewriter->signatures = allocate(rewriter->signature_count, sizeof(Signature));
-    for (size_t i = 0; i < rewriter->signature_count; i++) {
-        take_byte(&types); /* It is a function's type. */
-        rewriter->signatures[i].parameters = take_block(&types);
-        rewriter->signatures[i].results = take_block(&types);
-    }
-}
-
-static Signature signature_of(const Rewriter *rewriter, size_t function) {
-    size_t type = rewriter->module->functions[function].type;
-    if (type >= rewriter->signature_count) {
+static Signature signature_of(const WasmModule *module, size_t function) {
+    Bytes types = module->sections[SECTION_TYPE];
+    size_t type = module->functions[function].type;
+    if (type >= take_count(&types)) {
         refuse_module();
     }
-    return rewriter->signatures[type];
+    Signature signature = {0};
+    for (size_t i = 0; i <= type; i++) {
+        take_byte(&types); /* It is a function's type. */
+        signature.parameters = take_block(&types);
+        signature.results = take_block(&types);
+    }
+    return signature;
 }
 
 static size_t find_sandbox_call(const WasmModule *module, const char *name) {
@@ -97,10 +89,10 @@ static Text rewrite_code(const Rewriter *rewriter) {
     put_number(&out, module->function_count - module->import_count);
     for (size_t i = module->import_count; i < module->function_count; i++) {
         Text body = {0};
-        Signature signature = signature_of(rewriter, i);
+        Signature signature = signature_of(module, i);
         size_t target = adapter_target(module, i);
         if (target < module->function_count) {
-            put_adapted_call(&body, signature, signature_of(rewriter, target), target);
+            put_adapted_call(&body, signature, signature_of(module, target), target);
         } else {
             body = rewrite_function(rewriter, i, signature);
         }
@@ -126,7 +118,6 @@ Text rewrite_module(const WasmModule *module) {
                          .fill = find_sandbox_call(module, "fill"),
                          .tick = find_sandbox_call(module, "tick"),
                          .raise = find_sandbox_call(module, "raise")};
-    read_signatures(&rewriter);
 
     /* The data is left out too: the engine would write it at its own addresses. */
     Text out = {0};
@@ -139,6 +130,5 @@ Text rewrite_module(const WasmModule *module) {
     copy_section(&out, module, SECTION_EXPORT);
     put_section(&out, SECTION_ELEMENT, rewrite_elements(module->sections[SECTION_ELEMENT]));
     put_section(&out, SECTION_CODE, rewrite_code(&rewriter));
-    free(rewriter.signatures);
     return out;
 }

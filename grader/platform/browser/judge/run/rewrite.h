@@ -17,8 +17,6 @@ Text rewrite_module(const WasmModule *module);
 
 typedef struct {
     const WasmModule *module;
-    Signature *signatures;
-    size_t signature_count;
     size_t reach, copy, fill, tick, raise; /* the sandbox's functions, by their numbers */
 } Rewriter;
 
