@@ -17,7 +17,7 @@ unsigned take_byte(Bytes *bytes);
 /* In LEB128. It also skips a signed number rightly. */
 uint64_t take_number(Bytes *bytes);
 
-/* How many items follow. That is never more than there are bytes. */
+/* How many items follow. That is never more than there are bytes. A missing section has none. */
 size_t take_count(Bytes *bytes);
 
 /* A length, and then that many bytes: a name, a section or a function's body. */
@@ -72,6 +72,7 @@ typedef struct {
 typedef struct {
     uint64_t address;
     Bytes bytes;
+    bool is_writable; /* The reader of object files sets this. */
 } WasmSegment;
 
 typedef struct {

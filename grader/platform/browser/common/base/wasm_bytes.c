@@ -34,7 +34,7 @@ uint64_t take_number(Bytes *bytes) {
 }
 
 size_t take_count(Bytes *bytes) {
-    uint64_t count = take_number(bytes);
+    uint64_t count = bytes->at != NULL ? take_number(bytes) : 0;
     if (count > bytes_left(*bytes)) {
         bytes->is_damaged = true;
         return 0;

@@ -44,22 +44,18 @@ static void read_import(WasmModule *module, Bytes *imports) {
     }
 }
 
-static size_t take_count_if_there(Bytes *section) {
-    return section->at != NULL ? take_count(section) : 0;
-}
-
 static bool read_functions(WasmModule *module) {
     Bytes imports = module->sections[SECTION_IMPORT];
     Bytes types = module->sections[SECTION_FUNCTION];
     Bytes bodies = module->sections[SECTION_CODE];
-    size_t import_count = take_count_if_there(&imports);
-    size_t own_count = take_count_if_there(&types);
+    size_t import_count = take_count(&imports);
+    size_t own_count = take_count(&types);
     module->functions = allocate(import_count + own_count, sizeof(WasmFunction));
     for (size_t i = 0; i < import_count; i++) {
         read_import(module, &imports);
     }
     module->function_count = module->import_count + own_count;
-    bool has_all_bodies = take_count_if_there(&bodies) == own_count;
+    bool has_all_bodies = take_count(&bodies) == own_count;
     for (size_t i = module->import_count; i < module->function_count; i++) {
         module->functions[i].type = take_number(&types);
         module->functions[i].body = take_block(&bodies);
@@ -70,7 +66,7 @@ static bool read_functions(WasmModule *module) {
 
 static bool read_segments(WasmModule *module) {
     Bytes data = module->sections[SECTION_DATA];
-    module->segment_count = take_count_if_there(&data);
+    module->segment_count = take_count(&data);
     module->segments = allocate(module->segment_count, sizeof(WasmSegment));
     for (size_t i = 0; i < module->segment_count; i++) {
         if (take_number(&data) != 0) {
@@ -127,5 +123,4 @@ bool wasm_open(WasmModule *module, const Text *file) {
 void wasm_close(WasmModule *module) {
     free(module->functions);
     free(module->segments);
-    *module = (WasmModule){0};
 }

@@ -1,10 +1,8 @@
 /* Implements object_open in a browser: reads a WebAssembly object file. */
 #include "judge/compile/object.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-#include "common/base/memory.h"
 #include "common/base/wasm.h"
 
 /* These numbers are from Linking.md, in WebAssembly's tool conventions. */
@@ -31,8 +29,8 @@ static Symbol *add_named(Object *object, Bytes name) {
     return object_add_symbol(object, name.at != NULL ? name.at : "", bytes_left(name));
 }
 
-static Symbol *read_variable(Object *object, const WasmModule *module, const bool is_writable[],
-                             Bytes *table, bool is_defined) {
+static Symbol *read_variable(Object *object, const WasmModule *module, Bytes *table,
+                             bool is_defined) {
     Symbol *symbol = add_named(object, take_block(table));
     if (!is_defined) {
         return symbol;
@@ -44,19 +42,18 @@ static Symbol *read_variable(Object *object, const WasmModule *module, const boo
         Bytes bytes = module->segments[segment].bytes;
         bool is_inside = offset <= bytes_left(bytes) && symbol->size <= bytes_left(bytes) - offset;
         symbol->value = is_inside ? bytes.at + offset : NULL;
-        symbol->is_writable = is_writable[segment];
+        symbol->is_writable = module->segments[segment].is_writable;
     }
     return symbol;
 }
 
-static void read_symbol(Object *object, const WasmModule *module, const bool is_writable[],
-                        Bytes *table) {
+static void read_symbol(Object *object, const WasmModule *module, Bytes *table) {
     unsigned kind = take_byte(table);
     uint64_t flags = take_number(table);
     bool is_defined = (flags & FLAG_UNDEFINED) == 0;
     Symbol *symbol = NULL;
     if (kind == KIND_DATA) {
-        symbol = read_variable(object, module, is_writable, table, is_defined);
+        symbol = read_variable(object, module, table, is_defined);
     } else {
         size_t index = take_number(table);
         bool has_name = kind != KIND_SECTION && (is_defined || (flags & FLAG_HAS_NAME) != 0);
@@ -76,21 +73,19 @@ static void read_symbol(Object *object, const WasmModule *module, const bool is_
     symbol->is_hidden = (flags & FLAG_HIDDEN) != 0;
 }
 
-/* Returns a flag for each segment. The caller frees them. */
-static bool *find_writable(Object *object, const WasmModule *module) {
+static void find_writable(Object *object, WasmModule *module) {
     static const char constant[] = ".rodata";
-    bool *is_writable = allocate(module->segment_count, sizeof(bool));
     Bytes info = find_subsection(module->linking, SEGMENT_INFO);
     take_count(&info);
     for (size_t i = 0; i < module->segment_count; i++) {
+        WasmSegment *segment = &module->segments[i];
         Bytes name = take_block(&info);
         take_number(&info); /* its alignment */
         take_number(&info); /* its flags */
-        is_writable[i] =
+        segment->is_writable =
             bytes_left(name) < strlen(constant) || memcmp(name.at, constant, strlen(constant)) != 0;
-        object->static_size += is_writable[i] ? bytes_left(module->segments[i].bytes) : 0;
+        object->static_size += segment->is_writable ? bytes_left(segment->bytes) : 0;
     }
-    return is_writable;
 }
 
 static void read_constructor(Object *object, const WasmModule *module) {
@@ -105,13 +100,12 @@ static void read_constructor(Object *object, const WasmModule *module) {
     object->constructor = has_a_name ? object->symbols[index].name : "a function";
 }
 
-static bool read_unlinked(Object *object, const WasmModule *module) {
-    bool *is_writable = find_writable(object, module);
+static bool read_unlinked(Object *object, WasmModule *module) {
+    find_writable(object, module);
     Bytes table = find_subsection(module->linking, SYMBOL_TABLE);
-    for (size_t left = table.at != NULL ? take_count(&table) : 0; left > 0; left--) {
-        read_symbol(object, module, is_writable, &table);
+    for (size_t left = take_count(&table); left > 0; left--) {
+        read_symbol(object, module, &table);
     }
-    free(is_writable);
     read_constructor(object, module);
     return !table.is_damaged;
 }
