@@ -15,7 +15,6 @@
 
 typedef struct {
     char *path;
-    Text file;
     WasmModule module;
     int compiled;
 } Library;
@@ -24,8 +23,8 @@ static Sandbox sandboxes[MOST_SANDBOXES];
 
 static void load(Library *library, const char *path) {
     library->path = copy_string(path);
-    library->file = file_read_or_die(path, LARGEST_PROGRAM);
-    bool is_readable = wasm_open(&library->module, &library->file);
+    Text file = file_read_or_die(path, LARGEST_PROGRAM); /* The module points into it. */
+    bool is_readable = wasm_open(&library->module, &file);
     if (!is_readable || library->module.memory_size - PROGRAM_ADDRESS > LARGEST_PROGRAM) {
         fatal("the compiled file is too large for a browser, or damaged. Check it on Linux");
     }
@@ -67,19 +66,6 @@ static Region make_program(const WasmModule *module, size_t longest_trace) {
     return program;
 }
 
-static bool run(Worker *worker, const char *function) {
-    Sandbox *sandbox = &sandboxes[worker->pid];
-    if (sandbox_run(sandbox, worker, function)) {
-        return true;
-    }
-    worker->state = sandbox->state;
-    worker->code = sandbox->code;
-    if (sandbox->state != WORKER_EXITED) { /* no_libc.c has filled it in before it exits. */
-        worker->arena->mailbox->crash_info = sandbox->crash;
-    }
-    return false;
-}
-
 void process_start(Worker *worker) {
     static unsigned char *stacks[MOST_SANDBOXES];
     const Library *library = library_at(worker->job.library);
@@ -92,7 +78,8 @@ void process_start(Worker *worker) {
         stacks[worker->pid] = untouched_memory(STACK_SIZE);
     }
     worker->heap_base = worker->job.low_heap ? LOW_HEAP_ADDRESS : HEAP_ADDRESS;
-    sandboxes[worker->pid] = (Sandbox){
+    Sandbox *sandbox = &sandboxes[worker->pid];
+    *sandbox = (Sandbox){
         .module = &library->module,
         .instance = engine_instantiate(library->compiled),
         .heap = {worker->heap_base, 0, arena->heap},
@@ -102,7 +89,7 @@ void process_start(Worker *worker) {
 
     int64_t deadline = worker->job.deadline;
     worker->job.deadline = 0; /* Starting is our work, not the allocator's. */
-    if (sandboxes[worker->pid].instance < 0 || !run(worker, WORKER_START)) {
+    if (sandbox->instance < 0 || !sandbox_run(sandbox, worker, WORKER_START)) {
         fatal("a worker did not start. The engine may be short of memory");
     }
     worker->job.deadline = deadline;
@@ -114,7 +101,7 @@ void process_resume(Worker *worker) {
 
 bool process_take_turn(Worker *worker, Order order) {
     (void)order;
-    return run(worker, WORKER_TURN);
+    return sandbox_run(&sandboxes[worker->pid], worker, WORKER_TURN);
 }
 
 /* All of it goes through the mailbox. */

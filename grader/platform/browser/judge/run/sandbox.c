@@ -22,8 +22,8 @@ static Worker *box_owner;
 
 /* The trap leaves all calls up to the latest engine_call. */
 static _Noreturn void stop(WorkerState state, int code) {
-    box->state = state;
-    box->code = code;
+    box_owner->state = state;
+    box_owner->code = code;
     __builtin_trap();
 }
 
@@ -175,7 +175,7 @@ static bool call_export(const char *function) {
     if (result == ENGINE_BROKE) {
         fatal("the engine could not go on running the allocator. It may be short of memory");
     }
-    if (result == ENGINE_SUCCEEDED || box->state != WORKER_READY) {
+    if (result == ENGINE_SUCCEEDED || box_owner->state != WORKER_READY) {
         return result == ENGINE_SUCCEEDED;
     }
     /* The engine stopped it, not we. Another trap is a call through a bad pointer. */
@@ -185,8 +185,8 @@ static bool call_export(const char *function) {
         box->steps += STEPS_OF_AN_OVERFLOW;
         box->steps_at_progress = box->steps;
     }
-    box->state = WORKER_SIGNALLED;
-    box->code = SIGSEGV;
+    box_owner->state = WORKER_SIGNALLED;
+    box_owner->code = SIGSEGV;
     return false;
 }
 
@@ -194,11 +194,11 @@ bool sandbox_attempt(void) {
     if (call_export(WORKER_ATTEMPT)) {
         return true;
     }
-    bool is_a_crash = box->state == WORKER_SIGNALLED && box->code != SIGSYS;
+    bool is_a_crash = box_owner->state == WORKER_SIGNALLED && box_owner->code != SIGSYS;
     if (!is_a_crash) {
-        stop(box->state, box->code);
+        stop(box_owner->state, box_owner->code);
     }
-    box->state = WORKER_READY;
+    box_owner->state = WORKER_READY;
     return false;
 }
 
@@ -206,5 +206,10 @@ bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function) {
     box = sandbox;
     box_owner = worker;
     box->steps_at_progress = box->steps;
-    return call_export(function);
+    bool has_returned = call_export(function);
+    /* no_libc.c has filled it in before it exits. */
+    if (!has_returned && worker->state != WORKER_EXITED) {
+        worker->arena->mailbox->crash_info = box->crash;
+    }
+    return has_returned;
 }

@@ -25,12 +25,9 @@ typedef struct {
     int64_t steps, next_look;
     int64_t steps_at_progress;
     size_t progress;
-
-    /* How its last call ended. */
-    WorkerState state;
-    int code;
-    CrashInfo crash;
+    CrashInfo crash; /* the latest */
 } Sandbox;
 
-/* Calls one of the worker's exports. Returns false if it did not return. */
+/* Calls one of the worker's exports. If that does not return, this notes in the worker how it
+ * ended, and returns false. */
 bool sandbox_run(Sandbox *sandbox, Worker *worker, const char *function);
