@@ -2,11 +2,14 @@
  * weak, since an allocator may have a function of the same name. */
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/uio.h>
+#include <unistd.h>
 
 #include "worker/protocol/sandbox.h"
 
-#define STANDS_FOR(symbol) __asm__(symbol) __attribute__((weak))
+#define WEAK __attribute__((weak))
+#define STANDS_FOR(symbol) __asm__(symbol) WEAK
 #define SYSTEM_CALL(name) __attribute__((import_module("linux"), import_name(name)))
 
 SYSTEM_CALL("clone") int call_clone(void) __asm__("__mm_clone");
@@ -34,23 +37,19 @@ uint16_t own_clock(int clock, uint64_t precision, uint64_t *time) {
     return 0;
 }
 
-double own_date(void) STANDS_FOR("emscripten_date_now");
-double own_date(void) {
+WEAK double emscripten_date_now(void) {
     return 0;
 }
 
-void own_exit(int status) STANDS_FOR("exit");
-void own_exit(int status) {
+WEAK void exit(int status) {
     sandbox_exit(status);
 }
 
-void own_quick_exit(int status) STANDS_FOR("_exit");
-void own_quick_exit(int status) {
+WEAK void _exit(int status) {
     sandbox_exit(status);
 }
 
-void own_abort(void) STANDS_FOR("abort");
-void own_abort(void) {
+WEAK void abort(void) {
     sandbox_raise(SIGABRT);
 }
 
@@ -61,25 +60,21 @@ void own_assert(const char *test, const char *file, int line, const char *functi
     sandbox_raise(SIGABRT);
 }
 
-int own_page_size(void) STANDS_FOR("getpagesize");
-int own_page_size(void) {
+WEAK int getpagesize(void) {
     return (int)page_size();
 }
 
-int own_fork(void) STANDS_FOR("fork");
-int own_fork(void) {
+WEAK pid_t fork(void) {
     return call_clone();
 }
 
-int own_system(const char *command) STANDS_FOR("system");
-int own_system(const char *command) {
+WEAK int system(const char *command) {
     (void)command;
     return call_clone();
 }
 
-int own_kill(int process, int signal) STANDS_FOR("kill");
-int own_kill(int process, int signal) {
-    (void)process;
-    (void)signal;
+WEAK int kill(pid_t pid, int sig) {
+    (void)pid;
+    (void)sig;
     return call_kill();
 }
