@@ -6,9 +6,8 @@ import { setFlagsFromString } from "node:v8";
 
 import type { Program } from "./judge/emscripten";
 import { loadKit } from "./judge/kit";
-import { runMdriver } from "./judge/mdriver";
+import { GRADER_FAILED, runMdriver } from "./judge/mdriver";
 
-const GRADER_FAILED = 2;
 const OLDEST_NODE = 18;
 const JUDGES_OWN_FOLDERS = ["dev", "proc", ".kit"];
 

@@ -37,7 +37,7 @@ async function run(job: Job): Promise<void> {
     print,
     printError: (line) => isProgress(line) || print(line),
   });
-  for (const name of job.wanted.filter((wanted) => files.analyzePath(wanted).exists)) {
+  for (const name of files.readdir(FOLDER).filter((found) => job.wanted.includes(found))) {
     outcome.files[name] = new TextDecoder().decode(files.readFile(name));
   }
   tell({ kind: "done", outcome: { ...outcome, status } });

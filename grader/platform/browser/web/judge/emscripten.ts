@@ -6,8 +6,7 @@ export interface Files {
   chdir(path: string): void;
   readdir(path: string): string[];
   readFile(path: string): Uint8Array;
-  writeFile(path: string, contents: Uint8Array | string): void;
-  analyzePath(path: string): { exists: boolean };
+  writeFile(path: string, contents: Uint8Array | string, options?: { flags: "a" }): void;
 }
 
 export interface Program {

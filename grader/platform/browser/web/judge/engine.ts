@@ -4,8 +4,6 @@ import type { Files } from "./emscripten";
 import type { Kit } from "./kit";
 import { Result, runTool } from "./tools";
 
-export const KIT_FOLDER = "/.kit";
-
 /** The judge that is running. */
 export interface Judge {
   exports: WebAssembly.Exports;
@@ -19,15 +17,16 @@ function isOutOfStack(problem: unknown): boolean {
 
 /** A worker gets the judge's memory and sandbox functions. Any other import is forbidden. */
 function importsFor(module: WebAssembly.Module, { exports }: Judge): WebAssembly.Imports {
-  const imports = new Map<string, Map<string, unknown>>();
+  // These have no prototype, so any name is safe as a key.
+  const imports: WebAssembly.Imports = Object.create(null);
   const forbid = exports.sandbox_forbid as (index: number) => never;
   WebAssembly.Module.imports(module).forEach(({ module: from, name, kind }, index) => {
     const offered = from === "sandbox" ? exports[`sandbox_${name}`] : undefined;
     const value = kind === "memory" ? exports.memory : offered ?? (() => forbid(index));
-    imports.set(from, (imports.get(from) ?? new Map<string, unknown>()).set(name, value));
+    const group: Record<string, unknown> = (imports[from] ??= Object.create(null));
+    group[name] = value;
   });
-  const groups = [...imports].map(([from, values]) => [from, Object.fromEntries(values)]);
-  return Object.fromEntries(groups) as WebAssembly.Imports;
+  return imports;
 }
 
 /** Returns its number in the list, or -1 if it cannot be made. */
@@ -53,9 +52,7 @@ export function engineFor(kit: Kit, judge: () => Judge): WebAssembly.ModuleImpor
   return {
     runTool(folder: bigint, words: bigint, length: bigint): Result {
       const command = decoder.decode(bytesAt(words, length - 1n)).split("\0");
-      const { result, printed } = runTool(kit, judge().files, stringAt(folder), command);
-      judge().files.writeFile(`${KIT_FOLDER}/output`, printed);
-      return result;
+      return runTool(kit, judge().files, stringAt(folder), command);
     },
 
     compile: (module: bigint, length: bigint) =>

@@ -1,9 +1,9 @@
 // One run of mdriver. Each has a new instance of the judge, as each has a new process on Linux.
 import type { Files, Program } from "./emscripten";
-import { engineFor, KIT_FOLDER } from "./engine";
-import type { Kit } from "./kit";
+import { engineFor } from "./engine";
+import { type Kit, KIT_FOLDER } from "./kit";
 
-const GRADER_FAILED = 2;
+export const GRADER_FAILED = 2;
 
 export interface Run {
   words: string[];
@@ -15,10 +15,10 @@ export interface Run {
 }
 
 function addKitFiles(kit: Kit, files: Files): void {
-  for (const [name, contents] of kit.files) {
+  for (const { name, data } of kit.files) {
     const path = `${KIT_FOLDER}/${name}`;
     files.mkdirTree(path.slice(0, path.lastIndexOf("/")));
-    files.writeFile(path, contents);
+    files.writeFile(path, data ?? "");
   }
 }
 

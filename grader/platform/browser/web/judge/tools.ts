@@ -2,9 +2,12 @@
 import type { Tree } from "@yowasp/clang";
 
 import type { Files } from "./emscripten";
-import type { Kit } from "./kit";
+import { type Kit, KIT_FOLDER } from "./kit";
 
-/** As EngineResult, in platform/browser/common/host/engine.h. */
+/** As TOOL_OUTPUT, in platform/browser/common/host/engine.h. */
+const OUTPUT = `${KIT_FOLDER}/output`;
+
+/** As EngineResult, in that file. */
 export enum Result {
   Succeeded,
   Failed,
@@ -17,16 +20,6 @@ function readFolder(files: Files, folder: string): Tree {
   return Object.fromEntries(names.map((name) => [name, files.readFile(`${folder}/${name}`)]));
 }
 
-function joined(pieces: Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
-}
-
 /** By clang's command line, that of its compiler proper. Asking for it takes a run of its own. */
 const compilerCommands = new Map<string, string[]>();
 
@@ -36,10 +29,10 @@ function withoutDriver({ clang }: Kit, words: string[], tree: Tree): string[] {
   }
   const key = JSON.stringify(words);
   if (!compilerCommands.has(key)) {
-    const pieces: Uint8Array[] = [];
-    const keep = (bytes: Uint8Array | null) => pieces.push(new Uint8Array(bytes ?? []));
+    let said = "";
+    const keep = (bytes: Uint8Array | null) =>
+      (said += new TextDecoder().decode(bytes ?? undefined));
     clang.runLLVM([...words, "-###"], tree, { stderr: keep, synchronously: true });
-    const said = new TextDecoder().decode(joined(pieces));
     const line = /"-cc1".*/.exec(said);
     if (line === null) {
       throw new Error(said);
@@ -51,11 +44,11 @@ function withoutDriver({ clang }: Kit, words: string[], tree: Tree): string[] {
   return compilerCommands.get(key) ?? words;
 }
 
-export function runTool(
-  kit: Kit, files: Files, folder: string, words: string[],
-): { result: Result; printed: Uint8Array } {
-  const pieces: Uint8Array[] = [];
-  const keep = (bytes: Uint8Array | null) => pieces.push(new Uint8Array(bytes ?? []));
+/** What it prints goes into the file OUTPUT. */
+export function runTool(kit: Kit, files: Files, folder: string, words: string[]): Result {
+  files.writeFile(OUTPUT, "");
+  const keep = (text: Uint8Array | string | null) =>
+    files.writeFile(OUTPUT, text ?? "", { flags: "a" });
   const before = readFolder(files, folder);
   try {
     const options = { stdout: keep, stderr: keep, synchronously: true, decodeASCII: false };
@@ -65,12 +58,12 @@ export function runTool(
         files.writeFile(`${folder}/${name}`, contents);
       }
     }
-    return { result: Result.Succeeded, printed: joined(pieces) };
+    return Result.Succeeded;
   } catch (problem) {
     if (problem instanceof kit.clang.Exit) {
-      return { result: Result.Failed, printed: joined(pieces) };
+      return Result.Failed;
     }
-    keep(new TextEncoder().encode(String(problem)));
-    return { result: Result.Broke, printed: joined(pieces) };
+    keep(String(problem));
+    return Result.Broke;
   }
 }
