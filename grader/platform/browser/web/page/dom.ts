@@ -7,10 +7,6 @@ export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
 }
 
-export function onPress(id: string, press: () => void): void {
-  byId(id).addEventListener("click", press);
-}
-
 /** The text, with each mm.c:12 in it as a link. */
 export function withLineLinks(text: string, goTo: (line: number) => void): (Node | string)[] {
   return text.split(/(\bmm\.c:\d+)/).map((piece, index) => {

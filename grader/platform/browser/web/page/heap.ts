@@ -5,7 +5,7 @@ import { byId, element, withLineLinks } from "./dom";
 
 export const OWN_TRACE = "my.trace";
 
-const chooser = byId<HTMLSelectElement>("which");
+export const chooser = byId<HTMLSelectElement>("which");
 
 export function setUpHeap(site: Site): void {
   const groups = { Situations: site.situations, Traces: site.traces, Yours: [OWN_TRACE] };
@@ -14,10 +14,6 @@ export function setUpHeap(site: Site): void {
     group.label = label;
     chooser.append(group);
   }
-}
-
-export function chosenTrace(): string {
-  return chooser.value;
 }
 
 export function chooseTrace(name: string): void {

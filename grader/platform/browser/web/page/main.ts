@@ -1,7 +1,7 @@
 // Starts the page, and connects its buttons and keys.
 import { announceBuild, loadSite, offerStoredCopy, storeForOffline } from "./build";
-import { byId, onPress } from "./dom";
-import { chosenTrace, OWN_TRACE, setUpHeap } from "./heap";
+import { byId } from "./dom";
+import { chooser, OWN_TRACE, setUpHeap } from "./heap";
 import { Lab } from "./lab";
 import { say } from "./notices";
 import { setUpReading } from "./reading";
@@ -19,15 +19,15 @@ function connectControls(lab: Lab): void {
     "check": () => ["--check"],
     "grade": () => [],
     "checkpoint": () => ["--checkpoint"],
-    "view": () => ["--view", "--trace", chosenTrace()],
-    "alone": () => ["--check", "--trace", chosenTrace()],
+    "view": () => ["--view", "--trace", chooser.value],
+    "alone": () => ["--check", "--trace", chooser.value],
     "view-own": () => ["--view", "--trace", OWN_TRACE],
     "check-own": () => ["--check", "--trace", OWN_TRACE],
   };
   for (const [id, words] of Object.entries(commands)) {
-    onPress(id, () => void lab.run(words()));
+    byId(id).onclick = () => void lab.run(words());
   }
-  onPress("stop", () => lab.runner.stop());
+  byId("stop").onclick = () => lab.runner.stop();
   addEventListener("keydown", (event) => {
     const isShortcut = event.ctrlKey || event.metaKey;
     if (isShortcut && event.key === "Enter") {

@@ -16,7 +16,6 @@ interface Failure {
 
 interface Test {
   name: string;
-  verdict: "pass" | "fail" | "skipped";
   failure: Failure | null;
 }
 
@@ -52,17 +51,14 @@ const PRINTED_BY_THE_FILE = /^ +\|/;
 const LABELS = new Map([["--check", "Check"], ["--view", "Show"], ["--shrink", "Cut down"]]);
 const SIGNS: Record<string, string> = { pass: "\u2713", FAIL: "\u2717" };
 
-export function explainedFailure(result: Result): Failure | null {
-  const tests = [...result.situations, ...result.traces];
-  return tests.find((test) => test.name === result.explained)?.failure ?? result.failure;
-}
-
 /** The line that is blamed comes first. */
 export function marksIn(result: Result): Mark[] {
   const found = result.compiler_output.matchAll(DIAGNOSTIC);
   const marks = [...found].map(([, line, severity, message]) =>
     ({ line: Number(line), severity, message }) as Mark);
-  const failure = explainedFailure(result) ?? result.checker?.failure;
+  const tests = [...result.situations, ...result.traces];
+  const explained = tests.find((test) => test.name === result.explained);
+  const failure = explained?.failure ?? result.failure ?? result.checker?.failure;
   if (failure?.source?.file !== "mm.c") {
     return marks;
   }

@@ -1,6 +1,6 @@
 // The dialog that lists the earlier versions of mm.c.
 import { differences } from "./differences";
-import { button, byId, element, onPress } from "./dom";
+import { button, byId, element } from "./dom";
 import { isResult, type Version, versions } from "./storage";
 
 type Take = (code: string, what: string) => void;
@@ -22,11 +22,11 @@ export function setUpVersions(skeleton: string, present: () => string, replace: 
     dialog.close();
     replace(code, what);
   };
-  onPress("versions", () => {
+  byId("versions").onclick = () => {
     dialog.querySelector("ul")?.replaceChildren(
       ...versions().map((version) => rowFor(version, present(), take)));
     dialog.showModal();
-  });
-  onPress("close-history", () => dialog.close());
-  onPress("restart", () => take(skeleton, "the skeleton"));
+  };
+  byId("close-history").onclick = () => dialog.close();
+  byId("restart").onclick = () => take(skeleton, "the skeleton");
 }

@@ -1,5 +1,5 @@
 // The student's mm.c: saving it, opening a file in its place, and handing it in.
-import { byId, element, onPress } from "./dom";
+import { byId, element } from "./dom";
 import { Editor } from "./editor";
 import { closeNotice, say, showNotice } from "./notices";
 import { keepVersion, readFile, watchFile, writeFile } from "./storage";
@@ -69,14 +69,14 @@ export class Work {
     });
     watchFile(FILE, (code) => this.takeFromOtherTab(code));
     addEventListener("beforeunload", (event) => unsaved.size > 0 && event.preventDefault());
-    onPress("download", () => this.download());
+    byId("download").onclick = () => this.download();
     this.setUpOpening();
     setUpVersions(skeleton, () => this.editor.code, (code, what) => this.replace(code, what));
   }
 
   private setUpOpening(): void {
     const input = byId<HTMLInputElement>("file");
-    onPress("open", () => input.click());
+    byId("open").onclick = () => input.click();
     input.addEventListener("change", async () => {
       await this.open(input.files?.[0]);
       input.value = ""; // So that the same file can be opened again.
