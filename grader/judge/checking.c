@@ -128,8 +128,9 @@ static void judge_workloads_despite_debugging(Judge *judge, Grading *grading) {
         return;
     }
     found->trace_count--; /* The last one ran out of time, so it is run again. */
-    if (compiler_rebuild(judge->kit, &grading->submission, BUILD_QUIET)) {
-        grading->submission.library = build_product(BUILD_QUIET, ".so");
+    const char *quiet = compiler_rebuild(judge->kit, &grading->submission, BUILD_QUIET);
+    if (quiet != NULL) {
+        grading->submission.library = quiet;
     }
 }
 

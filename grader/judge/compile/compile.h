@@ -39,8 +39,8 @@ const SourceFile *course_file_named(const CourseFiles *course, const char *name)
 /* Adds its -D flags. The last is for MM_ALIGNMENT. */
 void course_add_defines(const CourseFiles *course, Command *command);
 
-/* All its .c files as one. NULL if there is none. The caller frees it. */
-char *course_support_source(const CourseFiles *course);
+/* All its .c files as one. NULL if there is none. */
+const char *course_support_source(const CourseFiles *course);
 
 /* ---- submission.c ----
  * Turns a student's file into a library that a worker can load. */
@@ -113,8 +113,9 @@ typedef enum {
 /* Links the graded object with programs/preload/shim.c. Returns the path. */
 const char *compiler_link_shim(const Kit *kit, const Submission *submission);
 
-/* Compiles and links a file that has been built for grading. Each build is made only once. */
-bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build);
+/* Compiles and links a file that has been built for grading. Each build is made only once.
+ * Returns the path of the library, or NULL if it does not build. */
+const char *compiler_rebuild(const Kit *kit, const Submission *submission, Build build);
 
 /* Makes BUILD_PROOF, so that no student is blamed for a broken compiler. A broken one is fatal.
  * Returns false if the first try failed. If the compiler works only without a guard that is not

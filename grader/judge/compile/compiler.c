@@ -1,6 +1,6 @@
 /* Runs the compiler and the linker for each build of an allocator, and tests that they work. */
 
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "common/base/files.h"
@@ -25,7 +25,6 @@
     "-D__builtin_" name "(...)=({extern void *__mm_" name "(void *," second ",unsigned long);"     \
     "__mm_" name "(__VA_ARGS__);})"
 
-#define LONGEST_WARNING_NAME 60
 #define MOST_LENIENT_BYTES 400
 
 static const char *const build_flags[] = {
@@ -38,23 +37,23 @@ static const char *const build_flags[] = {
     [BUILD_PROOF] = "",
 };
 
-static bool has_traced_object; /* made ahead, and not linked yet */
-static bool is_tried[COUNT_OF(build_flags)], is_built[COUNT_OF(build_flags)];
+static bool has_traced_object, has_traced_library; /* made ahead, beside the graded ones */
 
 static Text lenient_flags; /* what compiler_be_lenient has found */
 
 /* A variable that is not set then holds junk, and never 0 by luck. gcc 11 lacks this flag. */
 static const char *junk_flag = "-ftrivial-auto-var-init=pattern";
 
-/* In "mm.c:3:5: error: ... [-Wreturn-mismatch]", the length of the warning's name; or else 0. */
-static size_t error_by_choice(const char *line, const char **name) {
-    const char *flag = strstr(line, ": error: ") != NULL ? strrchr(line, '[') : NULL;
-    if (flag == NULL || !starts_with(flag, "[-W")) {
-        return 0;
+/* For "mm.c:3:5: error: ... [-Wreturn-mismatch]", the flag that makes it a warning; or else "". */
+static const char *lenient_flag_for(const char *line) {
+    const char *bracket = strrchr(line, '[');
+    if (bracket == NULL || strstr(line, ": error: ") == NULL || strstr(line, "#error") != NULL) {
+        return "";
     }
-    *name = flag + strlen("[-W");
-    size_t length = strspn(*name, "abcdefghijklmnopqrstuvwxyz0123456789-");
-    return strcmp(*name + length, "]") == 0 && length < LONGEST_WARNING_NAME ? length : 0;
+    char name[60];
+    int length = 0;
+    sscanf(bracket, "[-W%59[a-z0-9-]]%n", name, &length);
+    return bracket[length] == '\0' ? format("-Wno-error=%s ", name) : "";
 }
 
 bool compiler_be_lenient(const char *output) {
@@ -64,12 +63,9 @@ bool compiler_be_lenient(const char *output) {
     }
     size_t old_length = lenient_flags.length;
     for (const char *at = output; *at != '\0'; at = after_line(at)) {
-        const char *line = copy_line(at);
-        const char *name = "";
-        size_t length = strstr(line, "#error") == NULL ? error_by_choice(line, &name) : 0;
-        const char *flag = format("-Wno-error=%.*s ", (int)length, name);
+        const char *flag = lenient_flag_for(copy_line(at));
         bool has_room = lenient_flags.length < MOST_LENIENT_BYTES;
-        if (length > 0 && has_room && strstr(text_string(&lenient_flags), flag) == NULL) {
+        if (*flag != '\0' && has_room && strstr(text_string(&lenient_flags), flag) == NULL) {
             text_add(&lenient_flags, "%s", flag);
         }
     }
@@ -98,11 +94,10 @@ static void supply_header(const Kit *kit, const char *name, const Submission *su
     scratch_write(name, &header, 0644);
 }
 
-/* Writes the file that this build compiles, and frees `source`. */
-static void supply_source(Build build, char *source) {
+/* Writes the file that this build compiles. */
+static void supply_source(Build build, const char *source) {
     const char *name = format("%s.c", build_name(build));
-    scratch_write(name, &(Text){.bytes = source, .length = strlen(source)}, 0644);
-    free(source);
+    scratch_write(name, &(Text){.bytes = (char *)source, .length = strlen(source)}, 0644);
 }
 
 void compiler_supply(const Kit *kit, const Submission *submission) {
@@ -119,10 +114,8 @@ void compiler_supply(const Kit *kit, const Submission *submission) {
         scratch_write(strcmp(file->name, "mm.c") == 0 ? INCLUDED_MM_C : file->name, &file->text,
                       0644);
     }
-    Text source = {0};
-    text_add(&source, "%s%s", submission->files->text.bytes,
-             dialect_last_line(&submission->dialect));
-    supply_source(BUILD_GRADED, source.bytes);
+    const char *last_line = dialect_last_line(&submission->dialect);
+    supply_source(BUILD_GRADED, format("%s%s", submission->files->text.bytes, last_line));
 }
 
 static bool is_clang(const Kit *kit) {
@@ -184,7 +177,7 @@ ToolResult compiler_compile_graded(const Kit *kit, const Submission *submission,
 }
 
 bool compiler_compile_support(const Kit *kit, const Submission *submission) {
-    char *source = course_support_source(submission->course);
+    const char *source = course_support_source(submission->course);
     if (source == NULL) {
         return false;
     }
@@ -203,7 +196,7 @@ ToolResult compiler_link(const Kit *kit, const Submission *submission, Build bui
     ToolResult result = TOOL_FAILED;
     if (build == BUILD_GRADED && has_traced_object) {
         Command traced = toolchain_link_command(kit, BUILD_TRACED, has_support);
-        result = tool_run_two(&command, &said, &traced, &is_built[BUILD_TRACED]);
+        result = tool_run_two(&command, &said, &traced, &has_traced_library);
     } else {
         result = tool_run(&command, &said);
     }
@@ -211,15 +204,15 @@ ToolResult compiler_link(const Kit *kit, const Submission *submission, Build bui
     return result;
 }
 
-/* Both of these free `source`. */
 static ToolResult build_and_tell(const Kit *kit, const Submission *submission, Build build,
-                                 char *source, Text *output) {
+                                 const char *source, Text *output) {
     supply_source(build, source);
     ToolResult result = compile(kit, submission, build, output);
     return result == TOOL_SUCCEEDED ? compiler_link(kit, submission, build, output) : result;
 }
 
-static bool build_from(const Kit *kit, const Submission *submission, Build build, char *source) {
+static bool build_from(const Kit *kit, const Submission *submission, Build build,
+                       const char *source) {
     return build_and_tell(kit, submission, build, source, &(Text){0}) == TOOL_SUCCEEDED;
 }
 
@@ -227,20 +220,21 @@ static bool build_variant(const Kit *kit, const Submission *submission, Build bu
     const char *source = submission->source.bytes;
     if (build == BUILD_TRACED) {
         /* A macro can make a statement look like a declaration. Lines are then still traced. */
-        return build_from(kit, submission, build, traced_source(source, true)) ||
+        return has_traced_library ||
+               build_from(kit, submission, build, traced_source(source, true)) ||
                build_from(kit, submission, build, traced_source(source, false));
     }
-    char *copy = build == BUILD_QUIET ? quiet_source(source)
-                                      : allocate_string(source, submission->source.length);
-    return build_from(kit, submission, build, copy);
+    return build_from(kit, submission, build, build == BUILD_QUIET ? quiet_source(source) : source);
 }
 
-bool compiler_rebuild(const Kit *kit, const Submission *submission, Build build) {
-    if (!is_built[build] && !is_tried[build]) {
-        is_tried[build] = true;
-        is_built[build] = build_variant(kit, submission, build);
+const char *compiler_rebuild(const Kit *kit, const Submission *submission, Build build) {
+    static bool is_tried[COUNT_OF(build_flags)];
+    static const char *libraries[COUNT_OF(build_flags)];
+    if (!is_tried[build] && build_variant(kit, submission, build)) {
+        libraries[build] = build_product(build, ".so");
     }
-    return is_built[build];
+    is_tried[build] = true;
+    return libraries[build];
 }
 
 static const char proof[] = "#include <stdio.h>\n"
@@ -250,7 +244,7 @@ static const char proof[] = "#include <stdio.h>\n"
                             "void mm_free(void *ptr) { (void)ptr; }\n";
 
 static bool builds_proof(const Kit *kit) {
-    return build_from(kit, NULL, BUILD_PROOF, allocate_string(proof, sizeof proof));
+    return build_from(kit, NULL, BUILD_PROOF, proof);
 }
 
 /* `guards` has a bit for each. */
@@ -292,8 +286,7 @@ static bool builds_some_other_way(const Kit *kit) {
 
 bool compiler_prove(const Kit *kit) {
     Text output = {0};
-    ToolResult result =
-        build_and_tell(kit, NULL, BUILD_PROOF, allocate_string(proof, sizeof proof), &output);
+    ToolResult result = build_and_tell(kit, NULL, BUILD_PROOF, proof, &output);
     if (result != TOOL_SUCCEEDED && !builds_some_other_way(kit)) {
         tool_require_sound_machine(text_string(&output));
         fatal("the compiler '%s' %s; set CC to one that works\n%.500s", kit->compiler,

@@ -71,7 +71,7 @@ void course_add_defines(const CourseFiles *course, Command *command) {
     command_add(command, format("-DMM_ALIGNMENT=%zu", course->config->alignment));
 }
 
-char *course_support_source(const CourseFiles *course) {
+const char *course_support_source(const CourseFiles *course) {
     Text source = {0};
     for (size_t i = 0; i < course->count; i++) {
         const SourceFile *file = &course->files[i];

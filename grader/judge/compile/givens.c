@@ -73,7 +73,7 @@ bool may_call_debugging(const char *source) {
     return false;
 }
 
-char *quiet_source(const char *source) {
+const char *quiet_source(const char *source) {
     Text out = {0};
     const char *copied = source;
     for (Definition function = tokens_next_definition(source); function.body != NULL;
@@ -86,7 +86,7 @@ char *quiet_source(const char *source) {
         }
     }
     text_add(&out, "%s", copied);
-    return out.bytes;
+    return text_keep(&out);
 }
 
 /* What the judge relies on. Each test is a C expression, in which H is the header's field. */

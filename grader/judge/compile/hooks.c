@@ -273,7 +273,7 @@ static void list_statics(Tracing *tracing) {
     text_add(&tracing->out, "0};\n");
 }
 
-char *traced_source(const char *source, bool with_variables) {
+const char *traced_source(const char *source, bool with_variables) {
     Tracing tracing = {source, source, .with_variables = with_variables};
     const char *end = strchr(source, '\0');
     const char *rest = source;
@@ -290,5 +290,5 @@ char *traced_source(const char *source, bool with_variables) {
     if (with_variables) {
         add_tests_of_givens(source, &tracing.out);
     }
-    return tracing.out.bytes;
+    return text_keep(&tracing.out);
 }

@@ -10,11 +10,7 @@
 #define WATCH_A_HANG (5 * MILLISECOND)
 
 const char *traced_library(const Judge *judge) {
-    static Text path;
-    if (path.length == 0 && compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED)) {
-        text_add(&path, "%s", build_product(BUILD_TRACED, ".so"));
-    }
-    return path.bytes;
+    return compiler_rebuild(judge->kit, judge->submission, BUILD_TRACED);
 }
 
 void replay_traced(Replay *replay, Judge *judge, const Trace *trace, const char *library) {

@@ -63,12 +63,13 @@ static bool passes_with_32_bits(Judge *judge, const Explanations *all) {
         return false;
     }
     Kit kit = kit_narrowed(judge->kit);
-    if (!kit_has_worker(&kit) || !compiler_rebuild(&kit, judge->submission, BUILD_NARROW)) {
+    Submission submission = *judge->submission;
+    submission.library =
+        kit_has_worker(&kit) ? compiler_rebuild(&kit, &submission, BUILD_NARROW) : NULL;
+    if (submission.library == NULL) {
         return false;
     }
     Config config = config_narrowed(judge->config);
-    Submission submission = *judge->submission;
-    submission.library = build_product(BUILD_NARROW, ".so");
     Judge narrow = {&config, &kit, &submission, judge->arena, .patience.is_short = true};
     bool passes = passes_what_has_failed(&narrow, all);
     judge_stop_spare_worker(&narrow);

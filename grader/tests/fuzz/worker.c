@@ -9,9 +9,9 @@
 #define MOST_REQUESTS 16
 
 /* Nothing is compiled here: the mock writes the recording. */
-bool no_rebuild(void) __asm__("__wrap_compiler_rebuild");
-bool no_rebuild(void) {
-    return true;
+const char *no_rebuild(void) __asm__("__wrap_compiler_rebuild");
+const char *no_rebuild(void) {
+    return "traced.so";
 }
 
 ToolResult no_tool(void) __asm__("__wrap_tool_run");

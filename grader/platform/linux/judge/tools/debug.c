@@ -107,7 +107,7 @@ int tool_debug(const ToolJob *job) {
         fatal("%s already fails at request %zu, so it never gets to request %zu",
               result->entry->name, last, at);
     }
-    if (!compiler_rebuild(job->judge->kit, job->judge->submission, BUILD_DEBUGGED)) {
+    if (compiler_rebuild(job->judge->kit, job->judge->submission, BUILD_DEBUGGED) == NULL) {
         fatal("the file builds with optimisation, but not without it");
     }
     write_channel(job, at, last);
