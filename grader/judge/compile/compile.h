@@ -150,8 +150,8 @@ const char *build_product(Build build, const char *suffix);
 /* What the files of this build are called, before their suffix. */
 const char *build_name(Build build);
 
-/* The caller frees `file` and closes `object`, whatever the result. */
-bool open_built_object(Build build, Object *object, Text *file);
+/* NULL if it cannot be read. It lasts until the next call. */
+const Object *built_object(Build build);
 
 /* ---- givens.c ----
  * What the skeleton comes with, and whether a file has changed it. */

@@ -1,7 +1,6 @@
 /* Knows the helpers and the definitions that the skeleton comes with, and finds changes to them. */
 #include "judge/compile/instrument.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "judge/compile/compile.h"
@@ -134,21 +133,14 @@ void add_tests_of_givens(const char *source, Text *out) {
 }
 
 ChangedGiven find_changed_given(const char *source) {
-    Text file;
-    Object object = {0};
-    ChangedGiven changed = {0};
-    bool opened = open_built_object(BUILD_TRACED, &object, &file);
-    for (size_t i = 0; opened && changed.name == NULL && i < COUNT_OF(givens); i++) {
-        char name[32];
-        snprintf(name, sizeof name, "__mm_given_%zu", i);
-        const Symbol *symbol = object_find(&object, name);
+    const Object *object = built_object(BUILD_TRACED);
+    for (size_t i = 0; object != NULL && i < COUNT_OF(givens); i++) {
+        const Symbol *symbol = object_find(object, format("__mm_given_%zu", i));
         size_t answer = 0;
         if (symbol != NULL && symbol_read_integer(symbol, &answer) && answer == 1) {
-            changed = (ChangedGiven){givens[i].name, givens[i].meaning,
-                                     line_number(source, definition_of(source, i).start)};
+            return (ChangedGiven){givens[i].name, givens[i].meaning,
+                                  line_number(source, definition_of(source, i).start)};
         }
     }
-    object_close(&object);
-    text_free(&file);
-    return changed;
+    return (ChangedGiven){0};
 }

@@ -17,7 +17,11 @@ const char *build_product(Build build, const char *suffix) {
     return format("%s/%s%s", scratch_folder(), build_names[build], suffix);
 }
 
-bool open_built_object(Build build, Object *object, Text *file) {
-    const char *path = build_product(build, ".o");
-    return file_read(path, MAX_OBJECT_BYTES, file, &(Error){0}) && object_open(object, file);
+const Object *built_object(Build build) {
+    static Text file;
+    static Object object;
+    object_close(&object);
+    text_free(&file);
+    bool is_read = file_read(build_product(build, ".o"), MAX_OBJECT_BYTES, &file, &(Error){0});
+    return is_read && object_open(&object, &file) ? &object : NULL;
 }

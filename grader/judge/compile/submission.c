@@ -198,18 +198,13 @@ static bool read_interface(Submission *submission, const Object *object, Failure
 }
 
 static bool inspect_object(Submission *submission, const Config *config, Failure *failure) {
-    Text file;
-    Object object = {0};
-    bool ok = false;
-    if (open_built_object(BUILD_GRADED, &object, &file)) {
-        ok = rules_check(&object, config, failure) && read_interface(submission, &object, failure);
-    } else {
-        fail(failure, FAULT_COMPILE, "The compiled file is not an object file of at most %zu MiB.",
-             MAX_OBJECT_BYTES / MIB);
+    const Object *object = built_object(BUILD_GRADED);
+    if (object == NULL) {
+        return fail(failure, FAULT_COMPILE,
+                    "The compiled file is not an object file of at most %zu MiB.",
+                    MAX_OBJECT_BYTES / MIB);
     }
-    object_close(&object);
-    text_free(&file);
-    return ok;
+    return rules_check(object, config, failure) && read_interface(submission, object, failure);
 }
 
 /* They are the course's, so what is wrong with them is no student's fault. */
@@ -217,16 +212,14 @@ static void build_support(Submission *submission, const Kit *kit, const Config *
     if (!compiler_compile_support(kit, submission)) {
         return;
     }
-    Text file;
-    Object object = {0};
+    const Object *object = built_object(BUILD_SUPPORT);
     Failure breach = {.message = "It cannot be read."};
-    if (!open_built_object(BUILD_SUPPORT, &object, &file) ||
-        !rules_check(&object, config, &breach)) {
+    if (object == NULL || !rules_check(object, config, &breach)) {
         fatal("one of the course_files breaks a rule for allocators. %s", breach.message);
     }
     submission->has_support = true;
-    submission->uses_libc_state |= uses_libc_state(&object);
-    submission->has_statics |= object.static_size > 0;
+    submission->uses_libc_state |= uses_libc_state(object);
+    submission->has_statics |= object->static_size > 0;
 }
 
 static bool build(Submission *submission, const Kit *kit, const Config *config, Failure *failure) {
