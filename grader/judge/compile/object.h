@@ -8,7 +8,7 @@
 typedef struct {
     char *name;
     bool is_defined, is_global, is_hidden, is_function;
-    bool is_writable, is_thread_local, runs_on_loading;
+    bool is_writable, is_thread_local;
     size_t address, size;
     size_t part;       /* the piece of the file that holds it, counted from 1; or 0 */
     const char *value; /* in the file, the `size` bytes that a variable starts with; or NULL */
@@ -19,7 +19,7 @@ typedef struct {
     Symbol *symbols;
     size_t symbol_count, symbol_capacity;
     size_t static_size;      /* of writable global, static and thread-local variables */
-    const char *constructor; /* the name of a constructor or a destructor, or NULL */
+    const char *constructor; /* a function that runs on loading or unloading, or NULL */
 } Object;
 
 /* Each platform's reader.c implements this for its format. Inline assembly can put anything in a

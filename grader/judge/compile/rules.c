@@ -59,13 +59,6 @@ bool uses_libc_state(const Object *object) {
     return false;
 }
 
-static bool fail_constructor(const char *name, Failure *failure) {
-    return fail(failure, FAULT_CONSTRUCTOR,
-                "The file makes %s a constructor or a destructor. No code may run outside the "
-                "grader's calls.",
-                name);
-}
-
 static bool check_symbol(const Symbol *symbol, Failure *failure) {
     const char *name = symbol->name;
     if (!symbol->is_defined) {
@@ -84,9 +77,6 @@ static bool check_symbol(const Symbol *symbol, Failure *failure) {
         strcmp(name, COUNTED_FUNCTION) == 0) {
         return fail(failure, FAULT_HARNESS_SYMBOL,
                     "The file defines %s. It may not override a symbol of the grader.", name);
-    }
-    if (symbol->runs_on_loading) {
-        return fail_constructor(name, failure);
     }
     return true;
 }
@@ -132,7 +122,10 @@ bool rules_check(const Object *object, const Config *config, Failure *failure) {
         }
     }
     if (object->constructor != NULL) {
-        return fail_constructor(object->constructor, failure);
+        return fail(failure, FAULT_CONSTRUCTOR,
+                    "The file makes %s a constructor or a destructor. No code may run outside the "
+                    "grader's calls.",
+                    object->constructor);
     }
     return check_static_data(object, config->static_limit, failure) &&
            (config->speed_method == SPEED_TIMED || check_no_valgrind_commands(object, failure));

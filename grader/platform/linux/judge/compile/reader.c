@@ -80,11 +80,14 @@ static void read_symbol(Object *object, const ElfFile *elf, const char *entry, E
     symbol->is_function = ELF64_ST_TYPE(info) == STT_FUNC;
     symbol->is_thread_local = ELF64_ST_TYPE(info) == STT_TLS;
     symbol->is_writable = index == SHN_COMMON || stays_writable(elf, section);
-    symbol->runs_on_loading =
-        ELF64_ST_TYPE(info) == STT_GNU_IFUNC || (symbol->is_global && is_init_or_fini);
     symbol->address = MEMBER(elf, Sym, entry, st_value);
     symbol->size = MEMBER(elf, Sym, entry, st_size);
     symbol->part = has_section(elf, index) ? index : 0;
+    bool runs_on_loading =
+        ELF64_ST_TYPE(info) == STT_GNU_IFUNC || (symbol->is_global && is_init_or_fini);
+    if (symbol->is_defined && runs_on_loading) {
+        object->constructor = symbol->name;
+    }
     if (index == SHN_COMMON) { /* It lies in no section, so nothing else counts it. */
         count_static_bytes(object, symbol->size);
     }
