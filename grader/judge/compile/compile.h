@@ -199,6 +199,14 @@ ChangedGiven find_changed_given(const char *source);
 
 /* ---- warnings.c ---- */
 
+typedef struct {
+    const char *text; /* from "path:line" on; empty if no line of the submission is named */
+    unsigned line;    /* of the source */
+} Diagnostic;
+
+/* Reads one line of the compiler's or the linker's output. */
+Diagnostic diagnostic_in(const Submission *submission, const char *said);
+
 /* If a comment has swallowed a line of code, makes that the failure's cause. */
 void blame_swallowed_line(const Submission *submission, Failure *failure);
 

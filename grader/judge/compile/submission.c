@@ -2,7 +2,6 @@
 #include "judge/compile/compile.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/files.h"
@@ -43,34 +42,17 @@ static void add_diagnostics(Submission *submission, Text *output) {
     text_free(output);
 }
 
-/* Returns where the first "path:line: ..." that is an error starts, or NULL. */
-static const char *find_error(const char *all, const char *path) {
-    size_t length = strlen(path);
-    for (const char *at = all; (at = strstr(at, path)) != NULL; at += length) {
-        bool has_a_line = at[length] == ':' && strtol(at + length + 1, NULL, 10) > 0;
-        bool is_an_error = line_has(at, "error: ") || line_has(at, "undefined reference");
-        if (has_a_line && is_an_error) {
-            return at;
-        }
-    }
-    return NULL;
-}
-
 static void fail_with_first_error(const Submission *submission, Failure *failure) {
     const char *all = text_string(&submission->diagnostics);
-    const char *first = NULL;
-    fail(failure, FAULT_COMPILE, "%s does not build: %.300s", submission->path, all);
-    for (size_t i = 0; i < submission->file_count; i++) {
-        const char *name = submission->files[i].name;
-        const char *path = i == 0 ? submission->path : name;
-        const char *error = find_error(all, path);
-        if (error != NULL && (first == NULL || error < first)) {
-            first = error;
-            fail(failure, FAULT_COMPILE, "%.*s", (int)strcspn(error, "\n"), error);
-            failure->source.line = source_line_of(
-                submission, name, (unsigned)strtoul(error + strlen(path) + 1, NULL, 10));
+    for (const char *at = all; *at != '\0'; at = after_line(at)) {
+        Diagnostic found = diagnostic_in(submission, copy_line(at));
+        if (line_has(found.text, "error: ") || line_has(found.text, "undefined reference")) {
+            fail(failure, FAULT_COMPILE, "%s", found.text);
+            failure->source.line = found.line;
+            return;
         }
     }
+    fail(failure, FAULT_COMPILE, "%s does not build: %.300s", submission->path, all);
 }
 
 #define TAKEN_BY(compiler)                                                                         \

@@ -53,26 +53,26 @@ static Token function_holding(const char *source, unsigned line) {
     for (Definition function = tokens_next_definition(source); function.body != NULL;
          function = tokens_next_definition(function.end)) {
         if (line <= line_number(source, function.end)) {
-            return line >= line_number(source, function.name.start) ? function.name : (Token){0};
+            return line >= line_number(source, function.name.start) ? function.name
+                                                                    : (Token){"", 0};
         }
     }
-    return (Token){0};
+    return (Token){"", 0};
 }
 
-/* The line of the source that a warning is about, or 0. */
-static unsigned line_warned_of(const Submission *submission, const char *warning) {
-    for (size_t i = 0; i < submission->file_count; i++) {
-        const char *path = i == 0 ? submission->path : submission->files[i].name;
-        const char *at = warning;
-        if (i > 0 && starts_with(at, "./")) {
-            at += strlen("./"); /* as clang names an included file */
-        }
-        if (starts_with(at, path) && at[strlen(path)] == ':') {
-            return source_line_of(submission, submission->files[i].name,
-                                  (unsigned)strtoul(at + strlen(path) + 1, NULL, 10));
+Diagnostic diagnostic_in(const Submission *submission, const char *said) {
+    for (const char *at = said; *at != '\0'; at++) {
+        for (size_t i = 0; i < submission->file_count; i++) {
+            const char *name = submission->files[i].name;
+            const char *path = i == 0 ? submission->path : name;
+            bool names_file = starts_with(at, path) && at[strlen(path)] == ':';
+            long line = names_file ? strtol(at + strlen(path) + 1, NULL, 10) : 0;
+            if (line > 0) {
+                return (Diagnostic){at, source_line_of(submission, name, (unsigned)line)};
+            }
         }
     }
-    return 0;
+    return (Diagnostic){"", 0};
 }
 
 /* Outside a function, a comment that goes on is often a macro that was switched off. */
@@ -93,34 +93,31 @@ static void blame_comment(const Submission *submission, unsigned line, Failure *
 void blame_swallowed_line(const Submission *submission, Failure *failure) {
     for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
         if (line_has(at, "warning: multi-line ")) {
-            blame_comment(submission, line_warned_of(submission, copy_line(at)), failure);
+            blame_comment(submission, diagnostic_in(submission, copy_line(at)).line, failure);
         }
     }
 }
 
 /* Whether a warning of this kind, about that line, can explain a failure at `place`. */
-static bool bears_on(const SourcePlace *warned, Reach reach, const SourcePlace *place,
+static bool bears_on(const char *source, unsigned line, Reach reach, const SourcePlace *place,
                      Known known) {
-    bool is_in_function = strcmp(warned->function, place->function) == 0;
+    bool is_in_function = token_is(function_holding(source, line), place->function);
     switch (reach) {
     case WITH_A_MISSING_WRITE:
-        return known == KNOWN_MISSING_WRITE ? is_in_function : warned->line == place->line;
+        return known == KNOWN_MISSING_WRITE ? is_in_function : line == place->line;
     case IN_THE_FUNCTION:
         return is_in_function;
     case SURELY_UNSET:
         return known == KNOWN_FUNCTION || is_in_function;
     case MAYBE_UNSET:
-        return known == KNOWN_FUNCTION || warned->line == place->line;
+        return known == KNOWN_FUNCTION || line == place->line;
     default:
-        return warned->line == place->line;
+        return line == place->line;
     }
 }
 
-/* The entry of `kinds` for this line of the compiler's output, or one past the last. */
+/* The entry of `kinds` for this warning, or one past the last. */
 static size_t kind_of_warning(const char *warning) {
-    if (strstr(warning, ": warning: ") == NULL) {
-        return COUNT_OF(kinds);
-    }
     size_t kind = 0;
     while (kind < COUNT_OF(kinds) && strstr(warning, kinds[kind].words) == NULL) {
         kind++;
@@ -132,13 +129,11 @@ const char *find_warning(const Submission *submission, const SourcePlace places[
                          Known known) {
     for (const char *at = text_string(&submission->diagnostics); *at != '\0'; at = after_line(at)) {
         const char *text = copy_line(at);
-        SourcePlace warned = {line_warned_of(submission, text), ""};
-        size_t kind = warned.line > 0 ? kind_of_warning(text) : COUNT_OF(kinds);
-        Token function = function_holding(submission->source.bytes, warned.line);
-        snprintf(warned.function, sizeof warned.function, "%.*s", (int)function.length,
-                 function.length > 0 ? function.start : "");
+        Diagnostic found = diagnostic_in(submission, text);
+        size_t kind = line_has(found.text, ": warning: ") ? kind_of_warning(text) : COUNT_OF(kinds);
         for (size_t i = 0; kind < COUNT_OF(kinds) && i < count; i++) {
-            if (bears_on(&warned, kinds[kind].reach, &places[i], known)) {
+            if (bears_on(submission->source.bytes, found.line, kinds[kind].reach, &places[i],
+                         known)) {
                 return text;
             }
         }
