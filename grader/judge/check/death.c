@@ -2,7 +2,6 @@
 #include "judge/check/check.h"
 
 #include <signal.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "common/base/memory.h"
@@ -20,15 +19,12 @@ bool fail_access(const Heap *heap, const char *function, const char *verb, uintp
     size_t offset = address - heap->base;
     if (heap_is_near(heap, address) && address < heap->base) {
         fail(failure, FAULT_BEFORE_HEAP, "%s %s %s, %zu bytes before the start of the heap.",
-             function, verb, heap_name(heap, address).text, -offset);
+             function, verb, heap_name(heap, address), -offset);
         return failure_at(failure, 0);
     }
     if (heap_is_near(heap, address) && offset >= heap->size) {
-        char distance[32] = "just";
-        if (offset > heap->size) {
-            snprintf(distance, sizeof distance, "%zu byte%s", offset - heap->size,
-                     plural(offset - heap->size));
-        }
+        size_t past = offset - heap->size;
+        const char *distance = past > 0 ? format("%zu byte%s", past, plural(past)) : "just";
         fail(failure, FAULT_PAST_BREAK,
              "%s %s heap+0x%zx, %s past the break. The heap ends at heap+0x%zx.", function, verb,
              offset, distance, heap->size);

@@ -3,8 +3,6 @@
  * the cause. */
 #include "judge/check/check.h"
 
-#include <stdio.h>
-
 static size_t room_in(const Block *block, const Heap *heap) {
     return block->size - format_overhead(heap->format);
 }
@@ -101,13 +99,11 @@ static bool fail_footer(const Block *block, const Heap *heap, Failure *failure) 
     const char *name = heap->format->kind == FORMAT_BLOCKINFO ? "boundary tag" : "footer";
     size_t offset = block_footer_offset(block, heap);
     size_t size = block->footer & ~(WORD - 1);
-    char content[80];
+    const char *content = format("holds 0x%zx, which is no size at all", block->footer);
     if (size == block->size) {
-        snprintf(content, sizeof content, "says that it is %s", block->is_used ? "free" : "used");
+        content = format("says that it is %s", block->is_used ? "free" : "used");
     } else if (block->footer < heap->size) {
-        snprintf(content, sizeof content, "says %zu", size);
-    } else {
-        snprintf(content, sizeof content, "holds 0x%zx, which is no size at all", block->footer);
+        content = format("says %zu", size);
     }
     fail(failure, FAULT_FOOTER,
          "The %s block at heap+0x%zx has size %zu, but its %s, at heap+0x%zx, %s.", state,
@@ -154,21 +150,11 @@ typedef struct {
     uintptr_t target;
 } Link;
 
-typedef struct {
-    char text[64];
-} LinkName;
-
-static LinkName link_name(const Blocks *blocks, const Link *link) {
-    LinkName name;
+static const char *link_name(const Blocks *blocks, const Link *link) {
     if (link->from != NULL) {
-        snprintf(name.text, sizeof name.text, "The next link of the block at heap+0x%zx",
-                 link->from->offset);
-    } else if (blocks->list_count > 1) {
-        snprintf(name.text, sizeof name.text, "The head of list %zu", link->list);
-    } else {
-        snprintf(name.text, sizeof name.text, "FREE_LIST_HEAD");
+        return format("The next link of the block at heap+0x%zx", link->from->offset);
     }
-    return name;
+    return blocks->list_count > 1 ? format("The head of list %zu", link->list) : "FREE_LIST_HEAD";
 }
 
 static bool blame_link(const Link *link, const Block *shown, Failure *failure) {
@@ -185,23 +171,23 @@ static bool fail_bad_link(const Blocks *blocks, const Heap *heap, const Link *li
     } else if (block_lookup(blocks, link->target - heap->base - WORD) != NULL) {
         what = "one word past the start of a block";
     }
-    fail(failure, FAULT_BAD_LINK, "%s is %s, %s.", link_name(blocks, link).text,
-         heap_name(heap, link->target).text, what);
+    fail(failure, FAULT_BAD_LINK, "%s is %s, %s.", link_name(blocks, link),
+         heap_name(heap, link->target), what);
     return blame_link(link, link->from, failure);
 }
 
 static bool fail_wrong_prev(const Heap *heap, const Link *link, const Block *block,
                             Failure *failure) {
-    AddressName prev = heap_name(heap, block->prev);
+    const char *prev = heap_name(heap, block->prev);
     if (link->from == NULL) {
         fail(failure, FAULT_WRONG_PREV,
              "The block at heap+0x%zx is first on the free list, so its prev should be NULL, but "
              "it is %s.",
-             block->offset, prev.text);
+             block->offset, prev);
     } else {
         fail(failure, FAULT_WRONG_PREV,
              "The block at heap+0x%zx comes after heap+0x%zx on the free list, but its prev is %s.",
-             block->offset, link->from->offset, prev.text);
+             block->offset, link->from->offset, prev);
     }
     failure->is_of_head_prev = link->from == NULL;
     failure_suspect(failure, block->offset + PREV_FIELD);
@@ -210,17 +196,17 @@ static bool fail_wrong_prev(const Heap *heap, const Link *link, const Block *blo
 
 static bool fail_link_to(const Blocks *blocks, const Link *link, const Block *block,
                          Failure *failure) {
-    LinkName name = link_name(blocks, link);
+    const char *name = link_name(blocks, link);
     if (block->is_used) {
         fail(failure, FAULT_USED_BUT_LISTED,
              "%s points at heap+0x%zx, so that block is on the free list, but it is marked used.",
-             name.text, block->offset);
+             name, block->offset);
     } else if (block->list == link->list + 1) {
         fail(failure, FAULT_LIST_LOOP, "%s points back at heap+0x%zx, so the free list never ends.",
-             name.text, block->offset);
+             name, block->offset);
     } else {
         fail(failure, FAULT_LISTED_TWICE, "%s points at heap+0x%zx, which is already on list %u.",
-             name.text, block->offset, block->list - 1);
+             name, block->offset, block->list - 1);
     }
     blame_link(link, block, failure);
     return failure_suspect(failure, block->offset);

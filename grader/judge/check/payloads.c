@@ -104,7 +104,7 @@ static bool judge_address(Payloads *payloads, const Heap *heap, const Request *r
         return fail(failure, FAULT_IMPOSSIBLE_REQUEST,
                     "%s returned %s for %zu bytes. The heap can never hold more than %zu, so the "
                     "only right answer is NULL.",
-                    function, heap_name(heap, address).text, request->size, payloads->heap_limit);
+                    function, heap_name(heap, address), request->size, payloads->heap_limit);
     }
     if (payload->offset < heap->size && payload->size > heap->size - payload->offset) {
         return fail(failure, FAULT_OUTSIDE_HEAP,
@@ -117,7 +117,7 @@ static bool judge_address(Payloads *payloads, const Heap *heap, const Request *r
         return fail(failure, FAULT_OUTSIDE_HEAP,
                     "%s returned %s for %zu byte%s, but the heap only runs from heap+0x0 up to "
                     "heap+0x%zx.",
-                    function, heap_name(heap, address).text, payload->size, plural(payload->size),
+                    function, heap_name(heap, address), payload->size, plural(payload->size),
                     heap->size);
     }
     if (payload->offset % heap->alignment != 0) {
@@ -172,7 +172,7 @@ bool payloads_finish(Payloads *payloads, const Heap *heap, uintptr_t result, boo
         return fail(failure, FAULT_OVERFLOW,
                     "mm_calloc returned %s. But the product of its arguments does not fit into a "
                     "size_t, so the only right answer is NULL.",
-                    heap_name(heap, result).text);
+                    heap_name(heap, result));
     }
     if (is_overflow(request) || is_bad_free(request)) {
         return true;

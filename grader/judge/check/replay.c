@@ -197,7 +197,7 @@ void replay_name_request(const Replay *replay, Failure *failure) {
     const Payloads *payloads = &replay->payloads;
     const Request *request = &payloads->trace->requests[payloads->last];
     const Heap *heap = &replay->heap;
-    AddressName given =
+    const char *given =
         heap_name(heap, payloads->had_argument ? heap->base + payloads->argument.offset : 0);
     if (is_bad_free(request)) {
         given = heap_name(heap, worker_result(&replay->worker, payloads->last));
@@ -213,7 +213,7 @@ void replay_name_request(const Replay *replay, Failure *failure) {
         snprintf(size, sizeof size, "%s%zu", has_pointer ? ", " : "", request->size);
     }
     snprintf(failure->call, sizeof failure->call, "%s(%s%s)", request_function(request),
-             has_pointer ? given.text : "", size);
+             has_pointer ? given : "", size);
     failure->op = payloads->last;
     failure->trace_line = payloads->trace->lines[payloads->last];
     failure->sbrk_refused = worker_status(&replay->worker).sbrk_refused;

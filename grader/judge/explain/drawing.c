@@ -89,7 +89,7 @@ static void draw_list(const Evidence *evidence, const char *when, const Event *t
         link = word_at(evidence, link - evidence->heap.base + NEXT_FIELD, time);
     }
     bool goes_on = points_into_heap(evidence, link);
-    text_add(out, "%s\n", goes_on ? "..." : heap_name(&evidence->heap, link).text);
+    text_add(out, "%s\n", goes_on ? "..." : heap_name(&evidence->heap, link));
 }
 
 /* The offset that the drawing is about, or NOWHERE. */

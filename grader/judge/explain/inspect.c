@@ -48,7 +48,7 @@ static void add_write(const Evidence *evidence, const Event *store, Json *json) 
     json_bool(json, "is_record", field >= FIELD_LIST_HEAD && field != FIELD_NONE);
     bool is_address = points_into_heap(evidence, store->value);
     json_string(json, "value",
-                is_address ? heap_name(&evidence->heap, store->value).text
+                is_address ? heap_name(&evidence->heap, store->value)
                            : words_from("0x%zx", (size_t)store->value).text);
     json_open(json, "calls", '[');
     for (size_t i = 0; i < calls.count; i++) {

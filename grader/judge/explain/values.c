@@ -27,7 +27,7 @@ Words name_in_words(const Evidence *evidence, const Event *event) {
         FieldKind kind = field_hit(evidence, event).kind;
         return words_from("the %s at %s",
                           kind == FIELD_PAYLOAD ? "word" : field_name(evidence, kind),
-                          heap_name(&evidence->heap, event->address).text);
+                          heap_name(&evidence->heap, event->address));
     }
     if ((variable->flags & IS_RESULT) != 0) {
         return words_from("%s()", place_at(evidence->code, variable->site).function);
@@ -84,21 +84,21 @@ static bool starts_payload(const Evidence *evidence, size_t offset) {
 }
 
 static Words address_in_words(const Evidence *evidence, uintptr_t address) {
-    AddressName name = heap_name(&evidence->heap, address);
+    const char *name = heap_name(&evidence->heap, address);
     size_t offset = address - evidence->heap.base;
     size_t header = header_before(evidence, offset);
     size_t tag = evidence->tag_size;
     if (!points_into_heap(evidence, address)) {
         bool is_past = address > evidence->heap.base && heap_is_near(&evidence->heap, address);
         const char *place = offset == evidence->heap.size ? ", the break" : ", past the break";
-        return words_from("%s%s", name.text, is_past ? place : "");
+        return words_from("%s%s", name, is_past ? place : "");
     }
     if (header == NOWHERE || !evidence->has_blocks) {
-        return words_from("%s%s", name.text, header == offset ? ", a payload in use" : "");
+        return words_from("%s%s", name, header == offset ? ", a payload in use" : "");
     }
     if (header == offset) {
         return words_from("the %s at %s",
-                          offset + tag == evidence->heap.size ? "end marker" : "block", name.text);
+                          offset + tag == evidence->heap.size ? "end marker" : "block", name);
     }
     if (starts_payload(evidence, offset)) {
         return words_from("the payload of the block at heap+0x%zx", header);
@@ -106,7 +106,7 @@ static Words address_in_words(const Evidence *evidence, uintptr_t address) {
     size_t next = header_before(evidence, offset + WORD);
     bool is_short = next > offset && next - offset < offset - header;
     size_t distance = is_short ? next - offset : offset - header;
-    return words_from("%s, %zu byte%s %s the header at heap+0x%zx", name.text, distance,
+    return words_from("%s, %zu byte%s %s the header at heap+0x%zx", name, distance,
                       plural(distance), is_short ? "short of" : "past", is_short ? next : header);
 }
 

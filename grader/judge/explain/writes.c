@@ -89,7 +89,7 @@ static Words change_in_words(const Evidence *evidence, const Event *store, Field
         return words_from("%s %zu", evidence->has_lists ? "size" : used_or_free(word, USED_BIT),
                           size_written(evidence, store));
     }
-    return could_be_link(evidence, word) ? words_from("%s", heap_name(&evidence->heap, word).text)
+    return could_be_link(evidence, word) ? words_from("%s", heap_name(&evidence->heap, word))
                                          : words_from(is_small ? "%zu" : "0x%zx", word);
 }
 

@@ -1,11 +1,11 @@
 /* Reads, compares and copies the bytes of a heap, within its bounds. */
 #include "judge/heap/heap.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/base/memory.h"
+#include "common/base/text.h"
 
 bool heap_set_size(Heap *heap, size_t size) {
     bool fits = size <= heap->capacity;
@@ -105,16 +105,15 @@ bool heap_is_near(const Heap *heap, uintptr_t address) {
     return address - (heap->base - below) < heap->size + above;
 }
 
-AddressName heap_name(const Heap *heap, uintptr_t address) {
-    AddressName name;
+const char *heap_name(const Heap *heap, uintptr_t address) {
     if (address == 0) {
-        snprintf(name.text, sizeof name.text, "NULL");
-    } else if (!heap_is_near(heap, address)) {
-        snprintf(name.text, sizeof name.text, "0x%zx", address);
-    } else if (address < heap->base) {
-        snprintf(name.text, sizeof name.text, "heap-0x%zx", heap->base - address);
-    } else {
-        snprintf(name.text, sizeof name.text, "heap+0x%zx", address - heap->base);
+        return "NULL";
     }
-    return name;
+    if (!heap_is_near(heap, address)) {
+        return format("0x%zx", address);
+    }
+    if (address < heap->base) {
+        return format("heap-0x%zx", heap->base - address);
+    }
+    return format("heap+0x%zx", address - heap->base);
 }

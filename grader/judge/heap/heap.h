@@ -81,11 +81,7 @@ size_t heap_mismatch(const Heap *heap, size_t offset, size_t size, Pattern patte
 /* The first byte between the break and `end` that is not junk, or `end`. A copy has none. */
 size_t heap_junk_ends(const Heap *heap, size_t end);
 
-typedef struct {
-    char text[40];
-} AddressName;
-
 /* "NULL", "heap+0x48", "heap-0x8", or the bare number if it is nowhere near. */
-AddressName heap_name(const Heap *heap, uintptr_t address);
+const char *heap_name(const Heap *heap, uintptr_t address);
 
 bool heap_is_near(const Heap *heap, uintptr_t address);

@@ -135,7 +135,7 @@ static void add_request(Replay *replay, bool has_passed, bool is_first, Records 
     json_string(json, NULL, named.call);
     json_string(json, NULL,
                 payloads->has_result
-                    ? heap_name(&replay->heap, replay->heap.base + payloads->result.offset).text
+                    ? heap_name(&replay->heap, replay->heap.base + payloads->result.offset)
                     : "");
     json_count(json, NULL, named.trace_line);
     json_count(json, NULL, replay->heap.size);

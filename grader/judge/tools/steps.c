@@ -74,14 +74,14 @@ static void add_words(const Evidence *evidence, const Event *access, size_t size
 
 static void add_access(const Evidence *evidence, const Event *access, Json *json) {
     bool is_store = access->kind == EVENT_STORE;
-    AddressName place = heap_name(&evidence->heap, access->address);
+    const char *place = heap_name(&evidence->heap, access->address);
     size_t size = own_size(evidence, access);
     bool is_last = evidence->died && access == evidence->end - 1 && !evidence->recording.is_cut;
     Words words =
         words_from("%s %s: %s", is_store ? "Writes" : "Reads", name_in_words(evidence, access).text,
                    value_in_words(evidence, access).text);
     if (is_last || size > WORD) {
-        words = words_from("%s %zu bytes at %s%s", is_store ? "Writes" : "Reads", size, place.text,
+        words = words_from("%s %zu bytes at %s%s", is_store ? "Writes" : "Reads", size, place,
                            is_last ? ", and gets no further" : "");
     }
     open_note(json, is_store ? "write" : "read", words.text);

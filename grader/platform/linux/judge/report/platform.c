@@ -18,14 +18,8 @@ struct Platform {
     void (*write)(const Grading *grading, const char *feedback, Json *json);
 };
 
-typedef struct {
-    char text[32];
-} Title;
-
-static Title title_of(const Part *part) {
-    Title title;
-    snprintf(title.text, sizeof title.text, "%c%s", toupper(part->name[0]), part->name + 1);
-    return title;
+static const char *title_of(const Part *part) {
+    return format("%c%s", toupper(part->name[0]), part->name + 1);
 }
 
 static const Part *end_of_parts(const Grading *grading) {
@@ -53,7 +47,7 @@ static void write_gradescope(const Grading *grading, const char *feedback, Json 
         bool passed = part->is_extra || part->score == part->max_score ||
                       (grading->verdict == VERDICT_PASS && part->score > 0);
         json_open(json, NULL, '{');
-        json_string(json, "name", title_of(part).text);
+        json_string(json, "name", title_of(part));
         json_number(json, "score", part->score);
         json_number(json, "max_score", part->is_extra ? 0 : part->max_score);
         json_string(json, "status", passed ? "passed" : "failed");
@@ -73,7 +67,7 @@ static void write_autolab(const Grading *grading, const char *feedback, Json *js
     fputs(feedback, stdout);
     json_open(json, "scores", '{');
     for (const Part *part = grading->score.parts; part < end_of_parts(grading); part++) {
-        json_number(json, title_of(part).text, part->score);
+        json_number(json, title_of(part), part->score);
     }
     json_close(json, '}');
     json_open(json, "scoreboard", '[');
@@ -99,7 +93,7 @@ static void write_prairielearn(const Grading *grading, const char *feedback, Jso
     json_open(json, "tests", '[');
     for (const Part *part = score->parts; part < end_of_parts(grading); part++) {
         json_open(json, NULL, '{');
-        json_string(json, "name", title_of(part).text);
+        json_string(json, "name", title_of(part));
         json_number(json, "points", part->score);
         json_number(json, "max_points", part->is_extra ? 0 : part->max_score);
         json_string(json, "message", part->basis);

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -26,8 +25,7 @@ typedef struct {
 
 /* Returns the last count in the file, or 0 if there is none, and empties the file. */
 static double take_count(const Counter *counter) {
-    char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", counter->counts);
+    const char *path = format("/proc/self/fd/%d", counter->counts);
     Text dump;
     double instructions = 0;
     const char *total = file_read(path, 64 * MIB, &dump, &(Error){0}) ? dump.bytes : "";
