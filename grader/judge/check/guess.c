@@ -21,22 +21,17 @@ typedef struct {
     size_t first_block;      /* SIZE_MAX until it is known */
 } Clues;
 
-static size_t read_tag_of(const Heap *heap, size_t offset, size_t tag_size) {
-    size_t word = heap_read_unaligned(heap, offset);
-    return tag_size == WORD ? word : (uint32_t)word;
-}
-
 static size_t size_in_tag(size_t tag) {
     return tag & ~(WORD - 1);
 }
 
 static bool ends_in_marker(const Heap *heap, size_t tag_size) {
-    size_t tag = read_tag_of(heap, heap->size - tag_size, tag_size);
+    size_t tag = heap_read_bytes(heap, heap->size - tag_size, tag_size);
     return size_in_tag(tag) == 0 && (tag & USED_BIT) != 0;
 }
 
 static bool could_be_header(const Heap *heap, const Payload *payload, size_t tag_size) {
-    size_t size = size_in_tag(read_tag_of(heap, payload->offset - tag_size, tag_size));
+    size_t size = size_in_tag(heap_read_bytes(heap, payload->offset - tag_size, tag_size));
     return size >= payload->size && size <= heap->size;
 }
 
@@ -59,10 +54,10 @@ static bool note_block(Clues *clues, const Heap *heap, const Payload *payload) {
         return false;
     }
     size_t block = payload->offset - tag_size;
-    size_t header = read_tag_of(heap, block, tag_size);
+    size_t header = heap_read_bytes(heap, block, tag_size);
     size_t size = size_in_tag(header);
     clues->saw_no_room_for_footer |= size < payload->size + 2 * tag_size;
-    size_t footer = read_tag_of(heap, block + size - tag_size, tag_size);
+    size_t footer = heap_read_bytes(heap, block + size - tag_size, tag_size);
     clues->saw_footer |= size_in_tag(footer) == size && (footer & USED_BIT) != 0;
     /* In a footer too, the bit may only be part of a size that was not rounded up. */
     clues->saw_preceding_bit |= (header & PRECEDING_USED_BIT) != 0 && footer != header;
@@ -70,13 +65,14 @@ static bool note_block(Clues *clues, const Heap *heap, const Payload *payload) {
 }
 
 static bool starts_free_block(const Heap *heap, size_t offset, size_t tag_size) {
-    size_t header = read_tag_of(heap, offset, tag_size);
+    size_t header = heap_read_bytes(heap, offset, tag_size);
     size_t size = size_in_tag(header);
     if (size == 0 || (header & USED_BIT) != 0 || size > heap->size - offset) {
         return false;
     }
     bool is_last = offset + size + tag_size == heap->size;
-    return is_last || size_in_tag(read_tag_of(heap, offset + size - tag_size, tag_size)) == size;
+    return is_last ||
+           size_in_tag(heap_read_bytes(heap, offset + size - tag_size, tag_size)) == size;
 }
 
 /* It is the first free block. If there is none before `end`, the blocks start there. */
@@ -101,13 +97,13 @@ static void note_heap(Clues *clues, const Replay *replay) {
         end = payloads->result.offset - tag_size;
     }
     if (ends_in_marker(heap, tag_size)) {
-        size_t marker = read_tag_of(heap, heap->size - tag_size, tag_size);
+        size_t marker = heap_read_bytes(heap, heap->size - tag_size, tag_size);
         clues->saw_marker = true;
         clues->saw_preceding_bit |= (marker & PRECEDING_USED_BIT) != 0;
     }
     size_t first = find_first_block(heap, end, tag_size);
     if (payloads->last == 0 && first < end) {
-        bool has_bit = (read_tag_of(heap, first, tag_size) & PRECEDING_USED_BIT) != 0;
+        bool has_bit = (heap_read_bytes(heap, first, tag_size) & PRECEDING_USED_BIT) != 0;
         clues->saw_preceding_bit |= has_bit;
         clues->starts_without_bit = !has_bit;
     }

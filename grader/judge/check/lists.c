@@ -7,18 +7,13 @@
 #define SAMPLES_FREED ((size_t)3)
 #define SAMPLE_PATIENCE (20 * MILLISECOND)
 
-static size_t read_link(const Heap *heap, const Links *links, size_t offset) {
-    size_t word = heap_read_unaligned(heap, offset);
-    return links->size == WORD ? word : (uint32_t)word;
-}
-
 /* How many of the freed samples' links lead to another of them. */
 static size_t count_hits(const Heap *heap, const Links *links, const size_t freed[]) {
     size_t hits = 0;
     for (size_t from = 0; from < SAMPLES_FREED; from++) {
         for (size_t to = 0; to < SAMPLES_FREED; to++) {
             for (size_t link = 0; to != from && link < 2; link++) {
-                size_t value = read_link(heap, links, freed[from] + link * links->size);
+                size_t value = heap_read_bytes(heap, freed[from] + link * links->size, links->size);
                 hits += value - links->bias == freed[to] ? 1 : 0;
             }
         }
@@ -30,7 +25,7 @@ static size_t count_hits(const Heap *heap, const Links *links, const size_t free
 static size_t count_links(const Heap *heap, const Links *links, const size_t freed[]) {
     for (size_t link = 0; link < 2; link++) {
         for (size_t i = 0; i < SAMPLES_FREED; i++) {
-            size_t value = read_link(heap, links, freed[i] + link * links->size);
+            size_t value = heap_read_bytes(heap, freed[i] + link * links->size, links->size);
             if (value != 0 && value - links->bias >= heap->size) {
                 return link;
             }
@@ -90,11 +85,11 @@ Links links_guess(Judge *judge) {
 
 /* `link` is 0 or 1: which of the block's two links. */
 static WrongLink check_link(const Replay *replay, const Links *links, const Block *block,
-                               size_t link) {
+                            size_t link) {
     const Heap *heap = &replay->heap;
     size_t tag = heap_tag_size(heap);
     size_t at = block->offset + tag + link * links->size;
-    size_t value = read_link(heap, links, at);
+    size_t value = heap_read_bytes(heap, at, links->size);
     size_t payload = value - links->bias;
     if (value == 0 || payload <= heap->format->first_block) {
         return (WrongLink){0};
@@ -107,11 +102,10 @@ static WrongLink check_link(const Replay *replay, const Links *links, const Bloc
         return (WrongLink){LINK_STALE, .block = payload - tag, .link = at};
     }
     size_t back = payload + (1 - link) * links->size;
-    bool leads_back = read_link(heap, links, back) - links->bias == block->offset + tag;
+    bool leads_back = heap_read_bytes(heap, back, links->size) - links->bias == block->offset + tag;
     bool lacks_link_back = links->count == 2 && !leads_back;
     if (target == block || lacks_link_back) {
-        return (WrongLink){LINK_ONE_WAY, .block = block->offset, .link = at,
-                              .link_back = back};
+        return (WrongLink){LINK_ONE_WAY, .block = block->offset, .link = at, .link_back = back};
     }
     return (WrongLink){0};
 }
