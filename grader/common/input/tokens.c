@@ -143,7 +143,7 @@ Declaration tokens_declaration(const char *source, const char *name) {
     for (Token token = token_at(source); token.length > 0; token = token_after(token)) {
         if (token_is(token, name) && ends_a_type(before, type) &&
             token_is(token_after(token), "(")) {
-            return (Declaration){before, type, token_after(token_after(token))};
+            return (Declaration){type, token_after(token_after(token))};
         }
         before = type;
         type = token;

@@ -10,9 +10,9 @@ typedef struct {
     size_t length; /* 0 for none */
 } Token;
 
-/* As in: BEFORE TYPE name(PARAMETER ... */
+/* As in: TYPE name(PARAMETER ... */
 typedef struct {
-    Token before, type, parameter;
+    Token type, parameter;
 } Declaration;
 
 /* The first token at or after `from`. It skips comments, and what lies under `#if 0`. */
