@@ -141,15 +141,10 @@ const char *path_search(const char *program) {
         return access(program, X_OK) == 0 ? program : NULL;
     }
     const char *folders = getenv("PATH");
-    for (folders = folders != NULL ? folders : "/usr/bin:/bin"; *folders != '\0';) {
-        size_t length = strcspn(folders, ":");
-        const char *path = format("%.*s/%s", (int)length, folders, program);
+    for (char *rest = copy_string(folders != NULL ? folders : "/usr/bin:/bin"); rest != NULL;) {
+        const char *path = format("%s/%s", strsep(&rest, ":"), program);
         if (access(path, X_OK) == 0 && !path_is_folder(path)) {
             return path;
-        }
-        folders += length;
-        if (*folders == ':') {
-            folders++;
         }
     }
     return NULL;

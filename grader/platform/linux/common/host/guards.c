@@ -54,20 +54,17 @@ void guard_switch(Guard guard, bool on) {
 }
 
 void guards_require(const char *names) {
-    for (const char *at = names; *at != '\0'; at += strspn(at, ",")) {
-        size_t length = strcspn(at, ",");
+    char *rest = copy_string(names);
+    for (const char *name = NULL; (name = strtok_r(rest, ",", &rest)) != NULL;) {
         Guard guard = 0;
-        while (guard < GUARD_COUNT &&
-               (strlen(guard_name(guard)) != length || !starts_with(at, guard_name(guard)))) {
+        while (guard < GUARD_COUNT && strcmp(name, guard_name(guard)) != 0) {
             guard++;
         }
         if (guard == GUARD_COUNT) {
-            fatal("'%.*s' is no guard; they are seccomp, landlock and unprivileged-user",
-                  (int)length, at);
+            fatal("'%s' is no guard; they are seccomp, landlock and unprivileged-user", name);
         }
         required[guard] = true;
         guard_switch(guard, guard_works(guard));
-        at += length;
     }
 }
 

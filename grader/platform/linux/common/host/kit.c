@@ -25,13 +25,11 @@ static const char *behind_ccache(const char *compiler) {
     if (strcmp(path_name(program), "ccache") == 0 && *flags != '\0') {
         compiler = behind_ccache(flags);
     } else if (found != NULL && is_ccache(found)) {
-        for (const char *at = path != NULL ? path : ""; *at != '\0'; at += strspn(at, ":")) {
-            size_t length = strcspn(at, ":");
-            found = format("%.*s/%s", (int)length, at, path_name(program));
+        for (char *rest = copy_string(path != NULL ? path : ""); rest != NULL;) {
+            found = format("%s/%s", strsep(&rest, ":"), path_name(program));
             if (access(found, X_OK) == 0 && !is_ccache(found)) {
                 return format("%s%s", found, flags);
             }
-            at += length;
         }
     }
     return compiler;
