@@ -14,6 +14,6 @@ const char *scratch_folder(void);
 void scratch_write(const char *name, const Text *contents, mode_t mode);
 void scratch_copy(const char *path, mode_t mode);
 
-/* Up to two process groups write to the folder. They are killed before it is removed. */
-void scratch_add_writer(pid_t group);
-void scratch_remove_writer(pid_t group);
+/* Up to two process groups write to the folder. They are killed before it is removed.
+ * `old` is 0 to add a group, and `group` is 0 to remove one. */
+void scratch_replace_writer(pid_t old, pid_t group);

@@ -108,7 +108,7 @@ const char *scratch_folder(void) {
     return folder;
 }
 
-static void replace_writer(pid_t old, pid_t group) {
+void scratch_replace_writer(pid_t old, pid_t group) {
     for (size_t i = 0; i < COUNT_OF(writers); i++) {
         if (writers[i] == old) {
             writers[i] = group;
@@ -117,25 +117,13 @@ static void replace_writer(pid_t old, pid_t group) {
     }
 }
 
-void scratch_add_writer(pid_t group) {
-    replace_writer(0, group);
-}
-
-void scratch_remove_writer(pid_t group) {
-    replace_writer(group, 0);
-}
-
 void scratch_write(const char *name, const Text *contents, mode_t mode) {
     const char *path = format("%s/%s", scratch_folder(), name);
     unlink(path);
-    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    bool ok = fd >= 0;
-    for (size_t done = 0; ok && done < contents->length;) {
-        ssize_t count = write(fd, contents->bytes + done, contents->length - done);
-        ok = count > 0;
-        done += (size_t)count;
-    }
-    if (!ok || fchmod(fd, mode) != 0 || close(fd) != 0) {
+    FILE *file = fopen(path, "wxe"); /* x: it must be new, so no link is followed. */
+    bool is_open = file != NULL && fchmod(fileno(file), mode) == 0;
+    size_t length = contents->length;
+    if (!is_open || fwrite(text_string(contents), 1, length, file) != length || fclose(file) != 0) {
         fatal("cannot write %s: %s. %s", path, strerror(errno),
               errno == EFBIG ? "Raise ulimit -f" : "Check TMPDIR and ulimit -a");
     }

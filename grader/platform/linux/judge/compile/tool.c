@@ -118,7 +118,7 @@ static Running start(Command *command) {
         become_tool(command, folder, pipe_ends[1]);
     }
     setpgid(tool, tool);
-    scratch_add_writer(tool);
+    scratch_replace_writer(0, tool);
     close(pipe_ends[1]);
     return (Running){tool, pipe_ends[0]};
 }
@@ -135,7 +135,7 @@ static ToolResult wait_for(Running tool, Text *output) {
     }
     double cpu_seconds = 0;
     int status = finish(tool.pid, &cpu_seconds);
-    scratch_remove_writer(tool.pid);
+    scratch_replace_writer(tool.pid, 0);
 
     if (exited_with(status, 0)) {
         return TOOL_SUCCEEDED;
