@@ -102,22 +102,21 @@ bool suite_add_path(TraceSuite *suite, const char *path, Error *error) {
 static bool add_listed(TraceSuite *suite, const char *list, bool scored, const char *config_path,
                        const char *kit_traces, Error *error) {
     const char *folder = path_folder(config_path);
-    bool ok = true;
     char *rest = copy_string(list);
-    for (char *word = next_word(&rest); ok && word != NULL; word = next_word(&rest)) {
+    for (char *word = next_word(&rest); word != NULL; word = next_word(&rest)) {
         const char *path = word[0] == '/' ? word : format("%s/%s", folder, word);
         if (word[0] != '/' && !path_exists(path)) {
             path = format("%s/%s", kit_traces, word);
         }
-        SuiteEntry entry = {.scored = scored, .from_course = true};
-        if (path_exists(path)) {
-            ok = add_path(suite, path, entry, 0, error);
-        } else {
-            ok = error_set(error, "%s: %s_traces lists '%s', which is neither in %s nor in %s",
-                           config_path, scored ? "scored" : "checked", word, folder, kit_traces);
+        if (!path_exists(path)) {
+            return error_set(error, "%s: %s_traces lists '%s', which is neither in %s nor in %s",
+                             config_path, scored ? "scored" : "checked", word, folder, kit_traces);
+        }
+        if (!add_path(suite, path, (SuiteEntry){.scored = scored, .from_course = true}, 0, error)) {
+            return false;
         }
     }
-    return ok;
+    return true;
 }
 
 bool suite_add_course(TraceSuite *suite, const Config *config, const char *config_path,

@@ -259,11 +259,6 @@ void replay_remember(Replay *replay, JudgedRun *run) {
     }
 }
 
-void judged_run_free(JudgedRun *run) {
-    free(run->results);
-    payloads_free(&run->payloads);
-}
-
 bool replay_repeats(Replay *replay, const JudgedRun *run) {
     const Worker *worker = &replay->worker;
     const Config *config = replay->judge->config;

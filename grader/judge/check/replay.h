@@ -64,7 +64,6 @@ typedef struct {
 
 /* Takes the payloads away from the replay, which can then only be restarted or stopped. */
 void replay_remember(Replay *replay, JudgedRun *run);
-void judged_run_free(JudgedRun *run);
 
 /* After an order to run the whole trace. If it returned the same addresses as `run`, only the heap
  * that it left needs a check, which is much quicker. Returns false if replay_judge has to look. */

@@ -247,7 +247,6 @@ Choice choose(Handin *handin, const Text *skeletons, Text *note) {
             best = file;
         }
     }
-    regfree(&like_mm_c);
     if (best == NULL) {
         return say_there_is_no_code(handin, note);
     }

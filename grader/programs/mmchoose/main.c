@@ -52,9 +52,7 @@ static void read_folder(Handin *handin, const char *top, const char *inner) {
                 file_read(path, LARGEST_SOURCE, &file->text, &(Error){0});
             }
         }
-        free(entries[i]);
     }
-    free(entries);
 }
 
 static void read_standard_input(Handin *handin) {
@@ -75,7 +73,6 @@ static void read_standard_input(Handin *handin) {
             fatal("the list of files ends too early");
         }
     }
-    free(line);
 }
 
 static void copy_here(const Handin *handin) {

@@ -134,9 +134,7 @@ static void add_logs(Translator *translator, const char *only, Text *seen) {
             }
             munmap((void *)log, sizeof(Log));
         }
-        free(files[i]);
     }
-    free(files);
 }
 
 int record(const Recording *recording, Trace *trace) {
@@ -166,8 +164,5 @@ int record(const Recording *recording, Trace *trace) {
     if (translator.was_cut) {
         fprintf(stderr, "warning: only the first %zu requests are kept\n", trace->length - 1);
     }
-    numbering_free(&translator.addresses);
-    free(translator.slots);
-    free(translator.spares);
     return status;
 }

@@ -315,11 +315,5 @@ Steadiness timing_run(Judge *judge, Results *found, bool in_full) {
                                          .yardstick_best = {no_sample, no_sample}};
         }
     }
-    Steadiness steadiness =
-        timed_count > 0 ? time_all(judge, found, in_full, all, timed_count) : (Steadiness){0};
-    for (size_t i = 0; i < timed_count; i++) {
-        judged_run_free(&all[i].judged);
-    }
-    free(all);
-    return steadiness;
+    return timed_count > 0 ? time_all(judge, found, in_full, all, timed_count) : (Steadiness){0};
 }
