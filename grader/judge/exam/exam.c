@@ -99,13 +99,13 @@ static void show_call(Examiner *examiner, const Heap *heap) {
     TraceResult *shown = &examiner->exam.shown;
     Heap asked = {0};
     heap_duplicate(&asked, heap);
-    builder_stop(builder, NULL);
+    replay_finish(&builder->replay, NULL);
     if (builder_start_over(builder)) {
         trace_free(&entry.trace);
         entry.trace = path_as_trace(examiner->path,
                                     (Request){.kind = REQUEST_MALLOC, .variant = VARIANT_CHECK});
         add_changes(examiner, &asked, &entry.trace);
-        builder_stop(builder, NULL);
+        replay_finish(&builder->replay, NULL);
         *shown = (TraceResult){.entry = &entry};
         judge_trace(builder->judge, shown);
     }
@@ -237,7 +237,7 @@ Exam exam_hold(const Marking *marking) {
     Exam *exam = &examiner.exam;
     cpu_settle();
     examine_heaps(&examiner, marking);
-    builder_stop(&examiner.builder, NULL);
+    replay_finish(&examiner.builder.replay, NULL);
     trace_free(&examiner.builder.trace);
     sound_heap_free(&examiner.heap);
     cpu_release();

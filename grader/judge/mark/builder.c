@@ -53,7 +53,3 @@ Fault builder_try(Builder *builder, const Path *path) {
     prepare_worker(builder, true);
     return run_trace(builder);
 }
-
-void builder_stop(Builder *builder, Output *output) {
-    replay_finish(&builder->replay, output);
-}

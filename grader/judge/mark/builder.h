@@ -1,4 +1,4 @@
-/* Keeps one worker, and brings it to the heap of any path. */
+/* Keeps one worker, and brings it to the heap of any path. Its owner finishes the replay. */
 #pragma once
 
 #include "judge/check/check.h"
@@ -23,6 +23,3 @@ Fault builder_try(Builder *builder, const Path *path);
 
 /* The same trace once more, as after the worker has ended. */
 bool builder_start_over(Builder *builder);
-
-/* Hands over what the allocator printed, unless `output` is NULL. The trace is left to be freed. */
-void builder_stop(Builder *builder, Output *output);

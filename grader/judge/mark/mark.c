@@ -23,13 +23,13 @@ Marking *marking_run(Judge *judge, PolicyCheck *check_policy) {
     cpu_settle();
     marking->links = format_is_own(&judge->format) ? links_guess(judge) : (Links){0};
     explore_heaps(marking);
-    builder_stop(&marking->builder, NULL);
+    replay_finish(&marking->builder.replay, NULL);
     cpu_release();
     return marking;
 }
 
 void marking_free(Marking *marking) {
-    builder_stop(&marking->builder, NULL);
+    replay_finish(&marking->builder.replay, NULL);
     trace_free(&marking->builder.trace);
     profile_free(&marking->profile);
     paths_free(marking->newest);

@@ -429,7 +429,7 @@ void policy_check_long_run(Marking *marking) {
     replay_stop(&replay, NULL);
     if (miss != NULL) {
         follow_call(marking, miss->before, miss->request); /* That makes it a case. */
-        builder_stop(&marking->builder, NULL);
+        replay_finish(&marking->builder.replay, NULL);
     }
     cpu_release();
     trace_free(&trace);

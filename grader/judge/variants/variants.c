@@ -90,7 +90,7 @@ static const Path *path_for(Marking *marking, const Plan *plan) {
     for (size_t i = 0; path != NULL && i < COUNT_OF(plan->freed) && plan->freed[i] != 0; i++) {
         path = follow_call(marking, path, (Request){.kind = REQUEST_FREE, .slot = plan->freed[i]});
     }
-    builder_stop(&marking->builder, NULL);
+    replay_finish(&marking->builder.replay, NULL);
     return path;
 }
 
