@@ -105,12 +105,9 @@ static bool parse_heap_format(const ValueType *type, const char *value, void *fi
 }
 
 static bool is_define(const char *word) {
-    size_t length = 0;
-    while (isalnum((unsigned char)word[length]) || word[length] == '_') {
-        length++;
-    }
-    bool is_name = length > 0 && !isdigit((unsigned char)word[0]);
-    return is_name && (word[length] == '\0' || word[length] == '=');
+    Token name = token_at(word);
+    bool is_name = name.start == word && token_is_word(name) && !isdigit((unsigned char)word[0]);
+    return is_name && (word[name.length] == '\0' || word[name.length] == '=');
 }
 
 static bool parse_defines(const ValueType *type, const char *value, void *field) {

@@ -67,10 +67,6 @@ static bool check_lines(const char *path, const char *line, Error *error) {
 }
 
 bool decode_file(const char *path, size_t limit, Text *text, Error *error) {
-    bool ok = file_read(path, limit, text, error) && decode_text(text, path, error) &&
-              check_lines(path, text->bytes, error);
-    if (!ok) {
-        text_free(text);
-    }
-    return ok;
+    return file_read(path, limit, text, error) && decode_text(text, path, error) &&
+           check_lines(path, text->bytes, error);
 }

@@ -14,5 +14,6 @@ bool decode_text(Text *text, const char *path, Error *error);
 /* Whether the text at `from` is UTF-8, up to the first of the characters in `ends`. */
 bool is_utf8_until(const char *from, const char *ends);
 
-/* Reads a config, a trace or a recipe of at most `limit` bytes. A line above 1 MiB is an error. */
+/* Reads a config, a trace or a recipe of at most `limit` bytes. A line above 1 MiB is an error.
+ * The caller frees `text`, whatever the result. */
 bool decode_file(const char *path, size_t limit, Text *text, Error *error);
