@@ -163,8 +163,11 @@ static bool parse_manual(const ValueType *type, const char *value, void *field) 
     for (int length = 0; *value != '\0'; value += length + strspn(value + length, ", ")) {
         char points[16];
         ManualPart part;
-        bool is_read = sscanf(value, " %31[a-z_] %15[^, ]%n", part.name, points, &length) == 2 &&
+        bool is_read = sscanf(value, " %31[a-zA-Z_] %15[^, ]%n", part.name, points, &length) == 2 &&
                        parse_number(type, points, &part.points);
+        for (char *letter = part.name; is_read && *letter != '\0'; letter++) {
+            *letter = (char)tolower(*letter);
+        }
         bool is_new = is_read && find_word(part.name, part_names) < 0;
         for (size_t i = 0; is_new && i < parts->count; i++) {
             is_new = strcmp(parts->items[i].name, part.name) != 0;
@@ -178,8 +181,7 @@ static bool parse_manual(const ValueType *type, const char *value, void *field) 
 }
 
 static const ValueType manual_list = {
-    parse_manual,
-    "up to 8 parts like 'style 10, questions 10', each with a new name in small letters",
+    parse_manual, "up to 8 parts like 'style 10, questions 10', each with a new name of one word",
     .least = 0.01, .most = 1e4};
 static const ValueType few_words = {parse_paths, "under 200 bytes", .most = 199};
 static const ValueType layout = {parse_choice, "blockinfo or any", .words = {"blockinfo", "any"}};

@@ -146,6 +146,12 @@ static Message diagnose_size(const Evidence *evidence, const Event *store) {
     if (size > room) {
         return MESSAGE(RUNS_OFF_THE_HEAP, {size, room});
     }
+    /* What a size has over a multiple of 8 lands in the tags and the spare bit. */
+    bool is_unrounded = (store->value & evidence->heap.format->ignored_bits & SIZE_BITS) != 0 &&
+                        size < evidence->needed && store->value >= evidence->needed;
+    if (is_unrounded) {
+        return MESSAGE(NOT_ROUNDED_UP);
+    }
     if (size < smallest) {
         return MESSAGE(diagnose_small_size(evidence, store), {size, smallest});
     }

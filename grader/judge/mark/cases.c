@@ -110,11 +110,13 @@ static size_t count_statements(const char *source, Token name, size_t depth) {
     return count;
 }
 
-/* Tells a function that stops at its first line from a stub that only stops. */
+/* Tells a function that stops at its first line from a stub that only stops, or calls libc's. */
 static bool is_written(const Marking *marking, const Call *call) {
     const char *name = request_function(&call->request);
-    return count_statements(marking->judge->submission->source.bytes, (Token){name, strlen(name)},
-                            1) >= FEWEST_STATEMENTS;
+    const Submission *file = marking->judge->submission;
+    return !file->calls_libc_allocator &&
+           count_statements(file->source.bytes, (Token){name, strlen(name)}, 1) >=
+               FEWEST_STATEMENTS;
 }
 
 /* A link to a block that was not free before the call either is an earlier call's fault. It lay in

@@ -6,6 +6,9 @@
 
 #include "judge/explain/evidence.h"
 
+/* What clang stores in each variable before its first value. That is no step of the student's. */
+#define CLANGS_JUNK ((size_t)0xaaaaaaaaaaaaaaaa)
+
 static void open_note(Json *json, const char *kind, const char *text) {
     json_open(json, NULL, '{');
     json_string(json, "kind", kind);
@@ -23,7 +26,10 @@ static bool tells_of_variable(const Evidence *evidence, const Event *event) {
         return (event->flags & (IS_PARAMETER | IS_UNSET | IS_RESULT | IS_STATIC)) != 0 &&
                (event->flags & IS_ARRAY) == 0;
     }
-    const Event *maker = event->kind == EVENT_LOAD ? maker_of(evidence, event) : NULL;
+    if (event->kind == EVENT_STORE) {
+        return event->value != CLANGS_JUNK >> 8 * (WORD - event->size);
+    }
+    const Event *maker = maker_of(evidence, event);
     return maker == NULL || maker->value != event->value;
 }
 

@@ -158,7 +158,7 @@ class Lockers:
         folder = self.folder(student)
         put_sources(folder, {})
         shutil.rmtree(folder / "attempts", ignore_errors=True)
-        for name in ["handin.json", "result.json", "feedback.txt", "questions.json",
+        for name in ["handin.json", "result.json", "feedback.txt", "index.html", "questions.json",
                      "questions.html", "key.html"]:
             (folder / name).unlink(missing_ok=True)
         with contextlib.suppress(OSError):

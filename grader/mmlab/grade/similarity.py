@@ -19,7 +19,7 @@ TOKEN = re.compile(r"""//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*|"""
 
 @dataclass
 class Match:
-    percent: int  # of this student's own code that is also in the nearest file
+    percent: int  # of the own code of one of the two that is also in the other
     row: Row
     nearest: Row
 
@@ -50,7 +50,6 @@ def compare(own: list[list[str]]) -> list[tuple[int, int, int]]:
              if len(tokens) >= FEWEST_TOKENS}
     same = [(100, at, own.index(tokens)) for at, tokens in enumerate(own)
             if len(tokens) >= SKELETON_RUN and own.index(tokens) != at]
-    same += [(100, first, at) for _, at, first in same]
     if len(files) < 2:
         return same
     with temporary(files) as scratch:
@@ -71,7 +70,9 @@ def similar_groups(rows: list[Row], students: Path, skeleton: str) -> list[list[
            for row in compared]
     matches: dict[int, Match] = {}
     group_of = list(range(len(compared)))
-    for percent, at, other in sorted(compare(own), key=lambda found: -found[0]):
+    both_ways = [(percent, *pair) for percent, first, second in compare(own)
+                 for pair in [(first, second), (second, first)]]
+    for percent, at, other in sorted(both_ways, key=lambda found: -found[0]):
         if at not in matches or percent == 100:
             matches.setdefault(at, Match(percent, compared[at], compared[other]))
             group_of = [group_of[at] if one == group_of[other] else one for one in group_of]

@@ -40,7 +40,7 @@ def similar_section(groups: list[list[Match]]) -> Markup:
         "Submissions that look alike",
         tag("p", "These are leads, not verdicts. The skeleton is left out, but honest solutions to "
                  "a short lab still resemble each other. Read the files."),
-        table(["Group", "Student", "Share of their own code", "That is also in"],
+        table(["Group", "Student", "Own code in common", "With"],
               ([place, link(one.row), f"{one.percent}%", link(one.nearest)]
                for place, group in enumerate(groups, 1) for one in group)))
 

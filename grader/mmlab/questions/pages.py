@@ -17,7 +17,7 @@ STYLE = """
 @media print { body { padding: 0; } } body > h1 { display: none; }
 article { break-after: page; } article:last-child { break-after: auto; }
 h2 { margin: 0 0 4px; } ol { padding-left: 20px; margin: 6px 0; } li { break-inside: avoid; }
-p { margin: 2px 0; overflow-wrap: anywhere; } .room { height: 40px; } .drawing { height: 130px; }
+p { margin: 2px 0; overflow-wrap: anywhere; } .room { height: 32px; } .drawing { height: 105px; }
 .key li { margin-bottom: 6px; }
 .heap { display: flex; flex-wrap: wrap; margin: 4px 0; font: 11px/1.2 monospace; }
 .heap span { padding: 2px 6px; margin: 0 -1px -1px 0; border: 1px solid #333; white-space: pre; }

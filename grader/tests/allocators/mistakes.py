@@ -155,7 +155,7 @@ MISTAKES = [
             "memcpy("),
     Mistake("realloc reads past the old payload",
             [COPYING_REALLOC[0], ("old_size - WORD_SIZE);", "size);")],
-            "bad-access", "Copy no more", "memcpy("),
+            "bad-access", "the smaller of", "memcpy("),
     Mistake("realloc frees first",
             [(COPY + "        mm_free(ptr);\n", "        mm_free(ptr);\n" + COPY)],
             "realloc-lost-data", "while it was still needed", "mm_free(ptr);"),

@@ -26,7 +26,7 @@ def test_with_zeros_a_write_past_the_break_still_shows_unless_the_heap_grows_ove
         end[0] = %s;
         %s
     }"""
-    config, trace = "fresh_memory = zeros\nlayout = any", "a 0 8\na 1 77\n"
+    config, trace = "fresh_memory = zeros\nlayout = any", "a 0 100\na 1 77\n"
     grown = "mem_sbrk(96); assert(end[0] == 5 && end[1] == 0 && end[11] == 0); return end;"
     assert desk.check(changed(at_start_of("mm_malloc", probe % (5, grown))),
                       config=config, trace=trace).verdict == "pass"

@@ -98,7 +98,8 @@ def test_the_view_and_the_debugger_open_the_checkers_heap(desk, browser, source)
     done = desk.mdriver("--view", "--out", "t.html")
     assert done.returncode == 0, done.stderr
     browser.visit(desk.folder / "t.html")
-    assert browser.texts(".frame h3")[-1] == "mm_check" and browser.all("[data-role=header]")
+    assert browser.texts(".frame h3")[-1] == "mm_check"
+    assert browser.all("[data-role='end marker']")
     stepped = desk.mdriver("--debug", input="backtrace\nquit\n")
     assert re.search(r"#0 +mm_check \(\) at mm.c", stepped.stdout), stepped.stderr
 

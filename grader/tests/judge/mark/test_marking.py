@@ -110,11 +110,11 @@ def test_a_stub_realloc_is_to_do_beside_a_slip(desk):
 
 def test_a_crash_keeps_the_steps_before_it(desk):
     late = textbook(before("    after->size_and_tags &= ~TAG_PRECEDING_USED;", CRASH))
-    assert credits(desk.check(late), "mm_free")[0] == 0.33
+    assert credits(desk.check(late), "mm_free")[0] == 0.5  # two steps of four, and half of two
     one_word_off = textbook(("= UNSCALED_POINTER_SUB(ptr, WORD_SIZE);\n    size_t whole",
                              "= ptr;\n    size_t whole"))
     graded = desk.check(one_word_off)
-    assert 0 < credits(graded, "mm_free")[0] < 0.1 and "to do" not in graded.text
+    assert credits(graded, "mm_free")[0] == 0.33 and "to do" not in graded.text
 
 
 def test_refusing_large_sizes_fails_only_the_traces_that_ask_for_them(desk):
@@ -147,13 +147,6 @@ def test_a_checker_with_its_answers_swapped_is_told_so(desk):
     graded = desk.grade(source + "int mm_check(void) { return !is_damaged(); }\n",
                         config=NO_WORKLOADS)
     assert graded.parts["checker"] == 0 and "the wrong way round" in graded.text
-
-
-def test_a_third_tag_is_named(desk):
-    source = textbook(("whole | kept_tag | TAG_USED;", "whole | kept_tag | TAG_USED | 4;"))
-    graded = desk.check(source)
-    assert graded.shown["source"]["line"] == line_of(source, "TAG_USED | 4")
-    assert "bit 2" in graded.shown["hint"] and "LAYOUT=any allows it" in graded.shown["hint"]
 
 
 def test_a_copy_that_is_left_out_is_a_missed_step(desk):

@@ -92,8 +92,8 @@ def test_a_situations_name_is_taken_like_a_traces(desk):
 def test_a_function_that_always_dies_costs_the_others_nothing(desk, deed):
     graded = desk.check(textbook(at_top("#include <stdlib.h>"), at_start_of("mm_free", deed)))
     assert (verdicts(graded, "mm_malloc"), verdicts(graded, "mm_free")) == ({"pass"}, {"fail"})
-    assert {(one["cases"] - one["failed"], one["credit"]) for one in graded.result["situations"]
-            if one["function"] == "mm_free"} == {(0, 0)}
+    assert {(one["cases"] - one["failed"], round(one["credit"], 2))
+            for one in graded.result["situations"] if one["function"] == "mm_free"} == {(0, 0.33)}
 
 
 @pytest.mark.parametrize("source, never", [

@@ -200,8 +200,8 @@ def test_a_time_may_name_another_zone():
 def test_the_page_sorts_and_says_what_to_teach_again(desk, browser):
     grade_class(desk, ATTEMPTS, DUE)
     browser.visit(desk.folder / "out/summary.html")
-    assert "free-no-merge 1 33%" in browser.texts("tr")
-    late_by = browser.all("#everyone th")[3]
+    assert "Has not written mm_free 1 max" in browser.texts("tr")
+    late_by = browser.all("#everyone th")[4]
     for order in [["jo", "ida", "max"], ["max", "ida", "jo"]]:
         late_by.click()
         assert browser.texts("#everyone a") == order

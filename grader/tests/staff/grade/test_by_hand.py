@@ -15,7 +15,7 @@ BOOK = canvas_export(("Ash, A", 101, ""), ("Birch, B", 102, ""), most="25.00")
 FORGETS_A_TAG = GOOD.replace(b"following_block(block)->size_and_tags |= TAG_PRECEDING_USED;", b"")
 
 
-def course(desk, lines="manual = style 10, art 5\nextra_credit = art\n"):
+def course(desk, lines="manual = Style 10, art 5\nextra_credit = Art\n"):
     return f"CONFIG={desk.write('ours.ini', QUICK + lines)}"
 
 

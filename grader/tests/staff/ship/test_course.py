@@ -149,7 +149,7 @@ def test_extra_credit_is_not_in_the_total_and_never_shown_as_failed(desk, platfo
 
 
 @pytest.mark.parametrize("line, message", [
-    ("manual = style", "like 'style 10"), ("manual = style 5, style 5", "a new name"),
+    ("manual = style", "like 'style 10"), ("manual = style 5, Style 5", "a new name"),
     ("manual = speed 5", "a new name"), ("manual = style -1", "like 'style 10"),
     ("extra_credit = stile\nmanual = style 5", "names of parts"),
     ("extra_credit = correctness utilization speed realloc checker", "is extra credit"),
