@@ -200,6 +200,18 @@ def test_an_installed_kit_builds_the_site_of_an_edition(desk, edition, last_word
     assert last_words in node("site/mdriver.mjs", REFERENCE, cwd=desk.folder).stdout
 
 
+@needs_site
+def test_the_site_follows_a_courses_folder(desk):
+    config = desk.write("lab/course.ini", "title = CS 240: <b>heaps</b>\ncheckpoint_points = 20\n")
+    desk.write("lab/assignment.md", "Read [our rules](rules.txt).\n\n![The heap](img/a%20b.png)")
+    desk.write("lab/rules.txt", "Work alone.")
+    desk.write("lab/img/a b.png", (ROOT / "grader/docs/view.png").read_bytes())
+    built = make("web", f"CONFIG={config}", f"OUT={desk.folder / 'site'}", timeout=1200)
+    assert built.returncode == 0, built.stderr
+    done = use_the_page(desk.folder, "course", SITE=desk.folder / "site")
+    assert done.returncode == 0, done.stdout
+
+
 def test_what_cannot_be_served_is_refused_with_the_reason(desk):
     out = f"OUT={desk.folder / 'site'}"
     assert "pointer_size = 4" in make("web", out, "CONFIG=grader/editions/classic.ini").stderr
