@@ -17,8 +17,9 @@ STYLE = """
 @media print { body { padding: 0; } } body > h1 { display: none; }
 article { break-after: page; } article:last-child { break-after: auto; }
 h2 { margin: 0 0 4px; } ol { padding-left: 20px; margin: 6px 0; } li { break-inside: avoid; }
-p { margin: 2px 0; overflow-wrap: anywhere; } .room { height: 32px; } .drawing { height: 105px; }
-.key li { margin-bottom: 6px; }
+p { margin: 2px 0; overflow-wrap: anywhere; } .key li { margin-bottom: 6px; }
+ol:has(.room) { display: flex; flex-direction: column; min-height: 230mm; }
+li { flex-grow: 1; } li:has(.drawing) { flex-grow: 4; }
 .heap { display: flex; flex-wrap: wrap; margin: 4px 0; font: 11px/1.2 monospace; }
 .heap span { padding: 2px 6px; margin: 0 -1px -1px 0; border: 1px solid #333; white-space: pre; }
 .heap .free { font-weight: bold; border-bottom: 4px double #333; } .key { font-size: inherit; }

@@ -118,3 +118,8 @@ def test_every_copy_is_listed_in_its_group(desk, browser):
         groups.setdefault(group, set()).add((student[0], share))
     assert sorted(map(sorted, groups.values())) == [[("s", "100%")], [("x", "100%"), ("y", "100%")]]
     assert len(rows_under(browser, "Submissions that look alike")) == 10
+
+
+def test_a_file_whose_mm_init_fails_needs_a_look(desk):
+    broken = GOOD.replace(b"int mm_init(void) {\n", b"int mm_init(void) { return -1;\n")
+    assert "\n  a: mm_init fails" in grade_class(desk, {"a/mm.c": broken, "b/mm.c": GOOD})[1]
