@@ -20,8 +20,7 @@ from mmlab.pack import Tree
 from mmlab.questions.pages import pages_for_file
 from mmlab.ship.assignment import start_course
 from mmlab.ship.autograders import PLATFORMS, build_autograder
-from mmlab.ship.handout import build_handout, write_readme
-from mmlab.ship.skeleton import write_skeleton
+from mmlab.ship.handout import build_handout, write_derived_files
 from mmlab.ship.web import build_site
 
 
@@ -92,8 +91,7 @@ def run(arguments: argparse.Namespace) -> bool:
     elif arguments.command in PLATFORMS:
         write_autograder(arguments.out, arguments.command, course_of(arguments))
     else:
-        write_skeleton()
-        write_readme()
+        write_derived_files()
         print("Wrote handout/mm.c and handout/README.md")
     return True
 

@@ -103,8 +103,8 @@ def for_32_bits(dockerfile: str) -> str:
 
 def skeleton_of(description: Json) -> str:
     """The mm.c that this course hands out."""
-    varied = split_reference(varied_reference(description))
-    return source_for(varied.skeleton().decode(), description)
+    skeleton, _ = split_reference(varied_reference(description))
+    return source_for(skeleton, description)
 
 
 def handed_out(course: Course) -> str:

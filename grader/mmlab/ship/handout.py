@@ -8,12 +8,12 @@ from pathlib import Path
 from mmlab import config, pack
 from mmlab.errors import Problem
 from mmlab.files import ONLY_ITS_OWNER, write_atomically
-from mmlab.kit import REFERENCE, ROOT, Course, Json, clean_environment
+from mmlab.kit import REFERENCE, ROOT, SKELETON, Course, Json, clean_environment
 from mmlab.ship.assignment import add_linked_files, assignment_of
 from mmlab.ship.edition import exercise_options, for_32_bits, readme_for, skeleton_of, source_for
 from mmlab.ship.scales import add_scales
 from mmlab.ship.shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
-from mmlab.ship.skeleton import require_fresh_skeleton
+from mmlab.ship.skeleton import split_reference
 
 NAME = "malloclab-handout"
 UPDATE = "malloclab-update"
@@ -27,8 +27,9 @@ STUDENT_PAGES = ["failures", "layouts", "mmsim", "programs", "recipes", "scoring
                  "tools", "traces", "web"]
 
 
-def write_readme() -> None:
-    """The old text may hold an edit that is not in the template, so it is kept."""
+def write_derived_files() -> None:
+    """The old README may hold an edit that is not in the template, so it is kept."""
+    write_atomically(SKELETON, split_reference()[0].encode())
     fresh = assignment_of(Course(), Course().describe()).encode()
     if README.exists() and README.read_bytes() != fresh:
         write_atomically(README.with_name("README.md.old"), README.read_bytes())
@@ -36,7 +37,10 @@ def write_readme() -> None:
     write_atomically(README, fresh)
 
 
-def require_fresh_readme() -> None:
+def require_fresh_files() -> None:
+    if SKELETON.read_bytes() != split_reference()[0].encode():
+        raise Problem("handout/mm.c does not match solution/mm.c. Make your changes in "
+                      "solution/mm.c, then run: make skeleton")
     if README.read_bytes() != assignment_of(Course(), Course().describe()).encode():
         raise Problem("handout/README.md does not match its template and grader/course.ini. Make "
                       "your changes in handout/README.md.in, then run: make skeleton")
@@ -81,8 +85,7 @@ def verify_archive(archive: bytes, reference: Path, description: Json) -> None:
 
 def build_handout(course: Course, out: Path) -> pack.Tree:
     """Returns the archives. A solution that the kit has put together is saved for staff."""
-    require_fresh_skeleton()
-    require_fresh_readme()
+    require_fresh_files()
     description = course.describe()
     with reference_of(course, description) as reference:
         if description["lacks_scales"]:

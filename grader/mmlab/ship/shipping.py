@@ -59,10 +59,10 @@ def without_spaces(text: str) -> str:
 
 
 def refuse_leaks(tree: Tree, description: Json | None = None) -> None:
-    split = split_reference(varied_reference(description) if description else None)
-    given = without_spaces("".join(split.given))
-    withheld = {without_spaces(line): line.strip() for line in split.withheld}
-    secrets = {code: line for code, line in withheld.items()
+    skeleton, withheld = split_reference(varied_reference(description) if description else None)
+    given = without_spaces(skeleton)
+    lines = {without_spaces(line): line.strip() for line in withheld}
+    secrets = {code: line for code, line in lines.items()
                if len(code) >= MIN_LEAK_LENGTH and code not in given}
     for name, contents in tree.items():
         text = without_spaces(contents.decode(errors="replace"))

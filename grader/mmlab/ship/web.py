@@ -12,10 +12,9 @@ from mmlab import pack
 from mmlab.errors import Problem
 from mmlab.files import temporary
 from mmlab.kit import ROOT, Course, Json
-from mmlab.ship.handout import CONFIG, handout_tree, require_fresh_readme
+from mmlab.ship.handout import CONFIG, handout_tree, require_fresh_files
 from mmlab.ship.scales import require_scales
 from mmlab.ship.shipping import course_tree, reference_of, refuse_leaks
-from mmlab.ship.skeleton import require_fresh_skeleton
 from mmlab.ship.webbuild import common_files
 from mmlab.ship.webtools import VIEWER, Tools
 
@@ -91,8 +90,7 @@ def site_json(site: pack.Tree, handout: pack.Tree, result: Json, description: Js
 def build_site(course: Course, out: Path) -> pack.Tree:
     if out.is_dir() and (out / "index.html").exists() and not (out / "site.json").exists():
         raise Problem(f"{out} has an index.html of its own. Name a folder for the lab alone")
-    require_fresh_skeleton()
-    require_fresh_readme()
+    require_fresh_files()
     description = course.describe()
     if description["pointer_size"] == 4:
         raise Problem(f"{course.config} has pointer_size = 4, and the page runs only allocators "

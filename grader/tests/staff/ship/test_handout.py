@@ -8,8 +8,7 @@ import zipfile
 import pytest
 
 from helpers.kit import GCC_THEN_CLANG, REFERENCE, ROOT, as_another_user, changed, make, run
-from mmlab.ship.handout import require_fresh_readme
-from mmlab.ship.skeleton import require_fresh_skeleton
+from mmlab.ship.handout import require_fresh_files
 
 ARCHIVES = ["malloclab-handout.tar.gz", "malloclab-handout.zip"]
 
@@ -23,8 +22,7 @@ def built(tmp_path_factory):
 
 
 def test_the_committed_files_are_fresh():
-    require_fresh_skeleton()
-    require_fresh_readme()
+    require_fresh_files()
 
 
 def test_archives_repeat_and_hold_only_what_is_listed(built, clone):
