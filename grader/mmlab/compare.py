@@ -1,6 +1,5 @@
 """make compare: every design and policy on the scored traces, as a table and as a page."""
 import itertools
-import json
 import string
 from dataclasses import dataclass, replace
 
@@ -48,8 +47,7 @@ def measure(course: Course, name: str, source: str) -> Json:
         run = course.run("--full-timing", "mm.c", cwd=folder)
     if run.status != 0:
         raise Problem(f"{name} does not pass:\n{run.output}{run.errors}")
-    result: Json = json.loads(run.result)
-    return result
+    return run.result
 
 
 def run_all(course: Course) -> list[Measurement]:

@@ -1,6 +1,7 @@
 """Where the kit's own files are, and how mdriver is run."""
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import os
@@ -54,12 +55,19 @@ def kit_digest() -> str:
     return digest.hexdigest()
 
 
+def stored_json(path: Path) -> Json:
+    """Empty if it is missing or damaged."""
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(path.read_bytes()))
+    return {}
+
+
 @dataclass
 class Run:
     output: str
     errors: str
     status: int
-    result: bytes
+    result: Json  # empty if mdriver wrote none
 
 
 @dataclass
@@ -87,23 +95,20 @@ class Course:
             command.append(f"--layout={self.layout}")
         environment = clean_environment() | ({"CC": self.compiler} if self.compiler else {})
         with TemporaryFile() as result, TemporaryFile(buffering=0) as seed:
-            command.append(f"--json=/proc/self/fd/{result.fileno()}")
+            result_path = Path(f"/proc/self/fd/{result.fileno()}")
+            command.append(f"--json={result_path}")
             if self.seed is not None:
                 seed.write(self.seed)
                 command.append(f"--seed-file=/proc/self/fd/{seed.fileno()}")
             done = subprocess.run(command, cwd=cwd, env=environment, check=False,
                                   stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
                                   errors="replace", pass_fds=[result.fileno(), seed.fileno()])
-            return Run(done.stdout, done.stderr, done.returncode, result.read())
+            return Run(done.stdout, done.stderr, done.returncode, stored_json(result_path))
 
-    def grade(self, folder: Path, *words: str) -> tuple[Json, Run]:
-        """Grades what mmchoose chose. The result is empty if mdriver wrote none."""
+    def grade(self, folder: Path, *words: str) -> Run:
+        """Grades what mmchoose chose."""
         file = REALLOC_FILE if (folder / REALLOC_FILE).exists() else "mm.c"
-        run = self.run("--feedback", *words, file, cwd=folder)
-        try:
-            return json.loads(run.result), run
-        except ValueError:
-            return {}, run
+        return self.run("--feedback", *words, file, cwd=folder)
 
     def ask(self, question: str, quietly: bool = False) -> str:
         """Runs a command that only prints, such as --rubric."""

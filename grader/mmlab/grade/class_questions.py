@@ -7,7 +7,7 @@ from mmlab import pack
 from mmlab.files import write_atomically, write_tree
 from mmlab.grade.handins import digest_of
 from mmlab.grade.rows import Row
-from mmlab.kit import Course, Json, on_all_cores, sources_in
+from mmlab.kit import Course, Json, on_all_cores, sources_in, stored_json
 from mmlab.questions.asking import Question
 from mmlab.questions.pages import Sheet, choose, pages_of
 
@@ -17,9 +17,8 @@ def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet
     path, sources = folder / "questions.json", sources_in(folder)
     key = row.key + digest_of(sources)
     try:
-        stored = json.loads(path.read_bytes())
-        questions = [Question(**one) for one in stored[key]]
-    except (OSError, ValueError, KeyError, TypeError):
+        questions = [Question(**one) for one in stored_json(path)[key]]
+    except (KeyError, TypeError):
         has_run = row.verdict in ("pass", "fail")
         questions = choose(course, description, sources) if has_run else []
         write_atomically(path, json.dumps({key: list(map(asdict, questions))}).encode())

@@ -1,5 +1,4 @@
 """Grades every student of a class, on all cores, and only those that are not done yet."""
-import contextlib
 import hashlib
 import json
 import threading
@@ -12,17 +11,10 @@ from mmlab.grade.feedback import printable
 from mmlab.grade.handins import Lockers, digest_of, put_sources
 from mmlab.grade.outcome import Case
 from mmlab.grade.rows import Row, failures_in, leaders
-from mmlab.kit import Course, Json, kit_digest, on_all_cores, sources_in
+from mmlab.kit import Course, Json, kit_digest, on_all_cores, sources_in, stored_json
 from mmlab.progress import Progress
 
 GUARDS = ["seccomp", "landlock", "unprivileged-user"]
-
-
-def stored_json(path: Path) -> Json:
-    """Empty if it is missing or damaged."""
-    with contextlib.suppress(OSError, ValueError, TypeError):
-        return dict(json.loads(path.read_bytes()))
-    return {}
 
 
 def stored_result(folder: Path) -> Json:
@@ -65,9 +57,9 @@ class ClassRun:
                 "traces": []}
 
     def grade(self, folder: Path, *words: str) -> tuple[Json, str]:
-        result, run = self.course.grade(folder, f"--require-guards={','.join(self.guards)}", *words)
-        result = result or self.ungraded("error", "error",
-                                         f"mdriver ended with status {run.status}")
+        run = self.course.grade(folder, f"--require-guards={','.join(self.guards)}", *words)
+        failed = self.ungraded("error", "error", f"mdriver ended with status {run.status}")
+        result = dict(run.result or failed)
         return result, run.output if result["verdict"] != "error" else \
             "The grader failed, through no fault of this file.\n"
 

@@ -10,12 +10,12 @@ from mmlab import config
 from mmlab.errors import Problem
 from mmlab.files import temporary, write_atomically
 from mmlab.grade.adjustments import decisions_in, open_sheet, plain_titles
-from mmlab.grade.classrun import stored_json, stored_result
+from mmlab.grade.classrun import stored_result
 from mmlab.grade.deadlines import is_bare_number
 from mmlab.grade.handins import NEVER_SAY_WHEN, Attempt, Locker, folder_name, put_sources
 from mmlab.grade.record import SCHEMA, Listing, Record
 from mmlab.grade.settings import Given
-from mmlab.kit import CONFIG, Course, Json, sources_in
+from mmlab.kit import CONFIG, Course, Json, sources_in, stored_json
 from mmlab.lms.downloads import Student
 
 # What a key that was left out meant before 2.0.0, where that differs from today.

@@ -64,7 +64,7 @@ def grade_again(folder: Path, stored: Json, given: Given, record: Record) -> Jso
         for name in is_same:
             if not is_same[name]:
                 raise Problem(f"{folder.name} was graded with another {name} than this")
-        return course.grade(folder)[0]
+        return course.grade(folder).result
 
 
 def regrade(given: Given, out: Path, wanted: str) -> bool:

@@ -35,7 +35,7 @@ class StudentFile:
         self.checked = self.run("--check", "mm.c")
 
     def run(self, *words: str) -> Json:
-        result: Json = json.loads(self.course.run(*words, cwd=self.folder).result or "{}")
+        result = self.course.run(*words, cwd=self.folder).result
         if result.get("verdict", "error") == "error":
             raise Problem("the grader failed: " + (result.get("failure") or {}).get("message", ""))
         return result

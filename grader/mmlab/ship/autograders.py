@@ -30,8 +30,7 @@ def build_autograder(platform: str, course: Course) -> pack.Tree:
     refuse_leaks(kit, description)
     require_scales(course, description)
     with reference_of(course, description) as reference:
-        run = course.run(str(reference))
-    require_full_marks(run.result, run.output + run.errors, reference, description)
+        require_full_marks(course.run(str(reference)), reference, description)
     kit["seed"] = (course.seed or b"public").decode("utf-8-sig").strip().encode()
     if platform == "gradescope":
         packages = b"build-essential python3"

@@ -2,17 +2,17 @@
 import hashlib
 import re
 import subprocess
-import tempfile
 from pathlib import Path
 
 from mmlab import config, pack
 from mmlab.errors import Problem
-from mmlab.files import ONLY_ITS_OWNER, write_atomically
+from mmlab.files import ONLY_ITS_OWNER, temporary, write_atomically
 from mmlab.kit import REFERENCE, ROOT, SKELETON, Course, Json, clean_environment
 from mmlab.ship.assignment import add_linked_files, assignment_of
 from mmlab.ship.edition import exercise_options, for_32_bits, readme_for, skeleton_of, source_for
 from mmlab.ship.scales import add_scales
-from mmlab.ship.shipping import grader_tree, reference_of, refuse_leaks, require_full_marks
+from mmlab.ship.shipping import (grader_tree, reference_of, refuse_leaks, require_full_marks,
+                                 run_shipped)
 from mmlab.ship.skeleton import split_reference
 
 NAME = "malloclab-handout"
@@ -71,16 +71,12 @@ def handout_tree(course: Course, description: Json) -> pack.Tree:
 
 
 def verify_archive(archive: bytes, reference: Path, description: Json) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
+    with temporary({}) as scratch:
         subprocess.run(["tar", "xzf", "-"], input=archive, cwd=scratch, check=True)
-        folder = Path(scratch, NAME)
+        folder = scratch / NAME
         (folder / "mm.c").write_bytes(reference.read_bytes())
-        done = subprocess.run(["make", "grade", "JSON=result.json"], cwd=folder, check=False,
-                              env=clean_environment(), stdout=subprocess.PIPE,
-                              stderr=subprocess.STDOUT, encoding="utf-8", errors="replace")
-        written = folder / "result.json"
-        result = written.read_bytes() if written.exists() else b""
-    require_full_marks(result, done.stdout, reference, description)
+        run = run_shipped(["make", "grade", "JSON=result.json"], folder, clean_environment())
+    require_full_marks(run, reference, description)
 
 
 def build_handout(course: Course, out: Path) -> pack.Tree:

@@ -1,5 +1,4 @@
 """A policy limits utilization and speed. So the scales are set from an allocator that keeps it."""
-import json
 import math
 import re
 from dataclasses import replace
@@ -45,11 +44,10 @@ def measure(course: Course, reference: Path) -> list[list[Json]]:
     runs = []
     for seed in SEEDS:
         run = replace(course, seed=seed).run(str(reference))
-        result = json.loads(run.result or "{}")
-        if result.get("verdict") != "pass":
+        if run.result.get("verdict") != "pass":
             raise Problem("the allocator that keeps this policy does not pass, so nothing was "
                           f"written. Its report:\n\n{run.output}{run.errors}")
-        runs.append([trace for trace in result["traces"] if trace["scored"] and trace["speed"]])
+        runs.append([one for one in run.result["traces"] if one["scored"] and one["speed"]])
     return runs
 
 

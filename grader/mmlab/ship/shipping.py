@@ -1,9 +1,9 @@
 """The part of the kit that is given out, in a handout or in an autograder."""
 from __future__ import annotations
 
-import json
 import os
 import re
+import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator
@@ -11,7 +11,7 @@ from typing import Iterator
 from mmlab import config
 from mmlab.errors import Problem
 from mmlab.files import temporary
-from mmlab.kit import REFERENCE, ROOT, Course, Json
+from mmlab.kit import REFERENCE, ROOT, Course, Json, Run, stored_json
 from mmlab.pack import Tree
 from mmlab.ship.skeleton import split_reference
 from mmlab.ship.variants import varied_reference
@@ -88,12 +88,18 @@ def reference_of(course: Course, description: Json) -> Iterator[Path]:
         yield folder / "mm.c"
 
 
-def require_full_marks(result: bytes, report: str, reference: Path, description: Json) -> None:
+def run_shipped(command: list[str], folder: Path, environment: dict[str, str]) -> Run:
+    """Runs the grader that is about to be given out. The command must write result.json."""
+    done = subprocess.run(command, cwd=folder, env=environment, check=False, capture_output=True,
+                          encoding="utf-8", errors="replace")
+    return Run(done.stdout, done.stderr, done.returncode, stored_json(folder / "result.json"))
+
+
+def require_full_marks(run: Run, reference: Path, rubric: Json, where: str = "") -> None:
     """Compares with the rubric's parts. A result leaves out those with no trace."""
-    graded = json.loads(result or "{}")
-    earned = {part["name"]: part["score"] for part in graded.get("parts", [])}
-    if graded.get("verdict") != "pass" or earned != {part["name"]: part["max_score"]
-                                                     for part in description["parts"]}:
-        raise Problem(f"the reference does not earn full marks ({description['max_score']:g}), so "
-                      f"nothing was written. It is {reference}; the config's key `reference` can "
-                      f"name another. Its report:\n\n{report}")
+    earned = {part["name"]: part["score"] for part in run.result.get("parts", [])}
+    full = {part["name"]: part["max_score"] for part in rubric["parts"]}
+    if run.result.get("verdict") != "pass" or earned != full:
+        raise Problem(f"the reference does not earn full marks ({rubric['max_score']:g}){where}, "
+                      f"so nothing was written. It is {reference}; the config's key `reference` "
+                      f"can name another. Its report:\n\n{run.output}{run.errors}")

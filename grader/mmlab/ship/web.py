@@ -5,7 +5,6 @@ import hashlib
 import json
 import mimetypes
 import re
-import subprocess
 from pathlib import Path
 
 from mmlab import pack
@@ -14,7 +13,8 @@ from mmlab.files import temporary
 from mmlab.kit import ROOT, Course, Json
 from mmlab.ship.handout import CONFIG, handout_tree, require_fresh_files
 from mmlab.ship.scales import require_scales
-from mmlab.ship.shipping import course_tree, reference_of, refuse_leaks
+from mmlab.ship.shipping import (course_tree, reference_of, refuse_leaks, require_full_marks,
+                                 run_shipped)
 from mmlab.ship.webbuild import common_files
 from mmlab.ship.webtools import VIEWER, Tools
 
@@ -29,21 +29,6 @@ def kit_files(course: Course, description: Json) -> pack.Tree:
     tree.update({path.relative_to(ROOT).as_posix(): path.read_bytes()
                  for path in (ROOT / VIEWER).iterdir()})
     return tree
-
-
-def grade_the_reference(site: pack.Tree, tools: Tools, reference: Path) -> Json:
-    with temporary(site) as scratch:
-        done = subprocess.run(["node", "mdriver.mjs", "--json", "result.json", reference],
-                              cwd=scratch, env=tools.environment, stdout=subprocess.PIPE,
-                              stderr=subprocess.STDOUT, encoding="utf-8", check=False)
-        written = Path(scratch, "result.json")
-        result: Json = json.loads(written.read_bytes()) if written.exists() else {}
-    has_all_points = all(part["score"] == part["max_score"] for part in result.get("parts", []))
-    if result.get("verdict") != "pass" or not has_all_points:
-        raise Problem(f"the reference does not earn full marks in the site, so nothing was "
-                      f"written. It is {reference}; the config's key `reference` can name another. "
-                      f"Its report:\n\n{done.stdout}")
-    return result
 
 
 def hash_of(contents: bytes) -> str:
@@ -103,9 +88,12 @@ def build_site(course: Course, out: Path) -> pack.Tree:
     tools = Tools()
     site = {**common_files(tools), "kit.tar.gz": gzip.compress(pack.as_tar(kit), mtime=0)}
     refuse_leaks({name: text for name, text in site.items() if not name.endswith(".gz")})
-    with reference_of(course, description) as reference:
-        result = grade_the_reference(site, tools, reference)
-    site["site.json"] = site_json(site, handout, result, description)
+    with reference_of(course, description) as reference, temporary(site) as folder:
+        run = run_shipped(["node", "mdriver.mjs", "--json", "result.json", str(reference)], folder,
+                          tools.environment)
+    # The site gives no points for speed, so it is held to the parts that its own result has.
+    require_full_marks(run, reference, description | run.result, " in the site")
+    site["site.json"] = site_json(site, handout, run.result, description)
     page = site.pop("index.html").decode()
     for name in ["site.json", "page.css", "page.js"]:
         page = page.replace(f'"{name}"', f'"{name}?v={hash_of(site[name])}"')
