@@ -5,7 +5,7 @@ import hashlib
 import re
 from pathlib import Path
 
-from mmlab.kit import CONFIG
+from mmlab.kit import CONFIG, lines_of
 from mmlab.pack import Tree
 
 NAME = "course.ini"
@@ -14,8 +14,7 @@ FILE_LISTS = ["checked_traces", "scored_traces", "course_files"]
 
 
 def settings_in(saved: bytes) -> dict[str, str]:
-    lines = [re.split("[#;]", line.decode("utf-8-sig", "replace"))[0].partition("=")
-             for line in saved.splitlines()]
+    lines = [re.split("[#;]", line)[0].partition("=") for line in lines_of(saved)]
     return {key.strip().lower(): value.strip() for key, equals, value in lines if equals}
 
 

@@ -46,6 +46,10 @@ def sources_in(folder: Path) -> dict[str, bytes]:
             if path.name in ("mm.c", REALLOC_FILE) or path.name.endswith((".h", ".inc"))}
 
 
+def lines_of(saved: bytes) -> list[str]:
+    return [line.decode("utf-8-sig", "replace") for line in saved.splitlines()]
+
+
 def kit_digest() -> str:
     """Changes with anything in the kit that could change a result."""
     digest = hashlib.sha256()

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import fcntl
-import tempfile
 from collections import Counter
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from mmlab.errors import Problem
-from mmlab.files import write_atomically
+from mmlab.files import temporary, write_atomically
 from mmlab.grade.adjustments import COLUMNS, decisions_in, marks_in, open_sheet, template
 from mmlab.grade.class_questions import pages_for_class
 from mmlab.grade.classrun import ClassRun
@@ -150,10 +149,9 @@ def prepare(order: Order, course: Course, description: Json, lockers: Lockers,
     lacks_worksheet = download.platform == "Moodle" and not (export or record.exports)
     if policy and lacks_worksheet and any(one.written for one in record.listings.values()):
         raise Problem("the penalties so far came from Moodle's worksheet, so give it as GRADEBOOK")
-    with tempfile.NamedTemporaryFile(buffering=0) as skeletons:
-        skeletons.write(skeletons_of(course))
-        groups = find_groups(export, download) if export else {}
-        lockers.take(download, groups, Path(skeletons.name))
+    groups = find_groups(export, download) if export else {}
+    with temporary({"skeletons": skeletons_of(course)}) as folder:
+        lockers.take(download, groups, folder / "skeletons")
 
     cases = cases_of(lockers, decisions, policy, record)
     for case in cases:

@@ -1,20 +1,18 @@
 """The page on which a TA reads one student's report and code."""
-from __future__ import annotations
-
 import difflib
 from pathlib import Path
 from urllib.parse import quote
 
 from mmlab.grade.feedback import feedback_text
 from mmlab.grade.rows import Row
-from mmlab.kit import sources_in
+from mmlab.kit import lines_of, sources_in
 from mmlab.markup import Markup, page, section, tag
 
 PAGE = "index.html"
 
 
 def listing(name: str, saved: bytes, skeleton: str) -> Markup:
-    lines = [line.decode("utf-8-sig", "replace") for line in saved.splitlines()]
+    lines = lines_of(saved)
     theirs, ours = (["".join(line.split()) for line in text]
                     for text in [lines, skeleton.splitlines()])
     given = {at for start, _, size in difflib.SequenceMatcher(None, theirs, ours, False)

@@ -1,12 +1,12 @@
 """make questions: a sheet of questions and its key, each one page in print."""
 import hashlib
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
 from mmlab import pack
 from mmlab.errors import Problem
+from mmlab.files import temporary
 from mmlab.kit import Course, Json, sources_in
 from mmlab.markup import Markup, page, tag
 from mmlab.questions.asking import Question, address, questions_for
@@ -92,8 +92,8 @@ def pages_of(sheets: list[Sheet]) -> pack.Tree:
 def choose(course: Course, description: Json, sources: dict[str, bytes]) -> list[Question]:
     """The seed and the file decide."""
     facts = description["provenance"]["seed_fingerprint"].encode() + sources["mm.c"]
-    with tempfile.TemporaryDirectory() as folder:
-        student = StudentFile(course, description, sources, Path(folder))
+    with temporary(sources) as folder:
+        student = StudentFile(course, description, folder)
         return questions_for(student, Random(hashlib.sha256(facts).digest()))
 
 

@@ -7,16 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from mmlab.errors import Problem
-from mmlab.files import write_tree
-from mmlab.kit import SKELETON, Course, Json
+from mmlab.kit import SKELETON, Course, Json, lines_of
 from mmlab.ship.edition import skeleton_of
 
 OWN_FUNCTIONS = ["mm_malloc", "mm_free", "mm_realloc", "mm_calloc"]
 BAD_FREES = ["free-twice", "free-twice-merged", "free-misaligned", "free-inside", "free-outside"]
-
-
-def lines_of(saved: bytes) -> list[str]:
-    return [line.decode("utf-8-sig", "replace") for line in saved.splitlines()]
 
 
 def code_of(line: str) -> str:
@@ -24,14 +19,12 @@ def code_of(line: str) -> str:
 
 
 class StudentFile:
-    def __init__(self, course: Course, description: Json, sources: dict[str, bytes],
-                 folder: Path) -> None:
-        """`folder` is an empty one to work in."""
+    def __init__(self, course: Course, description: Json, folder: Path) -> None:
+        """`folder` holds a copy of the student's files, and gets more files."""
         self.course, self.folder = replace(course, traces=[]), folder
         self.is_blockinfo = description["layout"] == "blockinfo"
         self.given = SKELETON.read_text(encoding="utf-8") + skeleton_of(description)
-        self.lines = lines_of(sources["mm.c"])
-        write_tree(folder, sources)
+        self.lines = lines_of((folder / "mm.c").read_bytes())
         self.checked = self.run("--check", "mm.c")
 
     def run(self, *words: str) -> Json:
