@@ -3,7 +3,6 @@ import hashlib
 import json
 import threading
 from collections import defaultdict
-from concurrent.futures import as_completed
 from pathlib import Path
 
 from mmlab.files import write_atomically
@@ -141,15 +140,9 @@ class ClassRun:
 
         progress = Progress(sum(waiting))
         with on_all_cores() as pool:
-            jobs = {pool.submit(self.settle, case): waits for case, waits in zip(cases, waiting)}
-            try:
-                for job in as_completed(jobs):
-                    job.result()
-                    if jobs[job]:
-                        progress.advance()
-            finally:
-                for job in jobs:
-                    job.cancel()
+            for _, was_waiting in zip(pool.map(self.settle, cases), waiting):
+                if was_waiting:
+                    progress.advance()
             rows = [case.row for case in cases]
             list(pool.map(self.time_in_full, ([row for row in rows if row.key == key]
                                               for key in {row.key for row in leaders(rows)})))

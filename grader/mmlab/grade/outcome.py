@@ -104,11 +104,10 @@ class Case:
         uploads = [one for one in self.locker.attempts if one.return_prefix]
         row.file, row.upload = counted.file, (uploads or [Attempt("")])[-1]
         row.late_by = self.late_by(counted)
-        row.penalty = self.penalties(counted, scores[counted.name])[1] if graded else 0
         doubts = self.doubts(scores, counted) if graded else []
         row.in_doubt = bool(doubts) or not counted.file or counted.is_unclear
-        if doubts:
-            row.penalty = 0
+        if graded and not doubts:
+            row.penalty = self.penalties(counted, scores[counted.name])[1]
         row.notes += filter(None, dict.fromkeys([*doubts, self.deadline.doubt]))
         row.notes += [counted.note] if counted.note and counted.file else []
         if not doubts and any(self.late_by(one) != ON_TIME for one in graded):
