@@ -50,13 +50,17 @@ def lines_of(saved: bytes) -> list[str]:
     return [line.decode("utf-8-sig", "replace") for line in saved.splitlines()]
 
 
+def digest_of_files(paths: list[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(paths):
+        digest.update(f"{path.name} {path.stat().st_size} ".encode() + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
 def kit_digest() -> str:
     """Changes with anything in the kit that could change a result."""
-    digest = hashlib.sha256()
-    for pattern in ["mdriver", "mmworker", "*.so", "*.o", "include/*", "32/mmworker", "32/*.o"]:
-        for path in sorted(BUILD.glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+    patterns = ["mdriver", "mmworker", "*.so", "*.o", "include/*", "32/mmworker", "32/*.o"]
+    return digest_of_files([path for pattern in patterns for path in BUILD.glob(pattern)])
 
 
 def stored_json(path: Path) -> Json:

@@ -46,9 +46,6 @@ class Entry:
     def path(self) -> str:
         return "/".join(self.parts)
 
-    def moved(self, *parts: str) -> Entry:
-        return replace(self, parts=parts)
-
     def read(self, limit: int) -> bytes:
         if self.reader is None:
             raise Problem(f"{self.path} is a link or a folder, not a file")
@@ -189,7 +186,7 @@ class Allowance:
                 if self.bytes_left < 0 or self.members_left < 0:
                     raise too_much
                 if not is_ignored(inner):
-                    found.append(inner.moved(*entry.parts, *inner.parts))
+                    found.append(replace(inner, parts=entry.parts + inner.parts))
         except ARCHIVE_ERRORS as cause:
             raise Damaged(f"{entry.path} is damaged, or is no zip or tar archive") from cause
         return found

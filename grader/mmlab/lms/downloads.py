@@ -66,8 +66,8 @@ AUTOLAB = re.compile(r"(.+@.+?)_(\d+)_(.+)")
 def contents(entries: list[Entry], name: str | None) -> list[Entry]:
     """Without the platform's own part of each path. `name` is what is left of a flat one."""
     if name:
-        return [entry.moved(name, *entry.parts[1:]) for entry in entries]
-    return [entry.moved(*entry.parts[1:]) for entry in entries
+        return [replace(entry, parts=(name, *entry.parts[1:])) for entry in entries]
+    return [replace(entry, parts=entry.parts[1:]) for entry in entries
             if len(entry.parts) > 1 or entry.hazard]
 
 

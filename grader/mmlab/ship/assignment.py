@@ -8,10 +8,11 @@ from mmlab.errors import Problem
 from mmlab.files import ONLY_ITS_OWNER, kept_seed, write_atomically
 from mmlab.kit import ROOT, SEED_FILE, Course, Json
 from mmlab.pack import Tree
-from mmlab.ship.edition import readme_for, with_rubric
+from mmlab.ship.edition import readme_for
 
 WORDS = "assignment.md"
 TEMPLATE = ROOT / "handout/README.md.in"
+RUBRIC = re.compile(r"(?<=<!-- rubric -->\n).*(?=<!-- end of rubric -->\n)", re.S)
 CODE = re.compile(r"^(```|~~~).*?^\1|`[^`\n]*`", re.S | re.M)
 # As in [words](TARGET), [words](<TARGET>), [name]: TARGET and <img src="TARGET">.
 LINK = re.compile(r"""\]\(<([^>\n]+)>|\]\(\s*([^)\s]+)|^ {0,3}\[[^]^]+\]: +<?([^>\s]+)|"""
@@ -50,7 +51,7 @@ def own_words(course: Course) -> str:
 
 def assignment_of(course: Course, description: Json) -> str:
     rubric = course.ask("--rubric")
-    kit, own = (sections_of(readme_for(with_rubric(text, rubric), description))
+    kit, own = (sections_of(readme_for(RUBRIC.sub(lambda _: rubric, text), description))
                 for text in [TEMPLATE.read_text(encoding="utf-8"), own_words(course)])
     if "<!-- rubric -->" not in TEMPLATE.read_text(encoding="utf-8"):
         raise Problem(f"{TEMPLATE} needs the lines <!-- rubric --> and <!-- end of rubric -->")

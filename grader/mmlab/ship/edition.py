@@ -11,10 +11,9 @@ from dataclasses import replace
 from mmlab.errors import Problem
 from mmlab.kit import SKELETON, Course, Json
 from mmlab.ship.skeleton import split_reference
-from mmlab.ship.variants import POLICY_KEYS, has_part, has_policy, varied_reference
+from mmlab.ship.variants import POLICY_KEYS, varied_reference
 
 CONDITION = re.compile(r"(.*?) ?<!-- if (not )?(\w+)(?:: (.*))? -->\n")
-RUBRIC = re.compile(r"(?<=<!-- rubric -->\n).*(?=<!-- end of rubric -->\n)", re.S)
 END_OF_OVERVIEW = " * The helpers come first."
 POLICY_WORDS = ["first", "next", "best", "worst", "lifo", "address", "low", "high"]
 CALLOC = """/* Returns room for `count` items of `size` bytes, filled with zeros. Returns NULL if
@@ -29,7 +28,7 @@ def conditions(description: Json) -> dict[str, bool]:
     policy = [description[key] for key in POLICY_KEYS]
     return {"blockinfo": description["layout"] == "blockinfo", "realloc": description["realloc"],
             "checker": "checker" in parts, "measured": "utilization" in parts or "speed" in parts,
-            "policy": has_policy(description), "calloc": "calloc" in parts,
+            "policy": any(word != "any" for word in policy), "calloc": "calloc" in parts,
             "bad_frees": "bad_frees" in parts, "zeros": description["fresh_memory"] == "zeros",
             "narrow": description["pointer_size"] == 4,
             "can_check_format": description["layout"] == "any" and description["pointer_size"] == 8,
@@ -38,10 +37,6 @@ def conditions(description: Json) -> dict[str, bool]:
             "abort": "bad_frees" in parts and description["bad_frees"] == "abort",
             "ignore": "bad_frees" in parts and description["bad_frees"] == "ignore",
             **{word: word in policy for word in POLICY_WORDS}}
-
-
-def with_rubric(readme: str, rubric: str) -> str:
-    return RUBRIC.sub(lambda _: rubric, readme)
 
 
 def readme_for(readme: str, description: Json) -> str:
@@ -76,11 +71,11 @@ def source_for(source: str, description: Json) -> str:
         note = "In this course that format is only a place to start, and you may replace it."
     elif description["coalescing"] == "deferred":
         note = "In this course rule 4 is waived: you may put off coalescing."
-    elif has_policy(description):
+    elif holds["policy"]:
         note = "This course prescribes a policy, which README.md defines. The helpers follow it."
     if holds["narrow"]:
         source = source.replace(" *      63 ", " *      31 ")
-    if has_part(description, "calloc"):
+    if holds["calloc"]:
         source = source.replace("/* Gives back a payload", CALLOC + "/* Gives back a payload")
     if note:
         source = source.replace(END_OF_OVERVIEW, f" * {note}\n *\n{END_OF_OVERVIEW}")

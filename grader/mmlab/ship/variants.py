@@ -16,10 +16,6 @@ POLICY_KEYS = ["fit", "list_order", "split"]
 HEADING = re.compile(r"^// (IN PLACE OF THE LINE|IN PLACE OF|BEFORE|AT THE START OF) (.*)\n", re.M)
 
 
-def has_policy(description: Json) -> bool:
-    return any(description[key] != "any" for key in POLICY_KEYS)
-
-
 def has_part(description: Json, name: str) -> bool:
     return any(part["name"] == name for part in description["parts"])
 

@@ -10,9 +10,10 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from mmlab import pack
-from mmlab.kit import ROOT
+from mmlab.files import write_tree
+from mmlab.kit import ROOT, digest_of_files
 from mmlab.ship.shipping import GRADER_FILES
-from mmlab.ship.webtools import WEB, Tools, cache, digest_of_files, workshop
+from mmlab.ship.webtools import WEB, Tools, cache, workshop
 
 # Of libc's folders of headers, an allocator can have a use for these.
 HEADER_FOLDERS = [".", "sys", "bits", "arpa", "netinet"]
@@ -34,10 +35,6 @@ class Folder(tarfile.TarInfo):
 
     def get_info(self) -> Any:
         return {**super().get_info(), "type": tarfile.DIRTYPE}
-
-
-def packed(contents: bytes) -> bytes:
-    return gzip.compress(contents, mtime=0)
 
 
 def compilers_files(clang: Path, sysroot: Path, built: Path) -> bytes:
@@ -100,9 +97,9 @@ def build(tools: Tools, packages: Path, folder: Path) -> pack.Tree:
     return {
         **scripts,
         "index.html": (WEB / "page/index.html").read_bytes(),
-        **{f"{path.name}.gz": packed(path.read_bytes())
+        **{f"{path.name}.gz": gzip.compress(path.read_bytes(), mtime=0)
            for path in [built / "judge.wasm", *clang.glob("*.wasm")]},
-        "llvm-resources.tar.gz": packed(compilers_files(clang, sysroot, built)),
+        "llvm-resources.tar.gz": gzip.compress(compilers_files(clang, sysroot, built), mtime=0),
         "judge.js": (built / "judge.mjs").read_bytes(),
         "package.json": b'{"type": "module"}\n',  # Node.js needs that to read the .js files.
         "LICENSES.txt": licences(modules, bundled, emscripten),
@@ -126,8 +123,6 @@ def common_files(tools: Tools) -> pack.Tree:
         if not site.exists():
             shutil.rmtree(site.parent, ignore_errors=True)  # Only the latest is kept.
             unfinished = site.with_name("unfinished")
-            unfinished.mkdir(parents=True)
-            for name, contents in build(tools, packages, site.with_name("work")).items():
-                (unfinished / name).write_bytes(contents)
+            write_tree(unfinished, build(tools, packages, site.with_name("work")))
             unfinished.rename(site)
         return {path.name: path.read_bytes() for path in site.iterdir()}

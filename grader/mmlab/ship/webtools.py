@@ -2,16 +2,14 @@
 goes into the user's cache, and never into the kit."""
 from __future__ import annotations
 
-import hashlib
 import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
-from typing import Iterable
 
 from mmlab.errors import Problem
-from mmlab.kit import ROOT, clean_environment
+from mmlab.kit import ROOT, clean_environment, digest_of_files
 
 WEB = ROOT / "grader/platform/browser/web"
 VIEWER = "grader/judge/tools/page"
@@ -21,13 +19,6 @@ OLDEST_NODE = 20
 
 def cache() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "malloclab"
-
-
-def digest_of_files(paths: Iterable[Path]) -> str:
-    digest = hashlib.sha256()
-    for path in sorted(paths):
-        digest.update(f"{path.name} {path.stat().st_size} ".encode() + path.read_bytes())
-    return digest.hexdigest()[:16]
 
 
 class Tools:
@@ -43,13 +34,10 @@ class Tools:
             raise Problem(f"{Path(command[0]).name} failed:\n{done.stdout[-3000:]}")
         return done.stdout
 
-    def find(self, program: str) -> str | None:
-        return shutil.which(program, path=self.environment.get("PATH"))
-
     def version_of(self, program: str) -> tuple[int, ...]:
         """Empty if it is missing, or does not run."""
         try:
-            said = self.run(program, "--version") if self.find(program) else ""
+            said = self.run(program, "--version")
         except (Problem, OSError):
             return ()
         version = re.search(r"^(?:v|emcc .*? )(\d+)\.(\d+)\.(\d+)", said, re.M)
@@ -59,7 +47,7 @@ class Tools:
         """It brings its own Node.js."""
         finished = self.pinned / "conda-meta" / "malloclab-finished"
         if not finished.exists():
-            if not self.find("micromamba"):
+            if not shutil.which("micromamba"):
                 raise Problem(
                     f"this needs emscripten {EMSCRIPTEN} or a later 4.0, and Node.js {OLDEST_NODE} "
                     "or later. Put them on the PATH. Or install micromamba, and run this again: it "
@@ -73,7 +61,7 @@ class Tools:
 
     def packages(self) -> Path:
         """Returns a folder that has node_modules."""
-        if self.version_of("node") < (OLDEST_NODE,) or not self.find("npm"):
+        if self.version_of("node") < (OLDEST_NODE,) or not shutil.which("npm"):
             self.use_pinned()
         lists = [WEB / name for name in ["package.json", "package-lock.json", ".npmrc"]]
         folder = cache() / f"packages-{digest_of_files(lists)}"
