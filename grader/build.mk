@@ -42,21 +42,18 @@ as_one_file = printf '$(HASH)include "%s"\n' $(1) | \
     $(CC) $(KIT_FLAGS) -Wredundant-decls -I. $(2) -pipe -MMD -MP -MT $@ -x c -c - -o $@
 HASH := \#
 
-.PHONY: programs worker
+.PHONY: programs worker worker-32
 .DELETE_ON_ERROR:
 programs: worker $(addprefix $(BUILD)/,mdriver mmtrace mmsim yardstick.so recorder.so \
     preload/shim.o include/mm.h include/memlib.h)
-	@:
 
 # All that runs beside an allocator.
 worker: $(addprefix $(BUILD)/,mmworker memlib.o tracer.o no_libc.o)
-	@:
 
 # The same again for pointer_size = 4, if 32-bit libraries seem to be there. Only that needs it, so
 # a failure is no error here. mdriver then points to the log.
 LIBRARIES_32 := $(wildcard /usr/lib32/crt1.o /usr/lib/i386-linux-gnu/crt1.o /usr/lib/crt1.o)
 ifneq ($(and $(LIBRARIES_32),$(wildcard /usr/lib/gcc/*/*/32/libgcc.a)),)
-.PHONY: worker-32
 programs: worker-32
 worker-32: $(BUILD)/settings
 	$(MAKE) -f grader/build.mk BUILD=$(BUILD)/32 CC='$(CC) $(FLAGS_32)' worker \
@@ -88,16 +85,12 @@ $(call folders,busy/input busy/judge): $(call folders,busy/%): $$(BUSY_$$*) $(BU
 $(BUILD)/mdriver: $(JUDGE) $(call folders,judge)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@ -pthread -lm
 
-$(BUILD)/mmtrace: $(INPUT) $(call folders,programs/mmtrace common/host)
+$(BUILD)/mmtrace $(BUILD)/mmchoose $(BUILD)/mmsim: $(BUILD)/%: $(INPUT) $(call folders,programs/%)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+$(BUILD)/mmtrace: $(call folders,common/host)
 
 # Only staff and autograders choose among files, so a handout lacks this.
 programs: $(if $(wildcard grader/programs/mmchoose),$(BUILD)/mmchoose)
-$(BUILD)/mmchoose: $(INPUT) $(call folders,programs/mmchoose)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
-
-$(BUILD)/mmsim: $(INPUT) $(call folders,programs/mmsim)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
 # Its loop is part of every timing, so it does not follow CFLAGS.
 $(BUILD)/worker/%.o: grader/worker/%.c $(BUILD)/settings

@@ -60,8 +60,8 @@ BUILD_SETTINGS = BUILD='$(BUILD)' CC='$(CC)' $(if $(CFLAGS),CFLAGS='$(CFLAGS)')
 programs:
 	@unset MM_SEED; $(LOCK) $(MAKE) -s $(JOBS) -f grader/build.mk $(BUILD_SETTINGS)
 
-check: programs
-	$(call mdriver,--check)
+check doctor: programs
+	$(call mdriver,--$@)
 
 grade: programs
 	$(if $(and $(grade_class),$(value SUBMISSIONS)),$(grade_class),$(call mdriver,))
@@ -72,9 +72,6 @@ shrink debug view: programs
 # The program may be a make of its own, which our flags must not steer.
 run: programs
 	$(call mdriver,"--run=$$ARG_CMD"; unset MAKEFLAGS MFLAGS MAKELEVEL)
-
-doctor: programs
-	$(call mdriver,--doctor)
 
 clean:
 	rm -rf .build .build-* $(CLEAN)
