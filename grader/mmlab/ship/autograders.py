@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 from mmlab import pack
-from mmlab.kit import ROOT, Course
+from mmlab.kit import Course
 from mmlab.ship.edition import skeletons_of
 from mmlab.ship.scales import require_scales
 from mmlab.ship.shipping import CHOOSER, grader_tree, reference_of, refuse_leaks, require_full_marks
@@ -16,17 +16,11 @@ def script(name: str) -> bytes:
     return (SCRIPTS / name).read_bytes()
 
 
-def chooser(course: Course) -> pack.Tree:
-    sources = {f"grader/{CHOOSER}/{path.name}": path.read_bytes()
-               for path in ROOT.glob(f"grader/{CHOOSER}/*.[ch]")}
-    return {**sources, "skeletons": skeletons_of(course)}
-
-
 def build_autograder(platform: str, course: Course) -> pack.Tree:
     """Returns the files to upload."""
     description = course.describe()
-    kit = {**grader_tree(course, description), **chooser(course),
-           "autograde.sh": script("autograde.sh")}
+    kit = {**grader_tree(course, description, f"grader/{CHOOSER}/*.[ch]"),
+           "skeletons": skeletons_of(course), "autograde.sh": script("autograde.sh")}
     refuse_leaks(kit, description)
     require_scales(course, description)
     with reference_of(course, description) as reference:

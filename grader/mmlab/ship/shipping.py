@@ -45,10 +45,10 @@ def course_tree(course: Course, description: Json) -> Tree:
     return tree
 
 
-def grader_tree(course: Course, description: Json) -> Tree:
-    """All that it takes to grade a file in that course."""
+def grader_tree(course: Course, description: Json, *more_files: str) -> Tree:
+    """All that it takes to grade a file in that course. `more_files` are like GRADER_FILES."""
     tree = {path.relative_to(ROOT).as_posix(): path.read_bytes()
-            for pattern in GRADER_FILES for path in ROOT.glob(pattern)}
+            for pattern in [*GRADER_FILES, *more_files] for path in ROOT.glob(pattern)}
     for header in ["mm.h", "memlib.h"]:
         tree[header] = (ROOT / "handout" / header).read_bytes()
     return {**tree, **course_tree(course, description)}
