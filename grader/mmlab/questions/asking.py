@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from random import Random
 
 from mmlab.kit import Json
-from mmlab.questions.student_file import StudentFile, code_of
+from mmlab.questions.student_file import Scene, StudentFile, address, code_of
 
 SIZES = [24, 40, 56, 72, 104, 136, 200]
 MOST_LINES_TRIED = 8
@@ -28,29 +28,6 @@ class Question:
     line: int = 0  # that the answer is about
 
 
-def address(offset: int) -> str:
-    return f"heap+{offset:#x}"
-
-
-@dataclass
-class Scene:
-    """A few calls, of which the last is asked about."""
-    calls: list[Json]
-
-    @property
-    def before(self) -> Json:
-        return self.calls[-2]
-
-    @property
-    def last(self) -> Json:
-        return self.calls[-1]
-
-    def story(self) -> str:
-        told = [one["call"] + (f" = {address(one['result'])}" if "result" in one else "")
-                for one in self.calls[:-1]]
-        return f"These calls made the heap below: {', '.join(told)}."
-
-
 def row_with_holes(student: StudentFile, dice: Random) -> tuple[list[str], list[int]]:
     """Also returns the sizes. The blocks 1 and 3 are freed, if mm_free works."""
     sizes = [dice.choice(SIZES) for _ in range(5)]
@@ -63,15 +40,13 @@ def row_with_holes(student: StudentFile, dice: Random) -> tuple[list[str], list[
 def malloc_scene(student: StudentFile, dice: Random) -> Scene | None:
     """Both holes fit, and the request is no multiple of the alignment."""
     requests, sizes = row_with_holes(student, dice)
-    calls = student.inspect([*requests, f"a 5 {dice.randrange(17, min(sizes[1], sizes[3]), 2)}"])
-    return Scene(calls) if calls else None
+    return student.inspect([*requests, f"a 5 {dice.randrange(17, min(sizes[1], sizes[3]), 2)}"])
 
 
 def free_scene(student: StudentFile, dice: Random) -> Scene | None:
     """The block has a free neighbour."""
     requests = row_with_holes(student, dice)[0]
-    calls = student.inspect([*requests, f"f {dice.choice([0, 2, 2, 4])}"])
-    return Scene(calls) if calls else None
+    return student.inspect([*requests, f"f {dice.choice([0, 2, 2, 4])}"])
 
 
 def what_to_draw(scene: Scene) -> str:

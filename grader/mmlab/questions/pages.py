@@ -9,8 +9,8 @@ from mmlab.errors import Problem
 from mmlab.files import temporary
 from mmlab.kit import Course, Json, sources_in
 from mmlab.markup import Markup, page, tag
-from mmlab.questions.asking import Question, address, questions_for
-from mmlab.questions.student_file import StudentFile
+from mmlab.questions.asking import Question, questions_for
+from mmlab.questions.student_file import StudentFile, address
 
 STYLE = """
 @page { margin: 12mm; } body { max-width: 760px; font-size: 13px; line-height: 1.3; }

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import json
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mmlab.errors import Problem
@@ -16,6 +16,29 @@ BAD_FREES = ["free-twice", "free-twice-merged", "free-misaligned", "free-inside"
 
 def code_of(line: str) -> str:
     return re.sub(r"/\*.*?\*/|//.*", "", line).strip()
+
+
+def address(offset: int) -> str:
+    return f"heap+{offset:#x}"
+
+
+@dataclass
+class Scene:
+    """A few calls, of which the last is asked about."""
+    calls: list[Json]
+
+    @property
+    def before(self) -> Json:
+        return self.calls[-2]
+
+    @property
+    def last(self) -> Json:
+        return self.calls[-1]
+
+    def story(self) -> str:
+        told = [one["call"] + (f" = {address(one['result'])}" if "result" in one else "")
+                for one in self.calls[:-1]]
+        return f"These calls made the heap below: {', '.join(told)}."
 
 
 class StudentFile:
@@ -55,13 +78,12 @@ class StudentFile:
         (self.folder / "asked.trace").write_text("\n".join(requests) + "\n", encoding="utf-8")
         return ["--traces", "asked.trace", "mm.c"]
 
-    def inspect(self, requests: list[str]) -> list[Json]:
-        """One for mm_init, and one for each request. Empty if they do not all pass."""
+    def inspect(self, requests: list[str]) -> Scene | None:
+        """It has mm_init, and a call for each request. None if they do not all pass."""
         run = self.course.run("--inspect", *self.with_trace(requests), cwd=self.folder)
         if run.status not in (0, 1):
             raise Problem(f"the grader failed: {run.errors}")
-        calls: list[Json] = json.loads(run.output) if run.status == 0 else []
-        return calls
+        return Scene(json.loads(run.output)) if run.status == 0 else None
 
     def measure(self, requests: list[str]) -> Json | None:
         trace: Json = self.run("--check", *self.with_trace(requests))["traces"][0]
