@@ -4,13 +4,12 @@ from __future__ import annotations
 import argparse
 import io
 import os
-import shlex
 import sys
 from pathlib import Path
 
 from mmlab import compare
 from mmlab.errors import Problem
-from mmlab.files import ONLY_ITS_OWNER, kept_seed, write_atomically, write_tree
+from mmlab.files import ONLY_ITS_OWNER, kept_seed, write_atomically
 from mmlab.grade.grading import Order, grade_class
 from mmlab.grade.regrade import regrade
 from mmlab.grade.sample import sample_class
@@ -21,7 +20,7 @@ from mmlab.questions.pages import pages_for_file
 from mmlab.ship.assignment import start_course
 from mmlab.ship.autograders import PLATFORMS, build_autograder
 from mmlab.ship.handout import build_handout, write_derived_files
-from mmlab.ship.web import build_site
+from mmlab.ship.web import write_site
 
 
 def seed_of(arguments: argparse.Namespace) -> bytes | None:
@@ -58,12 +57,6 @@ def write_autograder(out: Path, platform: str, course: Course) -> None:
     print(f"It holds the seed{'' if given else f' in {out / SEED_FILE}'}: keep it from students.")
 
 
-def write_site(out: Path, course: Course) -> None:
-    write_tree(out, build_site(course, out))
-    print(f"Wrote {out}. Put that folder on any web server. To try it, open http://localhost:8000 "
-          f"after:\n  python3 -m http.server --bind 127.0.0.1 --directory {shlex.quote(str(out))}")
-
-
 def run(arguments: argparse.Namespace) -> bool:
     """Only the first two commands can fail without raising a Problem."""
     if arguments.command == "grade":
@@ -81,7 +74,7 @@ def run(arguments: argparse.Namespace) -> bool:
     elif arguments.command == "course":
         start_course(arguments.out)
     elif arguments.command == "web":
-        write_site(arguments.out, Course(arguments.config.absolute()))
+        write_site(Course(arguments.config.absolute()), arguments.out)
     elif arguments.command == "compare":
         measurements = compare.run_all(course_of(arguments))
         print(compare.as_text(measurements))
@@ -139,8 +132,7 @@ def command_line() -> argparse.ArgumentParser:
     questions.add_argument("--layout", help="blockinfo or any")
     add("regrade", "say whether a stored grade holds", "class", "seed").add_argument("student")
     add("handout", "build the archives that students get", "out", "config")
-    add("web", "build the lab as a static site", "config").add_argument(
-        "--out", type=Path, default=Path("site"), metavar="FOLDER")
+    add("web", "build the lab as a static site", "out", "config").set_defaults(out=Path("site"))
     for platform in PLATFORMS:
         add(platform, "build an autograder for this platform", "out", "config", "seed",
             "checkpoint")

@@ -34,8 +34,8 @@ def write_result(folder: Path, result: Json) -> None:
 class ClassRun:
     def __init__(self, course: Course, description: Json, lockers: Lockers) -> None:
         self.course, self.description, self.lockers = course, description, lockers
-        provenance = {**description["provenance"], "guards_missing": None}
-        self.setup = json.dumps([provenance, description["layout"], course.checkpoint, kit_digest()])
+        facts = {**description["provenance"], "guards_missing": None}
+        self.setup = json.dumps([facts, description["layout"], course.checkpoint, kit_digest()])
         missing = description["provenance"]["guards_missing"]
         self.guards = [guard for guard in GUARDS if guard not in missing]
         self.done: dict[str, Path] = {}  # by key, a folder that holds that result
@@ -134,14 +134,13 @@ class ClassRun:
             if not stored_result(own):  # Staff want it graded again, even if another has that file.
                 withdrawn.update(kept)
         self.done = {key: folder for key, folder in self.done.items() if key not in withdrawn}
-        everything = {key for own_keys in keys for key in own_keys}
-        self.reused, self.graded = len(self.done), len(everything - set(self.done))
-        waiting = [bool(own_keys - set(self.done)) for own_keys in keys]
+        waiting = [own_keys - set(self.done) for own_keys in keys]
+        self.reused, self.graded = len(self.done), len(set().union(*waiting))
 
-        progress = Progress(sum(waiting))
+        progress = Progress(sum(map(bool, waiting)))
         with on_all_cores() as pool:
-            for _, was_waiting in zip(pool.map(self.settle, cases), waiting):
-                if was_waiting:
+            for _, new_keys in zip(pool.map(self.settle, cases), waiting):
+                if new_keys:
                     progress.advance()
             rows = [case.row for case in cases]
             list(pool.map(self.time_in_full, ([row for row in rows if row.key == key]

@@ -1,10 +1,10 @@
 """make regrade: grades one student's stored file again, and says whether their grade holds. It
 changes nothing."""
 import shutil
-import tempfile
 from pathlib import Path
 
 from mmlab.errors import Problem
+from mmlab.files import temporary
 from mmlab.grade.classrun import stored_result
 from mmlab.grade.feedback import printable
 from mmlab.grade.handins import digest_of, folder_name
@@ -46,8 +46,8 @@ def differences(stored: Json, fresh: Json) -> list[str]:
 def record_of(out: Path, given: Given) -> Record:
     if not is_old(out):
         return Record(out)
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = shutil.copytree(out, Path(scratch, out.resolve().name))
+    with temporary({}) as scratch:
+        copy = shutil.copytree(out, scratch / out.resolve().name)
         migrate(copy, given)
         record = Record(copy)
     record.out = out

@@ -5,11 +5,12 @@ import hashlib
 import json
 import mimetypes
 import re
+import shlex
 from pathlib import Path
 
 from mmlab import pack
 from mmlab.errors import Problem
-from mmlab.files import temporary
+from mmlab.files import temporary, write_tree
 from mmlab.kit import ROOT, Course, Json
 from mmlab.ship.handout import CONFIG, handout_tree, require_fresh_files
 from mmlab.ship.scales import require_scales
@@ -72,8 +73,8 @@ def site_json(site: pack.Tree, handout: pack.Tree, result: Json, description: Js
     }).encode()
 
 
-def build_site(course: Course, out: Path) -> pack.Tree:
-    if out.is_dir() and (out / "index.html").exists() and not (out / "site.json").exists():
+def write_site(course: Course, out: Path) -> None:
+    if (out / "index.html").exists() and not (out / "site.json").exists():
         raise Problem(f"{out} has an index.html of its own. Name a folder for the lab alone")
     require_fresh_files()
     description = course.describe()
@@ -97,4 +98,6 @@ def build_site(course: Course, out: Path) -> pack.Tree:
     page = site.pop("index.html").decode()
     for name in ["site.json", "page.css", "page.js"]:
         page = page.replace(f'"{name}"', f'"{name}?v={hash_of(site[name])}"')
-    return {**site, "index.html": page.encode()}  # It names all the rest, so it is written last.
+    write_tree(out, {**site, "index.html": page.encode()})  # It names all the rest, so it is last.
+    print(f"Wrote {out}. Put that folder on any web server. To try it, open http://localhost:8000 "
+          f"after:\n  python3 -m http.server --bind 127.0.0.1 --directory {shlex.quote(str(out))}")
