@@ -24,6 +24,10 @@ MOST_MEMBERS = 10000
 SUFFIXES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
 IGNORED_NAMES = {"__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", ".git", ".build"}
 
+# By the bytes that a compressed file starts with.
+UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+
 # What the standard library raises on a damaged or unusual archive.
 ARCHIVE_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError,
                   zipfile.BadZipFile, tarfile.TarError)
@@ -151,13 +155,9 @@ def list_download(path: Path, skipped: Path) -> list[Entry]:
 
 
 def unpacked(packed: bytes, limit: int) -> bytes:
-    stream = io.BytesIO(packed)
-    if packed.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=stream).read(limit + 1)
-    if packed.startswith(b"BZh"):
-        return bz2.BZ2File(stream).read(limit + 1)
-    if packed.startswith(b"\xfd7zXZ"):
-        return lzma.LZMAFile(stream).read(limit + 1)
+    for start, unpacker in UNPACKERS.items():
+        if packed.startswith(start):
+            return unpacker(io.BytesIO(packed)).read(limit + 1)
     return packed
 
 
