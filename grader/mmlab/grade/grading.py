@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import fcntl
+import shutil
 from collections import Counter
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ from mmlab.grade.roster import cases_of, set_times
 from mmlab.grade.rows import Row, grades_csv, titles_of_grades
 from mmlab.grade.settings import (Given, describe_settings, describe_zone, recall_course,
                                   recall_due, refuse_a_doubtful_zone, refuse_lost_decisions)
-from mmlab.grade.similarity import require_sim, similar_groups
+from mmlab.grade.similarity import similar_groups
 from mmlab.grade.student_page import PAGE, student_page
 from mmlab.grade.summary import in_need, summary_page, verdict_counts, why_in_need
 from mmlab.kit import Course, Json
@@ -78,8 +79,8 @@ def refuse_bad_order(description: Json, order: Order) -> None:
     for name in (part["name"] for part in description["manual"]):
         if name in COLUMNS or titles_of_grades(description).count(name) > 1:
             raise Problem(f"a manual part cannot be called '{name}', since a column has that title")
-    if order.similar:
-        require_sim()
+    if order.similar and not shutil.which("sim_c"):
+        raise Problem("SIMILAR needs sim_c: apt-get install similarity-tester")
     if out.resolve() == order.submissions.resolve():
         raise Problem("OUT must be another folder than SUBMISSIONS")
     if order.gradebook and order.gradebook.resolve() == (out / "grades.csv").resolve():

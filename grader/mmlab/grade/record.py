@@ -36,7 +36,15 @@ class Record:
         """`stored` is in place of what record.json holds."""
         self.out, self.path = out, out / "record.json"
         try:
-            self.take(stored or json.loads(self.path.read_bytes() if self.path.exists() else "{}"))
+            stored = stored or json.loads(self.path.read_bytes() if self.path.exists() else "{}")
+            self.settings: dict[str, str] = stored.get("settings", {})
+            self.students: dict[str, Json] = stored.get("students", {})  # each grade, and its facts
+            self.basis: Json = stored.get("basis", {})  # hashes of the given config, and the seed
+            self.zone: str = stored.get("zone", "")
+            self.is_zone_named: bool = stored.get("is_zone_named", False)
+            self.exports: list[str] = stored.get("exports", [])
+            self.supplied: list[str] = stored.get("supplied", [])  # where staff have put decisions
+            self.listings = {key: Listing(**one) for key, one in stored.get("listings", {}).items()}
         except (ValueError, KeyError, TypeError, AttributeError) as cause:
             raise Problem(f"{self.path} is damaged. Delete it, and give every setting again. The "
                           "grades in the gradebook then count as entered by staff") from cause
@@ -45,16 +53,6 @@ class Record:
         compiler = out / COMPILER_FILE
         self.compiler = compiler.read_text(encoding="utf-8").strip() if compiler.exists() else ""
         self.new_seed = b""
-
-    def take(self, stored: Json) -> None:
-        self.settings: dict[str, str] = stored.get("settings", {})
-        self.students: dict[str, Json] = stored.get("students", {})  # each grade, and its facts
-        self.basis: Json = stored.get("basis", {})  # hashes of the config that was given, and seed
-        self.zone: str = stored.get("zone", "")
-        self.is_zone_named: bool = stored.get("is_zone_named", False)
-        self.exports: list[str] = stored.get("exports", [])
-        self.supplied: list[str] = stored.get("supplied", [])  # where staff have put decisions
-        self.listings = {key: Listing(**one) for key, one in stored.get("listings", {}).items()}
 
     def setting(self, name: str, given: str | None) -> str | None:
         """One that is not given stays as in the last run, so that forgetting it changes nothing."""

@@ -1,6 +1,5 @@
 """Groups of submissions that look alike to sim_c. A group is worth a look, but proves nothing."""
 import re
-import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,11 +21,6 @@ class Match:
     percent: int  # of the own code of one of the two that is also in the other
     row: Row
     nearest: Row
-
-
-def require_sim() -> None:
-    if not shutil.which("sim_c"):
-        raise Problem("SIMILAR needs sim_c: apt-get install similarity-tester")
 
 
 def tokens_of(saved: bytes) -> list[str]:

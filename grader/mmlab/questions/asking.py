@@ -170,9 +170,8 @@ def which_wastes(student: StudentFile, dice: Random) -> Question | None:
     """Only if the two heaps are the same size, or clearly not."""
     for pair in dice.sample(pairs_of_patterns(dice), 2):
         dice.shuffle(pair.ways)
-        runs = [student.measure(requests) for _, requests in pair.ways]
-        sizes = [run["heap_size"] for run in runs if run]
-        if len(sizes) < 2 or min(sizes) < max(sizes) < CLEAR_RATIO * min(sizes):
+        sizes = [student.heap_size_after(requests) for _, requests in pair.ways]
+        if 0 in sizes or min(sizes) < max(sizes) < CLEAR_RATIO * min(sizes):
             continue
         verdict = "Neither" if sizes[0] == sizes[1] else "AB"[sizes.index(max(sizes))]
         return Question(

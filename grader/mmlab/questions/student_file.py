@@ -85,9 +85,10 @@ class StudentFile:
             raise Problem(f"the grader failed: {run.errors}")
         return Scene(json.loads(run.output)) if run.status == 0 else None
 
-    def measure(self, requests: list[str]) -> Json | None:
+    def heap_size_after(self, requests: list[str]) -> int:
+        """0 if the requests do not all pass."""
         trace: Json = self.run("--check", *self.with_trace(requests))["traces"][0]
-        return trace if trace["verdict"] == "pass" else None
+        return int(trace["heap_size"]) if trace["verdict"] == "pass" else 0
 
     def check_without(self, line: int) -> Json:
         lines = [text if number != line else "" for number, text in enumerate(self.lines, 1)]
