@@ -94,18 +94,17 @@ static void explain_compile_error(const Submission *submission, Failure *failure
     for (size_t i = 0; i < COUNT_OF(differences); i++) {
         if (strstr(failure->message, differences[i].error) != NULL ||
             starts_with(line, differences[i].error)) {
-            snprintf(failure->cause, sizeof failure->cause, "%s", differences[i].cause);
+            failure->cause = differences[i].cause;
         }
     }
     if (submission->unread != NULL && strstr(failure->message, submission->unread) != NULL) {
-        snprintf(failure->cause, sizeof failure->cause,
-                 "A file may include only .h and .inc files, and mm.c, from its own folder. They "
-                 "must be plain files, not links.");
+        failure->cause =
+            "A file may include only .h and .inc files, and mm.c, from its own folder. They "
+            "must be plain files, not links.";
     }
     bool has_stray_byte = strstr(failure->message, "stray") || strstr(failure->message, "UTF-8");
     if (has_stray_byte && !is_utf8_until(submission->source.bytes, "")) {
-        snprintf(failure->cause, sizeof failure->cause,
-                 "The file is in another encoding. " SAVE_AS_UTF8 ".");
+        failure->cause = "The file is in another encoding. " SAVE_AS_UTF8 ".";
     }
     blame_swallowed_line(submission, failure);
 }

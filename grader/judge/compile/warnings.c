@@ -83,10 +83,10 @@ static void blame_comment(const Submission *submission, unsigned line, Failure *
     bool is_utf8 = is_utf8_until(comment, "\n");
     if (next_is_code && (!is_utf8 || function_holding(submission->source.bytes, line).length > 0)) {
         Origin origin = source_origin(submission, line);
-        snprintf(failure->cause, sizeof failure->cause,
-                 "the comment at %s:%u ends in a backslash, so it swallows the next line.%s",
-                 origin.name, origin.line,
-                 is_utf8 ? "" : " That byte is half of a letter in this file. " SAVE_AS_UTF8 ".");
+        failure->cause =
+            format("the comment at %s:%u ends in a backslash, so it swallows the next line.%s",
+                   origin.name, origin.line,
+                   is_utf8 ? "" : " That byte is half of a letter in this file. " SAVE_AS_UTF8 ".");
     }
 }
 

@@ -221,13 +221,13 @@ static void weigh_store(Backtrack *track, const Event *store) {
 static void weigh_reader(Backtrack *track, const Event *event) {
     const Evidence *evidence = track->evidence;
     const Message *missing = &track->diagnosis->missing;
+    const char *rover = evidence->earlier.variable;
     bool is_test = event->kind == EVENT_TEST;
     FOR_EACH_INPUT(input, evidence, event) {
         bool is_huge = input->value == evidence->request.size &&
                        input->value > evidence->judge->config->heap_limit;
-        bool is_rover =
-            is_test && is_static(input) &&
-            strcmp(name_in_words(evidence, input).text, evidence->earlier.variable.text) == 0;
+        bool is_rover = is_test && rover != NULL && is_static(input) &&
+                        strcmp(name_in_words(evidence, input), rover) == 0;
         bool is_of_block =
             !is_test && missing->id == DID_NOT_UNLIST &&
             is_within(input->value - evidence->heap.base, missing->numbers[0], WORD + 1);

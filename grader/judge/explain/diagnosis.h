@@ -18,7 +18,7 @@ typedef struct {
     Message missing; /* what the call did not do, if that is the fault */
     Message opening; /* the words before the line */
     Message cause;
-    Words name; /* of the helper or the variable that those speak of */
+    const char *name; /* of the helper or the variable that those speak of, or NULL */
 } Diagnosis;
 
 /* ---- blame.c ---- */

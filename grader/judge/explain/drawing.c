@@ -37,26 +37,26 @@ static const char *column_titles(const Evidence *evidence) {
 }
 
 /* One half of a row: the block before the call, or after it. */
-static Words cell_in_words(const Evidence *evidence, const Blocks *side, size_t offset) {
+static const char *cell_in_words(const Evidence *evidence, const Blocks *side, size_t offset) {
     const Block *block = block_starting(side, offset);
     if (block == NULL) {
         bool is_out_of_reach = evidence->has_blocks && side->count > 0 &&
                                offset < side->heap_size &&
                                offset > side->items[side->count - 1].offset;
-        return words_from("%s", is_out_of_reach ? "   (cannot be reached)" : "");
+        return is_out_of_reach ? "   (cannot be reached)" : "";
     }
     if (!evidence->has_blocks) {
-        return words_from("%7zu  %u", block->size, block->request);
+        return format("%7zu  %u", block->size, block->request);
     }
     if (is_junk_tag(block_header(block))) {
-        return words_from("   (junk)");
+        return "   (junk)";
     }
     if (block->size >= LARGEST_SIZE_SHOWN) {
-        return words_from(" 0x%zx", block_header(block));
+        return format(" 0x%zx", block_header(block));
     }
     bool is_marker = block->size == 0 && offset + evidence->tag_size == side->heap_size;
-    return words_from("%7s  %s  %s", is_marker ? "end" : words_from("%zu", block->size).text,
-                      block->is_used ? "used" : "free", third_column(evidence, block));
+    return format("%7s  %s  %s", is_marker ? "end" : format("%zu", block->size),
+                  block->is_used ? "used" : "free", third_column(evidence, block));
 }
 
 static bool failure_names_a_block(const Evidence *evidence) {
@@ -65,9 +65,8 @@ static bool failure_names_a_block(const Evidence *evidence) {
 
 static void draw_row(const Evidence *evidence, size_t offset, bool is_focus, Text *out) {
     size_t payload = offset + (evidence->has_blocks ? evidence->tag_size : 0);
-    text_add(out, "0x%-8zx%-25s%-25s", offset,
-             cell_in_words(evidence, &evidence->before, offset).text,
-             cell_in_words(evidence, &evidence->after, offset).text);
+    text_add(out, "0x%-8zx%-25s%-25s", offset, cell_in_words(evidence, &evidence->before, offset),
+             cell_in_words(evidence, &evidence->after, offset));
     if (is_focus && failure_names_a_block(evidence)) {
         text_add(out, "<- here");
     } else if (payload == evidence->result) {

@@ -229,7 +229,7 @@ Evidence *evidence_on_culprit(Judge *judge, const Code *code, const TraceResult 
     /* BlockInfo's heap was checked before the call, so only a static variable can have been wrong.
      */
     if (!is_plain || !has_failed ||
-        (evidence->has_lists && find_stale_link(evidence).variable.text[0] == '\0')) {
+        (evidence->has_lists && find_stale_link(evidence).variable == NULL)) {
         return evidence;
     }
     EarlierFault links = fault_from_links(evidence);

@@ -33,7 +33,7 @@ typedef struct {
     EarlierKind kind;
     size_t op;
     size_t block, link, link_back; /* offsets, or NOWHERE */
-    Words variable;                /* the link's name, if it is a static variable */
+    const char *variable;          /* the link's name if it is a static variable, or else NULL */
     bool has_lists;                /* so that variable may be a list's head */
 } EarlierFault;
 
@@ -212,12 +212,11 @@ const Block *payload_hit(const Evidence *evidence, size_t offset, size_t size);
 /* ---- values.c ----
  * Says values in the heap's terms. */
 
-PRINTF_LIKE(1) Words words_from(const char *pattern, ...);
 const char *field_name(const Evidence *evidence, FieldKind kind);
 
 /* For a load, a store or a variable: "whole", "heads[3]", "the header at heap+0x48". */
-Words name_in_words(const Evidence *evidence, const Event *event);
-Words value_in_words(const Evidence *evidence, const Event *event);
+const char *name_in_words(const Evidence *evidence, const Event *event);
+const char *value_in_words(const Evidence *evidence, const Event *event);
 
 bool holds_pointer(const Evidence *evidence, const Event *event);
 

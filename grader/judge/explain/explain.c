@@ -87,21 +87,6 @@ static bool passes_in_a_new_process(const Evidence *evidence, const TraceResult 
     return again.verdict == TRACE_PASSED;
 }
 
-static void put_into_words(const Evidence *evidence, const Diagnosis *diagnosis, Failure *failure,
-                           Explanation *out) {
-    out->store_missing = diagnosis->missing.id != NO_MESSAGE;
-    if (out->store_missing) {
-        text_add(&out->opening, "A write is missing: this call did not ");
-        say_message(evidence, diagnosis->missing, diagnosis->name.text, &out->opening);
-        text_add(&out->opening, ". ");
-    }
-    say_message(evidence, diagnosis->opening, diagnosis->name.text, &out->opening);
-    Text cause = {0};
-    say_message(evidence, diagnosis->cause, diagnosis->name.text, &cause);
-    snprintf(failure->cause, sizeof failure->cause, "%s", text_string(&cause));
-    text_free(&cause);
-}
-
 /* Finds the student's own line for the blamed event, and says so if that is not the event's. */
 static void locate(const Evidence *evidence, Diagnosis *diagnosis, Explanation *out) {
     const Event *event = diagnosis->event;
@@ -119,7 +104,7 @@ static void locate(const Evidence *evidence, Diagnosis *diagnosis, Explanation *
         SourcePlace helper = place_at(evidence->code, event->site);
         diagnosis->opening = MESSAGE(
             WRONG_IN_HELPER, {source_origin(evidence->judge->submission, helper.line).line});
-        diagnosis->name = words_from("%s", helper.function);
+        diagnosis->name = copy_string(helper.function);
     }
 }
 
@@ -139,7 +124,13 @@ static void explain_recording(const Evidence *evidence, TraceResult *result, Exp
     if (evidence->heap_began > 0 && passes_in_a_new_process(evidence, result)) {
         diagnosis.cause = MESSAGE(LEFT_FROM_LAST_HEAP);
     }
-    put_into_words(evidence, &diagnosis, &result->failure, out);
+    result->failure.cause = message_in_words(evidence, diagnosis.cause, diagnosis.name);
+    out->opening = message_in_words(evidence, diagnosis.opening, diagnosis.name);
+    out->store_missing = diagnosis.missing.id != NO_MESSAGE;
+    if (out->store_missing) {
+        const char *deed = message_in_words(evidence, diagnosis.missing, diagnosis.name);
+        out->opening = format("A write is missing: this call did not %s. %s", deed, out->opening);
+    }
 }
 
 static void tell_of_earlier_request(const Evidence *evidence, Explanation *out) {
@@ -149,10 +140,11 @@ static void tell_of_earlier_request(const Evidence *evidence, Explanation *out) 
         [EARLIER_WRONG_LINK] = WROTE_A_LINK,         [EARLIER_TINY_BLOCK] = MADE_A_TINY_BLOCK};
     const EarlierFault *fault = &evidence->earlier;
     out->earlier_op = evidence->op;
-    out->earlier_call = words_from("%s", evidence->failure.call);
-    text_add(&out->earlier, "%s", fault->kind == EARLIER_TAGS ? evidence->failure.message : "");
-    say_message(evidence, MESSAGE(results[fault->kind], {fault->block}),
-                fault->variable.text[0] != '\0' ? fault->variable.text : "a link", &out->earlier);
+    out->earlier_call = copy_string(evidence->failure.call);
+    const char *link = fault->variable != NULL ? fault->variable : "a link";
+    const char *left =
+        message_in_words(evidence, MESSAGE(results[fault->kind], {fault->block}), link);
+    text_add(&out->earlier, "%s", fault->kind == EARLIER_TAGS ? evidence->failure.message : left);
 }
 
 /* Returns whether the traced build shows the fault. */
@@ -165,16 +157,16 @@ static bool explain_traced(Judge *judge, const Code *code, TraceResult *result, 
         if (evidence->earlier.kind != EARLIER_NONE) {
             tell_of_earlier_request(evidence, out);
         }
-        out->format = format_in_words(evidence->has_blocks ? &judge->format : &(Format){0});
+        out->format = evidence->has_blocks ? judge->format : (Format){0};
         draw_failure(evidence, &out->drawing);
     }
     if (evidence->is_traced) {
         explain_recording(evidence, result, out);
     }
     if (out->calls.count == 0 && fault == FAULT_TOO_SLOW) {
-        text_add(&out->gap, "tracing this many requests takes too long. Cut the trace down first");
+        out->gap = "tracing this many requests takes too long. Cut the trace down first";
     } else if (out->calls.count == 0) {
-        text_add(&out->gap, "built without optimisation, the file does not fail at this request");
+        out->gap = "built without optimisation, the file does not fail at this request";
     }
     evidence_free(evidence);
     return shows_the_fault;
@@ -183,8 +175,8 @@ static bool explain_traced(Judge *judge, const Code *code, TraceResult *result, 
 static void explain_one(Judge *judge, const Code *code, TraceResult *result, Explanation *out) {
     const Submission *submission = judge->submission;
     if (traced_library(judge) == NULL) {
-        text_add(&out->gap, "the compiler could not build the file with -fsanitize=thread and a "
-                            "hook in each statement");
+        out->gap = "the compiler could not build the file with -fsanitize=thread and a "
+                   "hook in each statement";
     }
     /* Where the traced build does not show the fault, the graded one still gives a drawing. */
     if (traced_library(judge) == NULL || !explain_traced(judge, code, result, out)) {
@@ -227,8 +219,7 @@ void explain_failures(Judge *judge, Explanations *all) {
             judge->format = with_quirks;
             explain_one(judge, &code, one->result, &one->explanation);
         } else {
-            text_add(&one->explanation.gap,
-                     "other failures used up the time. Run this trace alone");
+            one->explanation.gap = "other failures used up the time. Run this trace alone";
         }
     }
     judge->format = guessed;

@@ -11,11 +11,6 @@ enum {
     MAX_ORIGINS = 2
 };
 
-/* A few words, which need no freeing. */
-typedef struct {
-    char text[120];
-} Words;
-
 /* A line, and then the calls that led to it. */
 typedef struct {
     SourcePlace places[MAX_CALLS];
@@ -27,12 +22,12 @@ typedef struct {
     unsigned line; /* 0 for a row that stands for writes that are left out */
     bool has_offset, is_wrong;
     size_t offset;
-    Words field, change;
+    const char *field, *change;
 } Write;
 
 /* A line that made a value of the blamed line, or a test that led there. */
 typedef struct {
-    Words name, value; /* a test has no name */
+    const char *name, *value; /* the name of a test is empty */
     SourcePlace place;
     size_t op;
     size_t time; /* its event's number; MAX_EVENTS if that is not known */
@@ -45,14 +40,14 @@ typedef struct {
     /* If it is not empty, all that follows is about this earlier request, which did the damage. */
     Text earlier;
     size_t earlier_op;
-    Words earlier_call;
+    const char *earlier_call;
 
-    FormatWords format; /* the own format that was assumed */
+    Format format; /* the one that was assumed */
     Text drawing;
     Write writes[MAX_WRITES_LISTED + 2];
     size_t write_count;
 
-    Text opening; /* sentences that lead up to the blamed line */
+    const char *opening; /* sentences that lead up to the blamed line */
     Calls calls;
     size_t time; /* the number of the blamed event */
     ValueOrigin origins[MAX_ORIGINS];
@@ -60,7 +55,7 @@ typedef struct {
     Text values; /* those that the last of these lines read */
     Text story;  /* all of that, set out for reading. A quoted line starts with two spaces */
 
-    Text gap;            /* why there is no line, if there is none */
+    const char *gap;     /* why there is no line, or NULL */
     const char *warning; /* of the compiler, if one can bear on the failure */
 
     bool store_missing;

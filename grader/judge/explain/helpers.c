@@ -109,6 +109,6 @@ bool find_broken_precondition(const Evidence *evidence, const Event *call, Diagn
     found_event(diagnosis, call, is_too_early_or_late ? WRONG_PATH : WRONG_VALUE,
                 BROKEN_PRECONDITION, MESSAGE(cause));
     call = is_in_given_helper(evidence, call) ? as_student_sees(evidence, call) : call;
-    diagnosis->name = words_from("%s", place_at(evidence->code, call->value).function);
+    diagnosis->name = copy_string(place_at(evidence->code, call->value).function);
     return true;
 }

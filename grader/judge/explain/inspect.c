@@ -43,13 +43,13 @@ static void add_write(const Evidence *evidence, const Event *store, Json *json) 
     json_open(json, NULL, '{');
     json_count(json, "offset", row.offset);
     json_count(json, "size", store->size);
-    json_string(json, "field", row.field.text);
-    json_string(json, "change", row.change.text);
+    json_string(json, "field", row.field);
+    json_string(json, "change", row.change);
     json_bool(json, "is_record", field >= FIELD_LIST_HEAD && field != FIELD_NONE);
     bool is_address = points_into_heap(evidence, store->value);
     json_string(json, "value",
                 is_address ? heap_name(&evidence->heap, store->value)
-                           : words_from("0x%zx", (size_t)store->value).text);
+                           : format("0x%zx", (size_t)store->value));
     json_open(json, "calls", '[');
     for (size_t i = 0; i < calls.count; i++) {
         Origin origin = source_origin(evidence->judge->submission, calls.places[i].line);

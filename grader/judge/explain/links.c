@@ -53,7 +53,7 @@ static const Event *last_store_to(const Evidence *evidence, const char *variable
     const Event *last = NULL;
     FOR_EACH_EVENT(store, evidence) {
         bool is_static_store = store->kind == EVENT_STORE && is_static(store);
-        if (is_static_store && strcmp(name_in_words(evidence, store).text, variable) == 0) {
+        if (is_static_store && strcmp(name_in_words(evidence, store), variable) == 0) {
             last = store;
         }
     }
@@ -63,12 +63,12 @@ static const Event *last_store_to(const Evidence *evidence, const char *variable
 /* The call took the block or merged it, and either unlinked it wrongly or not at all. */
 static bool found_still_listed(const Evidence *evidence, size_t block, Diagnosis *diagnosis) {
     const Event *unlinking = find_unlinking(evidence, block);
-    const char *variable = evidence->earlier.variable.text;
+    const char *variable = evidence->earlier.variable;
     bool is_returned = is_within(evidence->result, block, evidence->tag_size + 1);
     const Event *listing = store_that_listed(evidence, block);
-    bool is_rover = *variable != '\0' && (unlinking != NULL || !evidence->earlier.has_lists);
+    bool is_rover = variable != NULL && (unlinking != NULL || !evidence->earlier.has_lists);
     const Event *moving = is_rover ? last_store_to(evidence, variable) : NULL;
-    if (listing != NULL && *variable == '\0') {
+    if (listing != NULL && variable == NULL) {
         return found_store(diagnosis, listing, WRONG_ADDRESS, MESSAGE(LISTS_A_USED_BLOCK));
     }
     if (moving != NULL) {

@@ -1,7 +1,6 @@
 /* Puts a diagnosis into words, and has the advice for failures that can mean only one thing. */
 #include "judge/explain/messages.h"
 
-#include <stdio.h>
 #include <string.h>
 
 static const char *const wordings[] = {
@@ -40,17 +39,18 @@ static size_t write_name(const Evidence *evidence, const char *words, const char
     return is_placeholder ? strlen("{name}") : length;
 }
 
-void say_message(const Evidence *evidence, Message message, const char *name, Text *out) {
-    char words[400];
-    snprintf(words, sizeof words, wordings[message.id], message.numbers[0], message.numbers[1],
-             message.numbers[2]);
+const char *message_in_words(const Evidence *evidence, Message message, const char *name) {
+    const size_t *numbers = message.numbers;
+    const char *words = format(wordings[message.id], numbers[0], numbers[1], numbers[2]);
+    Text out = {0};
     for (const char *at = words; *at != '\0';) {
-        size_t length = write_name(evidence, at, name, out);
+        size_t length = write_name(evidence, at, name, &out);
         if (length == 0) {
-            text_append(out, at++, 1);
+            text_append(&out, at++, 1);
         }
         at += length;
     }
+    return text_keep(&out);
 }
 
 // NOLINTBEGIN(bugprone-suspicious-missing-comma): long sentences are split over lines.
@@ -84,7 +84,7 @@ static const char *const advice[] = {
 // NOLINTEND(bugprone-suspicious-missing-comma)
 
 const char *hint_for(const Failure *failure) {
-    if (failure->cause[0] != '\0') {
+    if (failure->cause != NULL && failure->cause[0] != '\0') {
         return failure->cause;
     }
     if (failure->while_timed) {

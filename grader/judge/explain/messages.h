@@ -19,4 +19,4 @@ typedef struct {
 #define NO_CAUSE MESSAGE(NO_MESSAGE)
 
 /* `name` stands for {name}. */
-void say_message(const Evidence *evidence, Message message, const char *name, Text *out);
+const char *message_in_words(const Evidence *evidence, Message message, const char *name);

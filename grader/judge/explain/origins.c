@@ -45,23 +45,22 @@ static void say_origin(const Evidence *evidence, const BackStep *step, const Val
                        bool is_indirect, Text *words) {
     const Event *use = step->use;
     if (use->kind == EVENT_STORE) {
-        text_add(words, "This sets %s to %s:", origin->name.text, origin->value.text);
+        text_add(words, "This sets %s to %s:", origin->name, origin->value);
         return;
     }
-    text_add(words, is_indirect ? "Further back, %s" : "%s", origin->name.text);
+    text_add(words, is_indirect ? "Further back, %s" : "%s", origin->name);
     if (use->kind != EVENT_LOAD) {
         text_add(words, " %s %s, here:", use->kind == EVENT_GROW ? "was given" : "returned",
-                 origin->value.text);
+                 origin->value);
     } else if (use == step->made) {
-        text_add(words, " is %s. It was read here:", origin->value.text);
+        text_add(words, " is %s. It was read here:", origin->value);
     } else if (step->writer != NULL) {
-        text_add(words, " is %s. Request %zu set it here:", origin->value.text, origin->op);
+        text_add(words, " is %s. Request %zu set it here:", origin->value, origin->op);
     } else if (event_shown(evidence, step) != step->made) {
-        text_add(words, " is %s. It holds only %zu bits:", origin->value.text,
-                 (size_t)(8 * use->size));
+        text_add(words, " is %s. It holds only %zu bits:", origin->value, (size_t)(8 * use->size));
     } else {
         const char *deed = step->made->kind == EVENT_ENTER ? "passed" : "set";
-        text_add(words, " is %s. It was %s here:", origin->value.text,
+        text_add(words, " is %s. It was %s here:", origin->value,
                  step->made->kind == EVENT_VARIABLE ? "declared" : deed);
     }
     if (starts_with(words->bytes, "the ")) {
@@ -70,12 +69,13 @@ static void say_origin(const Evidence *evidence, const BackStep *step, const Val
 }
 
 static void add_origin(const Evidence *evidence, const BackStep *step, Explanation *out) {
-    ValueOrigin origin = {.place = place_of(evidence, step),
+    ValueOrigin origin = {.name = "",
+                          .place = place_of(evidence, step),
                           .op = step->writer != NULL ? step->writer->request : evidence->op};
     origin.time = step->made != NULL ? (size_t)(step->made - evidence->start) : MAX_EVENTS;
     if (step->use == NULL) {
-        origin.value = words_from(step->made->value != 0 ? "true" : "false");
-        text_add(&origin.words, "On the way, this test was %s:", origin.value.text);
+        origin.value = step->made->value != 0 ? "true" : "false";
+        text_add(&origin.words, "On the way, this test was %s:", origin.value);
     } else {
         origin.name = name_in_words(evidence, step->use);
         origin.value = value_in_words(evidence, step->use);
@@ -95,10 +95,10 @@ static void add_constant(const Backtrack *track, Explanation *out) {
         Token name = step->made != NULL ? constant_named(evidence->code, step->made->site, size)
                                         : (Token){0};
         if (name.length > 0 && out->origin_count == 0) {
-            ValueOrigin origin = {words_from("%.*s", (int)name.length, name.start),
-                                  words_from("%zu", size), .op = evidence->op};
+            ValueOrigin origin = {format("%.*s", (int)name.length, name.start), format("%zu", size),
+                                  .op = evidence->op};
             origin.place.line = line_number(evidence->judge->submission->source.bytes, name.start);
-            text_add(&origin.words, "%s is %zu. It is defined here:", origin.name.text, size);
+            text_add(&origin.words, "%s is %zu. It is defined here:", origin.name, size);
             out->origins[out->origin_count++] = origin;
         }
     }
@@ -119,7 +119,7 @@ static void list_values(const Evidence *evidence, const Event *event, Text *valu
     }
     for (size_t i = count; i-- > 0;) {
         text_add(values, "%s%s is %s%s", i + 1 == count ? "There, " : (i == 0 ? "and " : ""),
-                 name_in_words(evidence, shown[i]).text, value_in_words(evidence, shown[i]).text,
+                 name_in_words(evidence, shown[i]), value_in_words(evidence, shown[i]),
                  i > 0 ? ", " : ".");
     }
 }

@@ -1,7 +1,6 @@
 /* Finds a cause that lies in the whole file or in the config, by trying the file in other ways. */
 #include "judge/explain/diagnosis.h"
 
-#include <stdio.h>
 #include <string.h>
 
 /* So few failures may go away by chance, when other sizes put the blocks elsewhere. */
@@ -92,61 +91,56 @@ void check_settings(Judge *judge, Explanations *all) {
     const char *source = judge->submission->source.bytes;
     bool is_blockinfo = judge->config->layout == LAYOUT_BLOCKINFO;
     ChangedGiven given = is_blockinfo ? find_changed_given(source) : (ChangedGiven){0};
-    Text preface = {0};
-    Text cause = {0};
+    const char *preface = NULL;
+    const char *cause = NULL;
     const TraceResult *first = all->items[0].result;
     const char *warnings = text_string(&judge->submission->diagnostics);
     bool lacks_a_declaration = strstr(warnings, "-Wimplicit-function-declaration") != NULL;
     bool has_own_layout = !is_blockinfo || is_for_another_layout(judge, all);
     if (given.name != NULL) {
-        text_add(&preface, "The given definition of %s, on line %u, has been changed.", given.name,
-                 source_origin(judge->submission, given.line).line);
-        text_add(&cause, "%s no longer fits the heap's format: %s.", given.name, given.meaning);
+        preface = format("The given definition of %s, on line %u, has been changed.", given.name,
+                         source_origin(judge->submission, given.line).line);
+        cause = format("%s no longer fits the heap's format: %s.", given.name, given.meaning);
     } else if (lacks_a_declaration && passes_in_a_low_heap(judge, first)) {
-        text_add(&preface, "This file calls a function that it has not declared.");
-        text_add(&cause, "an #include is missing, such as \"memlib.h\". The compiler then takes "
-                         "the function's result for an int, which cuts a pointer to 4 bytes. Its "
-                         "first warning names the function.");
+        preface = "This file calls a function that it has not declared.";
+        cause = "an #include is missing, such as \"memlib.h\". The compiler then takes "
+                "the function's result for an int, which cuts a pointer to 4 bytes. Its "
+                "first warning names the function.";
     } else if (has_own_layout && passes_with_32_bits(judge, all)) {
-        text_add(&preface,
-                 "This file %s 32 bits: what fails here passes when it is built with pointers of 4 "
-                 "bytes. Here they have 8.",
-                 all->count > FEW_FAILURES ? "assumes" : "may assume");
-        text_add(&cause,
-                 "a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
-                 "with classic.ini, or with LAYOUT=any and pointer_size = 4.%s",
-                 passes_in_a_low_heap(judge, first) ? " Or set heap_address = low." : "");
-        cause.length = all->count > FEW_FAILURES ? cause.length : 0;
+        bool is_sure = all->count > FEW_FAILURES;
+        preface = format("This file %s 32 bits: what fails here passes when it is built with "
+                         "pointers of 4 bytes. Here they have 8.",
+                         is_sure ? "assumes" : "may assume");
+        if (is_sure) {
+            cause = format("a pointer or a size_t is kept in 4 bytes. For a 32-bit lab, grade it "
+                           "with classic.ini, or with LAYOUT=any and pointer_size = 4.%s",
+                           passes_in_a_low_heap(judge, first) ? " Or set heap_address = low." : "");
+        }
     } else if (is_blockinfo && has_own_layout) {
-        text_add(&preface, "This file does not use the BlockInfo heap, which is what is checked.");
-        text_add(&cause, "it was written for another layout. Grade it with LAYOUT=any.");
+        preface = "This file does not use the BlockInfo heap, which is what is checked.";
+        cause = "it was written for another layout. Grade it with LAYOUT=any.";
     } else if (passes_in_a_low_heap(judge, first)) {
-        text_add(&preface, "This file assumes that an address has 32 bits. It has 64.");
-        text_add(&cause,
-                 "a pointer is kept in 4 bytes, such as an int: this passes when the heap "
-                 "lies below 4 GiB. Keep whole pointers, or offsets from mem_heap_lo(). For "
-                 "a course that allows short pointers, set heap_address = low in course.ini.");
+        preface = "This file assumes that an address has 32 bits. It has 64.";
+        cause = "a pointer is kept in 4 bytes, such as an int: this passes when the heap "
+                "lies below 4 GiB. Keep whole pointers, or offsets from mem_heap_lo(). For "
+                "a course that allows short pointers, set heap_address = low in course.ini.";
     }
-    for (Explained *one = all->items; preface.length > 0 && one < all->items + all->count; one++) {
+    for (Explained *one = all->items; preface != NULL && one < all->items + all->count; one++) {
         Explanation *out = &one->explanation;
-        Failure *failure = &one->result->failure;
         if (out->is_of_tiny_block) {
             continue; /* A smallest size is simply wrong, whatever pointers it was chosen for. */
         }
-        text_add(&out->preface, "%s", preface.bytes);
-        if (cause.length > 0) {
-            snprintf(failure->cause, sizeof failure->cause, "%s", cause.bytes);
+        text_add(&out->preface, "%s", preface);
+        if (cause != NULL) {
+            one->result->failure.cause = cause;
         }
         if (given.name != NULL) {
-            text_free(&out->opening);
+            out->opening = "The definition:";
             text_free(&out->values);
-            text_add(&out->opening, "The definition:");
             out->calls = (Calls){{{given.line, ""}}, 1};
             out->write_count = out->origin_count = 0;
         }
     }
-    text_free(&preface);
-    text_free(&cause);
 }
 
 SourcePlace explain_need_for_zeros(Judge *judge, const TraceResult results[], size_t count) {

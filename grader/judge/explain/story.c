@@ -33,7 +33,7 @@ void write_story(const Submission *submission, Explanation *out) {
     if (out->calls.count == 0) {
         return;
     }
-    text_add(&out->story, "%s\n", text_string(&out->opening));
+    text_add(&out->story, "%s\n", out->opening);
     quote(submission, "", places, &out->story);
     for (size_t i = 1; i < smaller(out->calls.count, MOST_QUOTED - out->origin_count) &&
                        !is_an_origin(out, places[i].line);

@@ -1,16 +1,8 @@
 /* Says what a variable or a word holds, in the heap's terms. */
 #include "judge/explain/evidence.h"
 
-#include <stdio.h>
-
-Words words_from(const char *pattern, ...) {
-    Words words;
-    va_list arguments;
-    va_start(arguments, pattern);
-    vsnprintf(words.text, sizeof words.text, pattern, arguments);
-    va_end(arguments);
-    return words;
-}
+/* A name is said once for each event, so a very long one is cut short. */
+#define LONGEST_NAME 119
 
 const char *field_name(const Evidence *evidence, FieldKind kind) {
     static const char *const names[] = {"word",   "payload",   "list head", "header",
@@ -18,27 +10,26 @@ const char *field_name(const Evidence *evidence, FieldKind kind) {
     return kind == FIELD_FOOTER && evidence->has_lists ? "boundary tag" : names[kind];
 }
 
-Words name_in_words(const Evidence *evidence, const Event *event) {
+const char *name_in_words(const Evidence *evidence, const Event *event) {
     if (event->kind == EVENT_GROW) {
-        return words_from("mem_sbrk()");
+        return "mem_sbrk()";
     }
     const Event *variable = variable_of(evidence, event);
     if (variable == NULL) {
         FieldKind kind = field_hit(evidence, event).kind;
-        return words_from("the %s at %s",
-                          kind == FIELD_PAYLOAD ? "word" : field_name(evidence, kind),
-                          heap_name(&evidence->heap, event->address));
+        return format("the %s at %s", kind == FIELD_PAYLOAD ? "word" : field_name(evidence, kind),
+                      heap_name(&evidence->heap, event->address));
     }
     if ((variable->flags & IS_RESULT) != 0) {
-        return words_from("%s()", place_at(evidence->code, variable->site).function);
+        return format("%s()", place_at(evidence->code, variable->site).function);
     }
     Token name = token_at_site(evidence->code, variable->site);
+    int length = (int)smaller(name.length, LONGEST_NAME);
     if ((variable->flags & IS_ARRAY) != 0 && event != variable && event->size > 0) {
-        return words_from("%.*s[%zu]", (int)name.length, name.start,
-                          (size_t)((event->address - variable->address) / event->size));
+        return format("%.*s[%zu]", length, name.start,
+                      (size_t)((event->address - variable->address) / event->size));
     }
-    return words_from("%s%.*s", event->size < variable->size ? "a field of " : "", (int)name.length,
-                      name.start);
+    return format("%s%.*s", event->size < variable->size ? "a field of " : "", length, name.start);
 }
 
 bool holds_pointer(const Evidence *evidence, const Event *event) {
@@ -83,7 +74,7 @@ static bool starts_payload(const Evidence *evidence, size_t offset) {
     return (is_own || !evidence->has_lists) && starts_block(evidence, offset - evidence->tag_size);
 }
 
-static Words address_in_words(const Evidence *evidence, uintptr_t address) {
+static const char *address_in_words(const Evidence *evidence, uintptr_t address) {
     const char *name = heap_name(&evidence->heap, address);
     size_t offset = address - evidence->heap.base;
     size_t header = header_before(evidence, offset);
@@ -91,23 +82,23 @@ static Words address_in_words(const Evidence *evidence, uintptr_t address) {
     if (!points_into_heap(evidence, address)) {
         bool is_past = address > evidence->heap.base && heap_is_near(&evidence->heap, address);
         const char *place = offset == evidence->heap.size ? ", the break" : ", past the break";
-        return words_from("%s%s", name, is_past ? place : "");
+        return format("%s%s", name, is_past ? place : "");
     }
     if (header == NOWHERE || !evidence->has_blocks) {
-        return words_from("%s%s", name, header == offset ? ", a payload in use" : "");
+        return format("%s%s", name, header == offset ? ", a payload in use" : "");
     }
     if (header == offset) {
-        return words_from("the %s at %s",
-                          offset + tag == evidence->heap.size ? "end marker" : "block", name);
+        return format("the %s at %s", offset + tag == evidence->heap.size ? "end marker" : "block",
+                      name);
     }
     if (starts_payload(evidence, offset)) {
-        return words_from("the payload of the block at heap+0x%zx", header);
+        return format("the payload of the block at heap+0x%zx", header);
     }
     size_t next = header_before(evidence, offset + WORD);
     bool is_short = next > offset && next - offset < offset - header;
     size_t distance = is_short ? next - offset : offset - header;
-    return words_from("%s, %zu byte%s %s the header at heap+0x%zx", name, distance,
-                      plural(distance), is_short ? "short of" : "past", is_short ? next : header);
+    return format("%s, %zu byte%s %s the header at heap+0x%zx", name, distance, plural(distance),
+                  is_short ? "short of" : "past", is_short ? next : header);
 }
 
 /* ---- Numbers ---- */
@@ -129,25 +120,25 @@ static bool holds_tags(const Evidence *evidence, const Event *event) {
     return kind == FIELD_HEADER || kind == FIELD_FOOTER;
 }
 
-Words value_in_words(const Evidence *evidence, const Event *event) {
+const char *value_in_words(const Evidence *evidence, const Event *event) {
     size_t value = event->value;
     if (reads_unset(evidence, event)) {
-        return words_from("not set");
+        return "not set";
     }
     if (is_junk_tag(value)) {
-        return words_from("the junk of fresh memory");
+        return "the junk of fresh memory";
     }
     if (amount_below_zero(value) > 0) {
-        return words_from("-%zu", amount_below_zero(value));
+        return format("-%zu", amount_below_zero(value));
     }
     if (holds_pointer(evidence, event)) {
         return address_in_words(evidence, value);
     }
     if (holds_tags(evidence, event)) {
-        return words_from("0x%zx (%s, %zu)", value, marks_used(event) ? "used" : "free",
-                          size_written(evidence, event));
+        return format("0x%zx (%s, %zu)", value, marks_used(event) ? "used" : "free",
+                      size_written(evidence, event));
     }
-    return words_from(value < GIB ? "%zu" : "0x%zx", value);
+    return format(value < GIB ? "%zu" : "0x%zx", value);
 }
 
 /* Whether a block or a row of blocks has that size, with its tags or without. */

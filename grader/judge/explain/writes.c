@@ -37,21 +37,20 @@ static const char *place_in_words(const Evidence *evidence, const Event *store) 
     return evidence->has_blocks ? "no field of any block" : "outside every payload";
 }
 
-static Words field_in_words(const Evidence *evidence, const Event *store, Field field) {
+static const char *field_in_words(const Evidence *evidence, const Event *store, Field field) {
     if (field.kind == FIELD_NONE) {
-        return words_from("%s", place_in_words(evidence, store));
+        return place_in_words(evidence, store);
     }
     if (field.kind == FIELD_OUTSIDE) {
-        return words_from(store->address < evidence->heap.base ? "before the heap"
-                                                               : "past the break");
+        return store->address < evidence->heap.base ? "before the heap" : "past the break";
     }
     bool is_marker = field.kind == FIELD_HEADER && hits_end_marker(evidence, store);
     if (is_marker || field.kind == FIELD_LIST_HEAD) {
-        return words_from(is_marker ? "the end marker" : "the list head");
+        return is_marker ? "the end marker" : "the list head";
     }
     size_t block = field.block - (field.kind == FIELD_PAYLOAD ? evidence->tag_size : 0);
-    return words_from("%s %s", evidence->has_blocks ? role_of(evidence, block) : "a used block's",
-                      field_name(evidence, field.kind));
+    return format("%s %s", evidence->has_blocks ? role_of(evidence, block) : "a used block's",
+                  field_name(evidence, field.kind));
 }
 
 static const char *used_or_free(size_t word, size_t bit) {
@@ -59,38 +58,38 @@ static const char *used_or_free(size_t word, size_t bit) {
 }
 
 /* For a store of a word that can be a header. */
-static Words header_change(const Evidence *evidence, const Event *store) {
+static const char *header_change(const Evidence *evidence, const Event *store) {
     size_t old = store->old_value;
     if (bits_changed(store) == PRECEDING_USED_BIT) {
-        return words_from("preceding %s -> %s", used_or_free(old, PRECEDING_USED_BIT),
-                          used_or_free(store->value, PRECEDING_USED_BIT));
+        return format("preceding %s -> %s", used_or_free(old, PRECEDING_USED_BIT),
+                      used_or_free(store->value, PRECEDING_USED_BIT));
     }
     bool was_a_header = old < evidence->heap.size && (old & SIZE_BITS) != 0;
-    Words before = words_from("%s %zu -> ", used_or_free(old, USED_BIT), old & SIZE_BITS);
-    return words_from("%s%s %zu", was_a_header ? before.text : "",
-                      used_or_free(store->value, USED_BIT), size_written(evidence, store));
+    const char *before = format("%s %zu -> ", used_or_free(old, USED_BIT), old & SIZE_BITS);
+    return format("%s%s %zu", was_a_header ? before : "", used_or_free(store->value, USED_BIT),
+                  size_written(evidence, store));
 }
 
 /* Shows the word as what it looks like: a header, a link, a footer, a number or only bits. */
-static Words change_in_words(const Evidence *evidence, const Event *store, FieldKind field) {
+static const char *change_in_words(const Evidence *evidence, const Event *store, FieldKind field) {
     size_t word = store->value;
     bool is_small = word < evidence->heap.size;
     if (store->size != WORD && (store->size != sizeof(uint32_t) || evidence->has_lists)) {
-        return words_from("%zu byte%s%s", store->size, plural(store->size),
-                          is_copy(store) ? " copied" : "");
+        return format("%zu byte%s%s", store->size, plural(store->size),
+                      is_copy(store) ? " copied" : "");
     }
     if (field == FIELD_OUTSIDE || bits_changed(store) == 0) {
-        return words_from("%s", field == FIELD_OUTSIDE ? "" : "no change");
+        return field == FIELD_OUTSIDE ? "" : "no change";
     }
     if (field == FIELD_HEADER && (is_small || bits_changed(store) == PRECEDING_USED_BIT)) {
         return header_change(evidence, store);
     }
     if (field == FIELD_FOOTER && is_small && word > 0) {
-        return words_from("%s %zu", evidence->has_lists ? "size" : used_or_free(word, USED_BIT),
-                          size_written(evidence, store));
+        return format("%s %zu", evidence->has_lists ? "size" : used_or_free(word, USED_BIT),
+                      size_written(evidence, store));
     }
-    return could_be_link(evidence, word) ? words_from("%s", heap_name(&evidence->heap, word))
-                                         : words_from(is_small ? "%zu" : "0x%zx", word);
+    return could_be_link(evidence, word) ? heap_name(&evidence->heap, word)
+                                         : format(is_small ? "%zu" : "0x%zx", word);
 }
 
 Write describe_write(const Evidence *evidence, const Event *store) {
@@ -121,10 +120,10 @@ static size_t make_rows(const Evidence *evidence, const Event *wrong, Write rows
         row.is_wrong = store == wrong;
         if (is_in_helper) {
             row.has_offset = false;
-            row.field = words_from("in %s", place_at(evidence->code, seen->value).function);
-            row.change = words_from("%zu write%s", writes_in_row, plural(writes_in_row));
+            row.field = format("in %s", place_at(evidence->code, seen->value).function);
+            row.change = format("%zu write%s", writes_in_row, plural(writes_in_row));
         } else if (is_repeat) {
-            row.change = words_from("the same again and again");
+            row.change = "the same again and again";
         }
         count += is_repeat ? 0 : 1;
         rows[count - 1] = row;
@@ -134,7 +133,8 @@ static size_t make_rows(const Evidence *evidence, const Event *wrong, Write rows
 
 static void add_row_for_left_out(Explanation *out, size_t count) {
     if (count > 0) {
-        out->writes[out->write_count++].field = words_from("(%zu more)", count);
+        out->writes[out->write_count++] =
+            (Write){.field = format("(%zu more)", count), .change = ""};
     }
 }
 

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     Fault fault;
     char message[2048];
-    char cause[600]; /* empty unless the evidence singles one out */
+    const char *cause; /* NULL or empty unless the evidence singles one out */
 
     size_t op;
     uint32_t trace_line;

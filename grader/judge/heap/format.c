@@ -1,9 +1,8 @@
 /* Makes the formats, and describes one in words. */
 #include "judge/heap/format.h"
 
-#include <stdio.h>
-
 #include "common/base/memory.h"
+#include "common/base/text.h"
 
 Format format_blockinfo(size_t list_count, size_t alignment) {
     /* The list heads come first, and the first payload must be aligned. */
@@ -20,14 +19,12 @@ Format format_own(FormatKind kind, Tags tags, size_t first_block, size_t alignme
                         tags.has_preceding_bit ? spare_bits : spare_bits | PRECEDING_USED_BIT};
 }
 
-FormatWords format_in_words(const Format *format) {
-    FormatWords words = {""};
-    if (format_is_own(format)) {
-        snprintf(words.text, sizeof words.text,
-                 "Your heap's format, as %s: %zu-byte headers, footers on %s blocks%s.",
-                 format->kind == FORMAT_STATED ? "stated" : "the grader guessed it",
-                 format->tags.size, format->tags.used_have_footers ? "all" : "free",
-                 format->tags.has_preceding_bit ? ", and bit 1 for \"preceding used\"" : "");
+const char *format_in_words(const Format *assumed) {
+    if (!format_is_own(assumed)) {
+        return "";
     }
-    return words;
+    return format("Your heap's format, as %s: %zu-byte headers, footers on %s blocks%s.",
+                  assumed->kind == FORMAT_STATED ? "stated" : "the grader guessed it",
+                  assumed->tags.size, assumed->tags.used_have_footers ? "all" : "free",
+                  assumed->tags.has_preceding_bit ? ", and bit 1 for \"preceding used\"" : "");
 }

@@ -76,9 +76,5 @@ static inline bool format_is_own(const Format *format) {
     return format->kind == FORMAT_GUESSED || format->kind == FORMAT_STATED;
 }
 
-typedef struct {
-    char text[200];
-} FormatWords;
-
 /* A sentence on what is assumed about an own format. It is empty for any other. */
-FormatWords format_in_words(const Format *format);
+const char *format_in_words(const Format *assumed);

@@ -82,8 +82,8 @@ static void print_write(const Write *write, Origin origin, int field_width) {
         offset = format("0x%zx", write->offset);
     }
     const char *place = format("%c %s:%-4u %-7s %-*s", write->is_wrong ? '>' : ' ', origin.name,
-                               origin.line, offset, field_width, write->field.text);
-    const char *change = format("%s%s", write->change.text, write->is_wrong ? "  <- wrong" : "");
+                               origin.line, offset, field_width, write->field);
+    const char *change = format("%s%s", write->change, write->is_wrong ? "  <- wrong" : "");
     size_t room = SCREEN_COLUMNS - strlen("    ") - strlen(change);
     if (strlen(place) <= room) {
         say("  %s  %s\n", place, change);
@@ -95,12 +95,12 @@ static void print_write(const Write *write, Origin origin, int field_width) {
 static void print_writes(const Explanation *explanation, const Submission *submission) {
     size_t field_width = 0;
     for (size_t i = 0; i < explanation->write_count; i++) {
-        field_width = larger(field_width, strlen(explanation->writes[i].field.text));
+        field_width = larger(field_width, strlen(explanation->writes[i].field));
     }
     for (size_t i = 0; i < explanation->write_count; i++) {
         const Write *write = &explanation->writes[i];
         if (write->line == 0) {
-            say("    %s\n", write->field.text);
+            say("    %s\n", write->field);
         } else {
             print_write(write, source_origin(submission, write->line), (int)field_width);
         }
@@ -128,8 +128,8 @@ void print_explanation(const Explanation *explanation) {
         }
     }
     say("%s", explanation->story.length > 0 ? "\n" : "");
-    if (explanation->gap.length > 0) {
-        print_paragraph(2, "The line is not known: %s.", explanation->gap.bytes);
+    if (explanation->gap != NULL) {
+        print_paragraph(2, "The line is not known: %s.", explanation->gap);
     }
 }
 
@@ -141,7 +141,7 @@ static void print_evidence(const Grading *grading, const Failure *failure,
     }
     if (explanation->write_count > 0 && brevity < BRIEF_NO_WRITES) {
         say("  What %s wrote:\n",
-            explanation->earlier.length > 0 ? explanation->earlier_call.text : failure->call);
+            explanation->earlier.length > 0 ? explanation->earlier_call : failure->call);
         print_writes(explanation, &grading->submission);
         say("\n");
     }
@@ -188,7 +188,7 @@ static void print_next_command(const Grading *grading, const TraceResult *result
 static void print_context(const TraceResult *result, const Explanation *explanation) {
     if (explanation->earlier.length > 0) {
         print_paragraph(2, "The damage was done earlier, by request %zu: %s. %s",
-                        explanation->earlier_op, explanation->earlier_call.text,
+                        explanation->earlier_op, explanation->earlier_call,
                         explanation->earlier.bytes);
     } else if (result->tested_call != 0) {
         print_paragraph(
@@ -196,7 +196,7 @@ static void print_context(const TraceResult *result, const Explanation *explanat
             "This situation is about request %zu. The later ones only use the heap that it left.",
             result->tested_call);
     }
-    print_paragraph(2, "%s", explanation->format.text);
+    print_paragraph(2, "%s", format_in_words(&explanation->format));
     end_paragraph();
 }
 

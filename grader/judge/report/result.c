@@ -28,8 +28,8 @@ static void write_as_json(Json *json, const Grading *grading, const Write *write
     } else {
         json_null(json, "offset");
     }
-    json_string(json, "field", write->field.text);
-    json_string(json, "change", write->change.text);
+    json_string(json, "field", write->field);
+    json_string(json, "change", write->change);
     json_bool(json, "wrong", write->is_wrong);
     json_close(json, '}');
 }
@@ -45,8 +45,8 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     for (size_t i = 0; i < explanation->origin_count; i++) {
         const ValueOrigin *origin = &explanation->origins[i];
         open_place(json, NULL, grading, origin->place);
-        json_string(json, "name", origin->name.text);
-        json_string(json, "value", origin->value.text);
+        json_string(json, "name", origin->name);
+        json_string(json, "value", origin->value);
         json_count(json, "op", origin->op);
         json_close(json, '}');
     }
@@ -68,20 +68,20 @@ static void add_explanation(Json *json, const Grading *grading, const Explanatio
     if (explanation->earlier.length > 0) {
         json_open(json, "earlier", '{');
         json_count(json, "op", explanation->earlier_op);
-        json_string(json, "call", explanation->earlier_call.text);
+        json_string(json, "call", explanation->earlier_call);
         json_string(json, "message", explanation->earlier.bytes);
         json_close(json, '}');
     }
-    if (explanation->format.text[0] != '\0') {
-        json_string(json, "assumed_format", explanation->format.text);
+    if (format_is_own(&explanation->format)) {
+        json_string(json, "assumed_format", format_in_words(&explanation->format));
     }
     Text words = {0};
     if (explanation->preface.length > 0) {
         text_add(&words, "%s\n", explanation->preface.bytes);
     }
     text_add(&words, "%s", text_string(&explanation->story));
-    if (explanation->gap.length > 0) {
-        text_add(&words, "The line is not known: %s.\n", explanation->gap.bytes);
+    if (explanation->gap != NULL) {
+        text_add(&words, "The line is not known: %s.\n", explanation->gap);
     }
     json_string(json, "explanation", text_keep(&words));
     json_string(json, "drawing", text_string(&explanation->drawing));

@@ -39,8 +39,8 @@ static void add_variable(const Evidence *evidence, const Event *event, Json *jso
         return;
     }
     bool is_unset = (event->flags & IS_UNSET) != 0;
-    open_note(json, "variable", is_unset ? "not set" : value_in_words(evidence, event).text);
-    json_string(json, "name", name_in_words(evidence, event).text);
+    open_note(json, "variable", is_unset ? "not set" : value_in_words(evidence, event));
+    json_string(json, "name", name_in_words(evidence, event));
     json_count(json, "depth", (variable->flags & IS_STATIC) != 0 ? 0 : variable->depth);
     if (!is_unset && heap_is_near(&evidence->heap, event->value)) {
         json_number(json, "offset", (double)(long)(event->value - evidence->heap.base));
@@ -83,14 +83,14 @@ static void add_access(const Evidence *evidence, const Event *access, Json *json
     const char *place = heap_name(&evidence->heap, access->address);
     size_t size = own_size(evidence, access);
     bool is_last = evidence->died && access == evidence->end - 1 && !evidence->recording.is_cut;
-    Words words =
-        words_from("%s %s: %s", is_store ? "Writes" : "Reads", name_in_words(evidence, access).text,
-                   value_in_words(evidence, access).text);
+    const char *verb = is_store ? "Writes" : "Reads";
+    const char *words = format("%s %s: %s", verb, name_in_words(evidence, access),
+                               value_in_words(evidence, access));
     if (is_last || size > WORD) {
-        words = words_from("%s %zu bytes at %s%s", is_store ? "Writes" : "Reads", size, place,
-                           is_last ? ", and gets no further" : "");
+        words = format("%s %zu bytes at %s%s", verb, size, place,
+                       is_last ? ", and gets no further" : "");
     }
-    open_note(json, is_store ? "write" : "read", words.text);
+    open_note(json, is_store ? "write" : "read", words);
     if (heap_is_near(&evidence->heap, access->address)) {
         json_number(json, "offset", (double)(long)offset_of(evidence, access));
         json_count(json, "size", size);
@@ -115,8 +115,7 @@ static void add_note(const Evidence *evidence, const Event *event, Json *json) {
     if (event->kind == EVENT_TEST) {
         add_remark(json, event->value != 0 ? "The test is true" : "The test is false");
     } else if (event->kind == EVENT_GROW) {
-        open_note(json, "grow",
-                  words_from("mem_sbrk is given %s", value_in_words(evidence, event).text).text);
+        open_note(json, "grow", format("mem_sbrk is given %s", value_in_words(evidence, event)));
         json_count(json, "size", event->heap_size);
         json_close(json, '}');
     } else if (event->kind == EVENT_PRINT) {
@@ -183,7 +182,7 @@ static void add_steps(const Evidence *evidence, Json *json) {
 
 void steps_record(Judge *judge, const TraceResult *result, size_t op, Json *json) {
     const char *library = traced_library(judge);
-    json_open(json, words_from("%zu", op).text, '[');
+    json_open(json, format("%zu", op), '[');
     if (library != NULL) {
         Code code = code_read(judge->submission, judge->config->layout);
         TraceResult passing = {result->entry, .failure.op = op};

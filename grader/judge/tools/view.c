@@ -32,7 +32,7 @@ static size_t add_marks(const ToolJob *job, size_t ops[], Json *json) {
     bool is_earlier = explanation->earlier.length > 0;
     ops[count++] = is_earlier ? explanation->earlier_op : failure->op;
     if (explanation->calls.count > 0) {
-        const char *opening = text_string(&explanation->opening);
+        const char *opening = explanation->opening;
         const char *words = format("%.*s. The outcome: %s", (int)strlen(opening) - 1, opening,
                                    is_earlier ? explanation->earlier.bytes : failure->message);
         add_mark(json, "wrong", ops[0], explanation->time, explanation->calls.places[0].line,
@@ -99,7 +99,7 @@ static void add_format(const Judge *judge, Json *json) {
     json_count(json, "sizeLeavesOut", format->quirks.size_leaves_out);
     json_bool(json, "hasPrecedingBit", format->tags.has_preceding_bit);
     json_bool(json, "usedHaveFooters", format->tags.used_have_footers);
-    json_string(json, "words", format_in_words(format).text);
+    json_string(json, "words", format_in_words(format));
     json_close(json, '}');
 }
 

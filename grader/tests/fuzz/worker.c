@@ -72,8 +72,7 @@ static void judge_and_explain(Judge *judge, const Trace *trace) {
     explain_failures(judge, &all);
     for (size_t i = 0; i < all.count; i++) {
         Explanation *one = &all.items[i].explanation;
-        Text *texts[] = {&one->preface, &one->drawing,          &one->story,
-                         &one->opening, &one->values,           &one->gap,
+        Text *texts[] = {&one->preface, &one->drawing,          &one->story,           &one->values,
                          &one->earlier, &one->origins[0].words, &one->origins[1].words};
         for (size_t j = 0; j < COUNT_OF(texts); j++) {
             text_free(texts[j]);
