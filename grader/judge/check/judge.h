@@ -28,6 +28,7 @@ typedef struct {
     const Submission *submission;
     Arena arena;
     Format format;
+    struct Code *code; /* the functions of the source; NULL until explain/ needs them */
     /* Kept from the last replay, because starting a worker costs more than a trace. */
     Worker spare;
     bool has_spare;

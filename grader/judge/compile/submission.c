@@ -1,7 +1,6 @@
 /* Reads a student's file, builds it for grading, and says why if that fails. */
 #include "judge/compile/compile.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "common/base/files.h"

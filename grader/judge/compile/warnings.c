@@ -3,7 +3,6 @@
  * close to the line that is blamed. */
 #include "judge/compile/compile.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -7,6 +7,11 @@
 
 #include "common/base/memory.h"
 
+static const char *text_at(const Code *code, size_t site) {
+    const Text *source = &code->submission->source;
+    return source->bytes + smaller(site, source->length);
+}
+
 static bool is_short(Definition function) {
     size_t count = 0;
     for (Token token = token_at(function.body); token.start < function.end;
@@ -16,27 +21,28 @@ static bool is_short(Definition function) {
     return count <= 2;
 }
 
-Code code_read(const Submission *submission, Layout layout) {
-    Code code = {submission, NULL, 0};
+const Code *code_of(Judge *judge) {
+    if (judge->code != NULL) {
+        return judge->code;
+    }
+    Code *code = allocate(1, sizeof *code);
+    code->submission = judge->submission;
     size_t capacity = 0;
     bool is_from_our_skeleton = false;
-    for (Definition found = tokens_next_definition(submission->source.bytes); found.body != NULL;
+    for (Definition found = tokens_next_definition(text_at(code, 0)); found.body != NULL;
          found = tokens_next_definition(found.end)) {
-        code.functions = reserve(code.functions, &capacity, code.count + 1, sizeof(Function));
-        code.functions[code.count++] =
+        code->functions = reserve(code->functions, &capacity, code->count + 1, sizeof(Function));
+        code->functions[code->count++] =
             (Function){found, helper_named(found.name), is_as_in_skeleton(found), is_short(found)};
         is_from_our_skeleton |= is_as_in_skeleton(found);
     }
     /* Another kit gives helpers of the same names. Whether they were changed is not known. */
-    for (size_t i = 0; i < code.count && !is_from_our_skeleton && layout == LAYOUT_BLOCKINFO; i++) {
-        code.functions[i].is_given = code.functions[i].helper < HELPER_INIT;
+    bool is_from_another_kit = !is_from_our_skeleton && judge->config->layout == LAYOUT_BLOCKINFO;
+    for (size_t i = 0; i < code->count && is_from_another_kit; i++) {
+        code->functions[i].is_given = code->functions[i].helper < HELPER_INIT;
     }
+    judge->code = code;
     return code;
-}
-
-static const char *text_at(const Code *code, size_t site) {
-    const Text *source = &code->submission->source;
-    return source->bytes + smaller(site, source->length);
 }
 
 Token token_at_site(const Code *code, size_t site) {

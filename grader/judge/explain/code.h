@@ -1,7 +1,7 @@
 /* Turns the sites of a recording into functions and lines of the student's source. */
 #pragma once
 
-#include "judge/compile/compile.h"
+#include "judge/check/judge.h"
 
 typedef struct {
     Definition definition;
@@ -10,13 +10,14 @@ typedef struct {
     bool is_short; /* at most two statements, which read or write whatever the caller asks for */
 } Function;
 
-typedef struct {
+typedef struct Code {
     const Submission *submission;
     Function *functions;
     size_t count;
 } Code;
 
-Code code_read(const Submission *submission, Layout layout);
+/* The source is read at the first call, and the judge keeps the result. */
+const Code *code_of(Judge *judge);
 
 /* A site comes from the worker, so any number will do for these. */
 const Function *function_at(const Code *code, size_t site);

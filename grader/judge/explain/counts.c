@@ -1,8 +1,6 @@
 /* Counts how often each line runs in a trace. No clock has a say, so the counts repeat exactly. */
 #include "judge/explain/evidence.h"
 
-#include <stdlib.h>
-
 /* A slow allocator is counted only on the start of the trace, so that nobody waits for long. */
 #define MOST_STEPS 30000000
 #define REQUESTS_AT_A_TIME 100
@@ -38,8 +36,8 @@ LineCounts explain_counts(Judge *judge, const Trace *trace) {
     if (library == NULL) {
         return (LineCounts){0};
     }
-    Code code = code_read(judge->submission, judge->config->layout);
-    LineCounts found = {.line_count = place_at(&code, SIZE_MAX).line + 1};
+    const Code *code = code_of(judge);
+    LineCounts found = {.line_count = place_at(code, SIZE_MAX).line + 1};
     found.lines = allocate(found.line_count, sizeof *found.lines);
     StepCount *counts = allocate(COUNTED_STEPS, sizeof *counts);
     Replay replay;
@@ -55,10 +53,8 @@ LineCounts explain_counts(Judge *judge, const Trace *trace) {
     replay_stop(&replay, NULL);
     for (size_t i = 0; i < COUNTED_STEPS && has_passed; i++) {
         if (counts[i].runs > 0) {
-            add_to_line(&code, counts, &counts[i], &found);
+            add_to_line(code, counts, &counts[i], &found);
         }
     }
-    free(counts);
-    free(code.functions);
     return found;
 }

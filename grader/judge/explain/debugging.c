@@ -1,8 +1,6 @@
 /* Finds debugging that is left in: a line that prints, or calls a function that checks the heap. */
 #include "judge/explain/evidence.h"
 
-#include <stdlib.h>
-
 /* Debugging that costs any time is in nearly every request. */
 #define REQUESTS_WATCHED 100
 
@@ -29,7 +27,6 @@ static Debugging debugging_in(const Evidence *evidence) {
 
 Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t count) {
     Debugging found = {0};
-    Code code = code_read(judge->submission, judge->config->layout);
     Evidence *evidence = allocate(1, sizeof *evidence);
     const char *library = traced_library(judge);
     for (size_t i = 0; library != NULL && found.what == NULL && i < count; i++) {
@@ -41,13 +38,11 @@ Debugging explain_debugging(Judge *judge, const TraceResult results[], size_t co
         replay_traced(&replay, judge, trace, library);
         worker_start_recording(&replay.worker, EVERY_REQUEST, false);
         replay_up_to(&replay, smaller(trace->length, REQUESTS_WATCHED));
-        evidence->code = &code;
+        evidence->code = code_of(judge);
         evidence_take_events(evidence, &replay);
         replay_finish(&replay, NULL);
         found = debugging_in(evidence);
     }
     judge_stop_spare_worker(judge);
-    free(evidence);
-    free(code.functions);
     return found;
 }

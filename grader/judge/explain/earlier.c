@@ -189,16 +189,16 @@ static EarlierFault fault_from_links(const Evidence *evidence) {
 
 /* A replay overwrites the heap, so even the same request has to be recorded again after one. */
 static Evidence *gather_again(Evidence *old, EarlierFault fault) {
-    Evidence *fresh = evidence_gather(old->judge, old->code, old->result_of_trace, fault,
-                                      traced_library(old->judge));
+    Evidence *fresh =
+        evidence_gather(old->judge, old->result_of_trace, fault, traced_library(old->judge));
     evidence_free(old);
     return fresh;
 }
 
 /* Passes over wrong tags that do no harm, and drops from the format the rule that they break. */
-static Evidence *evidence_on_tags(Judge *judge, const Code *code, const TraceResult *result) {
+static Evidence *evidence_on_tags(Judge *judge, const TraceResult *result) {
     EarlierFault tags = first_damage(judge, &result->entry->trace, NULL, 0, result->failure.op);
-    Evidence *evidence = evidence_gather(judge, code, result, tags, traced_library(judge));
+    Evidence *evidence = evidence_gather(judge, result, tags, traced_library(judge));
     if (tags.kind == EARLIER_NONE) {
         return evidence;
     }
@@ -209,15 +209,14 @@ static Evidence *evidence_on_tags(Judge *judge, const Code *code, const TraceRes
         return gather_again(evidence, NOT_EARLIER);
     }
     evidence_free(evidence);
-    return evidence_on_tags(judge, code, result);
+    return evidence_on_tags(judge, result);
 }
 
-Evidence *evidence_on_culprit(Judge *judge, const Code *code, const TraceResult *result) {
+Evidence *evidence_on_culprit(Judge *judge, const TraceResult *result) {
     bool is_plain = result->entry->trace.requests[result->failure.op].variant == VARIANT_NONE;
-    Evidence *evidence =
-        is_plain && format_is_own(&judge->format)
-            ? evidence_on_tags(judge, code, result)
-            : evidence_gather(judge, code, result, NOT_EARLIER, traced_library(judge));
+    Evidence *evidence = is_plain && format_is_own(&judge->format)
+                             ? evidence_on_tags(judge, result)
+                             : evidence_gather(judge, result, NOT_EARLIER, traced_library(judge));
     /* An optimised build may get further with a variable that is not set. */
     if (!evidence->is_traced && evidence->failure.fault != FAULT_TOO_SLOW) {
         evidence = gather_again(

@@ -4,7 +4,7 @@
 #include "judge/explain/diagnosis.h"
 
 /* earlier.c: the evidence on the request that is at fault, which may be the one that failed. */
-Evidence *evidence_on_culprit(Judge *judge, const Code *code, const TraceResult *result);
+Evidence *evidence_on_culprit(Judge *judge, const TraceResult *result);
 
 /* stale.c: the link or the block that this request ran into. The fault's request is NOWHERE if
  * only a replay can tell. */

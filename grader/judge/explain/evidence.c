@@ -128,11 +128,11 @@ static void make_call(Evidence *evidence, Replay *replay) {
     replay_name_request(replay, &evidence->failure);
 }
 
-Evidence *evidence_gather(Judge *judge, const Code *code, const TraceResult *result,
-                          EarlierFault earlier, const char *library) {
+Evidence *evidence_gather(Judge *judge, const TraceResult *result, EarlierFault earlier,
+                          const char *library) {
     Evidence *evidence = allocate(1, sizeof *evidence);
     evidence->judge = judge;
-    evidence->code = code;
+    evidence->code = code_of(judge);
     evidence->result_of_trace = result;
     evidence->trace = &result->entry->trace;
     evidence->earlier = earlier;
@@ -141,7 +141,7 @@ Evidence *evidence_gather(Judge *judge, const Code *code, const TraceResult *res
     evidence->function = request_function(&evidence->request);
 
     Replay replay;
-    replay_traced(&replay, judge, &result->entry->trace, library);
+    replay_traced(&replay, judge, evidence->trace, library);
     evidence->is_traced =
         replay_advance(&replay, evidence->op, DEPTH_ADDRESSES, &evidence->failure);
     if (evidence->is_traced) {

@@ -95,8 +95,8 @@ bool replay_up_to(Replay *replay, size_t end);
 void evidence_take_events(Evidence *evidence, const Replay *replay);
 
 /* Replays up to the earlier fault's request, or else the one that fails, and records it. */
-Evidence *evidence_gather(Judge *judge, const Code *code, const TraceResult *result,
-                          EarlierFault earlier, const char *library);
+Evidence *evidence_gather(Judge *judge, const TraceResult *result, EarlierFault earlier,
+                          const char *library);
 void evidence_free(Evidence *evidence);
 
 /* ---- accesses.c ----

@@ -2,7 +2,6 @@
 #include "judge/explain/diagnosis.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/base/progress.h"
@@ -148,8 +147,8 @@ static void tell_of_earlier_request(const Evidence *evidence, Explanation *out) 
 }
 
 /* Returns whether the traced build shows the fault. */
-static bool explain_traced(Judge *judge, const Code *code, TraceResult *result, Explanation *out) {
-    Evidence *evidence = evidence_on_culprit(judge, code, result);
+static bool explain_traced(Judge *judge, TraceResult *result, Explanation *out) {
+    Evidence *evidence = evidence_on_culprit(judge, result);
     Fault fault = evidence->failure.fault;
     bool is_at_fault = fault != FAULT_NONE || evidence->earlier.kind > EARLIER_TAGS;
     bool shows_the_fault = evidence->is_traced && is_at_fault;
@@ -172,16 +171,16 @@ static bool explain_traced(Judge *judge, const Code *code, TraceResult *result, 
     return shows_the_fault;
 }
 
-static void explain_one(Judge *judge, const Code *code, TraceResult *result, Explanation *out) {
+static void explain_one(Judge *judge, TraceResult *result, Explanation *out) {
     const Submission *submission = judge->submission;
     if (traced_library(judge) == NULL) {
         out->gap = "the compiler could not build the file with -fsanitize=thread and a "
                    "hook in each statement";
     }
     /* Where the traced build does not show the fault, the graded one still gives a drawing. */
-    if (traced_library(judge) == NULL || !explain_traced(judge, code, result, out)) {
+    if (traced_library(judge) == NULL || !explain_traced(judge, result, out)) {
         judge_stop_spare_worker(judge);
-        Evidence *graded = evidence_gather(judge, code, result, NOT_EARLIER, submission->library);
+        Evidence *graded = evidence_gather(judge, result, NOT_EARLIER, submission->library);
         if (graded->is_traced) {
             draw_failure(graded, &out->drawing);
         }
@@ -202,7 +201,6 @@ void explain_failures(Judge *judge, Explanations *all) {
     if (all->count == 0) {
         return;
     }
-    Code code = code_read(judge->submission, judge->config->layout);
     traced_library(judge); /* Building it is no part of the budget. */
     int64_t began = time_worked();
     cpu_settle();
@@ -217,7 +215,7 @@ void explain_failures(Judge *judge, Explanations *all) {
         }
         if (time_worked() - began < BUDGET) {
             judge->format = with_quirks;
-            explain_one(judge, &code, one->result, &one->explanation);
+            explain_one(judge, one->result, &one->explanation);
         } else {
             one->explanation.gap = "other failures used up the time. Run this trace alone";
         }
@@ -233,5 +231,4 @@ void explain_failures(Judge *judge, Explanations *all) {
         }
     }
     cpu_release();
-    free(code.functions);
 }

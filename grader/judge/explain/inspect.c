@@ -1,8 +1,6 @@
 /* mdriver --inspect: what each call of a trace that passes did, as JSON. */
 #include "judge/explain/diagnosis.h"
 
-#include <stdlib.h>
-
 /* Where no format fits, these are the payloads. */
 static void add_blocks(const Evidence *evidence, Json *json) {
     const Blocks *after = &evidence->after;
@@ -96,15 +94,14 @@ static bool have_same_outcome(const Evidence *one, const Evidence *other) {
 }
 
 bool explain_inspect(Judge *judge, const TraceResult *result, Json *json) {
-    Code code = code_read(judge->submission, judge->config->layout);
     const char *library = traced_library(judge);
     bool ok = library != NULL;
     json_open(json, NULL, '[');
     for (size_t op = 0; ok && op < result->entry->trace.length; op++) {
         TraceResult at_call = {result->entry, .failure.op = op};
         Evidence *graded =
-            evidence_gather(judge, &code, &at_call, NOT_EARLIER, judge->submission->library);
-        Evidence *traced = evidence_gather(judge, &code, &at_call, NOT_EARLIER, library);
+            evidence_gather(judge, &at_call, NOT_EARLIER, judge->submission->library);
+        Evidence *traced = evidence_gather(judge, &at_call, NOT_EARLIER, library);
         ok = passed(graded) && passed(traced) && have_same_outcome(graded, traced);
         if (ok) {
             add_call(traced, json);
@@ -113,6 +110,5 @@ bool explain_inspect(Judge *judge, const TraceResult *result, Json *json) {
         evidence_free(traced);
     }
     json_close(json, ']');
-    free(code.functions);
     return ok;
 }

@@ -2,8 +2,6 @@
  * judge/tools/page/heap.js. A step is a statement, or the part of one before or after a call. */
 #include "judge/tools/tools.h"
 
-#include <stdlib.h>
-
 #include "judge/explain/evidence.h"
 
 /* What clang stores in each variable before its first value. That is no step of the student's. */
@@ -184,13 +182,11 @@ void steps_record(Judge *judge, const TraceResult *result, size_t op, Json *json
     const char *library = traced_library(judge);
     json_open(json, format("%zu", op), '[');
     if (library != NULL) {
-        Code code = code_read(judge->submission, judge->config->layout);
         TraceResult passing = {result->entry, .failure.op = op};
-        Evidence *evidence = evidence_gather(
-            judge, &code, op == result->failure.op ? result : &passing, (EarlierFault){0}, library);
+        Evidence *evidence = evidence_gather(judge, op == result->failure.op ? result : &passing,
+                                             NOT_EARLIER, library);
         add_steps(evidence, json);
         evidence_free(evidence);
-        free(code.functions);
     }
     json_close(json, ']');
 }

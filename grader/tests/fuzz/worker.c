@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "common/base/memory.h"
+#include "judge/explain/code.h"
 #include "judge/explain/explain.h"
 #include "judge/mark/batches.h"
 #include "mock.h"
@@ -77,6 +78,10 @@ static void judge_and_explain(Judge *judge, const Trace *trace) {
         for (size_t j = 0; j < COUNT_OF(texts); j++) {
             text_free(texts[j]);
         }
+    }
+    if (judge->code != NULL) {
+        free(judge->code->functions);
+        free(judge->code);
     }
     free(all.items);
     text_free(&result.output.tail);
