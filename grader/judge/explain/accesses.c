@@ -17,6 +17,10 @@ bool heap_grew(const Evidence *evidence) {
     return evidence->heap.size > evidence->before.heap_size;
 }
 
+bool is_access(const Event *event) {
+    return event->kind == EVENT_LOAD || event->kind == EVENT_STORE;
+}
+
 bool is_copy(const Event *access) {
     return (access->flags & IS_COPY) != 0;
 }

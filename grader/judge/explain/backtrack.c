@@ -185,8 +185,7 @@ static void go_back_from(Backtrack *track, const BackStep *step) {
 /* The next load or store of the same place, or the end of the variable's function; or NULL. */
 static const Event *next_access(const Evidence *evidence, const Event *store, bool is_local) {
     for (const Event *event = store + 1; event < evidence->end; event++) {
-        bool is_access = event->kind == EVENT_LOAD || event->kind == EVENT_STORE;
-        if ((is_access && is_within(store->address, event->address, event->size)) ||
+        if ((is_access(event) && is_within(store->address, event->address, event->size)) ||
             (is_local && event->kind == EVENT_LEAVE && event->depth == store->depth)) {
             return event;
         }
@@ -311,7 +310,7 @@ static int length_of_line(const Backtrack *track, const BackStep *step) {
 void backtrack(Backtrack *track) {
     const Event *blamed = track->diagnosis->event;
     add_step(track, (BackStep){.made = as_student_sees(track->evidence, blamed)}, 0);
-    if (blamed->kind == EVENT_LOAD || blamed->kind == EVENT_STORE) {
+    if (is_access(blamed)) {
         add_step(track, (BackStep){blamed, .made = blamed}, 0);
     }
     track->first = track->count;

@@ -11,12 +11,11 @@
 
 /* The tracer tries each access itself, as soon as it has recorded it. */
 static bool died_of_access(const Evidence *evidence, const Event *last) {
-    bool is_access = last->kind == EVENT_LOAD || last->kind == EVENT_STORE;
     bool is_bad_address = evidence->crash.signal == SIGSEGV || evidence->crash.signal == SIGBUS;
     bool is_outside =
         heap_is_near(&evidence->heap, last->address) && hits(evidence, last, FIELD_OUTSIDE);
     bool ran_out_of_stack = evidence->failure.fault == FAULT_STACK_OVERFLOW;
-    return is_access && !ran_out_of_stack && (is_bad_address || is_outside);
+    return is_access(last) && !ran_out_of_stack && (is_bad_address || is_outside);
 }
 
 static bool is_near_heap(const Evidence *evidence, uintptr_t address) {

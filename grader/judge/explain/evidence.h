@@ -109,6 +109,7 @@ bool points_into_heap(const Evidence *evidence, uintptr_t address);
 bool could_be_link(const Evidence *evidence, size_t word);
 
 bool heap_grew(const Evidence *evidence);
+bool is_access(const Event *event); /* a load or a store */
 bool is_copy(const Event *access);
 bool is_static(const Event *event);
 
@@ -158,9 +159,6 @@ Calls calls_to(const Evidence *evidence, const Event *event);
 /* What the function that this call begins is, and its first argument. */
 Helper helper_called(const Evidence *evidence, const Event *call);
 size_t first_argument(const Evidence *evidence, const Event *call);
-
-/* The first call of that helper. */
-const Event *find_call(const Evidence *evidence, Helper helper);
 
 /* The declaration of the variable that a load or a store is of. */
 const Event *variable_of(const Evidence *evidence, const Event *access);

@@ -48,9 +48,9 @@ const Explanation *explanation_of(const Explanations *all, const TraceResult *re
 static void sharpen_message(const Evidence *evidence, Failure *failure) {
     const Event *access = evidence->end - 1;
     const Heap *heap = &evidence->heap;
-    bool was_access = failure->fault >= FAULT_PAST_BREAK && failure->fault <= FAULT_WILD_POINTER &&
-                      (access->kind == EVENT_LOAD || access->kind == EVENT_STORE);
-    if (!evidence->died || !was_access) {
+    bool is_bad_address =
+        failure->fault >= FAULT_PAST_BREAK && failure->fault <= FAULT_WILD_POINTER;
+    if (!evidence->died || !is_bad_address || !is_access(access)) {
         return;
     }
     bool runs_off_end = access->address - heap->base < heap->size;

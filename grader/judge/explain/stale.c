@@ -9,15 +9,10 @@
 /* A heap of this size after mm_init holds only records. */
 #define SMALL_START 256
 
-static bool is_near(uintptr_t address, uintptr_t link) {
-    return is_within(address, link - WORD, LINK_REACH + WORD);
-}
-
 /* Whether the request went on to use this address, after it had loaded it. */
 static bool was_followed(const Evidence *evidence, const Event *load, uintptr_t address) {
     for (const Event *later = load + 1; later < evidence->end; later++) {
-        bool is_access = later->kind == EVENT_LOAD || later->kind == EVENT_STORE;
-        if (is_access && is_near(later->address, address)) {
+        if (is_access(later) && is_within(later->address, address - WORD, LINK_REACH + WORD)) {
             return true;
         }
     }

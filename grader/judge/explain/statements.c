@@ -44,15 +44,6 @@ size_t first_argument(const Evidence *evidence, const Event *call) {
     return next < evidence->end && next->kind == EVENT_VARIABLE ? next->value : NOWHERE;
 }
 
-const Event *find_call(const Evidence *evidence, Helper helper) {
-    FOR_EACH_EVENT(call, evidence) {
-        if (helper_called(evidence, call) == helper) {
-            return call;
-        }
-    }
-    return NULL;
-}
-
 static bool declares(const Event *event, const Event *access) {
     return event->kind == EVENT_VARIABLE && is_within(access->address, event->address, event->size);
 }

@@ -35,6 +35,16 @@ static Rank rank_of(const Evidence *evidence, const Difference *word, const Diag
     return is_students ? OWN_STORE_IS_WRONG : HELPER_STORE_IS_WRONG;
 }
 
+/* The first call of that helper, or NULL. */
+static const Event *find_call(const Evidence *evidence, Helper helper) {
+    FOR_EACH_EVENT(call, evidence) {
+        if (helper_called(evidence, call) == helper) {
+            return call;
+        }
+    }
+    return NULL;
+}
+
 /* Two free blocks lie side by side. Either coalescing left them so, or it was not called in time.
  */
 static bool find_unmerged(const Evidence *evidence, Diagnosis *diagnosis) {

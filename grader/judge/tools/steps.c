@@ -39,7 +39,7 @@ static void add_variable(const Evidence *evidence, const Event *event, Json *jso
     bool is_unset = (event->flags & IS_UNSET) != 0;
     open_note(json, "variable", is_unset ? "not set" : value_in_words(evidence, event));
     json_string(json, "name", name_in_words(evidence, event));
-    json_count(json, "depth", (variable->flags & IS_STATIC) != 0 ? 0 : variable->depth);
+    json_count(json, "depth", is_static(variable) ? 0 : variable->depth);
     if (!is_unset && heap_is_near(&evidence->heap, event->value)) {
         json_number(json, "offset", (double)(long)(event->value - evidence->heap.base));
     }
@@ -108,7 +108,6 @@ static void add_printed(const Evidence *evidence, const Event *print, Json *json
 }
 
 static void add_note(const Evidence *evidence, const Event *event, Json *json) {
-    bool is_access = event->kind == EVENT_LOAD || event->kind == EVENT_STORE;
     bool may_have_crashed = evidence->died && event == evidence->end - 1;
     if (event->kind == EVENT_TEST) {
         add_remark(json, event->value != 0 ? "The test is true" : "The test is false");
@@ -118,11 +117,11 @@ static void add_note(const Evidence *evidence, const Event *event, Json *json) {
         json_close(json, '}');
     } else if (event->kind == EVENT_PRINT) {
         add_printed(evidence, event, json);
-    } else if (is_access && variable_of(evidence, event) == NULL) {
+    } else if (is_access(event) && variable_of(evidence, event) == NULL) {
         if (may_have_crashed || heap_is_near(&evidence->heap, event->address)) {
             add_access(evidence, event, json);
         }
-    } else if (is_access || event->kind == EVENT_VARIABLE) {
+    } else if (is_access(event) || event->kind == EVENT_VARIABLE) {
         add_variable(evidence, event, json);
     }
 }
