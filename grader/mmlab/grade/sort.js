@@ -5,8 +5,7 @@ const [titles, ...rows] = document.querySelectorAll("#everyone tr");
 [...titles.cells].forEach((title, column) => {
     const keyOf = row => {
         const cell = row.cells[column];
-        const text = (cell.firstElementChild && cell.firstElementChild.dataset.order) ||
-            cell.textContent;
+        const text = cell.firstElementChild?.dataset.order ?? cell.textContent;
         return isNaN(text) ? text : Number(text);
     };
     title.onclick = () => {

@@ -53,8 +53,6 @@ def assignment_of(course: Course, description: Json) -> str:
     rubric = course.ask("--rubric")
     kit, own = (sections_of(readme_for(RUBRIC.sub(lambda _: rubric, text), description))
                 for text in [TEMPLATE.read_text(encoding="utf-8"), own_words(course)])
-    if "<!-- rubric -->" not in TEMPLATE.read_text(encoding="utf-8"):
-        raise Problem(f"{TEMPLATE} needs the lines <!-- rubric --> and <!-- end of rubric -->")
     top = own.pop("").strip()
     heading = "" if top.startswith("# ") else f"# {description['title']}"
     opening = [heading, top, kit.pop("").partition("\n")[2]]
