@@ -85,15 +85,16 @@ size_t heap_mismatch(const Heap *heap, size_t offset, size_t size, Pattern patte
 }
 
 size_t heap_junk_ends(const Heap *heap, size_t end) {
-    size_t length = smaller(end, heap->capacity) - smaller(end, heap->size);
-    if (length == 0) {
+    size_t start = heap->size + heap->format->quirks.spare_tail;
+    if (start >= smaller(end, heap->capacity)) {
         return end;
     }
-    const unsigned char *past = heap->unchecked_bytes + heap->size;
+    size_t length = smaller(end, heap->capacity) - start;
+    const unsigned char *past = heap->unchecked_bytes + start;
     bool is_all_junk = past[0] == JUNK_BYTE && memcmp(past, past + 1, length - 1) == 0;
     for (size_t at = 0; !is_all_junk && at < length; at++) {
         if (past[at] != JUNK_BYTE) {
-            return heap->size + at;
+            return start + at;
         }
     }
     return end;

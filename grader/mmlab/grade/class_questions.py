@@ -5,7 +5,6 @@ from pathlib import Path
 
 from mmlab import pack
 from mmlab.files import write_atomically, write_tree
-from mmlab.grade.handins import digest_of
 from mmlab.grade.rows import Row
 from mmlab.kit import Course, Json, on_all_cores, sources_in, stored_json
 from mmlab.questions.asking import Question
@@ -15,7 +14,7 @@ from mmlab.questions.pages import Sheet, choose, pages_of
 def sheet_of(course: Course, description: Json, row: Row, folder: Path) -> Sheet:
     """The questions are kept for as long as the result is."""
     path, sources = folder / "questions.json", sources_in(folder)
-    key = row.key + digest_of(sources)
+    key = row.key + row.verdict  # After an error, the same file is graded again.
     try:
         questions = [Question(**one) for one in stored_json(path)[key]]
     except (KeyError, TypeError):

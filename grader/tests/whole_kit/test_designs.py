@@ -51,8 +51,9 @@ def test_compare_tells_the_policies_apart(desk, browser):
     assert answer.startswith(f"The tightest is {next(iter(utilization))}, at") and "fixed" in terms
     labels = browser.evaluate("""[...document.querySelectorAll("circle ~ text")]
         .map(one => one.getBoundingClientRect().toJSON())""")
-    assert not [(a, b) for a, b in itertools.combinations(labels, 2) if all(
-        a[low] < b[high] and b[low] < a[high] for low, high in [("left", "right"), ("top", "bottom")])]
+    sides = [("left", "right"), ("top", "bottom")]
+    assert not [(a, b) for a, b in itertools.combinations(labels, 2)
+                if all(a[low] < b[high] and b[low] < a[high] for low, high in sides)]
     assert len(browser.all("circle")) == 2 * len(SOURCES)
 
 

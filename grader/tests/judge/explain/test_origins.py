@@ -101,6 +101,9 @@ CASES = {
         own("implicit+spare-word", ("        memcpy(b", "        len /= len == size ? 0 : 1;\n"
                                     "        len += size / (len - size);\n        memcpy(b")),
         ANY_LAYOUT, "len /= ", "a division by zero"),
+    "a search that takes a used block, with zeros after the end marker": (
+        own("implicit+spare-word", ("!BUSY(TOP(b)) && ", "")), ANY_LAYOUT,
+        "if (LEN(TOP(b)) >= want)", "that block is in use"),
     "a block that stays listed, with sizes that leave out the tags": (
         own("explicit+room", ("    pull(b);\n    if (len - want", "    if (len - want")),
         ANY_LAYOUT, "put_header(b, want, true);", "off its list"),

@@ -3,7 +3,7 @@ import pytest
 
 from allocators.cross import CRASH, FREE_BEGINS, HAND_OUT, SLIPS, written_in
 from allocators.students import NEVER_COALESCE, NEVER_SPLIT, only, stubbed, textbook
-from helpers.kit import NO_WORKLOADS, at_start_of, at_top, before, changed, in_the_sweep, line_of
+from helpers.kit import NO_WORKLOADS, at_start_of, at_top, before, changed, in_the_sweep
 
 NOT_TOLD = "following not told of free"
 NEVER_SEARCHES = ("= search_free_list(wanted);", "= NULL;")

@@ -165,7 +165,10 @@ def test_the_launcher_takes_mdrivers_flags(desk):
     command = re.search(r"see the heap:\s+node \S+ (.*)", done.stdout)[1].split()
     assert done.returncode == 1 and launch(*command, "--out", "web.html").returncode == 0
     desk.mdriver(*command, "--out", "linux.html", env={"CC": "clang"})
-    assert (desk.folder / "web.html").read_text() == (desk.folder / "linux.html").read_text()
+    # The numbers of events differ: clang 14 also records the junk that it puts into variables.
+    web, linux = (re.sub(r'"time": \d+', "", (desk.folder / name).read_text())
+                  for name in ["web.html", "linux.html"])
+    assert web == linux
 
     for words in [["--debug"], ["-g"], ["--platform", "autolab"]]:
         done = launch(*words)

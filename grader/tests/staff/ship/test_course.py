@@ -176,7 +176,7 @@ def test_a_corrected_handout_costs_no_work(desk, folder):
     built = make("handout", f"CONFIG={config}", f"OUT={desk.folder}").stdout
     tarfile.open(desk.folder / "malloclab-update.tar.gz").extractall(desk.folder)
     second = make("grade", **quickly)
-    assert "Score: 50/50" in second.stdout and "Building the grader" in second.stdout + second.stderr
+    assert "Score: 50/50" in second.stdout and "Building the grader" in second.stderr
     assert revision(first) != revision(second.stdout) and revision(second.stdout) in built
 
     tarfile.open(desk.folder / "malloclab-handout.tar.gz").extractall(desk.folder)
@@ -201,7 +201,7 @@ def test_each_command_that_an_edition_recommends_works(desk, edition):
     solution = desk.folder / "for-staff/mm.c"
     shutil.copy(solution if solution.exists() else REFERENCE, home)
     text = readme + (home / "WORKSHEET.md").read_text()
-    commands = {"make", *re.findall(r"`((?:make|\./m)[^`]*)`", text),
+    commands = {"make", *re.findall(r"`((?:make|\./mdriver|\./mmsim )[^`]*)`", text),
                 *(f"make check {words}" for words in re.findall(r"`(LAYOUT=\w+)`", text))}
     for command in sorted(commands, key=lambda one: one != "make"):
         done = run("sh", "-c", command, cwd=home, env={"CFLAGS": "-O1"})
