@@ -111,12 +111,14 @@ static size_t count_statements(const char *source, Token name, size_t depth) {
 }
 
 /* Tells a function that stops at its first line from a stub that only stops, or calls libc's. */
-static bool is_written(const Marking *marking, const Call *call) {
-    const char *name = request_function(&call->request);
+static bool is_written(Marking *marking, const Call *call) {
     const Submission *file = marking->judge->submission;
-    return !file->calls_libc_allocator &&
-           count_statements(file->source.bytes, (Token){name, strlen(name)}, 1) >=
-               FEWEST_STATEMENTS;
+    size_t *count = &marking->statements[call->request.kind];
+    if (*count == 0) {
+        *count =
+            count_statements(file->source.bytes, token_at(request_function(&call->request)), 1);
+    }
+    return !file->calls_libc_allocator && *count >= FEWEST_STATEMENTS;
 }
 
 /* A link to a block that was not free before the call either is an earlier call's fault. It lay in

@@ -37,8 +37,9 @@ struct Marking {
     bool has_cases[SITUATION_COUNT];
     Deaths deaths[SITUATION_COUNT][2]; /* by whether the heap was doubtful */
     size_t follow_up_failures;
-    PolicyMiss misses[SITUATION_COUNT]; /* the plainest of each situation */
-    Rovers rovers;                      /* after the call that was entered last */
+    size_t statements[REQUEST_INIT + 1]; /* of each function; 0 until they are counted */
+    PolicyMiss misses[SITUATION_COUNT];  /* the plainest of each situation */
+    Rovers rovers;                       /* after the call that was entered last */
     Path *newest;
 
     TestHeap *heaps;

@@ -1,16 +1,12 @@
 """Says in words what a student has got wrong, so that a class's mistakes can be counted."""
-import functools
 import re
 
 from mmlab.kit import ROOT, Json
 
-
-@functools.cache
-def meanings() -> dict[str, str]:
-    """Of each kind of failure: its first sentence on the page that students read."""
-    page = (ROOT / "grader/docs/failures.md").read_text(encoding="utf-8")
-    return {kind: words.replace("`", "")
-            for kinds, words in re.findall(r"(?m)^\| (`.*?`) \| (.*?)(?:\. .*)? \|$", page)
+# Of each kind of failure: its first sentence on the page that students read.
+PAGE = (ROOT / "grader/docs/failures.md").read_text(encoding="utf-8")
+MEANINGS = {kind: words.replace("`", "")
+            for kinds, words in re.findall(r"(?m)^\| (`.*?`) \| (.*?)(?:\. .*)? \|$", PAGE)
             for kind in re.findall(r"[a-z-]+", kinds)}
 
 
@@ -26,8 +22,8 @@ def mistakes_in(result: Json) -> dict[str, str]:
         if failure and test["name"] == result.get("explained") and test.get("label") != "to do":
             function = failure["call"].partition("(")[0]
             line = f"line {failure['source']['line']}: " if failure["source"] else ""
-            found[f"In {function}: {meanings().get(failure['kind'], failure['kind'])}"] = \
+            found[f"In {function}: {MEANINGS.get(failure['kind'], failure['kind'])}"] = \
                 line + (failure["hint"] or failure["message"])
-    if result["verdict"] == "rejected" and result["failure"]["kind"] in meanings():
-        found[meanings()[result["failure"]["kind"]]] = result["failure"]["message"][:200]
+    if result["verdict"] == "rejected" and result["failure"]["kind"] in MEANINGS:
+        found[MEANINGS[result["failure"]["kind"]]] = result["failure"]["message"][:200]
     return found

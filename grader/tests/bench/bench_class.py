@@ -21,7 +21,7 @@ def bench_three_hundred_students(desk):
             source = (desk.folder / "300/students" / row["student"] / "mm.c").read_text()
             code = source.partition("\n")[2]  # Only the comment on top tells many apart.
             if code not in alone:
-                alone[code] = desk.grade(source).result["score"]
+                alone[code] = desk.grade(source, "--seed-file", "300/seed.txt").result["score"]
             gaps.append(abs(alone[code] - float(row["score"])))
     at_most("Largest gap to grading the same code alone (points)", max(gaps), 1)
     at_most("Grading 300 mixed submissions (minutes)", seconds / 60, 1, 2)
