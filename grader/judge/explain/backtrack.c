@@ -316,9 +316,9 @@ void backtrack(Backtrack *track) {
     track->first = track->count;
     add_circumstances(track);
     for (size_t done = 0; done < track->count; done++) {
-        BackStep *nearest = NULL;
+        BackStep *nearest = track->steps;
         for (BackStep *step = track->steps; step < track->steps + track->count; step++) {
-            if (!step->is_done && (nearest == NULL || step->distance < nearest->distance)) {
+            if (!step->is_done && (nearest->is_done || step->distance < nearest->distance)) {
                 nearest = step;
             }
         }
