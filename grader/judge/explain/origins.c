@@ -72,7 +72,6 @@ static void add_origin(const Evidence *evidence, const BackStep *step, Explanati
     ValueOrigin origin = {.name = "",
                           .place = place_of(evidence, step),
                           .op = step->writer != NULL ? step->writer->request : evidence->op};
-    origin.time = step->made != NULL ? (size_t)(step->made - evidence->start) : MAX_EVENTS;
     if (step->use == NULL) {
         origin.value = step->made->value != 0 ? "true" : "false";
         text_add(&origin.words, "On the way, this test was %s:", origin.value);
@@ -84,6 +83,7 @@ static void add_origin(const Evidence *evidence, const BackStep *step, Explanati
             reader != NULL && !is_quoted(out, place_at(evidence->code, reader->site).line);
         say_origin(evidence, step, &origin, is_indirect, &origin.words);
     }
+    origin.time = step->made != NULL ? (size_t)(step->made - evidence->start) : MAX_EVENTS;
     out->origins[out->origin_count++] = origin;
 }
 
