@@ -101,13 +101,11 @@ static bool find_heap(Queue *queue, size_t size, unsigned char *copy, Heap *heap
     if (size < found.size || size > queue->marking->judge->config->heap_limit) {
         return false;
     }
-    if (copy != NULL) {
-        *heap = heap_over(&found, copy, size);
-        return true;
+    if (copy == NULL) {
+        queue->needs_replay = true;
+        heap_set_size(&found, size);
     }
-    queue->needs_replay = true;
-    heap_set_size(&found, size);
-    *heap = found;
+    *heap = copy == NULL ? found : heap_over(&found, copy, size);
     return true;
 }
 
@@ -123,13 +121,16 @@ static bool take_result(Queue *queue, size_t index) {
     call.returned = !status.crashed;
     call.result = status.result;
     bool gave_null = call.returned && call.request.size > 0 && call.result == 0;
+    size_t needed = call.before->heap.size + call.request.size;
     queue->cases[index] = marking->table.count;
-    if (gave_null && status.sbrk_refused) {
+    /* A sound allocator may waste half the heap. With more room, it asked for the wrong amount. */
+    if (gave_null && status.sbrk_refused && needed > marking->judge->config->heap_limit / 2) {
         queue->cases[index] = NO_CASE;
         queue->done++; /* The heap is full, which is for the traces to judge. */
         return true;
     }
-    const Case *one = enter_call(marking, &call, &queue->nearest);
+    Case *one = enter_call(marking, &call, &queue->nearest);
+    one->did_nothing &= !status.sbrk_refused; /* A stub would not have asked. */
     if (!one->passed) {
         bool has_nearest = queue->nearest.blocks.heap_size > 0;
         go_on_from(queue, &call, has_nearest ? &queue->nearest : NULL);

@@ -27,6 +27,17 @@ def test_an_unset_variable_in_a_search_costs_mm_free_nothing(desk):
     assert credit(graded, "mm_free") == 1 > credit(graded, "mm_malloc")
 
 
+@pytest.mark.parametrize("layout", ["blockinfo", "any"])
+@pytest.mark.parametrize("slip", [
+    ("= request_more_space(wanted);", "= request_more_space(1 << 30);"),
+    ("    BlockInfo *block = search_", "    wanted += 1 << 30;\n    BlockInfo *block = search_"),
+    ("block = request_more_space(wanted);", "while (request_more_space(1 << 17) != NULL) {}")])
+def test_asking_for_too_much_memory_is_charged_to_mm_malloc(desk, layout, slip):
+    graded = desk.check(textbook(slip), "--layout", layout, config=QUICK + "heap_limit = 16 MiB")
+    assert credit(graded, "mm_free") == 1 > credit(graded, "mm_malloc")
+    assert "to do" not in {one["label"] for one in graded.result["situations"]}
+
+
 def test_fixing_mm_malloc_lowers_neither_function(desk):
     """It never shrinks the block that it splits, and mm_free merges before it lists."""
     wrong = textbook(("block->size_and_tags = wanted | kept_tag | TAG_USED;",
